@@ -1,0 +1,147 @@
+"""Counting each candidate in its focused corpus, and describing where it stands. See `scoring`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import GAP, NULL, WIDTH, Array, Candidates
+from ..host.hashing import capacity, extend, intern
+from ..host.suffixes import close_gap, compare, part_end
+from ..jit import jit, leaf, unsigned
+from ..scoring import (
+    AFTER, BEFORE, CHANNELS_AT, FILLER_SAME, FIRST, HITS, INSIDE, LAST, LEFT_SAME, LEFT_WORD, LOGIT, MEMBERSHIP,
+    PER_CHANNEL, RIGHT_SAME, RIGHT_WORD, SHARE, WEAKEST, Occurrences,
+)
+
+# What is known of a candidate: where its parts end in the flat words, and its matches in this occurrence.
+_SPLIT, _END, _NEXT, _ROW, _COUNT, _SCORE, _START, _OPEN, _CLOSE, _STOP, _STATE = range(11)
+_LEFT, _RIGHT, _FILLER = range(3)
+
+
+def tally(occurrences: Occurrences, candidates: Candidates, max_gap: int, evidence: Array | None) -> Array:
+    target = occurrences.target
+    if evidence is None:
+        evidence = np.empty((0, 0), np.uint8)
+    channels = evidence.shape[1]
+    out = np.zeros((len(candidates.words), CHANNELS_AT + PER_CHANNEL * channels if channels else 1), np.int32)
+    words = np.ascontiguousarray(candidates.words).reshape(-1)
+    _tally(occurrences.groups, occurrences.nth, *target, candidates.offsets, words, max_gap, evidence, out)
+    return out
+
+
+@leaf
+def _describe(state: Array, k: int, sums: Array, evidence: Array, out: Array, row: int) -> None:
+    start, opens, closes, stop = state[k, _START], state[k, _OPEN], state[k, _CLOSE], state[k, _STOP]
+    for channel in range(evidence.shape[1]):
+        inside, weakest = 0, 255
+        for at in range(unsigned(start), unsigned(opens)):
+            inside, weakest = inside + np.int64(evidence[at, channel]), min(weakest, np.int64(evidence[at, channel]))
+        for at in range(unsigned(closes), unsigned(stop)):
+            inside, weakest = inside + np.int64(evidence[at, channel]), min(weakest, np.int64(evidence[at, channel]))
+        column = CHANNELS_AT + PER_CHANNEL * channel
+        out[row, unsigned(column + INSIDE)] += inside
+        out[row, unsigned(column + SHARE)] += np.uint32(255 * inside) // np.uint32(max(sums[channel], 1))
+        out[row, unsigned(column + FIRST)] += evidence[unsigned(start), channel]
+        out[row, unsigned(column + LAST)] += evidence[unsigned(stop - 1), channel]
+        out[row, unsigned(column + BEFORE)] += evidence[unsigned(start - 1), channel]
+        out[row, unsigned(column + AFTER)] += evidence[unsigned(stop), channel]
+        out[row, unsigned(column + WEAKEST)] += weakest
+
+
+@leaf
+def _commonest(contexts: Array, k: int, side: int, hits: int, dense: Array) -> tuple[int, int]:
+    """The word and its count; NULL never counts, and a tie goes to the lower id."""
+    word, most = 0, 0
+    for hit in range(hits):
+        dense[unsigned(contexts[k, hit, side])] += 1
+    for hit in range(hits):
+        other = contexts[k, hit, side]
+        if other != NULL and (dense[other] > most or (dense[other] == most and other < word)):
+            word, most = other, dense[other]
+        dense[other] = 0
+    return word, most
+
+
+@jit
+def _tally(
+    groups: Array, nth: Array, tokens: Array, offsets: Array, size: int, bounds: Array, words: Array,
+    max_gap: int, evidence: Array, out: Array,
+) -> None:
+    channels = evidence.shape[1]
+    widest = longest = 1
+    for group in range(len(groups) - 1):
+        widest = max(widest, bounds[group + 1] - bounds[group])
+        longest = max(longest, groups[group + 1] - groups[group] if channels else 0)
+    heads = np.zeros(size, np.int32)  # per first word: 1 + the first candidate of a chain
+    dense = np.zeros(max(size, longest + 1), np.int32)
+    state, touched = np.empty((widest, _STATE), np.int64), np.empty(widest, np.int64)
+    contexts, sums = np.empty((widest, longest, 3), np.int64), np.empty(channels, np.int64)
+    slots, keys = np.empty(capacity(longest), np.int32), np.empty(longest, np.int64)
+    for group in range(len(groups) - 1):
+        first, count = bounds[group], bounds[group + 1] - bounds[group]
+        for k in range(count):
+            begin = (first + k) * WIDTH
+            split = part_end(words, begin, begin + WIDTH)
+            gapped = split < begin + WIDTH and words[split] == GAP
+            state[k, _SPLIT], state[k, _END] = split, part_end(words, split + 1, begin + WIDTH) if gapped else split
+            state[k, _NEXT], state[k, _ROW], heads[words[begin]] = heads[words[begin]], -1, k + 1
+        for row in range(groups[group], groups[group + 1]):
+            found = 0
+            for start in range(offsets[row] + 1, offsets[row + 1]):
+                link = np.int64(heads[unsigned(tokens[unsigned(start)])])
+                while link:
+                    k = link - 1
+                    link, begin, split, end = state[k, _NEXT], (first + k) * WIDTH, state[k, _SPLIT], state[k, _END]
+                    if compare(tokens, start + 1, words, begin + 1, split):
+                        continue
+                    opens = closes = stop = start + split - begin
+                    if end > split:
+                        closes = close_gap(tokens, opens, words, split + 1, end, max_gap)
+                        if closes < 0:
+                            continue
+                        stop = closes + end - split - 1
+                    if state[k, _ROW] != row:
+                        state[k, _ROW], state[k, _COUNT], state[k, _SCORE] = row, 0, -(1 << 40)
+                        touched[found], found = k, found + 1
+                    state[k, _COUNT] += 1
+                    if channels:
+                        score = 0
+                        for at in range(start, stop):
+                            if at < opens or at >= closes:
+                                score += LOGIT[evidence[unsigned(at), MEMBERSHIP]]
+                        if score > state[k, _SCORE]:
+                            state[k, _SCORE], state[k, _START], state[k, _STOP] = score, start, stop
+                            state[k, _OPEN], state[k, _CLOSE] = opens, closes
+            for channel in range(channels):
+                total = 0
+                for cell in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):
+                    total += np.int64(evidence[cell, channel])
+                sums[channel] = total
+            for visit in range(found):
+                k = touched[visit]
+                if state[k, _COUNT] <= nth[row]:
+                    continue
+                hit = out[first + k, HITS]
+                out[first + k, HITS] += 1
+                if channels:
+                    _describe(state, k, sums, evidence, out, first + k)
+                    filler = np.int64(0)
+                    for at in range(state[k, _OPEN], state[k, _CLOSE]):
+                        filler = extend(filler, tokens[at] + 0)
+                    contexts[k, hit, _LEFT], contexts[k, hit, _RIGHT] = tokens[state[k, _START] - 1], tokens[state[k, _STOP]]
+                    contexts[k, hit, _FILLER] = filler
+        for k in range(count):
+            heads[words[(first + k) * WIDTH]] = 0
+            if not channels:
+                continue
+            row, hits = first + k, out[first + k, HITS] + 0
+            out[row, LEFT_WORD], out[row, LEFT_SAME] = _commonest(contexts, k, np.int64(_LEFT), hits, dense)
+            out[row, RIGHT_WORD], out[row, RIGHT_SAME] = _commonest(contexts, k, np.int64(_RIGHT), hits, dense)
+            if state[k, _END] > state[k, _SPLIT]:
+                room, used = capacity(hits), 0
+                for slot in range(room):
+                    slots[slot] = -1
+                for hit in range(hits):
+                    contexts[k, hit, _FILLER] = 1 + intern(slots, room, keys, used, contexts[k, hit, _FILLER])
+                    used = max(used, contexts[k, hit, _FILLER])
+                out[row, FILLER_SAME] = _commonest(contexts, k, np.int64(_FILLER), hits, dense)[1]

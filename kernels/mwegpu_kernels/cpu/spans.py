@@ -1,0 +1,150 @@
+"""Candidate spans for the fitted ranker, voted by the occurrences. `scoring` describes the rule."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import GAP, MAX_WORDS, WIDTH, Array, Candidates
+from ..host.hashing import capacity, extend, intern
+from ..jit import jit, leaf, unsigned
+from ..scoring import CLAIMED, FORWARD, LOGIT, MEMBERSHIP, PROPOSALS, PRUNE, REACH, REVERSE, VOTE, WCC, WEIGHT, Occurrences
+
+# A proposal covers the cells from START to STOP, less those from OPEN to CLOSE.
+_START, _OPEN, _CLOSE, _STOP, _SCORE, _KEY = range(6)
+
+
+def evidence(wcc: Array, link_mass: Array) -> Array:
+    """uint8 [cells, channels]."""
+    out = np.empty((len(wcc), CLAIMED + 1 if link_mass.shape[1] else 1), np.uint8)
+    _evidence(wcc, link_mass, out)
+    return out
+
+
+def propose(occurrences: Occurrences, evidence: Array, keep: int, max_gap: int, gap_support: Array) -> tuple[Candidates, Array]:
+    groups = occurrences.groups
+    offsets = np.zeros(len(groups), np.int64)
+    room = keep * np.count_nonzero(np.diff(groups))
+    rows, votes = np.zeros((room, WIDTH), np.int32), np.zeros(room, np.int64)
+    _vote(groups, *occurrences.target[:2], evidence, keep, max_gap, gap_support, offsets, rows, votes)
+    return Candidates(offsets, rows[: offsets[-1]]), votes[: offsets[-1]] / VOTE
+
+
+@leaf
+def _evidence(wcc: Array, link_mass: Array, out: Array) -> None:
+    if out.shape[1] == 1:
+        for at in range(len(wcc)):
+            out[at, MEMBERSHIP] = np.int32(wcc[at] * np.float32(255) + np.float32(0.5))
+        return
+    for at in range(len(wcc)):
+        share = np.int32(wcc[at] * np.float32(255) + np.float32(0.5))
+        forward, reverse = link_mass[at, 0], link_mass[at, 1]
+        out[at, MEMBERSHIP] = (share + np.int32(forward) + np.int32(reverse)) // 3
+        out[at, WCC], out[at, FORWARD], out[at, REVERSE], out[at, CLAIMED] = share, forward, reverse, link_mass[at, 2]
+
+
+@leaf
+def _add(tokens: Array, sums: Array, base: int, start: int, opens: int, closes: int, stop: int, out: Array, used: int) -> int:
+    if stop - start - (closes - opens) > MAX_WORDS:
+        return used
+    key = np.int64(0)
+    for at in range(start, opens):
+        key = extend(key, tokens[unsigned(at)] + 0)
+    if closes > opens:
+        key = extend(key, np.int64(GAP))
+    for at in range(closes, stop):
+        key = extend(key, tokens[unsigned(at)] + 0)
+    out[used, _START], out[used, _OPEN], out[used, _CLOSE], out[used, _STOP] = start, opens, closes, stop
+    out[used, _SCORE] = sums[opens - base] - sums[start - base] + sums[stop - base] - sums[closes - base]
+    out[used, _KEY] = key
+    return used + 1
+
+
+@leaf
+def _proposals(tokens: Array, evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array) -> int:
+    """Those of the sentence in the cells from `first` to `end`; their number."""
+    sums[0] = lowest = total = 0
+    low, start, stop, best = first, first, first, -(1 << 40)
+    for at in range(first, end):
+        if total <= lowest:
+            lowest, low = total, at
+        total += LOGIT[evidence[unsigned(at), MEMBERSHIP]]
+        sums[unsigned(at + 1 - first)] = total
+        if total - lowest > best:
+            best, start, stop = total - lowest, low, at + 1
+    stop = min(stop, start + MAX_WORDS)
+    used = np.int64(0)
+    for left in range(max(start - REACH, first), start + REACH + 1):
+        for right in range(max(stop - REACH, left + 1), min(stop + REACH, end) + 1):
+            used = _add(tokens, sums, first, left, right, right, right, out, used)
+
+    other, strongest = -1, 0
+    for at in range(max(start - 1 - max_gap, first), min(stop + max_gap + 1, end)):
+        if (at < start - 1 or at > stop) and LOGIT[evidence[at, MEMBERSHIP]] > strongest:
+            other, strongest = at, LOGIT[evidence[at, MEMBERSHIP]]
+    if other >= 0:
+        left = other - (other > first and other - 1 != stop and LOGIT[evidence[other - 1, MEMBERSHIP]] > 0)
+        right = other + 1 + (other + 1 < end and other + 2 != start and LOGIT[evidence[other + 1, MEMBERSHIP]] > 0)
+        outer_start, outer_stop = min(start, left), max(stop, right)
+        used = _add(tokens, sums, first, outer_start, min(stop, right), max(start, left), outer_stop, out, used)
+        used = _add(tokens, sums, first, outer_start, outer_stop, outer_stop, outer_stop, out, used)
+    return used
+
+
+@jit
+def _vote(
+    groups: Array, tokens: Array, offsets: Array, evidence: Array, keep: int, max_gap: int, gap_support: Array,
+    out_offsets: Array, rows: Array, out_votes: Array,
+) -> None:
+    most = longest = 1
+    for group in range(len(groups) - 1):
+        most = max(most, PROPOSALS * (groups[group + 1] - groups[group]))
+    for row in range(len(offsets) - 1):
+        longest = max(longest, offsets[row + 1] - offsets[row])
+    slots, keys = np.empty(capacity(most), np.int32), np.empty(most, np.int64)
+    votes, support, shapes = np.empty(most, np.int64), np.empty(most, np.int64), np.empty((most, 4), np.int64)
+    sums, proposals, top = np.empty(longest, np.int64), np.empty((PROPOSALS, 6), np.int64), np.empty(keep + 1, np.int64)
+    filled = 0
+    for group in range(len(groups) - 1):
+        size, used = capacity(PROPOSALS * (groups[group + 1] - groups[group])), 0
+        for k in range(size):
+            slots[k] = -1
+        for row in range(groups[group], groups[group + 1]):
+            count = _proposals(tokens, evidence, offsets[row] + 1, offsets[row + 1], max_gap, sums, proposals)
+            best, total = -(1 << 40), 0
+            for k in range(count):
+                best = max(best, proposals[k, _SCORE])
+            for k in range(count):
+                proposals[k, _SCORE] = WEIGHT[min(best - proposals[k, _SCORE], len(WEIGHT) - 1)]
+                total += proposals[k, _SCORE]
+            for k in range(count):
+                vote = np.int64(unsigned(proposals[k, _SCORE] * VOTE) // unsigned(total))
+                if not vote:
+                    continue
+                entry = intern(slots, size, keys, used, proposals[k, _KEY])
+                if entry == used:
+                    votes[entry], support[entry], used = 0, 0, used + 1
+                    for column in range(4):
+                        shapes[entry, column] = proposals[k, column]
+                votes[entry] += vote
+                support[entry] += 1
+        kept = 0
+        for entry in range(used):
+            if shapes[entry, _CLOSE] > shapes[entry, _OPEN] and support[entry] < gap_support[group]:
+                continue
+            place = kept
+            while place and (
+                votes[entry] > votes[top[place - 1]]
+                or (votes[entry] == votes[top[place - 1]] and keys[entry] < keys[top[place - 1]])
+            ):
+                top[place], place = top[place - 1], place - 1
+            top[place], kept = entry, min(kept + 1, keep)
+        for k in range(kept):
+            entry, column = top[k], 0
+            if votes[entry] * PRUNE < votes[top[0]]:
+                break
+            for at in range(shapes[entry, _START], shapes[entry, _STOP]):
+                if not shapes[entry, _OPEN] < at < shapes[entry, _CLOSE]:
+                    rows[filled, column] = GAP if at == shapes[entry, _OPEN] else tokens[at]
+                    column += 1
+            out_votes[filled], filled = votes[entry], filled + 1
+        out_offsets[group + 1] = filled

@@ -1,0 +1,219 @@
+"""The occurrence index: a suffix array that is sorted on the first DEPTH words.
+
+A pattern is a row of word ids with GAPs between them. A gap stands for 1 to `max_gap` words and closes
+at the nearest place where the next part stands. An occurrence is known by where its first word is.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import GAP, NULL, Array, Ragged, offsets_of
+from ..jit import jit, leaf, prefetch, unsigned
+
+DEPTH = 8
+
+
+class Index(NamedTuple):
+    tokens: Array  # int32, as `Side.tokens`
+    order: Array  # [len(tokens)]: positions, by the words that start there
+    starts: Array  # int64 [vocabulary + 1]: where each first word begins in `order`
+
+
+def word_starts(tokens: Array, size: int) -> Array:
+    counts = np.zeros(size, np.int64)
+    _count_words(tokens, counts)
+    return offsets_of(counts)
+
+
+def build(tokens: Array, size: int, depth: int = DEPTH) -> Index:
+    """Positions sorted on d words give those on d + 1 by one counting pass over the word before each."""
+    starts = word_starts(tokens, size)
+    order = np.arange(len(tokens), dtype=np.int32 if len(tokens) < 2**31 else np.int64)
+    spare = np.empty_like(order)
+    for _ in range(depth):
+        _deepen(tokens, order, starts.copy(), spare)
+        order, spare = spare, order
+    return Index(tokens, order, starts)
+
+
+def count(index: Index, patterns: Ragged, max_gap: int) -> Array:
+    """Occurrences of each pattern in the corpus."""
+    counts = np.empty(patterns.rows, np.int64)
+    _search(*index, *patterns, max_gap, counts, np.empty(0, np.int64))
+    return counts
+
+
+def locate(index: Index, patterns: Ragged, counts: Array, max_gap: int) -> Ragged:
+    """Where each pattern starts, in corpus order. `counts` is the result of `count`."""
+    offsets = offsets_of(counts)
+    found = np.empty(offsets[-1], np.int64)
+    if len(found):
+        _search(*index, *patterns, max_gap, np.empty_like(counts), found)
+        shift = np.repeat(np.arange(patterns.rows) * len(index.tokens), counts)
+        found = np.sort(found + shift) - shift
+    return Ragged(found, offsets)
+
+
+def word_positions(tokens: Array, patterns: Ragged, found: Ragged, max_gap: int) -> Ragged:
+    """The position of every word of every occurrence."""
+    words = patterns.keep(patterns.values != GAP).lengths()
+    offsets = offsets_of(np.repeat(words, found.lengths()))
+    positions = np.empty(offsets[-1], np.int64)
+    _positions(tokens, *patterns, *found, max_gap, positions)
+    return Ragged(positions, offsets)
+
+
+@leaf
+def _count_words(tokens: Array, counts: Array) -> None:
+    for at in range(len(tokens)):
+        counts[unsigned(tokens[at])] += 1
+
+
+@leaf
+def _deepen(tokens: Array, order: Array, cursor: Array, out: Array) -> None:
+    size = len(order)
+    for k in range(size):
+        prefetch(tokens, order[min(k + 32, size - 1)] - 1)
+        before = order[k] - 1 if order[k] else size - 1
+        word = unsigned(tokens[unsigned(before)])
+        out[unsigned(cursor[word])] = before
+        cursor[word] += 1
+
+
+@leaf
+def compare(tokens: Array, at: int, words: Array, begin: int, end: int) -> int:
+    """Negative, zero or positive as the text at `at` sorts before, as or after `words[begin:end]`."""
+    for k in range(begin, end):
+        difference = tokens[unsigned(at + k - begin)] - words[unsigned(k)]
+        if difference:
+            return difference
+    return 0
+
+
+@leaf
+def suffix_range(tokens: Array, order: Array, starts: Array, words: Array, begin: int, end: int) -> tuple[int, int]:
+    """The part of `order` that starts with the first DEPTH of `words[begin:end]`."""
+    low, limit = starts[words[begin]], starts[words[begin] + 1]
+    end = min(end, begin + DEPTH)
+    if end - begin == 1:
+        return low, limit
+    high = limit
+    while low < high:
+        middle = (low + high) >> 1
+        prefetch(order, (low + middle) >> 1)
+        prefetch(order, (middle + high) >> 1)
+        if compare(tokens, order[unsigned(middle)] + 1, words, begin + 1, end) < 0:
+            low = middle + 1
+        else:
+            high = middle
+    # Most sequences are rare, so gallop to the end of the range.
+    inside, step = low, 1
+    while inside + step <= limit and compare(tokens, order[inside + step - 1] + 1, words, begin + 1, end) == 0:
+        inside, step = inside + step, step * 2
+    high = min(limit, inside + step - 1)
+    while inside < high:
+        middle = (inside + high) >> 1
+        if compare(tokens, order[unsigned(middle)] + 1, words, begin + 1, end) == 0:
+            inside = middle + 1
+        else:
+            high = middle
+    return low, inside
+
+
+@leaf
+def part_end(words: Array, begin: int, end: int) -> int:
+    while begin < end and words[unsigned(begin)] > NULL:
+        begin += 1
+    return begin
+
+
+@leaf
+def close_gap(tokens: Array, at: int, words: Array, begin: int, end: int, max_gap: int) -> int:
+    """Where `words[begin:end]` first stands after a gap that opens at `at`; -1 if nowhere."""
+    for width in range(1, max_gap + 1):
+        if tokens[unsigned(at + width - 1)] == NULL:
+            break
+        if compare(tokens, at + width, words, begin, end) == 0:
+            return at + width
+    return -1
+
+
+@leaf
+def _place(tokens: Array, at: int, words: Array, begin: int, end: int, max_gap: int, part: int) -> int:
+    """If the pattern matches at `at`, where its part that begins at `words[part]` stands; else -1."""
+    stop = part_end(words, begin, end)
+    if compare(tokens, at, words, begin, stop):
+        return -1
+    place = at
+    while stop < end:
+        opens = at + stop - begin
+        begin = stop + 1
+        stop = part_end(words, begin, end)
+        at = close_gap(tokens, opens, words, begin, stop, max_gap)
+        if at < 0:
+            return -1
+        if begin == part:
+            place = at
+    return place
+
+
+@leaf
+def _search(
+    tokens: Array,
+    order: Array,
+    starts: Array,
+    words: Array,
+    offsets: Array,
+    max_gap: int,
+    counts: Array,
+    found: Array,
+) -> None:
+    """Count each pattern, and list its occurrences if `found` has room. Only its rarest part is scanned."""
+    filled = 0
+    for row in range(len(counts)):
+        begin, end = offsets[row], offsets[row + 1]
+        counts[row] = 0
+        possible, rigid = end > begin, True
+        for k in range(begin, end):
+            possible &= words[k] > NULL or words[k] == GAP
+            rigid &= words[k] != GAP
+        if not possible:
+            continue
+        low, high, anchor, reach, part, gaps = 0, len(order) + 1, begin, 0, begin, 0
+        while part < end:
+            stop = part_end(words, part, end)
+            first, last = suffix_range(tokens, order, starts, words, part, stop)
+            if last - first < high - low:
+                low, high, anchor, reach = first, last, part, gaps * (max_gap - 1)
+            part, gaps = stop + 1, gaps + 1
+        if rigid and end - begin <= DEPTH and not len(found):
+            counts[row] = high - low
+            continue
+        for k in range(low, high):
+            prefetch(tokens, order[min(k + 8, high - 1)])
+            nearest = order[k] - (anchor - begin)
+            for at in range(max(nearest - reach, 0), nearest + 1):
+                if tokens[at] == words[begin] and _place(tokens, at, words, begin, end, max_gap, anchor) == order[k]:
+                    counts[row] += 1
+                    if len(found):
+                        found[filled] = at
+                        filled += 1
+
+
+@jit
+def _positions(
+    tokens: Array, words: Array, offsets: Array, found: Array, groups: Array, max_gap: int, out: Array
+) -> None:
+    filled = 0
+    for row in range(len(offsets) - 1):
+        for occurrence in range(groups[row], groups[row + 1]):
+            at, end = found[occurrence], offsets[row + 1]
+            for k in range(offsets[row], end):
+                if words[k] == GAP:
+                    at = close_gap(tokens, at, words, k + 1, part_end(words, k + 1, end), max_gap)
+                else:
+                    out[filled] = at
+                    filled, at = filled + 1, at + 1

@@ -1,0 +1,58 @@
+"""Layouts and constants of the kernels that score expressions, shared by the back ends.
+
+Sums are taken in integers, so they do not depend on the order of the additions.
+
+Evidence: each cell has up to five channels from 0 to 255. They say how far the expression accounts for
+that target word, by Model 1's wcc and, if the model has links, by their posteriors.
+
+Spans: in each occurrence, the best span has the highest sum of LOGIT[membership]. It proposes itself
+with either edge moved by up to REACH words. If a word with a positive logit stands across a gap, the
+strongest one and its positive neighbours form a second part, and the two parts are proposed with the gap
+and with the words between. An occurrence shares one VOTE among its proposals by a softmax of their sums.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, Candidates, Ragged, Side
+
+SMOOTHING = 1e-8  # the paper's delta
+ONE = 2**30  # fixed point of ncf and wf
+
+MEMBERSHIP, WCC, FORWARD, REVERSE, CLAIMED = range(5)  # without links, membership is wcc and stands alone
+_SHARE = np.arange(256) / 255
+LOGIT = np.rint(64 * (np.log((_SHARE + 0.03) / (1.03 - _SHARE)) + 0.5)).astype(np.int64)
+REACH = 2
+PROPOSALS = (2 * REACH + 1) ** 2 + 2
+VOTE = 4096
+WEIGHT = np.rint(VOTE * np.exp(-np.arange(1024) / 96)).astype(np.int64)  # by distance to the best proposal
+PRUNE = 60  # a span with this many times fewer votes than the best is dropped
+
+# Columns of `matches`. The k-th occurrence in a pair is a hit if the candidate stands there k times.
+# The others describe the hits, each at the match with the highest sum of logits: the commonest word
+# to the left and to the right, with its count, and the count of the commonest filler of the gap.
+HITS, LEFT_WORD, LEFT_SAME, RIGHT_WORD, RIGHT_SAME, FILLER_SAME, CHANNELS_AT = range(7)
+# Then per channel: its sum over the match, that as 255ths of the sentence's, and single words' values.
+INSIDE, SHARE, FIRST, LAST, BEFORE, AFTER, WEAKEST, PER_CHANNEL = range(8)
+
+
+class Occurrences(NamedTuple):
+    """What the kernels need to know of a batch of focused corpora."""
+
+    groups: Array  # int64 [expressions + 1], into the occurrences
+    nth: Array  # as in `Focus`
+    words: Ragged  # the source words of each occurrence
+    source_lengths: Array  # int64 [occurrences]
+    target: Side  # the target sentence of each occurrence
+    normalisers: Array  # float32 per cell
+    link_mass: Array  # uint8 [cells, 3]: FORWARD, REVERSE and CLAIMED; [cells, 0] without links
+
+
+class Sequences(NamedTuple):
+    candidates: Candidates
+    wf: Array  # of the word sequence, whatever its gaps
+    rival: Array  # the highest wf of a longer sequence that contains it
+    support: Array  # occurrences in which it was marked in this form

@@ -1,0 +1,1 @@
+"""Text as integers: tokenisers, vocabularies, the corpus and its occurrence index."""

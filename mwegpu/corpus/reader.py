@@ -1,0 +1,103 @@
+"""From a stream of units to the arrays of both languages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array
+from mwegpu_kernels.threads import run_all
+
+from .. import limits
+from ..errors import InputError
+from ..formats.units import Unit
+from ..messages import log, progress
+from .encoder import Encoder
+from .report import CorpusReport, find_shift, unrelated
+from .tokenizers import Tokenizer, needs_pieces, train_pieces
+
+_BLOCK_CHARACTERS = 2**23
+_BLOCK_PAIRS = 100_000
+_SAMPLE_BLOCKS = 3  # that a sentencepiece model learns from
+
+
+def blocks(units: Iterable[Unit]) -> Iterator[list[Unit]]:
+    block: list[Unit] = []
+    size = 0
+    for unit in units:
+        block.append(unit)
+        size += len(unit.source) + len(unit.target)
+        if size >= _BLOCK_CHARACTERS or len(block) >= _BLOCK_PAIRS:
+            yield block
+            block, size = [], 0
+    if block:
+        yield block
+
+
+def sides(block: list[Unit]) -> tuple[list[str], list[str]]:
+    return [unit.source for unit in block], [unit.target for unit in block]
+
+
+def screen(block: list[Unit], source: Array, target: Array, report: CorpusReport) -> Array:
+    """Which pairs to keep, given their lengths in tokens. The others are counted in `report`."""
+    too_long = np.maximum(source, target) > limits.SENTENCE_TOKENS
+    kept = (source > 0) & (target > 0) & ~too_long
+    for at in np.flatnonzero(~kept):
+        unit = block[at]
+        if too_long[at]:
+            reason = f"longer than {limits.SENTENCE_TOKENS} tokens"
+        else:
+            reason = unit.skipped or ("with an empty side" if source[at] or target[at] else "empty")
+        report.skip(reason, unit.name, unit.line)
+    report.kept += int(kept.sum())
+    return kept
+
+
+def _tokenizer(name: str | None, sample: list[str]) -> Tokenizer | None:
+    if name == "pretokenized":
+        return None
+    wanted = name == "sentencepiece" or (name is None and needs_pieces(sample))
+    return Tokenizer(train_pieces(sample) if wanted else None)
+
+
+def read_corpus(
+    name: str, units: Iterable[Unit], tokenizer: str | None, threads: int = 1, empty: Callable[..., Array] = np.empty
+) -> tuple[list[dict[str, Array]], CorpusReport]:
+    """The arrays of the source and of the target. A skipped pair keeps its place, with both sides empty."""
+    stream = blocks(units)
+    first = [block for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)]
+    encoders = [Encoder(_tokenizer(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
+    report, same, lengths, lines = CorpusReport(), 0, [], []
+    with progress("reading", None, "pairs") as advance:
+        while block := (first.pop(0) if first else next(stream, None)):
+            encoded = run_all(lambda job: job[0].encode(job[1]), zip(encoders, sides(block), strict=True), threads)
+            lengths.append(np.stack([sentences.lengths() for sentences in encoded]))
+            kept = screen(block, *lengths[-1], report)
+            for encoder, sentences in zip(encoders, encoded, strict=True):
+                encoder.append(sentences, kept)
+            same += sum(unit.source == unit.target != "" for unit in block)
+            lines.append(np.array([unit.line for unit in block], np.int64))
+            advance(len(block))
+    if not report.kept:
+        detail = f" (skipped: {'; '.join(report.reasons())})" if report.skipped else ""
+        raise InputError(name, f"the corpus is empty: no pair has text on both sides{detail}; give one with translations")
+    report.warnings = list(_warnings(*np.concatenate(lengths, 1), np.concatenate(lines), same / report.kept))
+    (log.warning if report.skipped else log.info)("%s", report)
+    for warning in report.warnings:
+        log.warning("%s: %s", name, warning)
+    return run_all(Encoder.finish, encoders, threads), report
+
+
+def _warnings(source: Array, target: Array, lines: Array, same: float) -> Iterator[str]:
+    both = (source > 0) & (target > 0)
+    if same >= 0.5:
+        yield f"the two sides are the same text in {same:.0%} of the pairs; check that the target is a translation"
+    elif shift := find_shift(source, target):
+        yield (
+            f"the two sides look shifted against each other from about line {lines[shift[0]]}: the target runs "
+            f"{abs(shift[1])} {'behind' if shift[1] > 0 else 'ahead'}; look there for a lost or an extra line"
+        )
+    elif unrelated(source[both], target[both]):
+        yield "the lengths of the two sides do not agree, so they look shifted or unrelated; check that lines pair up"

@@ -1,0 +1,41 @@
+"""Reference translations: `expression<TAB>reference<TAB>reference...`, or such a spreadsheet."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import NamedTuple
+
+from ..corpus.text import Text
+from ..corpus.tokenizers import Tokenizer, fold
+from ..errors import InputError
+from ..formats.lists import read_cells
+from ..formats.opener import StrPath
+from ..formats.text import UTF8_OR_MARKED, Decoding
+
+_WORDS = Tokenizer()
+
+
+class Reference(NamedTuple):
+    expression: str
+    targets: list[str]
+
+
+def read_references(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[Reference]:
+    """An expression on several lines gets the references of them all."""
+    targets: dict[str, list[str]] = {}
+    for line, cells in read_cells(path, decoding)[1]:
+        if not (cells[0] and any(cells[1:])):
+            raise InputError(os.fspath(path), "it has no reference; write the expression, a tab, and its translations", line)
+        targets.setdefault(cells[0], []).extend(cell for cell in cells[1:] if cell)
+    if not targets:
+        raise InputError(os.fspath(path), "it holds no references; write `expression<TAB>translation` lines")
+    return [Reference(*item) for item in targets.items()]
+
+
+def comparable(phrase: str, text: Text | None = None) -> tuple[str, ...]:
+    """The tokens by which two translations are compared: the model's own, or else those of `words`."""
+    chunks = re.findall("[^ \t]+", phrase)
+    if text is not None:
+        return tuple(key for chunk in chunks for key in text.keys(chunk))
+    return tuple(fold(token) for chunk in chunks for token, _ in _WORDS.split(chunk))

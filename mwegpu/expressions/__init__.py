@@ -1,0 +1,1 @@
+"""Translating expressions: focused corpora, candidates, rankers and discovery."""

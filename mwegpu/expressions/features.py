@@ -1,0 +1,141 @@
+"""The candidate spans of the fitted ranker, and their features. None of them knows a language."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels import scoring as k
+from mwegpu_kernels.arrays import NULL, Array, Candidates, Ragged, offsets_of, owners
+from mwegpu_kernels.host import tables
+
+from ..corpus.function_words import CONTENT, FUNCTION, PUNCTUATION
+from ..corpus.text import Text
+from . import gaps
+from .focus import Direction, Focused
+from .ranking import dice, per_group
+
+SPANS = 20  # per expression
+
+Features = dict[str, Array]
+
+
+class Spans(NamedTuple):
+    candidates: Candidates
+    hits: Array
+    target_counts: Array
+    features: Features
+
+
+def evidence_kind(direction: Direction) -> str:
+    """Which features a model can give. Each kind has its own weights."""
+    return "one-way" if direction.back_table is None else direction.model
+
+
+def _log(values: Array, floor: float = 0.0) -> Array:
+    return np.log(values.astype(np.float32) + np.float32(floor))
+
+
+def _commonness(text: Text) -> Array:
+    """Per word, 0 up to one token in 10,000, and 1 at one in 20."""
+    share = (text.counts - 3).clip(0) / len(text.side.tokens)
+    return np.clip(np.log(np.maximum(share, 1e-9) / 1e-4) / np.log(500), 0, 1).astype(np.float32)
+
+
+class Describer:
+    def __init__(self, direction: Direction) -> None:
+        self._direction = direction
+        self._source_common, self._target_common = _commonness(direction.source), _commonness(direction.target)
+
+    def spans(self, focused: Focused) -> Spans:
+        candidates, votes = focused.batch.spans(SPANS, focused.max_gap, gaps.least_support(focused))
+        kept = ~gaps.light_parts(focused, candidates)
+        candidates, votes = candidates.keep(kept), votes[kept]
+        sums = focused.batch.matches(candidates, focused.max_gap, True)
+        # A gap that is mostly filled by the same words is no gap.
+        kept = (sums[:, k.HITS] > 0) & ((sums[:, k.FILLER_SAME] < 2) | (2 * sums[:, k.FILLER_SAME] <= sums[:, k.HITS]))
+        if not kept.all():
+            candidates, votes, sums = candidates.keep(kept), votes[kept], sums[kept]
+        sums = np.ascontiguousarray(sums.T)
+        rows, hits, counts = owners(candidates.offsets), sums[k.HITS], focused.target_counts(candidates)
+        joint, sizes = focused.estimate(candidates, hits, counts), focused.sizes[rows]
+        overlap = dice(joint, focused.counts[rows], counts)
+        features = {
+            "log_votes": _log(votes / sizes, 0.003),
+            "votes_per_hit": np.minimum(votes / hits, 1),
+            "log_share": _log(hits / sizes),
+            "share": hits / sizes,
+            "dice": overlap,
+            "log_dice": _log(overlap, 0.01),
+            "log_exclusive": _log(joint / (counts + 1), 0.01),
+            "seen_once": hits == 1,
+        }
+        patterns = candidates.patterns()
+        words = patterns.keep(patterns.values > NULL)
+        features |= self._context(sums) | self._mass(sums, words) | self._shape(focused, words, rows)
+        features |= self._lexical(focused, words, rows)
+        return Spans(candidates, hits, counts, {name: value.astype(np.float32, copy=False) for name, value in features.items()})
+
+    def _context(self, sums: Array) -> Features:
+        """How often the span goes on with one and the same word. A single hit says nothing of that."""
+        features, hits = {}, sums[k.HITS].astype(np.float32)
+        for side, word, same in (("left", k.LEFT_WORD, k.LEFT_SAME), ("right", k.RIGHT_WORD, k.RIGHT_SAME)):
+            share = np.maximum(sums[same] - 1, 0) / hits
+            features[f"{side}_same_rare"] = share * share * (1 - self._target_common[sums[word]])
+            features[f"{side}_same_common"] = share * share * self._target_common[sums[word]]
+        return features
+
+    def _mass(self, sums: Array, words: Ragged) -> Features:
+        scale, lengths = 1 / (255 * sums[k.HITS].astype(np.float32)), words.lengths().astype(np.float32)
+        channels = {"wcc": k.MEMBERSHIP}
+        if evidence_kind(self._direction) in ("diagonal", "hmm"):
+            channels = {"wcc": k.WCC, "forward": k.FORWARD, "reverse": k.REVERSE, "claimed": k.CLAIMED}
+        elif self._direction.links is not None:
+            channels = {"wcc": k.WCC}
+        features = {}
+        for name, channel in channels.items():
+            mean = sums[k.CHANNELS_AT + k.PER_CHANNEL * channel :][: k.PER_CHANNEL].astype(np.float32) * scale
+            features[f"{name}_edges"] = (mean[k.FIRST] + mean[k.LAST]) / 2
+            features[f"{name}_beside"] = mean[k.BEFORE] + mean[k.AFTER]
+            if name == "claimed":
+                features["claimed_inside"] = mean[k.INSIDE]
+                continue
+            features[f"{name}_share"] = mean[k.SHARE]
+            features[f"{name}_missing"] = np.minimum(lengths - mean[k.INSIDE], 4)
+            features[f"{name}_weakest"] = mean[k.WEAKEST]
+        return features
+
+    def _shape(self, focused: Focused, words: Ragged, rows: Array) -> Features:
+        """A common word at an edge dangles, unless the expression has one there too."""
+        source, target, own = self._direction.source, self._direction.target, focused.words
+        lengths, kinds = words.lengths(), target.classes[words.values]
+        features = {"one_word": lengths == 1, "length_ratio": np.abs(_log(lengths / own.lengths()[rows]))}
+        marks = per_group(np.logical_or, source.classes[own.values] == PUNCTUATION, own.offsets)[rows]
+        edges = (("first", words.offsets[:-1], own.offsets[:-1][rows]), ("last", words.offsets[1:] - 1, own.offsets[1:][rows] - 1))
+        edge_marks = np.zeros(len(rows), np.float32)
+        for name, at, own_at in edges:
+            word, own_word = words.values[at], own.values[own_at]
+            common, own_common = self._target_common[word], self._source_common[own_word]
+            features[f"{name}_dangles"] = np.maximum(common - own_common, 0)
+            features[f"{name}_lacks"] = np.maximum(own_common - common, 0)
+            features[f"{name}_function"] = (kinds[at] == FUNCTION) & (source.classes[own_word] == CONTENT)
+            edge_marks += (kinds[at] == PUNCTUATION) & (source.classes[own_word] != PUNCTUATION)
+        features["edge_punctuation"] = edge_marks
+        features["stray_punctuation"] = (np.diff(offsets_of(kinds == PUNCTUATION)[words.offsets]) > 0) & ~marks
+        return features
+
+    def _lexical(self, focused: Focused, words: Ragged, rows: Array) -> Features:
+        """How well each side's words are explained by the other's, by the word tables alone."""
+        direction, own, each = self._direction, focused.words, np.arange(len(rows))
+
+        def explained(means: Ragged, given: Array) -> tuple[Array, Array]:
+            logs = _log(means.values * np.repeat(given, means.lengths()).astype(np.float32), 1e-3)
+            return per_group(np.add, logs, means.offsets) / means.lengths(), per_group(np.minimum, logs, means.offsets)
+
+        forward = tables.mean_probabilities(direction.table, own, rows, words, each)
+        features = dict(zip(("lexical_forward", "lexical_forward_least"), explained(forward, own.lengths()[rows]), strict=True))
+        if direction.back_table is not None:
+            reverse = tables.mean_probabilities(direction.back_table, words, each, own, rows)
+            features |= zip(("lexical_reverse", "lexical_reverse_least"), explained(reverse, words.lengths()), strict=True)
+        return features

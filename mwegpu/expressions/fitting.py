@@ -1,0 +1,114 @@
+"""Fitting the ranker's weights to reference translations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners
+from mwegpu_kernels.host import text
+
+from ..corpus.text import Text
+from ..errors import SettingError
+from ..evaluation.references import Reference, comparable
+from . import gaps
+from .features import Describer, Features, Spans, evidence_kind
+from .fitted import Weights, calibration_features, combine, signatures
+from .ranking import per_group, softmax
+from .translator import Translator
+
+_PRIOR = 1.0  # precision of the Gaussian prior on each weight
+_FEWEST = 20  # expressions with a right span
+
+
+class Labelled(NamedTuple):
+    """The spans of some references, and which of them are right."""
+
+    spans: Spans
+    right: Array
+    target: Text
+    kind: str
+
+    def select(self, expressions: Array) -> Labelled:
+        """expressions: a mask. The others stay, without spans."""
+        spans, kept = self.spans, expressions[owners(self.spans.candidates.offsets)]
+        features = {name: values[kept] for name, values in spans.features.items()}
+        chosen = Spans(spans.candidates.keep(kept), spans.hits[kept], spans.target_counts[kept], features)
+        return self._replace(spans=chosen, right=self.right[kept])
+
+
+def _joined(parts: Sequence[Spans]) -> Spans:
+    sizes = np.concatenate([np.diff(part.candidates.offsets) for part in parts])
+    words, hits, counts = (np.concatenate(arrays) for arrays in zip(*((p.candidates.words, p.hits, p.target_counts) for p in parts), strict=True))
+    return Spans(Candidates(offsets_of(sizes), words), hits, counts, _stacked([part.features for part in parts]))
+
+
+def _stacked(parts: Sequence[Features]) -> Features:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def label(translator: Translator, references: Sequence[Reference]) -> Labelled:
+    direction, describer = translator.direction, Describer(translator.direction)
+    parts = translator.parts(reference.expression for reference in references)
+    spans = _joined([describer.spans(translator.focus(part)) for part in parts])
+    wanted = [{comparable(target, direction.target) for target in reference.targets} for reference in references]
+    found = text.decode(direction.target.spell(spans.candidates.patterns()))
+    rows = owners(spans.candidates.offsets)
+    right = np.array([comparable(target, direction.target) in wanted[row] for target, row in zip(found, rows, strict=True)], np.bool_)
+    return Labelled(spans, right, direction.target, evidence_kind(direction))
+
+
+def _newton(features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]) -> dict[str, float]:
+    """step(x, scores): the loss, its gradient by score, and a positive definite stand-in for its Hessian."""
+    x = np.stack(list(features.values()), 1).astype(np.float64)
+    weights = np.zeros(x.shape[1])
+
+    def loss(at: Array) -> float:
+        return step(x, x @ at)[0] + _PRIOR * float(at @ at) / 2
+
+    for _ in range(100):
+        _, gradient, hessian = step(x, x @ weights)
+        move = np.linalg.solve(hessian + _PRIOR * np.eye(len(weights)), x.T @ gradient + _PRIOR * weights)
+        before = loss(weights)
+        while loss(weights - move) > before and np.abs(move).max() > 1e-6:
+            move /= 2
+        weights -= move
+        if np.abs(move).max() < 1e-4:
+            break
+    return {name: round(float(weight), 3) for name, weight in zip(features, weights, strict=True)}
+
+
+def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
+    """The weights of the choice and of the calibration.
+
+    Dictionaries seldom list a gapped translation, so a gapped span counts only if it is listed. Otherwise
+    the ranker would learn that they are all wrong.
+    """
+    spans, right = _joined([part.spans for part in sets]), np.concatenate([part.right for part in sets])
+    judged = right | ~gaps.has_gap(spans.candidates)
+    solvable = per_group(np.logical_or, right, spans.candidates.offsets)
+    if solvable.sum() < _FEWEST:
+        raise SettingError(
+            f"only {solvable.sum()} references have a right translation among their spans, and fitting needs "
+            f"{_FEWEST}; give more, and check their direction and tokenisation"
+        )
+    used = judged & solvable[owners(spans.candidates.offsets)]
+    offsets, wanted = np.unique(offsets_of(used)[spans.candidates.offsets]), right[used]
+
+    def choose(x: Array, scores: Array) -> tuple[float, Array, Array]:
+        p = softmax(scores, offsets)
+        mass = per_group(np.add, p * wanted, offsets) + 1e-300
+        means = per_group(np.add, p[:, None] * x, offsets)
+        return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], (x.T * p) @ x - means.T @ means
+
+    choice = _newton({name: values[used] for name, values in spans.features.items()}, choose)
+
+    def calibrate(x: Array, scores: Array) -> tuple[float, Array, Array]:
+        p = np.exp(-np.logaddexp(0, -scores))
+        return (np.logaddexp(0, scores) - scores * right[judged]).sum(), p - right[judged], (x.T * (p * (1 - p))) @ x
+
+    marks = np.concatenate([signatures(part.spans.candidates, part.target) for part in sets])
+    features = calibration_features(spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks)
+    return choice, _newton({name: values[judged] for name, values in features.items()}, calibrate)

@@ -1,0 +1,37 @@
+"""When a gapped candidate is worth a place. Counting one in the corpus is dear, and most are accidents."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Array, Candidates, owners
+
+from ..corpus.function_words import CONTENT
+from .focus import Focused
+from .ranking import per_group
+
+_SUPPORT = 3  # occurrences that must show it, unless the expression has a gap itself
+_SUPPORT_SHARE = 0.1  # and their share of the focused corpus
+_LIGHT_SHARE = 0.005  # of all tokens: a function word this frequent is no part on its own
+
+
+def least_support(focused: Focused) -> Array:
+    return np.maximum(np.where(focused.gapped, 1, _SUPPORT), np.ceil(_SUPPORT_SHARE * focused.sizes)).astype(np.int64)
+
+
+def has_gap(candidates: Candidates) -> Array:
+    return (candidates.words == GAP).any(1)
+
+
+def light_parts(focused: Focused, candidates: Candidates) -> Array:
+    """Those like `the ... human rights`. A gapped expression of function words may have such a translation."""
+    source, target = focused.direction.source, focused.direction.target
+    gapped = np.flatnonzero(has_gap(candidates))
+    words = candidates.words[gapped]
+    common = (target.counts[words] >= _LIGHT_SHARE * len(target.side.tokens)) & (target.classes[words] != CONTENT)
+    weighty, before = (words > NULL) & ~common, np.arange(WIDTH) < (words == GAP).argmax(1)[:, None]
+    content = per_group(np.logical_or, source.classes[focused.words.values] == CONTENT, focused.words.offsets)
+    excused = (focused.gapped & ~content)[owners(candidates.offsets)[gapped]]
+    light = np.zeros(len(candidates.words), np.bool_)
+    light[gapped] = ~((weighty & before).any(1) & (weighty & ~before).any(1)) & ~excused
+    return light

@@ -1,0 +1,92 @@
+"""Ranked translations, as columns for writing and as objects for programs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from itertools import pairwise
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array, Ragged, offsets_of, owners
+from mwegpu_kernels.host import tables, text
+
+from ..formats.rows import Rows, python_rows
+from .focus import Focused
+from .ranking import Ranked, dice, per_group, places
+
+
+@dataclass(frozen=True)
+class Translation:
+    """Counts are occurrences in the corpus. A lexical weight is NaN if its direction was not trained."""
+
+    source: str
+    rank: int
+    target: str
+    score: float
+    source_count: int
+    target_count: int
+    joint_count: int
+    dice: float
+    p_target_given_source: float
+    p_source_given_target: float
+    lex_target_given_source: float
+    lex_source_given_target: float
+
+
+COLUMNS = tuple(field.name for field in fields(Translation))
+_ONE_LINE = str.maketrans(dict.fromkeys("\t\n\r\x0b\x0c\x1c\x1d\x1e\x85\u2028\u2029", " "))
+
+
+@dataclass
+class Results:
+    """A batch of expressions, each with at least one row. One without a translation has a row of rank 0."""
+
+    offsets: Array  # of each expression's rows
+    rows: Rows
+
+    def translations(self) -> Iterator[list[Translation]]:
+        rows = [Translation(*row) for row in python_rows({name: self.rows[name] for name in COLUMNS})]
+        for start, stop in pairwise(self.offsets.tolist()):
+            yield rows[start:stop] if rows[start].rank else []
+
+
+def lexical_weights(focused: Focused, patterns: Ragged, rows: Array) -> tuple[Array, Array]:
+    """Both simplified lexical weights (Bai et al. 2009, 4.3): every word is linked to every other."""
+    direction, own = focused.direction, np.arange(len(rows))
+
+    def product(means: Ragged) -> Array:
+        return per_group(np.multiply, means.values.astype(np.float64), means.offsets)
+
+    forward = product(tables.mean_probabilities(direction.table, focused.words, rows, patterns, own))
+    if direction.back_table is None:
+        return forward, np.full(len(rows), np.nan)
+    return forward, product(tables.mean_probabilities(direction.back_table, patterns, own, focused.words, rows))
+
+
+def tabulate(expressions: list[str], focused: Focused, ranked: Ranked, joint: Array) -> Results:
+    found, patterns = ranked.candidates.offsets, ranked.candidates.patterns()
+    rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))
+    at = offsets[rows] + places(found)
+
+    def spread(values: Array) -> Array:
+        column = np.zeros(offsets[-1], values.dtype)
+        column[at] = values
+        return column
+
+    counts, targets = focused.counts[rows], focused.direction.target.spell(patterns)
+    sources = text.encode([line if line.isprintable() else line.translate(_ONE_LINE) for line in expressions])
+    columns = [
+        text.take(sources, owners(offsets)),
+        spread(places(found) + 1),
+        Ragged(targets.values, offsets_of(spread(targets.lengths()))),
+        spread(ranked.score.astype(np.float64)),
+        focused.counts[owners(offsets)],
+        spread(ranked.target_counts),
+        spread(joint),
+        spread(dice(joint, counts, ranked.target_counts)),
+        spread(joint / counts),
+        spread(joint / ranked.target_counts),
+        *map(spread, lexical_weights(focused, patterns, rows)),
+    ]
+    return Results(offsets, dict(zip(COLUMNS, columns, strict=True)))

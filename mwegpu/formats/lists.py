@@ -1,0 +1,79 @@
+"""Expression lists, references and other small tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
+
+from ..errors import InputError
+from . import delimited, xlsx
+from .columns import label
+from .delimited import Row
+from .languages import identify
+from .opener import Stream, StrPath, open_stream, open_zip
+from .text import Decoding, preview, read_lines
+
+_FIRST_HEADERS = ("source", "expression", "expressions", "term", "terms", "src", "word")
+
+
+def _rows(stream: Stream, decoding: Decoding, delimiter: str | None) -> Iterator[Row]:
+    if stream.head.startswith(b"PK\x03\x04"):
+        with open_zip(stream) as (archive, file):
+            if not xlsx.is_workbook(archive):
+                raise InputError(stream.name, "it is a zip, where one table is expected; unpack it")
+            for _, rows in islice(xlsx.read_sheets(stream.name, archive, file), 1):
+                yield from rows
+    else:
+        yield from delimited.read_rows(stream, decoding, delimiter)
+
+
+def _is_header(cells: list[str], headers: Collection[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip()]
+    if len(filled) < 2:
+        return False
+    if label(filled[0]) in headers and re.match(r"(target|tgt|trg|translation|reference|rank|count|score|relation|label)", label(filled[1])):
+        return True
+    first = identify(filled[0]) if len(filled[0]) > 2 or len(filled[1]) == 2 else None
+    return bool(first and identify(filled[1]) not in (None, first))
+
+
+def read_cells(path: StrPath, decoding: Decoding, headers: Collection[str] = _FIRST_HEADERS) -> tuple[list[str], Iterator[Row]]:
+    """A table's header, which is empty if it has none, and its other rows with their cells trimmed.
+
+    Empty rows, and a title above the header, are left out. headers: what a header's first cell may be.
+    """
+
+    def filled() -> Iterator[Row]:
+        with open_stream(path) as stream:
+            for line, cells in _rows(stream, decoding, "\t" if "\t" in preview(stream) else None):
+                if any(cell.strip() for cell in cells):
+                    yield line, [cell.strip() for cell in cells]
+
+    rows = filled()
+    top = list(islice(rows, 5))
+    for at, (_, cells) in enumerate(top):
+        if _is_header(cells, headers):
+            return [label(cell) for cell in cells], chain(top[at + 1 :], rows)
+        if sum(map(bool, cells)) > 1:
+            break
+    return [], chain(top, rows)
+
+
+def read_expressions(path: StrPath, decoding: Decoding) -> Iterator[str]:
+    """One per line, blank lines too; of a spreadsheet, a .csv, a .tsv or a file with a header, the first column."""
+    with open_stream(path) as stream:
+        text = preview(stream)
+        headed = "\t" in text and _is_header(re.split("[\r\n]", text)[0].split("\t"), _FIRST_HEADERS)
+        if not (headed or stream.suffix in (".csv", ".tsv") or stream.head.startswith(b"PK\x03\x04")):
+            yield from read_lines(stream, decoding)
+            return
+        delimiter, share = delimited.find_delimiter(stream) if stream.suffix == ".csv" else ("\t", 1.0)
+        rows = _rows(stream, decoding, delimiter if share > 0.6 else "\t")
+        top = list(islice(rows, 5))
+        headers = [
+            at for at, (_, cells) in enumerate(top)
+            if _is_header(cells, _FIRST_HEADERS) or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
+        ]
+        for _, cells in chain(top[headers[0] + 1 if headers else 0 :], rows):
+            yield cells[0] if cells else ""

@@ -1,0 +1,46 @@
+"""Two line-aligned files, and `source ||| target` lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from ..errors import InputError
+from .opener import Stream
+from .text import read_lines
+from .units import Reading, Unit
+
+
+def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[Unit]:
+    """Blank lines at the end of the longer file are skipped pairs; any other difference in length is an error."""
+    lines = zip_longest(read_lines(source, reading.decoding(0)), read_lines(target, reading.decoding(1)))
+    paired = 0
+    for number, (first, second) in enumerate(lines, 1):
+        if first is not None and second is not None:
+            paired = number
+            yield Unit(source.name, number, first, second)
+        elif not (first or second or "").strip():
+            yield Unit(source.name, number)
+        else:
+            shorter, longer = (source, target) if first is None else (target, source)
+            raise InputError(
+                shorter.name,
+                f"it has {paired} lines, but {longer.name} has {number + sum(1 for _ in lines)}; "
+                f"line {paired + 1} has no partner. The two files need one line for each sentence pair",
+            )
+
+
+def read_joined(stream: Stream, reading: Reading) -> Iterator[Unit]:
+    for number, line in enumerate(read_lines(stream, reading.decoding()), 1):
+        sides = line.split("|||")
+        if len(sides) > 2 or "||||" in line:  # bars in the text itself: only a separator that stands alone counts
+            sides = f" {line} ".replace("\t", " ").replace(" ||| ", " \n ").replace(" ||| ", " \n ").split("\n")
+            if len(sides) != 2:
+                raise InputError(stream.name, "it has more than one `|||`; keep one, or give two files", number)
+        if len(sides) == 2:
+            yield Unit(stream.name, number, sides[0].strip(" "), sides[1].strip(" "))
+        elif not line.strip():
+            yield Unit(stream.name, number)
+        else:
+            problem = "it has no `|||` between source and target; add one, or give the two sides as two files"
+            raise InputError(stream.name, problem, number)

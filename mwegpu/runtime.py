@@ -1,0 +1,133 @@
+"""Where the work runs: back end, device, threads and memory. None of them changes what is computed."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import os
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import SettingError, check_choice, check_range
+
+if TYPE_CHECKING:
+    from mwegpu_kernels.arrays import Array
+    from mwegpu_kernels.backend import Backend
+
+BACKENDS = ("auto", "cpu", "torch")
+PROGRAM_BYTES = 256 * 2**20  # the interpreter, the libraries and the smallest batch
+
+
+@dataclass(frozen=True)
+class Runtime:
+    backend: str = "auto"
+    device: str | None = None
+    threads: int | None = None
+    memory: int | str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("--backend", self.backend, BACKENDS)
+        if self.threads is not None:
+            check_range("--threads", self.threads, 1, 4096)
+        if self.backend == "cpu" and self.device not in (None, "cpu"):
+            raise SettingError(f"--backend cpu cannot run on --device {self.device}; use --backend torch")
+        self.budget()
+
+    def budget(self) -> int | None:
+        return None if self.memory is None else parse_size(self.memory)
+
+    def spare(self, needed: int, purpose: str, default: int) -> int:
+        """The bytes of --memory that are left for batches after `needed`; refuses a budget that is too small."""
+        budget, needed = self.budget(), needed + PROGRAM_BYTES
+        if budget is None:
+            return default
+        if budget < needed:
+            raise SettingError(
+                f"--memory {self.memory} is too small for {purpose}; give it at least --memory {show_size(needed)}"
+            )
+        return budget - needed + PROGRAM_BYTES // 16
+
+    def cores(self) -> int:
+        if self.threads:
+            return self.threads
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return max(1, cores // int(os.environ.get("LOCAL_WORLD_SIZE", 1)))
+
+    def open(self, scratch: Path | None = None) -> Backend:
+        """scratch: the folder for arrays that do not fit the budget; by default the system's."""
+        from mwegpu_kernels.backend import Resources
+
+        budget = self.budget()
+        resources = Resources(self.cores(), budget, _Allocator(budget, scratch))
+        on_cpu = self.device == "cpu" or (self.device is None and self.backend == "auto" and not _has_cuda())
+        if self.backend == "cpu" or (self.backend == "auto" and on_cpu):
+            from mwegpu_kernels.cpu import CpuBackend
+
+            return CpuBackend(resources)
+        from mwegpu_kernels.torch_ops import TorchBackend
+
+        return TorchBackend(resources, self.torch_device())
+
+    def torch_device(self) -> Any:
+        import torch
+
+        name = self.device or ("cuda" if self.backend != "cpu" and torch.cuda.is_available() else "cpu")
+        try:
+            device = torch.device(name)
+        except RuntimeError:
+            raise SettingError(f"--device {name} is not a device; write cpu, cuda or cuda:N") from None
+        check_choice("--device", device.type, ("cpu", "cuda"))
+        if device.type == "cuda":
+            index = int(os.environ.get("LOCAL_RANK", 0)) if device.index is None else device.index
+            if index >= torch.cuda.device_count():
+                raise SettingError(
+                    f"--device {name} needs a GPU, and torch {torch.__version__} finds "
+                    f"{torch.cuda.device_count()} CUDA devices; leave --device out, or install a CUDA build of torch"
+                )
+            device = torch.device("cuda", index)
+        return device
+
+
+@dataclass(frozen=True)
+class _Allocator:
+    """Puts an array that takes more than a sixteenth of the budget into an unnamed, memory-mapped file."""
+
+    budget: int | None
+    folder: Path | None
+
+    def __call__(self, length: int, dtype: Any) -> Array:
+        import numpy as np
+
+        size = int(length) * np.dtype(dtype).itemsize
+        if self.budget is None or size <= self.budget // 16:
+            return np.empty(length, dtype)
+        with tempfile.TemporaryFile(dir=self.folder) as file:
+            if hasattr(os, "posix_fallocate"):  # a full disk is then an error here, not a signal later
+                os.posix_fallocate(file.fileno(), 0, size)
+            return np.asarray(np.memmap(file, dtype, "w+", shape=(int(length),)))
+
+
+def _has_cuda() -> bool:
+    """Asks for the driver first, so that a machine without one never imports torch."""
+    try:
+        ctypes.CDLL("nvcuda.dll" if os.name == "nt" else "libcuda.so.1")
+    except OSError:
+        return False
+    import torch
+
+    return torch.cuda.is_available()
+
+
+def parse_size(size: int | str) -> int:
+    match = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*([kmgt]?)(?:i?b)?\s*", str(size).lower())
+    if not match:
+        raise SettingError(f"--memory {size} is not a size; write it like 500M or 6G")
+    return int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
+
+
+def show_size(size: int) -> str:
+    """Rounded up, in a form that --memory takes."""
+    return f"{math.ceil(size / 2**30 * 10) / 10:g}G" if size >= 2**30 else f"{math.ceil(size / 2**20)}M"
