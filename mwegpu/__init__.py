@@ -9,10 +9,12 @@ from .errors import InputError, ModelError, MwegpuError, SettingError
 from .version import __version__
 
 if TYPE_CHECKING:
+    from .alignment.decoding import Alignment
     from .expressions.results import Translation
     from .model import Model, load, train
 
 __all__ = [
+    "Alignment",
     "InputError",
     "Model",
     "ModelError",
@@ -25,7 +27,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that `mwegpu --help` loads no numerical library.
-_HOMES = {"Model": "model", "load": "model", "train": "model", "Translation": "expressions.results"}
+_HOMES = {"Model": "model", "load": "model", "train": "model", "Translation": "expressions.results", "Alignment": "alignment.decoding"}
 
 
 def __getattr__(name: str) -> Any:

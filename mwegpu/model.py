@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from mwegpu_kernels.arrays import Array, Ragged, Table
 from mwegpu_kernels.backend import Backend, Scorer
@@ -16,11 +17,16 @@ from .expressions.focus import Direction
 from .expressions.results import Translation
 from .expressions.settings import Scoring
 from .expressions.translator import Translator
-from .formats.pairs import Corpus
+from .formats.languages import from_flag
+from .formats.pairs import Corpus, read_units
+from .formats.rows import python_rows
 from .formats.units import Reading
 from .runtime import Runtime
 from .training.cluster import ALONE, Cluster
 from .training.settings import Training
+
+if TYPE_CHECKING:
+    from .alignment.decoding import Alignment, Decoder
 
 KIND = "parallel"
 
@@ -38,6 +44,11 @@ class Model:
 
     def save(self, path: store.StrPath) -> None:
         store.save(path, KIND, self.meta, self.arrays)
+
+    def name_languages(self, source: str | None, target: str | None) -> None:
+        """For a model that was trained without them: encodings are guessed, and glossaries labelled, by language."""
+        for text, flag, name in ((self.source, "--src-lang", source), (self.target, "--tgt-lang", target)):
+            text.language = from_flag(flag, name) or text.language
 
     def texts(self, reverse: bool = False) -> tuple[Text, Text]:
         return (self.target, self.source) if reverse else (self.source, self.target)
@@ -61,10 +72,11 @@ class Model:
             self.settings.model,
         )
 
-    def spare(self, default: int = 2**30) -> int:
-        """The bytes of the memory budget that the model leaves for batches."""
+    def spare(self, default: int = 2**30, also: int = 0) -> int:
+        """The bytes of the memory budget that the model, and `also` that many, leave for batches."""
         held = sum(array.nbytes for name, array in self.arrays.items() if not name.startswith("aligner."))
-        return self.runtime.spare(held + 200 * (self.source.side.size + self.target.side.size), "this model", default)
+        held += self.backend.bytes_per_entry * max(len(array) for name, array in self.arrays.items() if name.endswith("table.probs"))
+        return self.runtime.spare(held + also + 200 * (self.source.side.size + self.target.side.size), "this model", default)
 
     def translator(self, settings: Scoring) -> Translator:
         direction, spare = self.direction(settings.reverse), self.spare(self.backend.default_batch_bytes)
@@ -82,6 +94,64 @@ class Model:
             raise SettingError("translate_many takes a list of expressions; for one, call translate")
         batches = self.translator(scoring(top=top, **options)).stream(expressions)
         return (translations for results in batches for translations in results.translations())
+
+    def explain(self, expression: str, examples: int = 3, **options: Any) -> str:
+        """Each stage of the expression's translation, with example pairs."""
+        from .expressions.explanation import explain
+
+        return "\n".join(explain(self.translator(scoring(**options)), expression, examples)).rstrip()
+
+    def discover(self, top: int | None = None, *, reverse: bool = False, **options: Any) -> list[tuple[str, float, int]]:
+        """Expressions worth translating, best first, each with its score and count. Options: see `Discovery`."""
+        from .expressions.discovery import Discovery, discover
+
+        return list(python_rows(discover(self.texts(reverse)[0], Discovery(top, **options))))
+
+    def glossary(self, expressions: int | None = 20_000, *, min_count: int | None = None, min_score: float = 0.3, **options: Any) -> list[Translation]:
+        """The translations of the discovered expressions, most useful first. Options: see `Scoring`."""
+        from .expressions.discovery import Discovery
+        from .expressions.glossary import glossary
+
+        rows = glossary(self.translator(scoring(min_score=min_score, **options)), Discovery(expressions, min_count=min_count))
+        return [Translation(*row) for row in python_rows(rows)]
+
+    def markup(self, lines: Iterable[str], expressions: Iterable[str] | None = None, *, top: int = 5, min_score: float = 0.2, **options: Any) -> Iterator[str]:
+        """Each line as XML input for Moses. expressions: those to mark; by default what `discover` finds."""
+        from .expressions.markup import mark_up
+
+        settings = scoring(top=top, min_score=min_score, **options)
+        if expressions is None:
+            expressions = [row[0] for row in self.discover(reverse=settings.reverse)]
+        return mark_up(self.translator(settings), expressions, lines)
+
+    def table(self, reverse: bool = False, aligner: bool = False) -> Table:
+        """Model 1's table, or the aligner's, with a row per given word. Words are numbered as in `vocabulary`."""
+        table = self.direction(reverse).table
+        if not aligner or self.settings.model == "ibm1":
+            return table
+        support, parameters = self.decoder.parameters
+        return support.table(parameters.probs, int(reverse))
+
+    @cached_property
+    def decoder(self) -> Decoder:
+        from .alignment.decoding import Decoder
+
+        return Decoder(self.texts(), self.arrays, self.settings, self.backend)
+
+    def align(self, source: Corpus | None = None, target: Corpus | None = None, *, symmetrize: str | None = None, threshold: float = 0.5) -> list[Alignment]:
+        """One alignment per pair, of a corpus as `train` takes it; by default of the training corpus."""
+        if source is None:
+            blocks = self.decoder.training_corpus(symmetrize, threshold)
+        else:
+            units = read_units(source, target, Reading.of(self.source.language, self.target.language))
+            blocks = (aligned for _, aligned in self.decoder.new_text(units, symmetrize, threshold))
+        return [alignment for block in blocks for alignment in block.alignments()]
+
+    def draw(self, pair: int) -> str:
+        """The alignment matrix of the training corpus's pair of that number, from 1."""
+        from .alignment.drawing import draw
+
+        return draw(self.decoder, pair)
 
 
 def scoring(**options: Any) -> Scoring:

@@ -57,5 +57,10 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+def _count_bits(_context: Any, value: Any) -> Any:
+    return types.int64(types.int64), lambda _context, builder, _signature, args: builder.ctpop(args[0])
+
+
+count_bits: Any = intrinsic(_count_bits)
 atomic_add: Any = intrinsic(_atomic_add)  # (int64 array, flat index, value)
 prefetch: Any = intrinsic(_prefetch)  # (array, flat index); an index past the end is harmless

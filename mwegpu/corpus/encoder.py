@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, ragged
+from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, offsets_of, ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.chunks import split_chunks
 
@@ -22,9 +22,11 @@ def expand(chunks: Ragged, tokens: Ragged) -> Ragged:
     return text.join(text.take(tokens, chunks.values), chunks.offsets)
 
 
-def with_nulls(sentences: Ragged) -> Array:
-    """The values with a NULL before each row."""
-    return np.insert(sentences.values, sentences.offsets[:-1], NULL)
+def as_side(sentences: Ragged, kept: Array, size: int = 0) -> Side:
+    """The sentences that are not `kept` become empty."""
+    if not kept.all():
+        sentences = sentences.keep(np.repeat(kept, sentences.lengths()))
+    return Side(np.insert(sentences.values, sentences.offsets, NULL), sentences.offsets + np.arange(len(kept) + 1), size)
 
 
 class Encoder:
@@ -54,11 +56,9 @@ class Encoder:
         return codes
 
     def append(self, sentences: Ragged, kept: Array) -> None:
-        """Add encoded sentences; those not `kept` become empty."""
-        if not kept.all():
-            sentences = sentences.keep(np.repeat(kept, sentences.lengths()))
-        self._blocks.append(with_nulls(sentences))
-        self._lengths.append(sentences.lengths())
+        side = as_side(sentences, kept)
+        self._blocks.append(side.tokens[:-1])
+        self._lengths.append(side.lengths())
 
     def finish(self) -> dict[str, Array]:
         """Words are numbered from 1 by falling frequency, then by spelling, so the order of reading is of no account."""

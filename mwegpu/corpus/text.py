@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
-from mwegpu_kernels.arrays import GAP, UNKNOWN, Array, Ragged, Side, offsets_of, ragged, ranges
+from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, offsets_of, ragged, ranges
 from mwegpu_kernels.host import spelling, suffixes, text
 from mwegpu_kernels.host.chunks import split_chunks
 
@@ -15,6 +16,7 @@ from .encoder import expand
 from .tokenizers import Tokenizer, fold
 
 STEM_LETTERS = 5
+_CHUNK = re.compile("[^ \t\r\n]+")
 
 
 class Text:
@@ -53,19 +55,30 @@ class Text:
 
     @cached_property
     def stems(self) -> Array:
-        """For each word, the most frequent word that starts with the same five letters."""
+        """For each word, the most frequent word with the same stem."""
         if "stems" in self.arrays:
             return self.arrays["stems"]
         first: dict[str, int] = {}
         return np.array([first.setdefault(stem(word), number) for number, word in enumerate(self.vocabulary)], np.int32)
 
-    def keys(self, chunk: str) -> list[str]:
-        return [chunk] if self.tokenizer is None else [fold(token) for token, _ in self.tokenizer.split(chunk)]
+    def split(self, line: str) -> list[str]:
+        """New text as tokens, spelled as they are there."""
+        chunks: list[str] = _CHUNK.findall(line)
+        return chunks if self.tokenizer is None else [token for chunk in chunks for token, _ in self.tokenizer.split(chunk)]
+
+    def keys(self, line: str) -> list[str]:
+        """New text as entries of `vocabulary`."""
+        return self.split(line) if self.tokenizer is None else [fold(token) for token in self.split(line)]
+
+    @cached_property
+    def _by_stem(self) -> dict[str, int]:
+        return {stem(self.vocabulary[number]): number for number in np.unique(self.stems).tolist()}
 
     def encode(self, lines: list[str]) -> Ragged:
-        """Sentences as word ids; a word that the corpus lacks is UNKNOWN."""
+        """New sentences as word ids. An unknown word stands as the commonest with its stem, or else as `side.size`."""
         chunks, distinct = split_chunks(lines)
-        return expand(chunks, ragged([self.ids.get(key, UNKNOWN) for key in self.keys(chunk)] for chunk in distinct))
+        ids, unknown = self.ids, self.side.size
+        return expand(chunks, ragged([ids.get(key) or self._by_stem.get(stem(key), unknown) for key in self.keys(chunk)] for chunk in distinct))
 
     @cached_property
     def _pieces(self) -> Ragged:
@@ -77,9 +90,9 @@ class Text:
         spaces = Ragged(np.full(forms.rows, ord(" "), np.uint8), np.arange(2 * forms.rows + 1) // 2)
         return text.paste([spaces, text.take(forms, np.arange(2 * forms.rows) // 2)], ["", ""])
 
-    def _render(self, codes: Array, offsets: Array) -> Ragged:
+    def _tokens(self, codes: Array, offsets: Array) -> Ragged:
         codes[offsets[:-1][np.diff(offsets) > 0]] &= ~1
-        return text.join(text.take(self._pieces, codes), offsets)
+        return text.take(self._pieces, codes)
 
     def spell(self, patterns: Ragged) -> Ragged:
         """Word sequences in UTF-8, as the corpus most often spells them."""
@@ -87,7 +100,7 @@ class Text:
             codes = 2 * patterns.values + 1
         else:
             codes = spelling.commonest_forms(self.index, self.arrays["forms"], self.arrays["best_form"], patterns)
-        return self._render(np.where(patterns.values == GAP, np.int32(1), codes), patterns.offsets)
+        return text.join(self._tokens(np.where(patterns.values == GAP, np.int32(1), codes), patterns.offsets), patterns.offsets)
 
     def spell_words(self) -> list[str]:
         """Each word in lower case as it is most often spelled, for tables: `straße`, where its key is `strasse`."""
@@ -95,25 +108,28 @@ class Text:
             return list(self.vocabulary)
         return ["", *(word.lower() for word in text.decode(text.take(self._pieces, self.arrays["best_form"][1:])))]
 
-    def _codes(self, positions: Array) -> Array:
-        return 2 * self.side.tokens[positions] + 1 if self.tokenizer is None else self.arrays["forms"][positions]
+    def spelled(self, positions: Array, offsets: Array) -> Ragged:
+        """The tokens at `positions` as they stand there, each with its space unless it starts a row of `offsets`."""
+        return self._tokens(2 * self.side.tokens[positions] + 1 if self.tokenizer is None else self.arrays["forms"][positions], offsets)
 
-    def sentences(self, pairs: Array) -> list[str]:
-        lengths = self.side.offsets[pairs + 1] - self.side.offsets[pairs] - 1
-        codes = self._codes(ranges(self.side.offsets[pairs] + 1, lengths))
-        return text.decode(self._render(codes, offsets_of(lengths)))
+    def tokenized(self, start: int, stop: int) -> Ragged:
+        """A range of sentences, with one space between tokens."""
+        side = self.side.slice(start, stop)
+        positions = self.side.offsets[start] + np.flatnonzero(side.tokens)
+        return text.join(self.spelled(positions, np.arange(len(positions) + 1)), side.offsets - np.arange(len(side.offsets)), " ")
 
-    def pieces(self, pair: int) -> list[str]:
-        """The tokens of a sentence, each with the space that stands before it."""
-        positions = np.arange(self.side.offsets[pair] + 1, self.side.offsets[pair + 1])
-        return text.decode(text.take(self._pieces, self._codes(positions)))
+    def tokens(self, pair: int) -> list[str]:
+        return _CHUNK.findall(text.decode(self.tokenized(pair, pair + 1))[0])
 
     def pair_of(self, positions: Array) -> Array:
         return np.searchsorted(self.side.offsets, positions, "right") - 1
 
 
 def stem(word: str) -> str:
-    return word[:STEM_LETTERS].lower() if word[:1].isalpha() else word
+    """The first five letters; of a Chinese word, the first character. Numbers and marks stay whole."""
+    if not word[:1].isalpha():
+        return word
+    return word[0] if "\u3400" <= word[0] <= "\u9fff" else word[:STEM_LETTERS].lower()
 
 
 def section(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:

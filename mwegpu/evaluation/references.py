@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from typing import NamedTuple
 
 from ..corpus.text import Text
@@ -34,8 +33,8 @@ def read_references(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[
 
 
 def comparable(phrase: str, text: Text | None = None) -> tuple[str, ...]:
-    """The tokens by which two translations are compared: the model's own, or else those of `words`."""
-    chunks = re.findall("[^ \t]+", phrase)
-    if text is not None:
-        return tuple(key for chunk in chunks for key in text.keys(chunk))
-    return tuple(fold(token) for chunk in chunks for token, _ in _WORDS.split(chunk))
+    """The tokens by which two translations are compared: a pretokenised model's own, or else those of `words`."""
+    if text is not None and text.tokenizer is None:
+        return tuple(text.keys(phrase))
+    # Text without spaces is compared character by character, so that segmentation is of no account.
+    return tuple(fold(token) for token, _ in _WORDS.split(phrase, list))

@@ -13,8 +13,9 @@ from mwegpu_kernels.host import tables
 from ..corpus.function_words import CONTENT, FUNCTION, PUNCTUATION
 from ..corpus.text import Text
 from . import gaps
+from .association import dice
 from .focus import Direction, Focused
-from .ranking import dice, per_group
+from .ranking import per_group
 
 SPANS = 20  # per expression
 

@@ -98,17 +98,19 @@ class Ranker:
         return cls(direction, *weights)
 
     def rank(self, focused: Focused, _settings: Scoring) -> Ranked:
-        return rank_spans(self._describer.spans(focused), self._target, self._choice, self._calibration)
+        spans = self._describer.spans(focused)
+        order, score = rank_spans(spans, self._target, self._choice, self._calibration)
+        return Ranked(spans.candidates, score, spans.hits, spans.target_counts).take(order)
 
 
-def rank_spans(spans: Spans, target: Text, choice: Weights, calibration: Weights) -> Ranked:
+def rank_spans(spans: Spans, target: Text, choice: Weights, calibration: Weights) -> tuple[Array, Array]:
+    """The numbers of the spans to list, in order, and the score of every span."""
     offsets, marks = spans.candidates.offsets, signatures(spans.candidates, target)
     chosen = softmax(combine(choice, spans.features), offsets)
     score = 1 / (1 + np.exp(-combine(calibration, calibration_features(spans, chosen, marks)).clip(-30, 30)))
-    ranked = Ranked(spans.candidates, score, spans.hits, spans.target_counts)
     attested = (spans.features["share"] >= _DIFFERENT_SHARE) & (spans.features["wcc_edges"] >= _DIFFERENT_MASS) & (spans.hits > 1)
     order = falling(offsets, score)
-    return ranked.take(order[_varied(offsets, marks[order], attested[order])])
+    return order[_varied(offsets, marks[order], attested[order])], score
 
 
 def _varied(offsets: Array, marks: Array, attested: Array) -> Array:

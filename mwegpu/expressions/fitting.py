@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -13,10 +14,11 @@ from mwegpu_kernels.host import text
 from ..corpus.text import Text
 from ..errors import SettingError
 from ..evaluation.references import Reference, comparable
+from ..messages import log
 from . import gaps
 from .features import Describer, Features, Spans, evidence_kind
-from .fitted import Weights, calibration_features, combine, signatures
-from .ranking import per_group, softmax
+from .fitted import WEIGHTS_VERSION, Weights, calibration_features, combine, rank_spans, signatures
+from .ranking import per_group, places, softmax
 from .translator import Translator
 
 _PRIOR = 1.0  # precision of the Gaussian prior on each weight
@@ -30,6 +32,7 @@ class Labelled(NamedTuple):
     right: Array
     target: Text
     kind: str
+    name: str
 
     def select(self, expressions: Array) -> Labelled:
         """expressions: a mask. The others stay, without spans."""
@@ -37,6 +40,17 @@ class Labelled(NamedTuple):
         features = {name: values[kept] for name, values in spans.features.items()}
         chosen = Spans(spans.candidates.keep(kept), spans.hits[kept], spans.target_counts[kept], features)
         return self._replace(spans=chosen, right=self.right[kept])
+
+
+class Judged(NamedTuple):
+    """Ranked spans, expression after expression."""
+
+    ranks: Array
+    scores: Array
+    right: Array
+
+    def accuracy(self, top: int, expressions: int) -> float:
+        return 100 * len(np.unique(np.cumsum(self.ranks == 1)[self.right & (self.ranks <= top)])) / expressions
 
 
 def _joined(parts: Sequence[Spans]) -> Spans:
@@ -49,7 +63,7 @@ def _stacked(parts: Sequence[Features]) -> Features:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def label(translator: Translator, references: Sequence[Reference]) -> Labelled:
+def label(name: str, translator: Translator, references: Sequence[Reference]) -> Labelled:
     direction, describer = translator.direction, Describer(translator.direction)
     parts = translator.parts(reference.expression for reference in references)
     spans = _joined([describer.spans(translator.focus(part)) for part in parts])
@@ -57,7 +71,7 @@ def label(translator: Translator, references: Sequence[Reference]) -> Labelled:
     found = text.decode(direction.target.spell(spans.candidates.patterns()))
     rows = owners(spans.candidates.offsets)
     right = np.array([comparable(target, direction.target) in wanted[row] for target, row in zip(found, rows, strict=True)], np.bool_)
-    return Labelled(spans, right, direction.target, evidence_kind(direction))
+    return Labelled(spans, right, direction.target, evidence_kind(direction), name)
 
 
 def _newton(features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]) -> dict[str, float]:
@@ -112,3 +126,35 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
     marks = np.concatenate([signatures(part.spans.candidates, part.target) for part in sets])
     features = calibration_features(spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks)
     return choice, _newton({name: values[judged] for name, values in features.items()}, calibrate)
+
+
+def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:
+    spans = labelled.spans
+    order, scores = rank_spans(spans, labelled.target, choice, calibration)
+    rows = owners(spans.candidates.offsets)[order]
+    ranks = 1 + places(offsets_of(np.bincount(rows, minlength=len(spans.candidates.offsets) - 1)))
+    return Judged(ranks, scores[order], labelled.right[order])
+
+
+def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
+    """Each set as ranked by weights that saw the other folds of all sets. Expression k is in fold k % folds."""
+    numbers = [np.arange(len(part.spans.candidates.offsets) - 1) % folds for part in sets]
+    results: list[list[Judged]] = [[] for _ in sets]
+    for fold in range(folds):
+        weights = fit([part.select(own != fold) for part, own in zip(sets, numbers, strict=True)])
+        for part, own, result in zip(sets, numbers, results, strict=True):
+            result.append(judge(part.select(own == fold), *weights))
+    return [Judged(*map(np.concatenate, zip(*result, strict=True))) for result in results]
+
+
+def weights_file(sets: Sequence[Labelled], folds: int) -> str:
+    """JSON with one set of weights for each kind of model among `sets`."""
+    kinds = {}
+    for kind in sorted({part.kind for part in sets}):
+        own = [part for part in sets if part.kind == kind]
+        choice, calibration = fit(own)
+        kinds[kind] = {"references": sorted({part.name for part in own}), "choice": choice, "calibration": calibration}
+        for part, judged in zip(own, cross_validate(own, folds) if folds > 1 else (), strict=False):
+            size = len(part.spans.candidates.offsets) - 1
+            log.info("%s, %s: %.1f%% right at rank 1 and %.1f%% in the top 3, cross-validated", kind, part.name, judged.accuracy(1, size), judged.accuracy(3, size))
+    return json.dumps({"version": WEIGHTS_VERSION, "kinds": kinds}, indent=1) + "\n"

@@ -9,8 +9,9 @@ from mwegpu_kernels.scoring import HITS, Sequences
 
 from ..corpus.function_words import FUNCTION, PUNCTUATION
 from . import gaps
+from .association import dice
 from .focus import Focused
-from .ranking import Ranked, dice
+from .ranking import Ranked
 from .settings import Scoring
 
 

@@ -55,7 +55,3 @@ def softmax(scores: Array, offsets: Array) -> Array:
     sizes = np.diff(offsets)
     weights = np.exp(scores - np.repeat(per_group(np.maximum, scores, offsets), sizes))
     return weights / np.repeat(per_group(np.add, weights, offsets), sizes)
-
-
-def dice(joint: Array, first: Array, second: Array) -> Array:
-    return 2 * joint / np.maximum(first + second, 1)

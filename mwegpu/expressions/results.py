@@ -12,8 +12,9 @@ from mwegpu_kernels.arrays import Array, Ragged, offsets_of, owners
 from mwegpu_kernels.host import tables, text
 
 from ..formats.rows import Rows, python_rows
+from .association import dice
 from .focus import Focused
-from .ranking import Ranked, dice, per_group, places
+from .ranking import Ranked, per_group, places
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,10 @@ class Results:
     offsets: Array  # of each expression's rows
     rows: Rows
 
+    def add(self, name: str, column: Ragged) -> None:
+        """column: a text for each row that has a translation."""
+        self.rows[name] = Ragged(column.values, column.offsets[offsets_of(np.asarray(self.rows["rank"]) > 0)])
+
     def translations(self) -> Iterator[list[Translation]]:
         rows = [Translation(*row) for row in python_rows({name: self.rows[name] for name in COLUMNS})]
         for start, stop in pairwise(self.offsets.tolist()):
@@ -64,7 +69,8 @@ def lexical_weights(focused: Focused, patterns: Ragged, rows: Array) -> tuple[Ar
     return forward, product(tables.mean_probabilities(direction.back_table, patterns, own, focused.words, rows))
 
 
-def tabulate(expressions: list[str], focused: Focused, ranked: Ranked, joint: Array) -> Results:
+def tabulate(expressions: list[str], focused: Focused, ranked: Ranked) -> Results:
+    """ranked: with exact joint counts for `hits`."""
     found, patterns = ranked.candidates.offsets, ranked.candidates.patterns()
     rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))
     at = offsets[rows] + places(found)
@@ -74,7 +80,7 @@ def tabulate(expressions: list[str], focused: Focused, ranked: Ranked, joint: Ar
         column[at] = values
         return column
 
-    counts, targets = focused.counts[rows], focused.direction.target.spell(patterns)
+    joint, counts, targets = ranked.hits, focused.counts[rows], focused.direction.target.spell(patterns)
     sources = text.encode([line if line.isprintable() else line.translate(_ONE_LINE) for line in expressions])
     columns = [
         text.take(sources, owners(offsets)),

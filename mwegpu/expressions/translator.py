@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import GAP, Array, Ragged, offsets_of, owners, slices
+from mwegpu_kernels.arrays import GAP, Array, Candidates, Ragged, offsets_of, owners, slices
 from mwegpu_kernels.backend import Backend, Scorer
 from mwegpu_kernels.threads import ordered_map
 
 from ..corpus.search import Searcher
 from ..training.cluster import ALONE, Cluster
 from . import baselines, fitted, ncf
+from .association import dice
 from .focus import Direction, Focused, sample
-from .ranking import Ranked, dice, falling
+from .ranking import Ranked, falling
 from .results import Results, tabulate
 from .settings import Scoring
 
@@ -37,7 +38,9 @@ class Translator:
     def __init__(self, direction: Direction, settings: Scoring, backend: Backend, scorer: Scorer, spare: int) -> None:
         """spare: the bytes that batches may take."""
         self.direction, self.settings, self._scorer = direction, settings, scorer
+        self._backend, self._spare = backend, spare
         self.searcher = Searcher(direction.source, settings.max_gap)
+        self.extras: dict[str, Callable[[Focused, Candidates], Ragged]] = {}  # more text columns, by header
         self._workers = max(1, min(backend.workers, spare // 2**24))
         best = _BEST_CELLS[backend.device.partition(":")[0]]
         self._cells = max(1, min(best, spare // ((self._workers + 1) * scorer.bytes_per_cell)))
@@ -47,6 +50,9 @@ class Translator:
         elif settings.method.startswith("links"):
             baselines.check(direction, settings)
             self._rank = baselines.rank
+
+    def with_settings(self, settings: Scoring) -> Translator:
+        return Translator(self.direction, settings, self._backend, self._scorer, self._spare)
 
     def parts(self, expressions: Iterable[str]) -> Iterator[Part]:
         target, settings = self.direction.target.side, self.settings
@@ -67,8 +73,8 @@ class Translator:
         gapped = np.diff(offsets_of(part.patterns.values == GAP)[part.patterns.offsets]) > 0
         return Focused(self.direction, self._scorer, whole, seen, gapped, settings.max_gap, self._cells)
 
-    def best(self, focused: Focused) -> tuple[Ranked, Array]:
-        """The translations to report, and their exact joint counts."""
+    def best(self, focused: Focused) -> Ranked:
+        """The translations to report. Their `hits` are exact joint counts."""
         settings, ranked = self.settings, self._rank(focused, self.settings)
         by_dice = settings.method.startswith("ncf")
         ranked = ranked.top(max(settings.top, _RECOUNTED) if by_dice else settings.top)
@@ -76,14 +82,17 @@ class Translator:
         if by_dice:
             score = dice(ranked.hits, focused.counts[owners(ranked.candidates.offsets)], ranked.target_counts)
             ranked = ranked._replace(score=score).take(falling(ranked.candidates.offsets, score)).top(settings.top)
-        ranked = ranked.take(np.flatnonzero(ranked.score >= settings.min_score))
-        return ranked, ranked.hits
+        return ranked.take(np.flatnonzero(ranked.score >= settings.min_score))
 
     def translate(self, part: Part) -> list[Results]:
         """If the device runs out of memory, the batch is halved, and so are those after it."""
         try:
             focused = self.focus(part)
-            return [tabulate(part.expressions, focused, *self.best(focused))]
+            ranked = self.best(focused)
+            results = tabulate(part.expressions, focused, ranked)
+            for name, column in self.extras.items():
+                results.add(name, column(focused, ranked.candidates))
+            return [results]
         except self._scorer.out_of_memory:
             if len(part.expressions) == 1:
                 raise

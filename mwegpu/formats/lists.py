@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
@@ -77,3 +78,11 @@ def read_expressions(path: StrPath, decoding: Decoding) -> Iterator[str]:
         ]
         for _, cells in chain(top[headers[0] + 1 if headers else 0 :], rows):
             yield cells[0] if cells else ""
+
+
+def count_lines(path: StrPath) -> int | None:
+    """For a time estimate; None for what cannot be read twice, or has no lines."""
+    if not os.path.isfile(path):
+        return None
+    with open_stream(path) as stream:
+        return None if stream.head.startswith(b"PK") else sum(block.count(b"\n") for block in stream.blocks()) or None

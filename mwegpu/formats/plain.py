@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from ..errors import InputError
@@ -31,16 +31,20 @@ def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[U
 
 
 def read_joined(stream: Stream, reading: Reading) -> Iterator[Unit]:
-    for number, line in enumerate(read_lines(stream, reading.decoding()), 1):
+    return split_joined(stream.name, read_lines(stream, reading.decoding()))
+
+
+def split_joined(name: str, lines: Iterable[str], first_line: int = 1) -> Iterator[Unit]:
+    for number, line in enumerate(lines, first_line):
         sides = line.split("|||")
         if len(sides) > 2 or "||||" in line:  # bars in the text itself: only a separator that stands alone counts
             sides = f" {line} ".replace("\t", " ").replace(" ||| ", " \n ").replace(" ||| ", " \n ").split("\n")
             if len(sides) != 2:
-                raise InputError(stream.name, "it has more than one `|||`; keep one, or give two files", number)
+                raise InputError(name, "it has more than one `|||`; keep one, or give two files", number)
         if len(sides) == 2:
-            yield Unit(stream.name, number, sides[0].strip(" "), sides[1].strip(" "))
+            yield Unit(name, number, sides[0].strip(" "), sides[1].strip(" "))
         elif not line.strip():
-            yield Unit(stream.name, number)
+            yield Unit(name, number)
         else:
             problem = "it has no `|||` between source and target; add one, or give the two sides as two files"
-            raise InputError(stream.name, problem, number)
+            raise InputError(name, problem, number)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import itertools
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -51,6 +52,10 @@ def read_text(stream: Stream, decoding: Decoding, declared: str | None = None) -
             yield text
 
 
+def _too_long(name: str, line: int) -> InputError:
+    return InputError(name, f"it is longer than the limit of {limits.LINE_BYTES >> 20} MiB; put one sentence on a line", line)
+
+
 def read_lines(stream: Stream, decoding: Decoding, declared: str | None = None) -> Iterator[str]:
     """A line ends at LF or CRLF; in a file that has next to none of those, at CR. Nothing else ends one.
 
@@ -72,8 +77,7 @@ def read_lines(stream: Stream, decoding: Decoding, declared: str | None = None) 
         *lines, rest = text.split("\n")
         first = lines[0] if lines else rest
         if len(first) > limits.LINE_BYTES // 4 and len(first.encode("utf-8", "replace")) > limits.LINE_BYTES:
-            problem = f"it is longer than the limit of {limits.LINE_BYTES >> 20} MiB; put one sentence on a line"
-            raise InputError(stream.name, problem, done + 1)
+            raise _too_long(stream.name, done + 1)
         done += len(lines)
         yield from lines
     if rest.strip("\x1a"):
@@ -83,3 +87,24 @@ def read_lines(stream: Stream, decoding: Decoding, declared: str | None = None) 
 def lines_of(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> Iterator[str]:
     with open_stream(path) as stream:
         yield from read_lines(stream, decoding)
+
+
+def line_blocks(path: StrPath, size: int = 20_000) -> Iterator[list[str]]:
+    """Lines in blocks. From standard input, UTF-8 lines come as they arrive, for a program that waits for each answer."""
+    if path != "-":
+        lines = lines_of(path)
+        yield from iter(lambda: list(itertools.islice(lines, size)), [])
+        return
+    rest, done = b"", 0
+    while data := sys.stdin.buffer.read1(2**20) or b"\n" * bool(rest):  # type: ignore[attr-defined]
+        *complete, rest = (rest + data).split(b"\n")
+        try:
+            block = [line.decode("utf-8-sig").removesuffix("\r") for line in complete]
+        except UnicodeDecodeError as error:
+            number = done + 1 + next(at for at, line in enumerate(complete) if line.endswith(error.object))
+            raise InputError("standard input", "it is not valid UTF-8; convert it, or name a file", number) from None
+        done += len(block)
+        if len(rest) > limits.LINE_BYTES:
+            raise _too_long("standard input", done + 1)
+        if block:
+            yield block

@@ -34,3 +34,8 @@ class Training:
     @property
     def directions(self) -> tuple[str, ...]:
         return DIRECTIONS[:2] if self.direction == "both" else (self.direction,)
+
+    @property
+    def flags(self) -> tuple[bool, bool]:
+        """Whether the forward and the reverse direction are trained."""
+        return self.direction != "reverse", self.direction != "forward"

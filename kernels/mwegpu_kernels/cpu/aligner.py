@@ -1,7 +1,8 @@
 """The expectation step and decoding of the diagonal model and the HMM, both directions in one pass.
 
-Pairs of like lengths are taken LANES at a time. Each cell's slot is looked up once, in a hash table per
-source word, and serves both directions. Counts are added atomically, in fixed point.
+Pairs of like lengths are taken LANES at a time. Each cell's slot is looked up once and serves both
+directions. A source word has a bitmap of its frequent target words with running counts, so nearly every
+look-up is one load and no branch; the rest are searched. Counts are added atomically, in fixed point.
 """
 
 from __future__ import annotations
@@ -14,10 +15,11 @@ from ..aligning import COUNT, HMM, LIKELIHOOD, POSTERIOR, SMALLEST_COUNT, SMALLE
 from ..arrays import Array, Ragged, Side, concatenate, offsets_of, slices
 from ..backend import Resources
 from ..host import text
-from ..jit import atomic_add, jit, leaf, prefetch, unsigned
+from ..host.tables import find
+from ..jit import atomic_add, count_bits, jit, leaf, prefetch, unsigned
 from ..threads import run_all
 from . import diagonal, hmm
-from .lanes import LANES
+from .lanes import LANES, load, splat, store
 
 _TASK_CELLS = 2**21
 _INDEPENDENT, _AGREEING, _DECODING = range(3)
@@ -26,18 +28,19 @@ _INDEPENDENT, _AGREEING, _DECODING = range(3)
 class Aligner:
     def __init__(self, support: Ragged, resources: Resources) -> None:
         self._resources, self._slots = resources, len(support.values)
-        sizes = 2 ** np.ceil(np.log2(2.0 * np.append(support.lengths(), 0) + 1)).astype(np.int64)
-        self._rows = offsets_of(sizes)  # one more row, which is empty, serves unknown words
-        self._hashed = resources.empty(self._rows[-1], np.int64)
-        self._hashed.fill(-1)
-        _hash_rows(*support, self._rows, self._hashed)
+        # A block covers 32 target words. One more row, which is empty, serves unknown words.
+        blocks = np.minimum(3 * np.append(support.lengths(), 0), support.values.max(initial=0) // 32 + 1) + 1
+        rows = offsets_of(blocks)
+        self._lookup = (support.values, np.append(support.offsets, self._slots), rows, resources.empty(rows[-1], np.int64))
+        _fill_bitmaps(*self._lookup)
 
     def _tasks(self, source: Side, target: Side) -> Iterator[Array]:
         first, second = source.lengths(), target.lengths()
         order = np.lexsort((second, first))
         order = order[(first[order] > 0) & (second[order] > 0)]
-        for start, stop in slices((first[order] + 1) * (second[order] + 1), _TASK_CELLS):
-            yield order[start:stop]
+        cells = np.append((first[order] + 1) * (second[order] + 1), np.zeros(-len(order) % LANES, np.int64))
+        for start, stop in slices(cells.reshape(-1, LANES).sum(1), _TASK_CELLS):
+            yield order[start * LANES : stop * LANES]
 
     def _run(
         self, source: Side, target: Side, parameters: Parameters, mode: int, pairs: Array, counts: Array
@@ -48,7 +51,7 @@ class Aligner:
             first, second = (side.offsets[pairs + 1] - side.offsets[pairs] for side in (source, target))
             room = np.minimum(first * second, int(1 / SMALLEST_POSTERIOR + 2) * (first + second)).sum()
         links = np.empty(room, np.int64)
-        _align(*source[:2], *target[:2], pairs, self._rows, self._hashed, *parameters, mode, counts, sums, scores, links, ends)
+        _align(*source[:2], *target[:2], pairs, *self._lookup, *parameters, mode, counts, sums, scores, links, ends)
         return sums, scores, Ragged(links[: ends[-1]].copy(), ends)
 
     def expect(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> Counts:
@@ -72,74 +75,78 @@ class Aligner:
 
 
 @leaf
-def _home(word: int) -> int:
-    return (word * 0x9E3779B1 & 0xFFFFFFFF) * 0x85EBCA6B >> 28
-
-
-@leaf
-def _hash_rows(words: Array, offsets: Array, rows: Array, hashed: Array) -> None:
-    """An entry is its word in the high half and its slot in the low half."""
-    for row in range(len(offsets) - 1):
-        mask = rows[row + 1] - rows[row] - 1
-        for slot in range(offsets[row], offsets[row + 1]):
-            at = _home(words[slot] + 0) & mask
-            while hashed[rows[row] + at] >= 0:
-                at = (at + 1) & mask
-            hashed[rows[row] + at] = (words[slot] + 0) << 32 | slot
+def _fill_bitmaps(words: Array, offsets: Array, rows: Array, bitmaps: Array) -> None:
+    """A block has the slot of its first word in the high half. A row's last block has no bits: it starts the rest."""
+    for row in range(len(rows) - 1):
+        slot = offsets[row]
+        for block in range(rows[row + 1] - rows[row]):
+            entry = slot << 32
+            while rows[row] + block + 1 < rows[row + 1] and slot < offsets[row + 1] and words[slot] >> 5 == block:
+                entry, slot = entry | 1 << (words[slot] & 31), slot + 1
+            bitmaps[rows[row] + block] = entry
 
 
 @leaf
 def _find_slots(
-    source: Array, first: int, n: int, target: Array, second: int, m: int, rows: Array, hashed: Array,
-    missing: int, homes: Array, slots: Array, base: int,
+    source: Array, target: Array, starts: Array, lengths: Array, height: int, width: int,
+    words: Array, offsets: Array, rows: Array, bitmaps: Array, probs: Array, slots: Array,
 ) -> None:
-    for j in range(m + 1):
-        homes[j] = _home(target[second + j] + 0)
-    for i in range(n + 1):
-        start = rows[source[first + i]]
-        mask = rows[source[first + i] + 1] - start - 1
-        ahead = rows[source[first + min(i + 1, n)]]
-        mask_ahead = rows[source[first + min(i + 1, n)] + 1] - ahead - 1
-        for j in range(m + 1):
-            word, at = target[unsigned(second + j)], homes[unsigned(j)] & mask
-            prefetch(hashed, ahead + (homes[unsigned(j)] & mask_ahead))
-            entry = hashed[unsigned(start + at)]
-            while (entry >> 32 != word) & (entry >= 0):
-                at = (at + 1) & mask
-                entry = hashed[unsigned(start + at)]
-            slots[unsigned(base + i * (m + 1) + j)] = entry & 0xFFFFFFFF if entry >= 0 else missing
-
-
-@leaf
-def _emissions(
-    slots: Array, base: int, n: int, m: int, height: int, width: int, lane: int, probs: Array, forward: Array, reverse: Array
-) -> None:
+    """slots: [height, width, LANES], with -1 past the ends of a lane's sentences."""
+    missing = len(probs) - 1
     for i in range(height):
-        at, filled = i * width * LANES + lane, m + 1 if i <= n else 0
-        for j in range(filled):
-            slot = unsigned(slots[unsigned(base + i * (m + 1) + j)])
-            forward[unsigned(at + j * LANES)], reverse[unsigned(at + j * LANES)] = probs[slot, 0], probs[slot, 1]
-        for j in range(filled, width):
-            forward[unsigned(at + j * LANES)], reverse[unsigned(at + j * LANES)] = i <= n, j <= m
+        for lane in range(LANES):
+            at, filled = i * width * LANES + lane, lengths[1, lane] + 1 if i <= lengths[0, lane] else 0
+            if filled:
+                row, first = source[starts[0, lane] + i], starts[1, lane]
+                start, last = rows[row], rows[row + 1] - 1
+                ahead = rows[source[starts[0, lane] + i + 1]]
+                for line in range(4):
+                    prefetch(bitmaps, ahead + 8 * line)
+                for j in range(filled):
+                    word = np.int64(target[unsigned(first + j)])
+                    if start + (word >> 5) < last:
+                        entry, bit = bitmaps[unsigned(start + (word >> 5))], 1 << (word & 31)
+                        slot = (entry >> 32) + count_bits(entry & (bit - 1))
+                        slot = missing + (slot - missing) * (entry >> (word & 31) & 1)
+                    else:
+                        slot = find(words, bitmaps[last] >> 32, offsets[row + 1], word)
+                        slot = slot if slot >= 0 else missing
+                    slots[unsigned(at + j * LANES)] = slot
+                    prefetch(probs, 2 * slot)
+            for j in range(filled, width):
+                slots[unsigned(at + j * LANES)] = -1
 
 
 @leaf
-def _count(
-    slots: Array, base: int, n: int, m: int, width: int, lane: int, forward: Array, reverse: Array, agree: bool, counts: Array
-) -> None:
+def _emissions(slots: Array, size: int, probs: Array, forward: Array, reverse: Array) -> None:
+    for at in range(size):
+        slot, real = unsigned(max(slots[at], 0)), np.float32(slots[at] >= 0)
+        forward[at], reverse[at] = probs[slot, 0] * real, probs[slot, 1] * real
+
+
+@leaf
+def _count(slots: Array, height: int, width: int, forward: Array, reverse: Array, agree: bool, listed: Array, counts: Array) -> None:
     """With agreement, a pair of words counts the product of its two posteriors (Liang et al. 2006)."""
-    for i in range(n + 1):
-        for j in range(m + 1):
-            at = unsigned((i * width + j) * LANES + lane)
-            first, second = forward[at] if j else np.float32(0), reverse[at] if i else np.float32(0)
-            if agree and i and j:
-                first = second = first * second
-            if max(first, second) >= SMALLEST_COUNT:
-                slot = 2 * np.int64(slots[unsigned(base + i * (m + 1) + j)])
-                if first >= SMALLEST_COUNT:
-                    atomic_add(counts, slot, np.int64(first * np.float32(COUNT)))
-                if second >= SMALLEST_COUNT:
-                    atomic_add(counts, slot + 1, np.int64(second * np.float32(COUNT)))
+    for j in range(width):
+        store(reverse, j, splat(0.0))
+    for i in range(height):
+        store(forward, i * width, splat(0.0))
+        for at in range(i * width + 1, (i + 1) * width if agree and i else 0):
+            both = load(forward, at) * load(reverse, at)
+            store(forward, at, both)
+            store(reverse, at, both)
+    used = 0
+    for at in range(height * width * LANES):
+        listed[unsigned(used)] = at
+        used += max(forward[at], reverse[at]) >= SMALLEST_COUNT
+    for k in range(used):
+        prefetch(counts, 2 * np.int64(slots[unsigned(listed[min(k + 12, used - 1)])]))
+        cell = unsigned(listed[k])
+        slot = 2 * np.int64(slots[cell])
+        if forward[cell] >= SMALLEST_COUNT:
+            atomic_add(counts, slot, np.int64(forward[cell] * np.float32(COUNT)))
+        if reverse[cell] >= SMALLEST_COUNT:
+            atomic_add(counts, slot + 1, np.int64(reverse[cell] * np.float32(COUNT)))
 
 
 @leaf
@@ -168,7 +175,8 @@ def _list_links(n: int, m: int, width: int, lane: int, forward: Array, reverse: 
 
 @jit
 def _align(
-    source: Array, source_offsets: Array, target: Array, target_offsets: Array, pairs: Array, rows: Array, hashed: Array,
+    source: Array, source_offsets: Array, target: Array, target_offsets: Array, pairs: Array,
+    words: Array, offsets: Array, rows: Array, bitmaps: Array,
     kind: int, directions: tuple[bool, bool], probs: Array, null: Array, tension: Array, jumps: Array,
     mode: int, counts: Array, sums: Array, scores: Array, links: Array, ends: Array,
 ) -> None:
@@ -178,7 +186,7 @@ def _align(
         widest = max(widest, target_offsets[pair + 1] - target_offsets[pair])
     area, longest = tallest * widest, max(tallest, widest)
     row = longest + 2 * hmm.MARGIN
-    slots, homes = np.empty(area * LANES, np.uint32), np.empty(longest, np.int64)
+    slots, starts = np.empty(area * LANES, np.int32), np.zeros((2, LANES), np.int64)
     cells, scratch = np.zeros((2, area * LANES), np.float32), np.empty((2, area * LANES), np.float32)
     work, active = np.empty(hmm.WORK_ROWS * row * LANES, np.float32), np.empty(longest * LANES, np.float32)
     lengths, best = np.zeros((2, LANES), np.int64), np.zeros((2, longest), np.int64)
@@ -187,17 +195,15 @@ def _align(
     for start in range(0, len(pairs), LANES):
         lanes, height, width = min(LANES, len(pairs) - start), 0, 0
         for lane in range(LANES):
-            pair = pairs[start + min(lane, lanes - 1)]
+            lengths[0, lane] = lengths[1, lane] = 0
+        for lane in range(lanes):
+            pair = pairs[start + lane]
+            starts[0, lane], starts[1, lane] = source_offsets[pair], target_offsets[pair]
             lengths[0, lane] = source_offsets[pair + 1] - source_offsets[pair] - 1
             lengths[1, lane] = target_offsets[pair + 1] - target_offsets[pair] - 1
             height, width = max(height, lengths[0, lane] + 1), max(width, lengths[1, lane] + 1)
-        for lane in range(LANES):
-            pair, n, m = pairs[start + min(lane, lanes - 1)], lengths[0, lane], lengths[1, lane]
-            base = min(lane, lanes - 1) * height * width
-            if lane < lanes:
-                first, second = source_offsets[pair], target_offsets[pair]
-                _find_slots(source, first, n, target, second, m, rows, hashed, len(probs) - 1, homes, slots, base)
-            _emissions(slots, base, n, m, height, width, lane, probs, forward, reverse)
+        _find_slots(source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots)
+        _emissions(slots, height * width * LANES, probs, forward, reverse)
 
         for side in range(2):
             own = cells[side]
@@ -227,11 +233,11 @@ def _align(
                 for column in range(SUMS):
                     sums[side, column] += np.int64(lane_sums[column * LANES + lane] * np.float32(COUNT))
 
+        if mode != _DECODING:
+            _count(slots, height, width, forward, reverse, mode == _AGREEING, scratch[0].view(np.int32), counts)
+            continue
         for lane in range(lanes):
             n, m = lengths[0, lane], lengths[1, lane]
-            if mode != _DECODING:
-                _count(slots, lane * height * width, n, m, width, lane, forward, reverse, mode == _AGREEING, counts)
-                continue
             _likeliest(forward, width, np.int64(1), n, m, lane, best[0])
             _likeliest(reverse, np.int64(1), width, m, n, lane, best[1])
             ends[start + lane + 1] = _list_links(n, m, width, lane, forward, reverse, best, links, ends[start + lane])

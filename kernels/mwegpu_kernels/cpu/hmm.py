@@ -45,8 +45,8 @@ def posteriors(
 ) -> None:
     """Turns the emissions in `cells` into posteriors, and adds to `sums` and `likelihood`, per lane.
 
-    cells: vector i * state_stride + j * step_stride is p(e_j|f_i), with NULL at i = 0. Past a lane's last
-    given word it is 0, and past its last step it is 1. active: per step, 1 in the lanes that have it.
+    cells: vector i * state_stride + j * step_stride is p(e_j|f_i), with NULL at i = 0. Past the ends of a
+    lane's sentences it is 0. active: per step, 1 in the lanes that have it.
     """
     for at in range(WORK_ROWS * row):
         store(work, at, splat(0.0))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import GAP, NULL, Array, Ragged, offsets_of
+from ..arrays import GAP, NULL, Array, Ragged, Side, offsets_of
 from ..jit import jit, leaf, prefetch, unsigned
 
 DEPTH = 8
@@ -217,3 +217,20 @@ def _positions(
                 else:
                     out[filled] = at
                     filled, at = filled + 1, at + 1
+
+
+def first_matches(side: Side, patterns: Ragged, rows: Array, pairs: Array, max_gap: int) -> Array:
+    """Where pattern `rows[k]` first starts in sentence `pairs[k]`; -1 if nowhere."""
+    found = np.full(len(rows), -1, np.int64)
+    _first_matches(*side[:2], *patterns, rows, pairs, max_gap, found)
+    return found
+
+
+@leaf
+def _first_matches(tokens: Array, sentences: Array, words: Array, offsets: Array, rows: Array, pairs: Array, max_gap: int, found: Array) -> None:
+    for k in range(len(rows)):
+        begin, end = offsets[rows[k]], offsets[rows[k] + 1]
+        for at in range(sentences[pairs[k]] + 1, sentences[pairs[k] + 1]):
+            if tokens[at] == words[begin] and _place(tokens, at, words, begin, end, max_gap, begin) >= 0:
+                found[k] = at
+                break

@@ -1,0 +1,111 @@
+"""Links for the training corpus, which the model has stored, and for new text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.aligning import DIAGONAL, HMM, UNIFORM, Parameters
+from mwegpu_kernels.arrays import Array, Ragged, Side, concatenate
+from mwegpu_kernels.backend import Aligner, Backend
+from mwegpu_kernels.host.links import unpack
+
+from ..corpus import reader
+from ..corpus.encoder import as_side
+from ..corpus.report import CorpusReport
+from ..corpus.text import Text, section
+from ..formats.units import Unit
+from ..messages import log
+from ..training.settings import Training
+from .aligner import first_parameters, model1_tables
+from .support import Support, from_model1
+from .symmetrization import THRESHOLD, symmetrize
+
+_PAIRS = 50_000  # of the training corpus at once
+_BEST = {"ibm1": "grow-diag", "diagonal": "grow-diag", "hmm": "posterior"}  # see docs/alignment.md
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """One pair's links, as (source, target) positions from 0. A skipped pair has none, and NaN for a score."""
+
+    links: list[tuple[int, int]]
+    posteriors: list[float]  # of each link, the mean over the trained directions
+    score: float  # log-likelihood per generated word, the mean over the trained directions
+
+    def __str__(self) -> str:
+        return " ".join(f"{i}-{j}" for i, j in self.links)
+
+
+class Aligned(NamedTuple):
+    """A block of pairs."""
+
+    links: Ragged  # see `mwegpu_kernels.host.links`
+    posteriors: Array
+    scores: Array
+
+    def alignments(self) -> Iterator[Alignment]:
+        cells = unpack(self.links.values)
+        links, posteriors = list(zip(cells.source.tolist(), cells.target.tolist(), strict=True)), self.posteriors.tolist()
+        for (start, stop), score in zip(pairwise(self.links.offsets.tolist()), self.scores.tolist(), strict=True):
+            yield Alignment(links[start:stop], posteriors[start:stop], score)
+
+
+class Decoder:
+    def __init__(self, texts: tuple[Text, Text], arrays: Mapping[str, Array], settings: Training, backend: Backend) -> None:
+        self.texts, self._arrays, self.settings, self._backend = texts, arrays, settings, backend
+
+    @cached_property
+    def parameters(self) -> tuple[Support, Parameters]:
+        sizes = (self.texts[0].side.size, self.texts[1].side.size)
+        if self.settings.model == "ibm1":
+            support, probs = from_model1(model1_tables(self._arrays), sizes, 0)
+            return support, first_parameters(UNIFORM, self.settings.flags, probs, 1)
+        stored = section(self._arrays, "aligner")
+        support = Support(Ragged(stored.pop("values"), stored.pop("offsets")), sizes[1])
+        return support, Parameters(HMM if self.settings.model == "hmm" else DIAGONAL, self.settings.flags, **stored)
+
+    @cached_property
+    def _aligner(self) -> Aligner:
+        return self._backend.aligner(self.parameters[0].pairs)
+
+    def cells(self, start: int, stop: int) -> tuple[Ragged, Array]:
+        """Both directions' links and log-likelihoods for a range of the training corpus."""
+        if "scores" in self._arrays:
+            return Ragged(**section(self._arrays, "links")).slice(start, stop), self._arrays["scores"][start:stop]
+        source, target = (text.side.slice(start, stop) for text in self.texts)
+        return self._aligner.decode(source, target, self.parameters[1])
+
+    def _choose(self, sides: list[Side], cells: Ragged, likelihoods: Array, method: str | None, threshold: float) -> Aligned:
+        directions = self.settings.flags
+        best = _BEST[self.settings.model] if all(directions) else self.settings.direction
+        links = symmetrize(cells, method or best, directions, threshold)
+        kept, lengths = unpack(links.values), np.stack([sides[1].lengths(), sides[0].lengths()], 1)
+        scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(directions)
+        return Aligned(links, (kept.forward + kept.reverse) / sum(directions), scores)
+
+    def training_corpus(self, method: str | None = None, threshold: float = THRESHOLD) -> Iterator[Aligned]:
+        total = len(self.texts[0].side.offsets) - 1
+        for start in range(0, total, _PAIRS):
+            stop = min(start + _PAIRS, total)
+            yield self._choose([text.side.slice(start, stop) for text in self.texts], *self.cells(start, stop), method, threshold)
+
+    def links(self, method: str | None = None) -> Ragged:
+        """Of the whole training corpus."""
+        return concatenate([block.links for block in self.training_corpus(method)])
+
+    def new_text(self, units: Iterable[Unit], method: str | None = None, threshold: float = THRESHOLD) -> Iterator[tuple[list[Unit], Aligned]]:
+        report = CorpusReport()
+        for block in reader.blocks(units):
+            encoded = [text.encode(lines) for text, lines in zip(self.texts, reader.sides(block), strict=True)]
+            kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), report)
+            sides = [as_side(sentences, kept, text.side.size) for sentences, text in zip(encoded, self.texts, strict=True)]
+            yield block, self._choose(sides, *self._aligner.decode(sides[0], sides[1], self.parameters[1]), method, threshold)
+        if report.skipped:
+            log.warning("%s", report)

@@ -1,0 +1,65 @@
+"""The update of the reparameterised Model 2 of Dyer, Chahuneau and Smith 2013.
+
+    p(a_j = i) = (1 - null) * exp(-tension * |i/n - j/m|) / Z_j,       p(a_j = NULL) = null
+
+The table gets a variational Bayes update, and the tension the value that maximises the expected likelihood.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, LINKED, Counts, Parameters
+from mwegpu_kernels.arrays import Array, Side, offsets_of, owners
+from mwegpu_kernels.host import estimates
+
+from .support import FLOOR, Support
+
+TENSIONS = (0.1, 14.0)  # the range that fast_align allows
+
+
+def log_partition(j: Array, m: Array, n: Array, tension: float) -> Array:
+    """log Z_j: two geometric series, for the words up to the diagonal and for those after it."""
+    below = j * n // m
+    series = -np.expm1(-tension * below / n) * np.exp(-tension * (j / m - below / n))
+    series -= np.expm1(-tension * (n - below) / n) * np.exp(-tension * ((below + 1) / n - j / m))
+    return np.log(series / -np.expm1(-tension / n))
+
+
+def fit_tension(given: Side, generated: Side, distance: float) -> float:
+    """The tension at which the prior's mean |i/n - j/m| is the posterior's `distance`, by bisection."""
+    shapes, counts = np.unique(given.lengths() << 32 | generated.lengths(), return_counts=True)
+    offsets = offsets_of(shapes & 0xFFFFFFFF)
+    rows = owners(offsets)
+    j, m, n = np.arange(offsets[-1]) - offsets[rows] + 1, (shapes & 0xFFFFFFFF)[rows], (shapes >> 32)[rows]
+    low, high = TENSIONS
+    for _ in range(14):
+        middle = (low + high) / 2
+        slope = (log_partition(j, m, n, middle - 1e-4) - log_partition(j, m, n, middle + 1e-4)) / 2e-4
+        low, high = (middle, high) if np.average(slope, weights=counts[rows]) > distance else (low, middle)
+    return (low + high) / 2
+
+
+@dataclass
+class Diagonal:
+    support: Support
+    sides: list[Side]
+    iterations: int = 4
+    alpha: float = 0.01  # of the Dirichlet prior; 0 for none
+    fit_from: int | None = 0  # the first iteration that fits the tension
+    floor: float = FLOOR
+
+    kind = DIAGONAL
+    null = 0.08
+
+    def agrees(self, _iteration: int) -> bool:
+        return False
+
+    def maximize(self, parameters: Parameters, counts: Counts, iteration: int) -> None:
+        for side in np.flatnonzero(parameters.directions).tolist():
+            estimates.variational(counts.pairs[:-1, side], self.support.given(side), self.support.sizes[side], self.alpha, self.floor, parameters.probs[:-1, side])
+            if self.fit_from is not None and iteration >= self.fit_from:
+                distance = counts.sums[side, DISTANCE] / max(counts.sums[side, LINKED], 1 / COUNT)
+                parameters.tension[side] = fit_tension(self.sides[side], self.sides[1 - side], distance)

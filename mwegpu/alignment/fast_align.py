@@ -1,0 +1,142 @@
+"""What the fast_align program does: one direction of the diagonal model from a uniform start, on its files."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mwegpu_kernels.aligning import DIAGONAL, UNIFORM, Parameters
+from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, Table, owners, ragged
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.host import tables, text
+from mwegpu_kernels.host.links import unpack
+
+from ..corpus import reader
+from ..corpus.encoder import as_side
+from ..corpus.report import CorpusReport
+from ..corpus.text import Text
+from ..errors import InputError, check_range
+from ..expressions.ranking import per_group
+from ..formats.links import link_text
+from ..formats.opener import StrPath
+from ..formats.rows import lines
+from ..formats.text import lines_of
+from ..formats.units import Unit
+from ..formats.word_table import write_table
+from ..messages import log
+from ..training.journal import Journal
+from .aligner import first_parameters, iterate
+from .diagonal import Diagonal
+from .support import Support
+
+_FLOOR = 1e-9  # fast_align's probability of an unlisted pair
+
+
+@dataclass(frozen=True)
+class Flags:
+    reverse: bool = False
+    iterations: int = 5
+    favor_diagonal: bool = False
+    optimize_tension: bool = False
+    variational_bayes: bool = False
+    alpha: float = 0.01
+    no_null_word: bool = False
+    p0: float = 0.08
+    tension: float = 4.0
+    mean_srclen_multiplier: float = 1.0
+    beam_threshold: float = -4.0
+    print_scores: bool = False
+
+    def __post_init__(self) -> None:
+        check_range("-I", self.iterations, 1)
+        check_range("-q", self.p0, 0, 0.999)
+        check_range("-T", self.tension, 0, 40)
+        check_range("-a", self.alpha, 1e-9)
+        check_range("-m", self.mean_srclen_multiplier, 0)
+
+    def parameters(self, probs: Array) -> Parameters:
+        null = 0 if self.no_null_word else self.p0 if self.favor_diagonal else 1
+        return first_parameters(DIAGONAL if self.favor_diagonal else UNIFORM, (True, False), probs, null, self.tension)
+
+
+def _links(cells: Ragged, reverse: bool) -> Ragged:
+    """The likeliest link of each generated word, in the order of those words."""
+    links = cells.keep(cells.values >> 16 & 1 > 0)
+    found = unpack(links.values)
+    order = np.argsort(owners(links.offsets) << 16 | found.target, kind="stable")
+    first, second = (found.target, found.source) if reverse else (found.source, found.target)
+    return link_text(first[order], second[order], links.offsets)
+
+
+def _scores(given: Side, generated: Side, likelihoods: Array, multiplier: float) -> Array:
+    """With a Poisson model of the generated length."""
+    lengths, rate = generated.lengths(), 0.05 + given.lengths() * multiplier
+    factorials = np.cumsum(np.log(np.arange(lengths.max(initial=0) + 1).clip(1)))
+    return np.where(lengths, likelihoods[:, 0] + lengths * np.log(rate) - rate - factorials[lengths], math.nan)
+
+
+def train(name: str, units: Iterable[Unit], flags: Flags, backend: Backend, table_path: StrPath | None) -> bytes:
+    """The links. `-I N` makes N - 1 updates and a last pass. The two log lines are those that scripts read."""
+    arrays, _ = reader.read_corpus(name, units, "pretokenized", backend.resources.threads, backend.resources.empty)
+    texts = [Text(own, None) for own in (arrays[::-1] if flags.reverse else arrays)]
+    given, generated = sides = [own.side for own in texts]
+    filled = given.lengths() > 0
+    multiplier = float(np.mean(generated.lengths()[filled] / given.lengths()[filled]))
+    log.info("expected target length = source length * %g", multiplier)
+
+    meeting = tables.transpose(backend.model1(given, generated, np.ones(generated.size, np.bool_)).columns(), given.size, 0)
+    support = Support(Ragged(meeting.words, meeting.offsets), generated.size)
+    parameters = flags.parameters(np.full((len(meeting.words) + 1, 2), _FLOOR, np.float32))
+    del meeting
+    fits = flags.favor_diagonal and flags.optimize_tension
+    method = Diagonal(support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, 1 if fits else None, _FLOOR)
+    aligner = backend.aligner(support.pairs)
+    parameters = iterate("fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal())
+    if flags.favor_diagonal:
+        log.info("     final tension: %g", parameters.tension[0])
+
+    if table_path is not None:
+        offsets, probs = support.pairs.offsets, parameters.probs[:-1, 0]
+        least = np.repeat(per_group(np.maximum, probs, offsets) ** -flags.beam_threshold, np.diff(offsets))
+        kept = (probs >= least * (1 - 1e-6)) & ((support.words[0] != NULL) | (not flags.no_null_word))
+        write_table(Table(offsets, support.pairs.values, probs * kept), texts[0].vocabulary, texts[1].vocabulary, table_path, "fast_align", 0)
+    cells, likelihoods = aligner.decode(given, generated, parameters)
+    scores = [_scores(given, generated, likelihoods, multiplier)] if flags.print_scores else []
+    return lines([_links(cells, flags.reverse), *scores], " ||| ")
+
+
+class Forced:
+    """Aligns with a table that `-p` wrote."""
+
+    def __init__(self, path: StrPath, flags: Flags, backend: Backend) -> None:
+        self._flags, self.report, self.total = flags, CorpusReport(), 0.0
+        given, generated = self._ids = ({"<eps>": NULL}, {"": NULL})
+        entries: dict[int, float] = {}
+        for number, line in enumerate(lines_of(path), 1):
+            try:
+                if line.strip():
+                    first, second, value = filter(None, line.replace("\t", " ").split(" "))
+                    entries[given.setdefault(first, len(given)) << 32 | generated.setdefault(second, len(generated))] = math.exp(float(value))
+            except (ValueError, OverflowError):
+                raise InputError(os.fspath(path), "it is not `word word log-probability`; name a table that -p wrote", number) from None
+        keys = np.fromiter(entries, np.int64, len(entries))
+        order, probs = np.argsort(keys), np.full((len(keys) + 1, 2), _FLOOR, np.float32)
+        probs[:-1, 0] = np.fromiter(entries.values(), np.float64, len(keys))[order].clip(1e-20)
+        self._aligner = backend.aligner(Ragged(keys[order].astype(np.int32), np.searchsorted(keys[order], np.arange(len(given) + 1) << 32)))
+        self._parameters = flags.parameters(probs)
+
+    def align(self, block: list[Unit]) -> bytes:
+        """`source ||| target ||| links ||| score` lines."""
+        tokens = [[[word for word in line.replace("\t", " ").split(" ") if word] for line in own] for own in reader.sides(block)]
+        ordered = tokens[::-1] if self._flags.reverse else tokens
+        encoded = [ragged([ids.get(word) or len(ids) for word in line] for line in own) for ids, own in zip(self._ids, ordered, strict=True)]
+        kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), self.report)
+        given, generated = (as_side(own, kept, len(ids)) for own, ids in zip(encoded, self._ids, strict=True))
+        cells, likelihoods = self._aligner.decode(given, generated, self._parameters)
+        scores = _scores(given, generated, likelihoods, self._flags.mean_srclen_multiplier)
+        self.total += float(np.nansum(scores))
+        return lines([*(text.encode([" ".join(line) for line in own]) for own in tokens), _links(cells, self._flags.reverse), scores], " ||| ")

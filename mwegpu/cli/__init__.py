@@ -1,0 +1,37 @@
+"""The command line. A module per command parses, calls the API and prints; numerical libraries load only then."""
+
+from __future__ import annotations
+
+import os
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+from ..errors import MwegpuError
+from .app import app
+
+
+def _fail(message: str) -> NoReturn:
+    print(f"mwegpu: error: {message}", file=sys.stderr)
+    sys.exit(2)
+
+
+def _silence_output() -> None:
+    """Keeps the interpreter from failing once more when it flushes at exit."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
+    try:
+        app(arguments, prog_name="mwegpu")
+    except MwegpuError as error:
+        _fail(str(error))
+    except MemoryError:
+        _fail("out of memory; set a budget with --memory, or use fewer --threads")
+    except OSError as error:
+        _silence_output()
+        _fail(f"{error.filename or 'the output'}: {error.strerror or error}; check the path and the free space")

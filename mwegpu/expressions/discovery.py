@@ -1,0 +1,133 @@
+"""Finding the expressions that are worth translating.
+
+A sequence is as strong as its weakest joint: its score is the least association over all ways to cut it in
+two. With the filters on, it starts and ends with a content word, holds no punctuation or number, does not
+mostly stand inside one longer expression, and counts each distinct context once, which sinks boilerplate.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import regex
+
+from mwegpu_kernels.arrays import NULL, Array, Ragged, concatenate, offsets_of, owners, ranges
+from mwegpu_kernels.host import ngrams, suffixes, text
+
+from ..corpus.function_words import CONTENT, FUNCTION
+from ..corpus.text import Text
+from ..errors import check_choice, check_range
+from ..formats.rows import Rows
+from . import association
+from .ranking import per_group, places
+
+_ASSOCIATIONS = {
+    "llr": association.log_likelihood_ratio,
+    "mi": association.mutual_information,
+    "t-score": association.t_score,
+    "logdice": association.log_dice,
+}
+MEASURES = (*_ASSOCIATIONS, "c-value")
+_FOUR_CHARACTERS = regex.compile(r"\p{Han}{4}")
+_JOINERS = ("-", "'", "·")  # punctuation that may stand inside an expression
+
+
+@dataclass(frozen=True)
+class Discovery:
+    top: int | None = None
+    measure: str = "llr"
+    min_count: int | None = None  # None: 5, but 3 under 500,000 tokens and 2 under 20,000
+    min_length: int = 2
+    max_length: int = 6
+    threshold: float | None = None
+    max_nested: float = 0.7
+    idioms: bool = True
+    filters: bool = True
+
+    def __post_init__(self) -> None:
+        check_choice("--measure", self.measure, MEASURES)
+        check_range("--max-length", self.max_length, 2, suffixes.DEPTH)
+        check_range("--min-length", self.min_length, 2, self.max_length)
+        check_range("--max-nested", self.max_nested, 0, 1)
+        for flag, value in (("--top", self.top), ("--min-count", self.min_count)):
+            check_range(flag, 1 if value is None else value, 1)
+
+
+def _roles(corpus: Text, filters: bool) -> Array:
+    roles = np.full(corpus.side.size, ngrams.BARRED, np.uint8)
+    roles[corpus.classes == CONTENT] = ngrams.EDGE
+    roles[corpus.classes == FUNCTION] = ngrams.INNER if filters else ngrams.EDGE
+    roles[[corpus.ids[mark] for mark in _JOINERS if mark in corpus.ids]] = ngrams.INNER
+    roles[NULL] = ngrams.BARRED
+    return roles
+
+
+def _weakest_joint(corpus: Text, found: ngrams.Ngrams, joint: Array, measure: str) -> Array:
+    cuts, tokens = offsets_of(found.lengths - 1), corpus.side.tokens
+    rows, cut = owners(cuts), places(cuts) + 1
+
+    def count(starts: Array, lengths: Array) -> Array:
+        return suffixes.count(corpus.index, Ragged(tokens[ranges(starts, lengths)], offsets_of(lengths)), 1)
+
+    left, right = count(found.positions[rows], cut), count(found.positions[rows] + cut, found.lengths[rows] - cut)
+    return per_group(np.minimum, _ASSOCIATIONS[measure](joint[rows], left, right, _size(corpus)), cuts)
+
+
+def _c_values(corpus: Text, found: ngrams.Ngrams, joint: Array) -> Array:
+    """log2(length) * (count - the mean count of the longer candidates that hold it); Frantzi et al. 2000."""
+    words = Ragged(corpus.side.tokens[ranges(found.positions, found.lengths)], offsets_of(found.lengths))
+    keys = [row.tobytes() for row in np.split(words.values, words.offsets[1:-1])][: len(joint)]
+    numbers = {key: number for number, key in enumerate(keys)}
+    holders, held = np.zeros(len(keys)), np.zeros(len(keys))
+    for key, count in zip(keys, joint.tolist(), strict=True):
+        parts = {key[start:stop] for start in range(0, len(key), 4) for stop in range(start + 8, len(key) + 1, 4)}
+        for number in (numbers[part] for part in parts - {key} if part in numbers):
+            holders[number] += 1
+            held[number] += count
+    return np.log2(found.lengths) * (joint - held / np.maximum(holders, 1))
+
+
+def _size(corpus: Text) -> int:
+    return len(corpus.side.tokens) - len(corpus.side.offsets)
+
+
+def _idioms(corpus: Text, least: int, measure: str) -> tuple[Array, Array]:
+    """Words of four Chinese characters, less numbers and times (Bai et al. 2009, 4.2), scored by their halves."""
+    words = corpus.vocabulary
+    numbers = [k for k in np.flatnonzero((corpus.counts >= least) & (corpus.classes == CONTENT)) if _FOUR_CHARACTERS.fullmatch(words[k])]
+    if not numbers:
+        return np.empty(0, np.int32), np.empty(0)
+    import rjieba
+
+    numbers = [k for k in numbers if not all(tag in ("m", "q", "mq", "t") for _, tag in rjieba.tag(words[k]))]
+    halves: Counter[str] = Counter()
+    for word, count in zip(words, corpus.counts.tolist(), strict=True):
+        halves.update({word[at : at + 2]: count for at in range(len(word) - 1)})
+    left, right = (np.array([halves[words[k][at : at + 2]] for k in numbers]) for at in (0, 2))
+    counts = corpus.counts[numbers]
+    scores = counts * 1.0 if measure == "c-value" else _ASSOCIATIONS[measure](counts, left, right, _size(corpus))
+    return np.array(numbers, np.int32), scores
+
+
+def discover(corpus: Text, settings: Discovery) -> Rows:
+    """Columns: source, score and count, best first. The threshold does not apply to idioms."""
+    least = settings.min_count or (5 if _size(corpus) >= 500_000 else 3 if _size(corpus) >= 20_000 else 2)
+    shared, roles = ngrams.shared_words(corpus.index), _roles(corpus, settings.filters)
+    lengths = range(settings.min_length, settings.max_length + 1)
+    found = ngrams.Ngrams(*map(np.concatenate, zip(*(ngrams.recurring(corpus.index, shared, roles, n, least) for n in lengths), strict=True)))
+    if settings.filters:
+        kept = ((found.nested <= settings.max_nested * found.counts) | (found.nested < 2)) & (found.contexts >= min(least, 2))
+        found = ngrams.Ngrams(*(values[kept] for values in found))
+    joint = found.contexts if settings.filters else found.counts
+    scores = _c_values(corpus, found, joint) if settings.measure == "c-value" else _weakest_joint(corpus, found, joint, settings.measure)
+    kept = scores > (settings.threshold if settings.threshold is not None else 0 if settings.filters else -np.inf)
+    patterns = Ragged(corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])], offsets_of(found.lengths[kept]))
+    scores, counts = scores[kept], found.counts[kept]
+    if settings.idioms:
+        words, more = _idioms(corpus, least, settings.measure)
+        patterns = concatenate([patterns, Ragged(words, np.arange(len(words) + 1))])
+        scores, counts = np.append(scores, more), np.append(counts, corpus.counts[words])
+    order = np.lexsort((-counts, -scores))[: settings.top]
+    return {"source": corpus.spell(text.take(patterns, order)), "score": scores[order], "count": counts[order]}

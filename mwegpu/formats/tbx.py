@@ -1,0 +1,41 @@
+"""TBX (ISO 30042:2008), the dialect that CAT tools import most widely."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import IO, Any
+from xml.sax.saxutils import escape, quoteattr
+
+from ..messages import log
+from .writers import NOT_IN_XML, Languages
+
+_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
+<martif type="TBX" xml:lang={language}>
+<martifHeader><fileDesc><sourceDesc><p>Extracted from a corpus by mwegpu</p></sourceDesc></fileDesc></martifHeader>
+<text><body>
+"""
+
+
+def _bcp47(code: str | None) -> str:
+    first, *rest = (code or "und").split("-")
+    return quoteattr("-".join([first, *(part.upper() if len(part) == 2 else part.title() if len(part) == 4 else part for part in rest)]))
+
+
+def write(file: IO[bytes], entries: Iterable[Mapping[str, Any]], languages: Languages) -> None:
+    """An entry per translation, because many tools read only one term for each language of an entry."""
+    if not all(languages.codes):
+        log.warning("a language is unknown, so the TBX says `und`; CAT tools need --src-lang and --tgt-lang")
+    codes, written, left = [_bcp47(code) for code in languages.codes], 0, 0
+    file.write(_HEAD.format(language=codes[0]).encode())
+    for entry in entries:
+        if not entry["rank"]:
+            left += 1
+            continue
+        written += 1
+        terms = (escape(NOT_IN_XML.sub(" ", entry[side])) for side in ("source", "target"))
+        sets = "".join(f"<langSet xml:lang={code}><tig><term>{term}</term></tig></langSet>" for code, term in zip(codes, terms, strict=True))
+        note = f"<note>rank {entry['rank']}, score {entry['score']:.3g}</note>"
+        file.write(f'<termEntry id="c{written}">{note}{sets}</termEntry>\n'.encode())
+    file.write(b"</body></text>\n</martif>\n")
+    if left:
+        log.warning("%d expressions without a translation are not in the TBX", left)
