@@ -58,10 +58,11 @@ class Batch(Protocol):
     def ncf(self, top: int) -> tuple[Array, Array]:
         """The `top` words of each expression and their ncf: two of [expressions, top], padded with 0."""
 
-    def subsequences(self, words: Array, function: Array, marked: int, max_gap: int, every: bool) -> Sequences:
-        """Mark `words` and the function words beside them, and weigh the subsequences.
+    def subsequences(self, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
+        """Mark `words`, [expressions, k], and weigh the subsequences that stand in some pair, unbroken or with one gap.
 
-        Returns the forms that stand in some pair, unbroken or with one gap; with `every`, the others too.
+        needs: per target word, how many of its two neighbours must be among `words` for it to be marked too.
+        marked: per expression, the most words that are marked in a sentence.
         """
 
     def spans(self, keep: int, max_gap: int, gap_support: Array) -> tuple[Candidates, Array]:

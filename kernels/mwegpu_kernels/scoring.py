@@ -54,5 +54,4 @@ class Occurrences(NamedTuple):
 class Sequences(NamedTuple):
     candidates: Candidates
     wf: Array  # of the word sequence, whatever its gaps
-    rival: Array  # the highest wf of a longer sequence that contains it
     support: Array  # occurrences in which it was marked in this form

@@ -47,12 +47,12 @@ class Diagonal:
     support: Support
     sides: list[Side]
     iterations: int = 4
-    alpha: float = 0.01  # of the Dirichlet prior; 0 for none
+    alpha: float = 0.03  # of the Dirichlet prior; 0 for none
     fit_from: int | None = 0  # the first iteration that fits the tension
     floor: float = FLOOR
 
     kind = DIAGONAL
-    null = 0.08
+    null = 0.15
 
     def agrees(self, _iteration: int) -> bool:
         return False

@@ -26,17 +26,16 @@ def fit(
 
     from ..evaluation.references import read_references
     from ..expressions import fitting
-    from ..expressions.settings import Scoring
     from ..formats.output import open_output
     from ..formats.text import Decoding
     from ..model import load
 
-    sets, translator = [], None
+    sets, model = [], None
     for path in inputs:
-        if translator is None or os.path.isdir(path):
-            translator = load(path, backend=backend, device=device, threads=threads, memory=memory).translator(Scoring(reverse=reverse, method="ncf"))
+        if model is None or os.path.isdir(path):
+            model = load(path, backend=backend, device=device, threads=threads, memory=memory)
         else:
-            sets.append(fitting.label(os.path.basename(path), translator, read_references(path, Decoding(encoding))))
+            sets += fitting.label_both_ways(os.path.basename(path), model, read_references(path, Decoding(encoding)), reverse)
     if not sets:
         raise SettingError("there is nothing to fit; name a reference file after the model")
     weights = fitting.weights_file(sets, folds)

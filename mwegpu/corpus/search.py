@@ -28,7 +28,7 @@ _UNSPACED_SHARE = 0.005  # of the tokens, from which a language gets a character
 def index_arrays(corpus: Text) -> dict[str, Array]:
     """The arrays that searching needs, to be stored beside the text's own."""
     index = suffixes.build(corpus.side.tokens, corpus.side.size)
-    arrays = {"index.order": index.order, "index.starts": index.starts, "stems": corpus.stems}
+    arrays = {"index.order": index.order, "index.starts": index.starts, "stems": corpus.stems, "inflected": corpus.inflected}
     if corpus.tokenizer is None:
         return arrays
     unspaced = np.array([is_unspaced(word) for word in corpus.vocabulary])

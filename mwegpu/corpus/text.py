@@ -61,6 +61,14 @@ class Text:
         first: dict[str, int] = {}
         return np.array([first.setdefault(stem(word), number) for number, word in enumerate(self.vocabulary)], np.int32)
 
+    @cached_property
+    def inflected(self) -> Array:
+        """Whether a word looks like a form of another: that word, of three letters or more, and one or two letters."""
+        if "inflected" in self.arrays:
+            return self.arrays["inflected"]
+        bases = {word for word, count in zip(self.vocabulary, self.counts.tolist(), strict=True) if len(word) > 2 and count > 1}
+        return np.array([word[-1:] < "\u3400" and (word[:-1] in bases or word[:-2] in bases) for word in self.vocabulary])
+
     def split(self, line: str) -> list[str]:
         """New text as tokens, spelled as they are there."""
         chunks: list[str] = _CHUNK.findall(line)

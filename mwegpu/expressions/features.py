@@ -8,7 +8,6 @@ import numpy as np
 
 from mwegpu_kernels import scoring as k
 from mwegpu_kernels.arrays import NULL, Array, Candidates, Ragged, offsets_of, owners
-from mwegpu_kernels.host import tables
 
 from ..corpus.function_words import CONTENT, FUNCTION, PUNCTUATION
 from ..corpus.text import Text
@@ -30,8 +29,8 @@ class Spans(NamedTuple):
 
 
 def evidence_kind(direction: Direction) -> str:
-    """Which features a model can give. Each kind has its own weights."""
-    return "one-way" if direction.back_table is None else direction.model
+    """Which features a model can give. Each kind has its own weights; one direction's links are not used."""
+    return "ibm1" if direction.back_table is None else direction.model
 
 
 def _log(values: Array, floor: float = 0.0) -> Array:
@@ -44,14 +43,21 @@ def _commonness(text: Text) -> Array:
     return np.clip(np.log(np.maximum(share, 1e-9) / 1e-4) / np.log(500), 0, 1).astype(np.float32)
 
 
+def _sizes(text: Text) -> Array:
+    """Each word's bytes as a share of the corpus's, so that a translation is about as large as its source."""
+    sizes = text.words.lengths()
+    return (sizes / float(sizes @ text.counts)).astype(np.float32)
+
+
 class Describer:
     def __init__(self, direction: Direction) -> None:
-        self._direction = direction
+        self._direction, self._has_links = direction, evidence_kind(direction) != "ibm1"
         self._source_common, self._target_common = _commonness(direction.source), _commonness(direction.target)
+        self._source_size, self._target_size = _sizes(direction.source), _sizes(direction.target)
 
     def spans(self, focused: Focused) -> Spans:
         candidates, votes = focused.batch.spans(SPANS, focused.max_gap, gaps.least_support(focused))
-        kept = ~gaps.light_parts(focused, candidates)
+        kept = ~gaps.weak_parts(focused, candidates)
         candidates, votes = candidates.keep(kept), votes[kept]
         sums = focused.batch.matches(candidates, focused.max_gap, True)
         # A gap that is mostly filled by the same words is no gap.
@@ -71,11 +77,11 @@ class Describer:
             "log_dice": _log(overlap, 0.01),
             "log_exclusive": _log(joint / (counts + 1), 0.01),
             "seen_once": hits == 1,
+            "chance": 1 - np.exp(-counts / len(self._direction.target.side.offsets)),
         }
         patterns = candidates.patterns()
         words = patterns.keep(patterns.values > NULL)
         features |= self._context(sums) | self._mass(sums, words) | self._shape(focused, words, rows)
-        features |= self._lexical(focused, words, rows)
         return Spans(candidates, hits, counts, {name: value.astype(np.float32, copy=False) for name, value in features.items()})
 
     def _context(self, sums: Array) -> Features:
@@ -88,12 +94,12 @@ class Describer:
         return features
 
     def _mass(self, sums: Array, words: Ragged) -> Features:
+        """How far the expression accounts for the span's words, and for those beside it."""
         scale, lengths = 1 / (255 * sums[k.HITS].astype(np.float32)), words.lengths().astype(np.float32)
-        channels = {"wcc": k.MEMBERSHIP}
-        if evidence_kind(self._direction) in ("diagonal", "hmm"):
-            channels = {"wcc": k.WCC, "forward": k.FORWARD, "reverse": k.REVERSE, "claimed": k.CLAIMED}
-        elif self._direction.links is not None:
-            channels = {"wcc": k.WCC}
+        channels = {"wcc": k.MEMBERSHIP if self._direction.links is None else k.WCC}
+        if self._has_links:
+            channels |= {"forward": k.FORWARD, "reverse": k.REVERSE, "claimed": k.CLAIMED}
+        rare = [1 - self._target_common[words.values[at]] for at in (words.offsets[:-1], words.offsets[1:] - 1)]
         features = {}
         for name, channel in channels.items():
             mean = sums[k.CHANNELS_AT + k.PER_CHANNEL * channel :][: k.PER_CHANNEL].astype(np.float32) * scale
@@ -101,17 +107,24 @@ class Describer:
             features[f"{name}_beside"] = mean[k.BEFORE] + mean[k.AFTER]
             if name == "claimed":
                 features["claimed_inside"] = mean[k.INSIDE]
+                features["claimed_rare_edge"] = np.maximum(mean[k.FIRST] * rare[0], mean[k.LAST] * rare[1])
                 continue
             features[f"{name}_share"] = mean[k.SHARE]
             features[f"{name}_missing"] = np.minimum(lengths - mean[k.INSIDE], 4)
             features[f"{name}_weakest"] = mean[k.WEAKEST]
+            features[f"{name}_rare_edge"] = np.maximum((1 - mean[k.FIRST]) * rare[0], (1 - mean[k.LAST]) * rare[1])
         return features
 
     def _shape(self, focused: Focused, words: Ragged, rows: Array) -> Features:
         """A common word at an edge dangles, unless the expression has one there too."""
         source, target, own = self._direction.source, self._direction.target, focused.words
         lengths, kinds = words.lengths(), target.classes[words.values]
-        features = {"one_word": lengths == 1, "length_ratio": np.abs(_log(lengths / own.lengths()[rows]))}
+        ratio = _log(per_group(np.add, self._target_size[words.values], words.offsets) / per_group(np.add, self._source_size[own.values], own.offsets)[rows])
+        features = {"longer": np.maximum(ratio, 0), "shorter": np.maximum(-ratio, 0)}
+        if not self._has_links:  # links tell the number of words better
+            features |= {"one_word": lengths == 1, "length_ratio": np.abs(_log(lengths / own.lengths()[rows]))}
+        inflected = per_group(np.logical_or, source.inflected[own.values], own.offsets)[rows]
+        features["inflected"] = per_group(np.logical_or, target.inflected[words.values], words.offsets) & ~inflected
         marks = per_group(np.logical_or, source.classes[own.values] == PUNCTUATION, own.offsets)[rows]
         edges = (("first", words.offsets[:-1], own.offsets[:-1][rows]), ("last", words.offsets[1:] - 1, own.offsets[1:][rows] - 1))
         edge_marks = np.zeros(len(rows), np.float32)
@@ -124,19 +137,4 @@ class Describer:
             edge_marks += (kinds[at] == PUNCTUATION) & (source.classes[own_word] != PUNCTUATION)
         features["edge_punctuation"] = edge_marks
         features["stray_punctuation"] = (np.diff(offsets_of(kinds == PUNCTUATION)[words.offsets]) > 0) & ~marks
-        return features
-
-    def _lexical(self, focused: Focused, words: Ragged, rows: Array) -> Features:
-        """How well each side's words are explained by the other's, by the word tables alone."""
-        direction, own, each = self._direction, focused.words, np.arange(len(rows))
-
-        def explained(means: Ragged, given: Array) -> tuple[Array, Array]:
-            logs = _log(means.values * np.repeat(given, means.lengths()).astype(np.float32), 1e-3)
-            return per_group(np.add, logs, means.offsets) / means.lengths(), per_group(np.minimum, logs, means.offsets)
-
-        forward = tables.mean_probabilities(direction.table, own, rows, words, each)
-        features = dict(zip(("lexical_forward", "lexical_forward_least"), explained(forward, own.lengths()[rows]), strict=True))
-        if direction.back_table is not None:
-            reverse = tables.mean_probabilities(direction.back_table, words, each, own, rows)
-            features |= zip(("lexical_reverse", "lexical_reverse_least"), explained(reverse, words.lengths()), strict=True)
         return features

@@ -15,13 +15,16 @@ from ..corpus.text import Text
 from ..errors import SettingError
 from ..evaluation.references import Reference, comparable
 from ..messages import log
+from ..model import Model
 from . import gaps
 from .features import Describer, Features, Spans, evidence_kind
 from .fitted import WEIGHTS_VERSION, Weights, calibration_features, combine, rank_spans, signatures
 from .ranking import per_group, places, softmax
+from .settings import Scoring
 from .translator import Translator
 
 _PRIOR = 1.0  # precision of the Gaussian prior on each weight
+_BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
 _FEWEST = 20  # expressions with a right span
 
 
@@ -33,6 +36,7 @@ class Labelled(NamedTuple):
     target: Text
     kind: str
     name: str
+    families: Array  # per expression, a number that it shares with its own reference read backwards
 
     def select(self, expressions: Array) -> Labelled:
         """expressions: a mask. The others stay, without spans."""
@@ -71,7 +75,24 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
     found = text.decode(direction.target.spell(spans.candidates.patterns()))
     rows = owners(spans.candidates.offsets)
     right = np.array([comparable(target, direction.target) in wanted[row] for target, row in zip(found, rows, strict=True)], np.bool_)
-    return Labelled(spans, right, direction.target, evidence_kind(direction), name)
+    return Labelled(spans, right, direction.target, evidence_kind(direction), name, np.arange(len(references)))
+
+
+def label_backwards(translator: Translator, references: Sequence[Reference]) -> Labelled:
+    """Each reference translation as an expression, for a translator of the other direction.
+
+    This shows the ranker long expressions with short translations as well as the opposite. A dictionary is
+    not made to be read so, hence only entries that the corpus bears out are kept.
+    """
+    sources: dict[str, list[int]] = {}
+    for number, reference in enumerate(references):
+        for target in reference.targets:
+            sources.setdefault(target, []).append(number)
+    labelled = label("", translator, [Reference(target, [references[k].expression for k in numbers]) for target, numbers in sources.items()])
+    spans = labelled.spans
+    borne_out = labelled.right & (spans.features["share"] >= _BACKWARD_SHARE) & (spans.hits >= _BACKWARD_HITS)
+    families = np.array([numbers[0] for numbers in sources.values()])
+    return labelled._replace(families=families).select(per_group(np.logical_or, borne_out, spans.candidates.offsets))
 
 
 def _newton(features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]) -> dict[str, float]:
@@ -137,8 +158,8 @@ def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:
 
 
 def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
-    """Each set as ranked by weights that saw the other folds of all sets. Expression k is in fold k % folds."""
-    numbers = [np.arange(len(part.spans.candidates.offsets) - 1) % folds for part in sets]
+    """Each set as ranked by weights that saw the other folds of all sets. Reference k is in fold k % folds, forwards and backwards."""
+    numbers = [part.families % folds for part in sets]
     results: list[list[Judged]] = [[] for _ in sets]
     for fold in range(folds):
         weights = fit([part.select(own != fold) for part, own in zip(sets, numbers, strict=True)])
@@ -147,14 +168,22 @@ def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
     return [Judged(*map(np.concatenate, zip(*result, strict=True))) for result in results]
 
 
+def label_both_ways(name: str, model: Model, references: Sequence[Reference], reverse: bool = False) -> list[Labelled]:
+    """Backwards too, if the model has that direction. The backward set has no name."""
+    sets = [label(name, model.translator(Scoring(method="ncf", reverse=reverse)), references)]
+    if all(model.settings.flags):
+        sets.append(label_backwards(model.translator(Scoring(method="ncf", reverse=not reverse)), references))
+    return sets
+
+
 def weights_file(sets: Sequence[Labelled], folds: int) -> str:
     """JSON with one set of weights for each kind of model among `sets`."""
     kinds = {}
     for kind in sorted({part.kind for part in sets}):
         own = [part for part in sets if part.kind == kind]
         choice, calibration = fit(own)
-        kinds[kind] = {"references": sorted({part.name for part in own}), "choice": choice, "calibration": calibration}
+        kinds[kind] = {"references": sorted({part.name for part in own} - {""}), "choice": choice, "calibration": calibration}
         for part, judged in zip(own, cross_validate(own, folds) if folds > 1 else (), strict=False):
-            size = len(part.spans.candidates.offsets) - 1
-            log.info("%s, %s: %.1f%% right at rank 1 and %.1f%% in the top 3, cross-validated", kind, part.name, judged.accuracy(1, size), judged.accuracy(3, size))
+            if size := len(part.families) * bool(part.name):
+                log.info("%s, %s: %.1f%% right at rank 1 and %.1f%% in the top 3, cross-validated", kind, part.name, judged.accuracy(1, size), judged.accuracy(3, size))
     return json.dumps({"version": WEIGHTS_VERSION, "kinds": kinds}, indent=1) + "\n"

@@ -23,15 +23,24 @@ def has_gap(candidates: Candidates) -> Array:
     return (candidates.words == GAP).any(1)
 
 
-def light_parts(focused: Focused, candidates: Candidates) -> Array:
-    """Those like `the ... human rights`. A gapped expression of function words may have such a translation."""
+def in_both_parts(words: Array, marked: Array) -> Array:
+    """Whether gapped rows of words have a marked word before the gap and after it."""
+    before, marked = np.arange(WIDTH) < (words == GAP).argmax(1)[:, None], marked & (words > NULL)
+    return (marked & before).any(1) & (marked & ~before).any(1)
+
+
+def weak_parts(focused: Focused, candidates: Candidates) -> Array:
+    """Those like `the ... human rights`, and like `source code ... source`, which are two translations in a row.
+
+    A gapped expression of function words is excused: `ni ... ni` may well be `not ... or`.
+    """
     source, target = focused.direction.source, focused.direction.target
     gapped = np.flatnonzero(has_gap(candidates))
     words = candidates.words[gapped]
     common = (target.counts[words] >= _LIGHT_SHARE * len(target.side.tokens)) & (target.classes[words] != CONTENT)
-    weighty, before = (words > NULL) & ~common, np.arange(WIDTH) < (words == GAP).argmax(1)[:, None]
+    repeated = ((words[:, :, None] == words[:, None, :]).sum(2) > 1) & (words > NULL) & ~common
     content = per_group(np.logical_or, source.classes[focused.words.values] == CONTENT, focused.words.offsets)
     excused = (focused.gapped & ~content)[owners(candidates.offsets)[gapped]]
-    light = np.zeros(len(candidates.words), np.bool_)
-    light[gapped] = ~((weighty & before).any(1) & (weighty & ~before).any(1)) & ~excused
-    return light
+    weak = np.zeros(len(candidates.words), np.bool_)
+    weak[gapped] = (~in_both_parts(words, ~common) | in_both_parts(words, repeated)) & ~excused
+    return weak

@@ -30,8 +30,8 @@ class CpuBatch:
     def ncf(self, top: int) -> tuple[Array, Array]:
         return wcc.normalized_correlation_frequencies(self._occurrences, self._wcc, top)
 
-    def subsequences(self, words: Array, function: Array, marked: int, max_gap: int, every: bool) -> Sequences:
-        return subsequences.weigh(self._occurrences, self._wcc, words, function, marked, max_gap, every)
+    def subsequences(self, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
+        return subsequences.weigh(self._occurrences, self._wcc, words, needs, marked, max_gap)
 
     def spans(self, keep: int, max_gap: int, gap_support: Array) -> tuple[Candidates, Array]:
         return spans.propose(self._occurrences, self._evidence, keep, max_gap, gap_support)

@@ -12,46 +12,45 @@ import numpy as np
 
 from ..arrays import GAP, NULL, WIDTH, Array, Candidates
 from ..host.hashing import capacity, extend, intern
-from ..jit import jit, leaf, unsigned
+from ..jit import jit, leaf
 from ..scoring import ONE, Occurrences, Sequences
 
-_WF, _RIVAL, _SUPPORT = range(3)
+_WF, _SUPPORT = range(2)
 
 
 def weigh(
-    occurrences: Occurrences, wcc: Array, words: Array, function: Array, marked: int, max_gap: int, every: bool
+    occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array, max_gap: int
 ) -> Sequences:
     target, groups = occurrences.target, occurrences.groups
-    places = np.zeros((len(target.offsets) - 1, marked), np.int64)
+    places = np.zeros((len(target.offsets) - 1, marked.max(initial=1)), np.int64)
     sizes = np.zeros(len(places), np.int64)
     flags = np.zeros(target.size, np.bool_)
-    _mark(groups, *target[:2], wcc, words, function, flags, places, sizes)
-    room = int((2**sizes if every else 2 * sizes * sizes).sum())
+    _mark(groups, *target[:2], wcc, words, needs, marked, flags, places, sizes)
+    room = int((sizes * sizes).sum())
     offsets = np.zeros(len(groups), np.int64)
     while True:
-        rows, values = np.zeros((room, WIDTH), np.int32), np.zeros((room, 3), np.int64)
-        if _weigh(groups, target.tokens, wcc, places, sizes, max_gap, every, offsets, rows, values):
+        rows, values = np.zeros((room, WIDTH), np.int32), np.zeros((room, 2), np.int64)
+        if _weigh(groups, target.tokens, wcc, places, sizes, max_gap, offsets, rows, values):
             break
         room *= 2
     rows, values = rows[: offsets[-1]], values[: offsets[-1]]
-    return Sequences(Candidates(offsets, rows), values[:, _WF] / ONE, values[:, _RIVAL] / ONE, values[:, _SUPPORT])
+    return Sequences(Candidates(offsets, rows), values[:, _WF] / ONE, values[:, _SUPPORT])
 
 
 @leaf
 def _mark(
-    groups: Array, tokens: Array, offsets: Array, wcc: Array, words: Array, function: Array, flags: Array, places: Array, sizes: Array
+    groups: Array, tokens: Array, offsets: Array, wcc: Array, words: Array, needs: Array, marked: Array, flags: Array, places: Array, sizes: Array
 ) -> None:
-    """The cells of candidate words and of function words beside them; of too many, those of highest wcc."""
-    most = places.shape[1]
+    """The cells of candidate words and of the words that are recovered beside them; of too many, those of highest wcc."""
     for group in range(len(groups) - 1):
         for k in range(words.shape[1]):
             flags[words[group, k]] = words[group, k] != NULL
         for row in range(groups[group], groups[group + 1]):
             size = 0
             for at in range(offsets[row] + 1, offsets[row + 1]):
-                if not (flags[tokens[at]] or (function[tokens[at]] and (flags[tokens[at - 1]] or flags[tokens[at + 1]]))):
+                if not (flags[tokens[at]] or flags[tokens[at - 1]] + flags[tokens[at + 1]] >= needs[tokens[at]]):
                     continue
-                if size == most:
+                if size == marked[group]:
                     weakest = 0
                     for k in range(1, size):
                         if wcc[places[row, k]] <= wcc[places[row, weakest]]:
@@ -66,23 +65,6 @@ def _mark(
             sizes[row] = size
         for k in range(words.shape[1]):
             flags[words[group, k]] = False
-
-
-@leaf
-def find_rivals(entries: Array, start: int, size: int, wf: Array, rival: Array, best: Array) -> None:
-    """Raise `rival` of each subsequence `entries[start + mask]` to the highest wf among its strict supersets.
-
-    Every sequence that contains t was generated in some occurrence together with t, so doing this in
-    each occurrence compares t with all of them (2.2.2).
-    """
-    for mask in range((1 << size) - 1, 0, -1):
-        above = 0
-        for bit in range(size):
-            if not mask >> bit & 1:
-                above = max(above, best[unsigned(mask | 1 << bit)])
-        entry = unsigned(entries[unsigned(start + mask)])
-        rival[entry] = max(rival[entry], above)
-        best[unsigned(mask)] = max(above, wf[entry])
 
 
 @leaf
@@ -105,7 +87,7 @@ def _gap_of(places: Array, row: int, size: int, mask: int, max_gap: int) -> int:
 
 @jit
 def _weigh(
-    groups: Array, tokens: Array, wcc: Array, places: Array, sizes: Array, max_gap: int, every: bool,
+    groups: Array, tokens: Array, wcc: Array, places: Array, sizes: Array, max_gap: int,
     offsets: Array, rows: Array, values: Array,
 ) -> bool:
     """False if `rows` is too short."""
@@ -116,11 +98,11 @@ def _weigh(
             needed += 1 << sizes[row]
         most = max(most, needed)
     slots, entries = np.empty(capacity(most), np.int32), np.empty(most, np.int32)
-    keys, wf, rival = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
+    keys, wf = np.empty(most, np.int64), np.empty(most, np.int64)
     last_row, last_wc = np.empty(most, np.int64), np.empty(most, np.int64)
     forms = np.empty(most, np.int64)  # per sequence, the newest of its output rows; these are chained
     chain, gaps, seen = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)
-    hashes, best, wc = np.empty(masks, np.int64), np.empty(masks, np.int64), np.empty(masks, np.float64)
+    hashes, wc = np.empty(masks, np.int64), np.empty(masks, np.float64)
     filled = 0
     for group in range(len(groups) - 1):
         needed = 0
@@ -139,7 +121,7 @@ def _weigh(
             for mask in range(1, 1 << sizes[row]):
                 entry = intern(slots, size, keys, used, hashes[mask])
                 if entry == used:
-                    wf[entry], rival[entry], last_row[entry], forms[entry], used = 0, 0, -1, -1, used + 1
+                    wf[entry], last_row[entry], forms[entry], used = 0, -1, -1, used + 1
                 if last_row[entry] != row:
                     last_row[entry], last_wc[entry] = row, 0
                 weight = max(int(wc[mask] * ONE), last_wc[entry])
@@ -148,16 +130,11 @@ def _weigh(
             start += 1 << sizes[row]
         start = 0
         for row in range(groups[group], groups[group + 1]):
-            find_rivals(entries, start, sizes[row], wf, rival, best)
-            start += 1 << sizes[row]
-        start = 0
-        for row in range(groups[group], groups[group + 1]):
             for mask in range(1, 1 << sizes[row]):
                 entry, gap = entries[start + mask], _gap_of(places, row, sizes[row], mask, max_gap)
-                stands = gap >= 0
-                if not (stands or every):
+                if gap < 0:
                     continue
-                gap, out = max(gap, 0), forms[entry]
+                out = forms[entry]
                 while out >= 0 and gaps[out] != gap:
                     out = chain[out]
                 if out < 0:
@@ -165,13 +142,13 @@ def _weigh(
                         return False
                     out, filled, column = filled, filled + 1, 0
                     chain[out], gaps[out], seen[out], forms[entry] = forms[entry], gap, -1, out
-                    values[out, _WF], values[out, _RIVAL] = wf[entry], rival[entry]
+                    values[out, _WF] = wf[entry]
                     for bit in range(sizes[row]):
                         if mask >> bit & 1:
                             if gap and column == gap:
                                 rows[out, column], column = GAP, column + 1
                             rows[out, column], column = tokens[places[row, bit]], column + 1
-                if stands and seen[out] != row:
+                if seen[out] != row:
                     seen[out] = row
                     values[out, _SUPPORT] += 1
             start += 1 << sizes[row]
