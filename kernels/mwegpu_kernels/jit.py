@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import hashlib
+import logging
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -16,13 +23,51 @@ F = TypeVar("F", bound=Callable[..., Any])
 unsigned: Any = numba.uint64
 
 
+@cache
+def _package_stamp() -> str:
+    digest = hashlib.sha256()
+    for pattern in ("*.py", "cpu/*.py", "host/*.py"):
+        for file in sorted(Path(__file__).parent.glob(pattern)):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("mwegpu").info("compiling kernels for this machine; later runs will not need to")
+
+
+class _Cache(FunctionCache):
+    """numba's disk cache, with two changes.
+
+    A kernel is stale when any kernel file changes, since it holds copies of their functions and constants.
+    Loading one does not import numba's whole compiler, which would take most of a second.
+    """
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return super()._index_key(signature, codegen), _package_stamp()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            rtsys.initialize(context)
+            found = self._load_overload(signature, context)
+        except Exception:  # a damaged cache file, or a numba whose insides differ
+            found = None
+        if found is None:
+            _announce()
+        return found
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # a full disk only costs the next run its time
+            super().save_overload(signature, compiled)
+
+
 def _compile(function: F, **options: Any) -> F:
     # `nogil` with a thread pool, never `parallel`: that resets torch's thread count and breaks after fork.
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder is writable
-        return cast(F, numba.njit(**options)(function))
+    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # no folder is writable
+        kernel._cache = _Cache(function)
+    return cast(F, kernel)
 
 
 def jit(function: F) -> F:

@@ -2,7 +2,7 @@
 
 Sums are taken in integers, so they do not depend on the order of the additions.
 
-Evidence: each cell has up to five channels from 0 to 255. They say how far the expression accounts for
+Evidence: each cell has up to six channels from 0 to 255. They say how far the expression accounts for
 that target word, by Model 1's wcc and, if the model has links, by their posteriors.
 
 Spans: in each occurrence, the best span has the highest sum of LOGIT[membership]. It proposes itself
@@ -22,7 +22,7 @@ from .arrays import Array, Candidates, Ragged, Side
 SMOOTHING = 1e-8  # the paper's delta
 ONE = 2**30  # fixed point of ncf and wf
 
-MEMBERSHIP, WCC, FORWARD, REVERSE, CLAIMED = range(5)  # without links, membership is wcc and stands alone
+MEMBERSHIP, WCC, FORWARD, REVERSE, CLAIMED, FIRM = range(6)  # without links, membership is wcc and stands alone
 _SHARE = np.arange(256) / 255
 LOGIT = np.rint(64 * (np.log((_SHARE + 0.03) / (1.03 - _SHARE)) + 0.5)).astype(np.int64)
 REACH = 2
@@ -48,7 +48,7 @@ class Occurrences(NamedTuple):
     source_lengths: Array  # int64 [occurrences]
     target: Side  # the target sentence of each occurrence
     normalisers: Array  # float32 per cell
-    link_mass: Array  # uint8 [cells, 3]: FORWARD, REVERSE and CLAIMED; [cells, 0] without links
+    link_mass: Array  # uint8 [cells, 4]: FORWARD, REVERSE, CLAIMED and FIRM; [cells, 0] without links
 
 
 class Sequences(NamedTuple):

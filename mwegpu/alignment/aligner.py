@@ -16,12 +16,10 @@ from mwegpu_kernels.backend import Aligner, Backend
 from mwegpu_kernels.host import text
 
 from ..corpus.text import Text, prefixed, section
-from ..messages import progress
 from ..training.journal import Journal
 from ..training.settings import Training
 from .diagonal import Diagonal
 from .hmm import Hmm, first_jumps
-from .model1 import report
 from .support import Support, from_model1
 
 LEAST_PROBABILITY = 1e-3  # in either of Model 1's tables, for a pair to be linkable
@@ -51,15 +49,12 @@ def iterate(stage: str, method: Diagonal | Hmm, aligner: Aligner, share: list[Si
         method.maximize(parameters, counts, iteration)
         return parameters
 
-    with progress(stage, method.iterations - journal.done(stage), "iterations") as advance:
-        for iteration in range(journal.done(stage), method.iterations):
-            agree = all(parameters.directions) and method.agrees(iteration)
-            counts = Counts(*map(cluster.sum, aligner.expect(share[0], share[1], parameters, agree)))
-            parameters = cluster.lead(partial(update, counts, iteration))
-            journal.step(stage, float(counts.sums[:, LIKELIHOOD].sum() / COUNT), partial(learned, parameters))
-            del counts
-            report(journal, stage, method.iterations, tokens)
-            advance(1)
+    for iteration in journal.iterations(stage, method.iterations, tokens):
+        agree = all(parameters.directions) and method.agrees(iteration)
+        counts = Counts(*map(cluster.sum, aligner.expect(share[0], share[1], parameters, agree)))
+        parameters = cluster.lead(partial(update, counts, iteration))
+        journal.step(stage, float(counts.sums[:, LIKELIHOOD].sum() / COUNT), partial(learned, parameters))
+        del counts
     return parameters
 
 

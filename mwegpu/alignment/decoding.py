@@ -28,7 +28,7 @@ from .support import Support, from_model1
 from .symmetrization import THRESHOLD, symmetrize
 
 _PAIRS = 50_000  # of the training corpus at once
-_BEST = {"ibm1": "grow-diag", "diagonal": "grow-diag", "hmm": "posterior"}  # see docs/alignment.md
+_BEST = {"ibm1": "grow-diag", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # see docs/alignment.md
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,13 @@ class Decoder:
         source, target = (text.side.slice(start, stop) for text in self.texts)
         return self._aligner.decode(source, target, self.parameters[1])
 
+    @property
+    def best_method(self) -> str:
+        return _BEST[self.settings.model] if all(self.settings.flags) else self.settings.direction
+
     def _choose(self, sides: list[Side], cells: Ragged, likelihoods: Array, method: str | None, threshold: float) -> Aligned:
         directions = self.settings.flags
-        best = _BEST[self.settings.model] if all(directions) else self.settings.direction
-        links = symmetrize(cells, method or best, directions, threshold)
+        links = symmetrize(cells, method or self.best_method, directions, threshold)
         kept, lengths = unpack(links.values), np.stack([sides[1].lengths(), sides[0].lengths()], 1)
         scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(directions)
         return Aligned(links, (kept.forward + kept.reverse) / sum(directions), scores)

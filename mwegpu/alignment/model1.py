@@ -15,7 +15,6 @@ from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import suffixes, tables, text
 
 from ..corpus.text import prefixed
-from ..messages import log, progress
 from ..training.cluster import Cluster
 from ..training.journal import Journal
 
@@ -39,14 +38,11 @@ def train(direction: str, given: Side, generated: Side, iterations: int, backend
 
     lengths = generated.lengths()
     choices = float(np.sum(lengths * np.log1p(given.lengths())))
-    with progress(f"Model 1, {direction}", iterations - journal.done(stage), "iterations") as advance:
-        for _ in range(journal.done(stage), iterations):
-            totals, log_sum = run.expect()
-            sums = cluster.sum(np.append(totals, log_sum))
-            run.maximize(sums[:-1])
-            journal.step(stage, float(sums[-1]) - choices, state)
-            report(journal, stage, iterations, int(lengths.sum()))
-            advance(1)
+    for _ in journal.iterations(stage, iterations, int(lengths.sum())):
+        totals, log_sum = run.expect()
+        sums = cluster.sum(np.append(totals, log_sum))
+        run.maximize(sums[:-1])
+        journal.step(stage, float(sums[-1]) - choices, state)
 
     normalisers, columns = cluster.sum(run.normalisers(FLOOR)), run.columns()
     del run
@@ -57,14 +53,6 @@ def train(direction: str, given: Side, generated: Side, iterations: int, backend
         table = tables.transpose(Table(words.offsets, words.values, probs.values), given.size, FLOOR, backend.resources.empty)
         arrays = prefixed(table._asdict(), "table") | {"normalisers": normalisers}
     journal.finish(stage, prefixed(arrays, direction))
-
-
-def report(journal: Journal, stage: str, iterations: int, tokens: int) -> None:
-    value = journal.history[stage][-1]
-    log.info(
-        "%s, iteration %d of %d: log-likelihood %.8g, perplexity %.5g",
-        stage, journal.done(stage), iterations, value, np.exp(-value / max(tokens, 1)),
-    )
 
 
 def _owners(generated: Side, ranks: int) -> Array:

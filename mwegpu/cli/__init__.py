@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -26,6 +27,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
+    gc.set_threshold(200_000, 50, 50)  # imports and readers make many objects, and next to no cycles
     try:
         app(arguments, prog_name="mwegpu")
     except MwegpuError as error:
@@ -35,3 +37,5 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         _silence_output()
         _fail(f"{error.filename or 'the output'}: {error.strerror or error}; check the path and the free space")
+    finally:
+        gc.freeze()  # which spares the exit a last collection

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ..version import __version__
-from . import align, atools, discover, evaluate, explain, extract, fast_align, fit, info, markup, phrases, table, train, translate
+from . import align, atools, discover, evaluate, explain, extract, fast_align, fit, group, info, markup, phrases, table, train, translate
 
 
 def _quietly(command: Callable[..., None]) -> Callable[..., None]:
@@ -59,6 +59,7 @@ app = _group(
     fast_align.fast_align,
     atools.atools,
     phrases.phrases,
+    group.group,
     markup.markup,
     fit.fit,
     info.info,

@@ -17,6 +17,7 @@ from .focus import Direction, Focused
 from .ranking import per_group
 
 SPANS = 20  # per expression
+_TOLERATED = 0.2  # of the firm links, which a complete span may miss
 
 Features = dict[str, Array]
 
@@ -82,6 +83,8 @@ class Describer:
         patterns = candidates.patterns()
         words = patterns.keep(patterns.values > NULL)
         features |= self._context(sums) | self._mass(sums, words) | self._shape(focused, words, rows)
+        if self._has_links:
+            features["incomplete"] = self._incomplete(focused, sums, candidates.offsets)
         return Spans(candidates, hits, counts, {name: value.astype(np.float32, copy=False) for name, value in features.items()})
 
     def _context(self, sums: Array) -> Features:
@@ -113,7 +116,16 @@ class Describer:
             features[f"{name}_missing"] = np.minimum(lengths - mean[k.INSIDE], 4)
             features[f"{name}_weakest"] = mean[k.WEAKEST]
             features[f"{name}_rare_edge"] = np.maximum((1 - mean[k.FIRST]) * rare[0], (1 - mean[k.LAST]) * rare[1])
+            features[f"{name}_common_edge"] = (1 - mean[k.FIRST]) * (1 - rare[0]) + (1 - mean[k.LAST]) * (1 - rare[1])
         return features
+
+    def _incomplete(self, focused: Focused, sums: Array, offsets: Array) -> Array:
+        """How much of the firm links of the expression's content words a span leaves out, where another holds them."""
+        own, rows = focused.words, owners(offsets)
+        several = per_group(np.add, (self._direction.source.classes[own.values] == CONTENT).astype(np.int32), own.offsets) > 1
+        share = sums[k.CHANNELS_AT + k.PER_CHANNEL * k.FIRM + k.SHARE] / (255 * sums[k.HITS].astype(np.float32))
+        best = per_group(np.maximum, share * (sums[k.HITS] > 1), offsets)
+        return np.maximum(best[rows] - share - _TOLERATED, 0) * several[rows]
 
     def _shape(self, focused: Focused, words: Ragged, rows: Array) -> Features:
         """A common word at an edge dangles, unless the expression has one there too."""
@@ -123,6 +135,8 @@ class Describer:
         features = {"longer": np.maximum(ratio, 0), "shorter": np.maximum(-ratio, 0)}
         if not self._has_links:  # links tell the number of words better
             features |= {"one_word": lengths == 1, "length_ratio": np.abs(_log(lengths / own.lengths()[rows]))}
+        lightest = per_group(np.minimum, self._source_common[own.values], own.offsets)[rows]
+        features["lighter"] = np.maximum(per_group(np.minimum, self._target_common[words.values], words.offsets) - lightest, 0)
         inflected = per_group(np.logical_or, source.inflected[own.values], own.offsets)[rows]
         features["inflected"] = per_group(np.logical_or, target.inflected[words.values], words.offsets) & ~inflected
         marks = per_group(np.logical_or, source.classes[own.values] == PUNCTUATION, own.offsets)[rows]

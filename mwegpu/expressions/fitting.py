@@ -23,8 +23,11 @@ from .ranking import per_group, places, softmax
 from .settings import Scoring
 from .translator import Translator
 
-_PRIOR = 1.0  # precision of the Gaussian prior on each weight
+_PRIOR = 0.3  # precision of the Gaussian prior on each weight
 _BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
+# References are entries with one dominant translation, so they cannot teach what to do without one: there, a
+# fragment that many translations share ("account") must not beat the whole of any ("take into account").
+_SET = {"incomplete": -10.0}
 _FEWEST = 20  # expressions with a right span
 
 
@@ -132,13 +135,16 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
     used = judged & solvable[owners(spans.candidates.offsets)]
     offsets, wanted = np.unique(offsets_of(used)[spans.candidates.offsets]), right[used]
 
+    fixed = {name: weight for name, weight in _SET.items() if name in spans.features}
+    base = combine(fixed, spans.features)[used]
+
     def choose(x: Array, scores: Array) -> tuple[float, Array, Array]:
-        p = softmax(scores, offsets)
+        p = softmax(scores + base, offsets)
         mass = per_group(np.add, p * wanted, offsets) + 1e-300
         means = per_group(np.add, p[:, None] * x, offsets)
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], (x.T * p) @ x - means.T @ means
 
-    choice = _newton({name: values[used] for name, values in spans.features.items()}, choose)
+    choice = _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose) | fixed
 
     def calibrate(x: Array, scores: Array) -> tuple[float, Array, Array]:
         p = np.exp(-np.logaddexp(0, -scores))

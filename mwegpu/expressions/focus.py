@@ -14,6 +14,7 @@ from mwegpu_kernels.host import links as link_kernels
 from mwegpu_kernels.host import suffixes, text
 from mwegpu_kernels.scoring import HITS, Occurrences
 
+from ..corpus.function_words import CONTENT
 from ..corpus.text import Text
 
 
@@ -56,12 +57,13 @@ def gather(direction: Direction, focus: Focus, scored: bool = True) -> Occurrenc
     source, target = direction.source.side, direction.target.side
     sentences = text.take(Ragged(target.tokens, target.offsets), focus.pairs)
     side = Side(np.append(sentences.values, np.int32(0)), sentences.offsets, target.size)
+    words = Ragged(source.tokens[focus.positions], focus.position_offsets)
     normalisers, mass = np.empty(0, np.float32), np.empty((len(side.tokens), 0), np.uint8)
     if scored:
         normalisers = np.append(text.take(Ragged(direction.normalisers, target.offsets), focus.pairs).values, np.float32(0))
         if direction.links is not None:
-            mass = link_kernels.link_mass(direction.links, direction.reverse, source, focus, side.offsets)
-    words = Ragged(source.tokens[focus.positions], focus.position_offsets)
+            content = direction.source.classes[words.values] == CONTENT
+            mass = link_kernels.link_mass(direction.links, direction.reverse, source, focus, content, side.offsets)
     lengths = source.offsets[focus.pairs + 1] - source.offsets[focus.pairs] - 1
     return Occurrences(focus.offsets, focus.nth, words, lengths, side, normalisers, mass)
 

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Ragged, concatenate, owners
-from mwegpu_kernels.host import text
+from mwegpu_kernels.arrays import Ragged, concatenate
 
 from ..corpus.text import Text
 from ..formats import rows as columns
@@ -20,6 +19,8 @@ from .discovery import Discovery, discover
 from .examples import examples
 from .results import COLUMNS, Results
 from .translator import Translator
+
+_COPIED = 0.1  # the worth of an entry, mostly a name, that stands the same in both languages
 
 
 def languages_of(source: Text, target: Text) -> Languages:
@@ -62,6 +63,8 @@ def glossary(translator: Translator, settings: Discovery) -> Rows:
     ranks, scores = np.asarray(rows["rank"]), np.asarray(rows["score"])
     number = np.cumsum(ranks <= 1) - 1
     worth = np.append(strength - min(strength.min(initial=0), 0), 0)[number] * scores[ranks <= 1][number] ** 2
+    copied = np.array([a.casefold() == b.casefold() for a, b in zip(*(columns.as_list(rows[side]) for side in ("source", "target")), strict=True)])
+    worth[copied[ranks <= 1][number]] *= _COPIED
     order = np.argsort(-worth, kind="stable")
     log.info("%s expressions found, %s with a translation", f"{len(expressions):,}", f"{(ranks == 1).sum():,}")
     if not ranks.any():

@@ -106,6 +106,16 @@ class Journal:
         """Iterations of `stage` that are finished."""
         return len(self.history.get(stage, ()))
 
+    def iterations(self, stage: str, total: int, tokens: int) -> Iterator[int]:
+        """The iterations that are left, each reported after its `step`. tokens: those generated, for the perplexity."""
+        for iteration in range(self.done(stage), total):
+            began = time.monotonic()
+            yield iteration
+            value, left = self.history[stage][-1], (time.monotonic() - began) * (total - iteration - 1)
+            estimate = f"; about {left:.0f} s left" if left >= 1 else ""
+            perplexity = math.exp(min(-value / max(tokens, 1), 700))
+            log.info("%s, iteration %d of %d: log-likelihood %.8g, perplexity %.5g%s", stage, iteration + 1, total, value, perplexity, estimate)
+
     def state(self) -> dict[str, Array]:
         """What the last finished iteration left, for the stage that it belongs to. Collective."""
         state, self._state = self.cluster.broadcast(self._state), {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import Any
 
@@ -9,7 +10,6 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Side, Table
 from mwegpu_kernels.backend import Backend
-from mwegpu_kernels.threads import run_all
 
 from .. import store
 from ..alignment import aligner, model1
@@ -54,11 +54,12 @@ def run(
     sides = cluster.lead(read)
     if not journal.begin(identify, backend.name):
         return None
-    for direction in settings.directions:
-        given, generated = sides if direction == "forward" else sides[::-1]
-        model1.train(direction, given, generated, settings.iterations, backend, journal)
-    if cluster.leads:
-        for name, text, arrays in zip(SIDES, texts, run_all(index_arrays, texts, resources.threads), strict=True):
+    with ThreadPoolExecutor(1) as pool:  # indexing fills the moments in which EM cannot use every core
+        indexes = (pool.map if resources.threads > 1 else map)(index_arrays, texts)
+        for direction in settings.directions:
+            given, generated = sides if direction == "forward" else sides[::-1]
+            model1.train(direction, given, generated, settings.iterations, backend, journal)
+        for name, text, arrays in zip(SIDES, texts, indexes, strict=False):
             text.arrays = {**text.arrays, **arrays}
             meta[name] = _describe(text)
     if settings.model != "ibm1":

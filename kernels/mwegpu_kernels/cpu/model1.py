@@ -34,11 +34,18 @@ class Model1:
         self._walk = (given.tokens, given.offsets, given.size, starts, pairs)
         self._tasks = list(slices(counts + 1, starts[-1] / (16 * self._threads) + 4096))
 
-        lengths = np.zeros(generated.size + 1, np.int64)
-        self._each(_columns, lengths, np.empty(0, np.int32))
-        offsets = offsets_of(lengths[:-1])
+        # Each task lists its columns from its own start in an array that is surely long enough, and of which
+        # only what is written takes memory. Then the lists are moved together.
+        room = np.zeros(generated.size, np.int64)
+        _count_cells(given.offsets, starts, pairs, room)
+        room, lengths = offsets_of(np.minimum(room, given.size)), np.zeros(generated.size, np.int64)
+        words = resources.empty(room[-1], np.int32)
+        self._each(_columns, room, lengths, words)
+        offsets = offsets_of(lengths)
         self._table = Table(offsets, resources.empty(offsets[-1], np.int32), resources.empty(offsets[-1], np.float32))
-        self._each(_columns, offsets, self._table.words)
+        for first, last in self._tasks:
+            self._table.words[offsets[first] : offsets[last]] = words[room[first] :][: offsets[last] - offsets[first]]
+        del words
         self._table.probs.fill(1 / (generated.size - 1))
 
     def _each(self, kernel: Callable[..., None], *arrays: Array | float) -> None:
@@ -61,9 +68,28 @@ class Model1:
         self._table.probs[:] = probs
 
     def normalisers(self, floor: float) -> Array:
-        out = np.zeros(len(self._generated.tokens), np.float32)
-        self._each(_normalisers, *self._table, np.float32(floor), *self._generated[:2], out)
+        starts, pairs = self._walk[3:]
+        sums, out = np.empty(len(pairs), np.float32), np.zeros(len(self._generated.tokens), np.float32)
+        self._each(_normalisers, *self._table, np.float32(floor), sums)
+        _unlist(self._generated.tokens, starts, starts.copy(), sums, out)
         return out
+
+
+@leaf
+def _unlist(tokens: Array, starts: Array, cursor: Array, values: Array, out: Array) -> None:
+    """From the order of `_list_pairs` back to that of the tokens."""
+    for at in range(len(tokens)):
+        word = tokens[at]
+        if cursor[word] < starts[word + 1]:
+            out[at] = values[unsigned(cursor[word])]
+            cursor[word] += 1
+
+
+@leaf
+def _count_cells(offsets: Array, starts: Array, pairs: Array, cells: Array) -> None:
+    for word in range(len(cells)):
+        for k in range(starts[word], starts[word + 1]):
+            cells[word] += offsets[pairs[k] + 1] - offsets[pairs[k]]
 
 
 @leaf
@@ -103,9 +129,10 @@ def _sum(tokens: Array, start: int, stop: int, dense: Array) -> float:
 
 @jit
 def _columns(
-    tokens: Array, offsets: Array, size: int, starts: Array, pairs: Array, first: int, last: int, columns: Array, words: Array
+    tokens: Array, offsets: Array, size: int, starts: Array, pairs: Array, first: int, last: int, room: Array, lengths: Array, words: Array
 ) -> None:
-    """The given words that meet each word: their number into `columns`, or, with room in `words`, themselves."""
+    """The given words that meet each word, in the order of first meeting."""
+    filled = room[first]
     seen = np.zeros(size, np.uint8)
     met = np.empty(size + 1, np.int32)
     for word in range(first, last):
@@ -119,12 +146,8 @@ def _columns(
                 used += 1 - seen[unsigned(tokens[at])]
                 seen[unsigned(tokens[at])] = 1
         for k in range(used):
-            seen[unsigned(met[k])] = 0
-        if len(words):
-            for k in range(used):
-                words[unsigned(columns[word] + k)] = met[k]
-        else:
-            columns[word] = used
+            seen[unsigned(met[k])], words[unsigned(filled + k)] = 0, met[k]
+        lengths[word], filled = used, filled + used
 
 
 @jit
@@ -170,7 +193,7 @@ def _scale_rows(words: Array, counts: Array, factors: Array) -> None:
 @jit
 def _normalisers(
     tokens: Array, offsets: Array, size: int, starts: Array, pairs: Array, first: int, last: int,
-    columns: Array, words: Array, probs: Array, floor: float, generated: Array, generated_offsets: Array, out: Array,
+    columns: Array, words: Array, probs: Array, floor: float, sums: Array,
 ) -> None:
     dense = np.zeros(size, np.float64)
     for word in range(first, last):
@@ -178,11 +201,5 @@ def _normalisers(
             dense[unsigned(words[k])] = probs[k] if probs[k] >= floor else 0.0
         for k in range(starts[word], starts[word + 1]):
             _fetch(tokens, offsets, pairs, k)
-            _fetch(generated, generated_offsets, pairs, k)
-            pair = pairs[k]
-            if k > starts[word] and pair == pairs[k - 1]:
-                continue
-            total = _sum(tokens, offsets[pair] + 1, offsets[pair + 1], dense)
-            for at in range(unsigned(generated_offsets[pair]), unsigned(generated_offsets[pair + 1])):
-                if generated[at] == word:
-                    out[at] = total
+            repeated = k > starts[word] and pairs[k] == pairs[k - 1]
+            sums[k] = sums[k - 1] if repeated else _sum(tokens, offsets[pairs[k]] + 1, offsets[pairs[k] + 1], dense)

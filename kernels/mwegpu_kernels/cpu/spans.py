@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import GAP, MAX_WORDS, WIDTH, Array, Candidates
 from ..host.hashing import capacity, extend, intern
 from ..jit import jit, leaf, unsigned
-from ..scoring import CLAIMED, FORWARD, LOGIT, MEMBERSHIP, PROPOSALS, PRUNE, REACH, REVERSE, VOTE, WCC, WEIGHT, Occurrences
+from ..scoring import CLAIMED, FIRM, FORWARD, LOGIT, MEMBERSHIP, PROPOSALS, PRUNE, REACH, REVERSE, VOTE, WCC, WEIGHT, Occurrences
 
 # A proposal covers the cells from START to STOP, less those from OPEN to CLOSE.
 _START, _OPEN, _CLOSE, _STOP, _SCORE, _KEY = range(6)
@@ -15,7 +15,7 @@ _START, _OPEN, _CLOSE, _STOP, _SCORE, _KEY = range(6)
 
 def evidence(wcc: Array, link_mass: Array) -> Array:
     """uint8 [cells, channels]."""
-    out = np.empty((len(wcc), CLAIMED + 1 if link_mass.shape[1] else 1), np.uint8)
+    out = np.empty((len(wcc), FIRM + 1 if link_mass.shape[1] else 1), np.uint8)
     _evidence(wcc, link_mass, out)
     return out
 
@@ -39,7 +39,8 @@ def _evidence(wcc: Array, link_mass: Array, out: Array) -> None:
         share = np.int32(wcc[at] * np.float32(255) + np.float32(0.5))
         forward, reverse = link_mass[at, 0], link_mass[at, 1]
         out[at, MEMBERSHIP] = (share + np.int32(forward) + np.int32(reverse)) // 3
-        out[at, WCC], out[at, FORWARD], out[at, REVERSE], out[at, CLAIMED] = share, forward, reverse, link_mass[at, 2]
+        out[at, WCC], out[at, FORWARD], out[at, REVERSE] = share, forward, reverse
+        out[at, CLAIMED], out[at, FIRM] = link_mass[at, 2], link_mass[at, 3]
 
 
 @leaf

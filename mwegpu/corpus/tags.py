@@ -1,0 +1,35 @@
+"""Each word's usual tag and lemma, learned from CoNLL-U: the corpus's own parse, or any treebank of its language."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..formats.conllu import read_sentences
+from ..formats.opener import StrPath
+from .tokenizers import clean, fold
+
+
+class Tag(NamedTuple):
+    upos: str = ""
+    lemma: str = ""
+    indefinite: bool = False
+
+
+class Tagger:
+    def __init__(self, paths: Iterable[StrPath]) -> None:
+        seen: dict[str, Counter[Tag]] = defaultdict(Counter)
+        for path in paths:
+            for sentence in read_sentences(path):
+                for word in sentence:
+                    upos = "CCONJ" if word.upos == "CONJ" else word.upos
+                    seen[fold(clean(word.form))][Tag(upos, fold(word.lemma), "Definite=Ind" in word.features)] += 1
+        self._tags = {form: tags.most_common(1)[0][0] for form, tags in seen.items()}
+
+    def __bool__(self) -> bool:
+        return bool(self._tags)
+
+    def __call__(self, word: str) -> Tag:
+        """An unknown word has no tag, and is its own lemma."""
+        return self._tags.get(fold(word)) or Tag(lemma=fold(word))

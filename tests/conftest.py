@@ -1,0 +1,70 @@
+import importlib.util
+import io
+import logging
+import os
+import sys
+
+import pytest
+import torch
+from hypothesis import HealthCheck, settings
+
+import mwegpu
+from mwegpu.cli import main
+from mwegpu.runtime import Runtime
+from tests.helpers import SAMPLE, Ran
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+CUDA = torch.cuda.is_available()
+PLACES = [("cpu", "cpu"), ("torch", "cpu"), *[("torch", "cuda")] * CUDA]
+if importlib.util.find_spec("triton"):
+    PLACES.append(("triton", "cuda" if CUDA else "cpu"))
+    if not CUDA:
+        os.environ["TRITON_INTERPRET"] = "1"
+
+
+@pytest.fixture(scope="session", params=PLACES, ids="-".join)
+def backend(request):
+    """Every back end that this machine can run."""
+    opened = Runtime(*request.param, threads=2).open()
+    assert opened.name == request.param[0]
+    return opened
+
+
+@pytest.fixture(scope="session", params=[place for place in PLACES if place[0] != "triton"], ids="-".join)
+def place(request):
+    """Keywords for `train` and `load`. Triton's interpreter is too slow for whole models."""
+    return dict(zip(("backend", "device"), request.param, strict=True))
+
+
+@pytest.fixture(scope="session")
+def folder(tmp_path_factory):
+    """The default model of the sample."""
+    path = tmp_path_factory.mktemp("models") / "sample"
+    mwegpu.train(*SAMPLE, src_lang="fr", tgt_lang="en", backend="cpu", output=path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def model(folder):
+    return mwegpu.load(folder, backend="cpu")
+
+
+@pytest.fixture
+def run(capfd, monkeypatch, tmp_path):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        capfd.readouterr()
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return Ran(stopped.value.code, *capfd.readouterr())
+
+    yield call
+    logger = logging.getLogger("mwegpu")
+    logger.handlers.clear()
+    logger.propagate = True
+    logger.setLevel(logging.NOTSET)

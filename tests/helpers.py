@@ -1,0 +1,73 @@
+"""Small corpora, and running the program."""
+
+import csv
+import io
+import random
+import subprocess
+import sys
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+from hypothesis import strategies as st
+
+from mwegpu.corpus.encoder import as_side
+from mwegpu_kernels.arrays import ragged
+
+SAMPLE = [str(resources.files("mwegpu") / "data" / "sample" / f"sample.{code}") for code in ("fr", "en")]
+PROGRAM = [sys.executable, "-m", "mwegpu"]
+
+
+class Ran(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        return list(csv.DictReader(io.StringIO(self.out), delimiter="\t", quoting=csv.QUOTE_NONE))
+
+    def refused(self, *phrases):
+        """Asserts exit 2 with one message that holds the phrases."""
+        assert self.code == 2 and "Traceback" not in self.err, self.err
+        assert self.err.count("error:") == 1, self.err
+        for phrase in phrases:
+            assert str(phrase) in self.err, self.err
+
+
+def spawn(*arguments, **options):
+    done = subprocess.run([*PROGRAM, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
+    return Ran(done.returncode, done.stdout, done.stderr)
+
+
+def sample_pairs():
+    sides = [resources.files("mwegpu").joinpath("data", "sample", f"sample.{code}").read_text("utf-8").splitlines() for code in ("fr", "en")]
+    return list(zip(*sides, strict=True))
+
+
+def side(sentences, size):
+    return as_side(ragged(sentences), np.ones(len(sentences), np.bool_), size)
+
+
+def sentences(words=6, longest=9):
+    return st.lists(st.integers(1, words), min_size=1, max_size=longest)
+
+
+def id_corpora(words=6, longest=9, pairs=8):
+    return st.lists(st.tuples(sentences(words, longest), sentences(words, longest)), min_size=1, max_size=pairs)
+
+
+def noisy_pairs(count, seed=0, words=60):
+    """Word for word translations, with some words swapped, lost or added."""
+    rng, pairs = random.Random(seed), []
+    for _ in range(count):
+        source = [int(words ** rng.random()) for _ in range(rng.randint(2, 18))]
+        target = [word if rng.random() < 0.9 else rng.randrange(words) for word in source if rng.random() < 0.95] or [1]
+        at = rng.randrange(len(target))
+        target[at : at + 2] = reversed(target[at : at + 2])
+        pairs.append((" ".join(f"s{word}" for word in source), " ".join(f"t{word}" for word in target)))
+    return pairs
+
+
+def folder_bytes(path):
+    return {file.name: file.read_bytes() for file in sorted(path.iterdir())}
