@@ -11,7 +11,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,10 @@ StrPath = str | os.PathLike[str]
 
 def checksum(array: Array) -> str:
     return xxhash.xxh3_64_hexdigest(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+
+
+def fingerprint(groups: Iterable[Mapping[str, Array]]) -> str:
+    return xxhash.xxh3_64_hexdigest(" ".join(checksum(arrays[name]) for arrays in groups for name in sorted(arrays)).encode())
 
 
 def beside(path: StrPath, suffix: str) -> Path:

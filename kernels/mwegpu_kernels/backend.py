@@ -19,6 +19,12 @@ class Resources:
     memory: int | None = None  # bytes that the working set must stay within
     empty: Callable[..., Array] = np.empty  # (length, dtype): a large host array, perhaps backed by a file
 
+    def keep(self, array: Array) -> Array:
+        """A copy that is held for long."""
+        kept = self.empty(len(array), array.dtype)
+        kept[:] = array
+        return kept
+
 
 class Model1(Protocol):
     """EM for one direction of IBM Model 1, from a uniform start, over the generated words that it owns."""

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ..version import __version__
-from . import align, atools, discover, evaluate, explain, extract, fast_align, fit, group, info, markup, phrases, table, train, translate
+from . import align, atools, discover, evaluate, explain, extract, fast_align, fit, group, info, markup, phrases, table, train, translate, triples
 
 
 def _quietly(command: Callable[..., None]) -> Callable[..., None]:
@@ -65,6 +65,7 @@ app = _group(
     info.info,
     root=True,
 )
+app.add_typer(_group("Translate collocations without a parallel corpus.", *triples.COMMANDS), name="triples")
 app.add_typer(_group("Score results against references.", *evaluate.COMMANDS), name="evaluate")
 
 

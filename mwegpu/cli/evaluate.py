@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from . import options as o
+from .triples import Method as TripleMethod
 
 References = Annotated[str, Argument(metavar="REFERENCES", help="Lines of expression, tab, translation, tab, translation ...")]
 
@@ -109,4 +110,22 @@ def alignment(
     _print([score_links(found, wanted)], output)
 
 
-COMMANDS = (translations, coverage, alignment)
+def triples(
+    model: Annotated[str, Argument(metavar="MODEL", help="A folder made by `triples train`.")],
+    references: Annotated[str, Argument(metavar="REFERENCES", help="Lines of head, relation, dependent, target head, target dependent.")],
+    method: TripleMethod = "em",
+    reverse: o.Reverse = False,
+    encoding: o.Encoding = None,
+    output: o.Output = None,
+    config: o.Config = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Coverage, top-1, top-3 and oracle by relation, in percent."""
+    from ..evaluation.triples import read_triple_references, score_triples
+    from ..formats.text import Decoding
+    from ..triples import load
+
+    _print(score_triples(load(model), read_triple_references(references, Decoding(encoding)), method, reverse), output)
+
+
+COMMANDS = (translations, coverage, alignment, triples)

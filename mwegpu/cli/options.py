@@ -69,6 +69,7 @@ Tokenizer = Annotated[str | None, Option(help="words or sentencepiece. Default: 
 Aligner = Annotated[str, Option("--model", help="ibm1, diagonal or hmm.", rich_help_panel=_TRAIN)]
 Iterations = Annotated[int, Option(help="Updates of Model 1.", rich_help_panel=_TRAIN)]
 AlignIterations = Annotated[int | None, Option(help="Updates of the diagonal model or the HMM.", rich_help_panel=_TRAIN)]
+Resume = Annotated[bool, Option("--resume/--no-resume", help="Go on from the last finished iteration, if there is one.", rich_help_panel=_TRAIN)]
 
 Top = Annotated[int, Option(help="Translations per expression.", rich_help_panel=_RANK)]
 Method = Annotated[str, Option(help="fitted, ncf, ncf-unfiltered, links-forward or links-symmetric.", rich_help_panel=_RANK)]

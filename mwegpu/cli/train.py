@@ -22,7 +22,7 @@ def train(
     direction: Annotated[str, Option(help="forward, reverse or both. Forward is p(target word | source word).")] = "both",
     iterations: o.Iterations = 5,
     align_iterations: o.AlignIterations = None,
-    resume: Annotated[bool, Option("--resume", help="Go on from the last finished iteration, if there is one.")] = False,
+    resume: o.Resume = False,
     backend: o.Backend = "auto",
     device: o.Device = None,
     threads: o.Threads = None,

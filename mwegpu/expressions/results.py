@@ -11,9 +11,9 @@ import numpy as np
 from mwegpu_kernels.arrays import Array, Ragged, offsets_of, owners
 from mwegpu_kernels.host import tables, text
 
-from ..formats.rows import Rows, python_rows
+from ..formats.rows import Rows, python_rows, text_column
 from .association import dice
-from .focus import Focused
+from .focus import Direction
 from .ranking import Ranked, per_group, places
 
 
@@ -36,7 +36,6 @@ class Translation:
 
 
 COLUMNS = tuple(field.name for field in fields(Translation))
-_ONE_LINE = str.maketrans(dict.fromkeys("\t\n\r\x0b\x0c\x1c\x1d\x1e\x85\u2028\u2029", " "))
 
 
 @dataclass
@@ -56,21 +55,21 @@ class Results:
             yield rows[start:stop] if rows[start].rank else []
 
 
-def lexical_weights(focused: Focused, patterns: Ragged, rows: Array) -> tuple[Array, Array]:
+def lexical_weights(direction: Direction, words: Ragged, patterns: Ragged, rows: Array) -> tuple[Array, Array]:
     """Both simplified lexical weights (Bai et al. 2009, 4.3): every word is linked to every other."""
-    direction, own = focused.direction, np.arange(len(rows))
+    own = np.arange(len(rows))
 
     def product(means: Ragged) -> Array:
         return per_group(np.multiply, means.values.astype(np.float64), means.offsets)
 
-    forward = product(tables.mean_probabilities(direction.table, focused.words, rows, patterns, own))
+    forward = product(tables.mean_probabilities(direction.table, words, rows, patterns, own))
     if direction.back_table is None:
         return forward, np.full(len(rows), np.nan)
-    return forward, product(tables.mean_probabilities(direction.back_table, patterns, own, focused.words, rows))
+    return forward, product(tables.mean_probabilities(direction.back_table, patterns, own, words, rows))
 
 
-def tabulate(expressions: list[str], focused: Focused, ranked: Ranked) -> Results:
-    """ranked: with exact joint counts for `hits`."""
+def tabulate(expressions: list[str], direction: Direction, words: Ragged, source_counts: Array, ranked: Ranked) -> Results:
+    """words, source_counts: of each expression. ranked: with exact joint counts for `hits`."""
     found, patterns = ranked.candidates.offsets, ranked.candidates.patterns()
     rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))
     at = offsets[rows] + places(found)
@@ -80,19 +79,19 @@ def tabulate(expressions: list[str], focused: Focused, ranked: Ranked) -> Result
         column[at] = values
         return column
 
-    joint, counts, targets = ranked.hits, focused.counts[rows], focused.direction.target.spell(patterns)
-    sources = text.encode([line if line.isprintable() else line.translate(_ONE_LINE) for line in expressions])
+    joint, counts, targets = ranked.hits, source_counts[rows], direction.target.spell(patterns)
+    sources = text_column(expressions)
     columns = [
         text.take(sources, owners(offsets)),
         spread(places(found) + 1),
         Ragged(targets.values, offsets_of(spread(targets.lengths()))),
         spread(ranked.score.astype(np.float64)),
-        focused.counts[owners(offsets)],
+        source_counts[owners(offsets)],
         spread(ranked.target_counts),
         spread(joint),
         spread(dice(joint, counts, ranked.target_counts)),
         spread(joint / counts),
         spread(joint / ranked.target_counts),
-        *map(spread, lexical_weights(focused, patterns, rows)),
+        *map(spread, lexical_weights(direction, words, patterns, rows)),
     ]
     return Results(offsets, dict(zip(COLUMNS, columns, strict=True)))

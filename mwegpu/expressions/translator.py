@@ -89,7 +89,7 @@ class Translator:
         try:
             focused = self.focus(part)
             ranked = self.best(focused)
-            results = tabulate(part.expressions, focused, ranked)
+            results = tabulate(part.expressions, self.direction, focused.words, focused.counts, ranked)
             for name, column in self.extras.items():
                 results.add(name, column(focused, ranked.candidates))
             return [results]

@@ -15,6 +15,7 @@ from .languages import identify
 from .opener import Stream, StrPath, open_stream, open_zip
 from .text import Decoding, preview, read_lines
 
+_GUARD = re.compile(r"^'(?=\s*[=+\-@])")  # what keeps a spreadsheet from taking a term for a formula
 _FIRST_HEADERS = ("source", "expression", "expressions", "term", "terms", "src", "word")
 
 
@@ -26,7 +27,8 @@ def _rows(stream: Stream, decoding: Decoding, delimiter: str | None) -> Iterator
             for _, rows in islice(xlsx.read_sheets(stream.name, archive, file), 1):
                 yield from rows
     else:
-        yield from delimited.read_rows(stream, decoding, delimiter)
+        for line, cells in delimited.read_rows(stream, decoding, delimiter):
+            yield line, [_GUARD.sub("", cell) for cell in cells] if stream.suffix == ".csv" else cells
 
 
 def _is_header(cells: list[str], headers: Collection[str]) -> bool:
@@ -39,19 +41,19 @@ def _is_header(cells: list[str], headers: Collection[str]) -> bool:
     return bool(first and identify(filled[1]) not in (None, first))
 
 
-def read_cells(path: StrPath, decoding: Decoding, headers: Collection[str] = _FIRST_HEADERS) -> tuple[list[str], Iterator[Row]]:
+def read_cells(path: StrPath, decoding: Decoding, headers: Collection[str] = _FIRST_HEADERS) -> tuple[list[str], list[Row]]:
+    with open_stream(path) as stream:
+        header, rows = stream_cells(stream, decoding, headers)
+        return header, list(rows)
+
+
+def stream_cells(stream: Stream, decoding: Decoding, headers: Collection[str]) -> tuple[list[str], Iterator[Row]]:
     """A table's header, which is empty if it has none, and its other rows with their cells trimmed.
 
     Empty rows, and a title above the header, are left out. headers: what a header's first cell may be.
     """
-
-    def filled() -> Iterator[Row]:
-        with open_stream(path) as stream:
-            for line, cells in _rows(stream, decoding, "\t" if "\t" in preview(stream) else None):
-                if any(cell.strip() for cell in cells):
-                    yield line, [cell.strip() for cell in cells]
-
-    rows = filled()
+    trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in _rows(stream, decoding, "\t" if "\t" in preview(stream) else None))
+    rows = (row for row in trimmed if any(row[1]))
     top = list(islice(rows, 5))
     for at, (_, cells) in enumerate(top):
         if _is_header(cells, headers):

@@ -34,7 +34,7 @@ def write_glossary(file: IO[bytes], entries: Iterable[Mapping[str, Any]], langua
             left += 1
             continue
         if any(entry.get(name) is None for name in _SCORES):
-            raise SettingError("a phrase table needs both directions' scores; use a model trained with --direction both")
+            raise SettingError("a phrase table needs both directions' scores; choose another format, or translate with a model trained with --direction both")
         tokenizers = languages.tokenizers or (re.compile("[^ ]+").findall,) * 2
         source, target = (
             [table_token(token, languages.tokenizers is None) for token in split(entry[side])]

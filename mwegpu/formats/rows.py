@@ -12,6 +12,13 @@ from mwegpu_kernels.host import text
 
 Rows = dict[str, Ragged | Array]  # by header: text in UTF-8, or numbers
 
+_ONE_LINE = str.maketrans(dict.fromkeys("\t\n\r\x0b\x0c\x1c\x1d\x1e\x85\u2028\u2029", " "))
+
+
+def text_column(cells: Iterable[str]) -> Ragged:
+    """Tabs and line breaks become spaces, so that no cell can shift a row."""
+    return text.encode([cell if cell.isprintable() else cell.translate(_ONE_LINE) for cell in cells])
+
 
 def as_text(column: Ragged | Array) -> Ragged:
     return column if isinstance(column, Ragged) else text.numbers(column)
@@ -28,7 +35,7 @@ def python_rows(rows: Rows) -> Iterator[tuple[Any, ...]]:
 def from_python(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Rows:
     columns = list(zip(*rows, strict=True)) or [() for _ in header]
     return {
-        name: text.encode(column) if not column or isinstance(column[0], str) else np.array(column)
+        name: text_column(column) if not column or isinstance(column[0], str) else np.array(column)
         for name, column in zip(header, columns, strict=True)
     }
 

@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import PurePath
 from typing import IO, Any
 
@@ -16,7 +17,7 @@ from ..errors import SettingError, check_choice
 from ..messages import log
 from .opener import StrPath, plain_name
 from .output import open_output
-from .rows import Rows, lines, python_rows
+from .rows import Rows, from_python, lines, python_rows
 
 TABLE_FORMATS = ("tsv", "csv", "xlsx", "jsonl")
 GLOSSARY_FORMATS = (*TABLE_FORMATS, "tbx", "moses", "html")
@@ -62,6 +63,11 @@ def write_rows(
 
             entries = (dict(zip(rows, row, strict=True)) for rows in batches for row in _plain(rows))
             {"tbx": tbx.write, "moses": moses.write_glossary, "html": review.write}[name](file, entries, languages or Languages())
+
+
+def write_tuples(header: Sequence[str], rows: Iterable[Sequence[Any]], path: StrPath | None, name: str | None = None, languages: Languages | None = None) -> None:
+    stream = iter(rows)
+    write_rows(header, (from_python(header, block) for block in iter(lambda: list(islice(stream, 50_000)), [])), path, name, languages)
 
 
 def _plain(rows: Rows) -> Iterator[list[Any]]:

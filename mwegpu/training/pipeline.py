@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from mwegpu_kernels.arrays import Array, Side, Table
 from mwegpu_kernels.backend import Backend
 
@@ -45,10 +43,9 @@ def run(
         return [text.side for text in texts]
 
     def identify() -> dict[str, Any]:
-        digests = "".join(store.checksum(text.arrays[name]) for text in texts for name in sorted(text.arrays))
         identity = {f"--{name.replace('_', '-')}": value for name, value in asdict(settings).items()}
         identity |= {"--src-lang": texts[0].language, "--tgt-lang": texts[1].language}
-        return identity | {"the corpus": store.checksum(np.frombuffer(digests.encode(), np.uint8))}
+        return identity | {"the corpus": store.fingerprint(text.arrays for text in texts)}
 
     runtime.spare(0, "any corpus", 0)
     sides = cluster.lead(read)

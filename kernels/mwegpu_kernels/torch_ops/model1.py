@@ -63,7 +63,7 @@ class Model1:
 
     def __init__(self, given: Side, generated: Side, owned: Array, resources: Resources, device: torch.device, memory: int) -> None:
         """memory: the bytes that the device may hold beside the table."""
-        self._given, self._generated, self._owned, self._device, self._empty = given, generated, owned, device, resources.empty
+        self._given, self._generated, self._owned, self._device, self._resources = given, generated, owned, device, resources
         gpu = device.type == "cuda"
         self._stride = given.size + 1
         self._block = int(np.clip(min(memory // 64, 2**28 if gpu else 2**23) // self._stride, 1, generated.size))
@@ -104,13 +104,8 @@ class Model1:
         for start, stop in runs(group):
             number, step = divmod(int(group[start]), len(ladder))
             batches.setdefault(number, []).append((start, stop, int(ladder[step])))
-        arrays = [self._kept(a) for a in (tokens, starts[by_width[pairs]], column * self._stride, repeats.astype(np.float32))]
-        return Shard(self._kept(self._generated.offsets[first] + mine), self._kept(rows.astype(np.int32)), batches, arrays)
-
-    def _kept(self, array: Array) -> Array:
-        kept = self._empty(len(array), array.dtype)
-        kept[:] = array
-        return kept
+        arrays = [self._resources.keep(a) for a in (tokens, starts[by_width[pairs]], column * self._stride, repeats.astype(np.float32))]
+        return Shard(self._resources.keep(self._generated.offsets[first] + mine), self._resources.keep(rows.astype(np.int32)), batches, arrays)
 
     def _visit(self) -> Iterator[tuple[Shard, Rows]]:
         if self._resident is not None:
@@ -183,7 +178,7 @@ class Model1:
             torch.mul(self._counts[entries], factors.index_select(0, words), out=self._probs[entries])
 
     def columns(self) -> Table:
-        lengths, words = np.zeros((len(self._bounds) - 1, self._block), np.int64), self._empty(self._bounds[-1], np.int32)
+        lengths, words = np.zeros((len(self._bounds) - 1, self._block), np.int64), self._resources.empty(self._bounds[-1], np.int32)
         for block, (start, stop) in enumerate(zip(self._bounds, self._bounds[1:], strict=False)):
             columns, words[start:stop] = np.divmod(get(self._places[start:stop]), self._stride)
             lengths[block] = np.bincount(columns, minlength=self._block)

@@ -1,0 +1,95 @@
+"""EM for the triple translation model (Lü and Zhou 2004, 3.3).
+
+    p(e|c) = p(e) * p_head(c1|e1) * p_dep(c2|e2) / Z(c),   over the dictionary's candidates e
+
+But for the seen triples, p(e) is a product of a head's and a dependent's probability. So Z(c) is a product
+of two sums over single words, plus a correction for each seen candidate, and an iteration never visits the
+other candidates, which are nearly all. Counts are added in int64 fixed point.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ..arrays import Array, Ragged, offsets_of, owners
+from ..host.triples import LanguageModel
+from .device import get, halving, put, stream
+
+SCALE = 2**24
+
+
+class Chunk(NamedTuple):
+    """Source triples with their seen candidates, as `host.triples.Seen` lists them."""
+
+    head_rows: Array  # int64: word * relations + relation
+    dependent_rows: Array
+    counts: Array  # float32
+    lengths: Array
+    head_entries: Array
+    dependent_entries: Array
+    corrections: Array  # float32
+
+
+def _segments(values: Tensor, lengths: Tensor) -> Tensor:
+    return torch.segment_reduce(values, "sum", lengths=lengths, unsafe=True)
+
+
+class TripleEm:
+    """Tables are [2, dictionary entries]: p_head(c|e), then p_dep(c|e)."""
+
+    def __init__(self, dictionary: Ragged, model: LanguageModel, start: Array, chunks: Iterable[Chunk], device: torch.device) -> None:
+        self._device, self._chunks, self._size = device, list(chunks), len(model.heads)
+        self._sources, self._targets = put(owners(dictionary.offsets), device), put(dictionary.values.astype(np.int64), device)
+        self._lengths, self._start = put(dictionary.lengths(), device), put(start.astype(np.float32), device)
+        # Scaled so that the product of two rare words' probabilities stays well inside float32.
+        self._words = put(np.stack([model.heads, model.dependents], 1)[dictionary.values].astype(np.float32) * 2**16, device)
+        self.tables = self._start.expand(2, -1).clone()
+
+    def gather_counts(self) -> Tensor:
+        """[2 * entries + 1]: the expected counts, then the log-likelihood."""
+        weights = self._words * self.tables.T[:, :, None]  # [entries, 2, relations]
+        sums = _segments(weights, self._lengths)  # [source words, 2, relations]
+        head_sums, dependent_sums = sums.transpose(0, 1).flatten(1).unbind(0)
+        out = torch.zeros(self.tables.numel() + 1, dtype=torch.int64, device=self._device)
+        counts, unseen = out[:-1].view(2, -1), out.new_zeros(2, len(head_sums))
+
+        def step(bounds: Array, tensors: list[Tensor], start: int, stop: int) -> None:
+            head_rows, dependent_rows, frequency, lengths = (tensor[start:stop] for tensor in tensors[:4])
+            first, second, corrections = (tensor[int(bounds[start]) : int(bounds[stop])] for tensor in tensors[4:])
+            first, second = first.long(), second.long()
+            base = head_sums[head_rows] * dependent_sums[dependent_rows]
+            seen = corrections * 2**32 * self.tables[0][first] * self.tables[1][second]
+            z = base + _segments(seen, lengths)
+            share = torch.where(z > 1e-25, frequency * SCALE / z, 0)
+            likelihood = (torch.where(z > 1e-25, (z / 2**32).clamp(min=1e-37).log(), 0) * frequency * 2**10).long().sum()
+            seen, base = (seen * share.repeat_interleave(lengths, output_size=len(seen))).long(), (base * share).long()
+            for side, (entries, rows) in enumerate(((first, head_rows), (second, dependent_rows))):
+                counts[side].scatter_add_(0, entries, seen)
+                unseen[side].scatter_add_(0, rows, base)
+            out[-1:].add_(likelihood)
+
+        for bounds, tensors in stream(((offsets_of(chunk.lengths), chunk) for chunk in self._chunks), self._device):
+            halving(partial(step, bounds, tensors), 0, len(bounds) - 1, len(bounds))
+        shares = unseen.view(2, len(sums), -1).transpose(0, 1) / sums.clamp(min=1e-30)
+        counts += (weights * shares[self._sources]).sum(2).T.long()
+        return out
+
+    def expect(self) -> Array:
+        return get(self.gather_counts())
+
+    def maximize(self, sums: Array, smoothing: float) -> None:
+        """sums: from `expect`, added over all ranks. smoothing: the count that the starting values are worth."""
+        counts = put(sums[:-1].reshape(2, -1), self._device).clamp(min=0)
+        totals = counts.new_zeros(2, self._size).index_add_(1, self._targets, counts)[:, self._targets]
+        prior = smoothing * SCALE
+        self.tables = torch.where(totals + prior > 0, (counts + prior * self._start) / (totals + prior), self._start)
+
+
+def log_likelihood(sums: Array) -> float:
+    return float(sums[-1]) / 2**10
