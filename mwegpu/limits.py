@@ -1,6 +1,7 @@
 """The stated limits on input. docs/formats.md lists them."""
 
 SENTENCE_TOKENS = 1500  # a pair with a longer side is skipped and counted
+DOCUMENT_TOKENS = 30_000  # the same for comparable documents
 EXPRESSION_TOKENS = 100  # a longer expression gets a rank-0 row
 LINE_BYTES = 16 * 2**20  # of a line, a cell or an XML unit
 XML_DEPTH = 200

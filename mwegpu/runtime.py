@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import importlib.util
 import math
 import os
 import re
@@ -15,9 +16,9 @@ from .errors import SettingError, check_choice, check_range
 
 if TYPE_CHECKING:
     from mwegpu_kernels.arrays import Array
-    from mwegpu_kernels.backend import Backend
+    from mwegpu_kernels.backend import Backend, Resources
 
-BACKENDS = ("auto", "cpu", "torch")
+BACKENDS = ("auto", "cpu", "torch", "triton")
 PROGRAM_BYTES = 256 * 2**20  # the interpreter, the libraries and the smallest batch
 
 
@@ -67,9 +68,21 @@ class Runtime:
             from mwegpu_kernels.cpu import CpuBackend
 
             return CpuBackend(resources)
+        if self.backend == "triton":
+            return self._triton(resources)
         from mwegpu_kernels.torch_ops import TorchBackend
 
         return TorchBackend(resources, self.torch_device())
+
+    def _triton(self, resources: Resources) -> Backend:
+        device = self.torch_device()
+        if importlib.util.find_spec("triton") is None:
+            raise SettingError("--backend triton needs Triton; run `pip install triton`, or use --backend torch")
+        if device.type != "cuda" and os.environ.get("TRITON_INTERPRET") != "1":
+            raise SettingError("--backend triton needs a GPU; use --backend cpu, or set TRITON_INTERPRET=1 to try it slowly")
+        from mwegpu_kernels.triton_ops import TritonBackend
+
+        return TritonBackend(resources, device)
 
     def torch_device(self) -> Any:
         import torch

@@ -43,6 +43,7 @@ class Parameters(NamedTuple):
     null: Array  # float32 [2]; for the uniform kind only whether it is 0 matters
     tension: Array  # float32 [2]
     jumps: Array  # float32 [2, JUMPS]
+    lag: float = 0.0  # DISTANCE is measured from (j - lag)/m; fast_align's rule for the tension has 1
 
 
 class Counts(NamedTuple):

@@ -7,11 +7,12 @@ The table gets a variational Bayes update, and the tension the value that maximi
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, LINKED, Counts, Parameters
+from mwegpu_kernels.aligning import DIAGONAL, DISTANCE, LINKED, Counts, Parameters
 from mwegpu_kernels.arrays import Array, Side, offsets_of, owners
 from mwegpu_kernels.host import estimates
 
@@ -28,18 +29,13 @@ def log_partition(j: Array, m: Array, n: Array, tension: float) -> Array:
     return np.log(series / -np.expm1(-tension / n))
 
 
-def fit_tension(given: Side, generated: Side, distance: float) -> float:
-    """The tension at which the prior's mean |i/n - j/m| is the posterior's `distance`, by bisection."""
+def prior_distance(given: Side, generated: Side) -> Callable[[float], float]:
+    """The prior's mean |i/n - j/m| over the corpus, as a function of the tension."""
     shapes, counts = np.unique(given.lengths() << 32 | generated.lengths(), return_counts=True)
     offsets = offsets_of(shapes & 0xFFFFFFFF)
     rows = owners(offsets)
     j, m, n = np.arange(offsets[-1]) - offsets[rows] + 1, (shapes & 0xFFFFFFFF)[rows], (shapes >> 32)[rows]
-    low, high = TENSIONS
-    for _ in range(14):
-        middle = (low + high) / 2
-        slope = (log_partition(j, m, n, middle - 1e-4) - log_partition(j, m, n, middle + 1e-4)) / 2e-4
-        low, high = (middle, high) if np.average(slope, weights=counts[rows]) > distance else (low, middle)
-    return (low + high) / 2
+    return lambda at: float(np.average(log_partition(j, m, n, at - 1e-4) - log_partition(j, m, n, at + 1e-4), weights=counts[rows])) / 2e-4
 
 
 @dataclass
@@ -48,7 +44,6 @@ class Diagonal:
     sides: list[Side]
     iterations: int = 4
     alpha: float = 0.03  # of the Dirichlet prior; 0 for none
-    fit_from: int | None = 0  # the first iteration that fits the tension
     floor: float = FLOOR
 
     kind = DIAGONAL
@@ -60,6 +55,12 @@ class Diagonal:
     def maximize(self, parameters: Parameters, counts: Counts, iteration: int) -> None:
         for side in np.flatnonzero(parameters.directions).tolist():
             estimates.variational(counts.pairs[:-1, side], self.support.given(side), self.support.sizes[side], self.alpha, self.floor, parameters.probs[:-1, side])
-            if self.fit_from is not None and iteration >= self.fit_from:
-                distance = counts.sums[side, DISTANCE] / max(counts.sums[side, LINKED], 1 / COUNT)
-                parameters.tension[side] = fit_tension(self.sides[side], self.sides[1 - side], distance)
+            parameters.tension[side] = self.next_tension(float(parameters.tension[side]), counts.sums[side], side, iteration)
+
+    def next_tension(self, _tension: float, sums: Array, side: int, _iteration: int) -> float:
+        """Where the prior's mean distance is the posterior's, by bisection."""
+        (low, high), prior = TENSIONS, prior_distance(self.sides[side], self.sides[1 - side])
+        for _ in range(14):
+            middle = (low + high) / 2
+            low, high = (middle, high) if prior(middle) * sums[LINKED] > sums[DISTANCE] else (low, middle)
+        return (low + high) / 2

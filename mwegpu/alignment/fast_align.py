@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mwegpu_kernels.aligning import DIAGONAL, UNIFORM, Parameters
+from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, UNIFORM, Parameters
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, Table, owners, ragged
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import tables, text
@@ -30,7 +30,7 @@ from ..formats.word_table import write_table
 from ..messages import log
 from ..training.journal import Journal
 from .aligner import first_parameters, iterate
-from .diagonal import Diagonal
+from .diagonal import TENSIONS, Diagonal, prior_distance
 from .support import Support
 
 _FLOOR = 1e-9  # fast_align's probability of an unlisted pair
@@ -60,7 +60,22 @@ class Flags:
 
     def parameters(self, probs: Array) -> Parameters:
         null = 0 if self.no_null_word else self.p0 if self.favor_diagonal else 1
-        return first_parameters(DIAGONAL if self.favor_diagonal else UNIFORM, (True, False), probs, null, self.tension)
+        return first_parameters(DIAGONAL if self.favor_diagonal else UNIFORM, (True, False), probs, null, self.tension)._replace(lag=1.0)
+
+
+@dataclass
+class _AsFastAlign(Diagonal):
+    """With fast_align's own rule for the tension, so that the links are the same: from the second update, eight
+    gradient steps, on distances that count generated words from 0 and are averaged over all words."""
+
+    fits: bool = False
+
+    def next_tension(self, tension: float, sums: Array, _side: int, iteration: int) -> float:
+        if self.fits and iteration:
+            prior, observed = prior_distance(*self.sides), sums[DISTANCE] / COUNT / self.sides[1].lengths().sum()
+            for _ in range(8):
+                tension = float(np.clip(tension + 20 * (prior(tension) - observed), *TENSIONS))
+        return tension
 
 
 def _links(cells: Ragged, reverse: bool) -> Ragged:
@@ -93,7 +108,7 @@ def train(name: str, units: Iterable[Unit], flags: Flags, backend: Backend, tabl
     parameters = flags.parameters(np.full((len(meeting.words) + 1, 2), _FLOOR, np.float32))
     del meeting
     fits = flags.favor_diagonal and flags.optimize_tension
-    method = Diagonal(support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, 1 if fits else None, _FLOOR)
+    method = _AsFastAlign(support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits)
     aligner = backend.aligner(support.pairs)
     parameters = iterate("fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal())
     if flags.favor_diagonal:

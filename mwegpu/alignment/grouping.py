@@ -34,16 +34,11 @@ class Grouped(NamedTuple):
     links: Ragged  # both directions' after ungrouping; see `mwegpu_kernels.host.links`
 
 
-def _lemma_ids(own: Text, tagger: Tagger) -> Array:
-    first: dict[str, int] = {}
-    return np.array([first.setdefault(tagger(word).lemma, number) for number, word in enumerate(own.vocabulary)], np.int32)
-
-
 def identify(texts: Sequence[Text], union: Ragged, entries: Entries, taggers: Sequence[Tagger], settings: Grouping) -> Array:
     """The matches to group. With `backoff`, a match by lemmas gives way to every match by forms."""
     ways = [] if settings.match == "lemmas" else [[np.arange(own.side.size, dtype=np.int32) for own in texts]]
     if settings.match != "forms":
-        ways.append([_lemma_ids(own, tagger) for own, tagger in zip(texts, taggers, strict=True)])
+        ways.append([tagger.lemma_ids(own.vocabulary) for own, tagger in zip(texts, taggers, strict=True)])
     found = []
     for level, ids in enumerate(ways):
         keys = [span_hashes(own[words.values], words.offsets[:-1], words.lengths()) for own, words in zip(ids, entries.phrases, strict=True)]

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ..version import __version__
-from . import align, atools, discover, evaluate, explain, extract, fast_align, fit, group, info, markup, phrases, table, train, translate, triples
+from . import align, atools, discover, doctor, evaluate, explain, extract, fast_align, fit, group, info, lexicon, markup, phrases, table, train, translate, triples
 
 
 def _quietly(command: Callable[..., None]) -> Callable[..., None]:
@@ -37,7 +37,7 @@ def _group(description: str, *commands: Callable[..., None], root: bool = False)
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for command in commands:
-        group.command(command.__name__.replace("_", "-"))(_quietly(command))
+        group.command(command.__name__.rstrip("_").replace("_", "-"))(_quietly(command))
     return group
 
 
@@ -63,9 +63,11 @@ app = _group(
     markup.markup,
     fit.fit,
     info.info,
+    doctor.doctor,
     root=True,
 )
 app.add_typer(_group("Translate collocations without a parallel corpus.", *triples.COMMANDS), name="triples")
+app.add_typer(_group("Build, clean, merge and check a dictionary.", *lexicon.COMMANDS), name="lexicon")
 app.add_typer(_group("Score results against references.", *evaluate.COMMANDS), name="evaluate")
 
 

@@ -128,4 +128,30 @@ def triples(
     _print(score_triples(load(model), read_triple_references(references, Decoding(encoding)), method, reverse), output)
 
 
-COMMANDS = (translations, coverage, alignment, triples)
+def idioms(
+    source: Annotated[str, Argument(metavar="SOURCE", help="The sentences that were translated.")],
+    system: Annotated[str, Argument(metavar="OUTPUT", help="The system's translations, line for line.")],
+    reference: Annotated[str, Argument(metavar="REFERENCE", help="The right ones.")],
+    glossary: Annotated[str, Option("--glossary", metavar="FILE", help="The expressions, with their translations if you have them.")],
+    src_lang: o.SrcLang = None,
+    tgt_lang: o.TgtLang = None,
+    encoding: o.Encoding = None,
+    output: o.Output = None,
+    config: o.Config = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """BLEU on the sentences with and without the expressions, and how often a glossary translation appears."""
+    from ..errors import InputError
+    from ..evaluation.idioms import score_idioms
+    from ..formats.lexicons import read_glossary
+    from ..formats.text import Decoding, lines_of
+
+    texts = [list(lines_of(path, Decoding(encoding, (language,)))) for path, language in ((source, src_lang), (system, tgt_lang), (reference, tgt_lang))]
+    size = max((number for lines in texts for number, line in enumerate(lines, 1) if line.strip()), default=0)
+    for path, lines in zip((source, system, reference), texts, strict=True):
+        if len(lines) < max(size, 1):
+            raise InputError(path, f"it has {len(lines)} lines, where {max(size, 1)} are due; all three files need one line for each sentence", len(lines) + 1)
+    _print(score_idioms(texts[0][:size], texts[1][:size], texts[2][:size], read_glossary(glossary, Decoding(encoding)), tgt_lang), output)
+
+
+COMMANDS = (translations, coverage, alignment, triples, idioms)

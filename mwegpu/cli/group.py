@@ -8,7 +8,6 @@ from ..messages import log
 from . import options as o
 from .align import METHODS
 
-Conllu = Annotated[list[str] | None, Option(metavar="FILE", help="CoNLL-U in that language, for tags and lemmas; may be repeated.")]
 
 
 def group(
@@ -17,8 +16,8 @@ def group(
     links: Annotated[str | None, Option(metavar="FILE", help="The new links. Default: the name of -o with .links added.")] = None,
     tuples: Annotated[str | None, Option(metavar="FILE", help="Each pair's tuples, from the union of the new links.")] = None,
     reference: Annotated[str | None, Option(metavar="FILE", help="Links for the first pairs, to report the error rate.")] = None,
-    src_conllu: Conllu = None,
-    tgt_conllu: Conllu = None,
+    src_conllu: o.Conllu = None,
+    tgt_conllu: o.Conllu = None,
     classes: Annotated[str, Option(help="Which of verb, noun and misc to group.")] = "verb,noun,misc",
     match: Annotated[str, Option(help="forms, lemmas, or backoff: forms, then lemmas.")] = "forms",
     max_length: Annotated[int, Option(help="The most words on either side.")] = 4,

@@ -65,6 +65,7 @@ Encoding = Annotated[str | None, Option(metavar="NAME", help="Of files that are 
 Columns = Annotated[str | None, Option(metavar="SOURCE,TARGET", help="A table's columns, by header or by number from 1.", rich_help_panel=_INPUT)]
 Pretokenized = Annotated[bool, Option("--pretokenized/--no-pretokenized", help="Split at spaces and tabs, and change nothing.", rich_help_panel=_INPUT)]
 Tokenizer = Annotated[str | None, Option(help="words or sentencepiece. Default: words, but sentencepiece for Japanese or Thai.", rich_help_panel=_INPUT)]
+Conllu = Annotated[list[str] | None, Option(metavar="FILE", help="CoNLL-U in that language, for tags and lemmas; may be repeated.", rich_help_panel=_INPUT)]
 
 Aligner = Annotated[str, Option("--model", help="ibm1, diagonal or hmm.", rich_help_panel=_TRAIN)]
 Iterations = Annotated[int, Option(help="Updates of Model 1.", rich_help_panel=_TRAIN)]

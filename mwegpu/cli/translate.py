@@ -3,7 +3,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from ..errors import SettingError
 from . import options as o
@@ -18,6 +18,7 @@ def translate(
     reverse: o.Reverse = False,
     top: o.Top = 3,
     method: o.Method = "fitted",
+    context: Annotated[str | None, Option(metavar="SENTENCE", help="Prefer the translations that suit this source sentence.")] = None,
     min_score: o.MinScore = 0.0,
     max_gap: o.MaxGap = 8,
     max_occurrences: o.MaxOccurrences = 1000,
@@ -47,7 +48,7 @@ def translate(
 
     if not expressions and source is None:
         raise SettingError("there is nothing to translate; give expressions, or a list with --from FILE")
-    settings = Scoring(top, method, reverse, min_score, max_gap, max_occurrences, seed, weights, candidate_words, min_ncf, marked_words)
+    settings = Scoring(top, method, reverse, min_score, max_gap, max_occurrences, seed, weights, candidate_words, min_ncf, marked_words, context)
     with joined(Runtime(backend, device, threads, memory)) as cluster:
         loaded = load(model, backend=backend, device=device, threads=threads, memory=memory)
         loaded.name_languages(src_lang, tgt_lang)

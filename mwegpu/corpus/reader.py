@@ -40,14 +40,14 @@ def sides(block: list[Unit]) -> tuple[list[str], list[str]]:
     return [unit.source for unit in block], [unit.target for unit in block]
 
 
-def screen(block: list[Unit], source: Array, target: Array, report: CorpusReport) -> Array:
+def screen(block: list[Unit], source: Array, target: Array, report: CorpusReport, longest: int = limits.SENTENCE_TOKENS) -> Array:
     """Which pairs to keep, given their lengths in tokens. The others are counted in `report`."""
-    too_long = np.maximum(source, target) > limits.SENTENCE_TOKENS
+    too_long = np.maximum(source, target) > longest
     kept = (source > 0) & (target > 0) & ~too_long
     for at in np.flatnonzero(~kept):
         unit = block[at]
         if too_long[at]:
-            reason = f"longer than {limits.SENTENCE_TOKENS} tokens"
+            reason = f"longer than {longest} tokens"
         else:
             reason = unit.skipped or ("with an empty side" if source[at] or target[at] else "empty")
         report.skip(reason, unit.name, unit.line)
@@ -63,9 +63,12 @@ def _tokenizer(name: str | None, sample: list[str]) -> Tokenizer | None:
 
 
 def read_corpus(
-    name: str, units: Iterable[Unit], tokenizer: str | None, threads: int = 1, empty: Callable[..., Array] = np.empty
+    name: str, units: Iterable[Unit], tokenizer: str | None, threads: int = 1, empty: Callable[..., Array] = np.empty, documents: bool = False
 ) -> tuple[list[dict[str, Array]], CorpusReport]:
-    """The arrays of the source and of the target. A skipped pair keeps its place, with both sides empty."""
+    """The arrays of the source and of the target. A skipped pair keeps its place, with both sides empty.
+
+    documents: the pairs are comparable documents, which are longer, and whose lengths need not agree.
+    """
     stream = blocks(units)
     first = [block for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)]
     encoders = [Encoder(_tokenizer(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
@@ -74,7 +77,7 @@ def read_corpus(
         while block := (first.pop(0) if first else next(stream, None)):
             encoded = run_all(lambda job: job[0].encode(job[1]), zip(encoders, sides(block), strict=True), threads)
             lengths.append(np.stack([sentences.lengths() for sentences in encoded]))
-            kept = screen(block, *lengths[-1], report)
+            kept = screen(block, *lengths[-1], report, limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS)
             for encoder, sentences in zip(encoders, encoded, strict=True):
                 encoder.append(sentences, kept)
             same += sum(unit.source == unit.target != "" for unit in block)
@@ -83,7 +86,7 @@ def read_corpus(
     if not report.kept:
         detail = f" (skipped: {'; '.join(report.reasons())})" if report.skipped else ""
         raise InputError(name, f"the corpus is empty: no pair has text on both sides{detail}; give one with translations")
-    report.warnings = list(_warnings(*np.concatenate(lengths, 1), np.concatenate(lines), same / report.kept))
+    report.warnings = [] if documents else list(_warnings(*np.concatenate(lengths, 1), np.concatenate(lines), same / report.kept))
     (log.warning if report.skipped else log.info)("%s", report)
     for warning in report.warnings:
         log.warning("%s: %s", name, warning)

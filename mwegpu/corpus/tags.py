@@ -6,6 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
+from mwegpu_kernels.arrays import Array
+
 from ..formats.conllu import read_sentences
 from ..formats.opener import StrPath
 from .tokenizers import clean, fold
@@ -29,6 +33,11 @@ class Tagger:
 
     def __bool__(self) -> bool:
         return bool(self._tags)
+
+    def lemma_ids(self, vocabulary: Iterable[str]) -> Array:
+        """For each word, the first with the same lemma."""
+        first: dict[str, int] = {}
+        return np.array([first.setdefault(self(word).lemma, number) for number, word in enumerate(vocabulary)], np.int32)
 
     def __call__(self, word: str) -> Tag:
         """An unknown word has no tag, and is its own lemma."""

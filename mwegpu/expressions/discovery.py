@@ -55,7 +55,7 @@ class Discovery:
             check_range(flag, 1 if value is None else value, 1)
 
 
-def _roles(corpus: Text, filters: bool) -> Array:
+def word_roles(corpus: Text, filters: bool = True) -> Array:
     roles = np.full(corpus.side.size, ngrams.BARRED, np.uint8)
     roles[corpus.classes == CONTENT] = ngrams.EDGE
     roles[corpus.classes == FUNCTION] = ngrams.INNER if filters else ngrams.EDGE
@@ -114,7 +114,7 @@ def _idioms(corpus: Text, least: int, measure: str) -> tuple[Array, Array]:
 def discover(corpus: Text, settings: Discovery) -> Rows:
     """Columns: source, score and count, best first. The threshold does not apply to idioms."""
     least = settings.min_count or (5 if _size(corpus) >= 500_000 else 3 if _size(corpus) >= 20_000 else 2)
-    shared, roles = ngrams.shared_words(corpus.index), _roles(corpus, settings.filters)
+    shared, roles = ngrams.shared_words(corpus.index), word_roles(corpus, settings.filters)
     lengths = range(settings.min_length, settings.max_length + 1)
     found = ngrams.Ngrams(*map(np.concatenate, zip(*(ngrams.recurring(corpus.index, shared, roles, n, least) for n in lengths), strict=True)))
     if settings.filters:

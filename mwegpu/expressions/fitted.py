@@ -78,24 +78,24 @@ def calibration_features(spans: Spans, choice: Array, marks: Array) -> Features:
     }
 
 
-class Ranker:
-    def __init__(self, direction: Direction, choice: Weights, calibration: Weights) -> None:
-        self._describer, self._target = Describer(direction), direction.target
-        self._choice, self._calibration = choice, calibration
+def read_weights(path: str | os.PathLike[str] | None, kind: str) -> tuple[Weights, Weights]:
+    """Those of the choice and of the calibration; without a path, the shipped ones."""
+    file = resources.files("mwegpu") / "data" / "ranker.json" if path is None else Path(path)
+    try:
+        own = json.loads(file.read_bytes())["kinds"][kind]
+        choice, calibration = ({name: float(value) for name, value in own[part].items()} for part in ("choice", "calibration"))
+        if not all(map(math.isfinite, [*choice.values(), *calibration.values()])):
+            raise ValueError
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        problem = f"it is missing, or holds no ranker weights for a model of the kind {kind}; make it with `mwegpu fit`"
+        raise InputError(str(file), problem) from None
+    return choice, calibration
 
-    @classmethod
-    def for_direction(cls, direction: Direction, path: str | os.PathLike[str] | None) -> Ranker:
-        file = resources.files("mwegpu") / "data" / "ranker.json" if path is None else Path(path)
-        kind = evidence_kind(direction)
-        try:
-            kinds = json.loads(file.read_bytes())["kinds"]
-            weights = [{name: float(value) for name, value in kinds[kind][part].items()} for part in ("choice", "calibration")]
-            if not all(math.isfinite(value) for part in weights for value in part.values()):
-                raise ValueError
-        except (OSError, ValueError, KeyError, TypeError, AttributeError):
-            problem = f"it is missing, or holds no ranker weights for a model of the kind {kind}; make it with `mwegpu fit`"
-            raise InputError(str(file), problem) from None
-        return cls(direction, *weights)
+
+class Ranker:
+    def __init__(self, direction: Direction, path: str | os.PathLike[str] | None) -> None:
+        self._describer, self._target = Describer(direction), direction.target
+        self._choice, self._calibration = read_weights(path, evidence_kind(direction))
 
     def rank(self, focused: Focused, _settings: Scoring) -> Ranked:
         spans = self._describer.spans(focused)

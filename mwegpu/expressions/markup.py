@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice
 
+from ..corpus.phrases import Phrases, token_key
 from ..corpus.text import Text
-from ..corpus.tokenizers import fold, is_unspaced
 from ..formats import moses
 from ..formats.rows import python_rows
 from .examples import context_words
@@ -17,11 +17,8 @@ Options = list[tuple[str, float]]
 _LINES = 10_000  # whose new expressions are translated together
 
 
-def _key(corpus: Text, token: str) -> str:
-    """Keys are concatenated, so that text without spaces matches however it is segmented."""
-    if corpus.tokenizer is None:
-        return f" {token} "
-    return fold(token) if is_unspaced(token) else f" {fold(token)} "
+def _keys(corpus: Text, tokens: list[str]) -> list[str]:
+    return [f" {token} " if corpus.tokenizer is None else token_key(token) for token in tokens]
 
 
 def _options(translator: Translator, expressions: list[str]) -> Iterator[Options]:
@@ -48,22 +45,12 @@ def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[
     """A line for each line, tokenised and escaped. From the left, the longest expression with a translation wins."""
     source = translator.direction.source
     translator.extras |= {"before": partial(context_words, side=0), "after": partial(context_words, side=1)}
-    known = {"".join(_key(source, token) for token in source.split(expression)): expression for expression in expressions}
-    longest, options = max(map(len, known), default=0), dict[str, Options]()
-
-    def matches(keys: list[str], start: int) -> Iterator[tuple[int, str]]:
-        key = ""
-        for stop in range(start, len(keys)):
-            key += keys[stop]
-            if len(key) > longest:
-                return
-            if key in known:
-                yield stop + 1, known[key]
-
+    known = {"".join(_keys(source, source.split(expression))): expression for expression in expressions}
+    phrases, options = Phrases(known), dict[str, Options]()
     stream = iter(lines)
     while block := [source.split(line) for line in islice(stream, _LINES)]:
-        keyed = [[_key(source, token) for token in tokens] for tokens in block]
-        found = [[list(matches(keys, start)) for start in range(len(keys))] for keys in keyed]
+        keyed = [_keys(source, tokens) for tokens in block]
+        found = [[[(stop, known[key]) for stop, key in phrases.starting(keys, start)] for start in range(len(keys))] for keys in keyed]
         new = sorted({expression for line in found for here in line for _, expression in here} - options.keys())
         options |= zip(new, _options(translator, new), strict=True)
         for tokens, line in zip(block, found, strict=True):

@@ -23,6 +23,7 @@ class Scoring:
     candidate_words: int = 10  # ncf: the words with the highest ncf ...
     min_ncf: float = 0.04  # ... that exceeds this share of the focused corpus
     marked_words: int = 8  # ncf: at most this many are marked in a sentence
+    context: str | None = None  # a source sentence that the translations should suit
 
     def __post_init__(self) -> None:
         check_choice("--method", self.method, METHODS)

@@ -14,7 +14,7 @@ from mwegpu_kernels.threads import ordered_map
 
 from ..corpus.search import Searcher
 from ..training.cluster import ALONE, Cluster
-from . import baselines, fitted, ncf
+from . import baselines, context, fitted, ncf
 from .association import dice
 from .focus import Direction, Focused, sample
 from .ranking import Ranked, falling
@@ -46,7 +46,7 @@ class Translator:
         self._cells = max(1, min(best, spare // ((self._workers + 1) * scorer.bytes_per_cell)))
         self._rank: Callable[[Focused, Scoring], Ranked] = ncf.rank
         if settings.method == "fitted":
-            self._rank = fitted.Ranker.for_direction(direction, settings.weights).rank
+            self._rank = fitted.Ranker(direction, settings.weights).rank
         elif settings.method.startswith("links"):
             baselines.check(direction, settings)
             self._rank = baselines.rank
@@ -76,7 +76,9 @@ class Translator:
     def best(self, focused: Focused) -> Ranked:
         """The translations to report. Their `hits` are exact joint counts."""
         settings, ranked = self.settings, self._rank(focused, self.settings)
-        by_dice = settings.method.startswith("ncf")
+        if settings.context is not None:
+            ranked = context.rerank(focused, ranked.top(max(settings.top, context.CANDIDATES)), settings.context)
+        by_dice = settings.method.startswith("ncf") and settings.context is None
         ranked = ranked.top(max(settings.top, _RECOUNTED) if by_dice else settings.top)
         ranked = ranked._replace(hits=focused.joint_counts(ranked.candidates, ranked.hits))
         if by_dice:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -32,10 +32,9 @@ def _number(name: str, line: int, cell: str) -> float | None:
         raise InputError(name, f"the score {cell!r} is not a number; mend it", line) from None
 
 
-def read_lexicon(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[Entry]:
+def _rows(path: StrPath, decoding: Decoding) -> Iterator[tuple[int, list[Entry]]]:
     """Without a header, a line is a term and its translations; a third and last cell that is a decimal is a score."""
     name, (header, rows) = os.fspath(path), read_cells(path, decoding)
-    entries, empty = [], []
     target = header.index("target") if "target" in header else None
     for line, cells in rows:
         if target is not None:
@@ -45,7 +44,21 @@ def read_lexicon(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[Ent
         elif len(cells) == 3 and re.fullmatch(r"\d*[.,]\d+(e-?\d+)?", cells[2]):
             found = [Entry(cells[0], cells[1], _number(name, line, cells[2]))]
         else:
-            found = [Entry(cells[0], cell) for cell in cells[1:]]
+            found = [Entry(cells[0], cell) for cell in cells[1:] or [""]]
+        yield line, found
+
+
+def read_glossary(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> dict[str, list[str]]:
+    """Each term's translations, of which it may have none."""
+    glossary: dict[str, list[str]] = {}
+    for entry in (entry for _, found in _rows(path, decoding) for entry in found):
+        glossary.setdefault(entry.source, []).extend(filter(None, [entry.target]))
+    return glossary
+
+
+def read_lexicon(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[Entry]:
+    name, entries, empty = os.fspath(path), list[Entry](), list[int]()
+    for line, found in _rows(path, decoding):
         found = [entry for entry in found if entry.source and entry.target]
         entries += found
         empty += [line] * (not found)
@@ -54,6 +67,16 @@ def read_lexicon(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[Ent
     if empty:
         log.warning("%s: skipped %d rows with an empty side (first: line %d)", name, len(empty), empty[0])
     return entries
+
+
+def ranked_rows(entries: Iterable[Entry]) -> Iterator[tuple[str, int, str, float]]:
+    """`source rank target score`, with each source's entries together, best first."""
+    sources: dict[str, list[Entry]] = {}
+    for entry in entries:
+        sources.setdefault(entry.source, []).append(entry)
+    for own in sources.values():
+        for rank, entry in enumerate(sorted(own, key=lambda entry: -(entry.score or 0)), 1):
+            yield entry.source, rank, entry.target, entry.score or 0.0
 
 
 def read_labels(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> Iterator[tuple[Entry, bool]]:

@@ -76,7 +76,7 @@ def read_records(name: str, records: Iterable[Record], reading: Reading) -> Iter
             yield Unit(name, line, skipped=UNTRANSLATED if keys else None)
             continue
         values = list(fields.values())
-        texts = [_text(name, line, keys[column], values[column]) for column in layout[0]]
+        texts = [field_text(name, line, keys[column], values[column]) for column in layout[0]]
         yield reading.unit(name, line, layout[1], texts) if layout[1] else Unit(name, line, texts[0], texts[1])
     if any(layouts) and not any(layouts.values()):
         shown = ", ".join(max(layouts, key=len))
@@ -84,7 +84,7 @@ def read_records(name: str, records: Iterable[Record], reading: Reading) -> Iter
         raise NoColumns(name, f"{asked} among {shown}; name two with --columns SOURCE,TARGET")
 
 
-def _text(name: str, line: int, key: str, value: object) -> str:
+def field_text(name: str, line: int, key: str, value: object) -> str:
     if isinstance(value, bytes):
         value = value.decode("utf-8", "replace")
     if not isinstance(value, str | int | float | None):

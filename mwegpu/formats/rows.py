@@ -32,6 +32,10 @@ def python_rows(rows: Rows) -> Iterator[tuple[Any, ...]]:
     return zip(*map(as_list, rows.values()), strict=True)
 
 
+def records(rows: Rows) -> list[dict[str, Any]]:
+    return [dict(zip(rows, row, strict=True)) for row in python_rows(rows)]
+
+
 def from_python(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Rows:
     columns = list(zip(*rows, strict=True)) or [() for _ in header]
     return {

@@ -24,7 +24,8 @@ _UNASKED_INTERVAL = 60.0  # seconds between checkpoints without --resume; with i
 class Journal:
     """A run is a row of stages, each of some iterations. `arrays`, on the leader, holds what stages have left."""
 
-    def __init__(self, output: store.StrPath | None = None, resume: bool = False, cluster: Cluster = ALONE) -> None:
+    def __init__(self, output: store.StrPath | None = None, resume: bool = False, cluster: Cluster = ALONE, silent: bool = False) -> None:
+        self._report = log.debug if silent else log.info
         self.cluster, self._output, self._resume = cluster, output, resume
         self.arrays: dict[str, Array] = {}
         self.history: dict[str, list[float]] = {}  # per stage, the log-likelihood before each update
@@ -111,10 +112,11 @@ class Journal:
         for iteration in range(self.done(stage), total):
             began = time.monotonic()
             yield iteration
-            value, left = self.history[stage][-1], (time.monotonic() - began) * (total - iteration - 1)
-            estimate = f"; about {left:.0f} s left" if left >= 1 else ""
+            value, seconds = self.history[stage][-1], time.monotonic() - began
+            left = seconds * (total - iteration - 1)
+            timing = f"{seconds:.2f} s" + f", about {left:.0f} s left" * (left >= 1)
             perplexity = math.exp(min(-value / max(tokens, 1), 700))
-            log.info("%s, iteration %d of %d: log-likelihood %.8g, perplexity %.5g%s", stage, iteration + 1, total, value, perplexity, estimate)
+            self._report("%s, iteration %d of %d (%s): log-likelihood %.8g, perplexity %.5g", stage, iteration + 1, total, timing, value, perplexity)
 
     def state(self) -> dict[str, Array]:
         """What the last finished iteration left, for the stage that it belongs to. Collective."""

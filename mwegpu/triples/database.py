@@ -20,7 +20,7 @@ from mwegpu_kernels.host.triples import LanguageModel, Triples
 from ..expressions import association
 from .extraction import Triple
 
-ROLE_SMOOTHING = 0.02  # the weight of a word's overall frequency in p(word|r)
+ROLE_SMOOTHING = 0.3  # the weight of a word's overall frequency in p(word|r)
 
 
 class Database:

@@ -16,7 +16,7 @@ from mwegpu_kernels.host.triples import Triples, best_candidates
 from .. import store
 from ..corpus.text import section
 from ..errors import check_choice, check_range
-from ..formats.rows import Rows, python_rows
+from ..formats.rows import Rows, records
 from .database import Database
 from .extraction import Triple, normal
 
@@ -128,8 +128,7 @@ class TripleModel:
 
         both: only those whose translation is a collocation too.
         """
-        rows = self.collocation_rows(top, min_llr, min_count, both, method, reverse)
-        return [dict(zip(rows, row, strict=True)) for row in python_rows(rows)]
+        return records(self.collocation_rows(top, min_llr, min_count, both, method, reverse))
 
 
 def load(path: store.StrPath, *, verify: bool = True) -> TripleModel:

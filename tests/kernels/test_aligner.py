@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, HMM, JUMPS, LIKELIHOOD, UNIFORM, Parameters
 from mwegpu_kernels.arrays import Ragged, offsets_of
 from mwegpu_kernels.host.links import unpack
+from mwegpu_kernels.plain import enumerate_alignments
 from tests.helpers import side
-from tests.reference.alignment import enumerate_alignments
 
 SIZE = 140  # beyond a short row's bitmap
 
@@ -39,7 +39,7 @@ def check(backend, seed, kind, shapes, directions, agree, null=0.2):
         for way in np.flatnonzero(directions) if source else ():
             cells, view = (own.T, grid[1].T) if way else (own, grid[0])
             emissions = parameters.probs[cells, way].T[1:].tolist()
-            total, posteriors, moves = enumerate_alignments(kind, *(values[way].tolist() for values in parameters[3:]), emissions)
+            total, posteriors, moves = enumerate_alignments(kind, *(values[way].tolist() for values in parameters[3:6]), emissions)
             assert scores[number, way] == pytest.approx(math.log(total), abs=1e-4)
             for (i, j), p in posteriors.items():
                 view[i, j] = p

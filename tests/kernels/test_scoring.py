@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mwegpu_kernels import plain
 from mwegpu_kernels.arrays import GAP, WIDTH, Candidates, Table, offsets_of, ragged
 from mwegpu_kernels.scoring import Occurrences
 from tests.helpers import side
@@ -52,7 +53,7 @@ def as_dicts(candidates, values):
 @given(seeds)
 def test_wcc_and_ncf(backend, seed):
     case = Case(backend, seed)
-    expected = [x for row in zip(case.sources, case.targets, case.words, strict=True) for x in (0, *reference.wcc(case.table, *row))]
+    expected = [x for row in zip(case.sources, case.targets, case.words, strict=True) for x in (0, *plain.wcc(case.table, *row))]
     assert case.batch.wcc().tolist() == pytest.approx([*expected, 0], abs=1e-5)
     for occurrences, words, values in zip(case.each(case.batch.wcc()), *case.batch.ncf(4), strict=True):
         sums = reference.ncf(occurrences)

@@ -1,47 +1,8 @@
-"""The alignment models by enumerating every alignment, and what is built on links, in plain loops."""
+"""What is built on links, in plain loops."""
 
 import math
 from collections import Counter, defaultdict
 from itertools import product
-
-from mwegpu_kernels.aligning import BAND, HMM, UNIFORM
-
-
-def jump_class(distance):
-    return min(max(distance, -BAND - 1), BAND + 1) + BAND + 1
-
-
-def choice(kind, null, tension, jumps, n, m, j, last, i):
-    """p(step j, from 1, picks position i; 0 is NULL), where `last` is the last position that was not NULL."""
-    if kind == UNIFORM:
-        return 1 / (n + 1) if null else (i > 0) / n
-    if i == 0:
-        return null
-    if kind == HMM:
-        classes = [jump_class(k - last) for k in range(1, n + 1)]
-        weights = [jumps[own] / classes.count(own) for own in classes]
-    else:
-        weights = [math.exp(-tension * abs(k / n - j / m)) for k in range(1, n + 1)]
-    return (1 - null) * weights[i - 1] / sum(weights)
-
-
-def enumerate_alignments(kind, null, tension, jumps, emissions):
-    """emissions[j][i]. Returns the likelihood, {(i, j): posterior} with both from 1, and the expected jumps."""
-    m, n = len(emissions), len(emissions[0]) - 1
-    total, posteriors, moves = 0.0, defaultdict(float), defaultdict(float)
-    for alignment in product(range(n + 1), repeat=m):
-        p, last, jumped = 1.0, 0, []
-        for j, i in enumerate(alignment, 1):
-            p *= choice(kind, null, tension, jumps, n, m, j, last, i) * emissions[j - 1][i]
-            if i:
-                jumped.append(jump_class(i - last))
-                last = i
-        total += p
-        for j, i in enumerate(alignment, 1):
-            posteriors[i, j] += p
-        for own in jumped:
-            moves[own] += p
-    return total, {key: p / total for key, p in posteriors.items()}, {key: p / total for key, p in moves.items()}
 
 
 def grow(forward, reverse, method):

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from itertools import combinations
 
-from mwegpu_kernels.scoring import LOGIT, PRUNE, REACH, SMOOTHING, VOTE, WEIGHT
+from mwegpu_kernels.scoring import LOGIT, PRUNE, REACH, VOTE, WEIGHT
 
 GAP = -1
 
@@ -26,14 +26,6 @@ def match_at(sentence, start, pattern, max_gap):
 
 def matches(sentence, pattern, max_gap):
     return [found for start in range(len(sentence)) if (found := match_at(sentence, start, pattern, max_gap))]
-
-
-def wcc(table, source, target, words):
-    return [
-        (sum(table.get((f, e), 0) for f in words) + SMOOTHING * len(words))
-        / (sum(table.get((f, e), 0) for f in source) + SMOOTHING * len(source))
-        for e in target
-    ]
 
 
 def ncf(occurrences):

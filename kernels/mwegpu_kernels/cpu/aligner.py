@@ -177,7 +177,7 @@ def _list_links(n: int, m: int, width: int, lane: int, forward: Array, reverse: 
 def _align(
     source: Array, source_offsets: Array, target: Array, target_offsets: Array, pairs: Array,
     words: Array, offsets: Array, rows: Array, bitmaps: Array,
-    kind: int, directions: tuple[bool, bool], probs: Array, null: Array, tension: Array, jumps: Array,
+    kind: int, directions: tuple[bool, bool], probs: Array, null: Array, tension: Array, jumps: Array, lag: float,
     mode: int, counts: Array, sums: Array, scores: Array, links: Array, ends: Array,
 ) -> None:
     tallest = widest = 0
@@ -225,7 +225,7 @@ def _align(
             else:
                 diagonal.posteriors(
                     own, strides[0], strides[1], states, steps, lengths[side], lengths[1 - side], active,
-                    0.0 if kind == UNIFORM else tension[side], null[side], kind == UNIFORM, work, row, lane_sums, likelihood,
+                    0.0 if kind == UNIFORM else tension[side], lag, null[side], kind == UNIFORM, work, row, lane_sums, likelihood,
                 )
             for lane in range(lanes):
                 scores[start + lane, side] = likelihood[lane]

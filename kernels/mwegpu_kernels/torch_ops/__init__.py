@@ -66,6 +66,8 @@ class TorchBackend:
     name = "torch"
     workers = 2  # one prepares a batch on the host while the other has the device
     bytes_per_entry = 12
+    model1_class = Model1
+    scorer_class = TorchScorer
 
     def __init__(self, resources: Resources, device: torch.device) -> None:
         self.resources, self.torch_device, self.device = resources, device, str(device)
@@ -77,10 +79,10 @@ class TorchBackend:
         self.memory = resources.memory // 2 if resources.memory else self.default_batch_bytes
 
     def model1(self, given: Side, generated: Side, owned: Array) -> Model1:
-        return Model1(given, generated, owned, self.resources, self.torch_device, self.memory)
+        return self.model1_class(given, generated, owned, self.resources, self.torch_device, self.memory)
 
     def aligner(self, support: Ragged) -> Aligner:
         return Aligner(support, self.torch_device, self.memory)
 
     def scorer(self, table: Table, size: int) -> TorchScorer:
-        return TorchScorer(table, size, self.torch_device)
+        return self.scorer_class(table, size, self.torch_device)

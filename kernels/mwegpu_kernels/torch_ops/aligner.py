@@ -81,7 +81,7 @@ class Aligner:
                 uniform = parameters.kind == UNIFORM
                 nulls = 1 / (lengths + 1) if uniform and null else probs.new_full(lengths.shape, null)
                 tension = 0.0 if uniform else float(parameters.tension[side])
-                own, logs, distances = diagonal.posteriors(own, active, lengths, tension, nulls)
+                own, logs, distances = diagonal.posteriors(own, active, lengths, tension, parameters.lag, nulls)
                 sums[side, DISTANCE] = _fixed(distances)
             out[..., side].permute(axes)[1:] = own
             scores[:, side] = (logs * COUNT).long().sum(0)

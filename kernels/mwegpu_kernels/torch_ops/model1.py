@@ -66,8 +66,8 @@ class Model1:
         self._given, self._generated, self._owned, self._device, self._resources = given, generated, owned, device, resources
         gpu = device.type == "cuda"
         self._stride = given.size + 1
-        self._block = int(np.clip(min(memory // 64, 2**28 if gpu else 2**23) // self._stride, 1, generated.size))
-        self._cells = max(1, min(memory // (4 * _BYTES_PER_CELL), 2**25 if gpu else 2**19))
+        self._block = int(np.clip(min(memory // 64, 2**28 if gpu else 2**22) // self._stride, 1, generated.size))
+        self._cells = max(1, min(memory // (4 * _BYTES_PER_CELL), 2**25 if gpu else 2**18))
         self._scale = 2.0 ** (61 - max(len(generated.tokens).bit_length(), 17))
         costs = np.diff(given.offsets) + np.diff(generated.offsets)
         self._shards = [self._prepare(*bounds) for bounds in slices(costs, min(memory // _BYTES_PER_TOKEN, 2**30))]

@@ -49,9 +49,15 @@ def weighted_correlation_counts(table: DeviceTable, cells: Cells) -> Tensor:
     return out
 
 
+def distinct_words(cells: Cells) -> tuple[Tensor, Tensor]:
+    """The keys expression * size + word, rising, and which of them each cell has."""
+    keys, entries = (cells.groups[cells.rows] * cells.size + cells.tokens[:-1]).unique(return_inverse=True)
+    return keys, entries
+
+
 def word_sums(cells: Cells, wcc: Tensor) -> tuple[Tensor, Tensor]:
-    """The distinct keys expression * size + word, rising, and the ncf of each in fixed point."""
-    keys, inverse = (cells.groups[cells.rows] * cells.size + cells.tokens[:-1]).unique(return_inverse=True)
+    """The keys of `distinct_words`, and the ncf of each in fixed point."""
+    keys, inverse = distinct_words(cells)
     return keys, reduced(len(keys), inverse, (wcc[:-1] * ONE).long(), "sum")
 
 

@@ -1,0 +1,1 @@
+"""One module per job. Each has `run(bench)`, which prints Markdown tables."""

@@ -1,0 +1,19 @@
+"""A generated corpus, and every back end that is worth timing here."""
+
+from __future__ import annotations
+
+import pytest
+
+import mwegpu
+from mwegpu.doctor import generated_pairs, places
+from mwegpu.runtime import Runtime
+
+
+@pytest.fixture(scope="session")
+def trained() -> mwegpu.Model:
+    return mwegpu.train(generated_pairs(5000, 50, 20_000), pretokenized=True, backend="cpu")
+
+
+@pytest.fixture(scope="session", params=[place for place in places() if place != ("triton", "cpu")], ids="-".join)
+def model(request: pytest.FixtureRequest, trained: mwegpu.Model) -> mwegpu.Model:
+    return mwegpu.Model(trained.meta, trained.arrays, Runtime(*request.param))

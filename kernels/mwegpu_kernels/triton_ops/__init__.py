@@ -1,0 +1,35 @@
+"""The `triton` back end: the `torch` one, with fused kernels for its hottest loops."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from torch import Tensor
+
+from ..torch_ops import TorchBackend, TorchBatch, TorchScorer
+from ..torch_ops.model1 import Model1
+from . import model1, wcc
+
+
+class TritonModel1(Model1):
+    expect_rows = staticmethod(model1.expect_rows)
+
+
+class TritonBatch(TorchBatch):
+    @cached_property
+    def _wcc(self) -> Tensor:
+        return wcc.weighted_correlation_counts(self._table, self._cells)
+
+    def _word_sums(self) -> tuple[Tensor, Tensor]:
+        return wcc.word_sums(self._cells, self._wcc)
+
+
+class TritonScorer(TorchScorer):
+    batch = TritonBatch
+
+
+class TritonBackend(TorchBackend):
+    name = "triton"
+    workers = 1  # Triton's interpreter is not safe among threads
+    model1_class = TritonModel1
+    scorer_class = TritonScorer

@@ -1,0 +1,98 @@
+"""Comparable documents as a corpus, and how alike their two languages' words are."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from mwegpu_kernels.arrays import NULL, Array, Ragged, Table, owners, ragged
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.host import tables
+
+from ..alignment import model1
+from ..alignment.aligner import model1_tables
+from ..corpus import function_words
+from ..corpus.encoder import as_side
+from ..corpus.reader import read_corpus
+from ..corpus.search import index_arrays
+from ..corpus.text import Text
+from ..expressions.ranking import per_group
+from ..formats.units import Reading, Unit
+from ..training.journal import Journal
+
+_ITERATIONS = 5
+_LEAST_SPELLING = 0.35  # below it, two words are not alike at all
+
+
+def as_sets(rows: Array, items: Array, size: int) -> Ragged:
+    """For each of `size` rows, its distinct items, rising."""
+    keys = np.sort(rows.astype(np.int64) << 32 | items)
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    return Ragged(keys.astype(np.int32), np.searchsorted(keys, np.arange(size + 1) << 32))
+
+
+def translation_tables(lists: list[Ragged], sizes: list[int], backend: Backend) -> list[Table]:
+    """Model 1 in both directions, over each document's list of items, which count from 1."""
+    filled, journal = (lists[0].lengths() > 0) & (lists[1].lengths() > 0), Journal(silent=True)
+    sides = [as_side(own, filled, max(size, 2)) for own, size in zip(lists, sizes, strict=True)]
+    for direction, (given, generated) in (("forward", sides), ("reverse", sides[::-1])):
+        model1.train(direction, given, generated, _ITERATIONS, backend, journal)
+    return [table for table in model1_tables(journal.arrays) if table is not None]
+
+
+def both_ways(pair: list[Table], first: Array, second: Array) -> Array:
+    """The geometric mean of the two directions' probabilities."""
+    return np.sqrt(tables.lookup(pair[0], first, second) * tables.lookup(pair[1], second, first))
+
+
+class Documents:
+    def __init__(self, name: str, units: Iterable[Unit], reading: Reading, backend: Backend, reverse: bool = False) -> None:
+        arrays, self.report = read_corpus(name, units, None, backend.resources.threads, documents=True)
+        self.backend, self.texts = backend, [Text(own, language) for own, language in zip(arrays, reading.languages.wanted, strict=True)][:: -1 if reverse else 1]
+        self.size = len(self.texts[0].side.offsets) - 1
+        for own in self.texts:
+            own.arrays = {**own.arrays, **index_arrays(own), "classes": function_words.classify(own.vocabulary, own.counts, own.language)[0]}
+        self.word_tables = translation_tables([self._lists(own, np.arange(own.side.size)) for own in self.texts], [own.side.size for own in self.texts], backend)
+        if self.report.kept >= 100:  # fewer say too little about which listed words are content
+            refined = [function_words.refine(own.classes, table, other.classes) for own, table, other in zip(self.texts, self.word_tables, self.texts[::-1], strict=True)]
+            for own, classes in zip(self.texts, refined, strict=True):
+                own.arrays = {**own.arrays, "classes": classes}
+
+    def _lists(self, own: Text, items: Array) -> Ragged:
+        """Each document's distinct items; a word whose item is NULL is left out."""
+        found = items[own.side.tokens[:-1]]
+        return as_sets(owners(own.side.offsets)[found != NULL], found[found != NULL], self.size)
+
+    @cached_property
+    def _stem_tables(self) -> list[Table]:
+        lists = [self._lists(own, own.stems * (own.classes != function_words.PUNCTUATION)) for own in self.texts]
+        return translation_tables(lists, [own.side.size for own in self.texts], self.backend)
+
+    @cached_property
+    def _letters(self) -> list[Ragged]:
+        """Each word's pairs of letters, without accents."""
+        numbers: dict[str, int] = {}
+
+        def pairs(word: str) -> list[int]:
+            bare = "".join(c for c in unicodedata.normalize("NFKD", f" {word[:30]} ") if not unicodedata.combining(c))
+            return sorted({numbers.setdefault(bare[at : at + 2], len(numbers)) for at in range(len(bare) - 1)})
+
+        return [ragged(map(pairs, own.vocabulary)) for own in self.texts]
+
+    def spelling(self, first: Array, second: Array) -> Array:
+        """Dice over pairs of letters, stretched to run from 0 to 1."""
+        ours, theirs = self._letters
+        own = ours.take(first)
+        table = Table(theirs.offsets, theirs.values, np.ones(len(theirs.values), np.float32))
+        shared = per_group(np.add, tables.lookup(table, second[owners(own.offsets)], own.values), own.offsets)
+        return ((2 * shared / (own.lengths() + theirs.lengths()[second]) - _LEAST_SPELLING) / (1 - _LEAST_SPELLING)).clip(0)
+
+    def similarity(self, first: Array, second: Array) -> Array:
+        """Of source and target words, from 0 to 1: they are spelled alike, or their stems translate each other."""
+        keys, places = np.unique(first.astype(np.int64) << 32 | second, return_inverse=True)
+        first, second = keys >> 32, keys & 0xFFFFFFFF
+        learned = np.minimum(2 * both_ways(self._stem_tables, self.texts[0].stems[first], self.texts[1].stems[second]), 1)
+        return (1 - (1 - learned) * (1 - self.spelling(first, second)))[places]

@@ -1,0 +1,64 @@
+"""Merging lexicons (Göhring 2014; Centelles and Costa-jussà 2014). Case, accents' encoding and spacing are of no account."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..corpus.phrases import phrase_key
+from ..errors import SettingError, check_choice
+from ..formats.lexicons import Entry, read_lexicon
+from ..formats.opener import StrPath
+from ..formats.text import Decoding
+
+
+class Merged(NamedTuple):
+    source: str
+    rank: int
+    target: str
+    score: float  # of the first lexicon that has one; else the share of the lexicons that hold the entry
+    provenance: str  # the lexicons that hold it
+
+
+class Conflict(NamedTuple):
+    """A translation of a term on which two lexicons have nothing in common."""
+
+    source: str
+    target: str
+    provenance: str
+    kept: str  # yes or no
+
+
+def merge(
+    lexicons: Sequence[StrPath] | Mapping[str, Iterable[Sequence[Any]]], mode: str = "union", priority: bool = False, encoding: str | None = None
+) -> tuple[list[Merged], list[Conflict]]:
+    """Lexicons are files, or named lists of (source, target), the most trusted first.
+
+    priority: a term keeps only the translations of the first lexicon that has it.
+    """
+    check_choice("--mode", mode, ("union", "intersection"))
+    if not isinstance(lexicons, Mapping):
+        lexicons = {os.fspath(path): read_lexicon(path, Decoding(encoding)) for path in lexicons}
+    if len(lexicons) < 2:
+        raise SettingError("merging takes two lexicons or more; name them, the most trusted first")
+    terms: dict[str, dict[str, dict[str, Entry]]] = {}
+    for name, entries in lexicons.items():
+        for entry in (Entry(*row[:3]) for row in entries):
+            terms.setdefault(phrase_key(entry.source), {}).setdefault(phrase_key(entry.target), {}).setdefault(name, entry)
+    merged, conflicts = [], []
+    for translations in terms.values():
+        holders = {name: {key for key, held in translations.items() if name in held} for name in lexicons}
+        sets = [keys for keys in holders.values() if keys]
+        disputed, rank = any(first.isdisjoint(second) for first in sets for second in sets), 0
+        source = next(iter(next(iter(translations.values())).values())).source
+        for key, held in translations.items():
+            kept = len(held) == len(lexicons) if mode == "intersection" else not priority or key in sets[0]
+            target, provenance = next(iter(held.values())).target, "; ".join(held)
+            if kept:
+                rank += 1
+                score = next((entry.score for entry in held.values() if entry.score is not None), len(held) / len(lexicons))
+                merged.append(Merged(source, rank, target, float(score), provenance))
+            if disputed:
+                conflicts.append(Conflict(source, target, provenance, "yes" if kept else "no"))
+    return merged, conflicts

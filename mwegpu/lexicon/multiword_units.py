@@ -1,0 +1,91 @@
+"""One source word to a multiword target, for the whole vocabulary at once (Chen and Du 2003)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from mwegpu_kernels.arrays import NULL, WIDTH, Array, Candidates, Ragged, offsets_of, owners, slices
+from mwegpu_kernels.host import local_bests as kernels
+from mwegpu_kernels.host import suffixes, text
+from mwegpu_kernels.threads import ordered_map
+
+from ..corpus.function_words import FUNCTION, PUNCTUATION
+from ..corpus.text import Text
+from ..errors import check_range
+from ..expressions.ranking import Ranked, falling, per_group
+from ..expressions.results import COLUMNS, tabulate
+from ..formats import rows as columns
+from ..formats.rows import Rows
+from ..model import Model
+
+HEADER = (*COLUMNS, "level")
+_PAIRS = 200_000  # of source words and their pairs, in one batch
+
+
+def pairs_of_words(corpus: Text) -> Ragged:
+    """The distinct pairs that hold each word."""
+    tokens = corpus.side.tokens[:-1]
+    keys = np.sort((tokens.astype(np.int64) << 32 | owners(corpus.side.offsets))[tokens != NULL])
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    return Ragged(keys & 0xFFFFFFFF, np.searchsorted(keys, np.arange(corpus.side.size + 1) << 32))
+
+
+def _restrictions(target: Text, not_first: Iterable[str] | None, not_last: Iterable[str] | None) -> Array:
+    bits = np.where(target.classes == PUNCTUATION, kernels.NOWHERE, 0).astype(np.uint8)
+    for bit, words in ((kernels.NOT_FIRST, not_first), (kernels.NOT_LAST, not_last)):
+        listed = [target.ids[key] for word in words or () for key in target.keys(word) if key in target.ids]
+        bits[target.classes == FUNCTION if words is None else listed] |= bit
+    return bits
+
+
+def prefer_longer(words: Array) -> Array:
+    """Section 2.8: which units, [..., BEST, LONGEST] padded with NULL, no longer one of their list contains."""
+    lengths, inside = (words != NULL).sum(-1), np.zeros((*words.shape[:-1], kernels.BEST), np.bool_)
+    padded = np.pad(words, [(0, 0)] * (words.ndim - 1) + [(0, kernels.LONGEST)])
+    for shift in range(kernels.LONGEST - 1):
+        window = padded[..., None, :, shift : shift + kernels.LONGEST]
+        inside |= ((words[..., None, :] == window) | (words[..., None, :] == NULL)).all(-1)
+    return (lengths > 0) & ~(inside & (lengths[..., None, :] > lengths[..., None])).any(-1)
+
+
+def unit_rows(
+    model: Model, level: int = 0, reverse: bool = False, min_count: int = 1, not_first: Iterable[str] | None = None, not_last: Iterable[str] | None = None
+) -> Iterator[Rows]:
+    check_range("--level", level, 0, 4)
+    direction = model.direction(reverse)
+    source, target = direction.source, direction.target
+    pairs, pair_counts, restrictions = pairs_of_words(source), pairs_of_words(target).lengths(), _restrictions(target, not_first, not_last)
+    wanted = np.flatnonzero((pairs.lengths() >= max(min_count, 1)) & (source.classes != PUNCTUATION)).astype(np.int32)
+
+    def batch(bounds: tuple[int, int]) -> Rows:
+        words = wanted[slice(*bounds)]
+        found = kernels.best_units(pairs, words, target.side, target.index, pair_counts, model.meta["corpus"]["kept"], restrictions)
+        cells = (found[..., kernels.POSITION, None] + np.arange(kernels.LONGEST)).clip(max=len(target.side.tokens) - 1)
+        phrases = target.side.tokens[cells] * (np.arange(kernels.LONGEST) < found[..., kernels.LENGTH, None])
+        kept = prefer_longer(phrases)
+        entries, first, levels = np.unique(np.column_stack([kept.nonzero()[0], phrases[kept]]), axis=0, return_index=True, return_counts=True)
+        chosen = (levels == level) | (level == 0)
+        entries, joint, levels = entries[chosen], found[kept][first[chosen], kernels.JOINT], levels[chosen]
+        offsets = offsets_of(np.bincount(entries[:, 0], minlength=len(words)))
+        candidates = Candidates(offsets, np.pad(entries[:, 1:], [(0, 0), (0, WIDTH - kernels.LONGEST)]).astype(np.int32))
+        score = joint / per_group(np.add, joint, offsets)[entries[:, 0]]
+        order, own = falling(offsets, score, levels), Ragged(words, np.arange(len(words) + 1))
+        ranked = Ranked(candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)).take(order)
+        rows = tabulate(text.decode(source.spell(own)), direction, own, source.counts[words], ranked).rows
+        return columns.take(rows, np.flatnonzero(np.asarray(rows["rank"]))) | {"level": levels[order]}
+
+    return ordered_map(batch, slices(pairs.lengths()[wanted] + 20, _PAIRS), model.backend.resources.threads)
+
+
+def units(
+    model: Model, level: int = 0, *, reverse: bool = False, min_count: int = 1, not_first: Iterable[str] | None = None, not_last: Iterable[str] | None = None
+) -> list[dict[str, Any]]:
+    """An entry's level is the number of the four measures that chose it; level 0 lists them all.
+
+    Its score is its share of the word's pairs with any listed unit. not_first, not_last: the words that no unit
+    may begin or end with; by default the function words.
+    """
+    return [row for rows in unit_rows(model, level, reverse, min_count, not_first, not_last) for row in columns.records(rows)]

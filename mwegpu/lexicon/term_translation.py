@@ -1,0 +1,171 @@
+"""Term translations from documents that are paired, but are not translations (Rapp and Sharoff 2014).
+
+`wintian` is the paper's network over keyterms. `combined` weighs, for the terms that share most documents
+with a source term: Dice over documents, EM over the documents' term lists, and how well each side's words are
+accounted for by the other's, through spelling and a table of stems.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mwegpu_kernels.arrays import NULL, WIDTH, Array, Candidates, Ragged, Table, offsets_of, owners, ranges, slices
+from mwegpu_kernels.host import ngrams, tables, text, wintian
+
+from ..corpus.function_words import CONTENT
+from ..corpus.search import Searcher
+from ..corpus.tags import Tagger
+from ..errors import check_choice, check_range
+from ..expressions.association import dice
+from ..expressions.focus import Direction
+from ..expressions.ranking import Ranked, falling, per_group, places, softmax
+from ..expressions.results import Results, Translation, tabulate
+from ..formats.documents import read_documents
+from ..formats.opener import StrPath
+from ..formats.pairs import Corpus, corpus_name
+from ..formats.units import Reading
+from ..runtime import Runtime
+from .documents import Documents, both_ways, translation_tables
+from .terms import KEYNESS, Terms, find_terms, keyness, located
+
+METHODS = ("combined", "wintian", "dice")
+WEIGHTS = {"dice": 2.0, "em": 0.3, "source": 3.0, "target": 2.0, "form": 0.5}
+_SHORTLIST = 60
+_CELLS = 2**22
+
+
+@dataclass(frozen=True)
+class Comparing:
+    top: int = 3
+    method: str = "combined"
+    reverse: bool = False
+    max_length: int = 5
+    min_documents: int = 3  # of the source terms, where none are named
+    min_score: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_choice("--method", self.method, METHODS)
+        check_range("--top", self.top, 1)
+        check_range("--max-length", self.max_length, 1, 8)
+
+
+class Comparer:
+    def __init__(self, documents: Documents, settings: Comparing, taggers: Sequence[Tagger]) -> None:
+        self._documents, self._settings, (self._source, self._target) = documents, settings, documents.texts
+        self.texts = documents.texts
+        least, names = 2 if documents.report.kept >= 20 else 1, settings.method != "wintian"
+        self._terms = [find_terms(own, tagger, settings.max_length, least, names) for own, tagger in zip(documents.texts, taggers, strict=True)]
+        self._targets_in = self._terms[1].by_document(documents.size)
+        hashes = self._hashes(self._terms[0].patterns)
+        self._known = dict(zip(hashes.tolist(), range(1, len(hashes) + 1), strict=True))
+
+    @staticmethod
+    def _hashes(patterns: Ragged) -> Array:
+        return ngrams.span_hashes(patterns.values, patterns.offsets[:-1], patterns.lengths())
+
+    @cached_property
+    def _term_tables(self) -> list[Table]:
+        """Over the terms of two documents or more; one of a single document can only add noise."""
+        lists = [own.by_document(self._documents.size, np.repeat(own.documents.lengths() > 1, own.documents.lengths())) for own in self._terms]
+        return translation_tables(lists, [own.patterns.rows + 1 for own in self._terms], self._documents.backend)
+
+    @cached_property
+    def _network(self) -> Table:
+        lists = [own.by_document(self._documents.size, keyness(corpus, own) >= KEYNESS) for own, corpus in zip(self._terms, self._documents.texts, strict=True)]
+        sources, targets, activity = wintian.connections(*lists)
+        order = np.lexsort((targets, sources))
+        return Table(np.searchsorted(sources[order], np.arange(self._terms[0].patterns.rows + 2)), targets[order].astype(np.int32), activity[order].astype(np.float32))
+
+    def default_terms(self) -> list[str]:
+        """The source terms that are key to some document, by falling number of documents."""
+        terms = self._terms[0]
+        key = per_group(np.maximum, keyness(self._source, terms), terms.documents.offsets) >= (KEYNESS if self._documents.report.kept >= 20 else -np.inf)
+        chosen = np.flatnonzero(key & (terms.documents.lengths() >= self._settings.min_documents))
+        return text.decode(self._source.spell(terms.patterns.take(chosen[np.argsort(-terms.documents.lengths()[chosen], kind="stable")])))
+
+    def _explained(self, own: Ragged, others: Ragged, side: int) -> Array:
+        """Per row, the mean over its content words of the best similarity to a word of the other row."""
+        rows = owners(own.offsets)
+        sizes = others.lengths()[rows]
+        pair = (np.repeat(own.values, sizes), others.values[ranges(others.offsets[rows], sizes)])
+        best = per_group(np.maximum, self._documents.similarity(*(pair[::-1] if side else pair)), offsets_of(sizes))
+        weights = np.where(self._documents.texts[side].classes[own.values] == CONTENT, 1, 0.1)
+        return per_group(np.add, best * weights, own.offsets) / per_group(np.add, weights, own.offsets)
+
+    def _scores(self, sources: Ragged, numbers: Array, targets: Array, overlap: Array, offsets: Array) -> Array:
+        """numbers, targets: each candidate's two terms, counted from 1; a source term that is not listed has 0."""
+        own, theirs = sources.take(owners(offsets)), self._terms[1].patterns.take(targets - 1)
+        inflected = [per_group(np.logical_or, corpus.inflected[words.values], words.offsets) for corpus, words in ((self._source, own), (self._target, theirs))]
+        features = {
+            "dice": np.log(overlap),
+            "em": np.log(both_ways(self._term_tables, numbers, targets) * (numbers > 0) + 1e-3),
+            "source": np.log(self._explained(own, theirs, 0) + 0.2),
+            "target": np.log(self._explained(theirs, own, 1) + 0.2),
+            "form": -1.0 * (inflected[1] & ~inflected[0]),
+        }
+        return softmax(sum(WEIGHTS[name] * values for name, values in features.items()), offsets)
+
+    def _rank(self, terms: Terms) -> Ranked:
+        method, target_documents = self._settings.method, self._terms[1].documents.lengths()
+        met = self._targets_in.take(terms.documents.values)
+        keys, joint = np.unique(owners(terms.documents.offsets)[owners(met.offsets)] << 32 | met.values, return_counts=True)
+        rows, targets = keys >> 32, keys & 0xFFFFFFFF
+        numbers = np.array([self._known.get(key, 0) for key in self._hashes(terms.patterns).tolist()], np.int64)[rows]
+        score = dice(joint, terms.documents.lengths()[rows], target_documents[targets - 1])
+        if method == "wintian":
+            score = tables.lookup(self._network, numbers, targets)
+        bounds = np.searchsorted(rows, np.arange(terms.patterns.rows + 1))
+        chosen = falling(bounds, score)[places(bounds) < max(_SHORTLIST, self._settings.top)]
+        chosen = chosen[score[chosen] > 0]
+        offsets, targets, score = np.searchsorted(rows[chosen], np.arange(len(bounds))), targets[chosen], score[chosen]
+        if method == "combined":
+            score = self._scores(terms.patterns, numbers[chosen], targets, score, offsets)
+        elif method == "wintian":
+            score = score / per_group(np.add, score, offsets)[owners(offsets)]
+        phrases, words = self._terms[1].patterns.take(targets - 1), np.full((len(targets), WIDTH), NULL, np.int32)
+        words[owners(phrases.offsets), places(phrases.offsets)] = phrases.values
+        ranked = Ranked(Candidates(offsets, words), score, joint[chosen], target_documents[targets - 1]).best_first().top(self._settings.top)
+        return ranked.take(np.flatnonzero(ranked.score >= self._settings.min_score))
+
+    def translate(self, terms: Iterable[str] | None) -> Iterator[Results]:
+        """The counts in the results are documents."""
+        names, searcher = self.default_terms() if terms is None else list(terms), Searcher(self._source, 8)
+        focus = searcher.find(searcher.patterns(names))
+        first = focus.offsets[:-1][np.diff(focus.offsets) > 0]
+        words = Ragged(self._source.side.tokens[focus.positions], focus.position_offsets).take(first)
+        found = located(Ragged(words.values, words.offsets[offsets_of(np.diff(focus.offsets) > 0)]), focus.offsets, focus.pairs)
+        word_tables = self._documents.word_tables
+        direction = Direction(self._source, self._target, word_tables[0], np.empty(0), word_tables[1], None, False, "ibm1")
+        for start, stop in slices(per_group(np.add, self._targets_in.lengths()[found.documents.values], found.documents.offsets) + 50 * _SHORTLIST, _CELLS):
+            part = Terms(found.patterns.slice(start, stop), found.documents.slice(start, stop), found.counts[:0])
+            yield tabulate(names[start:stop], direction, part.patterns, part.documents.lengths(), self._rank(part))
+
+
+def open_comparer(source: Corpus, target: Corpus | None, reading: Reading, settings: Comparing, conllu: Sequence[Iterable[StrPath]], runtime: Runtime) -> Comparer:
+    documents = Documents(corpus_name(source), read_documents(source, target, reading), reading, runtime.open(), settings.reverse)
+    return Comparer(documents, settings, [Tagger(paths) for paths in (conllu[::-1] if settings.reverse else conllu)])
+
+
+def comparable(
+    source: Corpus,
+    target: Corpus | None = None,
+    *,
+    terms: Iterable[str] | None = None,
+    columns: str | Sequence[str] | None = None,
+    src_lang: str | None = None,
+    tgt_lang: str | None = None,
+    src_conllu: Iterable[StrPath] = (),
+    tgt_conllu: Iterable[StrPath] = (),
+    **options: Any,
+) -> list[list[Translation]]:
+    """The translations of each term; by default of the documents' keyterms. Options: see `Comparing`.
+
+    The documents are a file of records, two folders, or pairs of texts.
+    """
+    comparer = open_comparer(source, target, Reading.of(src_lang, tgt_lang, None, columns), Comparing(**options), [src_conllu, tgt_conllu], Runtime())
+    return [found for results in comparer.translate(terms) for found in results.translations()]

@@ -1,0 +1,63 @@
+"""The terms of comparable documents (Rapp and Sharoff 2014, 2.1 and 2.2)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, owners, ranges
+from mwegpu_kernels.host import ngrams, suffixes
+
+from ..corpus.tags import Tagger
+from ..corpus.text import Text
+from ..expressions.association import log_likelihood_ratio
+from ..expressions.discovery import word_roles
+
+KEYNESS = 6.63  # significant at 1%
+_CONTAINED = 0.8  # of a multiword term's occurrences inside one longer term
+_INNER_TAGS = {"DET", "ADP", "PRON", "CCONJ", "SCONJ", "AUX", "PART"}
+
+
+class Terms(NamedTuple):
+    patterns: Ragged
+    documents: Ragged  # per term, the distinct documents that hold it
+    counts: Array  # its occurrences in each of those
+
+    def by_document(self, size: int, kept: Array | None = None) -> Ragged:
+        """Each document's terms, counted from 1. kept: a flag for each of `documents.values`."""
+        documents = self.documents if kept is None else self.documents.keep(kept)
+        order = np.argsort(documents.values, kind="stable")
+        return Ragged(owners(documents.offsets)[order].astype(np.int32) + 1, offsets_of(np.bincount(documents.values, minlength=size)))
+
+
+def located(patterns: Ragged, groups: Array, documents: Array) -> Terms:
+    """groups, documents: each term's occurrences, as offsets into their documents."""
+    keys, counts = np.unique(owners(groups) << 32 | documents, return_counts=True)
+    return Terms(patterns, Ragged(keys & 0xFFFFFFFF, np.searchsorted(keys, np.arange(patterns.rows + 1) << 32)), counts)
+
+
+def _roles(corpus: Text, tagger: Tagger, proper_nouns: bool) -> Array:
+    """The negative filter: by tags where a word has one, else by the stop words."""
+    roles = word_roles(corpus)
+    for number, word in enumerate(corpus.vocabulary if tagger else ()):
+        tag = tagger(word).upos
+        if tag and tag not in ("PUNCT", "SYM", "X") and number != NULL:
+            roles[number] = ngrams.BARRED if tag == "NUM" or (tag == "PROPN" and not proper_nouns) else ngrams.INNER if tag in _INNER_TAGS else ngrams.EDGE
+    return roles
+
+
+def find_terms(corpus: Text, tagger: Tagger, longest: int, least: int, proper_nouns: bool = True) -> Terms:
+    """Words and sequences that pass the negative filter and the containment filter, and occur `least` times."""
+    shared, roles = ngrams.shared_words(corpus.index), _roles(corpus, tagger, proper_nouns)
+    found = ngrams.Ngrams(*map(np.concatenate, zip(*(ngrams.recurring(corpus.index, shared, roles, n, least) for n in range(1, longest + 1)), strict=True)))
+    kept = (found.lengths == 1) | (found.nested <= _CONTAINED * found.counts) | (found.nested < 4)
+    patterns = Ragged(corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])], offsets_of(found.lengths[kept]))
+    places = suffixes.locate(corpus.index, patterns, found.counts[kept], 1)
+    return located(patterns, places.offsets, corpus.pair_of(places.values))
+
+
+def keyness(corpus: Text, terms: Terms) -> Array:
+    """Per term and document, the log-likelihood ratio of its count there against the whole collection."""
+    totals, lengths = np.bincount(owners(terms.documents.offsets), terms.counts, terms.patterns.rows), corpus.side.lengths()
+    return log_likelihood_ratio(terms.counts, totals[owners(terms.documents.offsets)], lengths[terms.documents.values], float(lengths.sum()))
