@@ -28,7 +28,9 @@ class Cost(NamedTuple):
 
 def measure(*command: object) -> Cost:
     """Run by a small process of its own, because a child's peak memory starts from its parent's."""
-    done = subprocess.run([*PYTHON, "bench.timer", *map(str, command)], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [*PYTHON, "bench.timer", *map(str, command)], capture_output=True, text=True, check=False
+    )
     if done.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
     seconds, peak, allocated = done.stdout.split()
@@ -42,7 +44,12 @@ def mwegpu(*arguments: object) -> Cost:
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
-        print("|", " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row), "|", flush=True)
+        print(
+            "|",
+            " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row),
+            "|",
+            flush=True,
+        )
 
 
 def against(ours: Cost, peer: Cost) -> list[object]:
@@ -62,7 +69,10 @@ class Bench:
     _costs: dict[Path, Cost] = field(default_factory=dict)
 
     def published(self, name: str, tokenized: bool = True) -> list[Path]:
-        return [self.data / "parallel" / f"{name}{'.tok' * tokenized}.{code}.gz" for code in (LANGUAGES[name], "en")]
+        return [
+            self.data / "parallel" / f"{name}{'.tok' * tokenized}.{code}.gz"
+            for code in (LANGUAGES[name], "en")
+        ]
 
     def gold(self, name: str, words: bool = False) -> Path:
         return self.data / "gold" / f"{name}.{LANGUAGES[name]}-en{'.words' * words}.tsv"
@@ -72,7 +82,13 @@ class Bench:
         paths = [self.scratch / f"{name}.{side}" for side in ("source", "target")]
         for path, suffix, corpus in zip(paths, LINKED[name][1], self.published(name), strict=True):
             if not path.exists():
-                write_lines(path, [*map(str.lower, lines_of(self.data / "align" / f"{LINKED[name][0]}.{suffix}")), *lines_of(corpus)])
+                write_lines(
+                    path,
+                    [
+                        *map(str.lower, lines_of(self.data / "align" / f"{LINKED[name][0]}.{suffix}")),
+                        *lines_of(corpus),
+                    ],
+                )
         return paths
 
     def _once(self, path: Path, *command: object) -> tuple[Path, Cost]:
@@ -89,7 +105,10 @@ class Bench:
 
     def model(self, name: str, kind: str = "hmm", linked: bool = False) -> tuple[Path, Cost]:
         self.warm()
-        path, files = self.scratch / f"{name}-{kind}{'-linked' * linked}", self.with_linked(name) if linked else self.published(name)
+        path, files = (
+            self.scratch / f"{name}-{kind}{'-linked' * linked}",
+            self.with_linked(name) if linked else self.published(name),
+        )
         return self._once(path, "mwegpu", "train", *files, "--pretokenized", "--model", kind, "-o", path)
 
     def peer(self, tool: str, name: str) -> tuple[Path, Cost]:

@@ -17,15 +17,21 @@ def train(tool: str, source: str, target: str, stem: str) -> None:
 
         with open(f"{stem}.input", "w", encoding="utf-8") as both:
             both.writelines(f"{a.strip()} ||| {b.strip()}\n" for a, b in zip(first, second, strict=True))
-    flags = dict.fromkeys(("favor_diagonal", "optimize_tension", "variational_bayes"), tool == "fast_align-dov")
-    systran_align.generate_alignment_probabilities(f"{stem}.input", f"{stem}.forward", f"{stem}.reverse", **flags)
+    flags = dict.fromkeys(
+        ("favor_diagonal", "optimize_tension", "variational_bayes"), tool == "fast_align-dov"
+    )
+    systran_align.generate_alignment_probabilities(
+        f"{stem}.input", f"{stem}.forward", f"{stem}.reverse", **flags
+    )
 
 
 def fast_align_links(stem: Path, pairs: list[tuple[str, str]]) -> list[str]:
     """By grow-diag-final-and, which is all that systran-align offers."""
     import systran_align
 
-    found = systran_align.Aligner(f"{stem}.forward", f"{stem}.reverse").align_batch(*([pair[side].split() for pair in pairs] for side in (0, 1)))
+    found = systran_align.Aligner(f"{stem}.forward", f"{stem}.reverse").align_batch(
+        *([pair[side].split() for pair in pairs] for side in (0, 1))
+    )
     return [" ".join(f"{i}-{j}" for i, j in own["alignments"]) for own in found]
 
 

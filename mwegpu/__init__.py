@@ -27,7 +27,13 @@ __all__ = [
 ]
 
 # Imported on first use, so that `mwegpu --help` loads no numerical library.
-_HOMES = {"Model": "model", "load": "model", "train": "model", "Translation": "expressions.results", "Alignment": "alignment.decoding"}
+_HOMES = {
+    "Model": "model",
+    "load": "model",
+    "train": "model",
+    "Translation": "expressions.results",
+    "Alignment": "alignment.decoding",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -14,7 +14,10 @@ _PACKAGE = Path(__file__).parent
 def presets() -> dict[str, Path]:
     """An installed package holds them; a checkout has them in configs/."""
     installed = _PACKAGE / "data" / "presets"
-    return {file.stem: file for file in sorted((installed if installed.is_dir() else _PACKAGE.parent / "configs").glob("*.toml"))}
+    return {
+        file.stem: file
+        for file in sorted((installed if installed.is_dir() else _PACKAGE.parent / "configs").glob("*.toml"))
+    }
 
 
 def read_config(name: str) -> dict[str, Any]:
@@ -24,6 +27,8 @@ def read_config(name: str) -> dict[str, Any]:
     if not path.exists():
         raise InputError(name, f"no such file or preset; the presets are {', '.join(presets())}")
     try:
-        return tomllib.loads("\n".join(lines_of(path)).replace("\u00a0", " "))
+        return tomllib.loads("".join(f"{line}\n" for line in lines_of(path)).replace("\u00a0", " "))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(name, f"it is not valid TOML: {error}; write lines like `top = 5` or `model = \"hmm\"`") from None
+        raise InputError(
+            name, f'it is not valid TOML: {error}; write lines like `top = 5` or `model = "hmm"`'
+        ) from None

@@ -44,8 +44,15 @@ def generated_pairs(count: int, longest: int, words: int, seed: int = 0) -> list
     rng, pairs = np.random.default_rng(seed), []
     for length in rng.integers(2, longest + 1, count):
         source = (words ** rng.random(length)).astype(int)
-        target = np.where(rng.random(length) < 0.9, source, rng.integers(1, words, length))[np.argsort(np.arange(length) + 1.5 * rng.random(length))]
-        pairs.append((" ".join(f"s{word}" for word in source), " ".join(f"t{word}" for word in target[: length - (rng.random() < 0.3)])))
+        target = np.where(rng.random(length) < 0.9, source, rng.integers(1, words, length))[
+            np.argsort(np.arange(length) + 1.5 * rng.random(length))
+        ]
+        pairs.append(
+            (
+                " ".join(f"s{word}" for word in source),
+                " ".join(f"t{word}" for word in target[: length - (rng.random() < 0.3)]),
+            )
+        )
     return pairs
 
 
@@ -53,12 +60,22 @@ def versions() -> Iterator[tuple[str, str]]:
     import torch
 
     yield "system", f"{platform.platform()}, Python {platform.python_version()}, {Runtime().cores()} cores"
-    names = [name for name in ("mwegpu", "torch", "numba", "numpy", "triton") if importlib.util.find_spec(name)]
+    names = [
+        name for name in ("mwegpu", "torch", "numba", "numpy", "triton") if importlib.util.find_spec(name)
+    ]
     yield "packages", ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
-    yield "CUDA", f"{torch.version.cuda}, NCCL {'yes' if torch.distributed.is_nccl_available() else 'no'}" if torch.version.cuda else "not in this build of torch"
+    yield (
+        "CUDA",
+        f"{torch.version.cuda}, NCCL {'yes' if torch.distributed.is_nccl_available() else 'no'}"
+        if torch.version.cuda
+        else "not in this build of torch",
+    )
     for index in range(torch.cuda.device_count()):
         card = torch.cuda.get_device_properties(index)
-        yield f"cuda:{index}", f"{card.name}, sm_{card.major}{card.minor}, {card.total_memory / 2**30:.0f} GiB"
+        yield (
+            f"cuda:{index}",
+            f"{card.name}, sm_{card.major}{card.minor}, {card.total_memory / 2**30:.0f} GiB",
+        )
 
 
 def places() -> list[tuple[str, str]]:
@@ -66,33 +83,67 @@ def places() -> list[tuple[str, str]]:
 
     cards = [f"cuda:{index}" for index in range(torch.cuda.device_count())]
     triton = (cards[:1] or ["cpu"]) if importlib.util.find_spec("triton") else []
-    return [("cpu", "cpu"), *(("torch", device) for device in ("cpu", *cards)), *(("triton", device) for device in triton)]
+    return [
+        ("cpu", "cpu"),
+        *(("torch", device) for device in ("cpu", *cards)),
+        *(("triton", device) for device in triton),
+    ]
 
 
 def _pairs(model: Model) -> list[tuple[list[int], list[int]]]:
-    return [(model.source.side.sentence(k).tolist(), model.target.side.sentence(k).tolist()) for k in range(model.meta["corpus"]["pairs"])]
+    return [
+        (model.source.side.sentence(k).tolist(), model.target.side.sentence(k).tolist())
+        for k in range(model.meta["corpus"]["pairs"])
+    ]
 
 
 def _table(model: Model) -> plain.Probabilities:
     table = model.table()
-    return dict(zip(zip(owners(table.offsets).tolist(), table.words.tolist(), strict=True), table.probs.tolist(), strict=True))
+    return dict(
+        zip(
+            zip(owners(table.offsets).tolist(), table.words.tolist(), strict=True),
+            table.probs.tolist(),
+            strict=True,
+        )
+    )
 
 
 def _model1_error(model: Model) -> float:
     table = _table(model)
-    return max(abs(table.get(pair, 0) - p) for pair, p in plain.model1(_pairs(model), model.settings.iterations)[0].items())
+    return max(
+        abs(table.get(pair, 0) - p)
+        for pair, p in plain.model1(_pairs(model), model.settings.iterations)[0].items()
+    )
 
 
 def _links_error(model: Model) -> float:
     (support, parameters), pairs, worst = model.decoder.parameters, _pairs(model), 0.0
-    slots = {pair: slot for slot, pair in enumerate(zip(*(words.tolist() for words in support.words), strict=True))}
+    slots = {
+        pair: slot for slot, pair in enumerate(zip(*(words.tolist() for words in support.words), strict=True))
+    }
     for number, (source, target) in enumerate(pairs[:20]):
-        emissions = [[float(parameters.probs[slots.get((f, e), -1), 0]) for f in (0, *source)] for e in target]
+        emissions = [
+            [float(parameters.probs[slots.get((f, e), -1), 0]) for f in (0, *source)] for e in target
+        ]
         kind = HMM if model.settings.model == "hmm" else DIAGONAL
-        expected = plain.enumerate_alignments(kind, float(parameters.null[0]), float(parameters.tension[0]), parameters.jumps[0].tolist(), emissions)[1]
+        expected = plain.enumerate_alignments(
+            kind,
+            float(parameters.null[0]),
+            float(parameters.tension[0]),
+            parameters.jumps[0].tolist(),
+            emissions,
+        )[1]
         cells = unpack(model.decoder.cells(number, number + 1)[0].values)
         found = {(i + 1, j + 1): p for i, j, p in zip(cells.source, cells.target, cells.forward, strict=True)}
-        worst = max(worst, *(abs(found.get(cell, 0) - p) for cell, p in expected.items() if cell in found or (cell[0] and p > 0.03)), 0)
+        worst = max(
+            worst,
+            *(
+                abs(found.get(cell, 0) - p)
+                for cell, p in expected.items()
+                if cell in found or (cell[0] and p > 0.03)
+            ),
+            0,
+        )
     return worst
 
 
@@ -105,10 +156,20 @@ def _scoring_error(model: Model) -> float:
     translator: Translator = model.translator(Scoring())
     expressions, table, pairs = _expressions(model, 20), _table(model), _pairs(model)
     focused = translator.focus(next(translator.parts(expressions)))
-    expected = [x for k, pair in enumerate(focused.seen.pairs) for x in (0, *plain.wcc(table, *pairs[pair], focused.occurrences.words.row(k).tolist()))]
-    worst, other = float(np.abs(focused.batch.wcc()[:-1] - expected).max()), Model(model.meta, model.arrays, Runtime("cpu"))
+    expected = [
+        x
+        for k, pair in enumerate(focused.seen.pairs)
+        for x in (0, *plain.wcc(table, *pairs[pair], focused.occurrences.words.row(k).tolist()))
+    ]
+    worst, other = (
+        float(np.abs(focused.batch.wcc()[:-1] - expected).max()),
+        Model(model.meta, model.arrays, Runtime("cpu")),
+    )
     for method in ("ncf", "fitted"):
-        ours, theirs = ([found[0].score if found else 0 for found in own.translate_many(expressions, 1, method=method)] for own in (model, other))
+        ours, theirs = (
+            [found[0].score if found else 0 for found in own.translate_many(expressions, 1, method=method)]
+            for own in (model, other)
+        )
         worst = max(worst, float(np.median(np.abs(np.subtract(ours, theirs)))))
     return worst
 
@@ -120,14 +181,24 @@ def examine(backend: str, device: str, pairs: int, threads: int | None) -> Itera
     small, large, models = generated_pairs(40, 4, 12), generated_pairs(pairs, 40, 20_000), {}
 
     def trained(name: str, corpus: list[tuple[str, str]]) -> Model:
-        models[len(corpus)] = train(corpus, pretokenized=True, model=name, backend=backend, device=device, threads=threads)
+        models[len(corpus)] = train(
+            corpus, pretokenized=True, model=name, backend=backend, device=device, threads=threads
+        )
         return models[len(corpus)]
 
     jobs: list[tuple[str, Callable[[], float], Callable[[], object]]] = [
         ("train ibm1", lambda: _model1_error(trained("ibm1", small)), lambda: trained("ibm1", large)),
-        ("train diagonal", lambda: _links_error(trained("diagonal", small)), lambda: trained("diagonal", large)),
+        (
+            "train diagonal",
+            lambda: _links_error(trained("diagonal", small)),
+            lambda: trained("diagonal", large),
+        ),
         ("train hmm", lambda: _links_error(trained("hmm", small)), lambda: trained("hmm", large)),
-        ("translate", lambda: _scoring_error(models[len(small)]), lambda: list(models[pairs].translate_many(_expressions(models[pairs], pairs // 10)))),
+        (
+            "translate",
+            lambda: _scoring_error(models[len(small)]),
+            lambda: list(models[pairs].translate_many(_expressions(models[pairs], pairs // 10))),
+        ),
     ]
     for job, check, work in jobs:
         try:
@@ -136,4 +207,11 @@ def examine(backend: str, device: str, pairs: int, threads: int | None) -> Itera
                 work()
             yield Row(backend, device, job, error, time.perf_counter() - began if pairs else math.nan)
         except Exception as fault:  # reporting whatever goes wrong is this command's job
-            yield Row(backend, device, job, math.inf, math.nan, f"{type(fault).__name__}: {' '.join(str(fault).split())[:200]}")
+            yield Row(
+                backend,
+                device,
+                job,
+                math.inf,
+                math.nan,
+                f"{type(fault).__name__}: {' '.join(str(fault).split())[:200]}",
+            )

@@ -34,7 +34,9 @@ KIND = "parallel"
 class Model:
     """A corpus with its index, its word tables and its links. Make one with `train` or `load`."""
 
-    def __init__(self, meta: dict[str, Any], arrays: Mapping[str, Array], runtime: Runtime | None = None) -> None:
+    def __init__(
+        self, meta: dict[str, Any], arrays: Mapping[str, Array], runtime: Runtime | None = None
+    ) -> None:
         self.meta, self.arrays, self.runtime = meta, arrays, runtime or Runtime()
         self.settings = Training(**meta["settings"])
         self.source = Text(section(arrays, "source"), meta["source"]["language"])
@@ -75,8 +77,12 @@ class Model:
     def spare(self, default: int = 2**30, also: int = 0) -> int:
         """The bytes of the memory budget that the model, and `also` that many, leave for batches."""
         held = sum(array.nbytes for name, array in self.arrays.items() if not name.startswith("aligner."))
-        held += self.backend.bytes_per_entry * max(len(array) for name, array in self.arrays.items() if name.endswith("table.probs"))
-        return self.runtime.spare(held + also + 200 * (self.source.side.size + self.target.side.size), "this model", default)
+        held += self.backend.bytes_per_entry * max(
+            len(array) for name, array in self.arrays.items() if name.endswith("table.probs")
+        )
+        return self.runtime.spare(
+            held + also + 200 * (self.source.side.size + self.target.side.size), "this model", default
+        )
 
     def translator(self, settings: Scoring) -> Translator:
         direction, spare = self.direction(settings.reverse), self.spare(self.backend.default_batch_bytes)
@@ -88,7 +94,9 @@ class Model:
         """The best translations first; none if the corpus lacks the expression. Options: see `Scoring`."""
         return next(self.translate_many([expression], top, **options))
 
-    def translate_many(self, expressions: Iterable[str], top: int = 3, **options: Any) -> Iterator[list[Translation]]:
+    def translate_many(
+        self, expressions: Iterable[str], top: int = 3, **options: Any
+    ) -> Iterator[list[Translation]]:
         """`translate` for each expression, in order, reading and yielding a batch at a time."""
         if isinstance(expressions, str):
             raise SettingError("translate_many takes a list of expressions; for one, call translate")
@@ -101,21 +109,41 @@ class Model:
 
         return "\n".join(explain(self.translator(scoring(**options)), expression, examples)).rstrip()
 
-    def discover(self, top: int | None = None, *, reverse: bool = False, **options: Any) -> list[tuple[str, float, int]]:
+    def discover(
+        self, top: int | None = None, *, reverse: bool = False, **options: Any
+    ) -> list[tuple[str, float, int]]:
         """Expressions worth translating, best first, each with its score and count. Options: see `Discovery`."""
         from .expressions.discovery import Discovery, discover
 
         return list(python_rows(discover(self.texts(reverse)[0], Discovery(top, **options))))
 
-    def glossary(self, expressions: int | None = 20_000, *, min_count: int | None = None, min_score: float = 0.3, **options: Any) -> list[Translation]:
+    def glossary(
+        self,
+        expressions: int | None = 20_000,
+        *,
+        min_count: int | None = None,
+        min_score: float = 0.3,
+        **options: Any,
+    ) -> list[Translation]:
         """The translations of the discovered expressions, most useful first. Options: see `Scoring`."""
         from .expressions.discovery import Discovery
         from .expressions.glossary import glossary
 
-        rows = glossary(self.translator(scoring(min_score=min_score, **options)), Discovery(expressions, min_count=min_count))
+        rows = glossary(
+            self.translator(scoring(min_score=min_score, **options)),
+            Discovery(expressions, min_count=min_count),
+        )
         return [Translation(*row) for row in python_rows(rows)]
 
-    def markup(self, lines: Iterable[str], expressions: Iterable[str] | None = None, *, top: int = 5, min_score: float = 0.2, **options: Any) -> Iterator[str]:
+    def markup(
+        self,
+        lines: Iterable[str],
+        expressions: Iterable[str] | None = None,
+        *,
+        top: int = 5,
+        min_score: float = 0.2,
+        **options: Any,
+    ) -> Iterator[str]:
         """Each line as XML input for Moses. expressions: those to mark; by default what `discover` finds."""
         from .expressions.markup import mark_up
 
@@ -138,7 +166,14 @@ class Model:
 
         return Decoder(self.texts(), self.arrays, self.settings, self.backend)
 
-    def align(self, source: Corpus | None = None, target: Corpus | None = None, *, symmetrize: str | None = None, threshold: float = 0.5) -> list[Alignment]:
+    def align(
+        self,
+        source: Corpus | None = None,
+        target: Corpus | None = None,
+        *,
+        symmetrize: str | None = None,
+        threshold: float = 0.5,
+    ) -> list[Alignment]:
         """One alignment per pair, of a corpus as `train` takes it; by default of the training corpus."""
         if source is None:
             blocks = self.decoder.training_corpus(symmetrize, threshold)
@@ -199,7 +234,10 @@ def train(
     output: a folder to save the model to. With it, the run keeps checkpoints, and `resume` goes on from one.
     """
     settings = Training(pretokenized, tokenizer, model, direction, iterations, align_iterations)
-    reading, runtime = Reading.of(src_lang, tgt_lang, encoding, columns), Runtime(backend, device, threads, memory)
+    reading, runtime = (
+        Reading.of(src_lang, tgt_lang, encoding, columns),
+        Runtime(backend, device, threads, memory),
+    )
     trained = train_on(source, target, reading, settings, runtime, output, resume)
     return trained or Model(*store.load(output or "", KIND), runtime)
 

@@ -13,7 +13,14 @@ from mwegpu.cli import main
 from mwegpu.runtime import Runtime
 from tests.helpers import SAMPLE, Ran
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
 settings.load_profile("seeded")
 
 CUDA = torch.cuda.is_available()

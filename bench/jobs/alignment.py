@@ -26,7 +26,9 @@ def reference(bench: Bench, name: str) -> Ragged:
 
 
 def _rates(links: Ragged, gold: Ragged, methods: tuple[str, ...] = METHODS) -> list[object]:
-    return [score_links(symmetrize(links, method), gold)["aer"] if method in methods else "" for method in METHODS]
+    return [
+        score_links(symmetrize(links, method), gold)["aer"] if method in methods else "" for method in METHODS
+    ]
 
 
 def run(bench: Bench) -> None:
@@ -36,25 +38,75 @@ def run(bench: Bench) -> None:
         for kind, peer in (("hmm", slow), ("diagonal", slower)):
             model, training = bench.model(name, kind, linked=True)
             aligning = mwegpu("align", model, "-o", bench.scratch / "links")
-            times.append([kind, *against(training._replace(seconds=training.seconds + aligning.seconds, peak=max(training.peak, aligning.peak)), peer)])
+            times.append(
+                [
+                    kind,
+                    *against(
+                        training._replace(
+                            seconds=training.seconds + aligning.seconds,
+                            peak=max(training.peak, aligning.peak),
+                        ),
+                        peer,
+                    ),
+                ]
+            )
             rows.append([kind, *_rates(load(model).decoder.cells(0, gold.rows)[0], gold)])
-        theirs = both_directions(*(parse_links("eflomal", islice(lines_of(f"{eflomal}.{way}"), gold.rows)) for way in ("forward", "reverse")))
+        theirs = both_directions(
+            *(
+                parse_links("eflomal", islice(lines_of(f"{eflomal}.{way}"), gold.rows))
+                for way in ("forward", "reverse")
+            )
+        )
         pairs = list(islice(zip(*map(lines_of, bench.with_linked(name)), strict=True), gold.rows))
         original = parse_links("fast_align", fast_align_links(fast, pairs))
-        rows += [["eflomal", *_rates(theirs, gold, METHODS[:-1])], ["fast_align -dov", *[""] * 6, score_links(original, gold)["aer"], ""]]
-        table(f"{name}: train and align. eflomal, the peer of hmm: {slow}. fast_align -dov, of diagonal: {slower}", ["model", "cost", "faster by", "memory ratio"], times)
+        rows += [
+            ["eflomal", *_rates(theirs, gold, METHODS[:-1])],
+            ["fast_align -dov", *[""] * 6, score_links(original, gold)["aer"], ""],
+        ]
+        table(
+            f"{name}: train and align. eflomal, the peer of hmm: {slow}. fast_align -dov, of diagonal: {slower}",
+            ["model", "cost", "faster by", "memory ratio"],
+            times,
+        )
         table(f"{name}: alignment error rate", ["aligner", *METHODS], rows)
         if name == "mixed":
             _drop_in(bench, f"{fast}.input", original, gold, slower.seconds)
-            grouped = mwegpu("group", bench.model(name, linked=True)[0], "-o", bench.scratch / "groups.tsv", "--reference", bench.scratch / f"{name}.gold")
+            grouped = mwegpu(
+                "group",
+                bench.model(name, linked=True)[0],
+                "-o",
+                bench.scratch / "groups.tsv",
+                "--reference",
+                bench.scratch / f"{name}.gold",
+            )
             print(f"\nmixed, group ({grouped}): {grouped.log.splitlines()[-1]}")
 
 
 def _drop_in(bench: Bench, corpus: str, original: Ragged, gold: Ragged, peer_seconds: float) -> None:
     ways, seconds = [], 0.0
     for flags in ((), ("-r",)):
-        seconds += measure("sh", "-c", 'exec "$@" > "$0"', bench.scratch / "way", *PYTHON, "mwegpu", "fast-align", "-i", corpus, "-dov", *flags).seconds
+        seconds += measure(
+            "sh",
+            "-c",
+            'exec "$@" > "$0"',
+            bench.scratch / "way",
+            *PYTHON,
+            "mwegpu",
+            "fast-align",
+            "-i",
+            corpus,
+            "-dov",
+            *flags,
+        ).seconds
         ways.append(parse_links("fast-align", islice(lines_of(bench.scratch / "way"), gold.rows)))
     ours = symmetrize(both_directions(*ways), "grow-diag-final-and")
-    row = [score_links(ours, gold)["aer"], score_links(ours, original)["f1"], f"{peer_seconds / seconds:.1f} times"]
-    table("mixed: mwegpu fast-align -dov", ["error rate", "agreement with fast_align's links, F1", "faster by"], [row])
+    row = [
+        score_links(ours, gold)["aer"],
+        score_links(ours, original)["f1"],
+        f"{peer_seconds / seconds:.1f} times",
+    ]
+    table(
+        "mixed: mwegpu fast-align -dov",
+        ["error rate", "agreement with fast_align's links, F1", "faster by"],
+        [row],
+    )

@@ -19,11 +19,18 @@ def abstracts(bench: Bench) -> tuple[list[tuple[str, str]], dict[str, set[str]]]
     """Titles with abstracts, and the keyword pairs whose sides each stand in three of them or more."""
     records = map(json.loads, lines_of(bench.data / "comparable" / "taln-abstracts-fr-en.jsonl.gz"))
     documents = [(f"{own['fr_title']}\n{own['fr']}", f"{own['en_title']}\n{own['en']}") for own in records]
-    keywords = [line.lower().split("\t")[:2] for line in lines_of(bench.data / "comparable" / "taln-keyword-pairs-fr-en.tsv")]
+    keywords = [
+        line.lower().split("\t")[:2]
+        for line in lines_of(bench.data / "comparable" / "taln-keyword-pairs-fr-en.tsv")
+    ]
     counts: list[dict[str, int]] = [defaultdict(int), defaultdict(int)]
     for side, own in enumerate(counts):
         phrases = GappedPhrases(pair[side] for pair in keywords)
-        for phrase in (phrase for document in documents for phrase in {found for found, _ in phrases.find(words_of(document[side]))}):
+        for phrase in (
+            phrase
+            for document in documents
+            for phrase in {found for found, _ in phrases.find(words_of(document[side]))}
+        ):
             own[phrase] += 1
     references = defaultdict(set)
     for french, english in keywords:
@@ -36,9 +43,32 @@ def terms(bench: Bench) -> None:
     documents, references = abstracts(bench)
     kinds, rows = [[term for term in references if (" " in term) == several] for several in (True, False)], []
     for method in METHODS:
-        found = dict(zip(references, lexicon.comparable(documents, terms=references, method=method, src_lang="fr", tgt_lang="en"), strict=True))
-        rows.append([method, *(100 * sum(any(phrase_key(row.target) in references[term] for row in found[term][:1]) for term in own) / len(own) for own in kinds)])
-    table("lexicon comparable, rank 1", ["method", f"{len(kinds[0])} multiword terms", f"{len(kinds[1])} single words"], rows)
+        found = dict(
+            zip(
+                references,
+                lexicon.comparable(documents, terms=references, method=method, src_lang="fr", tgt_lang="en"),
+                strict=True,
+            )
+        )
+        rows.append(
+            [
+                method,
+                *(
+                    100
+                    * sum(
+                        any(phrase_key(row.target) in references[term] for row in found[term][:1])
+                        for term in own
+                    )
+                    / len(own)
+                    for own in kinds
+                ),
+            ]
+        )
+    table(
+        "lexicon comparable, rank 1",
+        ["method", f"{len(kinds[0])} multiword terms", f"{len(kinds[1])} single words"],
+        rows,
+    )
 
 
 def planted(bench: Bench) -> tuple[list[tuple[str, str]], set[tuple[str, str]], mwegpu.Model]:
@@ -48,7 +78,10 @@ def planted(bench: Bench) -> tuple[list[tuple[str, str]], set[tuple[str, str]], 
     for start in range(0, 6000, 12):
         chosen = rng.sample(pairs[start : start + 12], 9)
         parallel.update(chosen[:3])
-        sides = [[pair[side] for pair in rng.sample(own, 6)] for side, own in enumerate((chosen[:6], chosen[:3] + chosen[6:]))]
+        sides = [
+            [pair[side] for pair in rng.sample(own, 6)]
+            for side, own in enumerate((chosen[:6], chosen[:3] + chosen[6:]))
+        ]
         documents.append(("\n".join(sides[0]), "\n".join(sides[1])))
     return documents, parallel, mwegpu.train(pairs[-40_000:], model="ibm1")
 
@@ -57,13 +90,31 @@ def fragments(bench: Bench) -> None:
     (documents, parallel, model), rows = planted(bench), []
     for name, tables in (("the documents alone", None), ("with a model of 40,000 other pairs", model)):
         found = lexicon.fragments(documents, model=tables, src_lang="fr", tgt_lang="en")
-        holders = [[pair for pair in parallel if own.source in " ".join(pair[0].split()) and own.target in " ".join(pair[1].split())] for own in found]
+        holders = [
+            [
+                pair
+                for pair in parallel
+                if own.source in " ".join(pair[0].split()) and own.target in " ".join(pair[1].split())
+            ]
+            for own in found
+        ]
         row: list[object] = [name]
         for kind in ("sentence", "fragment"):
             right = [bool(held) for held, own in zip(holders, found, strict=True) if own.kind == kind]
             row += [len(right), 100 * sum(right) / max(len(right), 1)]
-        rows.append([*row, 100 * len({pair for held in holders for pair in held}) / len(parallel)])
-    table("lexicon fragments", ["tables", "sentences", "from a planted pair", "fragments", "from a planted pair", "planted pairs found"], rows)
+        rows.append([*row, 100 * len({pair for held in holders for pair in held[:1]}) / len(parallel)])
+    table(
+        "lexicon fragments",
+        [
+            "tables",
+            "sentences",
+            "from a planted pair",
+            "fragments",
+            "from a planted pair",
+            "planted pairs found",
+        ],
+        rows,
+    )
 
 
 def run(bench: Bench) -> None:

@@ -14,8 +14,17 @@ def run(bench: Bench) -> None:
     peer, rows = bench.peer("fast_align", "europarl")[1], []
     for backend, device in (place for place in places() if place != ("triton", "cpu")):
         flags = ("--pretokenized", "--model", "ibm1", "--backend", backend, "--device", device)
-        costs = sorted(mwegpu("train", *bench.published("europarl"), *flags, "-o", bench.scratch / "model1") for _ in range(3 if backend == "cpu" else 1))
+        costs = sorted(
+            mwegpu("train", *bench.published("europarl"), *flags, "-o", bench.scratch / "model1")
+            for _ in range(3 if backend == "cpu" else 1)
+        )
         rows.append([f"{backend} on {device}", *against(costs[len(costs) // 2], peer)])
-    table(f"Model 1 on europarl, both directions, saved. fast_align: {peer}", ["back end", "cost", "faster by", "memory ratio"], rows)
-    cold = median(mwegpu("translate", bench.scratch / "model1", "droits de l' homme").seconds for _ in range(5))
+    table(
+        f"Model 1 on europarl, both directions, saved. fast_align: {peer}",
+        ["back end", "cost", "faster by", "memory ratio"],
+        rows,
+    )
+    cold = median(
+        mwegpu("translate", bench.scratch / "model1", "droits de l' homme").seconds for _ in range(5)
+    )
     table("One expression in a new process", ["seconds, median of 5"], [[f"{cold:.2f}"]])

@@ -47,9 +47,20 @@ def _accuracy(bench: Bench) -> None:
     english = triples.extract(*treebanks("en_ewt", "en_gum"))
     for language, (name, own) in _LANGUAGES.items():
         dictionary = bench.data / "dict" / f"{name}.tsv.gz"
-        model, wanted = triples.train(triples.extract(*treebanks(*own)), english, dictionary), references(treebanks(own[0])[0], treebanks("en_pud")[0], dictionary)
-        rows = [[method, *row.values()] for method in METHODS for row in score_triples(model, wanted, method)[0 if method == "em" else -1 :]]
-        table(f"{language}, Table 4", ["method", "relation", "triples", "coverage", "top 1", "top 3", "oracle"], rows)
+        model, wanted = (
+            triples.train(triples.extract(*treebanks(*own)), english, dictionary),
+            references(treebanks(own[0])[0], treebanks("en_pud")[0], dictionary),
+        )
+        rows = [
+            [method, *row.values()]
+            for method in METHODS
+            for row in score_triples(model, wanted, method)[0 if method == "em" else -1 :]
+        ]
+        table(
+            f"{language}, Table 4",
+            ["method", "relation", "triples", "coverage", "top 1", "top 3", "oracle"],
+            rows,
+        )
 
 
 def _speed(bench: Bench) -> None:
@@ -60,24 +71,58 @@ def _speed(bench: Bench) -> None:
 
     corpora = []
     for prefix, size in zip("ce", _SIZES, strict=True):
-        keys, counts = np.unique((zipf(2 * size) * _WORDS + zipf(2 * size)) * 3 + rng.integers(3, size=2 * size), return_counts=True)
+        keys, counts = np.unique(
+            (zipf(2 * size) * _WORDS + zipf(2 * size)) * 3 + rng.integers(3, size=2 * size),
+            return_counts=True,
+        )
         chosen = rng.permutation(len(keys))[:size]
         rows = zip(keys[chosen].tolist(), counts[chosen].tolist(), strict=True)
-        corpora.append(Counter({(f"{prefix}{key // 3 // _WORDS}", ("VO", "AN", "AV")[key % 3], f"{prefix}{key // 3 % _WORDS}"): count for key, count in rows}))
+        corpora.append(
+            Counter(
+                {
+                    (
+                        f"{prefix}{key // 3 // _WORDS}",
+                        ("VO", "AN", "AV")[key % 3],
+                        f"{prefix}{key // 3 % _WORDS}",
+                    ): count
+                    for key, count in rows
+                }
+            )
+        )
     # Frequent words have more translations, and are translated by words of like frequency.
     words = (_WORDS * rng.random(2 * _ENTRIES) ** 1.4).astype(int) + 1
     partners = (words * np.exp(rng.normal(0, 1, len(words)))).astype(int).clip(1, _WORDS)
-    dictionary = list(dict.fromkeys((f"c{c}", f"e{e}") for c, e in zip(words, partners, strict=True)))[:_ENTRIES]
-    files = [write_lines(bench.scratch / f"{number}.tsv", ("\t".join([*triple, str(count)]) for triple, count in own.items())) for number, own in enumerate(corpora)]
-    flags = ("--dictionary", write_lines(bench.scratch / "dictionary.tsv", map("\t".join, dictionary)), "-o", bench.scratch / "triples")
+    dictionary = list(dict.fromkeys((f"c{c}", f"e{e}") for c, e in zip(words, partners, strict=True)))[
+        :_ENTRIES
+    ]
+    files = [
+        write_lines(
+            bench.scratch / f"{number}.tsv",
+            ("\t".join([*triple, str(count)]) for triple, count in own.items()),
+        )
+        for number, own in enumerate(corpora)
+    ]
+    flags = (
+        "--dictionary",
+        write_lines(bench.scratch / "dictionary.tsv", map("\t".join, dictionary)),
+        "-o",
+        bench.scratch / "triples",
+    )
     whole, loops = mwegpu("triples", "train", *files, *flags), 0.0
-    for source, target, pairs in ((corpora[0], corpora[1], dictionary), (corpora[1], corpora[0], [pair[::-1] for pair in dictionary])):
+    for source, target, pairs in (
+        (corpora[0], corpora[1], dictionary),
+        (corpora[1], corpora[0], [pair[::-1] for pair in dictionary]),
+    ):
         model, part = plain.language_model(target), dict(list(source.items())[:_PART])
         began = time.perf_counter()
         plain.em(part, model, pairs, 1, 3.0)
         loops += (time.perf_counter() - began) * 5 * len(source) / _PART
     row = [whole, f"{loops:,.0f} s", f"{loops / whole.seconds:.0f} times"]
-    table(f"{len(corpora[0]):,} and {len(corpora[1]):,} triples, {len(dictionary):,} entries, 5 iterations each way", ["the whole command", f"plain EM alone, scaled from {_PART:,} triples", "faster by"], [row])
+    table(
+        f"{len(corpora[0]):,} and {len(corpora[1]):,} triples, {len(dictionary):,} entries, 5 iterations each way",
+        ["the whole command", f"plain EM alone, scaled from {_PART:,} triples", "faster by"],
+        [row],
+    )
 
 
 def run(bench: Bench) -> None:

@@ -21,7 +21,11 @@ def model1(pairs: Sequence[tuple[Words, Words]], iterations: int) -> tuple[Proba
     table: Probabilities = defaultdict(lambda: 1 / size)
     likelihoods = []
     for _ in range(iterations):
-        counts, totals, likelihood = defaultdict[tuple[int, int], float](float), defaultdict[int, float](float), 0.0
+        counts, totals, likelihood = (
+            defaultdict[tuple[int, int], float](float),
+            defaultdict[int, float](float),
+            0.0,
+        )
         for source, target in pairs:
             given = [NULL, *source]
             for e in target:
@@ -37,7 +41,8 @@ def model1(pairs: Sequence[tuple[Words, Words]], iterations: int) -> tuple[Proba
 
 def wcc(table: Mapping[tuple[int, int], float], source: Words, target: Words, words: Words) -> list[float]:
     return [
-        (sum(table.get((f, e), 0) for f in words) + SMOOTHING * len(words)) / (sum(table.get((f, e), 0) for f in source) + SMOOTHING * len(source))
+        (sum(table.get((f, e), 0) for f in words) + SMOOTHING * len(words))
+        / (sum(table.get((f, e), 0) for f in source) + SMOOTHING * len(source))
         for e in target
     ]
 
@@ -58,7 +63,10 @@ def enumerate_alignments(
         if i == NULL:
             return null
         classes = [_jump_class(k - last) for k in range(1, n + 1)]
-        weights = [jumps[own] / classes.count(own) if kind == HMM else math.exp(-tension * abs(k / n - j / m)) for k, own in enumerate(classes, 1)]
+        weights = [
+            jumps[own] / classes.count(own) if kind == HMM else math.exp(-tension * abs(k / n - j / m))
+            for k, own in enumerate(classes, 1)
+        ]
         return (1 - null) * weights[i - 1] / sum(weights)
 
     total, posteriors, moves = 0.0, defaultdict[tuple[int, int], float](float), defaultdict[int, float](float)
@@ -74,4 +82,8 @@ def enumerate_alignments(
             posteriors[i, j] += p
         for own in jumped:
             moves[own] += p
-    return total, {key: p / total for key, p in posteriors.items()}, {key: p / total for key, p in moves.items()}
+    return (
+        total,
+        {key: p / total for key, p in posteriors.items()},
+        {key: p / total for key, p in moves.items()},
+    )

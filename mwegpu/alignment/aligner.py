@@ -31,19 +31,33 @@ def model1_tables(arrays: Mapping[str, Array]) -> list[Table | None]:
     return [Table(**table) if table else None for table in found]
 
 
-def first_parameters(kind: int, directions: tuple[bool, bool], probs: Array, null: float, tension: float = 4.0) -> Parameters:
-    return Parameters(kind, directions, probs, np.full(2, null, np.float32), np.full(2, tension, np.float32), first_jumps())
+def first_parameters(
+    kind: int, directions: tuple[bool, bool], probs: Array, null: float, tension: float = 4.0
+) -> Parameters:
+    return Parameters(
+        kind, directions, probs, np.full(2, null, np.float32), np.full(2, tension, np.float32), first_jumps()
+    )
 
 
 def learned(parameters: Parameters) -> dict[str, Array]:
     return {name: getattr(parameters, name) for name in _LEARNED}
 
 
-def iterate(stage: str, method: Diagonal | Hmm, aligner: Aligner, share: list[Side], parameters: Parameters, tokens: int, journal: Journal) -> Parameters:
+def iterate(
+    stage: str,
+    method: Diagonal | Hmm,
+    aligner: Aligner,
+    share: list[Side],
+    parameters: Parameters,
+    tokens: int,
+    journal: Journal,
+) -> Parameters:
     """EM from the iteration that the journal has reached. tokens: those generated, for the perplexity."""
     cluster = journal.cluster
     if journal.done(stage):
-        parameters = parameters._replace(**{name: np.array(values) for name, values in journal.state().items()})  # type: ignore[arg-type]
+        parameters = parameters._replace(
+            **{name: np.array(values) for name, values in journal.state().items()}
+        )  # type: ignore[arg-type]
 
     def update(counts: Counts, iteration: int) -> Parameters:
         method.maximize(parameters, counts, iteration)
@@ -58,7 +72,9 @@ def iterate(stage: str, method: Diagonal | Hmm, aligner: Aligner, share: list[Si
     return parameters
 
 
-def train(texts: list[Text], sides: list[Side], settings: Training, backend: Backend, journal: Journal) -> None:
+def train(
+    texts: list[Text], sides: list[Side], settings: Training, backend: Backend, journal: Journal
+) -> None:
     """Leaves `aligner.*`, `links.*` and `scores` in the journal."""
     cluster, sizes, directions = journal.cluster, (sides[0].size, sides[1].size), settings.flags
 
@@ -71,9 +87,24 @@ def train(texts: list[Text], sides: list[Side], settings: Training, backend: Bac
     method = Hmm(support, texts) if settings.model == "hmm" else Diagonal(support, sides)
     method.iterations = settings.align_iterations or method.iterations
     total = len(sides[0].offsets) - 1
-    share = sides if cluster.size == 1 else [side.take(np.arange(cluster.rank, total, cluster.size)) for side in sides]
-    aligner, tokens = backend.aligner(pairs), sum(int(sides[1 - side].lengths().sum()) for side in (0, 1) if directions[side])
-    parameters = iterate(settings.model, method, aligner, share, first_parameters(method.kind, directions, probs, method.null), tokens, journal)
+    share = (
+        sides
+        if cluster.size == 1
+        else [side.take(np.arange(cluster.rank, total, cluster.size)) for side in sides]
+    )
+    aligner, tokens = (
+        backend.aligner(pairs),
+        sum(int(sides[1 - side].lengths().sum()) for side in (0, 1) if directions[side]),
+    )
+    parameters = iterate(
+        settings.model,
+        method,
+        aligner,
+        share,
+        first_parameters(method.kind, directions, probs, method.null),
+        tokens,
+        journal,
+    )
     del method, support
 
     shares = cluster.gather(aligner.decode(share[0], share[1], parameters))
@@ -82,6 +113,9 @@ def train(texts: list[Text], sides: list[Side], settings: Training, backend: Bac
     links, scores = shares[0]
     if cluster.size > 1:
         rows = np.argsort(np.argsort(np.arange(total) % cluster.size, kind="stable"))
-        links, scores = text.take(concatenate([own for own, _ in shares]), rows), np.concatenate([own for _, own in shares])[rows]
+        links, scores = (
+            text.take(concatenate([own for own, _ in shares]), rows),
+            np.concatenate([own for _, own in shares])[rows],
+        )
     arrays = prefixed(learned(parameters) | pairs._asdict(), "aligner") | prefixed(links._asdict(), "links")
     journal.finish(settings.model, arrays | {"scores": scores.astype(np.float32)})

@@ -23,7 +23,11 @@ COMMANDS = (*_OF_ONE, "fmeasure", "grow-diag", "grow-diag-final", "grow-diag-fin
 def both_directions(forward: Ragged, reverse: Ragged) -> Ragged:
     """The union, with the flags of `mwegpu_kernels.host.links`."""
     links = [forward.values >> 32 << 32 | 1 << 16, reverse.values >> 32 << 32 | 1]
-    return merged(np.concatenate([owners(forward.offsets), owners(reverse.offsets)]), np.concatenate(links), forward.rows)
+    return merged(
+        np.concatenate([owners(forward.offsets), owners(reverse.offsets)]),
+        np.concatenate(links),
+        forward.rows,
+    )
 
 
 def _pairs(first: str, second: str) -> Iterator[tuple[Ragged, Ragged]]:
@@ -38,11 +42,17 @@ def _pairs(first: str, second: str) -> Iterator[tuple[Ragged, Ragged]]:
         else:
             partners = [line for _, line in zip(block, others, strict=False)]
         if len(partners) < len(block):
-            raise InputError(second, f"it ends here, but {first} goes on; both need one line for each pair", done + len(partners) + 1)
+            raise InputError(
+                second,
+                f"it ends here, but {first} goes on; both need one line for each pair",
+                done + len(partners) + 1,
+            )
         yield parse_links(first, block, done + 1), parse_links(second, partners, done + 1)
         done += len(block)
     if held or any(line.strip() for line in others):
-        raise InputError(first, f"it ends here, but {second} goes on; both need one line for each pair", done + 1)
+        raise InputError(
+            first, f"it ends here, but {second} goes on; both need one line for each pair", done + 1
+        )
 
 
 def _display(links: Ragged) -> Iterator[str]:
@@ -58,16 +68,28 @@ def _display(links: Ragged) -> Iterator[str]:
 def run(command: str, first: str, second: str | None) -> Iterator[bytes]:
     check_choice("-c", command, COMMANDS)
     if (second is None) != (command in _OF_ONE):
-        raise SettingError(f"-c {command} takes {'one file, so leave out' if second else 'two files, so add'} -j")
+        raise SettingError(
+            f"-c {command} takes {'one file, so leave out' if second else 'two files, so add'} -j"
+        )
     if second is None:
         done = 0
         for block in line_blocks(first):
             links, done = parse_links(first, block, done + 1), done + len(block)
             if command == "invert":
                 links = merged(owners(links.offsets), pack(*unpack(links.values)[1::-1]), links.rows)
-            yield "".join(_display(links)).encode() if command == "display" else lines([packed_text(links)], "")
+            yield (
+                "".join(_display(links)).encode() if command == "display" else lines([packed_text(links)], "")
+            )
     elif command == "fmeasure":
-        scores = score_links(*map(concatenate, zip(*_pairs(first, second), (parse_links("", []),) * 2, strict=True)))
-        yield "".join(f"{name}: {scores[key] / 100:g}\n" for name, key in zip("PRF", ("precision", "recall", "f1"), strict=True)).encode()
+        scores = score_links(
+            *map(concatenate, zip(*_pairs(first, second), (parse_links("", []),) * 2, strict=True))
+        )
+        yield "".join(
+            f"{name}: {scores[key] / 100:g}\n"
+            for name, key in zip("PRF", ("precision", "recall", "f1"), strict=True)
+        ).encode()
     else:
-        yield from (lines([packed_text(symmetrize(both_directions(*pair), command))], "") for pair in _pairs(first, second))
+        yield from (
+            lines([packed_text(symmetrize(both_directions(*pair), command))], "")
+            for pair in _pairs(first, second)
+        )

@@ -52,13 +52,20 @@ class Aligned(NamedTuple):
 
     def alignments(self) -> Iterator[Alignment]:
         cells = unpack(self.links.values)
-        links, posteriors = list(zip(cells.source.tolist(), cells.target.tolist(), strict=True)), self.posteriors.tolist()
-        for (start, stop), score in zip(pairwise(self.links.offsets.tolist()), self.scores.tolist(), strict=True):
+        links, posteriors = (
+            list(zip(cells.source.tolist(), cells.target.tolist(), strict=True)),
+            self.posteriors.tolist(),
+        )
+        for (start, stop), score in zip(
+            pairwise(self.links.offsets.tolist()), self.scores.tolist(), strict=True
+        ):
             yield Alignment(links[start:stop], posteriors[start:stop], score)
 
 
 class Decoder:
-    def __init__(self, texts: tuple[Text, Text], arrays: Mapping[str, Array], settings: Training, backend: Backend) -> None:
+    def __init__(
+        self, texts: tuple[Text, Text], arrays: Mapping[str, Array], settings: Training, backend: Backend
+    ) -> None:
         self.texts, self._arrays, self.settings, self._backend = texts, arrays, settings, backend
 
     @cached_property
@@ -69,7 +76,9 @@ class Decoder:
             return support, first_parameters(UNIFORM, self.settings.flags, probs, 1)
         stored = section(self._arrays, "aligner")
         support = Support(Ragged(stored.pop("values"), stored.pop("offsets")), sizes[1])
-        return support, Parameters(HMM if self.settings.model == "hmm" else DIAGONAL, self.settings.flags, **stored)
+        return support, Parameters(
+            HMM if self.settings.model == "hmm" else DIAGONAL, self.settings.flags, **stored
+        )
 
     @cached_property
     def _aligner(self) -> Aligner:
@@ -78,7 +87,9 @@ class Decoder:
     def cells(self, start: int, stop: int) -> tuple[Ragged, Array]:
         """Both directions' links and log-likelihoods for a range of the training corpus."""
         if "scores" in self._arrays:
-            return Ragged(**section(self._arrays, "links")).slice(start, stop), self._arrays["scores"][start:stop]
+            return Ragged(**section(self._arrays, "links")).slice(start, stop), self._arrays["scores"][
+                start:stop
+            ]
         source, target = (text.side.slice(start, stop) for text in self.texts)
         return self._aligner.decode(source, target, self.parameters[1])
 
@@ -86,29 +97,50 @@ class Decoder:
     def best_method(self) -> str:
         return _BEST[self.settings.model] if all(self.settings.flags) else self.settings.direction
 
-    def _choose(self, sides: list[Side], cells: Ragged, likelihoods: Array, method: str | None, threshold: float) -> Aligned:
+    def _choose(
+        self, sides: list[Side], cells: Ragged, likelihoods: Array, method: str | None, threshold: float
+    ) -> Aligned:
         directions = self.settings.flags
         links = symmetrize(cells, method or self.best_method, directions, threshold)
         kept, lengths = unpack(links.values), np.stack([sides[1].lengths(), sides[0].lengths()], 1)
-        scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(directions)
+        scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(
+            directions
+        )
         return Aligned(links, (kept.forward + kept.reverse) / sum(directions), scores)
 
     def training_corpus(self, method: str | None = None, threshold: float = THRESHOLD) -> Iterator[Aligned]:
         total = len(self.texts[0].side.offsets) - 1
         for start in range(0, total, _PAIRS):
             stop = min(start + _PAIRS, total)
-            yield self._choose([text.side.slice(start, stop) for text in self.texts], *self.cells(start, stop), method, threshold)
+            yield self._choose(
+                [text.side.slice(start, stop) for text in self.texts],
+                *self.cells(start, stop),
+                method,
+                threshold,
+            )
 
     def links(self, method: str | None = None) -> Ragged:
         """Of the whole training corpus."""
         return concatenate([block.links for block in self.training_corpus(method)])
 
-    def new_text(self, units: Iterable[Unit], method: str | None = None, threshold: float = THRESHOLD) -> Iterator[tuple[list[Unit], Aligned]]:
+    def new_text(
+        self, units: Iterable[Unit], method: str | None = None, threshold: float = THRESHOLD
+    ) -> Iterator[tuple[list[Unit], Aligned]]:
         report = CorpusReport()
         for block in reader.blocks(units):
-            encoded = [text.encode(lines) for text, lines in zip(self.texts, reader.sides(block), strict=True)]
+            encoded = [
+                text.encode(lines) for text, lines in zip(self.texts, reader.sides(block), strict=True)
+            ]
             kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), report)
-            sides = [as_side(sentences, kept, text.side.size) for sentences, text in zip(encoded, self.texts, strict=True)]
-            yield block, self._choose(sides, *self._aligner.decode(sides[0], sides[1], self.parameters[1]), method, threshold)
+            sides = [
+                as_side(sentences, kept, text.side.size)
+                for sentences, text in zip(encoded, self.texts, strict=True)
+            ]
+            yield (
+                block,
+                self._choose(
+                    sides, *self._aligner.decode(sides[0], sides[1], self.parameters[1]), method, threshold
+                ),
+            )
         if report.skipped:
             log.warning("%s", report)

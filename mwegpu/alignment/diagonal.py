@@ -24,18 +24,28 @@ TENSIONS = (0.1, 14.0)  # the range that fast_align allows
 def log_partition(j: Array, m: Array, n: Array, tension: float) -> Array:
     """log Z_j: two geometric series, for the words up to the diagonal and for those after it."""
     below = j * n // m
+    above = np.where(below <= n, n - below, np.inf)  # only fast_align's rule asks for a j past m
     series = -np.expm1(-tension * below / n) * np.exp(-tension * (j / m - below / n))
-    series -= np.expm1(-tension * (n - below) / n) * np.exp(-tension * ((below + 1) / n - j / m))
+    series -= np.expm1(-tension * above / n) * np.exp(-tension * ((below + 1) / n - j / m))
     return np.log(series / -np.expm1(-tension / n))
 
 
-def prior_distance(given: Side, generated: Side) -> Callable[[float], float]:
-    """The prior's mean |i/n - j/m| over the corpus, as a function of the tension."""
+def prior_distance(given: Side, generated: Side, swapped: bool = False) -> Callable[[float], float]:
+    """The prior's mean |i/n - j/m| over the corpus, as a function of the tension.
+
+    swapped: divide by the Z of a pair whose lengths are swapped, as fast_align does.
+    """
     shapes, counts = np.unique(given.lengths() << 32 | generated.lengths(), return_counts=True)
     offsets = offsets_of(shapes & 0xFFFFFFFF)
     rows = owners(offsets)
     j, m, n = np.arange(offsets[-1]) - offsets[rows] + 1, (shapes & 0xFFFFFFFF)[rows], (shapes >> 32)[rows]
-    return lambda at: float(np.average(log_partition(j, m, n, at - 1e-4) - log_partition(j, m, n, at + 1e-4), weights=counts[rows])) / 2e-4
+
+    def mean(tension: float) -> float:
+        lower, higher = (log_partition(j, m, n, tension + step) for step in (-1e-4, 1e-4))
+        factor = np.exp((lower + higher) / 2 - log_partition(j, n, m, tension)) if swapped else 1
+        return float(np.average((lower - higher) / 2e-4 * factor, weights=counts[rows]))
+
+    return mean
 
 
 @dataclass
@@ -54,8 +64,17 @@ class Diagonal:
 
     def maximize(self, parameters: Parameters, counts: Counts, iteration: int) -> None:
         for side in np.flatnonzero(parameters.directions).tolist():
-            estimates.variational(counts.pairs[:-1, side], self.support.given(side), self.support.sizes[side], self.alpha, self.floor, parameters.probs[:-1, side])
-            parameters.tension[side] = self.next_tension(float(parameters.tension[side]), counts.sums[side], side, iteration)
+            estimates.variational(
+                counts.pairs[:-1, side],
+                self.support.given(side),
+                self.support.sizes[side],
+                self.alpha,
+                self.floor,
+                parameters.probs[:-1, side],
+            )
+            parameters.tension[side] = self.next_tension(
+                float(parameters.tension[side]), counts.sums[side], side, iteration
+            )
 
     def next_tension(self, _tension: float, sums: Array, side: int, _iteration: int) -> float:
         """Where the prior's mean distance is the posterior's, by bisection."""

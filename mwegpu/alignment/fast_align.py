@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,7 +60,9 @@ class Flags:
 
     def parameters(self, probs: Array) -> Parameters:
         null = 0 if self.no_null_word else self.p0 if self.favor_diagonal else 1
-        return first_parameters(DIAGONAL if self.favor_diagonal else UNIFORM, (True, False), probs, null, self.tension)._replace(lag=1.0)
+        return first_parameters(
+            DIAGONAL if self.favor_diagonal else UNIFORM, (True, False), probs, null, self.tension
+        )._replace(lag=1.0)
 
 
 @dataclass
@@ -72,7 +74,10 @@ class _AsFastAlign(Diagonal):
 
     def next_tension(self, tension: float, sums: Array, _side: int, iteration: int) -> float:
         if self.fits and iteration:
-            prior, observed = prior_distance(*self.sides), sums[DISTANCE] / COUNT / self.sides[1].lengths().sum()
+            prior, observed = (
+                prior_distance(self.sides[0], self.sides[1], swapped=True),
+                sums[DISTANCE] / COUNT / self.sides[1].lengths().sum(),
+            )
             for _ in range(8):
                 tension = float(np.clip(tension + 20 * (prior(tension) - observed), *TENSIONS))
         return tension
@@ -91,26 +96,38 @@ def _scores(given: Side, generated: Side, likelihoods: Array, multiplier: float)
     """With a Poisson model of the generated length."""
     lengths, rate = generated.lengths(), 0.05 + given.lengths() * multiplier
     factorials = np.cumsum(np.log(np.arange(lengths.max(initial=0) + 1).clip(1)))
-    return np.where(lengths, likelihoods[:, 0] + lengths * np.log(rate) - rate - factorials[lengths], math.nan)
+    return np.where(
+        lengths, likelihoods[:, 0] + lengths * np.log(rate) - rate - factorials[lengths], math.nan
+    )
 
 
-def train(name: str, units: Iterable[Unit], flags: Flags, backend: Backend, table_path: StrPath | None) -> bytes:
+def train(
+    name: str, units: Iterable[Unit], flags: Flags, backend: Backend, table_path: StrPath | None
+) -> bytes:
     """The links. `-I N` makes N - 1 updates and a last pass. The two log lines are those that scripts read."""
-    arrays, _ = reader.read_corpus(name, units, "pretokenized", backend.resources.threads, backend.resources.empty)
+    arrays, _ = reader.read_corpus(
+        name, units, "pretokenized", backend.resources.threads, backend.resources.empty
+    )
     texts = [Text(own, None) for own in (arrays[::-1] if flags.reverse else arrays)]
     given, generated = sides = [own.side for own in texts]
     filled = given.lengths() > 0
     multiplier = float(np.mean(generated.lengths()[filled] / given.lengths()[filled]))
     log.info("expected target length = source length * %g", multiplier)
 
-    meeting = tables.transpose(backend.model1(given, generated, np.ones(generated.size, np.bool_)).columns(), given.size, 0)
+    meeting = tables.transpose(
+        backend.model1(given, generated, np.ones(generated.size, np.bool_)).columns(), given.size, 0
+    )
     support = Support(Ragged(meeting.words, meeting.offsets), generated.size)
     parameters = flags.parameters(np.full((len(meeting.words) + 1, 2), _FLOOR, np.float32))
     del meeting
     fits = flags.favor_diagonal and flags.optimize_tension
-    method = _AsFastAlign(support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits)
+    method = _AsFastAlign(
+        support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits
+    )
     aligner = backend.aligner(support.pairs)
-    parameters = iterate("fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal())
+    parameters = iterate(
+        "fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal()
+    )
     if flags.favor_diagonal:
         log.info("     final tension: %g", parameters.tension[0])
 
@@ -118,7 +135,14 @@ def train(name: str, units: Iterable[Unit], flags: Flags, backend: Backend, tabl
         offsets, probs = support.pairs.offsets, parameters.probs[:-1, 0]
         least = np.repeat(per_group(np.maximum, probs, offsets) ** -flags.beam_threshold, np.diff(offsets))
         kept = (probs >= least * (1 - 1e-6)) & ((support.words[0] != NULL) | (not flags.no_null_word))
-        write_table(Table(offsets, support.pairs.values, probs * kept), texts[0].vocabulary, texts[1].vocabulary, table_path, "fast_align", 0)
+        write_table(
+            Table(offsets, support.pairs.values, probs * kept),
+            texts[0].vocabulary,
+            texts[1].vocabulary,
+            table_path,
+            "fast_align",
+            0,
+        )
     cells, likelihoods = aligner.decode(given, generated, parameters)
     scores = [_scores(given, generated, likelihoods, multiplier)] if flags.print_scores else []
     return lines([_links(cells, flags.reverse), *scores], " ||| ")
@@ -135,23 +159,47 @@ class Forced:
             try:
                 if line.strip():
                     first, second, value = filter(None, line.replace("\t", " ").split(" "))
-                    entries[given.setdefault(first, len(given)) << 32 | generated.setdefault(second, len(generated))] = math.exp(float(value))
+                    entries[
+                        given.setdefault(first, len(given)) << 32
+                        | generated.setdefault(second, len(generated))
+                    ] = math.exp(float(value))
             except (ValueError, OverflowError):
-                raise InputError(os.fspath(path), "it is not `word word log-probability`; name a table that -p wrote", number) from None
+                raise InputError(
+                    os.fspath(path),
+                    "it is not `word word log-probability`; name a table that -p wrote",
+                    number,
+                ) from None
         keys = np.fromiter(entries, np.int64, len(entries))
         order, probs = np.argsort(keys), np.full((len(keys) + 1, 2), _FLOOR, np.float32)
         probs[:-1, 0] = np.fromiter(entries.values(), np.float64, len(keys))[order].clip(1e-20)
-        self._aligner = backend.aligner(Ragged(keys[order].astype(np.int32), np.searchsorted(keys[order], np.arange(len(given) + 1) << 32)))
+        self._aligner = backend.aligner(
+            Ragged(
+                keys[order].astype(np.int32), np.searchsorted(keys[order], np.arange(len(given) + 1) << 32)
+            )
+        )
         self._parameters = flags.parameters(probs)
 
     def align(self, block: list[Unit]) -> bytes:
         """`source ||| target ||| links ||| score` lines."""
-        tokens = [[[word for word in line.replace("\t", " ").split(" ") if word] for line in own] for own in reader.sides(block)]
+        tokens = [
+            [[word for word in line.replace("\t", " ").split(" ") if word] for line in own]
+            for own in reader.sides(block)
+        ]
         ordered = tokens[::-1] if self._flags.reverse else tokens
-        encoded = [ragged([ids.get(word) or len(ids) for word in line] for line in own) for ids, own in zip(self._ids, ordered, strict=True)]
+        encoded = [
+            ragged([ids.get(word) or len(ids) for word in line] for line in own)
+            for ids, own in zip(self._ids, ordered, strict=True)
+        ]
         kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), self.report)
         given, generated = (as_side(own, kept, len(ids)) for own, ids in zip(encoded, self._ids, strict=True))
         cells, likelihoods = self._aligner.decode(given, generated, self._parameters)
         scores = _scores(given, generated, likelihoods, self._flags.mean_srclen_multiplier)
         self.total += float(np.nansum(scores))
-        return lines([*(text.encode([" ".join(line) for line in own]) for own in tokens), _links(cells, self._flags.reverse), scores], " ||| ")
+        return lines(
+            [
+                *(text.encode([" ".join(line) for line in own]) for own in tokens),
+                _links(cells, self._flags.reverse),
+                scores,
+            ],
+            " ||| ",
+        )

@@ -34,17 +34,26 @@ class Grouped(NamedTuple):
     links: Ragged  # both directions' after ungrouping; see `mwegpu_kernels.host.links`
 
 
-def identify(texts: Sequence[Text], union: Ragged, entries: Entries, taggers: Sequence[Tagger], settings: Grouping) -> Array:
+def identify(
+    texts: Sequence[Text], union: Ragged, entries: Entries, taggers: Sequence[Tagger], settings: Grouping
+) -> Array:
     """The matches to group. With `backoff`, a match by lemmas gives way to every match by forms."""
     ways = [] if settings.match == "lemmas" else [[np.arange(own.side.size, dtype=np.int32) for own in texts]]
     if settings.match != "forms":
         ways.append([tagger.lemma_ids(own.vocabulary) for own, tagger in zip(texts, taggers, strict=True)])
     found = []
     for level, ids in enumerate(ways):
-        keys = [span_hashes(own[words.values], words.offsets[:-1], words.lengths()) for own, words in zip(ids, entries.phrases, strict=True)]
+        keys = [
+            span_hashes(own[words.values], words.offsets[:-1], words.lengths())
+            for own, words in zip(ids, entries.phrases, strict=True)
+        ]
         order = np.argsort(keys[0], kind="stable")
-        dictionary = kernels.Dictionary(keys[0][order], keys[1][order], entries.phrases[1].lengths()[order], order + level * len(order))
-        source, target = (own.side._replace(tokens=mapped[own.side.tokens]) for own, mapped in zip(texts, ids, strict=True))
+        dictionary = kernels.Dictionary(
+            keys[0][order], keys[1][order], entries.phrases[1].lengths()[order], order + level * len(order)
+        )
+        source, target = (
+            own.side._replace(tokens=mapped[own.side.tokens]) for own, mapped in zip(texts, ids, strict=True)
+        )
         found.append(kernels.detect(source, target, union, dictionary, settings.max_length))
     return kernels.select(np.concatenate(found), union)
 
@@ -60,7 +69,9 @@ def _sentences(own: Text, groups: Ragged) -> Iterator[str]:
     for start in range(0, groups.rows, 20_000):
         part = groups.slice(start, min(start + 20_000, groups.rows))
         first, end = part.values[0], own.side.offsets[start + part.rows]
-        tokens = text.join(text.take(own.words, own.side.tokens[first:end]), np.append(part.values, end) - first, _GLUE)
+        tokens = text.join(
+            text.take(own.words, own.side.tokens[first:end]), np.append(part.values, end) - first, _GLUE
+        )
         yield from text.decode(text.join(tokens, part.offsets, " "))
 
 
@@ -74,7 +85,11 @@ def ungroup(links: Ragged, sides: Sequence[Side], groups: Sequence[Ragged]) -> R
     offsets = offsets_of(sizes[0] * sizes[1])
     link = owners(offsets)
     down, across = np.divmod(np.arange(offsets[-1]) - offsets[link], sizes[1][link])
-    return merged(rows[link], pack(starts[0][link] + down, starts[1][link] + across) | links.values[link] & 0xFFFFFFFF, links.rows)
+    return merged(
+        rows[link],
+        pack(starts[0][link] + down, starts[1][link] + across) | links.values[link] & 0xFFFFFFFF,
+        links.rows,
+    )
 
 
 def group(model: Model, settings: Grouping, taggers: Sequence[Tagger]) -> Grouped:
@@ -82,23 +97,51 @@ def group(model: Model, settings: Grouping, taggers: Sequence[Tagger]) -> Groupe
         raise SettingError("--classes and --match need tags and lemmas; give --src-conllu and --tgt-conllu")
     if not all(model.settings.flags):
         raise SettingError("grouping compares the two directions; train the model with --direction both")
-    texts, resources, spare = model.texts(), model.backend.resources, model.spare(also=held_bytes(model.texts()))
+    texts, resources, spare = (
+        model.texts(),
+        model.backend.resources,
+        model.spare(also=held_bytes(model.texts())),
+    )
     union = model.decoder.links("union")
-    entries = find_entries(Extractor(texts, union, settings.max_length, resources, spare), union, taggers, settings, resources.threads)
+    entries = find_entries(
+        Extractor(texts, union, settings.max_length, resources, spare),
+        union,
+        taggers,
+        settings,
+        resources.threads,
+    )
     matches = identify(texts, union, entries, taggers, settings)
     log.info("%s entries, grouped in %s places", f"{len(entries.scores):,}", f"{len(matches):,}")
 
-    groups = [_groups(own.side, matches[:, kernels.PAIR], *matches[:, 1 + 2 * side : 3 + 2 * side].T) for side, own in enumerate(texts)]
+    groups = [
+        _groups(own.side, matches[:, kernels.PAIR], *matches[:, 1 + 2 * side : 3 + 2 * side].T)
+        for side, own in enumerate(texts)
+    ]
     again = replace(model.settings, pretokenized=True, tokenizer=None)
-    regrouped = train_on(_sentences(texts[0], groups[0]), _sentences(texts[1], groups[1]), Reading.of(), again, model.runtime)
+    regrouped = train_on(
+        _sentences(texts[0], groups[0]), _sentences(texts[1], groups[1]), Reading.of(), again, model.runtime
+    )
     assert regrouped is not None
-    dictionary: Rows = {"source": texts[0].spell(entries.phrases[0]), "target": texts[1].spell(entries.phrases[1]), "score": entries.scores}
-    dictionary |= {"count": entries.counts, "class": text.encode(entries.classes if all(taggers) else [""] * len(entries.scores))}
-    dictionary["grouped"] = np.bincount(matches[:, kernels.ENTRY] % max(len(entries.scores), 1), minlength=len(entries.scores))
-    return Grouped(dictionary, ungroup(regrouped.decoder.cells(0, union.rows)[0], [own.side for own in texts], groups))
+    dictionary: Rows = {
+        "source": texts[0].spell(entries.phrases[0]),
+        "target": texts[1].spell(entries.phrases[1]),
+        "score": entries.scores,
+    }
+    dictionary |= {
+        "count": entries.counts,
+        "class": text.encode(entries.classes if all(taggers) else [""] * len(entries.scores)),
+    }
+    dictionary["grouped"] = np.bincount(
+        matches[:, kernels.ENTRY] % max(len(entries.scores), 1), minlength=len(entries.scores)
+    )
+    return Grouped(
+        dictionary, ungroup(regrouped.decoder.cells(0, union.rows)[0], [own.side for own in texts], groups)
+    )
 
 
-def tuples(source: Sequence[str], target: Sequence[str], links: Sequence[tuple[int, int]]) -> Iterator[tuple[Sequence[str], Sequence[str]]]:
+def tuples(
+    source: Sequence[str], target: Sequence[str], links: Sequence[tuple[int, int]]
+) -> Iterator[tuple[Sequence[str], Sequence[str]]]:
     """The finest monotone segmentation that no link crosses (section 2).
 
     An unlinked source word is a tuple without a target. A decoder cannot start from nothing, so an unlinked
@@ -120,7 +163,9 @@ def tuple_lines(model: Model, links: Ragged) -> Iterator[str]:
     """A line per pair: its tuples as `source ||| target`, separated by tabs. A missing target is NULL."""
     for start in range(0, links.rows, 20_000):
         stop = min(start + 20_000, links.rows)
-        for pair, sides in enumerate(zip(*(text.decode(own.tokenized(start, stop)) for own in model.texts()), strict=True), start):
+        for pair, sides in enumerate(
+            zip(*(text.decode(own.tokenized(start, stop)) for own in model.texts()), strict=True), start
+        ):
             points = [(link >> 48, link >> 32 & 0xFFFF) for link in links.row(pair).tolist()]
             found = tuples(sides[0].split(" "), sides[1].split(" "), points) if sides[0] else ()
             yield "\t".join(f"{' '.join(first)} ||| {' '.join(second) or 'NULL'}" for first, second in found)

@@ -46,9 +46,14 @@ class Hmm:
     @cached_property
     def _stems(self) -> list[estimates.Backoff]:
         (source, target), (sources, targets) = self.texts, self.support.words
-        slots = np.unique(source.stems[sources].astype(np.int64) << 32 | target.stems[targets], return_inverse=True)[1].astype(np.int32)
+        slots = np.unique(
+            source.stems[sources].astype(np.int64) << 32 | target.stems[targets], return_inverse=True
+        )[1].astype(np.int32)
         starts: dict[str, int] = {}
-        first, second = (np.array([starts.setdefault(word[:4].lower(), len(starts)) for word in text.vocabulary], np.int32) for text in self.texts)
+        first, second = (
+            np.array([starts.setdefault(word[:4].lower(), len(starts)) for word in text.vocabulary], np.int32)
+            for text in self.texts
+        )
         alike = np.float32(_ALIKE) * (first[sources] == second[targets])
         shares = [text.counts / np.bincount(text.stems, text.counts)[text.stems] for text in self.texts]
         return [estimates.Backoff(slots, alike, self.texts[side].stems, shares[1 - side]) for side in (0, 1)]
@@ -56,7 +61,14 @@ class Hmm:
     def maximize(self, parameters: Parameters, counts: Counts, _iteration: int) -> None:
         for side in np.flatnonzero(parameters.directions).tolist():
             estimates.backed_off(
-                counts.pairs[:-1, side], self.support.given(side), self.support.words[1 - side], self._stems[side], _TRUST, _SPARE, FLOOR, parameters.probs[:-1, side]
+                counts.pairs[:-1, side],
+                self.support.given(side),
+                self.support.words[1 - side],
+                self._stems[side],
+                _TRUST,
+                _SPARE,
+                FLOOR,
+                parameters.probs[:-1, side],
             )
             jumps = counts.sums[side, :JUMPS] + 1
             parameters.jumps[side] = (1 - _EVEN_JUMPS) * jumps / jumps.sum() + _EVEN_JUMPS / JUMPS

@@ -21,7 +21,9 @@ from ..training.journal import Journal
 FLOOR = 1e-7  # the stored table drops smaller entries
 
 
-def train(direction: str, given: Side, generated: Side, iterations: int, backend: Backend, journal: Journal) -> None:
+def train(
+    direction: str, given: Side, generated: Side, iterations: int, backend: Backend, journal: Journal
+) -> None:
     """Leaves `DIRECTION.table` and `DIRECTION.normalisers` in the journal."""
     stage, cluster = f"ibm1 {direction}", journal.cluster
     if journal.finished(stage):
@@ -50,7 +52,9 @@ def train(direction: str, given: Side, generated: Side, iterations: int, backend
     probs = _merged(Ragged(columns.probs, columns.offsets), owner, cluster)
     arrays = {}
     if cluster.leads:
-        table = tables.transpose(Table(words.offsets, words.values, probs.values), given.size, FLOOR, backend.resources.empty)
+        table = tables.transpose(
+            Table(words.offsets, words.values, probs.values), given.size, FLOOR, backend.resources.empty
+        )
         arrays = prefixed(table._asdict(), "table") | {"normalisers": normalisers}
     journal.finish(stage, prefixed(arrays, direction))
 

@@ -57,14 +57,19 @@ class Entries(NamedTuple):
 
 
 def _keys(texts: Sequence[Text], *spans: Array) -> Array:
-    source, target = span_hashes(texts[0].side.tokens, *spans[:2]), span_hashes(texts[1].side.tokens, *spans[2:])
+    source, target = (
+        span_hashes(texts[0].side.tokens, *spans[:2]),
+        span_hashes(texts[1].side.tokens, *spans[2:]),
+    )
     return (source ^ source >> 29) * HASH_BASE + target
 
 
 def _asymmetries(texts: Sequence[Text], union: Ragged, longest: int) -> Array:
     pair, top, bottom, left, right = symmetrize.asymmetries(union).T
     heights, widths = bottom - top + 1, right - left + 1
-    keys = _keys(texts, texts[0].side.offsets[pair] + 1 + top, heights, texts[1].side.offsets[pair] + 1 + left, widths)
+    keys = _keys(
+        texts, texts[0].side.offsets[pair] + 1 + top, heights, texts[1].side.offsets[pair] + 1 + left, widths
+    )
     return np.unique(keys[(np.maximum(heights, widths) <= longest) & (heights + widths > 2)])
 
 
@@ -81,29 +86,50 @@ def classify(source: Sequence[Tag], target: Sequence[Tag]) -> str:
     return "misc"
 
 
-def find_entries(extractor: Extractor, union: Ragged, taggers: Sequence[Tagger], settings: Grouping, threads: int) -> Entries:
+def find_entries(
+    extractor: Extractor, union: Ragged, taggers: Sequence[Tagger], settings: Grouping, threads: int
+) -> Entries:
     texts = extractor.texts
     wanted = np.append(_asymmetries(texts, union, settings.max_length), np.iinfo(np.int64).max)
 
     def asymmetric(task: tuple[Array, Array, int]) -> PhrasePairs:
         found = extractor.pairs(task)
-        kept = (found.joint >= settings.min_count) & (found.joint >= settings.min_prob * np.maximum(found.source_count, found.target_count))
+        kept = (found.joint >= settings.min_count) & (
+            found.joint >= settings.min_prob * np.maximum(found.source_count, found.target_count)
+        )
         keys = _keys(texts, *(column[kept] for column in found[:4]))
         kept[kept] = wanted[np.searchsorted(wanted, keys)] == keys
         return PhrasePairs(*(column[kept] for column in found))
 
-    found = PhrasePairs(*map(np.concatenate, zip(*ordered_map(asymmetric, extractor.tasks(), threads), strict=True)))
-    scores = found.joint / np.maximum(found.source_count, found.target_count) * found.joint.astype(np.float64) ** settings.weight
-    phrases = [Ragged(own.side.tokens[ranges(*spans)], offsets_of(spans[1])) for own, spans in zip(texts, (found[:2], found[2:4]), strict=True)]
+    found = PhrasePairs(
+        *map(np.concatenate, zip(*ordered_map(asymmetric, extractor.tasks(), threads), strict=True))
+    )
+    scores = (
+        found.joint
+        / np.maximum(found.source_count, found.target_count)
+        * found.joint.astype(np.float64) ** settings.weight
+    )
+    phrases = [
+        Ragged(own.side.tokens[ranges(*spans)], offsets_of(spans[1]))
+        for own, spans in zip(texts, (found[:2], found[2:4]), strict=True)
+    ]
     stops = [set(np.flatnonzero(own.classes == FUNCTION)[:_STOP_WORDS].tolist()) for own in texts]
     chosen, classes = [], []
     for number in np.argsort(-scores, kind="stable").tolist():
         sides = [own.row(number) for own in phrases]
-        if any(stop.issuperset(words.tolist()) or (own.classes[words[[0, -1]]] == PUNCTUATION).any() for own, stop, words in zip(texts, stops, sides, strict=True)):
+        if any(
+            stop.issuperset(words.tolist()) or (own.classes[words[[0, -1]]] == PUNCTUATION).any()
+            for own, stop, words in zip(texts, stops, sides, strict=True)
+        ):
             continue
-        tags = [[tagger(own.vocabulary[word]) for word in words] for own, tagger, words in zip(texts, taggers, sides, strict=True)]
+        tags = [
+            [tagger(own.vocabulary[word]) for word in words]
+            for own, tagger, words in zip(texts, taggers, sides, strict=True)
+        ]
         if all(map(acceptable, tags)) and classify(*tags) in settings.classes:
             chosen.append(number)
             classes.append(classify(*tags))
     best = np.array(chosen[: settings.entries], np.int64)
-    return Entries((phrases[0].take(best), phrases[1].take(best)), scores[best], found.joint[best], classes[: len(best)])
+    return Entries(
+        (phrases[0].take(best), phrases[1].take(best)), scores[best], found.joint[best], classes[: len(best)]
+    )

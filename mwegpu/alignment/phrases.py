@@ -50,24 +50,35 @@ def held_bytes(texts: tuple[Text, Text]) -> int:
 def _linked(own: Side, positions: Array, partners: Array) -> Linked:
     order = np.argsort(positions, kind="stable")
     kind = np.int32 if len(partners) < 2**31 and partners.max(initial=0) < 2**31 else np.int64
-    return Linked(own.tokens, offsets_of(np.bincount(positions, minlength=len(own.tokens) + 1)).astype(kind), partners[order].astype(kind))
+    return Linked(
+        own.tokens,
+        offsets_of(np.bincount(positions, minlength=len(own.tokens) + 1)).astype(kind),
+        partners[order].astype(kind),
+    )
 
 
 def _word_factors(own: Linked, other: Linked) -> Array:
     """Per token, its factor in the lexical weight. An unlinked word counts as linked to NULL."""
     links, others = (np.diff(side.offsets)[: len(side.tokens)] for side in (own, other))
     loose = own.tokens[(links == 0) & (own.tokens != NULL)]
-    factors = (np.bincount(loose, minlength=own.tokens.max() + 1) / max(len(loose), 1)).astype(np.float32)[own.tokens]
+    factors = (np.bincount(loose, minlength=own.tokens.max() + 1) / max(len(loose), 1)).astype(np.float32)[
+        own.tokens
+    ]
     keys = other.tokens[own.partners].astype(np.int64) << 32 | np.repeat(own.tokens, links)
     distinct, counts = np.unique(keys, return_counts=True)
     weights = (counts / np.bincount(other.tokens, np.maximum(others, 1))[distinct >> 32]).astype(np.float32)
     linked = links > 0
-    factors[linked] = np.add.reduceat(weights[np.searchsorted(distinct, keys)], own.offsets[: len(links)][linked]) / links[linked]
+    factors[linked] = (
+        np.add.reduceat(weights[np.searchsorted(distinct, keys)], own.offsets[: len(links)][linked])
+        / links[linked]
+    )
     return factors
 
 
 class Extractor:
-    def __init__(self, texts: tuple[Text, Text], links: Ragged, longest: int, resources: Resources, spare: int) -> None:
+    def __init__(
+        self, texts: tuple[Text, Text], links: Ragged, longest: int, resources: Resources, spare: int
+    ) -> None:
         check_range("--max-length", longest, 1, 30)
         self.texts, self._longest, self._threads = texts, longest, resources.threads
         self._batch = max(1000, min(spare // (_BYTES_PER_OCCURRENCE * (resources.threads + 1)), 100_000))
@@ -76,13 +87,19 @@ class Extractor:
         second = np.repeat(target.offsets[:-1] + 1, links.lengths()) + (links.values >> 32 & 0xFFFF)
         self.sides = (_linked(source, first, second), _linked(target, second, first))
         del first, second
-        self._target_counts = resources.empty(len(target.tokens) * longest, np.int32 if len(target.tokens) < 2**28 else np.int64)
+        self._target_counts = resources.empty(
+            len(target.tokens) * longest, np.int32 if len(target.tokens) < 2**28 else np.int64
+        )
         self._target_counts.fill(0)
         kernels.tally_targets(*self.sides, longest, self._target_counts)
         kernels.spread_totals(*self._sorted(texts[1]), longest, self._target_counts)
 
     def _sorted(self, own: Text) -> tuple[Array, Array]:
-        index = own.index if self._longest <= suffixes.DEPTH else suffixes.build(own.side.tokens, own.side.size, self._longest)
+        index = (
+            own.index
+            if self._longest <= suffixes.DEPTH
+            else suffixes.build(own.side.tokens, own.side.size, self._longest)
+        )
         return index.order, ngrams.shared_words(index, self._longest)
 
     def tasks(self) -> Iterator[tuple[Array, Array, int]]:
@@ -98,11 +115,22 @@ class Extractor:
         found = kernels.count_pairs(*self.sides, *task, self._longest).T
         target, lengths = found[kernels.TARGET], found[kernels.TARGET_LENGTH]
         counts = self._target_counts[target * self._longest + lengths - 1]
-        return PhrasePairs(found[kernels.SOURCE], np.full(len(target), task[2]), target, lengths, found[kernels.JOINT], found[kernels.SOURCE_COUNT], counts)
+        return PhrasePairs(
+            found[kernels.SOURCE],
+            np.full(len(target), task[2]),
+            target,
+            lengths,
+            found[kernels.JOINT],
+            found[kernels.SOURCE_COUNT],
+            counts,
+        )
 
     def table(self, min_count: int = 1) -> Iterator[bytes]:
         """Moses lines, grouped by source phrase."""
-        words = [text.encode([moses.table_token(word, own.tokenizer is None) for word in own.spell_words()]) for own in self.texts]
+        words = [
+            text.encode([moses.table_token(word, own.tokenizer is None) for word in own.spell_words()])
+            for own in self.texts
+        ]
         factors = [_word_factors(*self.sides), _word_factors(*self.sides[::-1])]
         points = text.encode([f"{i}-{j}" for i in range(self._longest) for j in range(self._longest)])
 
@@ -112,15 +140,34 @@ class Extractor:
             phrases, weights = [], []
             for side, (starts, lengths) in enumerate((found[:2], found[2:4])):
                 positions, offsets = ranges(starts, lengths), offsets_of(lengths)
-                phrases.append(text.join(text.take(words[side], self.sides[side].tokens[positions]), offsets, " "))
-                weights.append(np.maximum(np.multiply.reduceat(factors[side][positions].astype(np.float64), offsets[:-1]), moses.SMALLEST))
+                phrases.append(
+                    text.join(text.take(words[side], self.sides[side].tokens[positions]), offsets, " ")
+                )
+                weights.append(
+                    np.maximum(
+                        np.multiply.reduceat(factors[side][positions].astype(np.float64), offsets[:-1]),
+                        moses.SMALLEST,
+                    )
+                )
             source, positions = self.sides[0], ranges(found.source, found.source_length)
             inner = text.take(Ragged(source.partners, source.offsets), positions)
             rows = owners(offsets_of(found.source_length))[owners(inner.offsets)]
-            codes = (positions[owners(inner.offsets)] - found.source[rows]) * self._longest + inner.values - found.target[rows]
+            codes = (
+                (positions[owners(inner.offsets)] - found.source[rows]) * self._longest
+                + inner.values
+                - found.target[rows]
+            )
             links = text.join(text.take(points, codes), inner.offsets[offsets_of(found.source_length)], " ")
-            scores = [found.joint / found.target_count, weights[0], found.joint / found.source_count, weights[1]]
+            scores = [
+                found.joint / found.target_count,
+                weights[0],
+                found.joint / found.source_count,
+                weights[1],
+            ]
             bar = " ||| "
-            return lines([*phrases, *scores, links, found.target_count, found.source_count, found.joint], [bar, bar, " ", " ", " ", bar, bar, " ", " "])
+            return lines(
+                [*phrases, *scores, links, found.target_count, found.source_count, found.joint],
+                [bar, bar, " ", " ", " ", bar, bar, " ", " "],
+            )
 
         return ordered_map(render, self.tasks(), self._threads)

@@ -42,11 +42,16 @@ def from_model1(model1: list[Table | None], sizes: tuple[int, int], least: float
     for side, table in enumerate(model1):
         if table is not None:
             entries = np.flatnonzero(table.probs >= least)
-            given, words = np.repeat(np.arange(sizes[side]), np.diff(np.searchsorted(entries, table.offsets))), table.words[entries].astype(np.int64)
+            given, words = (
+                np.repeat(np.arange(sizes[side]), np.diff(np.searchsorted(entries, table.offsets))),
+                table.words[entries].astype(np.int64),
+            )
             keys.append(words << 32 | given if side else given << 32 | words)
     merged = np.sort(np.concatenate(keys))
     merged = merged[np.diff(merged, prepend=-1) > 0]
-    support = Support(Ragged(merged.astype(np.int32), np.searchsorted(merged, np.arange(sizes[0] + 1) << 32)), sizes[1])
+    support = Support(
+        Ragged(merged.astype(np.int32), np.searchsorted(merged, np.arange(sizes[0] + 1) << 32)), sizes[1]
+    )
     probs = np.zeros((len(merged) + 1, 2), np.float32)
     for side, table in enumerate(model1):
         if table is not None:

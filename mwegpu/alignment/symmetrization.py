@@ -8,12 +8,18 @@ from mwegpu_kernels.host.links import unpack
 
 from ..errors import SettingError, check_choice, check_range
 
-_GROWING = {"grow-diag": kernels.NO_FINAL, "grow-diag-final": kernels.FINAL, "grow-diag-final-and": kernels.FINAL_AND}
+_GROWING = {
+    "grow-diag": kernels.NO_FINAL,
+    "grow-diag-final": kernels.FINAL,
+    "grow-diag-final-and": kernels.FINAL_AND,
+}
 METHODS = ("forward", "reverse", "intersection", "union", *_GROWING, "posterior")
 THRESHOLD = 0.5
 
 
-def symmetrize(links: Ragged, method: str, directions: tuple[bool, bool] = (True, True), threshold: float = THRESHOLD) -> Ragged:
+def symmetrize(
+    links: Ragged, method: str, directions: tuple[bool, bool] = (True, True), threshold: float = THRESHOLD
+) -> Ragged:
     """`posterior` keeps a link if its mean posterior over the trained directions exceeds the threshold."""
     method = "intersection" if method == "intersect" else method
     check_choice("--symmetrize", method, METHODS)
@@ -21,11 +27,20 @@ def symmetrize(links: Ragged, method: str, directions: tuple[bool, bool] = (True
     needed = {"forward": (0,), "reverse": (1,), "posterior": ()}.get(method, (0, 1))
     if not all(directions[side] for side in needed):
         trained = METHODS[directions[1]]
-        raise SettingError(f"--symmetrize {method} needs a direction that this model lacks; use {trained}, or train with --direction both")
+        raise SettingError(
+            f"--symmetrize {method} needs a direction that this model lacks; use {trained}, or train with --direction both"
+        )
     if method in _GROWING:
         return links.keep(kernels.grow_diagonally(links, _GROWING[method]))
     if method == "posterior":
         cells = unpack(links.values)
         return links.keep(cells.forward + cells.reverse > threshold * sum(directions))
     forward, reverse = links.values & 1 << 16 > 0, links.values & 1 > 0
-    return links.keep({"forward": forward, "reverse": reverse, "intersection": forward & reverse, "union": forward | reverse}[method])
+    return links.keep(
+        {
+            "forward": forward,
+            "reverse": reverse,
+            "intersection": forward & reverse,
+            "union": forward | reverse,
+        }[method]
+    )

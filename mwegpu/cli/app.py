@@ -11,7 +11,26 @@ from typing import Annotated, Any
 import typer
 
 from ..version import __version__
-from . import align, atools, discover, doctor, evaluate, explain, extract, fast_align, fit, group, info, lexicon, markup, phrases, table, train, translate, triples
+from . import (
+    align,
+    atools,
+    discover,
+    doctor,
+    evaluate,
+    explain,
+    extract,
+    fast_align,
+    fit,
+    group,
+    info,
+    lexicon,
+    markup,
+    phrases,
+    table,
+    train,
+    translate,
+    triples,
+)
 
 
 def _quietly(command: Callable[..., None]) -> Callable[..., None]:
@@ -72,5 +91,9 @@ app.add_typer(_group("Score results against references.", *evaluate.COMMANDS), n
 
 
 @app.callback()
-def _root(version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_version, is_eager=True)] = False) -> None:
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
     pass

@@ -38,7 +38,10 @@ def apply_config(context: Any, name: str) -> None:
     for command in path:
         tables.append(tables[-1].get(command, {}))
     if path == ["extract"]:  # it is three commands in one
-        tables[1:1] = [table.get("train", {}), {k: v for k, v in table.get("discover", {}).items() if k != "top"}]
+        tables[1:1] = [
+            table.get("train", {}),
+            {k: v for k, v in table.get("discover", {}).items() if k != "top"},
+        ]
         tables.insert(3, {key: value for key, value in table.get("translate", {}).items() if key != "top"})
     flags, defaults = _flags(context.command), {}
     for key, value in (item for values in tables for item in values.items()):

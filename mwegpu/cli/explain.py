@@ -11,7 +11,9 @@ from . import options as o
 def explain(
     model: o.ModelPath,
     expression: Annotated[str | None, Argument(metavar="[EXPR]")] = None,
-    pair: Annotated[int | None, Option(metavar="N", help="Draw the alignment matrix of the corpus's N-th pair, from 1.")] = None,
+    pair: Annotated[
+        int | None, Option(metavar="N", help="Draw the alignment matrix of the corpus's N-th pair, from 1.")
+    ] = None,
     examples: Annotated[int, Option(min=0, help="Sentence pairs to show.")] = 3,
     reverse: o.Reverse = False,
     top: o.Top = 3,
@@ -40,8 +42,17 @@ def explain(
     if expression is not None:
         parts.append(
             loaded.explain(
-                expression, examples, top=top, reverse=reverse, max_gap=max_gap, max_occurrences=max_occurrences, seed=seed,
-                weights=weights, candidate_words=candidate_words, min_ncf=min_ncf, marked_words=marked_words,
+                expression,
+                examples,
+                top=top,
+                reverse=reverse,
+                max_gap=max_gap,
+                max_occurrences=max_occurrences,
+                seed=seed,
+                weights=weights,
+                candidate_words=candidate_words,
+                min_ncf=min_ncf,
+                marked_words=marked_words,
             )
         )
     if pair is not None:

@@ -48,16 +48,32 @@ def extract(
     """Make a ranked bilingual glossary from a corpus: train, discover and translate in one go."""
     from ..expressions.discovery import Discovery
     from ..expressions.glossary import write_glossary
-    from ..formats.writers import choose_format
     from ..expressions.settings import Scoring
+    from ..formats.writers import choose_format
     from ..model import train
 
-    finding = Discovery(expressions, measure, min_count, min_length, max_length, threshold, max_nested, idioms, filters)
-    ranking = Scoring(top, method, reverse, min_score, max_occurrences=max_occurrences, seed=seed, weights=weights)
+    finding = Discovery(
+        expressions, measure, min_count, min_length, max_length, threshold, max_nested, idioms, filters
+    )
+    ranking = Scoring(
+        top, method, reverse, min_score, max_occurrences=max_occurrences, seed=seed, weights=weights
+    )
     output_format = choose_format(output, output_format)
     trained = train(
-        *o.split_corpus(corpus), src_lang=src_lang, tgt_lang=tgt_lang, pretokenized=pretokenized, tokenizer=tokenizer,
-        model=model, iterations=iterations, align_iterations=align_iterations, encoding=encoding, columns=columns,
-        backend=backend, device=device, threads=threads, memory=memory, output=save_model,
+        *o.split_corpus(corpus),
+        src_lang=src_lang,
+        tgt_lang=tgt_lang,
+        pretokenized=pretokenized,
+        tokenizer=tokenizer,
+        model=model,
+        iterations=iterations,
+        align_iterations=align_iterations,
+        encoding=encoding,
+        columns=columns,
+        backend=backend,
+        device=device,
+        threads=threads,
+        memory=memory,
+        output=save_model,
     )
     write_glossary(trained.translator(ranking), finding, output, output_format)

@@ -9,7 +9,13 @@ from . import options as o
 
 
 def fit(
-    inputs: Annotated[list[str], Argument(metavar="MODEL REFERENCES...", help="A model, then its reference files; then perhaps more of both.")],
+    inputs: Annotated[
+        list[str],
+        Argument(
+            metavar="MODEL REFERENCES...",
+            help="A model, then its reference files; then perhaps more of both.",
+        ),
+    ],
     output: o.Output = None,
     folds: Annotated[int, Option(help="For the cross-validated accuracy that is reported; 0 for none.")] = 10,
     reverse: o.Reverse = False,
@@ -35,7 +41,9 @@ def fit(
         if model is None or os.path.isdir(path):
             model = load(path, backend=backend, device=device, threads=threads, memory=memory)
         else:
-            sets += fitting.label_both_ways(os.path.basename(path), model, read_references(path, Decoding(encoding)), reverse)
+            sets += fitting.label_both_ways(
+                os.path.basename(path), model, read_references(path, Decoding(encoding)), reverse
+            )
     if not sets:
         raise SettingError("there is nothing to fit; name a reference file after the model")
     weights = fitting.weights_file(sets, folds)

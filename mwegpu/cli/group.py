@@ -9,13 +9,20 @@ from . import options as o
 from .align import METHODS
 
 
-
 def group(
     model: o.ModelPath,
-    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="The dictionary. Default: standard output.")] = None,
-    links: Annotated[str | None, Option(metavar="FILE", help="The new links. Default: the name of -o with .links added.")] = None,
-    tuples: Annotated[str | None, Option(metavar="FILE", help="Each pair's tuples, from the union of the new links.")] = None,
-    reference: Annotated[str | None, Option(metavar="FILE", help="Links for the first pairs, to report the error rate.")] = None,
+    output: Annotated[
+        str | None, Option("--output", "-o", metavar="FILE", help="The dictionary. Default: standard output.")
+    ] = None,
+    links: Annotated[
+        str | None, Option(metavar="FILE", help="The new links. Default: the name of -o with .links added.")
+    ] = None,
+    tuples: Annotated[
+        str | None, Option(metavar="FILE", help="Each pair's tuples, from the union of the new links.")
+    ] = None,
+    reference: Annotated[
+        str | None, Option(metavar="FILE", help="Links for the first pairs, to report the error rate.")
+    ] = None,
     src_conllu: o.Conllu = None,
     tgt_conllu: o.Conllu = None,
     classes: Annotated[str, Option(help="Which of verb, noun and misc to group.")] = "verb,noun,misc",
@@ -45,14 +52,18 @@ def group(
     from ..formats.writers import TABLE_FORMATS, choose_format, write_rows
     from ..model import load
 
-    settings = Grouping(max_length, entries, min_count, min_prob, weight, [name.strip() for name in classes.split(",")], match)
+    settings = Grouping(
+        max_length, entries, min_count, min_prob, weight, [name.strip() for name in classes.split(",")], match
+    )
     loaded = load(model, backend=backend, device=device, threads=threads, memory=memory)
     method, gold = symmetrize or loaded.decoder.best_method, None
     check_choice("--symmetrize", method, symmetrization.METHODS)
     choose_format(output, None, TABLE_FORMATS)
     if reference is not None:
         gold = read_links(reference)
-        gold = with_lines(reference, gold, min(gold.rows, loaded.meta["corpus"]["pairs"]), "the model's corpus")
+        gold = with_lines(
+            reference, gold, min(gold.rows, loaded.meta["corpus"]["pairs"]), "the model's corpus"
+        )
         check_positions(reference, gold, loaded.source.side.lengths(), loaded.target.side.lengths())
     grouped = grouping.group(loaded, settings, [Tagger(src_conllu or ()), Tagger(tgt_conllu or ())])
     chosen = symmetrization.symmetrize(grouped.links, method)
@@ -64,7 +75,10 @@ def group(
         log.warning("the new links are not written; name a file with --links")
     if tuples is not None:
         with open_output(tuples) as file:
-            file.writelines(f"{line}\n".encode() for line in grouping.tuple_lines(loaded, symmetrization.symmetrize(grouped.links, "union")))
+            file.writelines(
+                f"{line}\n".encode()
+                for line in grouping.tuple_lines(loaded, symmetrization.symmetrize(grouped.links, "union"))
+            )
     if gold is not None:
         before = symmetrization.symmetrize(loaded.decoder.cells(0, gold.rows)[0], method)
         rates = [score_links(found, gold)["aer"] for found in (before, chosen.slice(0, gold.rows))]

@@ -34,7 +34,11 @@ def info(
     store.load(model, manifest["kind"])
     arrays = manifest.pop("arrays")
     del manifest["identity"]
-    manifest["entries"] = {name.removesuffix(".probs"): entry["shape"][0] for name, entry in arrays.items() if name.endswith(".probs")}
+    manifest["entries"] = {
+        name.removesuffix(".probs"): entry["shape"][0]
+        for name, entry in arrays.items()
+        if name.endswith(".probs")
+    }
     manifest["bytes"] = sum((Path(model) / entry["file"]).stat().st_size for entry in arrays.values())
     if as_json:
         print(json.dumps(manifest, indent=1, ensure_ascii=False))

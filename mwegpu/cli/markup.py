@@ -9,8 +9,15 @@ from . import options as o
 
 def markup(
     model: o.ModelPath,
-    file: Annotated[str, Argument(metavar="FILE", help="Source text, a sentence per line. - is standard input.")],
-    source: Annotated[str | None, Option("--from", metavar="FILE", help="The expressions to mark. Default: those that `discover` finds.")] = None,
+    file: Annotated[
+        str, Argument(metavar="FILE", help="Source text, a sentence per line. - is standard input.")
+    ],
+    source: Annotated[
+        str | None,
+        Option(
+            "--from", metavar="FILE", help="The expressions to mark. Default: those that `discover` finds."
+        ),
+    ] = None,
     output: o.Output = None,
     reverse: o.Reverse = False,
     top: o.Top = 5,
@@ -37,6 +44,14 @@ def markup(
     loaded.name_languages(src_lang, tgt_lang)
     decoding = Decoding(encoding, (loaded.texts(reverse)[0].language,))
     expressions = None if source is None else read_expressions(source, decoding)
-    lines = loaded.markup(lines_of(file, decoding), expressions, top=top, method=method, reverse=reverse, min_score=min_score, weights=weights)
+    lines = loaded.markup(
+        lines_of(file, decoding),
+        expressions,
+        top=top,
+        method=method,
+        reverse=reverse,
+        min_score=min_score,
+        weights=weights,
+    )
     with open_output(output) as out:
         out.writelines(f"{line}\n".encode() for line in lines)

@@ -14,7 +14,9 @@ def phrases(
     max_length: Annotated[int, Option(help="The most words on either side.")] = 7,
     min_count: Annotated[int, Option(help="Leave out rarer pairs; the scores of the others stay.")] = 1,
     symmetrize: Annotated[str | None, Option(help=f"{METHODS} Default: grow-diag-final-and.")] = None,
-    links: Annotated[str | None, Option(metavar="FILE", help="Links for the model's corpus, instead of its own.")] = None,
+    links: Annotated[
+        str | None, Option(metavar="FILE", help="Links for the model's corpus, instead of its own.")
+    ] = None,
     backend: o.Backend = "auto",
     device: o.Device = None,
     threads: o.Threads = None,
@@ -29,9 +31,16 @@ def phrases(
     from ..model import load
 
     loaded = load(model, backend=backend, device=device, threads=threads, memory=memory)
-    spare, method = loaded.spare(also=held_bytes(loaded.texts())), symmetrize or ("grow-diag-final-and" if all(loaded.settings.flags) else None)
+    spare, method = (
+        loaded.spare(also=held_bytes(loaded.texts())),
+        symmetrize or ("grow-diag-final-and" if all(loaded.settings.flags) else None),
+    )
     with open_output(output) as file:
-        chosen = loaded.decoder.links(method) if links is None else read_links_of(links, loaded.source.side, loaded.target.side)
+        chosen = (
+            loaded.decoder.links(method)
+            if links is None
+            else read_links_of(links, loaded.source.side, loaded.target.side)
+        )
         extractor = Extractor(loaded.texts(), chosen, max_length, loaded.backend.resources, spare)
         del chosen
         file.writelines(extractor.table(min_count))

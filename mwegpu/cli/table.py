@@ -13,7 +13,9 @@ def table(
     reverse: o.Reverse = False,
     min_prob: Annotated[float, Option(help="Leave out smaller entries; 0 gives all that are stored.")] = 1e-4,
     output_format: Annotated[str, Option("--format", help="tsv, fast_align or moses.")] = "tsv",
-    aligner: Annotated[bool, Option("--aligner", help="The table of the diagonal model or the HMM, not that of Model 1.")] = False,
+    aligner: Annotated[
+        bool, Option("--aligner", help="The table of the diagonal model or the HMM, not that of Model 1.")
+    ] = False,
     config: o.Config = None,
     quiet: o.Quiet = False,
 ) -> None:

@@ -19,7 +19,9 @@ def train(
     encoding: o.Encoding = None,
     columns: o.Columns = None,
     model: o.Aligner = "hmm",
-    direction: Annotated[str, Option(help="forward, reverse or both. Forward is p(target word | source word).")] = "both",
+    direction: Annotated[
+        str, Option(help="forward, reverse or both. Forward is p(target word | source word).")
+    ] = "both",
     iterations: o.Iterations = 5,
     align_iterations: o.AlignIterations = None,
     resume: o.Resume = False,
@@ -37,7 +39,10 @@ def train(
     from ..training.settings import Training
 
     settings = Training(pretokenized, tokenizer, model, direction, iterations, align_iterations)
-    reading, runtime = Reading.of(src_lang, tgt_lang, encoding, columns), Runtime(backend, device, threads, memory)
+    reading, runtime = (
+        Reading.of(src_lang, tgt_lang, encoding, columns),
+        Runtime(backend, device, threads, memory),
+    )
     with joined(runtime) as cluster:
         if train_on(*o.split_corpus(corpus), reading, settings, runtime, output, resume, cluster):
             log.info("saved %s", output)

@@ -11,14 +11,18 @@ from . import options as o
 
 def translate(
     model: o.ModelPath,
-    expressions: Annotated[list[str] | None, Argument(metavar="[EXPR]...", help="... between words stands for a gap.")] = None,
+    expressions: Annotated[
+        list[str] | None, Argument(metavar="[EXPR]...", help="... between words stands for a gap.")
+    ] = None,
     source: o.From = None,
     output: o.Output = None,
     output_format: o.Format = None,
     reverse: o.Reverse = False,
     top: o.Top = 3,
     method: o.Method = "fitted",
-    context: Annotated[str | None, Option(metavar="SENTENCE", help="Prefer the translations that suit this source sentence.")] = None,
+    context: Annotated[
+        str | None, Option(metavar="SENTENCE", help="Prefer the translations that suit this source sentence.")
+    ] = None,
     min_score: o.MinScore = 0.0,
     max_gap: o.MaxGap = 8,
     max_occurrences: o.MaxOccurrences = 1000,
@@ -48,7 +52,20 @@ def translate(
 
     if not expressions and source is None:
         raise SettingError("there is nothing to translate; give expressions, or a list with --from FILE")
-    settings = Scoring(top, method, reverse, min_score, max_gap, max_occurrences, seed, weights, candidate_words, min_ncf, marked_words, context)
+    settings = Scoring(
+        top,
+        method,
+        reverse,
+        min_score,
+        max_gap,
+        max_occurrences,
+        seed,
+        weights,
+        candidate_words,
+        min_ncf,
+        marked_words,
+        context,
+    )
     with joined(Runtime(backend, device, threads, memory)) as cluster:
         loaded = load(model, backend=backend, device=device, threads=threads, memory=memory)
         loaded.name_languages(src_lang, tgt_lang)

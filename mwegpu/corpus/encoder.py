@@ -26,7 +26,11 @@ def as_side(sentences: Ragged, kept: Array, size: int = 0) -> Side:
     """The sentences that are not `kept` become empty."""
     if not kept.all():
         sentences = sentences.keep(np.repeat(kept, sentences.lengths()))
-    return Side(np.insert(sentences.values, sentences.offsets, NULL), sentences.offsets + np.arange(len(kept) + 1), size)
+    return Side(
+        np.insert(sentences.values, sentences.offsets, NULL),
+        sentences.offsets + np.arange(len(kept) + 1),
+        size,
+    )
 
 
 class Encoder:
@@ -46,7 +50,10 @@ class Encoder:
             forms = self._forms
             numbers = np.array([forms.setdefault(chunk, len(forms)) for chunk in distinct], np.int32)
             return Ragged((2 * numbers + 1)[chunks.values], chunks.offsets)
-        return expand(chunks, ragged(self._chunks.get(chunk) or self._split(chunk, self.tokenizer) for chunk in distinct))
+        return expand(
+            chunks,
+            ragged(self._chunks.get(chunk) or self._split(chunk, self.tokenizer) for chunk in distinct),
+        )
 
     def _split(self, chunk: str, tokenizer: Tokenizer) -> list[int]:
         forms = self._forms
@@ -85,7 +92,9 @@ class Encoder:
             arrays["forms"] = self._recode(code_of.reshape(-1))
             first = np.unique(word_of[::2][used], return_index=True)[1]
             arrays["best_form"] = np.concatenate([[0], 2 * first + 2]).astype(np.int32)
-            arrays["spellings.text"], arrays["spellings.offsets"] = text.encode(["", *(spellings[form] for form in used)])
+            arrays["spellings.text"], arrays["spellings.offsets"] = text.encode(
+                ["", *(spellings[form] for form in used)]
+            )
             if self.tokenizer.pieces:
                 arrays["sentencepiece"] = np.frombuffer(self.tokenizer.pieces, np.uint8)
         self._blocks.clear()

@@ -49,7 +49,9 @@ class GappedPhrases:
         for phrase in dict.fromkeys(phrases):
             if parts := [key for key in map(phrase_key, phrase.replace("…", "...").split("...")) if key]:
                 self._by_first.setdefault(parts[0], []).append((phrase, parts))
-        self._parts = Phrases(key for entries in self._by_first.values() for _, parts in entries for key in parts)
+        self._parts = Phrases(
+            key for entries in self._by_first.values() for _, parts in entries for key in parts
+        )
 
     def find(self, tokens: Sequence[str]) -> Iterator[tuple[str, list[int]]]:
         """Each match: the phrase, and the places of its tokens."""
@@ -59,7 +61,14 @@ class GappedPhrases:
             for phrase, parts in (entry for key in here for entry in self._by_first.get(key, ())):
                 places = list(range(start, here[parts[0]]))
                 for part in parts[1:]:
-                    at = next((at for at in range(places[-1] + 2, min(places[-1] + 2 + _MAX_GAP, len(keys))) if part in stops[at]), None)
+                    at = next(
+                        (
+                            at
+                            for at in range(places[-1] + 2, min(places[-1] + 2 + _MAX_GAP, len(keys)))
+                            if part in stops[at]
+                        ),
+                        None,
+                    )
                     if at is None:
                         break
                     places += range(at, stops[at][part])

@@ -40,7 +40,13 @@ def sides(block: list[Unit]) -> tuple[list[str], list[str]]:
     return [unit.source for unit in block], [unit.target for unit in block]
 
 
-def screen(block: list[Unit], source: Array, target: Array, report: CorpusReport, longest: int = limits.SENTENCE_TOKENS) -> Array:
+def screen(
+    block: list[Unit],
+    source: Array,
+    target: Array,
+    report: CorpusReport,
+    longest: int = limits.SENTENCE_TOKENS,
+) -> Array:
     """Which pairs to keep, given their lengths in tokens. The others are counted in `report`."""
     too_long = np.maximum(source, target) > longest
     kept = (source > 0) & (target > 0) & ~too_long
@@ -63,21 +69,33 @@ def _tokenizer(name: str | None, sample: list[str]) -> Tokenizer | None:
 
 
 def read_corpus(
-    name: str, units: Iterable[Unit], tokenizer: str | None, threads: int = 1, empty: Callable[..., Array] = np.empty, documents: bool = False
+    name: str,
+    units: Iterable[Unit],
+    tokenizer: str | None,
+    threads: int = 1,
+    empty: Callable[..., Array] = np.empty,
+    documents: bool = False,
 ) -> tuple[list[dict[str, Array]], CorpusReport]:
     """The arrays of the source and of the target. A skipped pair keeps its place, with both sides empty.
 
     documents: the pairs are comparable documents, which are longer, and whose lengths need not agree.
     """
     stream = blocks(units)
-    first = [block for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)]
+    first = [
+        block
+        for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)
+    ]
     encoders = [Encoder(_tokenizer(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
     report, same, lengths, lines = CorpusReport(), 0, [], []
     with progress("reading", None, "pairs") as advance:
         while block := (first.pop(0) if first else next(stream, None)):
-            encoded = run_all(lambda job: job[0].encode(job[1]), zip(encoders, sides(block), strict=True), threads)
+            encoded = run_all(
+                lambda job: job[0].encode(job[1]), zip(encoders, sides(block), strict=True), threads
+            )
             lengths.append(np.stack([sentences.lengths() for sentences in encoded]))
-            kept = screen(block, *lengths[-1], report, limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS)
+            kept = screen(
+                block, *lengths[-1], report, limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS
+            )
             for encoder, sentences in zip(encoders, encoded, strict=True):
                 encoder.append(sentences, kept)
             same += sum(unit.source == unit.target != "" for unit in block)
@@ -85,8 +103,14 @@ def read_corpus(
             advance(len(block))
     if not report.kept:
         detail = f" (skipped: {'; '.join(report.reasons())})" if report.skipped else ""
-        raise InputError(name, f"the corpus is empty: no pair has text on both sides{detail}; give one with translations")
-    report.warnings = [] if documents else list(_warnings(*np.concatenate(lengths, 1), np.concatenate(lines), same / report.kept))
+        raise InputError(
+            name, f"the corpus is empty: no pair has text on both sides{detail}; give one with translations"
+        )
+    report.warnings = (
+        []
+        if documents
+        else list(_warnings(*np.concatenate(lengths, 1), np.concatenate(lines), same / report.kept))
+    )
     (log.warning if report.skipped else log.info)("%s", report)
     for warning in report.warnings:
         log.warning("%s: %s", name, warning)

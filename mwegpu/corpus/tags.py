@@ -28,7 +28,9 @@ class Tagger:
             for sentence in read_sentences(path):
                 for word in sentence:
                     upos = "CCONJ" if word.upos == "CONJ" else word.upos
-                    seen[fold(clean(word.form))][Tag(upos, fold(word.lemma), "Definite=Ind" in word.features)] += 1
+                    seen[fold(clean(word.form))][
+                        Tag(upos, fold(word.lemma), "Definite=Ind" in word.features)
+                    ] += 1
         self._tags = {form: tags.most_common(1)[0][0] for form, tags in seen.items()}
 
     def __bool__(self) -> bool:
@@ -37,7 +39,9 @@ class Tagger:
     def lemma_ids(self, vocabulary: Iterable[str]) -> Array:
         """For each word, the first with the same lemma."""
         first: dict[str, int] = {}
-        return np.array([first.setdefault(self(word).lemma, number) for number, word in enumerate(vocabulary)], np.int32)
+        return np.array(
+            [first.setdefault(self(word).lemma, number) for number, word in enumerate(vocabulary)], np.int32
+        )
 
     def __call__(self, word: str) -> Tag:
         """An unknown word has no tag, and is its own lemma."""

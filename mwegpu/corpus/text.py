@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, offsets_of, ragged, ranges
+from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, ragged
 from mwegpu_kernels.host import spelling, suffixes, text
 from mwegpu_kernels.host.chunks import split_chunks
 
@@ -26,7 +26,9 @@ class Text:
         self.side = Side(arrays["tokens"], arrays["offsets"], self.words.rows)
         self.tokenizer = None
         if "forms" in arrays:
-            self.tokenizer = Tokenizer(arrays["sentencepiece"].tobytes() if "sentencepiece" in arrays else None)
+            self.tokenizer = Tokenizer(
+                arrays["sentencepiece"].tobytes() if "sentencepiece" in arrays else None
+            )
 
     @cached_property
     def vocabulary(self) -> list[str]:
@@ -59,20 +61,32 @@ class Text:
         if "stems" in self.arrays:
             return self.arrays["stems"]
         first: dict[str, int] = {}
-        return np.array([first.setdefault(stem(word), number) for number, word in enumerate(self.vocabulary)], np.int32)
+        return np.array(
+            [first.setdefault(stem(word), number) for number, word in enumerate(self.vocabulary)], np.int32
+        )
 
     @cached_property
     def inflected(self) -> Array:
         """Whether a word looks like a form of another: that word, of three letters or more, and one or two letters."""
         if "inflected" in self.arrays:
             return self.arrays["inflected"]
-        bases = {word for word, count in zip(self.vocabulary, self.counts.tolist(), strict=True) if len(word) > 2 and count > 1}
-        return np.array([word[-1:] < "\u3400" and (word[:-1] in bases or word[:-2] in bases) for word in self.vocabulary])
+        bases = {
+            word
+            for word, count in zip(self.vocabulary, self.counts.tolist(), strict=True)
+            if len(word) > 2 and count > 1
+        }
+        return np.array(
+            [word[-1:] < "\u3400" and (word[:-1] in bases or word[:-2] in bases) for word in self.vocabulary]
+        )
 
     def split(self, line: str) -> list[str]:
         """New text as tokens, spelled as they are there."""
         chunks: list[str] = _CHUNK.findall(line)
-        return chunks if self.tokenizer is None else [token for chunk in chunks for token, _ in self.tokenizer.split(chunk)]
+        return (
+            chunks
+            if self.tokenizer is None
+            else [token for chunk in chunks for token, _ in self.tokenizer.split(chunk)]
+        )
 
     def keys(self, line: str) -> list[str]:
         """New text as entries of `vocabulary`."""
@@ -86,7 +100,13 @@ class Text:
         """New sentences as word ids. An unknown word stands as the commonest with its stem, or else as `side.size`."""
         chunks, distinct = split_chunks(lines)
         ids, unknown = self.ids, self.side.size
-        return expand(chunks, ragged([ids.get(key) or self._by_stem.get(stem(key), unknown) for key in self.keys(chunk)] for chunk in distinct))
+        return expand(
+            chunks,
+            ragged(
+                [ids.get(key) or self._by_stem.get(stem(key), unknown) for key in self.keys(chunk)]
+                for chunk in distinct
+            ),
+        )
 
     @cached_property
     def _pieces(self) -> Ragged:
@@ -94,7 +114,10 @@ class Text:
         forms = self.words
         if self.tokenizer is not None:
             forms = Ragged(self.arrays["spellings.text"], self.arrays["spellings.offsets"])
-        forms = Ragged(np.concatenate([np.frombuffer(b"...", np.uint8), forms.values]), np.append(0, forms.offsets[1:] + 3))
+        forms = Ragged(
+            np.concatenate([np.frombuffer(b"...", np.uint8), forms.values]),
+            np.append(0, forms.offsets[1:] + 3),
+        )
         spaces = Ragged(np.full(forms.rows, ord(" "), np.uint8), np.arange(2 * forms.rows + 1) // 2)
         return text.paste([spaces, text.take(forms, np.arange(2 * forms.rows) // 2)], ["", ""])
 
@@ -107,24 +130,41 @@ class Text:
         if self.tokenizer is None:
             codes = 2 * patterns.values + 1
         else:
-            codes = spelling.commonest_forms(self.index, self.arrays["forms"], self.arrays["best_form"], patterns)
-        return text.join(self._tokens(np.where(patterns.values == GAP, np.int32(1), codes), patterns.offsets), patterns.offsets)
+            codes = spelling.commonest_forms(
+                self.index, self.arrays["forms"], self.arrays["best_form"], patterns
+            )
+        return text.join(
+            self._tokens(np.where(patterns.values == GAP, np.int32(1), codes), patterns.offsets),
+            patterns.offsets,
+        )
 
     def spell_words(self) -> list[str]:
         """Each word in lower case as it is most often spelled, for tables: `straße`, where its key is `strasse`."""
         if self.tokenizer is None:
             return list(self.vocabulary)
-        return ["", *(word.lower() for word in text.decode(text.take(self._pieces, self.arrays["best_form"][1:])))]
+        return [
+            "",
+            *(word.lower() for word in text.decode(text.take(self._pieces, self.arrays["best_form"][1:]))),
+        ]
 
     def spelled(self, positions: Array, offsets: Array) -> Ragged:
         """The tokens at `positions` as they stand there, each with its space unless it starts a row of `offsets`."""
-        return self._tokens(2 * self.side.tokens[positions] + 1 if self.tokenizer is None else self.arrays["forms"][positions], offsets)
+        return self._tokens(
+            2 * self.side.tokens[positions] + 1
+            if self.tokenizer is None
+            else self.arrays["forms"][positions],
+            offsets,
+        )
 
     def tokenized(self, start: int, stop: int) -> Ragged:
         """A range of sentences, with one space between tokens."""
         side = self.side.slice(start, stop)
         positions = self.side.offsets[start] + np.flatnonzero(side.tokens)
-        return text.join(self.spelled(positions, np.arange(len(positions) + 1)), side.offsets - np.arange(len(side.offsets)), " ")
+        return text.join(
+            self.spelled(positions, np.arange(len(positions) + 1)),
+            side.offsets - np.arange(len(side.offsets)),
+            " ",
+        )
 
     def tokens(self, pair: int) -> list[str]:
         return _CHUNK.findall(text.decode(self.tokenized(pair, pair + 1))[0])
@@ -141,7 +181,11 @@ def stem(word: str) -> str:
 
 
 def section(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:
-    return {name.removeprefix(f"{prefix}."): array for name, array in arrays.items() if name.startswith(f"{prefix}.")}
+    return {
+        name.removeprefix(f"{prefix}."): array
+        for name, array in arrays.items()
+        if name.startswith(f"{prefix}.")
+    }
 
 
 def prefixed(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:

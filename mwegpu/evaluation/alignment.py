@@ -1,6 +1,6 @@
 """Precision, recall and alignment error rate (Och and Ney 2003), for links A, sure links S and possible links P.
 
-    precision = |A & P| / |A|     recall = |A & S| / |S|     AER = 1 - (|A & S| + |A & P|) / (|A| + |S|)
+precision = |A & P| / |A|     recall = |A & S| / |S|     AER = 1 - (|A & S| + |A & P|) / (|A| + |S|)
 """
 
 from __future__ import annotations
@@ -22,5 +22,7 @@ def score_links(found: Ragged, reference: Ragged) -> dict[str, float]:
         "precision": precision,
         "recall": recall,
         "f1": 2 * precision * recall / (precision + recall or 1),
-        "aer": 100 - 100 * (in_sure + in_possible) / (len(links) + len(sure)) if len(links) + len(sure) else 0.0,
+        "aer": 100 - 100 * (in_sure + in_possible) / (len(links) + len(sure))
+        if len(links) + len(sure)
+        else 0.0,
     }

@@ -11,7 +11,11 @@ from ..formats.languages import primary
 
 
 def score_idioms(
-    sources: Sequence[str], outputs: Sequence[str], references: Sequence[str], glossary: Mapping[str, Iterable[str]], language: str | None = None
+    sources: Sequence[str],
+    outputs: Sequence[str],
+    references: Sequence[str],
+    glossary: Mapping[str, Iterable[str]],
+    language: str | None = None,
 ) -> list[dict[str, Any]]:
     """BLEU with the expressions, without them, and for each; and in what percent of their occurrences the output,
     and the reference, hold one of the glossary's translations. language: the target's, for BLEU's tokeniser."""
@@ -20,19 +24,48 @@ def score_idioms(
     except ImportError:
         raise SettingError("`evaluate idioms` needs sacreBLEU; run `pip install sacrebleu`") from None
     bleu = BLEU(tokenize={"zh": "zh", "ja": "char", "th": "char"}.get(primary(language or ""), "13a"))
-    expressions, translations = GappedPhrases(glossary), {expression: GappedPhrases(own) for expression, own in glossary.items()}
+    expressions, translations = (
+        GappedPhrases(glossary),
+        {expression: GappedPhrases(own) for expression, own in glossary.items()},
+    )
     lines: dict[str, list[int]] = {}
     for number, source in enumerate(sources):
         for expression in dict.fromkeys(phrase for phrase, _ in expressions.find(words_of(source))):
             lines.setdefault(expression, []).append(number)
 
     def row(name: str, numbers: Sequence[int], judged: Iterable[str]) -> dict[str, Any]:
-        cases = [(translations[expression], number) for expression in judged if glossary[expression] for number in lines[expression]]
-        used = [100 * sum(any(own.find(words_of(text[number]))) for own, number in cases) / len(cases) if cases else "" for text in (outputs, references)]
-        score = bleu.corpus_score([outputs[k] for k in numbers], [[references[k] for k in numbers]]).score if numbers else ""
-        return {"sentences": name, "count": len(numbers), "bleu": score, "glossary_in_output": used[0], "glossary_in_reference": used[1]}
+        cases = [
+            (translations[expression], number)
+            for expression in judged
+            if glossary[expression]
+            for number in lines[expression]
+        ]
+        used = [
+            100 * sum(any(own.find(words_of(text[number]))) for own, number in cases) / len(cases)
+            if cases
+            else ""
+            for text in (outputs, references)
+        ]
+        score = (
+            bleu.corpus_score([outputs[k] for k in numbers], [[references[k] for k in numbers]]).score
+            if numbers
+            else ""
+        )
+        return {
+            "sentences": name,
+            "count": len(numbers),
+            "bleu": score,
+            "glossary_in_output": used[0],
+            "glossary_in_reference": used[1],
+        }
 
     marked = {number for numbers in lines.values() for number in numbers}
-    rows = [row("with expressions", sorted(marked), lines), row("without", [k for k in range(len(sources)) if k not in marked], ())]
-    rows += [row(f"with: {expression}", lines[expression], [expression]) for expression in sorted(lines, key=lambda own: -len(lines[own]))]
+    rows = [
+        row("with expressions", sorted(marked), lines),
+        row("without", [k for k in range(len(sources)) if k not in marked], ()),
+    ]
+    rows += [
+        row(f"with: {expression}", lines[expression], [expression])
+        for expression in sorted(lines, key=lambda own: -len(lines[own]))
+    ]
     return [own | {"signature": str(bleu.get_signature()) if sources else ""} for own in rows]

@@ -25,7 +25,11 @@ def read_references(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[
     targets: dict[str, list[str]] = {}
     for line, cells in read_cells(path, decoding)[1]:
         if not (cells[0] and any(cells[1:])):
-            raise InputError(os.fspath(path), "it has no reference; write the expression, a tab, and its translations", line)
+            raise InputError(
+                os.fspath(path),
+                "it has no reference; write the expression, a tab, and its translations",
+                line,
+            )
         targets.setdefault(cells[0], []).extend(cell for cell in cells[1:] if cell)
     if not targets:
         raise InputError(os.fspath(path), "it holds no references; write `expression<TAB>translation` lines")

@@ -17,31 +17,56 @@ from . import translations
 from .references import Reference, comparable
 
 
-def score_model(model: Model, references: Sequence[Reference], top: int = 3, **options: Any) -> dict[str, float]:
+def score_model(
+    model: Model, references: Sequence[Reference], top: int = 3, **options: Any
+) -> dict[str, float]:
     target = model.texts(options.get("reverse", False))[1]
     found = model.translate_many((reference.expression for reference in references), top, **options)
     answers = [[comparable(translation.target, target) for translation in own] for own in found]
-    return translations.score(answers, [[comparable(phrase, target) for phrase in own.targets] for own in references], top)
+    return translations.score(
+        answers, [[comparable(phrase, target) for phrase in own.targets] for own in references], top
+    )
 
 
-def score_file(path: StrPath, decoding: Decoding, references: Sequence[Reference], top: int = 3, min_score: float = 0) -> dict[str, float]:
+def score_file(
+    path: StrPath, decoding: Decoding, references: Sequence[Reference], top: int = 3, min_score: float = 0
+) -> dict[str, float]:
     header, rows = read_cells(path, decoding)
     if header[:4] != ["source", "rank", "target", "score"]:
-        raise InputError(os.fspath(path), "it lacks the header `source rank target score`; name a model, or what `translate` wrote", 1)
+        raise InputError(
+            os.fspath(path),
+            "it lacks the header `source rank target score`; name a model, or what `translate` wrote",
+            1,
+        )
     found: dict[tuple[str, ...], dict[int, tuple[str, ...]]] = {}
     for line, cells in rows:
         try:
             if int(cells[1]) and float(cells[3].replace(",", ".")) >= min_score:
                 found.setdefault(comparable(cells[0]), {})[int(cells[1])] = comparable(cells[2])
         except (ValueError, IndexError):
-            raise InputError(os.fspath(path), "its rank or score is not a number; write the file again with `translate`", line) from None
-    answers = [[target for _, target in sorted(found.get(comparable(own.expression), {}).items())] for own in references]
-    return translations.score(answers, [[comparable(phrase) for phrase in own.targets] for own in references], top)
+            raise InputError(
+                os.fspath(path),
+                "its rank or score is not a number; write the file again with `translate`",
+                line,
+            ) from None
+    answers = [
+        [target for _, target in sorted(found.get(comparable(own.expression), {}).items())]
+        for own in references
+    ]
+    return translations.score(
+        answers, [[comparable(phrase) for phrase in own.targets] for own in references], top
+    )
 
 
-def score_coverage(model: Model, references: Sequence[Reference], measure: str, reverse: bool = False) -> dict[str, float]:
+def score_coverage(
+    model: Model, references: Sequence[Reference], measure: str, reverse: bool = False
+) -> dict[str, float]:
     translator, target = model.translator(Scoring(method="ncf", reverse=reverse)), model.texts(reverse)[1]
     parts = translator.parts(reference.expression for reference in references)
-    words = [[target.vocabulary[word] for word in row] for part in parts for row in best_words(translator.focus(part), measure, 30)]
+    words = [
+        [target.vocabulary[word] for word in row]
+        for part in parts
+        for row in best_words(translator.focus(part), measure, 30)
+    ]
     wanted = [[comparable(phrase, target) for phrase in own.targets] for own in references]
     return {f"top{top}": 100 * translations.coverage(words, wanted, top) for top in (10, 20, 30)}

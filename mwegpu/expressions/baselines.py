@@ -21,7 +21,9 @@ from .settings import Scoring
 
 def check(direction: Direction, settings: Scoring) -> None:
     if direction.links is None or (direction.back_table is None and settings.method == "links-symmetric"):
-        raise SettingError(f"--method {settings.method} needs links that this model lacks; train it with --model hmm --direction both")
+        raise SettingError(
+            f"--method {settings.method} needs links that this model lacks; train it with --model hmm --direction both"
+        )
 
 
 def linked_positions(focused: Focused, links: Ragged) -> Ragged:
@@ -37,8 +39,16 @@ def linked_positions(focused: Focused, links: Ragged) -> Ragged:
 
 def rank(focused: Focused, settings: Scoring) -> Ranked:
     assert focused.direction.links is not None
-    method = "grow-diag-final" if settings.method == "links-symmetric" else "reverse" if focused.direction.reverse else "forward"
-    marked = linked_positions(focused, symmetrize(text.take(focused.direction.links, focused.seen.pairs), method))
+    method = (
+        "grow-diag-final"
+        if settings.method == "links-symmetric"
+        else "reverse"
+        if focused.direction.reverse
+        else "forward"
+    )
+    marked = linked_positions(
+        focused, symmetrize(text.take(focused.direction.links, focused.seen.pairs), method)
+    )
     tokens, groups = focused.direction.target.side.tokens, owners(focused.seen.offsets)[marked.lengths() > 0]
     offsets = np.unique(marked.offsets)
     first, last = marked.values[offsets[:-1]], marked.values[offsets[1:] - 1]
@@ -50,14 +60,25 @@ def rank(focused: Focused, settings: Scoring) -> Ranked:
     cells = first[:, None] + np.arange(WIDTH)
     in_gap = (cells == opens[:, None]) & (width[:, None] > 0)
     cells += (cells > opens[:, None]) * np.maximum(width - 1, 0)[:, None]
-    words = np.where(in_gap, GAP, np.where(cells <= last[:, None], tokens[cells.clip(max=len(tokens) - 1)], NULL)).astype(np.int32)
+    words = np.where(
+        in_gap, GAP, np.where(cells <= last[:, None], tokens[cells.clip(max=len(tokens) - 1)], NULL)
+    ).astype(np.int32)
     fits = (last - first - width < MAX_WORDS) & (width <= settings.max_gap)
 
     words, groups = words[fits], groups[fits]
-    hashes = np.unique(ngrams.span_hashes(words.reshape(-1), np.arange(len(words)) * WIDTH, np.full(len(words), WIDTH)), return_inverse=True)[1]
+    hashes = np.unique(
+        ngrams.span_hashes(words.reshape(-1), np.arange(len(words)) * WIDTH, np.full(len(words), WIDTH)),
+        return_inverse=True,
+    )[1]
     _, example, votes = np.unique(groups << 32 | hashes, return_index=True, return_counts=True)
-    candidates = Candidates(offsets_of(np.bincount(groups[example], minlength=len(focused.sizes))), words[example])
+    candidates = Candidates(
+        offsets_of(np.bincount(groups[example], minlength=len(focused.sizes))), words[example]
+    )
     unknown = np.zeros(len(votes), np.int64)
-    best = Ranked(candidates, votes / focused.sizes[groups[example]], unknown, unknown).best_first().top(settings.top)
+    best = (
+        Ranked(candidates, votes / focused.sizes[groups[example]], unknown, unknown)
+        .best_first()
+        .top(settings.top)
+    )
     hits = focused.batch.matches(best.candidates, settings.max_gap, False)[:, HITS]
     return best._replace(hits=hits, target_counts=focused.target_counts(best.candidates))

@@ -12,7 +12,11 @@ from . import association
 from .focus import Focused
 from .ranking import per_group, places
 
-_ASSOCIATIONS = {"mi": association.mutual_information, "chi-square": association.chi_square, "dice": association.dice}
+_ASSOCIATIONS = {
+    "mi": association.mutual_information,
+    "chi-square": association.chi_square,
+    "dice": association.dice,
+}
 MEASURES = (*_ASSOCIATIONS, "ibm1", "ncf")
 
 
@@ -28,12 +32,21 @@ def best_words(focused: Focused, measure: str, top: int) -> Array:
     groups, words = np.divmod(keys, target.side.size)
     if measure == "ibm1":
         own = focused.words.take(groups)
-        scores = per_group(np.add, tables.lookup(focused.direction.table, own.values, words[owners(own.offsets)]), own.offsets)
+        scores = per_group(
+            np.add,
+            tables.lookup(focused.direction.table, own.values, words[owners(own.offsets)]),
+            own.offsets,
+        )
     else:
         joint = np.minimum(hits * focused.counts[groups] / focused.sizes[groups], target.counts[words])
         total = len(target.side.offsets) - 1
-        scores = _ASSOCIATIONS[measure](joint, focused.counts[groups], np.minimum(target.counts[words], total - 1), total)
-    order, place = np.lexsort((-scores, groups)), places(np.searchsorted(groups, np.arange(len(focused.counts) + 1)))
+        scores = _ASSOCIATIONS[measure](
+            joint, focused.counts[groups], np.minimum(target.counts[words], total - 1), total
+        )
+    order, place = (
+        np.lexsort((-scores, groups)),
+        places(np.searchsorted(groups, np.arange(len(focused.counts) + 1))),
+    )
     best = np.full((len(focused.counts), top), NULL, np.int32)
     best[groups[place < top], place[place < top]] = words[order][place < top]
     return best

@@ -26,22 +26,40 @@ _PRIOR_HITS = 2  # of average similarity, so that one sentence cannot decide
 def similarities(focused: Focused, context: str) -> Array:
     """To each occurrence's source sentence."""
     source, seen = focused.direction.source, focused.seen
-    weights = np.log(len(source.side.offsets) / source.counts.clip(1)).clip(0) ** 2 * (source.classes != PUNCTUATION)
+    weights = np.log(len(source.side.offsets) / source.counts.clip(1)).clip(0) ** 2 * (
+        source.classes != PUNCTUATION
+    )
     weights[NULL] = 0
     wanted = np.unique(source.stems[[source.ids[key] for key in source.keys(context) if key in source.ids]])
-    sentences, own = Ragged(source.side.tokens, source.side.offsets).take(seen.pairs), focused.occurrences.words
-    keys = np.setdiff1d(owners(sentences.offsets) << 32 | source.stems[sentences.values], owners(own.offsets) << 32 | source.stems[own.values])
+    sentences, own = (
+        Ragged(source.side.tokens, source.side.offsets).take(seen.pairs),
+        focused.occurrences.words,
+    )
+    keys = np.setdiff1d(
+        owners(sentences.offsets) << 32 | source.stems[sentences.values],
+        owners(own.offsets) << 32 | source.stems[own.values],
+    )
     rows, words = keys >> 32, keys & 0xFFFFFFFF
-    shared, norms = (np.bincount(rows, weights[words] * mask, len(seen.pairs)) for mask in (np.isin(words, wanted), 1))
+    shared, norms = (
+        np.bincount(rows, weights[words] * mask, len(seen.pairs)) for mask in (np.isin(words, wanted), 1)
+    )
     return (shared / np.sqrt(norms * weights[wanted].sum() + 1e-9)) ** SHARPNESS
 
 
 def rerank(focused: Focused, ranked: Ranked, context: str) -> Ranked:
     """Each expression's scores keep their sum, as far as none passes 1."""
-    hits, similar, offsets = find_hits(focused, ranked.candidates), similarities(focused, context), ranked.candidates.offsets
+    hits, similar, offsets = (
+        find_hits(focused, ranked.candidates),
+        similarities(focused, context),
+        ranked.candidates.offsets,
+    )
     rows = owners(offsets)
     usual = (per_group(np.add, similar, focused.seen.offsets) / focused.sizes.clip(1))[rows] + 1e-12
-    fit = (per_group(np.add, similar[hits.occurrences], hits.offsets) + _PRIOR_HITS * usual) / (np.diff(hits.offsets) + _PRIOR_HITS) / usual
+    fit = (
+        (per_group(np.add, similar[hits.occurrences], hits.offsets) + _PRIOR_HITS * usual)
+        / (np.diff(hits.offsets) + _PRIOR_HITS)
+        / usual
+    )
     score = ranked.score * fit.clip(1e-6) ** TRUST
     score *= (per_group(np.add, ranked.score, offsets) / per_group(np.add, score, offsets).clip(1e-30))[rows]
     return ranked._replace(score=score / per_group(np.maximum, score, offsets).clip(1)[rows]).best_first()

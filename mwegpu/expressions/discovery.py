@@ -71,7 +71,10 @@ def _weakest_joint(corpus: Text, found: ngrams.Ngrams, joint: Array, measure: st
     def count(starts: Array, lengths: Array) -> Array:
         return suffixes.count(corpus.index, Ragged(tokens[ranges(starts, lengths)], offsets_of(lengths)), 1)
 
-    left, right = count(found.positions[rows], cut), count(found.positions[rows] + cut, found.lengths[rows] - cut)
+    left, right = (
+        count(found.positions[rows], cut),
+        count(found.positions[rows] + cut, found.lengths[rows] - cut),
+    )
     return per_group(np.minimum, _ASSOCIATIONS[measure](joint[rows], left, right, _size(corpus)), cuts)
 
 
@@ -82,7 +85,9 @@ def _c_values(corpus: Text, found: ngrams.Ngrams, joint: Array) -> Array:
     numbers = {key: number for number, key in enumerate(keys)}
     holders, held = np.zeros(len(keys)), np.zeros(len(keys))
     for key, count in zip(keys, joint.tolist(), strict=True):
-        parts = {key[start:stop] for start in range(0, len(key), 4) for stop in range(start + 8, len(key) + 1, 4)}
+        parts = {
+            key[start:stop] for start in range(0, len(key), 4) for stop in range(start + 8, len(key) + 1, 4)
+        }
         for number in (numbers[part] for part in parts - {key} if part in numbers):
             holders[number] += 1
             held[number] += count
@@ -96,7 +101,11 @@ def _size(corpus: Text) -> int:
 def _idioms(corpus: Text, least: int, measure: str) -> tuple[Array, Array]:
     """Words of four Chinese characters, less numbers and times (Bai et al. 2009, 4.2), scored by their halves."""
     words = corpus.vocabulary
-    numbers = [k for k in np.flatnonzero((corpus.counts >= least) & (corpus.classes == CONTENT)) if _FOUR_CHARACTERS.fullmatch(words[k])]
+    numbers = [
+        k
+        for k in np.flatnonzero((corpus.counts >= least) & (corpus.classes == CONTENT))
+        if _FOUR_CHARACTERS.fullmatch(words[k])
+    ]
     if not numbers:
         return np.empty(0, np.int32), np.empty(0)
     import rjieba
@@ -107,7 +116,9 @@ def _idioms(corpus: Text, least: int, measure: str) -> tuple[Array, Array]:
         halves.update({word[at : at + 2]: count for at in range(len(word) - 1)})
     left, right = (np.array([halves[words[k][at : at + 2]] for k in numbers]) for at in (0, 2))
     counts = corpus.counts[numbers]
-    scores = counts * 1.0 if measure == "c-value" else _ASSOCIATIONS[measure](counts, left, right, _size(corpus))
+    scores = (
+        counts * 1.0 if measure == "c-value" else _ASSOCIATIONS[measure](counts, left, right, _size(corpus))
+    )
     return np.array(numbers, np.int32), scores
 
 
@@ -116,18 +127,38 @@ def discover(corpus: Text, settings: Discovery) -> Rows:
     least = settings.min_count or (5 if _size(corpus) >= 500_000 else 3 if _size(corpus) >= 20_000 else 2)
     shared, roles = ngrams.shared_words(corpus.index), word_roles(corpus, settings.filters)
     lengths = range(settings.min_length, settings.max_length + 1)
-    found = ngrams.Ngrams(*map(np.concatenate, zip(*(ngrams.recurring(corpus.index, shared, roles, n, least) for n in lengths), strict=True)))
+    found = ngrams.Ngrams(
+        *map(
+            np.concatenate,
+            zip(*(ngrams.recurring(corpus.index, shared, roles, n, least) for n in lengths), strict=True),
+        )
+    )
     if settings.filters:
-        kept = ((found.nested <= settings.max_nested * found.counts) | (found.nested < 2)) & (found.contexts >= min(least, 2))
+        kept = ((found.nested <= settings.max_nested * found.counts) | (found.nested < 2)) & (
+            found.contexts >= min(least, 2)
+        )
         found = ngrams.Ngrams(*(values[kept] for values in found))
     joint = found.contexts if settings.filters else found.counts
-    scores = _c_values(corpus, found, joint) if settings.measure == "c-value" else _weakest_joint(corpus, found, joint, settings.measure)
-    kept = scores > (settings.threshold if settings.threshold is not None else 0 if settings.filters else -np.inf)
-    patterns = Ragged(corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])], offsets_of(found.lengths[kept]))
+    scores = (
+        _c_values(corpus, found, joint)
+        if settings.measure == "c-value"
+        else _weakest_joint(corpus, found, joint, settings.measure)
+    )
+    kept = scores > (
+        settings.threshold if settings.threshold is not None else 0 if settings.filters else -np.inf
+    )
+    patterns = Ragged(
+        corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])],
+        offsets_of(found.lengths[kept]),
+    )
     scores, counts = scores[kept], found.counts[kept]
     if settings.idioms:
         words, more = _idioms(corpus, least, settings.measure)
         patterns = concatenate([patterns, Ragged(words, np.arange(len(words) + 1))])
         scores, counts = np.append(scores, more), np.append(counts, corpus.counts[words])
     order = np.lexsort((-counts, -scores))[: settings.top]
-    return {"source": corpus.spell(text.take(patterns, order)), "score": scores[order], "count": counts[order]}
+    return {
+        "source": corpus.spell(text.take(patterns, order)),
+        "score": scores[order],
+        "count": counts[order],
+    }

@@ -29,10 +29,17 @@ class Hits(NamedTuple):
 def find_hits(focused: Focused, candidates: Candidates) -> Hits:
     seen, target, patterns = focused.seen, focused.direction.target.side, candidates.patterns()
     groups = owners(candidates.offsets)
-    occurrences, tries = ranges(seen.offsets[groups], focused.sizes[groups]), offsets_of(focused.sizes[groups])
+    occurrences, tries = (
+        ranges(seen.offsets[groups], focused.sizes[groups]),
+        offsets_of(focused.sizes[groups]),
+    )
     starts = suffixes.first_matches(target, patterns, owners(tries), seen.pairs[occurrences], focused.max_gap)
     found = Ragged(starts, tries).keep(starts >= 0)
-    return Hits(found.offsets, occurrences[starts >= 0], suffixes.word_positions(target.tokens, patterns, found, focused.max_gap))
+    return Hits(
+        found.offsets,
+        occurrences[starts >= 0],
+        suffixes.word_positions(target.tokens, patterns, found, focused.max_gap),
+    )
 
 
 def highlighted(corpus: Text, pairs: Array, marked: Ragged) -> Ragged:
@@ -47,8 +54,13 @@ def highlighted(corpus: Text, pairs: Array, marked: Ragged) -> Ragged:
     def optional(mark: str, wanted: Array) -> Ragged:
         return text.take(text.encode(["", mark]), wanted.astype(np.int64))
 
-    tokens = text.paste([optional(OPEN, lit), corpus.spelled(ranges(starts, stops - starts), offsets), optional(CLOSE, lit)], [""] * 3)
-    return text.paste([optional("… ", starts > begins), text.join(tokens, offsets), optional(" …", stops < ends)], [""] * 3)
+    tokens = text.paste(
+        [optional(OPEN, lit), corpus.spelled(ranges(starts, stops - starts), offsets), optional(CLOSE, lit)],
+        [""] * 3,
+    )
+    return text.paste(
+        [optional("… ", starts > begins), text.join(tokens, offsets), optional(" …", stops < ends)], [""] * 3
+    )
 
 
 def examples(focused: Focused, candidates: Candidates, count: int = 3) -> Ragged:
@@ -56,18 +68,27 @@ def examples(focused: Focused, candidates: Candidates, count: int = 3) -> Ragged
     hits, direction = find_hits(focused, candidates), focused.direction
     pairs, rows = focused.seen.pairs[hits.occurrences], owners(hits.offsets)
     lengths = direction.target.side.offsets[pairs + 1] - direction.target.side.offsets[pairs]
-    keys, chosen = np.unique(rows << 20 | 2 * np.abs(lengths - _BEST_LENGTH) + (lengths > _BEST_LENGTH), return_index=True)
+    keys, chosen = np.unique(
+        rows << 20 | 2 * np.abs(lengths - _BEST_LENGTH) + (lengths > _BEST_LENGTH), return_index=True
+    )
     offsets = np.searchsorted(keys >> 20, np.arange(len(hits.offsets)))
     chosen, offsets = chosen[places(offsets) < count], offsets_of(np.minimum(np.diff(offsets), count))
     own = Ragged(focused.seen.positions, focused.seen.position_offsets).take(hits.occurrences[chosen])
-    sides = [highlighted(direction.source, pairs[chosen], own), highlighted(direction.target, pairs[chosen], hits.positions.take(chosen))]
+    sides = [
+        highlighted(direction.source, pairs[chosen], own),
+        highlighted(direction.target, pairs[chosen], hits.positions.take(chosen)),
+    ]
     return text.join(text.paste(sides, ["\t", ""]), offsets, "\t")
 
 
 def context_words(focused: Focused, candidates: Candidates, side: int) -> Ragged:
     """The function words that stand before (side 0) or after a candidate often enough: `word probability ...`."""
     hits, target = find_hits(focused, candidates), focused.direction.target
-    beside = hits.positions.values[hits.positions.offsets[1:] - 1] + 1 if side else hits.positions.values[hits.positions.offsets[:-1]] - 1
+    beside = (
+        hits.positions.values[hits.positions.offsets[1:] - 1] + 1
+        if side
+        else hits.positions.values[hits.positions.offsets[:-1]] - 1
+    )
     keys, counts = np.unique(owners(hits.offsets) << 32 | target.side.tokens[beside], return_counts=True)
     shares, words = counts / np.diff(hits.offsets)[keys >> 32], (keys & 0xFFFFFFFF).astype(np.int32)
     kept = (shares > _CONTEXT_PROBABILITY) & (target.classes[words] == FUNCTION)

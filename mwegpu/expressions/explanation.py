@@ -28,13 +28,21 @@ def _spelled(focused: Focused, words: Array) -> list[str]:
 def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Array) -> Iterator[str]:
     target, tokens = focused.direction.target, focused.occurrences.target.tokens
     yield f"{'ncf':>10}{'count':>8}  word"
-    for word, value, kept in list(zip(words[words > NULL], values, chosen, strict=False))[: max(_SHOWN, len(chosen) - chosen[::-1].argmax()) if chosen.any() else _SHOWN]:
+    for word, value, kept in list(zip(words[words > NULL], values, chosen, strict=False))[
+        : max(_SHOWN, len(chosen) - chosen[::-1].argmax()) if chosen.any() else _SHOWN
+    ]:
         note = "" if kept else "   (punctuation)" if target.classes[word] == PUNCTUATION else "   (too low)"
         yield f"{value:10.2f}{np.count_nonzero(tokens == word):8}  {target.vocabulary[word]}{note}"
     marked = np.isin(tokens, words[chosen]).astype(np.int8)
-    beside = (np.roll(marked, 1) + np.roll(marked, -1) >= ncf.neighbours_needed(target)[tokens]) & (marked == 0) & (tokens != NULL)
+    beside = (
+        (np.roll(marked, 1) + np.roll(marked, -1) >= ncf.neighbours_needed(target)[tokens])
+        & (marked == 0)
+        & (tokens != NULL)
+    )
     found, counts = np.unique(tokens[beside], return_counts=True)
-    listed = ", ".join(f"{target.vocabulary[found[k]]} ({counts[k]})" for k in np.argsort(-counts, kind="stable")[:8])
+    listed = ", ".join(
+        f"{target.vocabulary[found[k]]} ({counts[k]})" for k in np.argsort(-counts, kind="stable")[:8]
+    )
     yield f"  function words recovered beside them: {listed or 'none'}"
 
 
@@ -49,7 +57,13 @@ def _subsequences(focused: Focused, found: Sequences) -> Iterator[str]:
 
 def _ranking(focused: Focused, ranked: Ranked, name: str) -> Iterator[str]:
     yield f"{name:>10}{'joint':>8}{'target':>8}  translation"
-    for row in zip(ranked.score, ranked.hits, ranked.target_counts, _spelled(focused, ranked.candidates.words), strict=True):
+    for row in zip(
+        ranked.score,
+        ranked.hits,
+        ranked.target_counts,
+        _spelled(focused, ranked.candidates.words),
+        strict=True,
+    ):
         yield "{:10.3f}{:8}{:8}  {}".format(*row)
 
 
@@ -65,17 +79,28 @@ def explain(translator: Translator, expression: str, shown: int) -> Iterator[str
     focused = translator.focus(next(translator.parts([expression])))
     yield f"Expression: {expression}"
     if not focused.counts[0]:
-        unknown = [key for chunk in expression.replace("...", " ").split() for key in source.keys(chunk) if key not in source.ids]
-        yield "It does not occur in the corpus" + (f", which has no word {', '.join(unknown[:5])}." if unknown else ".")
+        unknown = [
+            key
+            for chunk in expression.replace("...", " ").split()
+            for key in source.keys(chunk)
+            if key not in source.ids
+        ]
+        yield "It does not occur in the corpus" + (
+            f", which has no word {', '.join(unknown[:5])}." if unknown else "."
+        )
         return
-    sampled = f"; the stages see a sample of {focused.sizes[0]:,}" if focused.sizes[0] < focused.counts[0] else ""
+    sampled = (
+        f"; the stages see a sample of {focused.sizes[0]:,}" if focused.sizes[0] < focused.counts[0] else ""
+    )
     yield f"Focused corpus: {focused.counts[0]:,} occurrences in {len(np.unique(focused.whole.pairs)):,} pairs{sampled}"
     yield "\nCandidate words, by normalized correlation frequency (ncf)"
     yield from _candidate_words(focused, *(rows[0] for rows in ncf.candidate_words(focused, settings)))
     yield "\nSubsequences of the marked words, by weighted frequency (wf)"
     yield from _subsequences(focused, ncf.sequences(focused, settings))
     yield "\nWhat is left, by Dice coefficient (--method ncf)"
-    yield from _ranking(focused, translator.with_settings(replace(settings, method="ncf")).best(focused), "Dice")
+    yield from _ranking(
+        focused, translator.with_settings(replace(settings, method="ncf")).best(focused), "Dice"
+    )
     best = translator.best(focused)
     yield "\nThe default ranker (--method fitted)"
     yield from _ranking(focused, best, "score")

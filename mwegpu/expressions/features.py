@@ -53,7 +53,10 @@ def _sizes(text: Text) -> Array:
 class Describer:
     def __init__(self, direction: Direction) -> None:
         self._direction, self._has_links = direction, evidence_kind(direction) != "ibm1"
-        self._source_common, self._target_common = _commonness(direction.source), _commonness(direction.target)
+        self._source_common, self._target_common = (
+            _commonness(direction.source),
+            _commonness(direction.target),
+        )
         self._source_size, self._target_size = _sizes(direction.source), _sizes(direction.target)
 
     def spans(self, focused: Focused) -> Spans:
@@ -62,7 +65,9 @@ class Describer:
         candidates, votes = candidates.keep(kept), votes[kept]
         sums = focused.batch.matches(candidates, focused.max_gap, True)
         # A gap that is mostly filled by the same words is no gap.
-        kept = (sums[:, k.HITS] > 0) & ((sums[:, k.FILLER_SAME] < 2) | (2 * sums[:, k.FILLER_SAME] <= sums[:, k.HITS]))
+        kept = (sums[:, k.HITS] > 0) & (
+            (sums[:, k.FILLER_SAME] < 2) | (2 * sums[:, k.FILLER_SAME] <= sums[:, k.HITS])
+        )
         if not kept.all():
             candidates, votes, sums = candidates.keep(kept), votes[kept], sums[kept]
         sums = np.ascontiguousarray(sums.T)
@@ -85,7 +90,12 @@ class Describer:
         features |= self._context(sums) | self._mass(sums, words) | self._shape(focused, words, rows)
         if self._has_links:
             features["incomplete"] = self._incomplete(focused, sums, candidates.offsets)
-        return Spans(candidates, hits, counts, {name: value.astype(np.float32, copy=False) for name, value in features.items()})
+        return Spans(
+            candidates,
+            hits,
+            counts,
+            {name: value.astype(np.float32, copy=False) for name, value in features.items()},
+        )
 
     def _context(self, sums: Array) -> Features:
         """How often the span goes on with one and the same word. A single hit says nothing of that."""
@@ -102,7 +112,9 @@ class Describer:
         channels = {"wcc": k.MEMBERSHIP if self._direction.links is None else k.WCC}
         if self._has_links:
             channels |= {"forward": k.FORWARD, "reverse": k.REVERSE, "claimed": k.CLAIMED}
-        rare = [1 - self._target_common[words.values[at]] for at in (words.offsets[:-1], words.offsets[1:] - 1)]
+        rare = [
+            1 - self._target_common[words.values[at]] for at in (words.offsets[:-1], words.offsets[1:] - 1)
+        ]
         features = {}
         for name, channel in channels.items():
             mean = sums[k.CHANNELS_AT + k.PER_CHANNEL * channel :][: k.PER_CHANNEL].astype(np.float32) * scale
@@ -115,15 +127,26 @@ class Describer:
             features[f"{name}_share"] = mean[k.SHARE]
             features[f"{name}_missing"] = np.minimum(lengths - mean[k.INSIDE], 4)
             features[f"{name}_weakest"] = mean[k.WEAKEST]
-            features[f"{name}_rare_edge"] = np.maximum((1 - mean[k.FIRST]) * rare[0], (1 - mean[k.LAST]) * rare[1])
-            features[f"{name}_common_edge"] = (1 - mean[k.FIRST]) * (1 - rare[0]) + (1 - mean[k.LAST]) * (1 - rare[1])
+            features[f"{name}_rare_edge"] = np.maximum(
+                (1 - mean[k.FIRST]) * rare[0], (1 - mean[k.LAST]) * rare[1]
+            )
+            features[f"{name}_common_edge"] = (1 - mean[k.FIRST]) * (1 - rare[0]) + (1 - mean[k.LAST]) * (
+                1 - rare[1]
+            )
         return features
 
     def _incomplete(self, focused: Focused, sums: Array, offsets: Array) -> Array:
         """How much of the firm links of the expression's content words a span leaves out, where another holds them."""
         own, rows = focused.words, owners(offsets)
-        several = per_group(np.add, (self._direction.source.classes[own.values] == CONTENT).astype(np.int32), own.offsets) > 1
-        share = sums[k.CHANNELS_AT + k.PER_CHANNEL * k.FIRM + k.SHARE] / (255 * sums[k.HITS].astype(np.float32))
+        several = (
+            per_group(
+                np.add, (self._direction.source.classes[own.values] == CONTENT).astype(np.int32), own.offsets
+            )
+            > 1
+        )
+        share = sums[k.CHANNELS_AT + k.PER_CHANNEL * k.FIRM + k.SHARE] / (
+            255 * sums[k.HITS].astype(np.float32)
+        )
         best = per_group(np.maximum, share * (sums[k.HITS] > 1), offsets)
         return np.maximum(best[rows] - share - _TOLERATED, 0) * several[rows]
 
@@ -131,16 +154,29 @@ class Describer:
         """A common word at an edge dangles, unless the expression has one there too."""
         source, target, own = self._direction.source, self._direction.target, focused.words
         lengths, kinds = words.lengths(), target.classes[words.values]
-        ratio = _log(per_group(np.add, self._target_size[words.values], words.offsets) / per_group(np.add, self._source_size[own.values], own.offsets)[rows])
+        ratio = _log(
+            per_group(np.add, self._target_size[words.values], words.offsets)
+            / per_group(np.add, self._source_size[own.values], own.offsets)[rows]
+        )
         features = {"longer": np.maximum(ratio, 0), "shorter": np.maximum(-ratio, 0)}
         if not self._has_links:  # links tell the number of words better
-            features |= {"one_word": lengths == 1, "length_ratio": np.abs(_log(lengths / own.lengths()[rows]))}
+            features |= {
+                "one_word": lengths == 1,
+                "length_ratio": np.abs(_log(lengths / own.lengths()[rows])),
+            }
         lightest = per_group(np.minimum, self._source_common[own.values], own.offsets)[rows]
-        features["lighter"] = np.maximum(per_group(np.minimum, self._target_common[words.values], words.offsets) - lightest, 0)
+        features["lighter"] = np.maximum(
+            per_group(np.minimum, self._target_common[words.values], words.offsets) - lightest, 0
+        )
         inflected = per_group(np.logical_or, source.inflected[own.values], own.offsets)[rows]
-        features["inflected"] = per_group(np.logical_or, target.inflected[words.values], words.offsets) & ~inflected
+        features["inflected"] = (
+            per_group(np.logical_or, target.inflected[words.values], words.offsets) & ~inflected
+        )
         marks = per_group(np.logical_or, source.classes[own.values] == PUNCTUATION, own.offsets)[rows]
-        edges = (("first", words.offsets[:-1], own.offsets[:-1][rows]), ("last", words.offsets[1:] - 1, own.offsets[1:][rows] - 1))
+        edges = (
+            ("first", words.offsets[:-1], own.offsets[:-1][rows]),
+            ("last", words.offsets[1:] - 1, own.offsets[1:][rows] - 1),
+        )
         edge_marks = np.zeros(len(rows), np.float32)
         for name, at, own_at in edges:
             word, own_word = words.values[at], own.values[own_at]
@@ -150,5 +186,7 @@ class Describer:
             features[f"{name}_function"] = (kinds[at] == FUNCTION) & (source.classes[own_word] == CONTENT)
             edge_marks += (kinds[at] == PUNCTUATION) & (source.classes[own_word] != PUNCTUATION)
         features["edge_punctuation"] = edge_marks
-        features["stray_punctuation"] = (np.diff(offsets_of(kinds == PUNCTUATION)[words.offsets]) > 0) & ~marks
+        features["stray_punctuation"] = (
+            np.diff(offsets_of(kinds == PUNCTUATION)[words.offsets]) > 0
+        ) & ~marks
         return features

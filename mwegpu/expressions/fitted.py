@@ -48,7 +48,9 @@ def signatures(candidates: Candidates, text: Text) -> Array:
     patterns = candidates.patterns()
     words, kinds = patterns.values.clip(NULL), text.classes[patterns.values]
     bits = np.where(words > NULL, np.int64(1) << (text.stems[words].astype(np.int64) * 40503 >> 4) % 63, 0)
-    content = per_group(np.bitwise_or, np.where((kinds == CONTENT) | (kinds == NUMBER), bits, 0), patterns.offsets)
+    content = per_group(
+        np.bitwise_or, np.where((kinds == CONTENT) | (kinds == NUMBER), bits, 0), patterns.offsets
+    )
     plain = per_group(np.bitwise_or, np.where(kinds != PUNCTUATION, bits, 0), patterns.offsets)
     return np.stack([content, plain], 1)
 
@@ -63,7 +65,11 @@ def near_copies(first: Array, second: Array) -> Array:
 def calibration_features(spans: Spans, choice: Array, marks: Array) -> Features:
     offsets = spans.candidates.offsets
     rows = owners(offsets)
-    best = per_group(np.minimum, np.where(choice == per_group(np.maximum, choice, offsets)[rows], np.arange(len(rows)), len(rows)), offsets)
+    best = per_group(
+        np.minimum,
+        np.where(choice == per_group(np.maximum, choice, offsets)[rows], np.arange(len(rows)), len(rows)),
+        offsets,
+    )
     different = ~near_copies(marks, marks[best[rows]])
     rivals = per_group(np.add, choice * different, offsets)[rows]
     return {
@@ -83,7 +89,9 @@ def read_weights(path: str | os.PathLike[str] | None, kind: str) -> tuple[Weight
     file = resources.files("mwegpu") / "data" / "ranker.json" if path is None else Path(path)
     try:
         own = json.loads(file.read_bytes())["kinds"][kind]
-        choice, calibration = ({name: float(value) for name, value in own[part].items()} for part in ("choice", "calibration"))
+        choice, calibration = (
+            {name: float(value) for name, value in own[part].items()} for part in ("choice", "calibration")
+        )
         if not all(map(math.isfinite, [*choice.values(), *calibration.values()])):
             raise ValueError
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
@@ -108,7 +116,11 @@ def rank_spans(spans: Spans, target: Text, choice: Weights, calibration: Weights
     offsets, marks = spans.candidates.offsets, signatures(spans.candidates, target)
     chosen = softmax(combine(choice, spans.features), offsets)
     score = 1 / (1 + np.exp(-combine(calibration, calibration_features(spans, chosen, marks)).clip(-30, 30)))
-    attested = (spans.features["share"] >= _DIFFERENT_SHARE) & (spans.features["wcc_edges"] >= _DIFFERENT_MASS) & (spans.hits > 1)
+    attested = (
+        (spans.features["share"] >= _DIFFERENT_SHARE)
+        & (spans.features["wcc_edges"] >= _DIFFERENT_MASS)
+        & (spans.hits > 1)
+    )
     order = falling(offsets, score)
     return order[_varied(offsets, marks[order], attested[order])], score
 

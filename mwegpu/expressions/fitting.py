@@ -57,13 +57,20 @@ class Judged(NamedTuple):
     right: Array
 
     def accuracy(self, top: int, expressions: int) -> float:
-        return 100 * len(np.unique(np.cumsum(self.ranks == 1)[self.right & (self.ranks <= top)])) / expressions
+        return (
+            100 * len(np.unique(np.cumsum(self.ranks == 1)[self.right & (self.ranks <= top)])) / expressions
+        )
 
 
 def _joined(parts: Sequence[Spans]) -> Spans:
     sizes = np.concatenate([np.diff(part.candidates.offsets) for part in parts])
-    words, hits, counts = (np.concatenate(arrays) for arrays in zip(*((p.candidates.words, p.hits, p.target_counts) for p in parts), strict=True))
-    return Spans(Candidates(offsets_of(sizes), words), hits, counts, _stacked([part.features for part in parts]))
+    words, hits, counts = (
+        np.concatenate(arrays)
+        for arrays in zip(*((p.candidates.words, p.hits, p.target_counts) for p in parts), strict=True)
+    )
+    return Spans(
+        Candidates(offsets_of(sizes), words), hits, counts, _stacked([part.features for part in parts])
+    )
 
 
 def _stacked(parts: Sequence[Features]) -> Features:
@@ -74,11 +81,21 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
     direction, describer = translator.direction, Describer(translator.direction)
     parts = translator.parts(reference.expression for reference in references)
     spans = _joined([describer.spans(translator.focus(part)) for part in parts])
-    wanted = [{comparable(target, direction.target) for target in reference.targets} for reference in references]
+    wanted = [
+        {comparable(target, direction.target) for target in reference.targets} for reference in references
+    ]
     found = text.decode(direction.target.spell(spans.candidates.patterns()))
     rows = owners(spans.candidates.offsets)
-    right = np.array([comparable(target, direction.target) in wanted[row] for target, row in zip(found, rows, strict=True)], np.bool_)
-    return Labelled(spans, right, direction.target, evidence_kind(direction), name, np.arange(len(references)))
+    right = np.array(
+        [
+            comparable(target, direction.target) in wanted[row]
+            for target, row in zip(found, rows, strict=True)
+        ],
+        np.bool_,
+    )
+    return Labelled(
+        spans, right, direction.target, evidence_kind(direction), name, np.arange(len(references))
+    )
 
 
 def label_backwards(translator: Translator, references: Sequence[Reference]) -> Labelled:
@@ -91,14 +108,25 @@ def label_backwards(translator: Translator, references: Sequence[Reference]) -> 
     for number, reference in enumerate(references):
         for target in reference.targets:
             sources.setdefault(target, []).append(number)
-    labelled = label("", translator, [Reference(target, [references[k].expression for k in numbers]) for target, numbers in sources.items()])
+    labelled = label(
+        "",
+        translator,
+        [
+            Reference(target, [references[k].expression for k in numbers])
+            for target, numbers in sources.items()
+        ],
+    )
     spans = labelled.spans
     borne_out = labelled.right & (spans.features["share"] >= _BACKWARD_SHARE) & (spans.hits >= _BACKWARD_HITS)
     families = np.array([numbers[0] for numbers in sources.values()])
-    return labelled._replace(families=families).select(per_group(np.logical_or, borne_out, spans.candidates.offsets))
+    return labelled._replace(families=families).select(
+        per_group(np.logical_or, borne_out, spans.candidates.offsets)
+    )
 
 
-def _newton(features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]) -> dict[str, float]:
+def _newton(
+    features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]
+) -> dict[str, float]:
     """step(x, scores): the loss, its gradient by score, and a positive definite stand-in for its Hessian."""
     x = np.stack(list(features.values()), 1).astype(np.float64)
     weights = np.zeros(x.shape[1])
@@ -144,14 +172,23 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
         means = per_group(np.add, p[:, None] * x, offsets)
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], (x.T * p) @ x - means.T @ means
 
-    choice = _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose) | fixed
+    choice = (
+        _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose)
+        | fixed
+    )
 
     def calibrate(x: Array, scores: Array) -> tuple[float, Array, Array]:
         p = np.exp(-np.logaddexp(0, -scores))
-        return (np.logaddexp(0, scores) - scores * right[judged]).sum(), p - right[judged], (x.T * (p * (1 - p))) @ x
+        return (
+            (np.logaddexp(0, scores) - scores * right[judged]).sum(),
+            p - right[judged],
+            (x.T * (p * (1 - p))) @ x,
+        )
 
     marks = np.concatenate([signatures(part.spans.candidates, part.target) for part in sets])
-    features = calibration_features(spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks)
+    features = calibration_features(
+        spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks
+    )
     return choice, _newton({name: values[judged] for name, values in features.items()}, calibrate)
 
 
@@ -174,7 +211,9 @@ def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
     return [Judged(*map(np.concatenate, zip(*result, strict=True))) for result in results]
 
 
-def label_both_ways(name: str, model: Model, references: Sequence[Reference], reverse: bool = False) -> list[Labelled]:
+def label_both_ways(
+    name: str, model: Model, references: Sequence[Reference], reverse: bool = False
+) -> list[Labelled]:
     """Backwards too, if the model has that direction. The backward set has no name."""
     sets = [label(name, model.translator(Scoring(method="ncf", reverse=reverse)), references)]
     if all(model.settings.flags):
@@ -188,8 +227,18 @@ def weights_file(sets: Sequence[Labelled], folds: int) -> str:
     for kind in sorted({part.kind for part in sets}):
         own = [part for part in sets if part.kind == kind]
         choice, calibration = fit(own)
-        kinds[kind] = {"references": sorted({part.name for part in own} - {""}), "choice": choice, "calibration": calibration}
+        kinds[kind] = {
+            "references": sorted({part.name for part in own} - {""}),
+            "choice": choice,
+            "calibration": calibration,
+        }
         for part, judged in zip(own, cross_validate(own, folds) if folds > 1 else (), strict=False):
             if size := len(part.families) * bool(part.name):
-                log.info("%s, %s: %.1f%% right at rank 1 and %.1f%% in the top 3, cross-validated", kind, part.name, judged.accuracy(1, size), judged.accuracy(3, size))
+                log.info(
+                    "%s, %s: %.1f%% right at rank 1 and %.1f%% in the top 3, cross-validated",
+                    kind,
+                    part.name,
+                    judged.accuracy(1, size),
+                    judged.accuracy(3, size),
+                )
     return json.dumps({"version": WEIGHTS_VERSION, "kinds": kinds}, indent=1) + "\n"

@@ -8,7 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
-from mwegpu_kernels.arrays import HASH_BASE, Array, Candidates, Focus, Ragged, Side, Table, offsets_of, owners, slices
+from mwegpu_kernels.arrays import (
+    HASH_BASE,
+    Array,
+    Candidates,
+    Focus,
+    Ragged,
+    Side,
+    Table,
+    offsets_of,
+    owners,
+    slices,
+)
 from mwegpu_kernels.backend import Batch, Scorer
 from mwegpu_kernels.host import links as link_kernels
 from mwegpu_kernels.host import suffixes, text
@@ -60,10 +71,14 @@ def gather(direction: Direction, focus: Focus, scored: bool = True) -> Occurrenc
     words = Ragged(source.tokens[focus.positions], focus.position_offsets)
     normalisers, mass = np.empty(0, np.float32), np.empty((len(side.tokens), 0), np.uint8)
     if scored:
-        normalisers = np.append(text.take(Ragged(direction.normalisers, target.offsets), focus.pairs).values, np.float32(0))
+        normalisers = np.append(
+            text.take(Ragged(direction.normalisers, target.offsets), focus.pairs).values, np.float32(0)
+        )
         if direction.links is not None:
             content = direction.source.classes[words.values] == CONTENT
-            mass = link_kernels.link_mass(direction.links, direction.reverse, source, focus, content, side.offsets)
+            mass = link_kernels.link_mass(
+                direction.links, direction.reverse, source, focus, content, side.offsets
+            )
     lengths = source.offsets[focus.pairs + 1] - source.offsets[focus.pairs] - 1
     return Occurrences(focus.offsets, focus.nth, words, lengths, side, normalisers, mass)
 
@@ -108,7 +123,9 @@ class Focused:
 
     def estimate(self, candidates: Candidates, hits: Array, target_counts: Array) -> Array:
         """Joint counts from the hits in the sample."""
-        return np.minimum(hits * (self.counts / np.maximum(self.sizes, 1))[owners(candidates.offsets)], target_counts)
+        return np.minimum(
+            hits * (self.counts / np.maximum(self.sizes, 1))[owners(candidates.offsets)], target_counts
+        )
 
     def joint_counts(self, candidates: Candidates, hits: Array) -> Array:
         """Exact joint counts: `hits`, counted again over all occurrences where those were sampled."""

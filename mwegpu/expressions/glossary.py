@@ -24,7 +24,9 @@ _COPIED = 0.1  # the worth of an entry, mostly a name, that stands the same in b
 
 
 def languages_of(source: Text, target: Text) -> Languages:
-    return Languages((source.language, target.language), None if source.tokenizer is None else (source.split, target.split))
+    return Languages(
+        (source.language, target.language), None if source.tokenizer is None else (source.split, target.split)
+    )
 
 
 def _watched(batches: Iterable[Results], total: int | None) -> Iterator[Results]:
@@ -41,7 +43,12 @@ def _prepare(translator: Translator, path: StrPath | None, name: str | None) -> 
 
 
 def write_translations(
-    translator: Translator, expressions: Iterable[str], path: StrPath | None, name: str | None, total: int | None = None, cluster: Cluster = ALONE
+    translator: Translator,
+    expressions: Iterable[str],
+    path: StrPath | None,
+    name: str | None,
+    total: int | None = None,
+    cluster: Cluster = ALONE,
 ) -> None:
     """Rows are written as their batches finish. total: the number of expressions, for the time estimate."""
     languages, batches = _prepare(translator, path, name), translator.stream(expressions, cluster)
@@ -63,15 +70,26 @@ def glossary(translator: Translator, settings: Discovery) -> Rows:
     ranks, scores = np.asarray(rows["rank"]), np.asarray(rows["score"])
     number = np.cumsum(ranks <= 1) - 1
     worth = np.append(strength - min(strength.min(initial=0), 0), 0)[number] * scores[ranks <= 1][number] ** 2
-    copied = np.array([a.casefold() == b.casefold() for a, b in zip(*(columns.as_list(rows[side]) for side in ("source", "target")), strict=True)])
+    copied = np.array(
+        [
+            a.casefold() == b.casefold()
+            for a, b in zip(*(columns.as_list(rows[side]) for side in ("source", "target")), strict=True)
+        ]
+    )
     worth[copied[ranks <= 1][number]] *= _COPIED
     order = np.argsort(-worth, kind="stable")
-    log.info("%s expressions found, %s with a translation", f"{len(expressions):,}", f"{(ranks == 1).sum():,}")
+    log.info(
+        "%s expressions found, %s with a translation", f"{len(expressions):,}", f"{(ranks == 1).sum():,}"
+    )
     if not ranks.any():
-        log.warning("the glossary is empty; the corpus may be too small, so try a lower --min-count or --min-score")
+        log.warning(
+            "the glossary is empty; the corpus may be too small, so try a lower --min-count or --min-score"
+        )
     return columns.take(rows, order[ranks[order] > 0])
 
 
-def write_glossary(translator: Translator, settings: Discovery, path: StrPath | None, name: str | None) -> None:
+def write_glossary(
+    translator: Translator, settings: Discovery, path: StrPath | None, name: str | None
+) -> None:
     languages = _prepare(translator, path, name)
     write_rows(COLUMNS, [glossary(translator, settings)], path, name, languages)

@@ -26,7 +26,12 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
     split = translator.direction.target.split
     for results in translator.stream(expressions):
         found: list[dict[str, float]] = []
-        for rank, target, weight, before, after in python_rows({name: results.rows[name] for name in ("rank", "target", "p_target_given_source", "before", "after")}):
+        for rank, target, weight, before, after in python_rows(
+            {
+                name: results.rows[name]
+                for name in ("rank", "target", "p_target_given_source", "before", "after")
+            }
+        ):
             if rank <= 1:
                 found.append({})
             if not rank or " ... " in target:  # the decoder takes no gaps
@@ -34,7 +39,10 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
             phrase = " ".join(split(target))
             variants = {phrase: 1.0}
             for pattern, words in (("{0} {1}", before.split(" ")), ("{1} {0}", after.split(" "))):
-                variants |= {pattern.format(word, phrase): float(p) for word, p in zip(words[::2], words[1::2], strict=False)}
+                variants |= {
+                    pattern.format(word, phrase): float(p)
+                    for word, p in zip(words[::2], words[1::2], strict=False)
+                }
             for variant, share in variants.items():
                 found[-1][variant] = max(found[-1].get(variant, 0), weight * share)
         for weights in found:
@@ -50,14 +58,26 @@ def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[
     stream = iter(lines)
     while block := [source.split(line) for line in islice(stream, _LINES)]:
         keyed = [_keys(source, tokens) for tokens in block]
-        found = [[[(stop, known[key]) for stop, key in phrases.starting(keys, start)] for start in range(len(keys))] for keys in keyed]
-        new = sorted({expression for line in found for here in line for _, expression in here} - options.keys())
+        found = [
+            [
+                [(stop, known[key]) for stop, key in phrases.starting(keys, start)]
+                for start in range(len(keys))
+            ]
+            for keys in keyed
+        ]
+        new = sorted(
+            {expression for line in found for here in line for _, expression in here} - options.keys()
+        )
         options |= zip(new, _options(translator, new), strict=True)
         for tokens, line in zip(block, found, strict=True):
             out, at = [], 0
             while at < len(tokens):
-                stop, expression = max((match for match in line[at] if options[match[1]]), default=(at + 1, None))
+                stop, expression = max(
+                    (match for match in line[at] if options[match[1]]), default=(at + 1, None)
+                )
                 words = " ".join(tokens[at:stop])
-                out.append(moses.escape(words) if expression is None else moses.element(words, options[expression]))
+                out.append(
+                    moses.escape(words) if expression is None else moses.element(words, options[expression])
+                )
                 at = stop
             yield " ".join(out)

@@ -41,14 +41,22 @@ def neighbours_needed(target: Text) -> Array:
     """Per word, the candidate words that must stand beside it for it to be recovered; 3 is never."""
     needs = np.full(target.side.size, 3, np.int32)
     needs[target.classes == FUNCTION] = 1
-    needs[[word for word in np.flatnonzero(target.classes == PUNCTUATION) if target.words.row(word).tobytes() in _JOINERS]] = 2
+    needs[
+        [
+            word
+            for word in np.flatnonzero(target.classes == PUNCTUATION)
+            if target.words.row(word).tobytes() in _JOINERS
+        ]
+    ] = 2
     return needs
 
 
 def _loose_parts(focused: Focused, candidates: Candidates, words: Array, ncf: Array) -> Array:
     """Gapped candidates with a part that is context: none of its words has a high ncf."""
     gapped, loose = np.flatnonzero(gaps.has_gap(candidates)), np.zeros(len(candidates.words), np.bool_)
-    strong = np.where(ncf >= _PART_NCF * focused.sizes[:, None], words, UNKNOWN)[owners(candidates.offsets)[gapped]]
+    strong = np.where(ncf >= _PART_NCF * focused.sizes[:, None], words, UNKNOWN)[
+        owners(candidates.offsets)[gapped]
+    ]
     rows = candidates.words[gapped]
     loose[gapped] = ~gaps.in_both_parts(rows, (rows[:, :, None] == strong[:, None, :]).any(2))
     return loose
@@ -60,11 +68,17 @@ def sequences(focused: Focused, settings: Scoring) -> Sequences:
     generated = (ncf * chosen).sum(1) / np.maximum(focused.sizes, 1)
     marked = np.minimum(np.ceil(generated + _SPARE_MARKS), settings.marked_words).astype(np.int64)
     found = focused.batch.subsequences(words * chosen, neighbours_needed(target), marked, settings.max_gap)
-    kept = ~gaps.has_gap(found.candidates) | (found.support >= gaps.least_support(focused)[owners(found.candidates.offsets)])
+    kept = ~gaps.has_gap(found.candidates) | (
+        found.support >= gaps.least_support(focused)[owners(found.candidates.offsets)]
+    )
     candidates = found.candidates.keep(kept)
     at_edge = np.roll(candidates.words <= NULL, 1, 1) | np.roll(candidates.words <= NULL, -1, 1)
-    open_mark = ((target.classes[candidates.words] == PUNCTUATION) & (candidates.words > NULL) & at_edge).any(1)
-    kept[kept] = ~(open_mark | gaps.weak_parts(focused, candidates) | _loose_parts(focused, candidates, words, ncf))
+    open_mark = ((target.classes[candidates.words] == PUNCTUATION) & (candidates.words > NULL) & at_edge).any(
+        1
+    )
+    kept[kept] = ~(
+        open_mark | gaps.weak_parts(focused, candidates) | _loose_parts(focused, candidates, words, ncf)
+    )
     return Sequences(found.candidates.keep(kept), found.wf[kept], found.support[kept])
 
 
@@ -79,7 +93,10 @@ def rank(focused: Focused, settings: Scoring) -> Ranked:
     found = sequences(focused, settings)
     kept = common_subsequences(found) < 0 if settings.method == "ncf" else np.ones(len(found.wf), np.bool_)
     candidates = found.candidates.keep(kept)
-    hits, counts = focused.batch.matches(candidates, settings.max_gap, False)[:, HITS], focused.target_counts(candidates)
+    hits, counts = (
+        focused.batch.matches(candidates, settings.max_gap, False)[:, HITS],
+        focused.target_counts(candidates),
+    )
     rows = owners(candidates.offsets)
     score = dice(focused.estimate(candidates, hits, counts), focused.counts[rows], counts)
     order = np.lexsort((*candidates.words.T[::-1], -found.wf[kept].round(4), -score, rows))

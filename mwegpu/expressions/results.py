@@ -55,7 +55,9 @@ class Results:
             yield rows[start:stop] if rows[start].rank else []
 
 
-def lexical_weights(direction: Direction, words: Ragged, patterns: Ragged, rows: Array) -> tuple[Array, Array]:
+def lexical_weights(
+    direction: Direction, words: Ragged, patterns: Ragged, rows: Array
+) -> tuple[Array, Array]:
     """Both simplified lexical weights (Bai et al. 2009, 4.3): every word is linked to every other."""
     own = np.arange(len(rows))
 
@@ -68,7 +70,9 @@ def lexical_weights(direction: Direction, words: Ragged, patterns: Ragged, rows:
     return forward, product(tables.mean_probabilities(direction.back_table, patterns, own, words, rows))
 
 
-def tabulate(expressions: list[str], direction: Direction, words: Ragged, source_counts: Array, ranked: Ranked) -> Results:
+def tabulate(
+    expressions: list[str], direction: Direction, words: Ragged, source_counts: Array, ranked: Ranked
+) -> Results:
     """words, source_counts: of each expression. ranked: with exact joint counts for `hits`."""
     found, patterns = ranked.candidates.offsets, ranked.candidates.patterns()
     rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))

@@ -11,7 +11,10 @@ from .delimited import Row
 from .languages import Tags, identify
 from .units import Reading, Unit
 
-_ROLES = (("source", "src", "source text", "original", "msgid"), ("target", "tgt", "trg", "target text", "translation", "msgstr"))
+_ROLES = (
+    ("source", "src", "source text", "original", "msgid"),
+    ("target", "tgt", "trg", "target text", "translation", "msgstr"),
+)
 _SEARCHED_ROWS = 30  # for the header
 
 
@@ -20,7 +23,9 @@ class NoColumns(InputError):
 
 
 def label(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", cell).replace("_", " ").casefold().split()).strip("\ufeff\u200b:")
+    return " ".join(unicodedata.normalize("NFKC", cell).replace("_", " ").casefold().split()).strip(
+        "\ufeff\u200b:"
+    )
 
 
 def find_columns(header: Sequence[str], reading: Reading) -> tuple[list[int], Tags | None] | None:
@@ -39,7 +44,11 @@ def find_columns(header: Sequence[str], reading: Reading) -> tuple[list[int], Ta
         return columns, None
     found = {column: code for column, cell in enumerate(header) if (code := identify(cell))}
     # `id` and `no` are far more often a row's number than Indonesian and Norwegian.
-    likely = {k: code for k, code in found.items() if labels[k].strip(".") not in ("id", "no", "nr") or code in reading.languages.wanted}
+    likely = {
+        k: code
+        for k, code in found.items()
+        if labels[k].strip(".") not in ("id", "no", "nr") or code in reading.languages.wanted
+    }
     if len(likely) >= 2 or len(header) > 2:
         found = likely
     if len(set(found.values())) >= 2:
@@ -66,11 +75,19 @@ def read_table(name: str, rows: Iterator[Row], reading: Reading, need_header: bo
             break  # five full rows are data
     if numbered and reading.columns:
         columns, tags = [int(column) - 1 for column in reading.columns], None
-    if (not start and not numbered and (reading.columns or need_header or len(filled) != 2)) or max(columns) > max(filled):
+    if (not start and not numbered and (reading.columns or need_header or len(filled) != 2)) or max(
+        columns
+    ) > max(filled):
         line, cells = max(top, key=lambda row: sum(map(bool, row[1])))
         shown = ", ".join(repr(cell[:30]) for cell in cells[:12])
-        asked = f"the columns {' and '.join(reading.columns)} are not" if reading.columns else "no two languages are"
-        raise NoColumns(name, f"{asked} among {shown}; name two with --columns SOURCE,TARGET, by header or number", line)
+        asked = (
+            f"the columns {' and '.join(reading.columns)} are not"
+            if reading.columns
+            else "no two languages are"
+        )
+        raise NoColumns(
+            name, f"{asked} among {shown}; name two with --columns SOURCE,TARGET, by header or number", line
+        )
     yield from (Unit(name, line, skipped="above the header") for line, _ in top[: max(start - 1, 0)])
     header = top[start - 1][1] if start else None
     width = width or max(*filled, *columns) + 1

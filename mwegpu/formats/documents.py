@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..errors import InputError
+from .languages import identify
 from .opener import StrPath, open_stream, plain_name
 from .pairs import Corpus, read_units, sniff
 from .records import field_text, json_records, parquet_records
@@ -19,7 +20,12 @@ def _files(folder: StrPath, language: str | None) -> dict[str, Path]:
     files = {}
     for file in sorted(Path(folder).rglob("*")):
         if file.is_file() and not any(part.startswith(".") for part in file.relative_to(folder).parts):
-            name = plain_name(file.name).removesuffix(".txt").removesuffix(f".{language}").removesuffix(f".{Path(folder).name.lower()}")
+            name = (
+                plain_name(file.name)
+                .removesuffix(".txt")
+                .removesuffix(f".{language}")
+                .removesuffix(f".{Path(folder).name.lower()}")
+            )
             key = (file.relative_to(folder).parent / name).as_posix()
             if key in files:
                 raise InputError(str(file), f"it has the same name as {files[key]}; remove or rename one")
@@ -30,22 +36,50 @@ def _files(folder: StrPath, language: str | None) -> dict[str, Path]:
 def _from_folders(folders: Sequence[StrPath], reading: Reading) -> Iterator[Unit]:
     first, second = map(_files, folders, reading.languages.wanted)
     if not first.keys() & second.keys():
-        raise InputError(os.fspath(folders[0]), f"no document has a partner in {folders[1]}; give partners the same file name")
+        raise InputError(
+            os.fspath(folders[0]),
+            f"no document has a partner in {folders[1]}; give partners the same file name",
+        )
     for key in sorted(first.keys() | second.keys()):
         if key in first and key in second:
-            yield Unit(str(first[key]), 1, *("\n".join(lines_of(files[key], reading.decoding(side))) for side, files in enumerate((first, second))))
+            yield Unit(
+                str(first[key]),
+                1,
+                *(
+                    "\n".join(lines_of(files[key], reading.decoding(side)))
+                    for side, files in enumerate((first, second))
+                ),
+            )
         else:
             yield Unit(str(first.get(key) or second[key]), 1, skipped="without a partner")
 
 
 def _from_joined_fields(path: StrPath, reading: Reading) -> Iterator[Unit]:
     fields, seen = [column.split("+") for column in reading.columns or ()], set[str]()
+    for side, names in enumerate(fields):
+        reading.languages.wanted[side] = reading.languages.wanted[side] or next(
+            filter(None, map(identify, names)), None
+        )
     with open_stream(path) as stream:
-        for line, record in parquet_records(stream) if sniff(stream) == "parquet" else json_records(stream, reading.decoding()):
+        for line, record in (
+            parquet_records(stream)
+            if sniff(stream) == "parquet"
+            else json_records(stream, reading.decoding())
+        ):
             seen.update(record)
-            yield Unit(stream.name, line, *("\n".join(field_text(stream.name, line, name, record.get(name)) for name in names) for names in fields))
+            yield Unit(
+                stream.name,
+                line,
+                *(
+                    "\n".join(field_text(stream.name, line, name, record.get(name)) for name in names)
+                    for names in fields
+                ),
+            )
     if missing := [name for names in fields for name in names if name not in seen]:
-        raise InputError(stream.name, f"it has no column {missing[0]}, only {', '.join(sorted(seen))}; name those with --columns")
+        raise InputError(
+            stream.name,
+            f"it has no column {missing[0]}, only {', '.join(sorted(seen))}; name those with --columns",
+        )
 
 
 def read_documents(source: Corpus, target: Corpus | None, reading: Reading) -> Iterator[Unit]:

@@ -22,7 +22,26 @@ _MARKS = [
 # Text that is labelled with the left one often uses characters that only the right one has.
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950", "shift_jis": "cp932", "euc_kr": "cp949"}
 _SUPERSETS |= {"iso8859-1": "cp1252", "ascii": "cp1252"}
-_WESTERN = {"af", "ca", "da", "de", "en", "es", "eu", "fi", "fr", "ga", "gl", "is", "it", "nb", "nl", "no", "pt", "sv"}
+_WESTERN = {
+    "af",
+    "ca",
+    "da",
+    "de",
+    "en",
+    "es",
+    "eu",
+    "fi",
+    "fr",
+    "ga",
+    "gl",
+    "is",
+    "it",
+    "nb",
+    "nl",
+    "no",
+    "pt",
+    "sv",
+}
 # Per double-byte encoding: its language, and the codes of its punctuation and everyday characters.
 _EVERYDAY = {
     "gb18030": ("zh", rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"),
@@ -38,7 +57,9 @@ def codec(name: str) -> str:
         found = codecs.lookup(name).name
         b"".decode(found), "a".encode(found)
     except LookupError:
-        raise SettingError(f"--encoding {name} is not known; write a name like cp1252, gb18030 or shift_jis") from None
+        raise SettingError(
+            f"--encoding {name} is not known; write a name like cp1252, gb18030 or shift_jis"
+        ) from None
     return _SUPERSETS.get(found, found)
 
 
@@ -79,13 +100,20 @@ def choose(stream: Stream, given: str | None, declared: str | None, languages: t
             return codec(declared)
     # Mostly UTF-8 is UTF-8 with a fault, which the decoder reports with its line.
     text = head.decode("utf-8", "replace")
-    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text[:200_000])) or head.isascii():
+    faults, wide = text.count("\ufffd", 0, 200_000), len(re.findall(r"[^\x00-\x7f]", text[:200_000]))
+    if 5 * faults <= wide:
         return "utf-8"
     found = _guess(head[:200_000], {primary(language) for language in languages if language})
+    if (
+        found == "cp1252" and 20 * (wide - faults) > wide
+    ):  # some lines are UTF-8, and would turn into mojibake
+        return "utf-8"
     if found is None:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(head[:200_000], cp_isolation=[*_EVERYDAY, *(f"cp{n}" for n in range(1250, 1259))]).best()
+        best = from_bytes(
+            head[:200_000], cp_isolation=[*_EVERYDAY, *(f"cp{n}" for n in range(1250, 1259))]
+        ).best()
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         hint = "cp1252" if best is None or _is_western(head[:200_000]) else best.encoding
         raise InputError(
@@ -121,5 +149,7 @@ def _guess(sample: bytes, languages: set[str]) -> str | None:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample[: sample.rfind(b"\n") + 1 or None]).best()
-        return fits[0] if best and _try(sample[:2000], best.encoding) == _try(sample[:2000], fits[0]) else None
+        return (
+            fits[0] if best and _try(sample[:2000], best.encoding) == _try(sample[:2000], fits[0]) else None
+        )
     return fits[0] if len(fits) == 1 else None

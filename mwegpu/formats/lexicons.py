@@ -15,8 +15,12 @@ from .text import UTF8_OR_MARKED, Decoding, lines_of, preview
 
 _CEDICT = re.compile(r"(\S+) (\S+) \[[^\]]*\]+ /(.*)/\s*")
 _NOT_A_GLOSS = re.compile(r"CL:|[^\x00-\u024f]|\b(variant of|surname|abbr\.|see also|also written|also pr\.)")
-_LABELS = dict.fromkeys(("accepted", "accept", "yes", "y", "true", "1", "ok", "good", "right", "correct", "keep"), True)
-_LABELS |= dict.fromkeys(("rejected", "reject", "no", "n", "false", "0", "bad", "wrong", "incorrect", "drop"), False)
+_LABELS = dict.fromkeys(
+    ("accepted", "accept", "yes", "y", "true", "1", "ok", "good", "right", "correct", "keep"), True
+)
+_LABELS |= dict.fromkeys(
+    ("rejected", "reject", "no", "n", "false", "0", "bad", "wrong", "incorrect", "drop"), False
+)
 
 
 class Entry(NamedTuple):
@@ -63,7 +67,9 @@ def read_lexicon(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[Ent
         entries += found
         empty += [line] * (not found)
     if not entries:
-        raise InputError(name, "it holds no translations; write `word<TAB>translation` lines", empty[0] if empty else None)
+        raise InputError(
+            name, "it holds no translations; write `word<TAB>translation` lines", empty[0] if empty else None
+        )
     if empty:
         log.warning("%s: skipped %d rows with an empty side (first: line %d)", name, len(empty), empty[0])
     return entries
@@ -84,7 +90,11 @@ def read_labels(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> Iterator[
     name, (header, rows) = os.fspath(path), read_cells(path, decoding)
     wanted = ("source", "target", "label")
     if header and (missing := [column for column in wanted if column not in header]):
-        raise InputError(name, f"it has no column {missing[0]}; it needs source, target and label (accepted or rejected)", 1)
+        raise InputError(
+            name,
+            f"it has no column {missing[0]}; it needs source, target and label (accepted or rejected)",
+            1,
+        )
     columns = [header.index(column) for column in wanted] if header else [0, 1, 2]
     for line, cells in rows:
         source, target, label = (cells[at] if at < len(cells) else "" for at in columns)
@@ -97,7 +107,9 @@ def is_cedict(path: StrPath) -> bool:
     if not os.path.isfile(path):
         return False
     with open_stream(path) as stream:
-        lines = [line for line in re.split("[\r\n]", preview(stream)) if line.strip() and not line.startswith("#")]
+        lines = [
+            line for line in re.split("[\r\n]", preview(stream)) if line.strip() and not line.startswith("#")
+        ]
     return bool(lines and _CEDICT.fullmatch(lines[0]))
 
 
@@ -108,7 +120,11 @@ def read_cedict(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[Entr
         if not line.strip() or line.startswith("#"):
             continue
         if not (match := _CEDICT.fullmatch(line)):
-            raise InputError(os.fspath(path), "it is not a CC-CEDICT line; write `傳統 传统 [chuan2 tong3] /tradition/`", number)
+            raise InputError(
+                os.fspath(path),
+                "it is not a CC-CEDICT line; write `傳統 传统 [chuan2 tong3] /tradition/`",
+                number,
+            )
         for gloss in re.split("[/;]", re.sub(r"\([^)]*\)", "", match[3])):
             words = re.sub(r"^\s*(to be|to|an?|the) ", "", gloss).split()
             if 1 <= len(words) <= 2 and not _NOT_A_GLOSS.search(gloss):

@@ -24,7 +24,11 @@ _LARGEST = 2**15 - 1
 
 def link_text(source: Array, target: Array, offsets: Array, posteriors: Array | None = None) -> Ragged:
     columns = [text.numbers(source), text.numbers(target)]
-    links = text.paste(columns, ["-", ""]) if posteriors is None else text.paste([*columns, text.numbers(posteriors.astype(np.float64).round(3))], ["-", ":", ""])
+    links = (
+        text.paste(columns, ["-", ""])
+        if posteriors is None
+        else text.paste([*columns, text.numbers(posteriors.astype(np.float64).round(3))], ["-", ":", ""])
+    )
     return text.join(links, offsets, " ")
 
 
@@ -44,12 +48,20 @@ def parse_links(name: str, lines: Iterable[str], first_line: int = 1) -> Ragged:
     for number, line in enumerate(fields, first_line):
         if not _LINE.fullmatch(line):
             bad = next((item for item in line.split() if not _LINE.fullmatch(item)), line)
-            raise InputError(name, f"{bad[:30]!r} is not a link; write links like `0-0 1-2`, source first, from 0", number)
-    marked = re.sub(r":\S+", "", " ".join(fields)).translate({ord("-"): " 1 "} | dict.fromkeys(map(ord, "?pP"), " 0 "))
+            raise InputError(
+                name, f"{bad[:30]!r} is not a link; write links like `0-0 1-2`, source first, from 0", number
+            )
+    marked = re.sub(r":\S+", "", " ".join(fields)).translate(
+        {ord("-"): " 1 "} | dict.fromkeys(map(ord, "?pP"), " 0 ")
+    )
     source, sure, target = np.array(marked.split(), np.int64).reshape(-1, 3).T
     rows = owners(offsets_of(np.array([len(line.split()) for line in fields], np.int64)))
     if len(beyond := np.flatnonzero(np.maximum(source, target) > _LARGEST)):
-        raise InputError(name, f"a position is out of range: the limit is {_LARGEST}; check the file", first_line + int(rows[beyond[0]]))
+        raise InputError(
+            name,
+            f"a position is out of range: the limit is {_LARGEST}; check the file",
+            first_line + int(rows[beyond[0]]),
+        )
     return merged(rows, pack(source, target, sure), len(fields))
 
 
@@ -58,7 +70,10 @@ def merged(rows: Array, links: Array, size: int) -> Ragged:
     keys = rows << 32 | links >> 32
     order = np.argsort(keys, kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    return Ragged(np.bitwise_or.reduceat(links[order], starts), np.searchsorted(rows[order][starts], np.arange(size + 1)))
+    return Ragged(
+        np.bitwise_or.reduceat(links[order], starts),
+        np.searchsorted(rows[order][starts], np.arange(size + 1)),
+    )
 
 
 def read_links(path: StrPath) -> Ragged:

@@ -35,24 +35,33 @@ def _is_header(cells: list[str], headers: Collection[str]) -> bool:
     filled = [cell for cell in cells if cell.strip()]
     if len(filled) < 2:
         return False
-    if label(filled[0]) in headers and re.match(r"(target|tgt|trg|translation|reference|rank|count|score|relation|label)", label(filled[1])):
+    if label(filled[0]) in headers and re.match(
+        r"(target|tgt|trg|translation|reference|rank|count|score|relation|label)", label(filled[1])
+    ):
         return True
     first = identify(filled[0]) if len(filled[0]) > 2 or len(filled[1]) == 2 else None
     return bool(first and identify(filled[1]) not in (None, first))
 
 
-def read_cells(path: StrPath, decoding: Decoding, headers: Collection[str] = _FIRST_HEADERS) -> tuple[list[str], list[Row]]:
+def read_cells(
+    path: StrPath, decoding: Decoding, headers: Collection[str] = _FIRST_HEADERS
+) -> tuple[list[str], list[Row]]:
     with open_stream(path) as stream:
         header, rows = stream_cells(stream, decoding, headers)
         return header, list(rows)
 
 
-def stream_cells(stream: Stream, decoding: Decoding, headers: Collection[str]) -> tuple[list[str], Iterator[Row]]:
+def stream_cells(
+    stream: Stream, decoding: Decoding, headers: Collection[str]
+) -> tuple[list[str], Iterator[Row]]:
     """A table's header, which is empty if it has none, and its other rows with their cells trimmed.
 
     Empty rows, and a title above the header, are left out. headers: what a header's first cell may be.
     """
-    trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in _rows(stream, decoding, "\t" if "\t" in preview(stream) else None))
+    trimmed = (
+        (line, [cell.strip() for cell in cells])
+        for line, cells in _rows(stream, decoding, "\t" if "\t" in preview(stream) else None)
+    )
     rows = (row for row in trimmed if any(row[1]))
     top = list(islice(rows, 5))
     for at, (_, cells) in enumerate(top):
@@ -75,8 +84,10 @@ def read_expressions(path: StrPath, decoding: Decoding) -> Iterator[str]:
         rows = _rows(stream, decoding, delimiter if share > 0.6 else "\t")
         top = list(islice(rows, 5))
         headers = [
-            at for at, (_, cells) in enumerate(top)
-            if _is_header(cells, _FIRST_HEADERS) or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
+            at
+            for at, (_, cells) in enumerate(top)
+            if _is_header(cells, _FIRST_HEADERS)
+            or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
         ]
         for _, cells in chain(top[headers[0] + 1 if headers else 0 :], rows):
             yield cells[0] if cells else ""
@@ -87,4 +98,8 @@ def count_lines(path: StrPath) -> int | None:
     if not os.path.isfile(path):
         return None
     with open_stream(path) as stream:
-        return None if stream.head.startswith(b"PK") else sum(block.count(b"\n") for block in stream.blocks()) or None
+        return (
+            None
+            if stream.head.startswith(b"PK")
+            else sum(block.count(b"\n") for block in stream.blocks()) or None
+        )

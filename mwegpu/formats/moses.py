@@ -11,9 +11,23 @@ from ..messages import log
 from .writers import Languages
 
 SMALLEST = 1e-20  # Moses takes logarithms, so no score may be 0
-_ESCAPES = {"&": "&amp;", "|": "&#124;", "<": "&lt;", ">": "&gt;", "'": "&apos;", '"': "&quot;", "[": "&#91;", "]": "&#93;"}
+_ESCAPES = {
+    "&": "&amp;",
+    "|": "&#124;",
+    "<": "&lt;",
+    ">": "&gt;",
+    "'": "&apos;",
+    '"': "&quot;",
+    "[": "&#91;",
+    "]": "&#93;",
+}
 _SPECIAL = re.compile(r"""&(?!(?:amp|lt|gt|apos|quot|#124|#91|#93);)|[|<>'"\[\]]""")
-_SCORES = ("p_source_given_target", "lex_source_given_target", "p_target_given_source", "lex_target_given_source")
+_SCORES = (
+    "p_source_given_target",
+    "lex_source_given_target",
+    "p_target_given_source",
+    "lex_target_given_source",
+)
 
 
 def escape(text: str) -> str:
@@ -34,7 +48,9 @@ def write_glossary(file: IO[bytes], entries: Iterable[Mapping[str, Any]], langua
             left += 1
             continue
         if any(entry.get(name) is None for name in _SCORES):
-            raise SettingError("a phrase table needs both directions' scores; choose another format, or translate with a model trained with --direction both")
+            raise SettingError(
+                "a phrase table needs both directions' scores; choose another format, or translate with a model trained with --direction both"
+            )
         tokenizers = languages.tokenizers or (re.compile("[^ ]+").findall,) * 2
         source, target = (
             [table_token(token, languages.tokenizers is None) for token in split(entry[side])]
@@ -43,11 +59,16 @@ def write_glossary(file: IO[bytes], entries: Iterable[Mapping[str, Any]], langua
         scores = " ".join(f"{max(entry[name], SMALLEST):g}" for name in _SCORES)
         links = " ".join(f"{i}-{j}" for i in range(len(source)) for j in range(len(target)))
         counts = f"{entry['target_count']} {entry['source_count']} {entry['joint_count']}"
-        file.write(f"{' '.join(source)} ||| {' '.join(target)} ||| {scores} ||| {links} ||| {counts}\n".encode())
+        file.write(
+            f"{' '.join(source)} ||| {' '.join(target)} ||| {scores} ||| {links} ||| {counts}\n".encode()
+        )
     if left:
         log.warning("%d rows with a gap or without a translation are not in the phrase table", left)
 
 
 def element(source: str, options: Sequence[tuple[str, float]]) -> str:
-    translations, probs = "||".join(escape(text) for text, _ in options), "||".join(f"{p:.4g}" for _, p in options)
+    translations, probs = (
+        "||".join(escape(text) for text, _ in options),
+        "||".join(f"{p:.4g}" for _, p in options),
+    )
     return f'<np translation="{translations}" prob="{probs}">{escape(source)}</np>'

@@ -26,7 +26,9 @@ def json_records(stream: Stream, decoding: Decoding) -> Iterator[Record]:
             record = getattr(error, "msg", "it is nested too deeply")
         if not isinstance(record, dict):
             cause = f" ({record})" if isinstance(record, str) else ""
-            raise InputError(stream.name, f"it is not a JSON object{cause}; write one {{...}} on each line", number)
+            raise InputError(
+                stream.name, f"it is not a JSON object{cause}; write one {{...}} on each line", number
+            )
         yield number, record
 
 
@@ -77,10 +79,16 @@ def read_records(name: str, records: Iterable[Record], reading: Reading) -> Iter
             continue
         values = list(fields.values())
         texts = [field_text(name, line, keys[column], values[column]) for column in layout[0]]
-        yield reading.unit(name, line, layout[1], texts) if layout[1] else Unit(name, line, texts[0], texts[1])
+        yield (
+            reading.unit(name, line, layout[1], texts) if layout[1] else Unit(name, line, texts[0], texts[1])
+        )
     if any(layouts) and not any(layouts.values()):
         shown = ", ".join(max(layouts, key=len))
-        asked = f"the fields {' and '.join(reading.columns)} are not" if reading.columns else "no two languages are"
+        asked = (
+            f"the fields {' and '.join(reading.columns)} are not"
+            if reading.columns
+            else "no two languages are"
+        )
         raise NoColumns(name, f"{asked} among {shown}; name two with --columns SOURCE,TARGET")
 
 
@@ -91,5 +99,7 @@ def field_text(name: str, line: int, key: str, value: object) -> str:
         raise InputError(name, f"the field {key} is not text; name two text fields with --columns", line)
     text = "" if value is None or value != value else str(value)
     if len(text) > limits.LINE_BYTES:
-        raise InputError(name, f"the field {key} is longer than the limit of {limits.LINE_BYTES >> 20} MiB; split it", line)
+        raise InputError(
+            name, f"the field {key} is longer than the limit of {limits.LINE_BYTES >> 20} MiB; split it", line
+        )
     return text

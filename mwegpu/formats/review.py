@@ -20,9 +20,23 @@ def write(file: IO[bytes], entries: Iterable[Mapping[str, Any]], languages: Lang
     """An entry's `examples` are tab-separated sentences, source and target in turn, marked as `examples` does."""
     page = resources.files("mwegpu") / "data" / "review"
     style, script = ((page / name).read_bytes() for name in ("page.css", "page.js"))
-    head, tail = (page / "page.html").read_bytes().replace(b"/*STYLE*/", style).replace(b"/*SCRIPT*/", script).split(b"/*DATA*/")
+    head, tail = (
+        (page / "page.html")
+        .read_bytes()
+        .replace(b"/*STYLE*/", style)
+        .replace(b"/*SCRIPT*/", script)
+        .split(b"/*DATA*/")
+    )
     file.write(head + b'{"languages":' + _embedded(languages.codes) + b',"entries":[')
     for number, entry in enumerate(entries):
-        row = [entry["source"], entry["target"], entry["rank"], entry["score"], entry.get("joint_count"), entry.get("source_count"), entry.get("examples", "")]
+        row = [
+            entry["source"],
+            entry["target"],
+            entry["rank"],
+            entry["score"],
+            entry.get("joint_count"),
+            entry.get("source_count"),
+            entry.get("examples", ""),
+        ]
         file.write(b",\n" * bool(number) + _embedded(row))
     file.write(b"]}" + tail)

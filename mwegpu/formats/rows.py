@@ -45,7 +45,10 @@ def from_python(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Rows:
 
 
 def take(rows: Rows, chosen: Array) -> Rows:
-    return {name: text.take(column, chosen) if isinstance(column, Ragged) else column[chosen] for name, column in rows.items()}
+    return {
+        name: text.take(column, chosen) if isinstance(column, Ragged) else column[chosen]
+        for name, column in rows.items()
+    }
 
 
 def lines(columns: Iterable[Ragged | Array], separators: str | Sequence[str]) -> bytes:

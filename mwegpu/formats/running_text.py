@@ -22,4 +22,8 @@ def read_words(text: StrPath | Iterable[str], decoding: Decoding) -> Iterator[li
         yield from _plain(text)
         return
     with open_stream(text) as stream:
-        yield from conllu.read_stream(stream, decoding) if conllu.looks_like(stream) else _plain(read_lines(stream, decoding))
+        yield from (
+            conllu.read_stream(stream, decoding)
+            if conllu.looks_like(stream)
+            else _plain(read_lines(stream, decoding))
+        )

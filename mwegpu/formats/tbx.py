@@ -18,7 +18,17 @@ _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 
 def _bcp47(code: str | None) -> str:
     first, *rest = (code or "und").split("-")
-    return quoteattr("-".join([first, *(part.upper() if len(part) == 2 else part.title() if len(part) == 4 else part for part in rest)]))
+    return quoteattr(
+        "-".join(
+            [
+                first,
+                *(
+                    part.upper() if len(part) == 2 else part.title() if len(part) == 4 else part
+                    for part in rest
+                ),
+            ]
+        )
+    )
 
 
 def write(file: IO[bytes], entries: Iterable[Mapping[str, Any]], languages: Languages) -> None:
@@ -33,7 +43,10 @@ def write(file: IO[bytes], entries: Iterable[Mapping[str, Any]], languages: Lang
             continue
         written += 1
         terms = (escape(NOT_IN_XML.sub(" ", entry[side])) for side in ("source", "target"))
-        sets = "".join(f"<langSet xml:lang={code}><tig><term>{term}</term></tig></langSet>" for code, term in zip(codes, terms, strict=True))
+        sets = "".join(
+            f"<langSet xml:lang={code}><tig><term>{term}</term></tig></langSet>"
+            for code, term in zip(codes, terms, strict=True)
+        )
         note = f"<note>rank {entry['rank']}, score {entry['score']:.3g}</note>"
         file.write(f'<termEntry id="c{written}">{note}{sets}</termEntry>\n'.encode())
     file.write(b"</body></text>\n</martif>\n")

@@ -31,7 +31,11 @@ def preview(stream: Stream) -> str:
 
 def read_text(stream: Stream, decoding: Decoding, declared: str | None = None) -> Iterator[str]:
     """The text in blocks. declared: the encoding that the file itself names."""
-    if not encodings.marked(stream.head) and not decoding.encoding and re.search(rb"\0\0|^%PDF-", stream.head[:1024]):
+    if (
+        not encodings.marked(stream.head)
+        and not decoding.encoding
+        and re.search(rb"\0\0|^%PDF-", stream.head[:1024])
+    ):
         raise InputError(stream.name, "it is not a text file; docs/formats.md lists what can be read")
     encoding = encodings.choose(stream, decoding.encoding, declared, decoding.languages)
     decoder, line = codecs.getincrementaldecoder(encoding)(), 1
@@ -53,7 +57,11 @@ def read_text(stream: Stream, decoding: Decoding, declared: str | None = None) -
 
 
 def _too_long(name: str, line: int) -> InputError:
-    return InputError(name, f"it is longer than the limit of {limits.LINE_BYTES >> 20} MiB; put one sentence on a line", line)
+    return InputError(
+        name,
+        f"it is longer than the limit of {limits.LINE_BYTES >> 20} MiB; put one sentence on a line",
+        line,
+    )
 
 
 def read_lines(stream: Stream, decoding: Decoding, declared: str | None = None) -> Iterator[str]:
@@ -102,7 +110,9 @@ def line_blocks(path: StrPath, size: int = 20_000) -> Iterator[list[str]]:
             block = [line.decode("utf-8-sig").removesuffix("\r") for line in complete]
         except UnicodeDecodeError as error:
             number = done + 1 + next(at for at, line in enumerate(complete) if line.endswith(error.object))
-            raise InputError("standard input", "it is not valid UTF-8; convert it, or name a file", number) from None
+            raise InputError(
+                "standard input", "it is not valid UTF-8; convert it, or name a file", number
+            ) from None
         done += len(block)
         if len(rest) > limits.LINE_BYTES:
             raise _too_long("standard input", done + 1)

@@ -23,7 +23,9 @@ TABLE_FORMATS = ("tsv", "csv", "xlsx", "jsonl")
 GLOSSARY_FORMATS = (*TABLE_FORMATS, "tbx", "moses", "html")
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
-_SUFFIXES = {".htm": "html", ".ndjson": "jsonl", ".pt": "moses"} | {f".{name}": name for name in GLOSSARY_FORMATS}
+_SUFFIXES = {".htm": "html", ".ndjson": "jsonl", ".pt": "moses"} | {
+    f".{name}": name for name in GLOSSARY_FORMATS
+}
 _NOT_WRITTEN = (".xls", ".ods", ".json", ".xml", ".tmx", ".pdf", ".docx", ".parquet")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 _SHEET_ROWS, _CELL_CHARACTERS = 2**20, 32_767
@@ -34,23 +36,33 @@ class Languages:
     """What glossary formats need to know of the two sides."""
 
     codes: tuple[str | None, str | None] = (None, None)
-    tokenizers: tuple[Callable[[str], list[str]], Callable[[str], list[str]]] | None = None  # None: split already
+    tokenizers: tuple[Callable[[str], list[str]], Callable[[str], list[str]]] | None = (
+        None  # None: split already
+    )
 
 
 def choose_format(path: StrPath | None, name: str | None, choices: Sequence[str] = GLOSSARY_FORMATS) -> str:
     """Also checks that the file can be made, so that a long run does not fail at its end."""
     plain = plain_name(os.fspath(path or ""))
     if path and not os.path.isdir(os.path.dirname(os.path.abspath(path))):
-        raise SettingError(f"{path} cannot be written, because its folder does not exist; make the folder first")
+        raise SettingError(
+            f"{path} cannot be written, because its folder does not exist; make the folder first"
+        )
     if name is None and PurePath(plain).suffix in _NOT_WRITTEN:
-        raise SettingError(f"{path}: that format is not written; end the name in one of {', '.join(choices)}, or give --format")
+        raise SettingError(
+            f"{path}: that format is not written; end the name in one of {', '.join(choices)}, or give --format"
+        )
     name = name or ("moses" if plain == "phrase-table" else _SUFFIXES.get(PurePath(plain).suffix, "tsv"))
     check_choice("--format", name, choices)
     return name
 
 
 def write_rows(
-    header: Sequence[str], batches: Iterable[Rows], path: StrPath | None, name: str | None = None, languages: Languages | None = None
+    header: Sequence[str],
+    batches: Iterable[Rows],
+    path: StrPath | None,
+    name: str | None = None,
+    languages: Languages | None = None,
 ) -> None:
     """languages: given for a glossary, whose rows have at least `source`, `rank`, `target` and `score`."""
     name = choose_format(path, name, TABLE_FORMATS if languages is None else GLOSSARY_FORMATS)
@@ -62,18 +74,35 @@ def write_rows(
             from . import moses, review, tbx
 
             entries = (dict(zip(rows, row, strict=True)) for rows in batches for row in _plain(rows))
-            {"tbx": tbx.write, "moses": moses.write_glossary, "html": review.write}[name](file, entries, languages or Languages())
+            {"tbx": tbx.write, "moses": moses.write_glossary, "html": review.write}[name](
+                file, entries, languages or Languages()
+            )
 
 
-def write_tuples(header: Sequence[str], rows: Iterable[Sequence[Any]], path: StrPath | None, name: str | None = None, languages: Languages | None = None) -> None:
+def write_tuples(
+    header: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    path: StrPath | None,
+    name: str | None = None,
+    languages: Languages | None = None,
+) -> None:
     stream = iter(rows)
-    write_rows(header, (from_python(header, block) for block in iter(lambda: list(islice(stream, 50_000)), [])), path, name, languages)
+    write_rows(
+        header,
+        (from_python(header, block) for block in iter(lambda: list(islice(stream, 50_000)), [])),
+        path,
+        name,
+        languages,
+    )
 
 
 def _plain(rows: Rows) -> Iterator[list[Any]]:
     """Floats with the six digits that TSV shows, and None for NaN."""
     for row in python_rows(rows):
-        yield [(float(f"{cell:.6g}") if cell == cell else None) if isinstance(cell, float) else cell for cell in row]
+        yield [
+            (float(f"{cell:.6g}") if cell == cell else None) if isinstance(cell, float) else cell
+            for cell in row
+        ]
 
 
 def _write_tsv(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows]) -> None:
@@ -92,13 +121,18 @@ def _write_csv(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows]) 
     file.write(("\ufeff" + ",".join(header) + "\r\n").encode())
     for rows in batches:
         text = io.StringIO()
-        csv.writer(text).writerows([f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row] for row in _plain(rows))
+        csv.writer(text).writerows(
+            [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+            for row in _plain(rows)
+        )
         file.write(text.getvalue().encode())
 
 
 def _write_jsonl(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows]) -> None:
     for rows in batches:
-        text = "".join(json.dumps(dict(zip(header, row, strict=True)), ensure_ascii=False) + "\n" for row in _plain(rows))
+        text = "".join(
+            json.dumps(dict(zip(header, row, strict=True)), ensure_ascii=False) + "\n" for row in _plain(rows)
+        )
         file.write(re.sub("[\x85\u2028\u2029]", lambda match: f"\\u{ord(match[0]):04x}", text).encode())
 
 

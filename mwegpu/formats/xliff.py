@@ -30,7 +30,11 @@ def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
         locked = unit.get("translate", around.get("group", {}).get("translate")) == "no"
         for source, text, reason in _segments_2(unit) if unit.tag == "unit" else _segments_1(unit):
             reason = "not to be translated" if locked else reason if text.strip() else UNTRANSLATED
-            yield Unit(stream.name, line, skipped=reason) if reason else reading.unit(stream.name, line, tags, (source, text))
+            yield (
+                Unit(stream.name, line, skipped=reason)
+                if reason
+                else reading.unit(stream.name, line, tags, (source, text))
+            )
 
 
 def _text(element: Element | None) -> str:
@@ -54,7 +58,11 @@ def _segments_1(unit: Element) -> Iterator[Segment]:
         return
     states = {segment.get("id"): segment.get("conf", "") for segment in unit.iter("seg")}
     for key, source in sources.items():
-        yield source, targets.get(key, ""), reason or _SDL_STATES.get(states.get((key or "").replace("_x0020_", " "), ""))
+        yield (
+            source,
+            targets.get(key, ""),
+            reason or _SDL_STATES.get(states.get((key or "").replace("_x0020_", " "), "")),
+        )
 
 
 def _segments_2(unit: Element) -> Iterator[Segment]:

@@ -49,15 +49,33 @@ def both_ways(pair: list[Table], first: Array, second: Array) -> Array:
 
 
 class Documents:
-    def __init__(self, name: str, units: Iterable[Unit], reading: Reading, backend: Backend, reverse: bool = False) -> None:
+    def __init__(
+        self, name: str, units: Iterable[Unit], reading: Reading, backend: Backend, reverse: bool = False
+    ) -> None:
         arrays, self.report = read_corpus(name, units, None, backend.resources.threads, documents=True)
-        self.backend, self.texts = backend, [Text(own, language) for own, language in zip(arrays, reading.languages.wanted, strict=True)][:: -1 if reverse else 1]
+        self.backend, self.texts = (
+            backend,
+            [Text(own, language) for own, language in zip(arrays, reading.languages.wanted, strict=True)][
+                :: -1 if reverse else 1
+            ],
+        )
         self.size = len(self.texts[0].side.offsets) - 1
         for own in self.texts:
-            own.arrays = {**own.arrays, **index_arrays(own), "classes": function_words.classify(own.vocabulary, own.counts, own.language)[0]}
-        self.word_tables = translation_tables([self._lists(own, np.arange(own.side.size)) for own in self.texts], [own.side.size for own in self.texts], backend)
+            own.arrays = {
+                **own.arrays,
+                **index_arrays(own),
+                "classes": function_words.classify(own.vocabulary, own.counts, own.language)[0],
+            }
+        self.word_tables = translation_tables(
+            [self._lists(own, np.arange(own.side.size)) for own in self.texts],
+            [own.side.size for own in self.texts],
+            backend,
+        )
         if self.report.kept >= 100:  # fewer say too little about which listed words are content
-            refined = [function_words.refine(own.classes, table, other.classes) for own, table, other in zip(self.texts, self.word_tables, self.texts[::-1], strict=True)]
+            refined = [
+                function_words.refine(own.vocabulary, own.classes, table, other.classes)
+                for own, table, other in zip(self.texts, self.word_tables, self.texts[::-1], strict=True)
+            ]
             for own, classes in zip(self.texts, refined, strict=True):
                 own.arrays = {**own.arrays, "classes": classes}
 
@@ -68,7 +86,9 @@ class Documents:
 
     @cached_property
     def _stem_tables(self) -> list[Table]:
-        lists = [self._lists(own, own.stems * (own.classes != function_words.PUNCTUATION)) for own in self.texts]
+        lists = [
+            self._lists(own, own.stems * (own.classes != function_words.PUNCTUATION)) for own in self.texts
+        ]
         return translation_tables(lists, [own.side.size for own in self.texts], self.backend)
 
     @cached_property
@@ -77,8 +97,12 @@ class Documents:
         numbers: dict[str, int] = {}
 
         def pairs(word: str) -> list[int]:
-            bare = "".join(c for c in unicodedata.normalize("NFKD", f" {word[:30]} ") if not unicodedata.combining(c))
-            return sorted({numbers.setdefault(bare[at : at + 2], len(numbers)) for at in range(len(bare) - 1)})
+            bare = "".join(
+                c for c in unicodedata.normalize("NFKD", f" {word[:30]} ") if not unicodedata.combining(c)
+            )
+            return sorted(
+                {numbers.setdefault(bare[at : at + 2], len(numbers)) for at in range(len(bare) - 1)}
+            )
 
         return [ragged(map(pairs, own.vocabulary)) for own in self.texts]
 
@@ -88,11 +112,16 @@ class Documents:
         own = ours.take(first)
         table = Table(theirs.offsets, theirs.values, np.ones(len(theirs.values), np.float32))
         shared = per_group(np.add, tables.lookup(table, second[owners(own.offsets)], own.values), own.offsets)
-        return ((2 * shared / (own.lengths() + theirs.lengths()[second]) - _LEAST_SPELLING) / (1 - _LEAST_SPELLING)).clip(0)
+        return (
+            (2 * shared / (own.lengths() + theirs.lengths()[second]) - _LEAST_SPELLING)
+            / (1 - _LEAST_SPELLING)
+        ).clip(0)
 
     def similarity(self, first: Array, second: Array) -> Array:
         """Of source and target words, from 0 to 1: they are spelled alike, or their stems translate each other."""
         keys, places = np.unique(first.astype(np.int64) << 32 | second, return_inverse=True)
         first, second = keys >> 32, keys & 0xFFFFFFFF
-        learned = np.minimum(2 * both_ways(self._stem_tables, self.texts[0].stems[first], self.texts[1].stems[second]), 1)
+        learned = np.minimum(
+            2 * both_ways(self._stem_tables, self.texts[0].stems[first], self.texts[1].stems[second]), 1
+        )
         return (1 - (1 - learned) * (1 - self.spelling(first, second)))[places]

@@ -31,7 +31,10 @@ class Conflict(NamedTuple):
 
 
 def merge(
-    lexicons: Sequence[StrPath] | Mapping[str, Iterable[Sequence[Any]]], mode: str = "union", priority: bool = False, encoding: str | None = None
+    lexicons: Sequence[StrPath] | Mapping[str, Iterable[Sequence[Any]]],
+    mode: str = "union",
+    priority: bool = False,
+    encoding: str | None = None,
 ) -> tuple[list[Merged], list[Conflict]]:
     """Lexicons are files, or named lists of (source, target), the most trusted first.
 
@@ -45,7 +48,9 @@ def merge(
     terms: dict[str, dict[str, dict[str, Entry]]] = {}
     for name, entries in lexicons.items():
         for entry in (Entry(*row[:3]) for row in entries):
-            terms.setdefault(phrase_key(entry.source), {}).setdefault(phrase_key(entry.target), {}).setdefault(name, entry)
+            terms.setdefault(phrase_key(entry.source), {}).setdefault(
+                phrase_key(entry.target), {}
+            ).setdefault(name, entry)
     merged, conflicts = [], []
     for translations in terms.values():
         holders = {name: {key for key, held in translations.items() if name in held} for name in lexicons}
@@ -57,7 +62,10 @@ def merge(
             target, provenance = next(iter(held.values())).target, "; ".join(held)
             if kept:
                 rank += 1
-                score = next((entry.score for entry in held.values() if entry.score is not None), len(held) / len(lexicons))
+                score = next(
+                    (entry.score for entry in held.values() if entry.score is not None),
+                    len(held) / len(lexicons),
+                )
                 merged.append(Merged(source, rank, target, float(score), provenance))
             if disputed:
                 conflicts.append(Conflict(source, target, provenance, "yes" if kept else "no"))

@@ -52,28 +52,49 @@ def prefer_longer(words: Array) -> Array:
 
 
 def unit_rows(
-    model: Model, level: int = 0, reverse: bool = False, min_count: int = 1, not_first: Iterable[str] | None = None, not_last: Iterable[str] | None = None
+    model: Model,
+    level: int = 0,
+    reverse: bool = False,
+    min_count: int = 1,
+    not_first: Iterable[str] | None = None,
+    not_last: Iterable[str] | None = None,
 ) -> Iterator[Rows]:
     check_range("--level", level, 0, 4)
     direction = model.direction(reverse)
     source, target = direction.source, direction.target
-    pairs, pair_counts, restrictions = pairs_of_words(source), pairs_of_words(target).lengths(), _restrictions(target, not_first, not_last)
-    wanted = np.flatnonzero((pairs.lengths() >= max(min_count, 1)) & (source.classes != PUNCTUATION)).astype(np.int32)
+    pairs, pair_counts, restrictions = (
+        pairs_of_words(source),
+        pairs_of_words(target).lengths(),
+        _restrictions(target, not_first, not_last),
+    )
+    wanted = np.flatnonzero((pairs.lengths() >= max(min_count, 1)) & (source.classes != PUNCTUATION)).astype(
+        np.int32
+    )
 
     def batch(bounds: tuple[int, int]) -> Rows:
         words = wanted[slice(*bounds)]
-        found = kernels.best_units(pairs, words, target.side, target.index, pair_counts, model.meta["corpus"]["kept"], restrictions)
-        cells = (found[..., kernels.POSITION, None] + np.arange(kernels.LONGEST)).clip(max=len(target.side.tokens) - 1)
+        found = kernels.best_units(
+            pairs, words, target.side, target.index, pair_counts, model.meta["corpus"]["kept"], restrictions
+        )
+        cells = (found[..., kernels.POSITION, None] + np.arange(kernels.LONGEST)).clip(
+            max=len(target.side.tokens) - 1
+        )
         phrases = target.side.tokens[cells] * (np.arange(kernels.LONGEST) < found[..., kernels.LENGTH, None])
         kept = prefer_longer(phrases)
-        entries, first, levels = np.unique(np.column_stack([kept.nonzero()[0], phrases[kept]]), axis=0, return_index=True, return_counts=True)
+        entries, first, levels = np.unique(
+            np.column_stack([kept.nonzero()[0], phrases[kept]]), axis=0, return_index=True, return_counts=True
+        )
         chosen = (levels == level) | (level == 0)
         entries, joint, levels = entries[chosen], found[kept][first[chosen], kernels.JOINT], levels[chosen]
         offsets = offsets_of(np.bincount(entries[:, 0], minlength=len(words)))
-        candidates = Candidates(offsets, np.pad(entries[:, 1:], [(0, 0), (0, WIDTH - kernels.LONGEST)]).astype(np.int32))
+        candidates = Candidates(
+            offsets, np.pad(entries[:, 1:], [(0, 0), (0, WIDTH - kernels.LONGEST)]).astype(np.int32)
+        )
         score = joint / per_group(np.add, joint, offsets)[entries[:, 0]]
         order, own = falling(offsets, score, levels), Ragged(words, np.arange(len(words) + 1))
-        ranked = Ranked(candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)).take(order)
+        ranked = Ranked(
+            candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)
+        ).take(order)
         rows = tabulate(text.decode(source.spell(own)), direction, own, source.counts[words], ranked).rows
         return columns.take(rows, np.flatnonzero(np.asarray(rows["rank"]))) | {"level": levels[order]}
 
@@ -81,11 +102,21 @@ def unit_rows(
 
 
 def units(
-    model: Model, level: int = 0, *, reverse: bool = False, min_count: int = 1, not_first: Iterable[str] | None = None, not_last: Iterable[str] | None = None
+    model: Model,
+    level: int = 0,
+    *,
+    reverse: bool = False,
+    min_count: int = 1,
+    not_first: Iterable[str] | None = None,
+    not_last: Iterable[str] | None = None,
 ) -> list[dict[str, Any]]:
     """An entry's level is the number of the four measures that chose it; level 0 lists them all.
 
     Its score is its share of the word's pairs with any listed unit. not_first, not_last: the words that no unit
     may begin or end with; by default the function words.
     """
-    return [row for rows in unit_rows(model, level, reverse, min_count, not_first, not_last) for row in columns.records(rows)]
+    return [
+        row
+        for rows in unit_rows(model, level, reverse, min_count, not_first, not_last)
+        for row in columns.records(rows)
+    ]

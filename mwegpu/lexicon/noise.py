@@ -36,15 +36,25 @@ _LOOSE = ("dep", "orphan", "list", "goeswith")
 
 
 def _share(marked: Array, own: Text) -> Array:
-    return per_group(np.add, (marked[own.side.tokens[:-1]] & (own.side.tokens[:-1] != NULL)).astype(np.int64), own.side.offsets) / own.side.lengths().clip(1)
+    return per_group(
+        np.add,
+        (marked[own.side.tokens[:-1]] & (own.side.tokens[:-1] != NULL)).astype(np.int64),
+        own.side.offsets,
+    ) / own.side.lengths().clip(1)
 
 
 def _unsafe_structure(model: Model, parse: StrPath) -> Array:
     """The share of words that hang on nothing, in a parse with a sentence for each pair, or for each kept pair."""
-    shares = [(sum(not word.head or word.relation in _LOOSE for word in words) - 1) / len(words) for words in read_sentences(parse)]
+    shares = [
+        (sum(not word.head or word.relation in _LOOSE for word in words) - 1) / len(words)
+        for words in read_sentences(parse)
+    ]
     out, kept = np.zeros(model.meta["corpus"]["pairs"]), np.flatnonzero(model.target.side.lengths())
     if len(shares) not in (len(out), len(kept)):
-        raise InputError(str(parse), f"it has {len(shares)} sentences, but the corpus has {len(out)} pairs; give a parse of the target side, one sentence per pair")
+        raise InputError(
+            str(parse),
+            f"it has {len(shares)} sentences, but the corpus has {len(out)} pairs; give a parse of the target side, one sentence per pair",
+        )
     out[kept if len(shares) == len(kept) else slice(None)] = shares
     return out
 
@@ -54,9 +64,16 @@ def sentence_features(model: Model, parse: StrPath | None = None) -> dict[str, A
     source, target = model.texts()
     links = model.decoder.links("intersection")
     cells, rows, sizes = unpack(links.values), owners(links.offsets), links.lengths()
-    words = [own.side.tokens[own.side.offsets[rows] + 1 + at] for own, at in zip((source, target), cells[:2], strict=True)]
+    words = [
+        own.side.tokens[own.side.offsets[rows] + 1 + at]
+        for own, at in zip((source, target), cells[:2], strict=True)
+    ]
     same = np.array([target.ids.get(word, -1) for word in source.vocabulary])
-    unequal = (source.classes[words[0]] == NUMBER) & (target.classes[words[1]] == NUMBER) & (same[words[0]] != words[1])
+    unequal = (
+        (source.classes[words[0]] == NUMBER)
+        & (target.classes[words[1]] == NUMBER)
+        & (same[words[0]] != words[1])
+    )
     jumps = np.abs(np.diff(cells.target, prepend=0)) * (places(links.offsets) > 0)
     features = {
         "unsafe_align": 1 - 2 * sizes / (source.side.lengths() + target.side.lengths()).clip(1),
@@ -72,7 +89,9 @@ def _uniqueness(own: Text, pairs: Array, offsets: Array) -> Array:
     sentences = Ragged(own.side.tokens, own.side.offsets).take(pairs)
     entries = owners(offsets)[owners(sentences.offsets)]
     distinct = np.unique(entries << 32 | sentences.values) >> 32
-    return np.bincount(distinct, minlength=len(offsets) - 1) / np.bincount(entries, minlength=len(offsets) - 1).clip(1)
+    return np.bincount(distinct, minlength=len(offsets) - 1) / np.bincount(
+        entries, minlength=len(offsets) - 1
+    ).clip(1)
 
 
 class _Lemmas:
@@ -84,48 +103,115 @@ class _Lemmas:
         self.index = suffixes.build(self.side.tokens, own.side.size)
 
     def of(self, patterns: Ragged) -> Ragged:
-        return Ragged(np.where(patterns.values > NULL, self.ids[patterns.values.clip(0)], patterns.values), patterns.offsets)
+        return Ragged(
+            np.where(patterns.values > NULL, self.ids[patterns.values.clip(0)], patterns.values),
+            patterns.offsets,
+        )
 
 
 def _candidates(target: Text, phrases: Sequence[str]) -> tuple[Candidates, Array]:
     """One for each phrase that the corpus can hold, and which those are."""
-    ids = [[GAP if key == "..." else target.ids.get(key, NULL) for part in phrase.split(" ") for key in ([part] if part == "..." else target.keys(part))] for phrase in phrases]
-    usable = np.array([0 < len(row) < WIDTH and NULL not in row and row.count(GAP) <= 1 and GAP not in (row[0], row[-1]) for row in ids], np.bool_)
-    words = np.array([row + [NULL] * (WIDTH - len(row)) for row, fits in zip(ids, usable, strict=True) if fits], np.int32).reshape(-1, WIDTH)
+    ids = [
+        [
+            GAP if key == "..." else target.ids.get(key, NULL)
+            for part in phrase.split(" ")
+            for key in ([part] if part == "..." else target.keys(part))
+        ]
+        for phrase in phrases
+    ]
+    usable = np.array(
+        [
+            0 < len(row) < WIDTH and NULL not in row and row.count(GAP) <= 1 and GAP not in (row[0], row[-1])
+            for row in ids
+        ],
+        np.bool_,
+    )
+    words = np.array(
+        [row + [NULL] * (WIDTH - len(row)) for row, fits in zip(ids, usable, strict=True) if fits], np.int32
+    ).reshape(-1, WIDTH)
     return Candidates(offsets_of(usable), words), usable
 
 
-def _features(focused: Focused, entries: Sequence[Entry], sentences: dict[str, Array], lemmas: Sequence[_Lemmas]) -> Array:
+def _features(
+    focused: Focused, entries: Sequence[Entry], sentences: dict[str, Array], lemmas: Sequence[_Lemmas]
+) -> Array:
     source, target = focused.direction.source, focused.direction.target
     candidates, usable = _candidates(target, [entry.target for entry in entries])
     hits, patterns, rows = find_hits(focused, candidates), candidates.patterns(), np.flatnonzero(usable)
-    pairs, seen, target_counts = focused.seen.pairs[hits.occurrences], np.diff(hits.offsets), focused.target_counts(candidates)
+    pairs, seen, target_counts = (
+        focused.seen.pairs[hits.occurrences],
+        np.diff(hits.offsets),
+        focused.target_counts(candidates),
+    )
     joint, lemma_patterns = focused.estimate(candidates, seen, target_counts), lemmas[1].of(patterns)
     tries = Ragged(focused.seen.pairs, focused.seen.offsets).take(rows)
-    matched = suffixes.first_matches(lemmas[1].side, lemma_patterns, owners(tries.offsets), tries.values, focused.max_gap) >= 0
-    lemma_joint = np.diff(offsets_of(matched)[tries.offsets]) * focused.counts[rows] / focused.sizes[rows].clip(1)
-    lemma_counts = [suffixes.count(own.index, words, focused.max_gap) for own, words in zip(lemmas, (lemmas[0].of(focused.words.take(rows)), lemma_patterns), strict=True)]
+    matched = (
+        suffixes.first_matches(
+            lemmas[1].side, lemma_patterns, owners(tries.offsets), tries.values, focused.max_gap
+        )
+        >= 0
+    )
+    lemma_joint = (
+        np.diff(offsets_of(matched)[tries.offsets]) * focused.counts[rows] / focused.sizes[rows].clip(1)
+    )
+    lemma_counts = [
+        suffixes.count(own.index, words, focused.max_gap)
+        for own, words in zip(lemmas, (lemmas[0].of(focused.words.take(rows)), lemma_patterns), strict=True)
+    ]
     counts = [focused.counts[rows], target_counts, *lemma_counts]
     features = [per_group(np.add, values[pairs], hits.offsets) / (seen + 1) for values in sentences.values()]
     features += [_uniqueness(own, pairs, hits.offsets) for own in (source, target)]
-    features += [*counts, joint, lemma_joint, *(both / own.clip(1) for both, own in zip((joint, joint, lemma_joint, lemma_joint), counts, strict=True))]
-    features += [*lexical_weights(focused.direction, focused.words, patterns, rows), patterns.lengths(), focused.words.lengths()[rows]]
+    features += [
+        *counts,
+        joint,
+        lemma_joint,
+        *(
+            both / own.clip(1)
+            for both, own in zip((joint, joint, lemma_joint, lemma_joint), counts, strict=True)
+        ),
+    ]
+    features += [
+        *lexical_weights(focused.direction, focused.words, patterns, rows),
+        patterns.lengths(),
+        focused.words.lengths()[rows],
+    ]
     out = np.zeros((len(entries), len(features)))
     out[usable] = np.column_stack(features)
     return out
 
 
-def entry_features(model: Model, entries: Sequence[Entry], parse: StrPath | None = None, conllu: Sequence[Iterable[StrPath]] = ((), ())) -> Array:
+def entry_features(
+    model: Model,
+    entries: Sequence[Entry],
+    parse: StrPath | None = None,
+    conllu: Sequence[Iterable[StrPath]] = ((), ()),
+) -> Array:
     """A row per entry. The last two columns are the default ranker's score, and that as a share of its source's best."""
-    translator, sentences = model.translator(Scoring(top=20, max_occurrences=_SAMPLE)), sentence_features(model, parse)
-    lemmas = [_Lemmas(own, Tagger(paths)) for own, paths in zip(model.texts(), (conllu[0], [*conllu[1], *filter(None, [parse])]), strict=True)]
+    translator, sentences = (
+        model.translator(Scoring(top=20, max_occurrences=_SAMPLE)),
+        sentence_features(model, parse),
+    )
+    lemmas = [
+        _Lemmas(own, Tagger(paths))
+        for own, paths in zip(model.texts(), (conllu[0], [*conllu[1], *filter(None, [parse])]), strict=True)
+    ]
     blocks, done = [], 0
     for part in translator.parts(entry.source for entry in entries):
-        blocks.append(_features(translator.focus(part), entries[done : done + len(part.expressions)], sentences, lemmas))
+        blocks.append(
+            _features(translator.focus(part), entries[done : done + len(part.expressions)], sentences, lemmas)
+        )
         done += len(part.expressions)
     sources = list(dict.fromkeys(entry.source for entry in entries))
-    ranked = {source: {tuple(model.target.keys(row.target)): row.score for row in rows} for source, rows in zip(sources, model.translate_many(sources, 20), strict=True)}
-    scores = np.array([(ranked[source].get(tuple(model.target.keys(target)), 0), max(ranked[source].values(), default=1)) for source, target, _ in entries])
+    ranked = {
+        source: {tuple(model.target.keys(row.target)): row.score for row in rows}
+        for source, rows in zip(sources, model.translate_many(sources, 20), strict=True)
+    }
+    scores = np.array(
+        [
+            (ranked[source].get(tuple(model.target.keys(target)), 0), max(ranked[source].values(), default=1))
+            for source, target, _ in entries
+        ]
+    )
     return np.column_stack([np.concatenate(blocks), scores[:, 0], scores[:, 0] / scores[:, 1]])
 
 
@@ -153,12 +239,23 @@ def filter_entries(
     """
     judged = {Entry(*entry[:2]): bool(label) for entry, label in labels}
     if len(set(judged.values())) < 2:
-        held = "no labels" if not judged else f"only {'accepted' if any(judged.values()) else 'rejected'} entries"
-        raise InputError(name, f"it holds {held}, and learning needs both classes; accept some entries and reject others")
+        held = (
+            "no labels"
+            if not judged
+            else f"only {'accepted' if any(judged.values()) else 'rejected'} entries"
+        )
+        raise InputError(
+            name, f"it holds {held}, and learning needs both classes; accept some entries and reject others"
+        )
     if not all(model.settings.flags):
         raise SettingError("the features need both directions; train the model with --direction both")
     learner, wanted = forest(model.backend.resources.threads), [Entry(*entry[:2]) for entry in entries]
     features = entry_features(model, [*judged, *wanted], parse, (src_conllu, tgt_conllu))
-    learner.fit(features[: len(judged)], list(judged.values())).set_params(n_jobs=1)  # a threaded sum would vary
+    learner.fit(features[: len(judged)], list(judged.values())).set_params(
+        n_jobs=1
+    )  # a threaded sum would vary
     scores = learner.predict_proba(features)[len(judged) :, 1].tolist()
-    return [entry._replace(score=float(judged.get(entry, score))) for entry, score in zip(wanted, scores, strict=True)]
+    return [
+        entry._replace(score=float(judged.get(entry, score)))
+        for entry, score in zip(wanted, scores, strict=True)
+    ]

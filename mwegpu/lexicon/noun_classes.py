@@ -34,33 +34,54 @@ class Gender(NamedTuple):
 
 
 def parse_classes(items: Iterable[str]) -> dict[str, list[str]]:
-    classes = {name.strip(): words.replace(",", " ").split() for name, _, words in (item.partition("=") for item in items)}
+    classes = {
+        name.strip(): words.replace(",", " ").split()
+        for name, _, words in (item.partition("=") for item in items)
+    }
     if len(classes) < 2 or not all(classes.values()):
-        raise SettingError("give two classes or more, like --class m=le,un --class f=la,une; or --src-lang nl, fr or de")
+        raise SettingError(
+            "give two classes or more, like --class m=le,un --class f=la,une; or --src-lang nl, fr or de"
+        )
     return classes
 
 
-def _noun(words: Sequence[Word], at: int, capitalised: bool, functional: set[str]) -> tuple[str, float] | None:
+def _noun(
+    words: Sequence[Word], at: int, capitalised: bool, functional: set[str]
+) -> tuple[str, float] | None:
     """The noun of the determiner at `at`, and the weight of the vote."""
     following = words[at + 1 : at + 1 + _REACH]
     if words[at].upos:
         noun = next((word for word in following if word.upos not in _BETWEEN), None)
-        return (noun.lemma, 1) if words[at].upos == "DET" and noun and noun.upos == "NOUN" and "Number=Plur" not in noun.features else None
+        return (
+            (noun.lemma, 1)
+            if words[at].upos == "DET" and noun and noun.upos == "NOUN" and "Number=Plur" not in noun.features
+            else None
+        )
     for place, word in enumerate(following):
-        if not word.form[0].isalpha() or word.form.lower() in functional:
+        if not word.form[0].isalpha() or (word.form if capitalised else word.form.lower()) in functional:
             return None
         if word.form[0].isupper() or not capitalised:
             after = following[place + 1].form if place + 1 < len(following) else "."
-            return word.form, 1 if capitalised or not after[0].isalpha() or after.lower() in functional else 0.5
+            return word.form, 1 if capitalised or not after[
+                0
+            ].isalpha() or after.lower() in functional else 0.5
     return None
 
 
-def _ranked(votes: Mapping[str, Mapping[str, float]], contexts: Mapping[str, int], classes: int) -> Iterator[Gender]:
+def _ranked(
+    votes: Mapping[str, Mapping[str, float]], contexts: Mapping[str, int], classes: int
+) -> Iterator[Gender]:
     for noun in sorted(sorted(votes), key=contexts.__getitem__, reverse=True):
         tally = sorted(votes[noun].items(), key=lambda item: (-item[1], item[0]))
         tied = len(tally) > 1 and tally[0][1] - tally[1][1] < 1e-9
         confidence = (tally[0][1] + 0.5) / (sum(votes[noun].values()) + classes / 2)
-        yield Gender(noun, "" if tied else tally[0][0], confidence, contexts[noun], " ".join(f"{name}:{count:g}" for name, count in tally))
+        yield Gender(
+            noun,
+            "" if tied else tally[0][0],
+            confidence,
+            contexts[noun],
+            " ".join(f"{name}:{count:g}" for name, count in tally),
+        )
 
 
 def gender(
@@ -76,7 +97,11 @@ def gender(
 
     Without them, the preset for the language is used.
     """
-    preset = read_config(f"gender-{primary(language)}")["lexicon"]["gender"] if language and primary(language) in ("nl", "fr", "de") else {}
+    preset = (
+        read_config(f"gender-{primary(language)}")["lexicon"]["gender"]
+        if language and primary(language) in ("nl", "fr", "de")
+        else {}
+    )
     classes = classes or parse_classes(preset.get("class", ()))
     capitalised = preset.get("capitalised", False) if capitalised is None else capitalised
     voters: dict[str, list[str]] = defaultdict(list)
@@ -88,7 +113,9 @@ def gender(
     contexts: dict[str, int] = defaultdict(int)
     for words in (words for text in texts for words in read_words(text, Decoding(encoding, (language,)))):
         for at, word in enumerate(words):
-            if (names := voters.get(word.form.lower())) and (found := _noun(words, at, capitalised, functional)):
+            if (names := voters.get(word.form.lower())) and (
+                found := _noun(words, at, capitalised, functional)
+            ):
                 noun = found[0] if capitalised else found[0].lower()
                 contexts[noun] += 1
                 for name in names:

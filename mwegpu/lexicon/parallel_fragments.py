@@ -29,8 +29,11 @@ from .documents import Documents, both_ways
 
 Similarity = Callable[[Array, Array], Array]
 
-_BOUNDARY = regex.compile(r"(?<=[^\s.]{2}[.!?…][\"'»”)]?)\s+(?=[\p{Lu}\p{Lo}\d«“\"¿¡])|(?<=[。！？])(?![”」』）])|\n")
+_BOUNDARY = regex.compile(
+    r"(?<=[^\s.]{2}[.!?…][\"'»”)]?)\s+(?=[\p{Lu}\p{Lo}\d«“\"¿¡])|(?<=[。！？])(?![”」』）])|\n"
+)
 _WEIGHTS = {CONTENT: 1.0, NUMBER: 1.0, FUNCTION: 0.15, PUNCTUATION: 0.05}
+_FLAT = 0.6
 _CANDIDATE = 0.2  # the least score of two sentences that may share a fragment
 _COVERED = 0.4  # the similarity at which a word neither helps nor harms a stretch
 _FRAGMENT_WORDS = 3  # content words on each side
@@ -52,12 +55,23 @@ class _Sentences:
         filled = np.flatnonzero(encoded.lengths())
         self.corpus, self.lines, encoded = corpus, [lines[k] for k in filled], encoded.take(filled)
         self.words, places = np.unique(encoded.values.clip(max=corpus.side.size - 1), return_inverse=True)
-        self.places, self.weights = Ragged(places, encoded.offsets), np.array([_WEIGHTS[kind] for kind in corpus.classes[self.words]])
+        self.places, self.weights = (
+            Ragged(places, encoded.offsets),
+            np.array([_WEIGHTS[kind] for kind in corpus.classes[self.words]]),
+        )
 
     def coverage(self, similar: Array, other: _Sentences) -> Array:
         """[own sentences, other sentences]. similar: [own words, other words]."""
-        best = np.stack([similar[:, other.places.row(k)].max(1) for k in range(other.places.rows)], 1) * self.weights[:, None]
-        return np.stack([best[own].sum(0) / self.weights[own].sum() for own in map(self.places.row, range(self.places.rows))])
+        best = (
+            np.stack([similar[:, other.places.row(k)].max(1) for k in range(other.places.rows)], 1)
+            * self.weights[:, None]
+        )
+        return np.stack(
+            [
+                best[own].sum(0) / self.weights[own].sum()
+                for own in map(self.places.row, range(self.places.rows))
+            ]
+        )
 
     def stretch(self, places: Array, covered: Array) -> slice:
         """The run of words whose weighted coverage is highest, from one content word to another."""
@@ -69,7 +83,9 @@ class _Sentences:
 
     def spell(self, number: int, span: slice) -> str:
         assert self.corpus.tokenizer is not None
-        tokens = [token for chunk in self.lines[number].split(" ") for token in self.corpus.tokenizer.split(chunk)]
+        tokens = [
+            token for chunk in self.lines[number].split(" ") for token in self.corpus.tokenizer.split(chunk)
+        ]
         return "".join(" " * spaced + token for token, spaced in tokens[span]).strip()
 
 
@@ -77,7 +93,14 @@ def _in_pair(sides: list[_Sentences], similarity: Similarity, min_score: float) 
     source, target = sides
     rows = max(1, 2**19 // len(target.words))
     parts = np.split(source.words, range(rows, len(source.words), rows))
-    similar = np.concatenate([similarity(np.repeat(part, len(target.words)), np.tile(target.words, len(part))).reshape(len(part), -1) for part in parts])
+    similar = np.concatenate(
+        [
+            similarity(np.repeat(part, len(target.words)), np.tile(target.words, len(part))).reshape(
+                len(part), -1
+            )
+            for part in parts
+        ]
+    )
     scores, pairs = np.minimum(source.coverage(similar, target), target.coverage(similar.T, source).T), []
     while (score := float(scores.max())) >= min(_CANDIDATE, min_score) and score > 0:
         i, j = divmod(int(scores.argmax()), scores.shape[1])
@@ -85,7 +108,8 @@ def _in_pair(sides: list[_Sentences], similarity: Similarity, min_score: float) 
         pairs.append((i, j, score))
     for i, j, score in sorted(pairs):
         if score >= min_score:
-            yield Fragment(source.lines[i], target.lines[j], score, "sentence")
+            if any(map(str.isalpha, source.lines[i])):
+                yield Fragment(source.lines[i], target.lines[j], score, "sentence")
             continue
         first, second = source.places.row(i), target.places.row(j)
         cells = similar[np.ix_(first, second)]
@@ -93,9 +117,17 @@ def _in_pair(sides: list[_Sentences], similarity: Similarity, min_score: float) 
         across = target.stretch(second, cells[down].max(0, initial=0))
         down = source.stretch(first, cells[:, across].max(1, initial=0))
         if (inside := cells[down, across]).size:
-            score = min(np.average(inside.max(1), weights=source.weights[first[down]]), np.average(inside.max(0), weights=target.weights[second[across]]))
+            score = min(
+                np.average(inside.max(1), weights=source.weights[first[down]]),
+                np.average(inside.max(0), weights=target.weights[second[across]]),
+            )
             if score >= (1 + min_score) / 2:
                 yield Fragment(source.spell(i, down), target.spell(j, across), float(score), "fragment")
+
+
+def _boosted(documents: Documents) -> Similarity:
+    """Tables from few documents are flat, so middling values count for more."""
+    return lambda first, second: documents.similarity(first, second) ** _FLAT
 
 
 def _with_model(documents: Documents, model: Model) -> Similarity:
@@ -104,24 +136,41 @@ def _with_model(documents: Documents, model: Model) -> Similarity:
     if direction.back_table is None:
         raise SettingError("--model needs both directions; train it with --direction both")
     pair = [direction.table, direction.back_table]
-    ids = [np.array([known.ids.get(word, 0) for word in own.vocabulary], np.int32) for own, known in zip(documents.texts, model.texts(), strict=True)]
+    ids = [
+        np.array([known.ids.get(word, 0) for word in own.vocabulary], np.int32)
+        for own, known in zip(documents.texts, model.texts(), strict=True)
+    ]
 
     def similarity(first: Array, second: Array) -> Array:
         known = both_ways(pair, ids[0][first], ids[1][second])
-        return np.maximum(np.minimum(1.6 * np.sqrt(known), 1) * (known > 0.01), documents.similarity(first, second))
+        return np.maximum(
+            np.minimum(1.6 * np.sqrt(known), 1) * (known > 0.01), documents.similarity(first, second)
+        )
 
     return similarity
 
 
-def find_fragments(source: Corpus, target: Corpus | None, reading: Reading, model: Model | None, min_score: float, runtime: Runtime) -> Iterator[Fragment]:
+def find_fragments(
+    source: Corpus,
+    target: Corpus | None,
+    reading: Reading,
+    model: Model | None,
+    min_score: float,
+    runtime: Runtime,
+) -> Iterator[Fragment]:
     check_range("--min-score", min_score, 0, 1)
     units = list(read_documents(source, target, reading))
-    documents, found = Documents(corpus_name(source), units, reading, runtime.open()), {"sentence": 0, "fragment": 0}
-    similarity = documents.similarity if model is None else _with_model(documents, model)
+    documents, found = (
+        Documents(corpus_name(source), units, reading, runtime.open()),
+        {"sentence": 0, "fragment": 0},
+    )
+    similarity = _boosted(documents) if model is None else _with_model(documents, model)
     with progress("pairing", len(units), "documents") as advance:
         for unit, length in zip(units, documents.texts[0].side.lengths(), strict=True):
             sides = zip(documents.texts, (unit.source, unit.target), strict=True)
-            for fragment in _in_pair([_Sentences(*side) for side in sides], similarity, min_score) if length else ():
+            for fragment in (
+                _in_pair([_Sentences(*side) for side in sides], similarity, min_score) if length else ()
+            ):
                 found[fragment.kind] += 1
                 yield fragment
             advance(1)
@@ -139,4 +188,8 @@ def fragments(
     tgt_lang: str | None = None,
 ) -> list[Fragment]:
     """The documents are as for `comparable`. model: one for the same languages, whose tables then help."""
-    return list(find_fragments(source, target, Reading.of(src_lang, tgt_lang, None, columns), model, min_score, Runtime()))
+    return list(
+        find_fragments(
+            source, target, Reading.of(src_lang, tgt_lang, None, columns), model, min_score, Runtime()
+        )
+    )

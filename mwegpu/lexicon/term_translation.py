@@ -14,7 +14,18 @@ from typing import Any
 
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL, WIDTH, Array, Candidates, Ragged, Table, offsets_of, owners, ranges, slices
+from mwegpu_kernels.arrays import (
+    NULL,
+    WIDTH,
+    Array,
+    Candidates,
+    Ragged,
+    Table,
+    offsets_of,
+    owners,
+    ranges,
+    slices,
+)
 from mwegpu_kernels.host import ngrams, tables, text, wintian
 
 from ..corpus.function_words import CONTENT
@@ -59,7 +70,10 @@ class Comparer:
         self._documents, self._settings, (self._source, self._target) = documents, settings, documents.texts
         self.texts = documents.texts
         least, names = 2 if documents.report.kept >= 20 else 1, settings.method != "wintian"
-        self._terms = [find_terms(own, tagger, settings.max_length, least, names) for own, tagger in zip(documents.texts, taggers, strict=True)]
+        self._terms = [
+            find_terms(own, tagger, settings.max_length, least, names)
+            for own, tagger in zip(documents.texts, taggers, strict=True)
+        ]
         self._targets_in = self._terms[1].by_document(documents.size)
         hashes = self._hashes(self._terms[0].patterns)
         self._known = dict(zip(hashes.tolist(), range(1, len(hashes) + 1), strict=True))
@@ -71,36 +85,63 @@ class Comparer:
     @cached_property
     def _term_tables(self) -> list[Table]:
         """Over the terms of two documents or more; one of a single document can only add noise."""
-        lists = [own.by_document(self._documents.size, np.repeat(own.documents.lengths() > 1, own.documents.lengths())) for own in self._terms]
-        return translation_tables(lists, [own.patterns.rows + 1 for own in self._terms], self._documents.backend)
+        lists = [
+            own.by_document(
+                self._documents.size, np.repeat(own.documents.lengths() > 1, own.documents.lengths())
+            )
+            for own in self._terms
+        ]
+        return translation_tables(
+            lists, [own.patterns.rows + 1 for own in self._terms], self._documents.backend
+        )
 
     @cached_property
     def _network(self) -> Table:
-        lists = [own.by_document(self._documents.size, keyness(corpus, own) >= KEYNESS) for own, corpus in zip(self._terms, self._documents.texts, strict=True)]
+        lists = [
+            own.by_document(self._documents.size, keyness(corpus, own) >= KEYNESS)
+            for own, corpus in zip(self._terms, self._documents.texts, strict=True)
+        ]
         sources, targets, activity = wintian.connections(*lists)
         order = np.lexsort((targets, sources))
-        return Table(np.searchsorted(sources[order], np.arange(self._terms[0].patterns.rows + 2)), targets[order].astype(np.int32), activity[order].astype(np.float32))
+        return Table(
+            np.searchsorted(sources[order], np.arange(self._terms[0].patterns.rows + 2)),
+            targets[order].astype(np.int32),
+            activity[order].astype(np.float32),
+        )
 
     def default_terms(self) -> list[str]:
         """The source terms that are key to some document, by falling number of documents."""
         terms = self._terms[0]
-        key = per_group(np.maximum, keyness(self._source, terms), terms.documents.offsets) >= (KEYNESS if self._documents.report.kept >= 20 else -np.inf)
+        key = per_group(np.maximum, keyness(self._source, terms), terms.documents.offsets) >= (
+            KEYNESS if self._documents.report.kept >= 20 else -np.inf
+        )
         chosen = np.flatnonzero(key & (terms.documents.lengths() >= self._settings.min_documents))
-        return text.decode(self._source.spell(terms.patterns.take(chosen[np.argsort(-terms.documents.lengths()[chosen], kind="stable")])))
+        return text.decode(
+            self._source.spell(
+                terms.patterns.take(chosen[np.argsort(-terms.documents.lengths()[chosen], kind="stable")])
+            )
+        )
 
     def _explained(self, own: Ragged, others: Ragged, side: int) -> Array:
         """Per row, the mean over its content words of the best similarity to a word of the other row."""
         rows = owners(own.offsets)
         sizes = others.lengths()[rows]
         pair = (np.repeat(own.values, sizes), others.values[ranges(others.offsets[rows], sizes)])
-        best = per_group(np.maximum, self._documents.similarity(*(pair[::-1] if side else pair)), offsets_of(sizes))
+        best = per_group(
+            np.maximum, self._documents.similarity(*(pair[::-1] if side else pair)), offsets_of(sizes)
+        )
         weights = np.where(self._documents.texts[side].classes[own.values] == CONTENT, 1, 0.1)
         return per_group(np.add, best * weights, own.offsets) / per_group(np.add, weights, own.offsets)
 
-    def _scores(self, sources: Ragged, numbers: Array, targets: Array, overlap: Array, offsets: Array) -> Array:
+    def _scores(
+        self, sources: Ragged, numbers: Array, targets: Array, overlap: Array, offsets: Array
+    ) -> Array:
         """numbers, targets: each candidate's two terms, counted from 1; a source term that is not listed has 0."""
         own, theirs = sources.take(owners(offsets)), self._terms[1].patterns.take(targets - 1)
-        inflected = [per_group(np.logical_or, corpus.inflected[words.values], words.offsets) for corpus, words in ((self._source, own), (self._target, theirs))]
+        inflected = [
+            per_group(np.logical_or, corpus.inflected[words.values], words.offsets)
+            for corpus, words in ((self._source, own), (self._target, theirs))
+        ]
         features = {
             "dice": np.log(overlap),
             "em": np.log(both_ways(self._term_tables, numbers, targets) * (numbers > 0) + 1e-3),
@@ -113,23 +154,38 @@ class Comparer:
     def _rank(self, terms: Terms) -> Ranked:
         method, target_documents = self._settings.method, self._terms[1].documents.lengths()
         met = self._targets_in.take(terms.documents.values)
-        keys, joint = np.unique(owners(terms.documents.offsets)[owners(met.offsets)] << 32 | met.values, return_counts=True)
+        keys, joint = np.unique(
+            owners(terms.documents.offsets)[owners(met.offsets)] << 32 | met.values, return_counts=True
+        )
         rows, targets = keys >> 32, keys & 0xFFFFFFFF
-        numbers = np.array([self._known.get(key, 0) for key in self._hashes(terms.patterns).tolist()], np.int64)[rows]
+        numbers = np.array(
+            [self._known.get(key, 0) for key in self._hashes(terms.patterns).tolist()], np.int64
+        )[rows]
         score = dice(joint, terms.documents.lengths()[rows], target_documents[targets - 1])
         if method == "wintian":
             score = tables.lookup(self._network, numbers, targets)
         bounds = np.searchsorted(rows, np.arange(terms.patterns.rows + 1))
         chosen = falling(bounds, score)[places(bounds) < max(_SHORTLIST, self._settings.top)]
         chosen = chosen[score[chosen] > 0]
-        offsets, targets, score = np.searchsorted(rows[chosen], np.arange(len(bounds))), targets[chosen], score[chosen]
+        offsets, targets, score = (
+            np.searchsorted(rows[chosen], np.arange(len(bounds))),
+            targets[chosen],
+            score[chosen],
+        )
         if method == "combined":
             score = self._scores(terms.patterns, numbers[chosen], targets, score, offsets)
         elif method == "wintian":
             score = score / per_group(np.add, score, offsets)[owners(offsets)]
-        phrases, words = self._terms[1].patterns.take(targets - 1), np.full((len(targets), WIDTH), NULL, np.int32)
+        phrases, words = (
+            self._terms[1].patterns.take(targets - 1),
+            np.full((len(targets), WIDTH), NULL, np.int32),
+        )
         words[owners(phrases.offsets), places(phrases.offsets)] = phrases.values
-        ranked = Ranked(Candidates(offsets, words), score, joint[chosen], target_documents[targets - 1]).best_first().top(self._settings.top)
+        ranked = (
+            Ranked(Candidates(offsets, words), score, joint[chosen], target_documents[targets - 1])
+            .best_first()
+            .top(self._settings.top)
+        )
         return ranked.take(np.flatnonzero(ranked.score >= self._settings.min_score))
 
     def translate(self, terms: Iterable[str] | None) -> Iterator[Results]:
@@ -138,17 +194,46 @@ class Comparer:
         focus = searcher.find(searcher.patterns(names))
         first = focus.offsets[:-1][np.diff(focus.offsets) > 0]
         words = Ragged(self._source.side.tokens[focus.positions], focus.position_offsets).take(first)
-        found = located(Ragged(words.values, words.offsets[offsets_of(np.diff(focus.offsets) > 0)]), focus.offsets, focus.pairs)
+        found = located(
+            Ragged(words.values, words.offsets[offsets_of(np.diff(focus.offsets) > 0)]),
+            focus.offsets,
+            focus.pairs,
+        )
         word_tables = self._documents.word_tables
-        direction = Direction(self._source, self._target, word_tables[0], np.empty(0), word_tables[1], None, False, "ibm1")
-        for start, stop in slices(per_group(np.add, self._targets_in.lengths()[found.documents.values], found.documents.offsets) + 50 * _SHORTLIST, _CELLS):
-            part = Terms(found.patterns.slice(start, stop), found.documents.slice(start, stop), found.counts[:0])
-            yield tabulate(names[start:stop], direction, part.patterns, part.documents.lengths(), self._rank(part))
+        direction = Direction(
+            self._source, self._target, word_tables[0], np.empty(0), word_tables[1], None, False, "ibm1"
+        )
+        for start, stop in slices(
+            per_group(np.add, self._targets_in.lengths()[found.documents.values], found.documents.offsets)
+            + 50 * _SHORTLIST,
+            _CELLS,
+        ):
+            part = Terms(
+                found.patterns.slice(start, stop), found.documents.slice(start, stop), found.counts[:0]
+            )
+            yield tabulate(
+                names[start:stop], direction, part.patterns, part.documents.lengths(), self._rank(part)
+            )
 
 
-def open_comparer(source: Corpus, target: Corpus | None, reading: Reading, settings: Comparing, conllu: Sequence[Iterable[StrPath]], runtime: Runtime) -> Comparer:
-    documents = Documents(corpus_name(source), read_documents(source, target, reading), reading, runtime.open(), settings.reverse)
-    return Comparer(documents, settings, [Tagger(paths) for paths in (conllu[::-1] if settings.reverse else conllu)])
+def open_comparer(
+    source: Corpus,
+    target: Corpus | None,
+    reading: Reading,
+    settings: Comparing,
+    conllu: Sequence[Iterable[StrPath]],
+    runtime: Runtime,
+) -> Comparer:
+    documents = Documents(
+        corpus_name(source),
+        read_documents(source, target, reading),
+        reading,
+        runtime.open(),
+        settings.reverse,
+    )
+    return Comparer(
+        documents, settings, [Tagger(paths) for paths in (conllu[::-1] if settings.reverse else conllu)]
+    )
 
 
 def comparable(
@@ -167,5 +252,12 @@ def comparable(
 
     The documents are a file of records, two folders, or pairs of texts.
     """
-    comparer = open_comparer(source, target, Reading.of(src_lang, tgt_lang, None, columns), Comparing(**options), [src_conllu, tgt_conllu], Runtime())
+    comparer = open_comparer(
+        source,
+        target,
+        Reading.of(src_lang, tgt_lang, None, columns),
+        Comparing(**options),
+        [src_conllu, tgt_conllu],
+        Runtime(),
+    )
     return [found for results in comparer.translate(terms) for found in results.translations()]

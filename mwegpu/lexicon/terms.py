@@ -28,13 +28,18 @@ class Terms(NamedTuple):
         """Each document's terms, counted from 1. kept: a flag for each of `documents.values`."""
         documents = self.documents if kept is None else self.documents.keep(kept)
         order = np.argsort(documents.values, kind="stable")
-        return Ragged(owners(documents.offsets)[order].astype(np.int32) + 1, offsets_of(np.bincount(documents.values, minlength=size)))
+        return Ragged(
+            owners(documents.offsets)[order].astype(np.int32) + 1,
+            offsets_of(np.bincount(documents.values, minlength=size)),
+        )
 
 
 def located(patterns: Ragged, groups: Array, documents: Array) -> Terms:
     """groups, documents: each term's occurrences, as offsets into their documents."""
     keys, counts = np.unique(owners(groups) << 32 | documents, return_counts=True)
-    return Terms(patterns, Ragged(keys & 0xFFFFFFFF, np.searchsorted(keys, np.arange(patterns.rows + 1) << 32)), counts)
+    return Terms(
+        patterns, Ragged(keys & 0xFFFFFFFF, np.searchsorted(keys, np.arange(patterns.rows + 1) << 32)), counts
+    )
 
 
 def _roles(corpus: Text, tagger: Tagger, proper_nouns: bool) -> Array:
@@ -43,21 +48,46 @@ def _roles(corpus: Text, tagger: Tagger, proper_nouns: bool) -> Array:
     for number, word in enumerate(corpus.vocabulary if tagger else ()):
         tag = tagger(word).upos
         if tag and tag not in ("PUNCT", "SYM", "X") and number != NULL:
-            roles[number] = ngrams.BARRED if tag == "NUM" or (tag == "PROPN" and not proper_nouns) else ngrams.INNER if tag in _INNER_TAGS else ngrams.EDGE
+            roles[number] = (
+                ngrams.BARRED
+                if tag == "NUM" or (tag == "PROPN" and not proper_nouns)
+                else ngrams.INNER
+                if tag in _INNER_TAGS
+                else ngrams.EDGE
+            )
     return roles
 
 
 def find_terms(corpus: Text, tagger: Tagger, longest: int, least: int, proper_nouns: bool = True) -> Terms:
     """Words and sequences that pass the negative filter and the containment filter, and occur `least` times."""
     shared, roles = ngrams.shared_words(corpus.index), _roles(corpus, tagger, proper_nouns)
-    found = ngrams.Ngrams(*map(np.concatenate, zip(*(ngrams.recurring(corpus.index, shared, roles, n, least) for n in range(1, longest + 1)), strict=True)))
+    found = ngrams.Ngrams(
+        *map(
+            np.concatenate,
+            zip(
+                *(ngrams.recurring(corpus.index, shared, roles, n, least) for n in range(1, longest + 1)),
+                strict=True,
+            ),
+        )
+    )
     kept = (found.lengths == 1) | (found.nested <= _CONTAINED * found.counts) | (found.nested < 4)
-    patterns = Ragged(corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])], offsets_of(found.lengths[kept]))
+    patterns = Ragged(
+        corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])],
+        offsets_of(found.lengths[kept]),
+    )
     places = suffixes.locate(corpus.index, patterns, found.counts[kept], 1)
     return located(patterns, places.offsets, corpus.pair_of(places.values))
 
 
 def keyness(corpus: Text, terms: Terms) -> Array:
     """Per term and document, the log-likelihood ratio of its count there against the whole collection."""
-    totals, lengths = np.bincount(owners(terms.documents.offsets), terms.counts, terms.patterns.rows), corpus.side.lengths()
-    return log_likelihood_ratio(terms.counts, totals[owners(terms.documents.offsets)], lengths[terms.documents.values], float(lengths.sum()))
+    totals, lengths = (
+        np.bincount(owners(terms.documents.offsets), terms.counts, terms.patterns.rows),
+        corpus.side.lengths(),
+    )
+    return log_likelihood_ratio(
+        terms.counts,
+        totals[owners(terms.documents.offsets)],
+        lengths[terms.documents.values],
+        float(lengths.sum()),
+    )

@@ -25,16 +25,30 @@ class Coverage(NamedTuple):
     gaps: list[tuple[str, int]]  # the other types with their uncovered tokens, most frequent first
 
 
-def coverage(lexicon: StrPath | Iterable[Sequence[Any]], text: StrPath | Iterable[str], reverse: bool = False, encoding: str | None = None, language: str | None = None) -> Coverage:
+def coverage(
+    lexicon: StrPath | Iterable[Sequence[Any]],
+    text: StrPath | Iterable[str],
+    reverse: bool = False,
+    encoding: str | None = None,
+    language: str | None = None,
+) -> Coverage:
     """A token is covered if it is an entry, or stands in a multiword entry; in CoNLL-U, by its form or its lemma."""
     entries = read_lexicon(lexicon, Decoding(encoding)) if isinstance(lexicon, str | os.PathLike) else lexicon
-    phrases, seen, missed = GappedPhrases(entry[int(reverse)] for entry in entries), Counter[str](), Counter[str]()
+    phrases, seen, missed = (
+        GappedPhrases(entry[int(reverse)] for entry in entries),
+        Counter[str](),
+        Counter[str](),
+    )
     for words in read_words(text, Decoding(encoding, (language,))):
         views = {tuple(clean(word.form) for word in words), tuple(clean(word.lemma) for word in words)}
         covered = {at for tokens in views for _, places in phrases.find(tokens) for at in places}
-        keys = {at: fold(clean(word.lemma)) for at, word in enumerate(words) if any(map(str.isalpha, word.form))}
+        keys = {
+            at: fold(clean(word.lemma)) for at, word in enumerate(words) if any(map(str.isalpha, word.form))
+        }
         seen.update(keys.values())
         missed.update(key for at, key in keys.items() if at not in covered)
     if not seen:
         raise InputError(corpus_name(text), "it holds no words; name a text in the lexicon's language")
-    return Coverage(seen.total(), seen.total() - missed.total(), len(seen), len(seen) - len(missed), missed.most_common())
+    return Coverage(
+        seen.total(), seen.total() - missed.total(), len(seen), len(seen) - len(missed), missed.most_common()
+    )

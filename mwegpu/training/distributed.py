@@ -59,7 +59,10 @@ class Ranks(Cluster):
     def _send(self, value: Any, move: Callable[[Any], object]) -> None:
         """The ranks of one job trust each other, so values travel pickled, with their arrays out of band."""
         buffers: list[pickle.PickleBuffer] = []
-        parts = [memoryview(pickle.dumps(value, 5, buffer_callback=buffers.append)), *(buffer.raw() for buffer in buffers)]
+        parts = [
+            memoryview(pickle.dumps(value, 5, buffer_callback=buffers.append)),
+            *(buffer.raw() for buffer in buffers),
+        ]
         move(self._torch.tensor([len(parts)]))
         move(self._torch.tensor([len(part) for part in parts]))
         for part in parts:

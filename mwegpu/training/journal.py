@@ -24,7 +24,13 @@ _UNASKED_INTERVAL = 60.0  # seconds between checkpoints without --resume; with i
 class Journal:
     """A run is a row of stages, each of some iterations. `arrays`, on the leader, holds what stages have left."""
 
-    def __init__(self, output: store.StrPath | None = None, resume: bool = False, cluster: Cluster = ALONE, silent: bool = False) -> None:
+    def __init__(
+        self,
+        output: store.StrPath | None = None,
+        resume: bool = False,
+        cluster: Cluster = ALONE,
+        silent: bool = False,
+    ) -> None:
         self._report = log.debug if silent else log.info
         self.cluster, self._output, self._resume = cluster, output, resume
         self.arrays: dict[str, Array] = {}
@@ -35,7 +41,9 @@ class Journal:
         self._interval = math.inf if output is None else 0.0 if resume else _UNASKED_INTERVAL
         self._saved = time.monotonic()
         self._interrupted = False
-        self.folder: Path | None = store.beside(output, "work") if output is not None and cluster.leads else None
+        self.folder: Path | None = (
+            store.beside(output, "work") if output is not None and cluster.leads else None
+        )
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -116,7 +124,15 @@ class Journal:
             left = seconds * (total - iteration - 1)
             timing = f"{seconds:.2f} s" + f", about {left:.0f} s left" * (left >= 1)
             perplexity = math.exp(min(-value / max(tokens, 1), 700))
-            self._report("%s, iteration %d of %d (%s): log-likelihood %.8g, perplexity %.5g", stage, iteration + 1, total, timing, value, perplexity)
+            self._report(
+                "%s, iteration %d of %d (%s): log-likelihood %.8g, perplexity %.5g",
+                stage,
+                iteration + 1,
+                total,
+                timing,
+                value,
+                perplexity,
+            )
 
     def state(self) -> dict[str, Array]:
         """What the last finished iteration left, for the stage that it belongs to. Collective."""
@@ -126,7 +142,9 @@ class Journal:
     def step(self, stage: str, log_likelihood: float, state: Callable[[], Mapping[str, Array]]) -> None:
         """Records an iteration. Collective, and so may `state` be."""
         self.history.setdefault(stage, []).append(log_likelihood)
-        if self._interval == math.inf or not self.cluster.broadcast(time.monotonic() - self._saved >= self._interval):
+        if self._interval == math.inf or not self.cluster.broadcast(
+            time.monotonic() - self._saved >= self._interval
+        ):
             return
         arrays = prefixed(self.arrays, "done") | prefixed(state(), "state")
         meta = {"identity": self._identity, "history": self.history, "finished": self._finished}

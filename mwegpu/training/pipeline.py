@@ -25,7 +25,13 @@ SIDES = ("source", "target")
 
 
 def run(
-    source: Corpus, target: Corpus | None, reading: Reading, settings: Training, runtime: Runtime, backend: Backend, journal: Journal
+    source: Corpus,
+    target: Corpus | None,
+    reading: Reading,
+    settings: Training,
+    runtime: Runtime,
+    backend: Backend,
+    journal: Journal,
 ) -> tuple[dict[str, Any], dict[str, Array]] | None:
     """The manifest's fields and the arrays; None off the leader, and where a resumed model is finished already."""
     cluster, resources = journal.cluster, backend.resources
@@ -35,9 +41,15 @@ def run(
     def read() -> list[Side]:
         tokenizer = "pretokenized" if settings.pretokenized else settings.tokenizer
         units = read_units(source, target, reading)
-        arrays, report = read_corpus(corpus_name(source), units, tokenizer, resources.threads, resources.empty)
+        arrays, report = read_corpus(
+            corpus_name(source), units, tokenizer, resources.threads, resources.empty
+        )
         texts.extend(map(Text, arrays, reading.languages.wanted))
-        meta["corpus"] = {"pairs": len(arrays[0]["offsets"]) - 1, "kept": report.kept, "skipped": report.skipped}
+        meta["corpus"] = {
+            "pairs": len(arrays[0]["offsets"]) - 1,
+            "kept": report.kept,
+            "skipped": report.skipped,
+        }
         meta["corpus"]["warnings"] = report.warnings
         runtime.spare(_training_bytes(texts, resources.threads), "this corpus", 0)
         return [text.side for text in texts]
@@ -75,15 +87,21 @@ def _training_bytes(texts: list[Text], threads: int) -> int:
 
 
 def _describe(text: Text) -> dict[str, Any]:
-    tokenizer = "pretokenized" if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
+    tokenizer = (
+        "pretokenized" if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
+    )
     tokens = len(text.side.tokens) - len(text.side.offsets)
     return {"language": text.language, "tokenizer": tokenizer, "tokens": tokens, "words": text.side.size - 1}
 
 
 def _word_classes(texts: list[Text], arrays: dict[str, Array]) -> list[Array]:
-    classes, listed = zip(*(function_words.classify(text.vocabulary, text.counts, text.language) for text in texts), strict=True)
+    classes, listed = zip(
+        *(function_words.classify(text.vocabulary, text.counts, text.language) for text in texts), strict=True
+    )
     refined = list(classes)
     for side, direction in enumerate(("forward", "reverse")):
         if all(listed) and (table := section(arrays, f"{direction}.table")):
-            refined[side] = function_words.refine(classes[side], Table(**table), classes[1 - side])
+            refined[side] = function_words.refine(
+                texts[side].vocabulary, classes[side], Table(**table), classes[1 - side]
+            )
     return refined

@@ -32,15 +32,25 @@ def _from_model(path: StrPath) -> Weighted:
     reverse = not model.settings.flags[0]
     direction = model.direction(reverse)
     kept = np.flatnonzero(direction.table.probs >= _LEAST_PROBABILITY)
-    given, words, weights = owners(direction.table.offsets)[kept], direction.table.words[kept], direction.table.probs[kept]
+    given, words, weights = (
+        owners(direction.table.offsets)[kept],
+        direction.table.words[kept],
+        direction.table.probs[kept],
+    )
     if direction.back_table is not None:
         weights = np.minimum(weights, tables.lookup(direction.back_table, words, given))
     sources, targets = (text.spell_words() for text in model.texts())
     rows = zip(*((words, given) if reverse else (given, words)), weights.tolist(), strict=True)
-    return {(normal(sources[c]), normal(targets[e])): p for c, e, p in rows if p >= _LEAST_PROBABILITY and NULL not in (c, e)}
+    return {
+        (normal(sources[c]), normal(targets[e])): p
+        for c, e, p in rows
+        if p >= _LEAST_PROBABILITY and NULL not in (c, e)
+    }
 
 
-def read_dictionary(dictionary: StrPath | Iterable[tuple[str, str]], source: Mapping[str, int], encoding: str | None) -> Weighted:
+def read_dictionary(
+    dictionary: StrPath | Iterable[tuple[str, str]], source: Mapping[str, int], encoding: str | None
+) -> Weighted:
     """source: the source corpus's words. CC-CEDICT is turned round if they are not Chinese."""
     if not isinstance(dictionary, str | os.PathLike):
         pairs = list(dictionary)
@@ -48,7 +58,10 @@ def read_dictionary(dictionary: StrPath | Iterable[tuple[str, str]], source: Map
         return _from_model(dictionary)
     elif is_cedict(dictionary):
         chinese = 2 * sum(bool(_HAN.search(word)) for word in source) > len(source)
-        pairs = [entry[:2] if chinese else (entry.target, entry.source) for entry in read_cedict(dictionary, Decoding(encoding))]
+        pairs = [
+            entry[:2] if chinese else (entry.target, entry.source)
+            for entry in read_cedict(dictionary, Decoding(encoding))
+        ]
     else:
         pairs = [entry[:2] for entry in read_lexicon(dictionary, Decoding(encoding))]
     return {(normal(first), normal(second)): 1.0 for first, second in pairs}
@@ -58,13 +71,21 @@ def _covered(counts: Mapping[str, int], words: Iterable[str]) -> float:
     return sum(counts.get(word, 0) for word in set(words)) / max(sum(counts.values()), 1)
 
 
-def check_coverage(name: str, dictionary: Weighted, counts: tuple[Mapping[str, int], Mapping[str, int]]) -> None:
+def check_coverage(
+    name: str, dictionary: Weighted, counts: tuple[Mapping[str, int], Mapping[str, int]]
+) -> None:
     """counts: of each corpus's words."""
     columns = [{pair[side] for pair in dictionary} for side in (0, 1)]
-    shares, swapped = ([_covered(own, words) for own, words in zip(counts, order, strict=True)] for order in (columns, columns[::-1]))
+    shares, swapped = (
+        [_covered(own, words) for own, words in zip(counts, order, strict=True)]
+        for order in (columns, columns[::-1])
+    )
     summary = f"it covers {shares[0]:.0%} of the source corpus's words and {shares[1]:.0%} of the target's"
     if min(swapped) > 2 * min(shares) and min(swapped) > _USELESS:
-        raise InputError(name, f"{summary}, but {min(swapped):.0%} or more the other way round: it has the wrong direction; swap its columns, or the corpora")
+        raise InputError(
+            name,
+            f"{summary}, but {min(swapped):.0%} or more the other way round: it has the wrong direction; swap its columns, or the corpora",
+        )
     for own, words, share in zip(counts, columns, shares, strict=True):
         characters = Counter[str]()
         for word, count in own.items():
@@ -75,9 +96,15 @@ def check_coverage(name: str, dictionary: Weighted, counts: tuple[Mapping[str, i
         unknown = 1 - _covered(characters, listed)
         cause = f"{summary}, and lacks {unknown:.0%} of the Chinese characters: probably simplified against traditional script"
         if unknown > _WRONG_SCRIPT and share < 0.6 and (len(listed) > 1000 or share < _USELESS):
-            raise InputError(name, f"{cause}; use a dictionary in the corpus's script, or CC-CEDICT's own file, which has both")
+            raise InputError(
+                name,
+                f"{cause}; use a dictionary in the corpus's script, or CC-CEDICT's own file, which has both",
+            )
         if unknown > _MIXED_SCRIPT:
             log.warning("%s: %s", name, cause)
     if min(shares) < _USELESS:
-        raise InputError(name, f"{summary}; probably it is for other languages, or lists inflected forms where the corpora have lemmas")
+        raise InputError(
+            name,
+            f"{summary}; probably it is for other languages, or lists inflected forms where the corpora have lemmas",
+        )
     log.info("%s: %s", name, summary)

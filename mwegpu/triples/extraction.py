@@ -21,7 +21,11 @@ from ..formats.text import Decoding, read_lines
 Triple = tuple[str, str, str]  # head, relation, dependent
 
 _VERBS, _NOUNS = "VERB,VV,VE,VB", "NOUN,NN"  # universal tags, and those of the Penn treebanks
-DEFAULT_RELATIONS = (f"VO=obj,dobj/{_VERBS}/{_NOUNS}", f"AN=amod/{_NOUNS}/ADJ,JJ,VA", f"AV=advmod/{_VERBS}/ADV,AD,RB")
+DEFAULT_RELATIONS = (
+    f"VO=obj,dobj/{_VERBS}/{_NOUNS}",
+    f"AN=amod/{_NOUNS}/ADJ,JJ,VA",
+    f"AV=advmod/{_VERBS}/ADV,AD,RB",
+)
 
 
 class Relation(NamedTuple):
@@ -37,18 +41,27 @@ class Relation(NamedTuple):
         """`NAME=LABELS/HEAD TAGS/DEPENDENT TAGS`, each a list with commas; the tags may be left out."""
         match = re.fullmatch(r"\s*(\w+)\s*=([^/]*(?:/[^/]*){0,2})", text)
         if not match:
-            raise SettingError(f"--relation {text} is not NAME=LABELS/HEAD TAGS/DEPENDENT TAGS; write it like SV=nsubj/VERB/NOUN")
-        return cls(match[1].upper(), *(frozenset(part.replace(",", " ").split()) for part in match[2].split("/")))
+            raise SettingError(
+                f"--relation {text} is not NAME=LABELS/HEAD TAGS/DEPENDENT TAGS; write it like SV=nsubj/VERB/NOUN"
+            )
+        return cls(
+            match[1].upper(), *(frozenset(part.replace(",", " ").split()) for part in match[2].split("/"))
+        )
 
     def holds(self, head: Word, dependent: Word) -> bool:
         if dependent.relation not in self.labels and dependent.relation.partition(":")[0] not in self.labels:
             return False
-        return all(not tags or word.upos in tags or word.upos == "_" for word, tags in ((head, self.head_tags), (dependent, self.dependent_tags)))
+        return all(
+            not tags or word.upos in tags or word.upos == "_"
+            for word, tags in ((head, self.head_tags), (dependent, self.dependent_tags))
+        )
 
 
 def relations_of(extra: Iterable[str | Relation] = ()) -> list[Relation]:
     """The paper's three, and the user's. One with the name of another replaces it."""
-    parsed = [item if isinstance(item, Relation) else Relation.parse(item) for item in (*DEFAULT_RELATIONS, *extra)]
+    parsed = [
+        item if isinstance(item, Relation) else Relation.parse(item) for item in (*DEFAULT_RELATIONS, *extra)
+    ]
     return list({relation.name: relation for relation in parsed}.values())
 
 
@@ -57,7 +70,9 @@ def normal(word: str) -> str:
     return " ".join(clean(word).lower().split())
 
 
-def sentence_triples(words: Sequence[Word], relations: Sequence[Relation], particles: bool = False) -> Iterator[Triple]:
+def sentence_triples(
+    words: Sequence[Word], relations: Sequence[Relation], particles: bool = False
+) -> Iterator[Triple]:
     """particles: a phrasal verb keeps its particle, as in `give up`."""
     lemmas = [normal(word.lemma) for word in words]
     for word in words if particles else ():
@@ -73,16 +88,27 @@ def _parsed(lines: Iterable[str], pipeline: str) -> Iterator[list[Word]]:
     try:
         import spacy
     except ImportError:
-        raise SettingError("--spacy needs spaCy; run `pip install spacy`, and install a pipeline for the language") from None
+        raise SettingError(
+            "--spacy needs spaCy; run `pip install spacy`, and install a pipeline for the language"
+        ) from None
     try:
         parser = spacy.load(pipeline)
     except (OSError, ValueError) as error:
-        raise SettingError(f"the spaCy pipeline {pipeline} cannot be loaded ({str(error)[:120]}); install it, or name its folder") from None
+        raise SettingError(
+            f"the spaCy pipeline {pipeline} cannot be loaded ({str(error)[:120]}); install it, or name its folder"
+        ) from None
     for document in parser.pipe(line[: parser.max_length] for line in lines if line.strip()):
         if not document.has_annotation("DEP"):
             raise SettingError(f"the spaCy pipeline {pipeline} has no dependency parser; name one that has")
         yield [
-            Word(token.text, token.lemma_ or token.text, token.pos_ or "_", str(token.morph), 0 if token.head == token else token.head.i + 1, token.dep_)
+            Word(
+                token.text,
+                token.lemma_ or token.text,
+                token.pos_ or "_",
+                str(token.morph),
+                0 if token.head == token else token.head.i + 1,
+                token.dep_,
+            )
             for token in document
         ]
 
@@ -98,17 +124,35 @@ def table_triples(stream: Stream, decoding: Decoding) -> Iterator[tuple[Triple, 
 
 
 def extract(
-    *paths: StrPath, relations: Iterable[str | Relation] = (), particles: bool = False, spacy: str | None = None, encoding: str | None = None
+    *paths: StrPath,
+    relations: Iterable[str | Relation] = (),
+    particles: bool = False,
+    spacy: str | None = None,
+    encoding: str | None = None,
 ) -> Counter[Triple]:
     """The triples of files or folders, with their counts. relations: more, beside VO, AN and AV."""
     counts, wanted, decoding = Counter[Triple](), relations_of(relations), Decoding(encoding)
     for path in paths:
-        inside = sorted(file for file in Path(path).rglob("*") if re.search(r"^[^.].*\.(conllu?|tsv)(\.\w+)?$", file.name)) if os.path.isdir(path) else [path]
+        inside = (
+            sorted(
+                file
+                for file in Path(path).rglob("*")
+                if re.search(r"^[^.].*\.(conllu?|tsv)(\.\w+)?$", file.name)
+            )
+            if os.path.isdir(path)
+            else [path]
+        )
         for file in inside:
             with open_stream(file) as stream:
                 if conllu.looks_like(stream) or spacy:
-                    sentences = _parsed(read_lines(stream, decoding), spacy) if spacy and not conllu.looks_like(stream) else conllu.read_stream(stream, decoding)
-                    counts.update(triple for words in sentences for triple in sentence_triples(words, wanted, particles))
+                    sentences = (
+                        _parsed(read_lines(stream, decoding), spacy)
+                        if spacy and not conllu.looks_like(stream)
+                        else conllu.read_stream(stream, decoding)
+                    )
+                    counts.update(
+                        triple for words in sentences for triple in sentence_triples(words, wanted, particles)
+                    )
                     continue
                 for (head, relation, dependent), count in table_triples(stream, decoding):
                     counts[normal(head), relation.upper(), normal(dependent)] += count

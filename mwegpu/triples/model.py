@@ -49,47 +49,102 @@ class TripleModel:
         store.save(path, KIND, self.meta, self.arrays)
 
     def dictionary(self, reverse: bool = False) -> Ragged:
-        return Ragged(self.arrays[f"{DIRECTIONS[reverse]}.words"], self.arrays[f"{DIRECTIONS[reverse]}.offsets"])
+        return Ragged(
+            self.arrays[f"{DIRECTIONS[reverse]}.words"], self.arrays[f"{DIRECTIONS[reverse]}.offsets"]
+        )
 
     def word_translations(self, word: str, reverse: bool = False) -> list[str]:
         """What the dictionary proposes."""
         number = self.databases[reverse].ids.get(normal(word))
-        return [] if number is None else [self.databases[not reverse].vocabulary[other] for other in self.dictionary(reverse).row(number)]
+        return (
+            []
+            if number is None
+            else [
+                self.databases[not reverse].vocabulary[other]
+                for other in self.dictionary(reverse).row(number)
+            ]
+        )
 
     def _best(self, triples: Triples, top: int, method: str, reverse: bool) -> tuple[Array, Array]:
         target, tables = self.databases[not reverse], self.arrays[f"{DIRECTIONS[reverse]}.tables"]
         if method != "em":
-            tables = self.arrays[f"{DIRECTIONS[reverse]}.similarity"] + np.float32(_LEAST_SIMILARITY) if method == "similarity" else np.ones_like(tables)
-        return best_candidates(triples, self.dictionary(reverse), target.word_model() if method == "frequency" else target.language_model, tables, top)
+            tables = (
+                self.arrays[f"{DIRECTIONS[reverse]}.similarity"] + np.float32(_LEAST_SIMILARITY)
+                if method == "similarity"
+                else np.ones_like(tables)
+            )
+        return best_candidates(
+            triples,
+            self.dictionary(reverse),
+            target.word_model() if method == "frequency" else target.language_model,
+            tables,
+            top,
+        )
 
     def _obstacle(self, triple: Triple, reverse: bool) -> str:
         if triple[1].upper() not in self.relations:
             return f"unknown relation; the model has {', '.join(self.relations)}"
         ids, offsets = self.databases[reverse].ids, self.dictionary(reverse).offsets
         numbers = {"head": ids.get(normal(triple[0])), "dependent": ids.get(normal(triple[2]))}
-        missing = [role for role, number in numbers.items() if number is None or offsets[number] == offsets[number + 1]]
+        missing = [
+            role
+            for role, number in numbers.items()
+            if number is None or offsets[number] == offsets[number + 1]
+        ]
         return f"not in the dictionary: {' and '.join(missing)}" if missing else ""
 
-    def translate_many(self, triples: Iterable[Triple], top: int = 3, method: str = "em", reverse: bool = False) -> Iterator[list[TripleTranslation]]:
+    def translate_many(
+        self, triples: Iterable[Triple], top: int = 3, method: str = "em", reverse: bool = False
+    ) -> Iterator[list[TripleTranslation]]:
         """For each triple, in order, its best translations; or one row of rank 0 with the reason."""
         check_choice("--method", method, METHODS)
         check_range("--top", top, 1, 100_000)
-        ids, names, stream = self.databases[reverse].ids, self.databases[not reverse].vocabulary, iter(triples)
+        ids, names, stream = (
+            self.databases[reverse].ids,
+            self.databases[not reverse].vocabulary,
+            iter(triples),
+        )
         while block := list(islice(stream, 1 + 200_000 // top)):
             reasons = [self._obstacle(triple, reverse) for triple in block]
-            coded = [(ids[normal(h)], self.relations.index(r.upper()), ids[normal(d)]) for (h, r, d), reason in zip(block, reasons, strict=True) if not reason]
-            words, scores = self._best(Triples(*np.array(coded, np.int32).reshape(-1, 3).T.copy()), top, method, reverse)
+            coded = [
+                (ids[normal(h)], self.relations.index(r.upper()), ids[normal(d)])
+                for (h, r, d), reason in zip(block, reasons, strict=True)
+                if not reason
+            ]
+            words, scores = self._best(
+                Triples(*np.array(coded, np.int32).reshape(-1, 3).T.copy()), top, method, reverse
+            )
             answers = zip(words.tolist(), scores.tolist(), strict=True)
             for triple, reason in zip(block, reasons, strict=True):
                 ranked = () if reason else enumerate(zip(*next(answers), strict=True), 1)
-                found = [TripleTranslation(*triple, rank, names[pair[0]], names[pair[1]], score) for rank, (pair, score) in ranked if score > 0]
-                yield found or [TripleTranslation(*triple, 0, "", "", 0.0, reason or "no candidate has any probability")]
+                found = [
+                    TripleTranslation(*triple, rank, names[pair[0]], names[pair[1]], score)
+                    for rank, (pair, score) in ranked
+                    if score > 0
+                ]
+                yield found or [
+                    TripleTranslation(*triple, 0, "", "", 0.0, reason or "no candidate has any probability")
+                ]
 
-    def translate(self, head: str, relation: str, dependent: str, top: int = 3, method: str = "em", reverse: bool = False) -> list[TripleTranslation]:
+    def translate(
+        self,
+        head: str,
+        relation: str,
+        dependent: str,
+        top: int = 3,
+        method: str = "em",
+        reverse: bool = False,
+    ) -> list[TripleTranslation]:
         """The best translations first; none if there is none."""
-        return [row for row in next(self.translate_many([(head, relation, dependent)], top, method, reverse)) if row.rank]
+        return [
+            row
+            for row in next(self.translate_many([(head, relation, dependent)], top, method, reverse))
+            if row.rank
+        ]
 
-    def collocation_rows(self, top: int | None, min_llr: float, min_count: int, both: bool, method: str, reverse: bool) -> Rows:
+    def collocation_rows(
+        self, top: int | None, min_llr: float, min_count: int, both: bool, method: str, reverse: bool
+    ) -> Rows:
         check_choice("--method", method, METHODS)
         check_range("--top", 1 if top is None else top, 1)
         source, target = self.databases[reverse], self.databases[not reverse]
@@ -101,10 +156,22 @@ class TripleModel:
         there = Triples(words[:, 0, 0].copy(), own.relations, words[:, 0, 1].copy())
         back, back_scores = self._best(there, 1, method, not reverse)
         seen = target.find(there)
-        their_ratios, their_counts = (np.where(seen >= 0, values[seen], 0) for values in (target.log_likelihood_ratios(), target.counts))
-        kept = (scores[:, 0] > 0) & (back_scores[:, 0] > 0) & (back[:, 0, 0] == own.heads) & (back[:, 0, 1] == own.dependents)
-        kept = np.flatnonzero(kept & ((their_ratios >= min_llr) & (their_counts >= min_count) | (not both)))[:top]
-        parts = [[text.take(database.words, column[kept]) for column in triples[::2]] for database, triples in ((source, own), (target, there))]
+        their_ratios, their_counts = (
+            np.where(seen >= 0, values[seen], 0) for values in (target.log_likelihood_ratios(), target.counts)
+        )
+        kept = (
+            (scores[:, 0] > 0)
+            & (back_scores[:, 0] > 0)
+            & (back[:, 0, 0] == own.heads)
+            & (back[:, 0, 1] == own.dependents)
+        )
+        kept = np.flatnonzero(kept & ((their_ratios >= min_llr) & (their_counts >= min_count) | (not both)))[
+            :top
+        ]
+        parts = [
+            [text.take(database.words, column[kept]) for column in triples[::2]]
+            for database, triples in ((source, own), (target, there))
+        ]
         return {
             "source": text.paste(parts[0], [" ", ""]),
             "rank": np.ones(len(kept), np.int64),
@@ -122,7 +189,14 @@ class TripleModel:
         }
 
     def collocations(
-        self, top: int | None = None, *, min_llr: float = 6.63, min_count: int = 2, both: bool = False, method: str = "em", reverse: bool = False
+        self,
+        top: int | None = None,
+        *,
+        min_llr: float = 6.63,
+        min_count: int = 2,
+        both: bool = False,
+        method: str = "em",
+        reverse: bool = False,
     ) -> list[dict[str, Any]]:
         """By falling log-likelihood ratio, those that are the best translation of their own best translation.
 

@@ -57,24 +57,43 @@ def _word_counts(counts: Mapping[Triple, int]) -> Counter[str]:
     return words
 
 
-def build(corpora: list[Mapping[Triple, int]], dictionary: Weighted, name: str) -> tuple[list[str], dict[str, Array]]:
+def build(
+    corpora: list[Mapping[Triple, int]], dictionary: Weighted, name: str
+) -> tuple[list[str], dict[str, Array]]:
     """The relations, and the arrays of both databases and of the dictionary in both directions."""
     relations = sorted({triple[1] for counts in corpora for triple in counts})
     words = (_word_counts(corpora[0]), _word_counts(corpora[1]))
     check_coverage(name, dictionary, words)
-    databases = [Database.of(counts, sorted({*words[side], *(pair[side] for pair in dictionary)}), relations) for side, counts in enumerate(corpora)]
-    ids = [np.array([database.ids[pair[side]] for pair in dictionary], np.int32) for side, database in enumerate(databases)]
+    databases = [
+        Database.of(counts, sorted({*words[side], *(pair[side] for pair in dictionary)}), relations)
+        for side, counts in enumerate(corpora)
+    ]
+    ids = [
+        np.array([database.ids[pair[side]] for pair in dictionary], np.int32)
+        for side, database in enumerate(databases)
+    ]
     arrays, weights = {}, np.array(list(dictionary.values()))
     for side, database in enumerate(databases):
         order = np.lexsort((ids[1 - side], ids[side]))
         start = weights / np.bincount(ids[1 - side], weights)[ids[1 - side]]
-        entries = {"words": ids[1 - side][order], "offsets": np.searchsorted(ids[side][order], np.arange(database.shape[0] + 1)), "start": start[order].astype(np.float32)}
+        entries = {
+            "words": ids[1 - side][order],
+            "offsets": np.searchsorted(ids[side][order], np.arange(database.shape[0] + 1)),
+            "start": start[order].astype(np.float32),
+        }
         arrays |= prefixed(database.arrays, SIDES[side]) | prefixed(entries, DIRECTIONS[side])
     return relations, arrays
 
 
 def _estimate(
-    direction: str, source: Database, target: Database, entries: dict[str, Array], settings: Settings, backend: Backend, room: int, journal: Journal
+    direction: str,
+    source: Database,
+    target: Database,
+    entries: dict[str, Array],
+    settings: Settings,
+    backend: Backend,
+    room: int,
+    journal: Journal,
 ) -> None:
     """Leaves the direction's `tables`, and its half of the `shared` information."""
     import torch
@@ -82,22 +101,36 @@ def _estimate(
     from mwegpu_kernels.torch_ops.device import get, put
     from mwegpu_kernels.torch_ops.triples import Chunk, TripleEm, log_likelihood
 
-    stage, cluster, dictionary = f"triples {direction}", journal.cluster, Ragged(entries["words"], entries["offsets"])
+    stage, cluster, dictionary = (
+        f"triples {direction}",
+        journal.cluster,
+        Ragged(entries["words"], entries["offsets"]),
+    )
     device = torch.device(backend.device)
     if journal.finished(stage):
         return
     mine = np.arange(cluster.rank, len(source.counts), cluster.size)
-    triples, information, informative = Triples(*(column[mine] for column in source.triples)), source.information()[mine], target.information() > 0
+    triples, information, informative = (
+        Triples(*(column[mine] for column in source.triples)),
+        source.information()[mine],
+        target.information() > 0,
+    )
     shared = np.zeros((2, len(dictionary.values)))
 
     def chunks() -> Iterator[Chunk]:
         for seen in seen_candidates(triples, dictionary, target.language_model, room):
-            span, rows = slice(seen.start, seen.start + len(seen.lengths)), np.repeat(np.arange(len(seen.lengths)), seen.lengths)
+            span, rows = (
+                slice(seen.start, seen.start + len(seen.lengths)),
+                np.repeat(np.arange(len(seen.lengths)), seen.lengths),
+            )
             for side, own in enumerate(seen[2:4]):
                 keys = np.sort((rows << 32 | own)[informative[seen.targets]])
                 keys = keys[np.diff(keys, prepend=-1) > 0]
                 shared[side] += np.bincount(keys & 0xFFFFFFFF, information[span][keys >> 32], shared.shape[1])
-            arrays = [*(source.rows(words[span], triples.relations[span]) for words in triples[::2]), source.counts[mine[span]].astype(np.float32)]
+            arrays = [
+                *(source.rows(words[span], triples.relations[span]) for words in triples[::2]),
+                source.counts[mine[span]].astype(np.float32),
+            ]
             arrays += [*seen[1:4], target.language_model.corrections[seen.targets].astype(np.float32)]
             yield Chunk(*map(backend.resources.keep, arrays))
 
@@ -114,49 +147,100 @@ def _estimate(
 def _similarities(databases: list[Database], arrays: dict[str, Array]) -> None:
     """Replaces each direction's `shared` by its `similarity`."""
     halves = [arrays.pop(f"{direction}.shared") for direction in DIRECTIONS]
-    totals = [np.stack([np.bincount(words, own.information(), own.shape[0]) for words in own.triples[::2]]) for own in databases]
+    totals = [
+        np.stack([np.bincount(words, own.information(), own.shape[0]) for words in own.triples[::2]])
+        for own in databases
+    ]
     for side, direction in enumerate(DIRECTIONS):
         sources, targets = owners(arrays[f"{direction}.offsets"]), arrays[f"{direction}.words"]
         both = halves[side].copy()
         both[:, np.lexsort((sources, targets))] += halves[1 - side]
-        arrays[f"{direction}.similarity"] = (both / (totals[side][:, sources] + totals[1 - side][:, targets]).clip(1e-9)).astype(np.float32)
+        arrays[f"{direction}.similarity"] = (
+            both / (totals[side][:, sources] + totals[1 - side][:, targets]).clip(1e-9)
+        ).astype(np.float32)
 
 
 def train_on(
-    sources: tuple[Source, Source], dictionary: store.StrPath | Iterable[tuple[str, str]], settings: Settings, languages: tuple[str | None, str | None],
-    encoding: str | None, runtime: Runtime, output: store.StrPath | None, resume: bool, cluster: Cluster = ALONE,
+    sources: tuple[Source, Source],
+    dictionary: store.StrPath | Iterable[tuple[str, str]],
+    settings: Settings,
+    languages: tuple[str | None, str | None],
+    encoding: str | None,
+    runtime: Runtime,
+    output: store.StrPath | None,
+    resume: bool,
+    cluster: Cluster = ALONE,
 ) -> TripleModel | None:
     """None off the leader, and where `output` was finished already."""
     if resume and output is None:
         raise SettingError("resume needs the output folder of the earlier run; pass output=")
-    codes = [from_flag(flag, code) for flag, code in zip(("--src-lang", "--tgt-lang"), languages, strict=True)]
+    codes = [
+        from_flag(flag, code) for flag, code in zip(("--src-lang", "--tgt-lang"), languages, strict=True)
+    ]
     journal = Journal(output, resume, cluster)
-    backend = Runtime("torch", runtime.device or ("cpu" if runtime.backend == "cpu" else None), runtime.threads, runtime.memory).open(journal.folder)
+    backend = Runtime(
+        "torch",
+        runtime.device or ("cpu" if runtime.backend == "cpu" else None),
+        runtime.threads,
+        runtime.memory,
+    ).open(journal.folder)
 
     def read() -> tuple[list[str], dict[str, Array]]:
-        corpora = [own if isinstance(own, Mapping) else extract(own, relations=settings.relations, particles=settings.particles, encoding=encoding) for own in sources]
+        corpora = [
+            own
+            if isinstance(own, Mapping)
+            else extract(own, relations=settings.relations, particles=settings.particles, encoding=encoding)
+            for own in sources
+        ]
         for own, counts in zip(sources, corpora, strict=True):
             if not counts:
-                raise InputError("the triples" if isinstance(own, Mapping) else os.fspath(own), "it holds no triples; check its dependency labels and tags against --relation")
+                raise InputError(
+                    "the triples" if isinstance(own, Mapping) else os.fspath(own),
+                    "it holds no triples; check its dependency labels and tags against --relation",
+                )
         name = os.fspath(dictionary) if isinstance(dictionary, str | os.PathLike) else "the dictionary"
         return build(corpora, read_dictionary(dictionary, _word_counts(corpora[0]), encoding), name)
 
     with journal.running():
         relations, arrays = cluster.lead(read)
         databases = [Database(section(arrays, side), len(relations)) for side in SIDES]
-        spare = runtime.spare(_BYTES_PER_TRIPLE * sum(len(own.counts) for own in databases), "these corpora", 2**29)
-        identity = {f"--{name}": list(value) if isinstance(value, tuple) else value for name, value in asdict(settings).items()}
-        if not journal.begin(lambda: identity | {"the corpora or the dictionary": store.fingerprint([arrays])}, "torch"):
+        spare = runtime.spare(
+            _BYTES_PER_TRIPLE * sum(len(own.counts) for own in databases), "these corpora", 2**29
+        )
+        identity = {
+            f"--{name}": list(value) if isinstance(value, tuple) else value
+            for name, value in asdict(settings).items()
+        }
+        if not journal.begin(
+            lambda: identity | {"the corpora or the dictionary": store.fingerprint([arrays])}, "torch"
+        ):
             return None
         for side, direction in enumerate(DIRECTIONS):
             room = max(1000, min(spare // _BYTES_PER_CANDIDATE, 2**22))
-            _estimate(direction, databases[side], databases[1 - side], section(arrays, direction), settings, backend, room, journal)
+            _estimate(
+                direction,
+                databases[side],
+                databases[1 - side],
+                section(arrays, direction),
+                settings,
+                backend,
+                room,
+                journal,
+            )
         model = None
         if cluster.leads:
             arrays |= journal.arrays
             _similarities(databases, arrays)
-            meta = {"settings": asdict(settings), "relations": relations, "log_likelihood": journal.history, "identity": journal.identity}
-            meta |= {side: {"language": code, "triples": len(own.counts), "words": own.shape[0]} for side, code, own in zip(SIDES, codes, databases, strict=True)}
+            meta = {
+                "settings": asdict(settings),
+                "relations": relations,
+                "log_likelihood": journal.history,
+                "identity": journal.identity,
+            }
+            meta |= {
+                side: {"language": code, "triples": len(own.counts), "words": own.shape[0]}
+                for side, code, own in zip(SIDES, codes, databases, strict=True)
+            }
             model = TripleModel(meta, arrays)
         if output is not None:
             cluster.lead(lambda: model and store.save(output, KIND, model.meta, model.arrays))
@@ -185,5 +269,10 @@ def train(
 
     dictionary: a word list, CC-CEDICT, a model folder from `mwegpu.train`, or pairs of words.
     """
-    settings, runtime = Settings(iterations, smoothing, particles, tuple(relations)), Runtime("auto", device, threads, memory)
-    return train_on((source, target), dictionary, settings, (src_lang, tgt_lang), encoding, runtime, output, resume) or load(output or "")
+    settings, runtime = (
+        Settings(iterations, smoothing, particles, tuple(relations)),
+        Runtime("auto", device, threads, memory),
+    )
+    return train_on(
+        (source, target), dictionary, settings, (src_lang, tgt_lang), encoding, runtime, output, resume
+    ) or load(output or "")

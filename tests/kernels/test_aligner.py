@@ -23,8 +23,13 @@ def setup(backend, seed, kind, shapes, directions=(True, True), null=0.2):
     listed[np.ix_(words, words)] = rng.random((6, 6)) < rng.random((6, 1))
     listed[0, words] = listed[words[1:], 0] = True
     slots = np.where(listed, listed.cumsum().reshape(listed.shape) - 1, listed.sum())
-    probs, jumps = (0.01 + rng.random((listed.sum() + 1, 2)) ** 3).astype(np.float32), (0.05 + rng.random((2, JUMPS))).astype(np.float32)
-    parameters = Parameters(kind, directions, probs, np.float32([null, null / 2]), np.float32([4, 1.5]), jumps)
+    probs, jumps = (
+        (0.01 + rng.random((listed.sum() + 1, 2)) ** 3).astype(np.float32),
+        (0.05 + rng.random((2, JUMPS))).astype(np.float32),
+    )
+    parameters = Parameters(
+        kind, directions, probs, np.float32([null, null / 2]), np.float32([4, 1.5]), jumps
+    )
     pairs = [[rng.choice([*words, SIZE], length).tolist() for length in shape] for shape in shapes]
     aligner = backend.aligner(Ragged(listed.nonzero()[1].astype(np.int32), offsets_of(listed[:SIZE].sum(1))))
     return aligner, [side(own, SIZE) for own in zip(*pairs, strict=True)], parameters, pairs, slots
@@ -39,7 +44,9 @@ def check(backend, seed, kind, shapes, directions, agree, null=0.2):
         for way in np.flatnonzero(directions) if source else ():
             cells, view = (own.T, grid[1].T) if way else (own, grid[0])
             emissions = parameters.probs[cells, way].T[1:].tolist()
-            total, posteriors, moves = enumerate_alignments(kind, *(values[way].tolist() for values in parameters[3:6]), emissions)
+            total, posteriors, moves = enumerate_alignments(
+                kind, *(values[way].tolist() for values in parameters[3:6]), emissions
+            )
             assert scores[number, way] == pytest.approx(math.log(total), abs=1e-4)
             for (i, j), p in posteriors.items():
                 view[i, j] = p
@@ -47,8 +54,12 @@ def check(backend, seed, kind, shapes, directions, agree, null=0.2):
             jumps[way, list(moves)] += list(moves.values())
         found = unpack(links.row(number))
         assert np.allclose(found[2:4], grid[:, found.source + 1, found.target + 1], atol=1e-4)
-        assert set(zip(*np.nonzero(grid[:, 1:, 1:].max(0) > 0.021), strict=True)) <= set(zip(*found[:2], strict=True))
-        assert np.allclose(found.forward[found.forward_best], grid[0].max(0)[found.target + 1][found.forward_best], atol=1e-4)
+        assert set(zip(*np.nonzero(grid[:, 1:, 1:].max(0) > 0.021), strict=True)) <= set(
+            zip(*found[:2], strict=True)
+        )
+        assert np.allclose(
+            found.forward[found.forward_best], grid[0].max(0)[found.target + 1][found.forward_best], atol=1e-4
+        )
         if agree:
             grid[:, 1:, 1:] = grid[0, 1:, 1:] * grid[1, 1:, 1:]
         np.add.at(expected, own, grid.transpose(1, 2, 0))
@@ -62,7 +73,11 @@ def check(backend, seed, kind, shapes, directions, agree, null=0.2):
 
 @pytest.mark.parametrize("kind", [UNIFORM, DIAGONAL, HMM])
 @settings(max_examples=8)
-@given(st.integers(0, 10**6), st.lists(st.tuples(st.integers(1, 4), st.integers(1, 4)), min_size=1, max_size=20), st.booleans())
+@given(
+    st.integers(0, 10**6),
+    st.lists(st.tuples(st.integers(1, 4), st.integers(1, 4)), min_size=1, max_size=20),
+    st.booleans(),
+)
 def test_both_directions(backend, kind, seed, shapes, agree):
     check(backend, seed, kind, [*shapes, (0, 0)], (True, True), agree)
 

@@ -34,23 +34,37 @@ def phrase_table(corpus, longest):
 
     def lexical(table, given, generated, links):
         def w(f, e):
-            return table[f, e] / sum(count for (a, b), count in table.items() if a == f and (f is not None or b is not None))
+            return table[f, e] / sum(
+                count for (a, b), count in table.items() if a == f and (f is not None or b is not None)
+            )
 
         partners = [[given[i] for i, k in links if k == j] or [None] for j in range(len(generated))]
-        return math.prod(sum(w(f, e) for f in own) / len(own) for e, own in zip(generated, partners, strict=True))
+        return math.prod(
+            sum(w(f, e) for f in own) / len(own) for e, own in zip(generated, partners, strict=True)
+        )
 
     found = defaultdict(Counter)
     for source, target, links in corpus:
-        for a, b, c, d in product(range(len(source)), range(1, len(source) + 1), range(len(target)), range(1, len(target) + 1)):
+        for a, b, c, d in product(
+            range(len(source)), range(1, len(source) + 1), range(len(target)), range(1, len(target) + 1)
+        ):
             inside = sorted((i - a, j - c) for i, j in links if a <= i < b and c <= j < d)
             if inside and b - a <= longest >= d - c and all((a <= i < b) == (c <= j < d) for i, j in links):
                 found[tuple(source[a:b]), tuple(target[c:d])][tuple(inside)] += 1
     table = {}
     for (f, e), ways in found.items():
-        counts = [sum(other.total() for key, other in found.items() if key[side] == own) for side, own in ((1, e), (0, f))]
+        counts = [
+            sum(other.total() for key, other in found.items() if key[side] == own)
+            for side, own in ((1, e), (0, f))
+        ]
         table[f, e] = {
             links: (
-                [ways.total() / counts[0], lexical(words[1], e, f, [link[::-1] for link in links]), ways.total() / counts[1], lexical(words[0], f, e, links)],
+                [
+                    ways.total() / counts[0],
+                    lexical(words[1], e, f, [link[::-1] for link in links]),
+                    ways.total() / counts[1],
+                    lexical(words[0], f, e, links),
+                ],
                 [*counts, ways.total()],
             )
             for links, count in ways.items()

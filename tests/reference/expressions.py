@@ -42,13 +42,19 @@ def subsequences(occurrences, words, needs, most, max_gap):
     wf, support = defaultdict(float), Counter()
     for target, shares in occurrences:
         chosen = [word in words for word in target]
-        marked = [j for j, word in enumerate(target) if chosen[j] or sum(chosen[max(j - 1, 0) : j + 2]) >= needs[word]]
+        marked = [
+            j
+            for j, word in enumerate(target)
+            if chosen[j] or sum(chosen[max(j - 1, 0) : j + 2]) >= needs[word]
+        ]
         marked = sorted(sorted(marked, key=lambda j: -shares[j])[:most])
         weights, forms = defaultdict(float), set()
         for size in range(1, len(marked) + 1):
             for picked in combinations(marked, size):
                 sequence = tuple(target[j] for j in picked)
-                weights[sequence] = max(weights[sequence], math.prod(1 - shares[j] for j in marked if j not in picked))
+                weights[sequence] = max(
+                    weights[sequence], math.prod(1 - shares[j] for j in marked if j not in picked)
+                )
                 gaps = [k for k in range(1, size) if picked[k] > picked[k - 1] + 1]
                 if not gaps:
                     forms.add(sequence)
@@ -69,11 +75,21 @@ def _proposals(logits, max_gap):
     start, stop = max(spans, key=lambda span: sum(logits[span[0] : span[1]]))
     stop = min(stop, start + 12)
     moves = range(-REACH, REACH + 1)
-    found = [list(range(start + a, stop + b)) for a in moves for b in moves if 0 <= start + a < stop + b <= size]
-    across = [j for j in range(size) if logits[j] > 0 and (1 <= start - 1 - j <= max_gap or 1 <= j - stop <= max_gap)]
+    found = [
+        list(range(start + a, stop + b)) for a in moves for b in moves if 0 <= start + a < stop + b <= size
+    ]
+    across = [
+        j
+        for j in range(size)
+        if logits[j] > 0 and (1 <= start - 1 - j <= max_gap or 1 <= j - stop <= max_gap)
+    ]
     if across:
         other = max(across, key=logits.__getitem__)
-        part = [j for j in (other - 1, other, other + 1) if 0 <= j < size and logits[j] > 0 and j not in (start - 1, stop)]
+        part = [
+            j
+            for j in (other - 1, other, other + 1)
+            if 0 <= j < size and logits[j] > 0 and j not in (start - 1, stop)
+        ]
         both = sorted([*part, *range(start, stop)])
         found += [both, list(range(both[0], both[-1] + 1))]
     return [positions for positions in found if len(positions) <= 12]
@@ -88,7 +104,11 @@ def spans(occurrences, max_gap, gap_support):
         scores = [sum(logits[j] for j in positions) for positions in proposals]
         weights = [int(WEIGHT[min(max(scores) - score, len(WEIGHT) - 1)]) for score in scores]
         for positions, weight in zip(proposals, weights, strict=True):
-            span = tuple(word for j in positions for word in [GAP] * (j > positions[0] and j - 1 not in positions) + [target[j]])
+            span = tuple(
+                word
+                for j in positions
+                for word in [GAP] * (j > positions[0] and j - 1 not in positions) + [target[j]]
+            )
             if vote := weight * VOTE // sum(weights):
                 votes[span] += vote
                 support[span] += 1
@@ -112,8 +132,18 @@ def describe(occurrences, candidate, max_gap, channels):
         for channel in range(channels):
             values = [0, *(row[channel] for row in evidence), 0]
             inside = [values[j + 1] for j in best]
-            row = [sum(inside), 255 * sum(inside) // max(sum(values), 1), inside[0], inside[-1], values[best[0]], values[best[-1] + 2], min(inside)]
+            row = [
+                sum(inside),
+                255 * sum(inside) // max(sum(values), 1),
+                inside[0],
+                inside[-1],
+                values[best[0]],
+                values[best[-1] + 2],
+                min(inside),
+            ]
             for k, value in enumerate(row):
                 sums[7 * channel + k] += value
-    left, right, filler = (min(counter.items(), key=lambda item: (-item[1], item[0]), default=(0, 0)) for counter in contexts)
+    left, right, filler = (
+        min(counter.items(), key=lambda item: (-item[1], item[0]), default=(0, 0)) for counter in contexts
+    )
     return [hits, *left, *right, filler[1], *sums]

@@ -7,7 +7,12 @@ from mwegpu.triples.database import ROLE_SMOOTHING
 
 def language_model(counts, words=()):
     """p(triple), as a function. words: the dictionary's, which share the smoothing."""
-    total, relations, roles, overall = sum(counts.values()), Counter(), Counter(), Counter(dict.fromkeys(words, 0))
+    total, relations, roles, overall = (
+        sum(counts.values()),
+        Counter(),
+        Counter(),
+        Counter(dict.fromkeys(words, 0)),
+    )
     for (head, relation, dependent), count in counts.items():
         relations[relation] += count
         for role, word in enumerate((head, dependent)):
@@ -19,7 +24,9 @@ def language_model(counts, words=()):
         count, size = counts.get(triple, 0), max(relations[triple[1]], 1)
         product = size / total
         for role, word in enumerate(triple[::2]):
-            product *= (1 - ROLE_SMOOTHING) * roles[word, triple[1], role] / size + ROLE_SMOOTHING * (overall[word] + 0.1) / mass
+            product *= (1 - ROLE_SMOOTHING) * roles[word, triple[1], role] / size + ROLE_SMOOTHING * (
+                overall[word] + 0.1
+            ) / mass
         weight = 1 - 1 / (1 + count)
         return weight * count / total + (1 - weight) * product
 
@@ -36,14 +43,21 @@ def em(source, model, dictionary, iterations, smoothing):
     for _ in range(iterations):
         counts, totals = [Counter(), Counter()], [Counter(), Counter()]
         for (c1, relation, c2), frequency in source.items():
-            scores = {(e1, e2): model((e1, relation, e2)) * tables[0][c1, e1] * tables[1][c2, e2] for e1 in translations[c1] for e2 in translations[c2]}
+            scores = {
+                (e1, e2): model((e1, relation, e2)) * tables[0][c1, e1] * tables[1][c2, e2]
+                for e1 in translations[c1]
+                for e2 in translations[c2]
+            }
             z = sum(scores.values())
             for pair, score in scores.items() if z else ():
                 for side, (c, e) in enumerate(zip((c1, c2), pair, strict=True)):
                     counts[side][c, e] += frequency * score / z
                     totals[side][e] += frequency * score / z
         tables = [
-            {(c, e): (own[c, e] + smoothing * p) / (total[e] + smoothing) if total[e] + smoothing else p for (c, e), p in start.items()}
+            {
+                (c, e): (own[c, e] + smoothing * p) / (total[e] + smoothing) if total[e] + smoothing else p
+                for (c, e), p in start.items()
+            }
             for own, total in zip(counts, totals, strict=True)
         ]
     return tables

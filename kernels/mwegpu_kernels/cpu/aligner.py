@@ -11,7 +11,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..aligning import COUNT, HMM, LIKELIHOOD, POSTERIOR, SMALLEST_COUNT, SMALLEST_POSTERIOR, SUMS, UNIFORM, Counts, Parameters
+from ..aligning import (
+    COUNT,
+    HMM,
+    LIKELIHOOD,
+    POSTERIOR,
+    SMALLEST_COUNT,
+    SMALLEST_POSTERIOR,
+    SUMS,
+    UNIFORM,
+    Counts,
+    Parameters,
+)
 from ..arrays import Array, Ragged, Side, concatenate, offsets_of, slices
 from ..backend import Resources
 from ..host import text
@@ -31,7 +42,12 @@ class Aligner:
         # A block covers 32 target words. One more row, which is empty, serves unknown words.
         blocks = np.minimum(3 * np.append(support.lengths(), 0), support.values.max(initial=0) // 32 + 1) + 1
         rows = offsets_of(blocks)
-        self._lookup = (support.values, np.append(support.offsets, self._slots), rows, resources.empty(rows[-1], np.int64))
+        self._lookup = (
+            support.values,
+            np.append(support.offsets, self._slots),
+            rows,
+            resources.empty(rows[-1], np.int64),
+        )
         _fill_bitmaps(*self._lookup)
 
     def _tasks(self, source: Side, target: Side) -> Iterator[Array]:
@@ -45,13 +61,29 @@ class Aligner:
     def _run(
         self, source: Side, target: Side, parameters: Parameters, mode: int, pairs: Array, counts: Array
     ) -> tuple[Array, Array, Ragged]:
-        sums, scores, ends = np.zeros((2, SUMS), np.int64), np.zeros((len(pairs), 2)), np.zeros(len(pairs) + 1, np.int64)
+        sums, scores, ends = (
+            np.zeros((2, SUMS), np.int64),
+            np.zeros((len(pairs), 2)),
+            np.zeros(len(pairs) + 1, np.int64),
+        )
         room = 0
         if mode == _DECODING:
             first, second = (side.offsets[pairs + 1] - side.offsets[pairs] for side in (source, target))
             room = np.minimum(first * second, int(1 / SMALLEST_POSTERIOR + 2) * (first + second)).sum()
         links = np.empty(room, np.int64)
-        _align(*source[:2], *target[:2], pairs, *self._lookup, *parameters, mode, counts, sums, scores, links, ends)
+        _align(
+            *source[:2],
+            *target[:2],
+            pairs,
+            *self._lookup,
+            *parameters,
+            mode,
+            counts,
+            sums,
+            scores,
+            links,
+            ends,
+        )
         return sums, scores, Ragged(links[: ends[-1]].copy(), ends)
 
     def expect(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> Counts:
@@ -59,12 +91,20 @@ class Aligner:
         counts.fill(0)
         mode = _AGREEING if agree else _INDEPENDENT
         tasks = self._tasks(source, target)
-        sums = run_all(lambda pairs: self._run(source, target, parameters, mode, pairs, counts)[0], tasks, self._resources.threads)
+        sums = run_all(
+            lambda pairs: self._run(source, target, parameters, mode, pairs, counts)[0],
+            tasks,
+            self._resources.threads,
+        )
         return Counts(counts.reshape(-1, 2), sum(sums, np.zeros((2, SUMS), np.int64)))
 
     def decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
         tasks, none = list(self._tasks(source, target)), np.empty(0, np.int64)
-        done = run_all(lambda pairs: self._run(source, target, parameters, _DECODING, pairs, none), tasks, self._resources.threads)
+        done = run_all(
+            lambda pairs: self._run(source, target, parameters, _DECODING, pairs, none),
+            tasks,
+            self._resources.threads,
+        )
         scores, rows = np.zeros((len(source.offsets) - 1, 2)), np.zeros(len(source.offsets) - 1, np.int64)
         order = np.concatenate([none, *tasks])
         rows[order] = 1 + np.arange(len(order))
@@ -81,15 +121,29 @@ def _fill_bitmaps(words: Array, offsets: Array, rows: Array, bitmaps: Array) -> 
         slot = offsets[row]
         for block in range(rows[row + 1] - rows[row]):
             entry = slot << 32
-            while rows[row] + block + 1 < rows[row + 1] and slot < offsets[row + 1] and words[slot] >> 5 == block:
+            while (
+                rows[row] + block + 1 < rows[row + 1]
+                and slot < offsets[row + 1]
+                and words[slot] >> 5 == block
+            ):
                 entry, slot = entry | 1 << (words[slot] & 31), slot + 1
             bitmaps[rows[row] + block] = entry
 
 
 @leaf
 def _find_slots(
-    source: Array, target: Array, starts: Array, lengths: Array, height: int, width: int,
-    words: Array, offsets: Array, rows: Array, bitmaps: Array, probs: Array, slots: Array,
+    source: Array,
+    target: Array,
+    starts: Array,
+    lengths: Array,
+    height: int,
+    width: int,
+    words: Array,
+    offsets: Array,
+    rows: Array,
+    bitmaps: Array,
+    probs: Array,
+    slots: Array,
 ) -> None:
     """slots: [height, width, LANES], with -1 past the ends of a lane's sentences."""
     missing = len(probs) - 1
@@ -125,7 +179,16 @@ def _emissions(slots: Array, size: int, probs: Array, forward: Array, reverse: A
 
 
 @leaf
-def _count(slots: Array, height: int, width: int, forward: Array, reverse: Array, agree: bool, listed: Array, counts: Array) -> None:
+def _count(
+    slots: Array,
+    height: int,
+    width: int,
+    forward: Array,
+    reverse: Array,
+    agree: bool,
+    listed: Array,
+    counts: Array,
+) -> None:
     """With agreement, a pair of words counts the product of its two posteriors (Liang et al. 2006)."""
     for j in range(width):
         store(reverse, j, splat(0.0))
@@ -150,24 +213,43 @@ def _count(slots: Array, height: int, width: int, forward: Array, reverse: Array
 
 
 @leaf
-def _likeliest(cells: Array, state_stride: int, step_stride: int, states: int, steps: int, lane: int, best: Array) -> None:
+def _likeliest(
+    cells: Array, state_stride: int, step_stride: int, states: int, steps: int, lane: int, best: Array
+) -> None:
     """For each step the first state of highest posterior, at the precision that links are stored in."""
     for j in range(1, steps + 1):
         highest = -1
         for i in range(states + 1):
-            value = np.int64(cells[unsigned((i * state_stride + j * step_stride) * LANES + lane)] * np.float32(POSTERIOR) + 0.5)
+            value = np.int64(
+                cells[unsigned((i * state_stride + j * step_stride) * LANES + lane)] * np.float32(POSTERIOR)
+                + 0.5
+            )
             if value > highest:
                 highest, best[j] = value, i
 
 
 @leaf
-def _list_links(n: int, m: int, width: int, lane: int, forward: Array, reverse: Array, best: Array, links: Array, used: int) -> int:
+def _list_links(
+    n: int,
+    m: int,
+    width: int,
+    lane: int,
+    forward: Array,
+    reverse: Array,
+    best: Array,
+    links: Array,
+    used: int,
+) -> int:
     for i in range(1, n + 1):
         for j in range(1, m + 1):
             at = unsigned((i * width + j) * LANES + lane)
             if max(forward[at], reverse[at]) >= SMALLEST_POSTERIOR or best[0, j] == i or best[1, i] == j:
-                first = 2 * min(np.int64(forward[at] * np.float32(POSTERIOR) + 0.5), POSTERIOR) + (best[0, j] == i)
-                second = 2 * min(np.int64(reverse[at] * np.float32(POSTERIOR) + 0.5), POSTERIOR) + (best[1, i] == j)
+                first = 2 * min(np.int64(forward[at] * np.float32(POSTERIOR) + 0.5), POSTERIOR) + (
+                    best[0, j] == i
+                )
+                second = 2 * min(np.int64(reverse[at] * np.float32(POSTERIOR) + 0.5), POSTERIOR) + (
+                    best[1, i] == j
+                )
                 links[used] = (i - 1) << 48 | (j - 1) << 32 | first << 16 | second
                 used += 1
     return used
@@ -175,10 +257,28 @@ def _list_links(n: int, m: int, width: int, lane: int, forward: Array, reverse: 
 
 @jit
 def _align(
-    source: Array, source_offsets: Array, target: Array, target_offsets: Array, pairs: Array,
-    words: Array, offsets: Array, rows: Array, bitmaps: Array,
-    kind: int, directions: tuple[bool, bool], probs: Array, null: Array, tension: Array, jumps: Array, lag: float,
-    mode: int, counts: Array, sums: Array, scores: Array, links: Array, ends: Array,
+    source: Array,
+    source_offsets: Array,
+    target: Array,
+    target_offsets: Array,
+    pairs: Array,
+    words: Array,
+    offsets: Array,
+    rows: Array,
+    bitmaps: Array,
+    kind: int,
+    directions: tuple[bool, bool],
+    probs: Array,
+    null: Array,
+    tension: Array,
+    jumps: Array,
+    lag: float,
+    mode: int,
+    counts: Array,
+    sums: Array,
+    scores: Array,
+    links: Array,
+    ends: Array,
 ) -> None:
     tallest = widest = 0
     for pair in pairs:
@@ -202,7 +302,9 @@ def _align(
             lengths[0, lane] = source_offsets[pair + 1] - source_offsets[pair] - 1
             lengths[1, lane] = target_offsets[pair + 1] - target_offsets[pair] - 1
             height, width = max(height, lengths[0, lane] + 1), max(width, lengths[1, lane] + 1)
-        _find_slots(source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots)
+        _find_slots(
+            source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots
+        )
         _emissions(slots, height * width * LANES, probs, forward, reverse)
 
         for side in range(2):
@@ -219,13 +321,40 @@ def _align(
                 lane_sums[at] = likelihood[at % LANES] = 0.0
             if kind == HMM:
                 hmm.posteriors(
-                    own, strides[0], strides[1], states, steps, lengths[side], active, jumps[side], null[side],
-                    work, row, scratch[0], scratch[1], lane_sums, likelihood,
+                    own,
+                    strides[0],
+                    strides[1],
+                    states,
+                    steps,
+                    lengths[side],
+                    active,
+                    jumps[side],
+                    null[side],
+                    work,
+                    row,
+                    scratch[0],
+                    scratch[1],
+                    lane_sums,
+                    likelihood,
                 )
             else:
                 diagonal.posteriors(
-                    own, strides[0], strides[1], states, steps, lengths[side], lengths[1 - side], active,
-                    0.0 if kind == UNIFORM else tension[side], lag, null[side], kind == UNIFORM, work, row, lane_sums, likelihood,
+                    own,
+                    strides[0],
+                    strides[1],
+                    states,
+                    steps,
+                    lengths[side],
+                    lengths[1 - side],
+                    active,
+                    0.0 if kind == UNIFORM else tension[side],
+                    lag,
+                    null[side],
+                    kind == UNIFORM,
+                    work,
+                    row,
+                    lane_sums,
+                    likelihood,
                 )
             for lane in range(lanes):
                 scores[start + lane, side] = likelihood[lane]
@@ -234,10 +363,14 @@ def _align(
                     sums[side, column] += np.int64(lane_sums[column * LANES + lane] * np.float32(COUNT))
 
         if mode != _DECODING:
-            _count(slots, height, width, forward, reverse, mode == _AGREEING, scratch[0].view(np.int32), counts)
+            _count(
+                slots, height, width, forward, reverse, mode == _AGREEING, scratch[0].view(np.int32), counts
+            )
             continue
         for lane in range(lanes):
             n, m = lengths[0, lane], lengths[1, lane]
             _likeliest(forward, width, np.int64(1), n, m, lane, best[0])
             _likeliest(reverse, np.int64(1), width, m, n, lane, best[1])
-            ends[start + lane + 1] = _list_links(n, m, width, lane, forward, reverse, best, links, ends[start + lane])
+            ends[start + lane + 1] = _list_links(
+                n, m, width, lane, forward, reverse, best, links, ends[start + lane]
+            )

@@ -17,8 +17,22 @@ _PLACE, _GROWN, _SHRUNK, _PRIOR, _OTHERS = range(5)
 
 @leaf
 def posteriors(
-    cells: Array, state_stride: int, step_stride: int, states: int, steps: int, lengths: Array, step_counts: Array,
-    active: Array, tension: float, lag: float, null: float, uniform: bool, work: Array, row: int, sums: Array, likelihood: Array,
+    cells: Array,
+    state_stride: int,
+    step_stride: int,
+    states: int,
+    steps: int,
+    lengths: Array,
+    step_counts: Array,
+    active: Array,
+    tension: float,
+    lag: float,
+    null: float,
+    uniform: bool,
+    work: Array,
+    row: int,
+    sums: Array,
+    likelihood: Array,
 ) -> None:
     """The arguments are those of `hmm.posteriors`. step_counts: each lane's number of steps."""
     nulls, place, grown = _OTHERS * row, _OTHERS * row + 1, _OTHERS * row + 2
@@ -34,7 +48,10 @@ def posteriors(
     for j in range(1, steps + 1):
         for lane in range(LANES):
             share = min(j / max(step_counts[lane], 1), 1.0)
-            work[place * LANES + lane], work[grown * LANES + lane] = share - lag / max(step_counts[lane], 1), math.exp(tension * share)
+            work[place * LANES + lane], work[grown * LANES + lane] = (
+                share - lag / max(step_counts[lane], 1),
+                math.exp(tension * share),
+            )
         here, up = load(work, place), load(work, grown)
         down, z, words = one / up, zero, zero
         for i in range(1, states + 1):

@@ -40,8 +40,21 @@ def _transitions(lengths: Array, jumps: Array, null: float, work: Array, row: in
 
 @leaf
 def posteriors(
-    cells: Array, state_stride: int, step_stride: int, states: int, steps: int, lengths: Array, active: Array,
-    jumps: Array, null: float, work: Array, row: int, flows: Array, alphas: Array, sums: Array, likelihood: Array,
+    cells: Array,
+    state_stride: int,
+    step_stride: int,
+    states: int,
+    steps: int,
+    lengths: Array,
+    active: Array,
+    jumps: Array,
+    null: float,
+    work: Array,
+    row: int,
+    flows: Array,
+    alphas: Array,
+    sums: Array,
+    likelihood: Array,
 ) -> None:
     """Turns the emissions in `cells` into posteriors, and adds to `sums` and `likelihood`, per lane.
 
@@ -52,7 +65,12 @@ def posteriors(
         store(work, at, splat(0.0))
     _transitions(lengths, jumps, null, work, row)
     scale, left, right = _SCALE * row + MARGIN, _LEFT * row + MARGIN, _RIGHT * row + MARGIN
-    total, flow, below, above = _TOTAL * row + MARGIN, _FLOW * row + MARGIN, _BELOW * row + MARGIN, _ABOVE * row + MARGIN
+    total, flow, below, above = (
+        _TOTAL * row + MARGIN,
+        _FLOW * row + MARGIN,
+        _BELOW * row + MARGIN,
+        _ABOVE * row + MARGIN,
+    )
     zero, one = splat(0.0), splat(1.0)
 
     store(work, total, one)

@@ -9,8 +9,24 @@ from ..host.hashing import capacity, extend, intern
 from ..host.suffixes import close_gap, compare, part_end
 from ..jit import jit, leaf, unsigned
 from ..scoring import (
-    AFTER, BEFORE, CHANNELS_AT, FILLER_SAME, FIRST, HITS, INSIDE, LAST, LEFT_SAME, LEFT_WORD, LOGIT, MEMBERSHIP,
-    PER_CHANNEL, RIGHT_SAME, RIGHT_WORD, SHARE, WEAKEST, Occurrences,
+    AFTER,
+    BEFORE,
+    CHANNELS_AT,
+    FILLER_SAME,
+    FIRST,
+    HITS,
+    INSIDE,
+    LAST,
+    LEFT_SAME,
+    LEFT_WORD,
+    LOGIT,
+    MEMBERSHIP,
+    PER_CHANNEL,
+    RIGHT_SAME,
+    RIGHT_WORD,
+    SHARE,
+    WEAKEST,
+    Occurrences,
 )
 
 # What is known of a candidate: where its parts end in the flat words, and its matches in this occurrence.
@@ -35,9 +51,15 @@ def _describe(state: Array, k: int, sums: Array, evidence: Array, out: Array, ro
     for channel in range(evidence.shape[1]):
         inside, weakest = 0, 255
         for at in range(unsigned(start), unsigned(opens)):
-            inside, weakest = inside + np.int64(evidence[at, channel]), min(weakest, np.int64(evidence[at, channel]))
+            inside, weakest = (
+                inside + np.int64(evidence[at, channel]),
+                min(weakest, np.int64(evidence[at, channel])),
+            )
         for at in range(unsigned(closes), unsigned(stop)):
-            inside, weakest = inside + np.int64(evidence[at, channel]), min(weakest, np.int64(evidence[at, channel]))
+            inside, weakest = (
+                inside + np.int64(evidence[at, channel]),
+                min(weakest, np.int64(evidence[at, channel])),
+            )
         column = CHANNELS_AT + PER_CHANNEL * channel
         out[row, unsigned(column + INSIDE)] += inside
         out[row, unsigned(column + SHARE)] += np.uint32(255 * inside) // np.uint32(max(sums[channel], 1))
@@ -64,8 +86,16 @@ def _commonest(contexts: Array, k: int, side: int, hits: int, dense: Array) -> t
 
 @jit
 def _tally(
-    groups: Array, nth: Array, tokens: Array, offsets: Array, size: int, bounds: Array, words: Array,
-    max_gap: int, evidence: Array, out: Array,
+    groups: Array,
+    nth: Array,
+    tokens: Array,
+    offsets: Array,
+    size: int,
+    bounds: Array,
+    words: Array,
+    max_gap: int,
+    evidence: Array,
+    out: Array,
 ) -> None:
     channels = evidence.shape[1]
     widest = longest = 1
@@ -83,7 +113,10 @@ def _tally(
             begin = (first + k) * WIDTH
             split = part_end(words, begin, begin + WIDTH)
             gapped = split < begin + WIDTH and words[split] == GAP
-            state[k, _SPLIT], state[k, _END] = split, part_end(words, split + 1, begin + WIDTH) if gapped else split
+            state[k, _SPLIT], state[k, _END] = (
+                split,
+                part_end(words, split + 1, begin + WIDTH) if gapped else split,
+            )
             state[k, _NEXT], state[k, _ROW], heads[words[begin]] = heads[words[begin]], -1, k + 1
         for row in range(groups[group], groups[group + 1]):
             found = 0
@@ -91,7 +124,12 @@ def _tally(
                 link = np.int64(heads[unsigned(tokens[unsigned(start)])])
                 while link:
                     k = link - 1
-                    link, begin, split, end = state[k, _NEXT], (first + k) * WIDTH, state[k, _SPLIT], state[k, _END]
+                    link, begin, split, end = (
+                        state[k, _NEXT],
+                        (first + k) * WIDTH,
+                        state[k, _SPLIT],
+                        state[k, _END],
+                    )
                     if compare(tokens, start + 1, words, begin + 1, split):
                         continue
                     opens = closes = stop = start + split - begin
@@ -128,7 +166,10 @@ def _tally(
                     filler = np.int64(0)
                     for at in range(state[k, _OPEN], state[k, _CLOSE]):
                         filler = extend(filler, tokens[at] + 0)
-                    contexts[k, hit, _LEFT], contexts[k, hit, _RIGHT] = tokens[state[k, _START] - 1], tokens[state[k, _STOP]]
+                    contexts[k, hit, _LEFT], contexts[k, hit, _RIGHT] = (
+                        tokens[state[k, _START] - 1],
+                        tokens[state[k, _STOP]],
+                    )
                     contexts[k, hit, _FILLER] = filler
         for k in range(count):
             heads[words[(first + k) * WIDTH]] = 0
@@ -136,7 +177,9 @@ def _tally(
                 continue
             row, hits = first + k, out[first + k, HITS] + 0
             out[row, LEFT_WORD], out[row, LEFT_SAME] = _commonest(contexts, k, np.int64(_LEFT), hits, dense)
-            out[row, RIGHT_WORD], out[row, RIGHT_SAME] = _commonest(contexts, k, np.int64(_RIGHT), hits, dense)
+            out[row, RIGHT_WORD], out[row, RIGHT_SAME] = _commonest(
+                contexts, k, np.int64(_RIGHT), hits, dense
+            )
             if state[k, _END] > state[k, _SPLIT]:
                 room, used = capacity(hits), 0
                 for slot in range(room):

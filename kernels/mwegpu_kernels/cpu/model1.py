@@ -42,9 +42,13 @@ class Model1:
         words = resources.empty(room[-1], np.int32)
         self._each(_columns, room, lengths, words)
         offsets = offsets_of(lengths)
-        self._table = Table(offsets, resources.empty(offsets[-1], np.int32), resources.empty(offsets[-1], np.float32))
+        self._table = Table(
+            offsets, resources.empty(offsets[-1], np.int32), resources.empty(offsets[-1], np.float32)
+        )
         for first, last in self._tasks:
-            self._table.words[offsets[first] : offsets[last]] = words[room[first] :][: offsets[last] - offsets[first]]
+            self._table.words[offsets[first] : offsets[last]] = words[room[first] :][
+                : offsets[last] - offsets[first]
+            ]
         del words
         self._table.probs.fill(1 / (generated.size - 1))
 
@@ -129,7 +133,16 @@ def _sum(tokens: Array, start: int, stop: int, dense: Array) -> float:
 
 @jit
 def _columns(
-    tokens: Array, offsets: Array, size: int, starts: Array, pairs: Array, first: int, last: int, room: Array, lengths: Array, words: Array
+    tokens: Array,
+    offsets: Array,
+    size: int,
+    starts: Array,
+    pairs: Array,
+    first: int,
+    last: int,
+    room: Array,
+    lengths: Array,
+    words: Array,
 ) -> None:
     """The given words that meet each word, in the order of first meeting."""
     filled = room[first]
@@ -152,8 +165,17 @@ def _columns(
 
 @jit
 def _expect(
-    tokens: Array, offsets: Array, size: int, starts: Array, pairs: Array, first: int, last: int,
-    columns: Array, words: Array, probs: Array, log_sums: Array,
+    tokens: Array,
+    offsets: Array,
+    size: int,
+    starts: Array,
+    pairs: Array,
+    first: int,
+    last: int,
+    columns: Array,
+    words: Array,
+    probs: Array,
+    log_sums: Array,
 ) -> None:
     dense = np.zeros(size, np.float64)
     weights = np.zeros(size, np.float64)
@@ -192,8 +214,18 @@ def _scale_rows(words: Array, counts: Array, factors: Array) -> None:
 
 @jit
 def _normalisers(
-    tokens: Array, offsets: Array, size: int, starts: Array, pairs: Array, first: int, last: int,
-    columns: Array, words: Array, probs: Array, floor: float, sums: Array,
+    tokens: Array,
+    offsets: Array,
+    size: int,
+    starts: Array,
+    pairs: Array,
+    first: int,
+    last: int,
+    columns: Array,
+    words: Array,
+    probs: Array,
+    floor: float,
+    sums: Array,
 ) -> None:
     dense = np.zeros(size, np.float64)
     for word in range(first, last):
@@ -202,4 +234,6 @@ def _normalisers(
         for k in range(starts[word], starts[word + 1]):
             _fetch(tokens, offsets, pairs, k)
             repeated = k > starts[word] and pairs[k] == pairs[k - 1]
-            sums[k] = sums[k - 1] if repeated else _sum(tokens, offsets[pairs[k]] + 1, offsets[pairs[k] + 1], dense)
+            sums[k] = (
+                sums[k - 1] if repeated else _sum(tokens, offsets[pairs[k]] + 1, offsets[pairs[k] + 1], dense)
+            )

@@ -7,7 +7,21 @@ import numpy as np
 from ..arrays import GAP, MAX_WORDS, WIDTH, Array, Candidates
 from ..host.hashing import capacity, extend, intern
 from ..jit import jit, leaf, unsigned
-from ..scoring import CLAIMED, FIRM, FORWARD, LOGIT, MEMBERSHIP, PROPOSALS, PRUNE, REACH, REVERSE, VOTE, WCC, WEIGHT, Occurrences
+from ..scoring import (
+    CLAIMED,
+    FIRM,
+    FORWARD,
+    LOGIT,
+    MEMBERSHIP,
+    PROPOSALS,
+    PRUNE,
+    REACH,
+    REVERSE,
+    VOTE,
+    WCC,
+    WEIGHT,
+    Occurrences,
+)
 
 # A proposal covers the cells from START to STOP, less those from OPEN to CLOSE.
 _START, _OPEN, _CLOSE, _STOP, _SCORE, _KEY = range(6)
@@ -20,7 +34,9 @@ def evidence(wcc: Array, link_mass: Array) -> Array:
     return out
 
 
-def propose(occurrences: Occurrences, evidence: Array, keep: int, max_gap: int, gap_support: Array) -> tuple[Candidates, Array]:
+def propose(
+    occurrences: Occurrences, evidence: Array, keep: int, max_gap: int, gap_support: Array
+) -> tuple[Candidates, Array]:
     groups = occurrences.groups
     offsets = np.zeros(len(groups), np.int64)
     room = keep * np.count_nonzero(np.diff(groups))
@@ -44,7 +60,17 @@ def _evidence(wcc: Array, link_mass: Array, out: Array) -> None:
 
 
 @leaf
-def _add(tokens: Array, sums: Array, base: int, start: int, opens: int, closes: int, stop: int, out: Array, used: int) -> int:
+def _add(
+    tokens: Array,
+    sums: Array,
+    base: int,
+    start: int,
+    opens: int,
+    closes: int,
+    stop: int,
+    out: Array,
+    used: int,
+) -> int:
     if stop - start - (closes - opens) > MAX_WORDS:
         return used
     key = np.int64(0)
@@ -61,7 +87,9 @@ def _add(tokens: Array, sums: Array, base: int, start: int, opens: int, closes: 
 
 
 @leaf
-def _proposals(tokens: Array, evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array) -> int:
+def _proposals(
+    tokens: Array, evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array
+) -> int:
     """Those of the sentence in the cells from `first` to `end`; their number."""
     sums[0] = lowest = total = 0
     low, start, stop, best = first, first, first, -(1 << 40)
@@ -84,17 +112,31 @@ def _proposals(tokens: Array, evidence: Array, first: int, end: int, max_gap: in
             other, strongest = at, LOGIT[evidence[at, MEMBERSHIP]]
     if other >= 0:
         left = other - (other > first and other - 1 != stop and LOGIT[evidence[other - 1, MEMBERSHIP]] > 0)
-        right = other + 1 + (other + 1 < end and other + 2 != start and LOGIT[evidence[other + 1, MEMBERSHIP]] > 0)
+        right = (
+            other
+            + 1
+            + (other + 1 < end and other + 2 != start and LOGIT[evidence[other + 1, MEMBERSHIP]] > 0)
+        )
         outer_start, outer_stop = min(start, left), max(stop, right)
-        used = _add(tokens, sums, first, outer_start, min(stop, right), max(start, left), outer_stop, out, used)
+        used = _add(
+            tokens, sums, first, outer_start, min(stop, right), max(start, left), outer_stop, out, used
+        )
         used = _add(tokens, sums, first, outer_start, outer_stop, outer_stop, outer_stop, out, used)
     return used
 
 
 @jit
 def _vote(
-    groups: Array, tokens: Array, offsets: Array, evidence: Array, keep: int, max_gap: int, gap_support: Array,
-    out_offsets: Array, rows: Array, out_votes: Array,
+    groups: Array,
+    tokens: Array,
+    offsets: Array,
+    evidence: Array,
+    keep: int,
+    max_gap: int,
+    gap_support: Array,
+    out_offsets: Array,
+    rows: Array,
+    out_votes: Array,
 ) -> None:
     most = longest = 1
     for group in range(len(groups) - 1):
@@ -103,7 +145,11 @@ def _vote(
         longest = max(longest, offsets[row + 1] - offsets[row])
     slots, keys = np.empty(capacity(most), np.int32), np.empty(most, np.int64)
     votes, support, shapes = np.empty(most, np.int64), np.empty(most, np.int64), np.empty((most, 4), np.int64)
-    sums, proposals, top = np.empty(longest, np.int64), np.empty((PROPOSALS, 6), np.int64), np.empty(keep + 1, np.int64)
+    sums, proposals, top = (
+        np.empty(longest, np.int64),
+        np.empty((PROPOSALS, 6), np.int64),
+        np.empty(keep + 1, np.int64),
+    )
     filled = 0
     for group in range(len(groups) - 1):
         size, used = capacity(PROPOSALS * (groups[group + 1] - groups[group])), 0

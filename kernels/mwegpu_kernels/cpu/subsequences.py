@@ -39,7 +39,16 @@ def weigh(
 
 @leaf
 def _mark(
-    groups: Array, tokens: Array, offsets: Array, wcc: Array, words: Array, needs: Array, marked: Array, flags: Array, places: Array, sizes: Array
+    groups: Array,
+    tokens: Array,
+    offsets: Array,
+    wcc: Array,
+    words: Array,
+    needs: Array,
+    marked: Array,
+    flags: Array,
+    places: Array,
+    sizes: Array,
 ) -> None:
     """The cells of candidate words and of the words that are recovered beside them; of too many, those of highest wcc."""
     for group in range(len(groups) - 1):
@@ -48,7 +57,9 @@ def _mark(
         for row in range(groups[group], groups[group + 1]):
             size = 0
             for at in range(offsets[row] + 1, offsets[row + 1]):
-                if not (flags[tokens[at]] or flags[tokens[at - 1]] + flags[tokens[at + 1]] >= needs[tokens[at]]):
+                if not (
+                    flags[tokens[at]] or flags[tokens[at - 1]] + flags[tokens[at + 1]] >= needs[tokens[at]]
+                ):
                     continue
                 if size == marked[group]:
                     weakest = 0
@@ -87,8 +98,15 @@ def _gap_of(places: Array, row: int, size: int, mask: int, max_gap: int) -> int:
 
 @jit
 def _weigh(
-    groups: Array, tokens: Array, wcc: Array, places: Array, sizes: Array, max_gap: int,
-    offsets: Array, rows: Array, values: Array,
+    groups: Array,
+    tokens: Array,
+    wcc: Array,
+    places: Array,
+    sizes: Array,
+    max_gap: int,
+    offsets: Array,
+    rows: Array,
+    values: Array,
 ) -> bool:
     """False if `rows` is too short."""
     most, masks = 1, 1 << places.shape[1]
@@ -101,7 +119,11 @@ def _weigh(
     keys, wf = np.empty(most, np.int64), np.empty(most, np.int64)
     last_row, last_wc = np.empty(most, np.int64), np.empty(most, np.int64)
     forms = np.empty(most, np.int64)  # per sequence, the newest of its output rows; these are chained
-    chain, gaps, seen = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)
+    chain, gaps, seen = (
+        np.empty(len(rows), np.int64),
+        np.empty(len(rows), np.int64),
+        np.empty(len(rows), np.int64),
+    )
     hashes, wc = np.empty(masks, np.int64), np.empty(masks, np.float64)
     filled = 0
     for group in range(len(groups) - 1):

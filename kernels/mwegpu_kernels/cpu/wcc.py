@@ -1,7 +1,7 @@
 """Weighted correlation counts and normalized correlation frequencies (Bai et al. 2009, 2.1).
 
-    wcc(e) = (sum of p(e|f) over f in w + D |w|) / (sum of p(e|f) over the sentence + D |f|)
-    ncf(e) = sum of wcc(e) over the focused corpus
+wcc(e) = (sum of p(e|f) over f in w + D |w|) / (sum of p(e|f) over the sentence + D |f|)
+ncf(e) = sum of wcc(e) over the focused corpus
 """
 
 from __future__ import annotations
@@ -29,13 +29,23 @@ def normalized_correlation_frequencies(occurrences: Occurrences, wcc: Array, top
     target = occurrences.target
     words = np.zeros((len(occurrences.groups) - 1, top), np.int32)
     sums = np.zeros(words.shape, np.int64)
-    _top_words(target.offsets[occurrences.groups], target.tokens, wcc, np.zeros(target.size, np.int64), words, sums)
+    _top_words(
+        target.offsets[occurrences.groups], target.tokens, wcc, np.zeros(target.size, np.int64), words, sums
+    )
     return words, sums / ONE
 
 
 @leaf
 def _add_rows(
-    rows: Array, words: Array, probs: Array, given: Array, visited: Array, tokens: Array, offsets: Array, dense: Array, out: Array
+    rows: Array,
+    words: Array,
+    probs: Array,
+    given: Array,
+    visited: Array,
+    tokens: Array,
+    offsets: Array,
+    dense: Array,
+    out: Array,
 ) -> None:
     first = 0
     while first < len(given):
@@ -62,7 +72,9 @@ def _add_rows(
 
 
 @leaf
-def _normalise(word_offsets: Array, source_lengths: Array, offsets: Array, normalisers: Array, out: Array) -> None:
+def _normalise(
+    word_offsets: Array, source_lengths: Array, offsets: Array, normalisers: Array, out: Array
+) -> None:
     for row in range(len(source_lengths)):
         inside = np.float32(SMOOTHING * (word_offsets[row + 1] - word_offsets[row]))
         total = np.float32(SMOOTHING * source_lengths[row])
@@ -84,7 +96,8 @@ def _top_words(bounds: Array, tokens: Array, wcc: Array, dense: Array, words: Ar
                 continue
             place = top
             while place and (
-                total > sums[row, place - 1] or (total == sums[row, place - 1] and word < words[row, place - 1])
+                total > sums[row, place - 1]
+                or (total == sums[row, place - 1] and word < words[row, place - 1])
             ):
                 place -= 1
                 if place + 1 < top:

@@ -14,7 +14,14 @@ def stronger_supersequences(candidates: Candidates, wf: Array, order: Array) -> 
     order: the candidates of each expression by falling wf. Gaps are of no account.
     """
     rivals = np.full(len(wf), -1, np.int64)
-    _filter(candidates.offsets, np.ascontiguousarray(candidates.words), wf, order, np.empty(len(wf), np.int64), rivals)
+    _filter(
+        candidates.offsets,
+        np.ascontiguousarray(candidates.words),
+        wf,
+        order,
+        np.empty(len(wf), np.int64),
+        rivals,
+    )
     return rivals
 
 

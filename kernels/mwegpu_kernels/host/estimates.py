@@ -29,13 +29,34 @@ def variational(counts: Array, given: Array, size: int, alpha: float, floor: flo
     _variational(counts, given, np.zeros(size), alpha, floor, out)
 
 
-def backed_off(counts: Array, given: Array, generated: Array, stems: Backoff, trust: float, spare: float, floor: float, out: Array) -> None:
+def backed_off(
+    counts: Array,
+    given: Array,
+    generated: Array,
+    stems: Backoff,
+    trust: float,
+    spare: float,
+    floor: float,
+    out: Array,
+) -> None:
     """p(e|f) = L c(e, f) / (c(f) + spare) + (1 - L) p(stem e | stem f) p(e | stem e),   L = c(f) / (c(f) + trust)
 
     `spare` leaves a rare word less than a full distribution, so that it cannot collect its neighbours' links.
     """
     size = len(stems.given_stems)
-    _backed_off(counts, given, generated, *stems, np.zeros(size), np.zeros(size), np.zeros(len(counts)), trust, spare, floor, out)
+    _backed_off(
+        counts,
+        given,
+        generated,
+        *stems,
+        np.zeros(size),
+        np.zeros(size),
+        np.zeros(len(counts)),
+        trust,
+        spare,
+        floor,
+        out,
+    )
 
 
 @leaf
@@ -45,7 +66,12 @@ def digamma(x: float) -> float:
     while x < 6:
         shift, x = shift - 1 / x, x + 1
     square = 1 / (x * x)
-    return shift + math.log(x) - 0.5 / x - square * (1 / 12 - square * (1 / 120 - square * (1 / 252 - square / 240)))
+    return (
+        shift
+        + math.log(x)
+        - 0.5 / x
+        - square * (1 / 12 - square * (1 / 120 - square * (1 / 252 - square / 240)))
+    )
 
 
 @leaf
@@ -66,8 +92,20 @@ def _variational(counts: Array, given: Array, totals: Array, alpha: float, floor
 
 @leaf
 def _backed_off(
-    counts: Array, given: Array, generated: Array, stem_slots: Array, alike: Array, given_stems: Array, shares: Array,
-    totals: Array, stem_totals: Array, stem_counts: Array, trust: float, spare: float, floor: float, out: Array,
+    counts: Array,
+    given: Array,
+    generated: Array,
+    stem_slots: Array,
+    alike: Array,
+    given_stems: Array,
+    shares: Array,
+    totals: Array,
+    stem_totals: Array,
+    stem_counts: Array,
+    trust: float,
+    spare: float,
+    floor: float,
+    out: Array,
 ) -> None:
     for slot in range(len(given)):
         if given[slot] >= 0:
@@ -81,5 +119,9 @@ def _backed_off(
         if given[slot] >= 0:
             total = totals[unsigned(given[slot])]
             own = (counts[slot] / COUNT + alike[slot]) / (total + spare)
-            stem = stem_counts[unsigned(stem_slots[slot])] / (stem_totals[given_stems[given[slot]]] + spare) * shares[generated[slot]]
+            stem = (
+                stem_counts[unsigned(stem_slots[slot])]
+                / (stem_totals[given_stems[given[slot]]] + spare)
+                * shares[generated[slot]]
+            )
             out[slot] = max((total * own + trust * stem) / (total + trust), floor)

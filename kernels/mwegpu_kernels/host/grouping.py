@@ -10,7 +10,9 @@ from ..arrays import NULL, Array, Ragged, Side
 from ..jit import jit, leaf
 from .hashing import extend
 
-PAIR, SOURCE, SOURCE_LENGTH, TARGET, TARGET_LENGTH, ENTRY = range(6)  # columns of a match; positions count from 0
+PAIR, SOURCE, SOURCE_LENGTH, TARGET, TARGET_LENGTH, ENTRY = range(
+    6
+)  # columns of a match; positions count from 0
 
 
 class Dictionary(NamedTuple):
@@ -43,8 +45,18 @@ def select(matches: Array, links: Ragged) -> Array:
 
 @jit
 def _detect(
-    source: Array, source_offsets: Array, target: Array, target_offsets: Array, links: Array, link_offsets: Array,
-    keys: Array, partners: Array, lengths: Array, numbers: Array, longest: int, out: Array,
+    source: Array,
+    source_offsets: Array,
+    target: Array,
+    target_offsets: Array,
+    links: Array,
+    link_offsets: Array,
+    keys: Array,
+    partners: Array,
+    lengths: Array,
+    numbers: Array,
+    longest: int,
+    out: Array,
 ) -> int:
     filled = 0
     for pair in range(len(source_offsets) - 1):
@@ -56,7 +68,11 @@ def _detect(
                 entry = np.searchsorted(keys, key)
                 if entry == len(keys) or keys[entry] != key:
                     continue
-                end, low, high = np.searchsorted(keys, key, "right"), link_offsets[pair], link_offsets[pair + 1]
+                end, low, high = (
+                    np.searchsorted(keys, key, "right"),
+                    link_offsets[pair],
+                    link_offsets[pair + 1],
+                )
                 while low < high and links[low] >> 48 < start - first:
                     low += 1
                 while low < high and links[high - 1] >> 48 >= stop - first:
@@ -73,14 +89,24 @@ def _detect(
                             if partners[k] == partner and lengths[k] == length:
                                 if filled == len(out):
                                     return -1
-                                out[filled, PAIR], out[filled, SOURCE], out[filled, SOURCE_LENGTH] = pair, start - first, stop - start
-                                out[filled, TARGET], out[filled, TARGET_LENGTH], out[filled, ENTRY] = at - other, length, numbers[k]
+                                out[filled, PAIR], out[filled, SOURCE], out[filled, SOURCE_LENGTH] = (
+                                    pair,
+                                    start - first,
+                                    stop - start,
+                                )
+                                out[filled, TARGET], out[filled, TARGET_LENGTH], out[filled, ENTRY] = (
+                                    at - other,
+                                    length,
+                                    numbers[k],
+                                )
                                 filled += 1
     return filled
 
 
 @leaf
-def _select(matches: Array, links: Array, offsets: Array, covered: Array, degrees: Array, chosen: Array) -> None:
+def _select(
+    matches: Array, links: Array, offsets: Array, covered: Array, degrees: Array, chosen: Array
+) -> None:
     for k in range(len(matches)):
         pair, free, one_to_one = matches[k, PAIR], True, True
         for link in range(offsets[pair], offsets[pair + 1]):

@@ -33,7 +33,9 @@ def pack(source: Array, target: Array, forward_best: Array | int = 0, reverse_be
     return source.astype(np.int64) << 48 | target.astype(np.int64) << 32 | flags
 
 
-def link_mass(links: Ragged, reverse: bool, source: Side, focus: Focus, content: Array, cell_offsets: Array) -> Array:
+def link_mass(
+    links: Ragged, reverse: bool, source: Side, focus: Focus, content: Array, cell_offsets: Array
+) -> Array:
     """Per cell of each occurrence's target sentence, in 255ths: [cells, 4].
 
     The posterior that the expression generates the word, the posterior that the word generates one of the
@@ -42,14 +44,36 @@ def link_mass(links: Ragged, reverse: bool, source: Side, focus: Focus, content:
     """
     mass = np.zeros((cell_offsets[-1] + 1, 4), np.uint8)
     inside, sums = np.zeros(2**15, np.uint8), np.zeros((2**15, 4), np.int32)
-    _link_mass(*links, reverse, source.offsets, focus.pairs, focus.positions, focus.position_offsets, content, cell_offsets, inside, sums, mass)
+    _link_mass(
+        *links,
+        reverse,
+        source.offsets,
+        focus.pairs,
+        focus.positions,
+        focus.position_offsets,
+        content,
+        cell_offsets,
+        inside,
+        sums,
+        mass,
+    )
     return mass
 
 
 @leaf
 def _link_mass(
-    links: Array, offsets: Array, reverse: bool, source_offsets: Array, pairs: Array, positions: Array,
-    position_offsets: Array, content: Array, cell_offsets: Array, inside: Array, sums: Array, mass: Array,
+    links: Array,
+    offsets: Array,
+    reverse: bool,
+    source_offsets: Array,
+    pairs: Array,
+    positions: Array,
+    position_offsets: Array,
+    content: Array,
+    cell_offsets: Array,
+    inside: Array,
+    sums: Array,
+    mass: Array,
 ) -> None:
     given_shift, word_shift, own_shift, back_shift = (32, 48, 1, 17) if reverse else (48, 32, 17, 1)
     for row in range(len(pairs)):
@@ -61,7 +85,11 @@ def _link_mass(
             inside[positions[k] - first] = 1 + content[k]
         for at in range(unsigned(offsets[pairs[row]]), unsigned(offsets[pairs[row] + 1])):
             link = links[at]
-            word, own, back = unsigned(link >> word_shift & 0xFFFF), link >> own_shift & POSTERIOR, link >> back_shift & POSTERIOR
+            word, own, back = (
+                unsigned(link >> word_shift & 0xFFFF),
+                link >> own_shift & POSTERIOR,
+                link >> back_shift & POSTERIOR,
+            )
             role = inside[unsigned(link >> given_shift & 0xFFFF)]
             if role:
                 sums[word, 3] += min(own, back) * (role - 1)

@@ -27,7 +27,15 @@ _SHORTLIST = 24  # n-grams per measure that are checked in all their contexts
 _TIE = 1e-9
 
 
-def best_units(pairs_of: Ragged, words: Array, target: Side, index: Index, pair_counts: Array, total: int, restrictions: Array) -> Array:
+def best_units(
+    pairs_of: Ragged,
+    words: Array,
+    target: Side,
+    index: Index,
+    pair_counts: Array,
+    total: int,
+    restrictions: Array,
+) -> Array:
     """For each of `words` and each measure, the BEST local bests by AMI or AT: [words, 4, BEST, 3], with zeros for none.
 
     pairs_of: the distinct pairs of every source word. pair_counts: those of every target word. total: of all pairs.
@@ -62,7 +70,9 @@ def local_best(scores: Array, size: int, start: int, length: int, kind: int, own
 
 
 @leaf
-def _shortlist(tokens: Array, ranks: Array, lists: Array, measure: int, rank: float, position: int, length: int) -> None:
+def _shortlist(
+    tokens: Array, ranks: Array, lists: Array, measure: int, rank: float, position: int, length: int
+) -> None:
     """Inserts an n-gram by its rank, unless it is there already."""
     place = _SHORTLIST
     for k in range(_SHORTLIST - 1, -1, -1):
@@ -77,13 +87,30 @@ def _shortlist(tokens: Array, ranks: Array, lists: Array, measure: int, rank: fl
             if same:
                 return
     for k in range(_SHORTLIST - 1, place, -1):
-        ranks[measure, k], lists[measure, k, POSITION], lists[measure, k, LENGTH] = ranks[measure, k - 1], lists[measure, k - 1, POSITION], lists[measure, k - 1, LENGTH]
+        ranks[measure, k], lists[measure, k, POSITION], lists[measure, k, LENGTH] = (
+            ranks[measure, k - 1],
+            lists[measure, k - 1, POSITION],
+            lists[measure, k - 1, LENGTH],
+        )
     if place < _SHORTLIST:
-        ranks[measure, place], lists[measure, place, POSITION], lists[measure, place, LENGTH] = rank, position, length
+        ranks[measure, place], lists[measure, place, POSITION], lists[measure, place, LENGTH] = (
+            rank,
+            position,
+            length,
+        )
 
 
 @leaf
-def _scan(tokens: Array, first: int, size: int, scores: Array, score: int, restrictions: Array, ranks: Array, lists: Array) -> None:
+def _scan(
+    tokens: Array,
+    first: int,
+    size: int,
+    scores: Array,
+    score: int,
+    restrictions: Array,
+    ranks: Array,
+    lists: Array,
+) -> None:
     """One sentence under one score, MI or t. An n-gram that is too weak for the shortlists costs one addition."""
     for start in range(size - 1):
         total = scores[start]
@@ -96,14 +123,26 @@ def _scan(tokens: Array, first: int, size: int, scores: Array, score: int, restr
             total += scores[start + length - 1]
             for kind in range(0 if last & NOT_LAST else 2):
                 measure = 2 * score + kind
-                if total / length > ranks[measure, _SHORTLIST - 1] and local_best(scores, size, start, length, kind, measures(scores, start, length)[kind]):
+                if total / length > ranks[measure, _SHORTLIST - 1] and local_best(
+                    scores, size, start, length, kind, measures(scores, start, length)[kind]
+                ):
                     _shortlist(tokens, ranks, lists, measure, total / length, first + start, length)
 
 
 @jit
 def _best_units(
-    pairs: Array, bounds: Array, words: Array, tokens: Array, offsets: Array, size: int, order: Array, starts: Array,
-    pair_counts: Array, total: int, restrictions: Array, out: Array,
+    pairs: Array,
+    bounds: Array,
+    words: Array,
+    tokens: Array,
+    offsets: Array,
+    size: int,
+    order: Array,
+    starts: Array,
+    pair_counts: Array,
+    total: int,
+    restrictions: Array,
+    out: Array,
 ) -> None:
     joint, stamps, met = np.zeros(size, np.int64), np.full(size, -1, np.int64), np.empty(size + 1, np.int64)
     associations, scores = np.zeros((2, size)), np.empty(2**15)
@@ -120,7 +159,11 @@ def _best_units(
                     joint[word] += 1
         for k in range(used):
             both, expected = joint[met[k]], (high - low) * pair_counts[met[k]] / total
-            associations[0, met[k]], associations[1, met[k]], joint[met[k]] = math.log(both / expected), (both - expected) / math.sqrt(both), 0
+            associations[0, met[k]], associations[1, met[k]], joint[met[k]] = (
+                math.log(both / expected),
+                (both - expected) / math.sqrt(both),
+                0,
+            )
         ranks[:] = 0.0
         for k in range(low, high):
             first, length = offsets[pairs[k]] + 1, offsets[pairs[k] + 1] - offsets[pairs[k]] - 1
@@ -144,13 +187,27 @@ def _best_units(
                     if counted[pair] < opened:
                         continue
                     together, counted[pair] = together + (counted[pair] != visit), visit
-                    left, right = np.int64(tokens[start - 1] != NULL), np.int64(tokens[start + length] != NULL)
+                    left, right = (
+                        np.int64(tokens[start - 1] != NULL),
+                        np.int64(tokens[start + length] != NULL),
+                    )
                     for at in range(left + length + right):
                         scores[at] = associations[measure // 2, tokens[start - left + at]]
-                    holds &= local_best(scores, left + length + right, left, length, measure % 2, measures(scores, left, length)[measure % 2])
+                    holds &= local_best(
+                        scores,
+                        left + length + right,
+                        left,
+                        length,
+                        measure % 2,
+                        measures(scores, left, length)[measure % 2],
+                    )
                     if not holds:
                         break
                 if holds:
-                    out[row, measure, kept, POSITION], out[row, measure, kept, LENGTH], out[row, measure, kept, JOINT] = position, length, together
+                    (
+                        out[row, measure, kept, POSITION],
+                        out[row, measure, kept, LENGTH],
+                        out[row, measure, kept, JOINT],
+                    ) = position, length, together
                     kept += 1
         visit += 1

@@ -40,7 +40,9 @@ def recurring(index: Index, shared: Array, roles: Array, length: int, least: int
     kinds = roles[index.tokens[np.minimum(positions[:, None] + np.arange(length), len(index.tokens) - 1)]]
     kept = (kinds != BARRED).all(1) & (kinds[:, 0] == EDGE) & (kinds[:, -1] == EDGE)
     out = np.zeros((3, int(kept.sum())), np.int64)
-    _surroundings(index.tokens, index.order, roles, starts[kept], counts[kept], length, int(counts.max(initial=1)), out)
+    _surroundings(
+        index.tokens, index.order, roles, starts[kept], counts[kept], length, int(counts.max(initial=1)), out
+    )
     return Ngrams(positions[kept], np.full(out.shape[1], length), counts[kept], out[:2].max(0), out[2])
 
 
@@ -90,8 +92,21 @@ def _context(tokens: Array, at: int, step: int, key: int) -> int:
 
 
 @jit
-def _surroundings(tokens: Array, order: Array, roles: Array, starts: Array, counts: Array, length: int, most: int, out: Array) -> None:
-    slots, keys, tally = np.empty(capacity(most), np.int32), np.empty(most, np.int64), np.empty(most, np.int64)
+def _surroundings(
+    tokens: Array,
+    order: Array,
+    roles: Array,
+    starts: Array,
+    counts: Array,
+    length: int,
+    most: int,
+    out: Array,
+) -> None:
+    slots, keys, tally = (
+        np.empty(capacity(most), np.int32),
+        np.empty(most, np.int64),
+        np.empty(most, np.int64),
+    )
     left, right = np.int64(-1), np.int64(1)
     for row in range(len(starts)):
         size = capacity(counts[row])

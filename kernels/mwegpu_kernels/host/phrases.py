@@ -37,7 +37,9 @@ def spread_totals(order: Array, shared: Array, longest: int, counts: Array) -> N
     _spread(order, shared, longest, counts)
 
 
-def count_pairs(source: Linked, target: Linked, order: Array, bounds: Array, length: int, longest: int) -> Array:
+def count_pairs(
+    source: Linked, target: Linked, order: Array, bounds: Array, length: int, longest: int
+) -> Array:
     """bounds: where in `order` each group of equal source phrases of that length starts, and the last ends."""
     room = 3 * int(bounds[-1] - bounds[0]) + 64
     while True:
@@ -50,7 +52,14 @@ def count_pairs(source: Linked, target: Linked, order: Array, bounds: Array, len
 
 @leaf
 def _span(
-    tokens: Array, offsets: Array, partners: Array, other: Array, other_offsets: Array, start: int, length: int, longest: int
+    tokens: Array,
+    offsets: Array,
+    partners: Array,
+    other: Array,
+    other_offsets: Array,
+    start: int,
+    length: int,
+    longest: int,
 ) -> tuple[int, int, int, int]:
     """The first and last linked target position, and how far unlinked words reach beyond; zeros if there is no pair."""
     low, high = len(other), 0
@@ -59,21 +68,43 @@ def _span(
             return 0, 0, 0, 0
         if offsets[at + 1] > offsets[at]:
             low, high = min(low, partners[offsets[at]]), max(high, partners[offsets[at + 1] - 1])
-    if not high or high - low >= longest or other_offsets[high + 1] - other_offsets[low] != offsets[start + length] - offsets[start]:
+    if (
+        not high
+        or high - low >= longest
+        or other_offsets[high + 1] - other_offsets[low] != offsets[start + length] - offsets[start]
+    ):
         return 0, 0, 0, 0
     first, last = low, high
-    while high - first + 1 < longest and other[first - 1] != NULL and other_offsets[first - 1] == other_offsets[first]:
+    while (
+        high - first + 1 < longest
+        and other[first - 1] != NULL
+        and other_offsets[first - 1] == other_offsets[first]
+    ):
         first -= 1
-    while last - low + 1 < longest and other[last + 1] != NULL and other_offsets[last + 1] == other_offsets[last + 2]:
+    while (
+        last - low + 1 < longest
+        and other[last + 1] != NULL
+        and other_offsets[last + 1] == other_offsets[last + 2]
+    ):
         last += 1
     return first, low, high, last
 
 
 @leaf
-def _tally(tokens: Array, offsets: Array, partners: Array, other: Array, other_offsets: Array, longest: int, out: Array) -> None:
+def _tally(
+    tokens: Array,
+    offsets: Array,
+    partners: Array,
+    other: Array,
+    other_offsets: Array,
+    longest: int,
+    out: Array,
+) -> None:
     for start in range(len(tokens)):
         for length in range(1, longest + 1):
-            first, low, high, last = _span(tokens, offsets, partners, other, other_offsets, start, length, longest)
+            first, low, high, last = _span(
+                tokens, offsets, partners, other, other_offsets, start, length, longest
+            )
             for left in range(first, low + 1 if high else 0):
                 for right in range(high, min(last + 1, left + longest)):
                     out[left * longest + right - left] += 1
@@ -93,8 +124,16 @@ def _spread(order: Array, shared: Array, longest: int, counts: Array) -> None:
 
 @jit
 def _count_pairs(
-    tokens: Array, offsets: Array, partners: Array, other: Array, other_offsets: Array,
-    order: Array, bounds: Array, length: int, longest: int, out: Array,
+    tokens: Array,
+    offsets: Array,
+    partners: Array,
+    other: Array,
+    other_offsets: Array,
+    order: Array,
+    bounds: Array,
+    length: int,
+    longest: int,
+    out: Array,
 ) -> int:
     """The rows filled; -1 if `out` is too short."""
     room, filled = len(out), 0
@@ -105,7 +144,9 @@ def _count_pairs(
     for group in range(len(bounds) - 1):
         begin, total = bounds[group], 0
         for k in range(bounds[group + 1] - begin):
-            first, low, high, last = _span(tokens, offsets, partners, other, other_offsets, order[begin + k] + 0, length, longest)
+            first, low, high, last = _span(
+                tokens, offsets, partners, other, other_offsets, order[begin + k] + 0, length, longest
+            )
             spans[k, 0], spans[k, 1], spans[k, 2], spans[k, 3] = first, low, high, last
             for left in range(first, low + 1 if high else 0):
                 total += min(last + 1, left + longest) - high
@@ -135,6 +176,11 @@ def _count_pairs(
                     votes[way] += 1
                     if votes[way] > most[entry]:
                         row, most[entry] = filled + entry, votes[way]
-                        out[row, SOURCE], out[row, TARGET], out[row, TARGET_LENGTH], out[row, SOURCE_COUNT] = start, left, right - left + 1, total
+                        (
+                            out[row, SOURCE],
+                            out[row, TARGET],
+                            out[row, TARGET_LENGTH],
+                            out[row, SOURCE_COUNT],
+                        ) = start, left, right - left + 1, total
         filled += used
     return filled

@@ -94,7 +94,9 @@ def compare(tokens: Array, at: int, words: Array, begin: int, end: int) -> int:
 
 
 @leaf
-def suffix_range(tokens: Array, order: Array, starts: Array, words: Array, begin: int, end: int) -> tuple[int, int]:
+def suffix_range(
+    tokens: Array, order: Array, starts: Array, words: Array, begin: int, end: int
+) -> tuple[int, int]:
     """The part of `order` that starts with the first DEPTH of `words[begin:end]`."""
     low, limit = starts[words[begin]], starts[words[begin] + 1]
     end = min(end, begin + DEPTH)
@@ -111,7 +113,9 @@ def suffix_range(tokens: Array, order: Array, starts: Array, words: Array, begin
             high = middle
     # Most sequences are rare, so gallop to the end of the range.
     inside, step = low, 1
-    while inside + step <= limit and compare(tokens, order[inside + step - 1] + 1, words, begin + 1, end) == 0:
+    while (
+        inside + step <= limit and compare(tokens, order[inside + step - 1] + 1, words, begin + 1, end) == 0
+    ):
         inside, step = inside + step, step * 2
     high = min(limit, inside + step - 1)
     while inside < high:
@@ -196,7 +200,10 @@ def _search(
             prefetch(tokens, order[min(k + 8, high - 1)])
             nearest = order[k] - (anchor - begin)
             for at in range(max(nearest - reach, 0), nearest + 1):
-                if tokens[at] == words[begin] and _place(tokens, at, words, begin, end, max_gap, anchor) == order[k]:
+                if (
+                    tokens[at] == words[begin]
+                    and _place(tokens, at, words, begin, end, max_gap, anchor) == order[k]
+                ):
                     counts[row] += 1
                     if len(found):
                         found[filled] = at
@@ -227,7 +234,16 @@ def first_matches(side: Side, patterns: Ragged, rows: Array, pairs: Array, max_g
 
 
 @leaf
-def _first_matches(tokens: Array, sentences: Array, words: Array, offsets: Array, rows: Array, pairs: Array, max_gap: int, found: Array) -> None:
+def _first_matches(
+    tokens: Array,
+    sentences: Array,
+    words: Array,
+    offsets: Array,
+    rows: Array,
+    pairs: Array,
+    max_gap: int,
+    found: Array,
+) -> None:
     for k in range(len(rows)):
         begin, end = offsets[rows[k]], offsets[rows[k] + 1]
         for at in range(sentences[pairs[k]] + 1, sentences[pairs[k] + 1]):

@@ -22,8 +22,15 @@ def asymmetries(links: Ragged) -> Array:
 
     links: the union of both directions. A box includes its ends.
     """
-    out, parents = np.empty((len(links.values), 5), np.int32), np.empty(int(links.lengths().max(initial=0)), np.int64)
-    return out[: _asymmetries(*links, parents, np.empty((len(parents), 5), np.int64), np.full((2, 2**16), -1, np.int64), out)].copy()
+    out, parents = (
+        np.empty((len(links.values), 5), np.int32),
+        np.empty(int(links.lengths().max(initial=0)), np.int64),
+    )
+    return out[
+        : _asymmetries(
+            *links, parents, np.empty((len(parents), 5), np.int64), np.full((2, 2**16), -1, np.int64), out
+        )
+    ].copy()
 
 
 @leaf
@@ -42,11 +49,18 @@ def _has_neighbour(links: Array, kept: Array, first: int, end: int, at: int) -> 
 def _grow(links: Array, offsets: Array, final: int, linked: Array, kept: Array) -> None:
     for pair in range(len(offsets) - 1):
         first, end = offsets[pair], offsets[pair + 1]
-        stage = 0  # 0 the intersection; 1 growing, until nothing is added; 2 and 3 what is left of each direction
+        stage = (
+            0  # 0 the intersection; 1 growing, until nothing is added; 2 and 3 what is left of each direction
+        )
         while stage < (4 if final else 2):
             grown = False
             for at in range(first, end):
-                i, j, forward, reverse = links[at] >> 48, links[at] >> 32 & 0xFFFF, links[at] >> 16 & 1, links[at] & 1
+                i, j, forward, reverse = (
+                    links[at] >> 48,
+                    links[at] >> 32 & 0xFFFF,
+                    links[at] >> 16 & 1,
+                    links[at] & 1,
+                )
                 if kept[at] or not (forward or reverse):
                     continue
                 free = 2 - linked[0, i] - linked[1, j]
@@ -71,7 +85,9 @@ def _root(parents: Array, link: int) -> int:
 
 
 @leaf
-def _asymmetries(links: Array, offsets: Array, parents: Array, boxes: Array, latest: Array, out: Array) -> int:
+def _asymmetries(
+    links: Array, offsets: Array, parents: Array, boxes: Array, latest: Array, out: Array
+) -> int:
     filled = 0
     for pair in range(len(offsets) - 1):
         first, size = offsets[pair], offsets[pair + 1] - offsets[pair]

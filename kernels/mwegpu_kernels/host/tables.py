@@ -27,7 +27,9 @@ def lookup(table: Table, given: Array, words: Array) -> Array:
     return out
 
 
-def mean_probabilities(table: Table, given: Ragged, given_rows: Array, generated: Ragged, rows: Array) -> Ragged:
+def mean_probabilities(
+    table: Table, given: Ragged, given_rows: Array, generated: Ragged, rows: Array
+) -> Ragged:
     """For each k and each word e of `generated[rows[k]]`: the mean of p(e|f) over `given[given_rows[k]]`.
 
     Gaps are passed over. The product of a row is the lexical weight of Bai et al. 2009, section 4.3.
@@ -60,7 +62,13 @@ def _count_kept(words: Array, probs: Array, floor: float, lengths: Array) -> Non
 
 @leaf
 def _transpose(
-    offsets: Array, words: Array, probs: Array, floor: float, cursor: Array, out_words: Array, out_probs: Array
+    offsets: Array,
+    words: Array,
+    probs: Array,
+    floor: float,
+    cursor: Array,
+    out_words: Array,
+    out_probs: Array,
 ) -> None:
     for row in range(len(offsets) - 1):
         for k in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):

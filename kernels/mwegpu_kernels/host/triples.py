@@ -46,14 +46,27 @@ def seen_candidates(triples: Triples, dictionary: Ragged, model: LanguageModel, 
     """About `room` at a time; one triple's, which are no more than the target corpus has, are never split."""
     start = 0
     while start < len(triples.heads):
-        lengths, out = np.zeros(min(len(triples.heads) - start, room), np.int64), np.empty((3, room), np.int32)
-        done = _seen(*(column[start:] for column in triples), *dictionary, model.offsets, model.words, model.heads.shape[1], lengths, out)
+        lengths, out = (
+            np.zeros(min(len(triples.heads) - start, room), np.int64),
+            np.empty((3, room), np.int32),
+        )
+        done = _seen(
+            *(column[start:] for column in triples),
+            *dictionary,
+            model.offsets,
+            model.words,
+            model.heads.shape[1],
+            lengths,
+            out,
+        )
         if done:
             yield Seen(start, lengths[:done], *out[:, : lengths[:done].sum()])
         start, room = start + done, room if done else 2 * room
 
 
-def best_candidates(triples: Triples, dictionary: Ragged, model: LanguageModel, tables: Array, top: int) -> tuple[Array, Array]:
+def best_candidates(
+    triples: Triples, dictionary: Ragged, model: LanguageModel, tables: Array, top: int
+) -> tuple[Array, Array]:
     """By p(e) * tables[0, head entry] * tables[1, dependent entry], as a share of all candidates'.
 
     Returns the target words, [triples, top, 2], and the shares, which are 0 where the candidates end.
@@ -65,13 +78,24 @@ def best_candidates(triples: Triples, dictionary: Ragged, model: LanguageModel, 
 
 @leaf
 def _seen(
-    heads: Array, relations: Array, dependents: Array, translations: Array, entries: Array, offsets: Array, words: Array, kinds: int, lengths: Array, out: Array
+    heads: Array,
+    relations: Array,
+    dependents: Array,
+    translations: Array,
+    entries: Array,
+    offsets: Array,
+    words: Array,
+    kinds: int,
+    lengths: Array,
+    out: Array,
 ) -> int:
     filled = 0
     for k in range(len(lengths)):
         for first in range(entries[heads[k]], entries[heads[k] + 1]):
             row = translations[first] * kinds + relations[k]
-            for second in range(entries[dependents[k]], entries[dependents[k] + 1] if offsets[row + 1] > offsets[row] else 0):
+            for second in range(
+                entries[dependents[k]], entries[dependents[k] + 1] if offsets[row + 1] > offsets[row] else 0
+            ):
                 found = find(words, offsets[row], offsets[row + 1], translations[second])
                 if found >= 0:
                     if filled == out.shape[1]:
@@ -84,8 +108,19 @@ def _seen(
 
 @leaf
 def _best(
-    heads: Array, relations: Array, dependents: Array, translations: Array, entries: Array, offsets: Array, words: Array,
-    corrections: Array, head_probs: Array, dependent_probs: Array, tables: Array, best: Array, scores: Array,
+    heads: Array,
+    relations: Array,
+    dependents: Array,
+    translations: Array,
+    entries: Array,
+    offsets: Array,
+    words: Array,
+    corrections: Array,
+    head_probs: Array,
+    dependent_probs: Array,
+    tables: Array,
+    best: Array,
+    scores: Array,
 ) -> None:
     top = scores.shape[1]
     for k in range(len(heads)):
@@ -96,13 +131,19 @@ def _best(
             for second in range(entries[dependents[k]], entries[dependents[k] + 1]):
                 dependent = translations[second]
                 found = find(words, offsets[row], offsets[row + 1], dependent)
-                score = head_probs[head, relation] * dependent_probs[dependent, relation] + (corrections[found] if found >= 0 else 0.0)
+                score = head_probs[head, relation] * dependent_probs[dependent, relation] + (
+                    corrections[found] if found >= 0 else 0.0
+                )
                 score *= np.float64(tables[0, first]) * tables[1, second]
                 total, place = total + score, top
                 while place and score > scores[k, place - 1]:
                     place -= 1
                     if place + 1 < top:
-                        scores[k, place + 1], best[k, place + 1, 0], best[k, place + 1, 1] = scores[k, place], best[k, place, 0], best[k, place, 1]
+                        scores[k, place + 1], best[k, place + 1, 0], best[k, place + 1, 1] = (
+                            scores[k, place],
+                            best[k, place, 0],
+                            best[k, place, 1],
+                        )
                 if place < top:
                     scores[k, place], best[k, place, 0], best[k, place, 1] = score, head, dependent
         for place in range(top if total > 0 else 0):

@@ -19,15 +19,26 @@ def connections(sources: Ragged, targets: Ragged) -> tuple[Array, Array, Array]:
     """The source term, the target term and the activity of each connection above 1. Rows: a document's terms."""
     documents = owners(sources.offsets)
     sizes = targets.lengths()[documents]
-    keys = targets.values[ranges(targets.offsets[documents], sizes)].astype(np.int64) << 32 | np.repeat(sources.values, sizes)
+    keys = targets.values[ranges(targets.offsets[documents], sizes)].astype(np.int64) << 32 | np.repeat(
+        sources.values, sizes
+    )
     pairs, cells = np.unique(keys, return_inverse=True)
     activity, terms = np.zeros(len(pairs)), int(targets.values.max(initial=0)) + 1
-    _learn(offsets_of(sizes), cells, pairs >> 32, np.zeros((terms, _MOST + 1), np.int64), np.zeros(terms, np.int64), activity)
+    _learn(
+        offsets_of(sizes),
+        cells,
+        pairs >> 32,
+        np.zeros((terms, _MOST + 1), np.int64),
+        np.zeros(terms, np.int64),
+        activity,
+    )
     return (pairs & 0xFFFFFFFF)[activity > 0], (pairs >> 32)[activity > 0], activity[activity > 0]
 
 
 @leaf
-def _learn(offsets: Array, cells: Array, targets: Array, raised: Array, sizes: Array, activity: Array) -> None:
+def _learn(
+    offsets: Array, cells: Array, targets: Array, raised: Array, sizes: Array, activity: Array
+) -> None:
     for row in range(len(offsets) - 1):
         total = 0.0
         for k in range(offsets[row], offsets[row + 1]):

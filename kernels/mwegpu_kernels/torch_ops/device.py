@@ -28,7 +28,9 @@ def get(tensor: Tensor) -> Array:
     return tensor.cpu().numpy()
 
 
-def stream(items: Iterable[tuple[T, Sequence[Array]]], device: torch.device) -> Iterator[tuple[T, list[Tensor]]]:
+def stream(
+    items: Iterable[tuple[T, Sequence[Array]]], device: torch.device
+) -> Iterator[tuple[T, list[Tensor]]]:
     """Each item with its arrays on the device. On a GPU the next item is copied while this one is worked on."""
     if device.type != "cuda":
         yield from ((item, [put(array, device) for array in arrays]) for item, arrays in items)

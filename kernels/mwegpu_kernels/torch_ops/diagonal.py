@@ -6,7 +6,9 @@ import torch
 from torch import Tensor
 
 
-def posteriors(emissions: Tensor, active: Tensor, lengths: Tensor, tension: float, lag: float, nulls: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+def posteriors(
+    emissions: Tensor, active: Tensor, lengths: Tensor, tension: float, lag: float, nulls: Tensor
+) -> tuple[Tensor, Tensor, Tensor]:
     """As `hmm.posteriors`, with p(NULL) per sentence. The third result is the expected |i/n - j/m|, [steps, batch]."""
     steps, batch, positions = emissions.shape
     given = torch.arange(1, positions, device=emissions.device)

@@ -1,7 +1,7 @@
 """Forward-backward for the alignment HMM over a padded batch. See `aligning` for the model.
 
-    alpha_j(i) = p(e_j|f_i) * sum over i' of total_j-1(i') * p(i|i')
-    total_j(i) = alpha_j(i) + total_j-1(i) * null * p(e_j|NULL),       scaled to sum to 1 at every step
+alpha_j(i) = p(e_j|f_i) * sum over i' of total_j-1(i') * p(i|i')
+total_j(i) = alpha_j(i) + total_j-1(i) * null * p(e_j|NULL),       scaled to sum to 1 at every step
 """
 
 from __future__ import annotations
@@ -17,12 +17,16 @@ def transitions(positions: int, lengths: Tensor, jumps: Tensor, null: float) -> 
     before, lengths = torch.arange(positions, device=jumps.device)[:, None], lengths[:, None, None]
     after = before[1:].T
     classes = (after - before).clamp_(-BAND - 1, BAND + 1) + BAND + 1
-    sharers = torch.where(classes == 0, before - BAND - 1, torch.where(classes == JUMPS - 1, lengths - before - BAND, 1))
+    sharers = torch.where(
+        classes == 0, before - BAND - 1, torch.where(classes == JUMPS - 1, lengths - before - BAND, 1)
+    )
     weights = jumps[classes] / sharers.clamp_(min=1) * (after <= lengths)
     return weights * ((1 - null) / weights.sum(2, keepdim=True)), classes
 
 
-def posteriors(emissions: Tensor, active: Tensor, lengths: Tensor, jumps: Tensor, null: float) -> tuple[Tensor, Tensor, Tensor]:
+def posteriors(
+    emissions: Tensor, active: Tensor, lengths: Tensor, jumps: Tensor, null: float
+) -> tuple[Tensor, Tensor, Tensor]:
     """emissions: [steps, batch, n + 1], with NULL first. active: [steps, batch], false past a sentence's end.
     lengths: [batch], the given words of each.
 
@@ -34,7 +38,11 @@ def posteriors(emissions: Tensor, active: Tensor, lengths: Tensor, jumps: Tensor
     emissions = torch.where(active[:, :, None], emissions, 1)[:, :, None, :]  # rows, for batched products
     words, stays = emissions[..., 1:], emissions[..., :1] * null
     totals = emissions.new_zeros(steps + 1, batch, 1, positions)
-    alphas, ahead, scales = emissions.new_empty(words.shape), emissions.new_empty(words.shape), torch.empty_like(stays)
+    alphas, ahead, scales = (
+        emissions.new_empty(words.shape),
+        emissions.new_empty(words.shape),
+        torch.empty_like(stays),
+    )
     totals[0, :, :, 0].fill_(1)
     for j in range(steps):
         torch.mul(torch.bmm(totals[j], moves), words[j], out=alphas[j])

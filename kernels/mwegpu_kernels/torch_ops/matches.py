@@ -59,7 +59,9 @@ def _commonest(size: int, numbers: Tensor, words: Tensor, limit: int) -> tuple[T
 def tally(cells: Cells, candidates: Candidates, max_gap: int, evidence: Tensor | None) -> Tensor:
     size, count, tokens, device = len(candidates.words), max(len(cells.groups), 1), cells.tokens, cells.device
     numbers, shapes = find(cells, candidates, max_gap)
-    visits, visit_of, repeats = (numbers * count + cells.rows[shapes[:, 0]]).unique(return_inverse=True, return_counts=True)
+    visits, visit_of, repeats = (numbers * count + cells.rows[shapes[:, 0]]).unique(
+        return_inverse=True, return_counts=True
+    )
     hit = repeats > put(cells.host.nth, device)[visits % count]
     numbers, rows = visits[hit] // count, visits[hit] % count
     hits = torch.bincount(numbers, minlength=size)
@@ -72,7 +74,9 @@ def tally(cells: Cells, candidates: Candidates, max_gap: int, evidence: Tensor |
         return sums[shapes[:, 1]] - sums[shapes[:, 0]] + sums[shapes[:, 3]] - sums[shapes[:, 2]], sums
 
     place = len(shapes) - 1 - torch.arange(len(shapes), device=device)  # of equal matches, the first
-    best = reduced(len(visits), visit_of, inside(logits(evidence), shapes)[0] * len(shapes) + place, "amax", -(2**62))
+    best = reduced(
+        len(visits), visit_of, inside(logits(evidence), shapes)[0] * len(shapes) + place, "amax", -(2**62)
+    )
     shapes = shapes[len(shapes) - 1 - best[hit] % max(len(shapes), 1)]
     start, opens, closes, stop = shapes.unbind(1)
 
@@ -86,7 +90,14 @@ def tally(cells: Cells, candidates: Candidates, max_gap: int, evidence: Tensor |
     fillers = (filler.unique(return_inverse=True)[1] + 1) * (closes > opens)
     mass, sums = inside(evidence, shapes)
     share = 255 * mass // (sums[cells.offsets[rows + 1]] - sums[cells.offsets[rows]]).clamp_(min=1)
-    values = torch.stack([mass, share, evidence[start], evidence[stop - 1], evidence[start - 1], evidence[stop], weakest], 2).flatten(1)
-    contexts = [*_commonest(size, numbers, tokens[start - 1], cells.size), *_commonest(size, numbers, tokens[stop], cells.size)]
+    values = torch.stack(
+        [mass, share, evidence[start], evidence[stop - 1], evidence[start - 1], evidence[stop], weakest], 2
+    ).flatten(1)
+    contexts = [
+        *_commonest(size, numbers, tokens[start - 1], cells.size),
+        *_commonest(size, numbers, tokens[stop], cells.size),
+    ]
     columns = torch.stack([hits, *contexts, _commonest(size, numbers, fillers, len(fillers) + 2)[1]], 1)
-    return torch.cat([columns, values.new_zeros(size, values.shape[1]).index_add_(0, numbers, values)], 1).int()
+    return torch.cat(
+        [columns, values.new_zeros(size, values.shape[1]).index_add_(0, numbers, values)], 1
+    ).int()

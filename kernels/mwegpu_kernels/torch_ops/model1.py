@@ -39,7 +39,10 @@ class Rows(NamedTuple):
 
     def keys(self, start: int, stop: int, width: int) -> Tensor:
         """Each cell's place in the dense matrix, [rows, width]."""
-        return self.tokens.unfold(0, width, 1).index_select(0, self.starts[start:stop]) + self.bases[start:stop, None]
+        return (
+            self.tokens.unfold(0, width, 1).index_select(0, self.starts[start:stop])
+            + self.bases[start:stop, None]
+        )
 
 
 class Shard(NamedTuple):
@@ -49,7 +52,16 @@ class Shard(NamedTuple):
     arrays: list[Array]  # of `Rows`
 
 
-def expect_rows(rows: Rows, dense: Tensor, counts: Tensor, log_sum: Tensor, scale: float, width: int, start: int, stop: int) -> None:
+def expect_rows(
+    rows: Rows,
+    dense: Tensor,
+    counts: Tensor,
+    log_sum: Tensor,
+    scale: float,
+    width: int,
+    start: int,
+    stop: int,
+) -> None:
     keys = rows.keys(start, stop, width).view(-1)
     probs, repeats = dense.index_select(0, keys).view(-1, width), rows.repeats[start:stop]
     z = probs.sum(1).clamp_(min=1e-18)
@@ -61,16 +73,34 @@ def expect_rows(rows: Rows, dense: Tensor, counts: Tensor, log_sum: Tensor, scal
 class Model1:
     expect_rows: Callable[..., None] = staticmethod(expect_rows)
 
-    def __init__(self, given: Side, generated: Side, owned: Array, resources: Resources, device: torch.device, memory: int) -> None:
+    def __init__(
+        self,
+        given: Side,
+        generated: Side,
+        owned: Array,
+        resources: Resources,
+        device: torch.device,
+        memory: int,
+    ) -> None:
         """memory: the bytes that the device may hold beside the table."""
-        self._given, self._generated, self._owned, self._device, self._resources = given, generated, owned, device, resources
+        self._given, self._generated, self._owned, self._device, self._resources = (
+            given,
+            generated,
+            owned,
+            device,
+            resources,
+        )
         gpu = device.type == "cuda"
         self._stride = given.size + 1
-        self._block = int(np.clip(min(memory // 64, 2**28 if gpu else 2**22) // self._stride, 1, generated.size))
+        self._block = int(
+            np.clip(min(memory // 64, 2**28 if gpu else 2**22) // self._stride, 1, generated.size)
+        )
         self._cells = max(1, min(memory // (4 * _BYTES_PER_CELL), 2**25 if gpu else 2**18))
         self._scale = 2.0 ** (61 - max(len(generated.tokens).bit_length(), 17))
         costs = np.diff(given.offsets) + np.diff(generated.offsets)
-        self._shards = [self._prepare(*bounds) for bounds in slices(costs, min(memory // _BYTES_PER_TOKEN, 2**30))]
+        self._shards = [
+            self._prepare(*bounds) for bounds in slices(costs, min(memory // _BYTES_PER_TOKEN, 2**30))
+        ]
         self._resident = None
         if sum(array.nbytes for shard in self._shards for array in shard.arrays) <= memory // 4:
             self._resident = list(self._visit())
@@ -86,7 +116,9 @@ class Model1:
         widths = bucket_widths(lengths)
         starts = offsets_of(widths)
         tokens = np.full(starts[-1], given.size, np.int32)
-        tokens[np.arange(given.offsets[-1]) + np.repeat(starts[:-1] - given.offsets[:-1], lengths)] = given.tokens[:-1]
+        tokens[np.arange(given.offsets[-1]) + np.repeat(starts[:-1] - given.offsets[:-1], lengths)] = (
+            given.tokens[:-1]
+        )
 
         # One integer sort orders the tokens by block, width, word and pair.
         by_width = np.argsort(widths, kind="stable")
@@ -104,13 +136,24 @@ class Model1:
         for start, stop in runs(group):
             number, step = divmod(int(group[start]), len(ladder))
             batches.setdefault(number, []).append((start, stop, int(ladder[step])))
-        arrays = [self._resources.keep(a) for a in (tokens, starts[by_width[pairs]], column * self._stride, repeats.astype(np.float32))]
-        return Shard(self._resources.keep(self._generated.offsets[first] + mine), self._resources.keep(rows.astype(np.int32)), batches, arrays)
+        arrays = [
+            self._resources.keep(a)
+            for a in (tokens, starts[by_width[pairs]], column * self._stride, repeats.astype(np.float32))
+        ]
+        return Shard(
+            self._resources.keep(self._generated.offsets[first] + mine),
+            self._resources.keep(rows.astype(np.int32)),
+            batches,
+            arrays,
+        )
 
     def _visit(self) -> Iterator[tuple[Shard, Rows]]:
         if self._resident is not None:
             return iter(self._resident)
-        return ((shard, Rows(*tensors)) for shard, tensors in stream(((s, s.arrays) for s in self._shards), self._device))
+        return (
+            (shard, Rows(*tensors))
+            for shard, tensors in stream(((s, s.arrays) for s in self._shards), self._device)
+        )
 
     def _each_batch(self, batches: list[tuple[int, int, int]], step: Callable[[int, int, int], None]) -> None:
         for start, stop, width in batches:
@@ -121,12 +164,12 @@ class Model1:
 
     def _find_pairs(self) -> None:
         """The word pairs that meet, per block, as sorted places in its dense matrix."""
-        blocks = math.ceil(self._generated.size / self._block)
-        found = [torch.empty(0, dtype=torch.int32, device=self._device)] * blocks
+        found: dict[int, Tensor] = {}
+        none = torch.empty(0, dtype=torch.int32, device=self._device)
         seen = torch.zeros(self._block * self._stride, dtype=torch.bool, device=self._device)
         for shard, rows in self._visit():
             for block, batches in shard.batches.items():
-                met = [found[block]]
+                met = [found.get(block, none)]
                 sparse = 16 * sum((stop - start) * width for start, stop, width in batches) < len(seen)
                 self._each_batch(batches, partial(_note_pairs, rows, met if sparse else seen))
                 if sparse:
@@ -135,10 +178,14 @@ class Model1:
                     places = seen.index_fill_(0, met[0].long(), True).nonzero().view(-1).int()
                     seen.zero_()
                 found[block] = places[places % self._stride != self._given.size]
-        self._bounds = offsets_of(np.array([len(places) for places in found])).tolist()
-        self._places = torch.cat(found)
+        sizes = np.zeros(math.ceil(self._generated.size / self._block), np.int64)
+        sizes[list(found)] = [len(places) for places in found.values()]
+        self._bounds = offsets_of(sizes).tolist()
+        self._places = torch.cat([none, *(found[block] for block in sorted(found))])
 
-    def _blocks(self, shard: Shard, floor: float = 0.0) -> Iterator[tuple[slice, Tensor, list[tuple[int, int, int]]]]:
+    def _blocks(
+        self, shard: Shard, floor: float = 0.0
+    ) -> Iterator[tuple[slice, Tensor, list[tuple[int, int, int]]]]:
         """Each block of the shard, with its columns in the dense matrix. What earlier blocks left is never read."""
         for block, batches in shard.batches.items():
             entries = slice(self._bounds[block], self._bounds[block + 1])
@@ -160,7 +207,9 @@ class Model1:
         self._counts.zero_()
         for shard, rows in self._visit():
             for entries, places, batches in self._blocks(shard):
-                self._each_batch(batches, partial(self.expect_rows, rows, self._dense, self._sums, log_sum, self._scale))
+                self._each_batch(
+                    batches, partial(self.expect_rows, rows, self._dense, self._sums, log_sum, self._scale)
+                )
                 self._counts[entries].add_(self._sums.index_select(0, places))
                 self._sums.index_fill_(0, places, 0)
         totals = torch.zeros(self._given.size, dtype=torch.int64, device=self._device)
@@ -178,8 +227,12 @@ class Model1:
             torch.mul(self._counts[entries], factors.index_select(0, words), out=self._probs[entries])
 
     def columns(self) -> Table:
-        lengths, words = np.zeros((len(self._bounds) - 1, self._block), np.int64), self._resources.empty(self._bounds[-1], np.int32)
-        for block, (start, stop) in enumerate(zip(self._bounds, self._bounds[1:], strict=False)):
+        lengths, words = (
+            np.zeros((len(self._bounds) - 1, self._block), np.int64),
+            self._resources.empty(self._bounds[-1], np.int32),
+        )
+        for block in np.flatnonzero(np.diff(self._bounds)).tolist():
+            start, stop = self._bounds[block : block + 2]
             columns, words[start:stop] = np.divmod(get(self._places[start:stop]), self._stride)
             lengths[block] = np.bincount(columns, minlength=self._block)
         return Table(offsets_of(lengths.reshape(-1)[: self._generated.size]), words, get(self._probs))

@@ -1,7 +1,7 @@
 """Weighted correlation counts and normalized correlation frequencies (Bai et al. 2009, 2.1).
 
-    wcc(e) = (sum of p(e|f) over f in w + D |w|) / (sum of p(e|f) over the sentence + D |f|)
-    ncf(e) = sum of wcc(e) over the focused corpus
+wcc(e) = (sum of p(e|f) over f in w + D |w|) / (sum of p(e|f) over the sentence + D |f|)
+ncf(e) = sum of wcc(e) over the focused corpus
 """
 
 from __future__ import annotations
@@ -27,13 +27,22 @@ class DeviceTable(NamedTuple):
     @classmethod
     def of(cls, table: Table, size: int, device: torch.device) -> DeviceTable:
         keys = np.append(owners(table.offsets) * size + table.words, np.iinfo(np.int64).max)
-        return cls(put(table.offsets, device), put(keys, device), put(np.append(table.probs, np.float32(0)), device), size)
+        return cls(
+            put(table.offsets, device),
+            put(keys, device),
+            put(np.append(table.probs, np.float32(0)), device),
+            size,
+        )
 
 
 def weighted_correlation_counts(table: DeviceTable, cells: Cells) -> Tensor:
     """Share of each target word that the expression generates, per cell."""
     host, device = cells.host, cells.device
-    words, starts, sizes = put(host.words.values, device).long(), put(host.words.offsets, device), host.words.lengths()
+    words, starts, sizes = (
+        put(host.words.values, device).long(),
+        put(host.words.offsets, device),
+        host.words.lengths(),
+    )
     normalisers, lengths = put(host.normalisers, device), put(host.source_lengths, device)
     out = torch.zeros(len(cells.tokens), device=device)
     for bucket in cells.buckets(sizes):

@@ -15,9 +15,20 @@ _BLOCK = 512  # cells per program
 
 @triton.jit
 def wcc_kernel(
-    tokens: tl.tensor, rows: tl.tensor, words: tl.tensor, word_offsets: tl.tensor, lengths: tl.tensor, normalisers: tl.tensor,
-    offsets: tl.tensor, keys: tl.tensor, probs: tl.tensor, out: tl.tensor, cells: int, size: int,
-    smoothing: tl.constexpr, block: tl.constexpr,
+    tokens: tl.tensor,
+    rows: tl.tensor,
+    words: tl.tensor,
+    word_offsets: tl.tensor,
+    lengths: tl.tensor,
+    normalisers: tl.tensor,
+    offsets: tl.tensor,
+    keys: tl.tensor,
+    probs: tl.tensor,
+    out: tl.tensor,
+    cells: int,
+    size: int,
+    smoothing: tl.constexpr,
+    block: tl.constexpr,
 ) -> None:
     cell = tl.program_id(0).to(tl.int64) * block + tl.arange(0, block)
     token = tl.load(tokens + cell, cell < cells, other=0)
@@ -27,21 +38,32 @@ def wcc_kernel(
     inside = (end - at).to(tl.float32) * smoothing
     while tl.max(end - at, 0) > 0:
         given = tl.load(words + at, at < end, other=0).to(tl.int64)
-        low, high = tl.load(offsets + given, at < end, other=0), tl.load(offsets + given + 1, at < end, other=0)
+        low, high = (
+            tl.load(offsets + given, at < end, other=0),
+            tl.load(offsets + given + 1, at < end, other=0),
+        )
         key = given * size + token
         while tl.max(high - low, 0) > 0:
             middle, searching = (low + high) // 2, low < high
             before = tl.load(keys + middle, searching, other=0) < key
-            low, high = tl.where(searching & before, middle + 1, low), tl.where(searching & ~before, middle, high)
+            low, high = (
+                tl.where(searching & before, middle + 1, low),
+                tl.where(searching & ~before, middle, high),
+            )
         found = (at < end) & (tl.load(keys + low, at < end, other=-1) == key)
         inside += tl.load(probs + low, found, other=0.0)
         at += 1
-    total = tl.load(normalisers + cell, real, other=1.0) + tl.load(lengths + row, real, other=0).to(tl.float32) * smoothing
+    total = (
+        tl.load(normalisers + cell, real, other=1.0)
+        + tl.load(lengths + row, real, other=0).to(tl.float32) * smoothing
+    )
     tl.store(out + cell, tl.minimum(inside / total, 1.0), real)
 
 
 @triton.jit
-def ncf_kernel(wcc: tl.tensor, entries: tl.tensor, sums: tl.tensor, cells: int, one: tl.constexpr, block: tl.constexpr) -> None:
+def ncf_kernel(
+    wcc: tl.tensor, entries: tl.tensor, sums: tl.tensor, cells: int, one: tl.constexpr, block: tl.constexpr
+) -> None:
     cell = tl.program_id(0).to(tl.int64) * block + tl.arange(0, block)
     fixed = (tl.load(wcc + cell, cell < cells, other=0.0) * one).to(tl.int64)
     tl.atomic_add(sums + tl.load(entries + cell, cell < cells, other=0), fixed, fixed > 0, sem="relaxed")
@@ -51,7 +73,9 @@ def weighted_correlation_counts(table: DeviceTable, cells: Cells) -> Tensor:
     host, out = cells.host, torch.zeros(len(cells.tokens), device=cells.device)
     if len(cells.rows):
         arrays = (put(array, cells.device) for array in (*host.words, host.source_lengths, host.normalisers))
-        wcc_kernel[(triton.cdiv(len(cells.rows), _BLOCK),)](cells.tokens, cells.rows, *arrays, *table[:3], out, len(cells.rows), table.size, SMOOTHING, _BLOCK)
+        wcc_kernel[(triton.cdiv(len(cells.rows), _BLOCK),)](
+            cells.tokens, cells.rows, *arrays, *table[:3], out, len(cells.rows), table.size, SMOOTHING, _BLOCK
+        )
     return out
 
 
