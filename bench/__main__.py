@@ -23,9 +23,7 @@ JOBS = (
 )
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument(
-    "--data", type=Path, required=True, help="the folder with parallel/, gold/, align/ and the rest"
-)
+parser.add_argument("--data", type=Path, required=True, help="the folder with parallel/, gold/, align/ and the rest")
 parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; by default all")
 arguments = parser.parse_args()
 if unknown := set(arguments.jobs) - set(JOBS):

@@ -28,9 +28,7 @@ class Cost(NamedTuple):
 
 def measure(*command: object) -> Cost:
     """Run by a small process of its own, because a child's peak memory starts from its parent's."""
-    done = subprocess.run(
-        [*PYTHON, "bench.timer", *map(str, command)], capture_output=True, text=True, check=False
-    )
+    done = subprocess.run([*PYTHON, "bench.timer", *map(str, command)], capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
     seconds, peak, allocated = done.stdout.split()
@@ -69,10 +67,7 @@ class Bench:
     _costs: dict[Path, Cost] = field(default_factory=dict)
 
     def published(self, name: str, tokenized: bool = True) -> list[Path]:
-        return [
-            self.data / "parallel" / f"{name}{'.tok' * tokenized}.{code}.gz"
-            for code in (LANGUAGES[name], "en")
-        ]
+        return [self.data / "parallel" / f"{name}{'.tok' * tokenized}.{code}.gz" for code in (LANGUAGES[name], "en")]
 
     def gold(self, name: str, words: bool = False) -> Path:
         return self.data / "gold" / f"{name}.{LANGUAGES[name]}-en{'.words' * words}.tsv"

@@ -17,12 +17,8 @@ def train(tool: str, source: str, target: str, stem: str) -> None:
 
         with open(f"{stem}.input", "w", encoding="utf-8") as both:
             both.writelines(f"{a.strip()} ||| {b.strip()}\n" for a, b in zip(first, second, strict=True))
-    flags = dict.fromkeys(
-        ("favor_diagonal", "optimize_tension", "variational_bayes"), tool == "fast_align-dov"
-    )
-    systran_align.generate_alignment_probabilities(
-        f"{stem}.input", f"{stem}.forward", f"{stem}.reverse", **flags
-    )
+    flags = dict.fromkeys(("favor_diagonal", "optimize_tension", "variational_bayes"), tool == "fast_align-dov")
+    systran_align.generate_alignment_probabilities(f"{stem}.input", f"{stem}.forward", f"{stem}.reverse", **flags)
 
 
 def fast_align_links(stem: Path, pairs: list[tuple[str, str]]) -> list[str]:

@@ -17,9 +17,7 @@ process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
 def watch() -> None:
     with suppress(OSError, IndexError):
         while True:
-            allocated.append(
-                int(Path(f"/proc/{process.pid}/status").read_text().split("RssAnon:")[1].split()[0]) << 10
-            )
+            allocated.append(int(Path(f"/proc/{process.pid}/status").read_text().split("RssAnon:")[1].split()[0]) << 10)
             time.sleep(0.05)
 
 

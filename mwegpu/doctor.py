@@ -60,9 +60,7 @@ def versions() -> Iterator[tuple[str, str]]:
     import torch
 
     yield "system", f"{platform.platform()}, Python {platform.python_version()}, {Runtime().cores()} cores"
-    names = [
-        name for name in ("mwegpu", "torch", "numba", "numpy", "triton") if importlib.util.find_spec(name)
-    ]
+    names = [name for name in ("mwegpu", "torch", "numba", "numpy", "triton") if importlib.util.find_spec(name)]
     yield "packages", ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
     yield (
         "CUDA",
@@ -111,20 +109,15 @@ def _table(model: Model) -> plain.Probabilities:
 def _model1_error(model: Model) -> float:
     table = _table(model)
     return max(
-        abs(table.get(pair, 0) - p)
-        for pair, p in plain.model1(_pairs(model), model.settings.iterations)[0].items()
+        abs(table.get(pair, 0) - p) for pair, p in plain.model1(_pairs(model), model.settings.iterations)[0].items()
     )
 
 
 def _links_error(model: Model) -> float:
     (support, parameters), pairs, worst = model.decoder.parameters, _pairs(model), 0.0
-    slots = {
-        pair: slot for slot, pair in enumerate(zip(*(words.tolist() for words in support.words), strict=True))
-    }
+    slots = {pair: slot for slot, pair in enumerate(zip(*(words.tolist() for words in support.words), strict=True))}
     for number, (source, target) in enumerate(pairs[:20]):
-        emissions = [
-            [float(parameters.probs[slots.get((f, e), -1), 0]) for f in (0, *source)] for e in target
-        ]
+        emissions = [[float(parameters.probs[slots.get((f, e), -1), 0]) for f in (0, *source)] for e in target]
         kind = HMM if model.settings.model == "hmm" else DIAGONAL
         expected = plain.enumerate_alignments(
             kind,
@@ -137,11 +130,7 @@ def _links_error(model: Model) -> float:
         found = {(i + 1, j + 1): p for i, j, p in zip(cells.source, cells.target, cells.forward, strict=True)}
         worst = max(
             worst,
-            *(
-                abs(found.get(cell, 0) - p)
-                for cell, p in expected.items()
-                if cell in found or (cell[0] and p > 0.03)
-            ),
+            *(abs(found.get(cell, 0) - p) for cell, p in expected.items() if cell in found or (cell[0] and p > 0.03)),
             0,
         )
     return worst
@@ -159,7 +148,7 @@ def _scoring_error(model: Model) -> float:
     expected = [
         x
         for k, pair in enumerate(focused.seen.pairs)
-        for x in (0, *plain.wcc(table, *pairs[pair], focused.occurrences.words.row(k).tolist()))
+        for x in (0, *plain.wcc(table, pairs[pair][0], pairs[pair][1], focused.occurrences.words.row(k).tolist()))
     ]
     worst, other = (
         float(np.abs(focused.batch.wcc()[:-1] - expected).max()),

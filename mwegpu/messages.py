@@ -19,7 +19,5 @@ def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int
     from tqdm import tqdm
 
     interval = 0.2 if sys.stderr.isatty() else 5.0
-    with tqdm(
-        desc=label, total=total, unit=f" {unit}", unit_scale=True, delay=1, mininterval=interval
-    ) as bar:
+    with tqdm(desc=label, total=total, unit=f" {unit}", unit_scale=True, delay=1, mininterval=interval) as bar:
         yield bar.update

@@ -34,9 +34,7 @@ KIND = "parallel"
 class Model:
     """A corpus with its index, its word tables and its links. Make one with `train` or `load`."""
 
-    def __init__(
-        self, meta: dict[str, Any], arrays: Mapping[str, Array], runtime: Runtime | None = None
-    ) -> None:
+    def __init__(self, meta: dict[str, Any], arrays: Mapping[str, Array], runtime: Runtime | None = None) -> None:
         self.meta, self.arrays, self.runtime = meta, arrays, runtime or Runtime()
         self.settings = Training(**meta["settings"])
         self.source = Text(section(arrays, "source"), meta["source"]["language"])
@@ -94,9 +92,7 @@ class Model:
         """The best translations first; none if the corpus lacks the expression. Options: see `Scoring`."""
         return next(self.translate_many([expression], top, **options))
 
-    def translate_many(
-        self, expressions: Iterable[str], top: int = 3, **options: Any
-    ) -> Iterator[list[Translation]]:
+    def translate_many(self, expressions: Iterable[str], top: int = 3, **options: Any) -> Iterator[list[Translation]]:
         """`translate` for each expression, in order, reading and yielding a batch at a time."""
         if isinstance(expressions, str):
             raise SettingError("translate_many takes a list of expressions; for one, call translate")
@@ -264,5 +260,5 @@ def train_on(
         contents = pipeline.run(source, target, reading, settings, runtime, backend, journal)
         trained = contents and Model(*contents, runtime)
         if output is not None:
-            cluster.lead(lambda: trained and trained.save(output))
+            cluster.lead(lambda: trained.save(output) if trained else None)
     return trained

@@ -77,9 +77,7 @@ class Runtime:
     def _triton(self, resources: Resources) -> Backend:
         device = self.torch_device()
         if importlib.util.find_spec("triton") is None:
-            raise SettingError(
-                "--backend triton needs Triton; run `pip install triton`, or use --backend torch"
-            )
+            raise SettingError("--backend triton needs Triton; run `pip install triton`, or use --backend torch")
         if device.type != "cuda" and os.environ.get("TRITON_INTERPRET") != "1":
             raise SettingError(
                 "--backend triton needs a GPU; use --backend cpu, or set TRITON_INTERPRET=1 to try it slowly"

@@ -63,17 +63,13 @@ def claim(path: StrPath) -> Iterator[None]:
 
     folder = Path(path).resolve()
     if folder.exists() and not (folder.is_dir() and (is_model(folder) or not any(folder.iterdir()))):
-        raise ModelError(
-            f"{path} exists and is not a model folder, so it is left as it is; name another with -o"
-        )
+        raise ModelError(f"{path} exists and is not a model folder, so it is left as it is; name another with -o")
     folder.parent.mkdir(parents=True, exist_ok=True)
     lock = FileLock(beside(folder, "lock"), timeout=0, is_singleton=True)
     try:
         lock.acquire()
     except Timeout:
-        raise ModelError(
-            f"another run is writing {path}; wait for it, or name another folder with -o"
-        ) from None
+        raise ModelError(f"another run is writing {path}; wait for it, or name another folder with -o") from None
     try:
         yield
     finally:
@@ -83,9 +79,7 @@ def claim(path: StrPath) -> Iterator[None]:
         lock.release()
 
 
-def save(
-    path: StrPath, kind: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], reuse: bool = False
-) -> None:
+def save(path: StrPath, kind: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], reuse: bool = False) -> None:
     """reuse: trust the arrays that the folder holds already, instead of writing them again."""
     folder, staging = Path(path).resolve(), beside(path, "new")
 
@@ -159,15 +153,9 @@ def read_manifest(path: StrPath) -> dict[str, Any]:
     folder = Path(path)
     if not (folder / MANIFEST).is_file():
         problem = (
-            f"it has no {MANIFEST}"
-            if folder.is_dir()
-            else "it is a file"
-            if folder.exists()
-            else "it does not exist"
+            f"it has no {MANIFEST}" if folder.is_dir() else "it is a file" if folder.exists() else "it does not exist"
         )
-        raise ModelError(
-            f"{path} is not a model folder: {problem}; make one with `mwegpu train CORPUS -o MODEL`"
-        )
+        raise ModelError(f"{path} is not a model folder: {problem}; make one with `mwegpu train CORPUS -o MODEL`")
     try:
         manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
         if manifest["format_version"] > FORMAT_VERSION:
@@ -187,16 +175,12 @@ def load(path: StrPath, kind: str, verify: bool = True) -> tuple[dict[str, Any],
     """The `meta` and `arrays` that were saved. verify: read every array once, against its checksum."""
     manifest = read_manifest(path)
     if manifest["kind"] != kind:
-        commands = (
-            "`mwegpu triples ...`" if manifest["kind"] == "triples" else "`mwegpu translate` and its kin"
-        )
+        commands = "`mwegpu triples ...`" if manifest["kind"] == "triples" else "`mwegpu translate` and its kin"
         raise ModelError(f"{path} is a {manifest['kind']} model, not a {kind} model; it goes with {commands}")
     entries = manifest.pop("arrays")
     arrays = run_all(lambda entry: _open_array(Path(path), entry, verify), entries.values(), 4)
     header = ("format", "format_version", "kind", "written_by")
-    return {key: value for key, value in manifest.items() if key not in header}, dict(
-        zip(entries, arrays, strict=True)
-    )
+    return {key: value for key, value in manifest.items() if key not in header}, dict(zip(entries, arrays, strict=True))
 
 
 def _open_array(folder: Path, entry: Mapping[str, Any], verify: bool) -> Array:

@@ -57,9 +57,7 @@ def sentences(words=6, longest=9):
 
 
 def id_corpora(words=6, longest=9, pairs=8):
-    return st.lists(
-        st.tuples(sentences(words, longest), sentences(words, longest)), min_size=1, max_size=pairs
-    )
+    return st.lists(st.tuples(sentences(words, longest), sentences(words, longest)), min_size=1, max_size=pairs)
 
 
 def noisy_pairs(count, seed=0, words=60):
@@ -67,9 +65,7 @@ def noisy_pairs(count, seed=0, words=60):
     rng, pairs = random.Random(seed), []
     for _ in range(count):
         source = [int(words ** rng.random()) for _ in range(rng.randint(2, 18))]
-        target = [
-            word if rng.random() < 0.9 else rng.randrange(words) for word in source if rng.random() < 0.95
-        ] or [1]
+        target = [word if rng.random() < 0.9 else rng.randrange(words) for word in source if rng.random() < 0.95] or [1]
         at = rng.randrange(len(target))
         target[at : at + 2] = reversed(target[at : at + 2])
         pairs.append((" ".join(f"s{word}" for word in source), " ".join(f"t{word}" for word in target)))

@@ -26,9 +26,7 @@ def reference(bench: Bench, name: str) -> Ragged:
 
 
 def _rates(links: Ragged, gold: Ragged, methods: tuple[str, ...] = METHODS) -> list[object]:
-    return [
-        score_links(symmetrize(links, method), gold)["aer"] if method in methods else "" for method in METHODS
-    ]
+    return [score_links(symmetrize(links, method), gold)["aer"] if method in methods else "" for method in METHODS]
 
 
 def run(bench: Bench) -> None:
@@ -52,10 +50,7 @@ def run(bench: Bench) -> None:
             )
             rows.append([kind, *_rates(load(model).decoder.cells(0, gold.rows)[0], gold)])
         theirs = both_directions(
-            *(
-                parse_links("eflomal", islice(lines_of(f"{eflomal}.{way}"), gold.rows))
-                for way in ("forward", "reverse")
-            )
+            *(parse_links("eflomal", islice(lines_of(f"{eflomal}.{way}"), gold.rows)) for way in ("forward", "reverse"))
         )
         pairs = list(islice(zip(*map(lines_of, bench.with_linked(name)), strict=True), gold.rows))
         original = parse_links("fast_align", fast_align_links(fast, pairs))

@@ -20,8 +20,7 @@ def abstracts(bench: Bench) -> tuple[list[tuple[str, str]], dict[str, set[str]]]
     records = map(json.loads, lines_of(bench.data / "comparable" / "taln-abstracts-fr-en.jsonl.gz"))
     documents = [(f"{own['fr_title']}\n{own['fr']}", f"{own['en_title']}\n{own['en']}") for own in records]
     keywords = [
-        line.lower().split("\t")[:2]
-        for line in lines_of(bench.data / "comparable" / "taln-keyword-pairs-fr-en.tsv")
+        line.lower().split("\t")[:2] for line in lines_of(bench.data / "comparable" / "taln-keyword-pairs-fr-en.tsv")
     ]
     counts: list[dict[str, int]] = [defaultdict(int), defaultdict(int)]
     for side, own in enumerate(counts):
@@ -55,10 +54,7 @@ def terms(bench: Bench) -> None:
                 method,
                 *(
                     100
-                    * sum(
-                        any(phrase_key(row.target) in references[term] for row in found[term][:1])
-                        for term in own
-                    )
+                    * sum(any(phrase_key(row.target) in references[term] for row in found[term][:1]) for term in own)
                     / len(own)
                     for own in kinds
                 ),

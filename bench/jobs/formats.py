@@ -23,8 +23,7 @@ def run(bench: Bench) -> None:
     )
     flags = ("--src-lang", "fr", "--tgt-lang", "en", "--model", "ibm1", "-o")
     plain, packed = (
-        mwegpu("train", *corpus, *flags, bench.scratch / name)
-        for corpus, name in ((files, "text"), ([memory], "tmx"))
+        mwegpu("train", *corpus, *flags, bench.scratch / name) for corpus, name in ((files, "text"), ([memory], "tmx"))
     )
     same = store.read_manifest(bench.scratch / "text") == store.read_manifest(bench.scratch / "tmx")
     table(

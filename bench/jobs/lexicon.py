@@ -79,11 +79,7 @@ def noise_filter(bench: Bench) -> None:
             word: {target.lower() for target in targets}
             for word, targets in read_glossary(bench.data / "dict" / f"{dictionary}.tsv.gz").items()
         }
-        words = [
-            word
-            for word in known
-            if word in model.source.ids and model.source.counts[model.source.ids[word]] > 1
-        ]
+        words = [word for word in known if word in model.source.ids and model.source.counts[model.source.ids[word]] > 1]
         entries = [
             Entry(row.source, row.target, row.score)
             for found in model.translate_many(words[:: len(words) // 2500])
@@ -105,8 +101,7 @@ def noise_filter(bench: Bench) -> None:
                 for scores in (np.array([entry.score for entry in entries]), forest)
             ]
             wrong = [
-                int((~order[: np.searchsorted(order.cumsum(), recall * right.sum()) + 1]).sum())
-                for order in orders
+                int((~order[: np.searchsorted(order.cumsum(), recall * right.sum()) + 1]).sum()) for order in orders
             ]
             rows.append([name, len(entries), f"{recall:.0%}", *wrong, f"{1 - wrong[1] / wrong[0]:.0%}"])
     table(
@@ -122,9 +117,7 @@ def context_cases(bench: Bench) -> tuple[mwegpu.Model, list[tuple[str, str, str]
     model = mwegpu.train(pairs[-120_000:-_HELD_OUT], pretokenized=True, src_lang="fr", tgt_lang="en")
     words = [
         word
-        for word, count, kind in zip(
-            model.source.vocabulary, model.source.counts, model.source.classes, strict=True
-        )
+        for word, count, kind in zip(model.source.vocabulary, model.source.counts, model.source.classes, strict=True)
         if 50 <= count <= 2000 and not kind
     ]
     options = {}
@@ -185,7 +178,8 @@ def merge_and_cover(bench: Bench) -> None:
 
 def gender(bench: Bench) -> None:
     """Against the Gender feature, which the method does not read."""
-    files, seen = sorted((bench.data / "treebanks").glob("fr_*.conllu.gz")), defaultdict(Counter[str])
+    files = sorted((bench.data / "treebanks").glob("fr_*.conllu.gz"))
+    seen: dict[str, Counter[str]] = defaultdict(Counter)
     for word in (
         word
         for file in files
@@ -195,9 +189,7 @@ def gender(bench: Bench) -> None:
     ):
         seen[word.lemma.lower()]["m" if "Gender=Masc" in word.features else "f"] += 1
     plain, rows = (
-        write_lines(
-            bench.scratch / "plain.fr", list(lines_of(bench.published("europarl", False)[0]))[:60_000]
-        ),
+        write_lines(bench.scratch / "plain.fr", list(lines_of(bench.published("europarl", False)[0]))[:60_000]),
         [],
     )
     for name, texts in (("French treebanks", files), ("60,000 plain europarl lines", [plain])):

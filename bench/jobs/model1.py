@@ -24,7 +24,5 @@ def run(bench: Bench) -> None:
         ["back end", "cost", "faster by", "memory ratio"],
         rows,
     )
-    cold = median(
-        mwegpu("translate", bench.scratch / "model1", "droits de l' homme").seconds for _ in range(5)
-    )
+    cold = median(mwegpu("translate", bench.scratch / "model1", "droits de l' homme").seconds for _ in range(5))
     table("One expression in a new process", ["seconds, median of 5"], [[f"{cold:.2f}"]])

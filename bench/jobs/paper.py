@@ -20,9 +20,7 @@ from ..harness import LINKED, Bench, table
 from ..peers import fast_align_links
 
 _COLUMNS = ("wer", "per", "top1", "top2", "top3")
-Found = list[
-    tuple[int, list[str], list[tuple[str, int, int]]]
-]  # line, target words, and each expression's span
+Found = list[tuple[int, list[str], list[tuple[str, int, int]]]]  # line, target words, and each expression's span
 
 
 def _occurrences(pairs: Iterable[tuple[str, str]], references: Sequence[Reference]) -> Found:
@@ -30,9 +28,7 @@ def _occurrences(pairs: Iterable[tuple[str, str]], references: Sequence[Referenc
     for number, (source, target) in enumerate(pairs):
         keys = [f"{word} " for word in source.split()]
         if spans := [
-            (key[:-1], start, stop)
-            for start in range(len(keys))
-            for stop, key in phrases.starting(keys, start)
+            (key[:-1], start, stop) for start in range(len(keys)) for stop, key in phrases.starting(keys, start)
         ]:
             found.append((number, target.split(), spans))
     return found
@@ -46,17 +42,13 @@ def _linked_spans(found: Found, links: Ragged, references: Sequence[Reference]) 
             if linked := [j for i, j in points if start <= i < stop]:
                 votes[expression][tuple(target[min(linked) : max(linked) + 1])] += 1
     answers = [[span for span, _ in votes[own.expression].most_common(3)] for own in references]
-    return translations.score(
-        answers, [[tuple(phrase.split()) for phrase in own.targets] for own in references]
-    )
+    return translations.score(answers, [[tuple(phrase.split()) for phrase in own.targets] for own in references])
 
 
 def run(bench: Bench) -> None:
     for name in LINKED:
         model, references = load(bench.model(name)[0]), read_references(bench.gold(name))
-        rows = [
-            [measure, *systems.score_coverage(model, references, measure).values()] for measure in MEASURES
-        ]
+        rows = [[measure, *systems.score_coverage(model, references, measure).values()] for measure in MEASURES]
         table(
             f"{name}, Table 6: coverage of the candidate words",
             ["measure", "top 10", "top 20", "top 30"],
@@ -67,19 +59,14 @@ def run(bench: Bench) -> None:
         scores = {method: systems.score_model(model, references, method=method) for method in methods}
         pairs = list(zip(*map(lines_of, bench.with_linked(name)), strict=True))
         found = _occurrences(pairs, references)
-        links = fast_align_links(
-            bench.peer("fast_align-dov", name)[0], [pairs[number] for number, _, _ in found]
-        )
+        links = fast_align_links(bench.peer("fast_align-dov", name)[0], [pairs[number] for number, _, _ in found])
         scores["fast_align -dov, grow-diag-final-and"] = _linked_spans(
             found, parse_links("fast_align", links), references
         )
         ways = [list(lines_of(f"{bench.peer('eflomal', name)[0]}.{way}")) for way in ("forward", "reverse")]
-        both = both_directions(
-            *(parse_links("eflomal", [lines[number] for number, _, _ in found]) for lines in ways)
-        )
+        both = both_directions(*(parse_links("eflomal", [lines[number] for number, _, _ in found]) for lines in ways))
         tried = {
-            f"eflomal, {method}": _linked_spans(found, symmetrize(both, method), references)
-            for method in METHODS[:-1]
+            f"eflomal, {method}": _linked_spans(found, symmetrize(both, method), references) for method in METHODS[:-1]
         }
         scores |= [max(tried.items(), key=lambda item: item[1]["top1"])]
         table(

@@ -22,9 +22,7 @@ def grown(corpus: Path) -> Iterator[str]:
     lines = [line.split() for line in lines_of(corpus)]
     common = {word for word, _ in Counter(word for words in lines for word in words).most_common(_SHARED)}
     templates = [" ".join(word if word in common else f"{word}\0" for word in words) for words in lines]
-    return (
-        templates[number % len(lines)].replace("\0", f"_{number // len(lines)}") for number in range(_PAIRS)
-    )
+    return (templates[number % len(lines)].replace("\0", f"_{number // len(lines)}") for number in range(_PAIRS))
 
 
 def run(bench: Bench) -> None:

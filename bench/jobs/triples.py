@@ -92,9 +92,7 @@ def _speed(bench: Bench) -> None:
     # Frequent words have more translations, and are translated by words of like frequency.
     words = (_WORDS * rng.random(2 * _ENTRIES) ** 1.4).astype(int) + 1
     partners = (words * np.exp(rng.normal(0, 1, len(words)))).astype(int).clip(1, _WORDS)
-    dictionary = list(dict.fromkeys((f"c{c}", f"e{e}") for c, e in zip(words, partners, strict=True)))[
-        :_ENTRIES
-    ]
+    dictionary = list(dict.fromkeys((f"c{c}", f"e{e}") for c, e in zip(words, partners, strict=True)))[:_ENTRIES]
     files = [
         write_lines(
             bench.scratch / f"{number}.tsv",

@@ -21,6 +21,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # An unsigned index spares a hot loop numba's test for negative indexes.
 unsigned: Any = numba.uint64
+# Widens a narrow value, and keeps numba from compiling a function once more for each constant argument.
+signed: Any = numba.int64
 
 
 @cache

@@ -54,7 +54,10 @@ def _jump_class(distance: int) -> int:
 def enumerate_alignments(
     kind: int, null: float, tension: float, jumps: Sequence[float], emissions: Sequence[Sequence[float]]
 ) -> tuple[float, Probabilities, dict[int, float]]:
-    """emissions[j][i], with NULL at i = 0. Returns the likelihood, {(i, j from 1): posterior}, and the expected jumps."""
+    """emissions[j][i], with NULL at i = 0.
+
+    Returns the likelihood, {(i, j from 1): posterior}, and the expected jumps.
+    """
     m, n = len(emissions), len(emissions[0]) - 1
 
     def choice(j: int, last: int, i: int) -> float:

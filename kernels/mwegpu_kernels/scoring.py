@@ -22,9 +22,7 @@ from .arrays import Array, Candidates, Ragged, Side
 SMOOTHING = 1e-8  # the paper's delta
 ONE = 2**30  # fixed point of ncf and wf
 
-MEMBERSHIP, WCC, FORWARD, REVERSE, CLAIMED, FIRM = range(
-    6
-)  # without links, membership is wcc and stands alone
+MEMBERSHIP, WCC, FORWARD, REVERSE, CLAIMED, FIRM = range(6)  # without links, membership is wcc and stands alone
 _SHARE = np.arange(256) / 255
 LOGIT = np.rint(64 * (np.log((_SHARE + 0.03) / (1.03 - _SHARE)) + 0.5)).astype(np.int64)
 REACH = 2

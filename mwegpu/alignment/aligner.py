@@ -55,9 +55,7 @@ def iterate(
     """EM from the iteration that the journal has reached. tokens: those generated, for the perplexity."""
     cluster = journal.cluster
     if journal.done(stage):
-        parameters = parameters._replace(
-            **{name: np.array(values) for name, values in journal.state().items()}
-        )  # type: ignore[arg-type]
+        parameters = parameters._replace(**{name: np.array(values) for name, values in journal.state().items()})  # type: ignore[arg-type]
 
     def update(counts: Counts, iteration: int) -> Parameters:
         method.maximize(parameters, counts, iteration)
@@ -72,9 +70,7 @@ def iterate(
     return parameters
 
 
-def train(
-    texts: list[Text], sides: list[Side], settings: Training, backend: Backend, journal: Journal
-) -> None:
+def train(texts: list[Text], sides: list[Side], settings: Training, backend: Backend, journal: Journal) -> None:
     """Leaves `aligner.*`, `links.*` and `scores` in the journal."""
     cluster, sizes, directions = journal.cluster, (sides[0].size, sides[1].size), settings.flags
 
@@ -87,11 +83,7 @@ def train(
     method = Hmm(support, texts) if settings.model == "hmm" else Diagonal(support, sides)
     method.iterations = settings.align_iterations or method.iterations
     total = len(sides[0].offsets) - 1
-    share = (
-        sides
-        if cluster.size == 1
-        else [side.take(np.arange(cluster.rank, total, cluster.size)) for side in sides]
-    )
+    share = sides if cluster.size == 1 else [side.take(np.arange(cluster.rank, total, cluster.size)) for side in sides]
     aligner, tokens = (
         backend.aligner(pairs),
         sum(int(sides[1 - side].lengths().sum()) for side in (0, 1) if directions[side]),

@@ -50,9 +50,7 @@ def _pairs(first: str, second: str) -> Iterator[tuple[Ragged, Ragged]]:
         yield parse_links(first, block, done + 1), parse_links(second, partners, done + 1)
         done += len(block)
     if held or any(line.strip() for line in others):
-        raise InputError(
-            first, f"it ends here, but {second} goes on; both need one line for each pair", done + 1
-        )
+        raise InputError(first, f"it ends here, but {second} goes on; both need one line for each pair", done + 1)
 
 
 def _display(links: Ragged) -> Iterator[str]:
@@ -68,28 +66,20 @@ def _display(links: Ragged) -> Iterator[str]:
 def run(command: str, first: str, second: str | None) -> Iterator[bytes]:
     check_choice("-c", command, COMMANDS)
     if (second is None) != (command in _OF_ONE):
-        raise SettingError(
-            f"-c {command} takes {'one file, so leave out' if second else 'two files, so add'} -j"
-        )
+        raise SettingError(f"-c {command} takes {'one file, so leave out' if second else 'two files, so add'} -j")
     if second is None:
         done = 0
         for block in line_blocks(first):
             links, done = parse_links(first, block, done + 1), done + len(block)
             if command == "invert":
                 links = merged(owners(links.offsets), pack(*unpack(links.values)[1::-1]), links.rows)
-            yield (
-                "".join(_display(links)).encode() if command == "display" else lines([packed_text(links)], "")
-            )
+            yield ("".join(_display(links)).encode() if command == "display" else lines([packed_text(links)], ""))
     elif command == "fmeasure":
-        scores = score_links(
-            *map(concatenate, zip(*_pairs(first, second), (parse_links("", []),) * 2, strict=True))
-        )
+        scores = score_links(*map(concatenate, zip(*_pairs(first, second), (parse_links("", []),) * 2, strict=True)))
         yield "".join(
-            f"{name}: {scores[key] / 100:g}\n"
-            for name, key in zip("PRF", ("precision", "recall", "f1"), strict=True)
+            f"{name}: {scores[key] / 100:g}\n" for name, key in zip("PRF", ("precision", "recall", "f1"), strict=True)
         ).encode()
     else:
         yield from (
-            lines([packed_text(symmetrize(both_directions(*pair), command))], "")
-            for pair in _pairs(first, second)
+            lines([packed_text(symmetrize(both_directions(*pair), command))], "") for pair in _pairs(first, second)
         )

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,9 +56,7 @@ class Aligned(NamedTuple):
             list(zip(cells.source.tolist(), cells.target.tolist(), strict=True)),
             self.posteriors.tolist(),
         )
-        for (start, stop), score in zip(
-            pairwise(self.links.offsets.tolist()), self.scores.tolist(), strict=True
-        ):
+        for (start, stop), score in zip(pairwise(self.links.offsets.tolist()), self.scores.tolist(), strict=True):
             yield Alignment(links[start:stop], posteriors[start:stop], score)
 
 
@@ -74,11 +72,9 @@ class Decoder:
         if self.settings.model == "ibm1":
             support, probs = from_model1(model1_tables(self._arrays), sizes, 0)
             return support, first_parameters(UNIFORM, self.settings.flags, probs, 1)
-        stored = section(self._arrays, "aligner")
+        stored: dict[str, Any] = section(self._arrays, "aligner")
         support = Support(Ragged(stored.pop("values"), stored.pop("offsets")), sizes[1])
-        return support, Parameters(
-            HMM if self.settings.model == "hmm" else DIAGONAL, self.settings.flags, **stored
-        )
+        return support, Parameters(HMM if self.settings.model == "hmm" else DIAGONAL, self.settings.flags, **stored)
 
     @cached_property
     def _aligner(self) -> Aligner:
@@ -87,9 +83,7 @@ class Decoder:
     def cells(self, start: int, stop: int) -> tuple[Ragged, Array]:
         """Both directions' links and log-likelihoods for a range of the training corpus."""
         if "scores" in self._arrays:
-            return Ragged(**section(self._arrays, "links")).slice(start, stop), self._arrays["scores"][
-                start:stop
-            ]
+            return Ragged(**section(self._arrays, "links")).slice(start, stop), self._arrays["scores"][start:stop]
         source, target = (text.side.slice(start, stop) for text in self.texts)
         return self._aligner.decode(source, target, self.parameters[1])
 
@@ -103,9 +97,7 @@ class Decoder:
         directions = self.settings.flags
         links = symmetrize(cells, method or self.best_method, directions, threshold)
         kept, lengths = unpack(links.values), np.stack([sides[1].lengths(), sides[0].lengths()], 1)
-        scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(
-            directions
-        )
+        scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(directions)
         return Aligned(links, (kept.forward + kept.reverse) / sum(directions), scores)
 
     def training_corpus(self, method: str | None = None, threshold: float = THRESHOLD) -> Iterator[Aligned]:
@@ -128,19 +120,14 @@ class Decoder:
     ) -> Iterator[tuple[list[Unit], Aligned]]:
         report = CorpusReport()
         for block in reader.blocks(units):
-            encoded = [
-                text.encode(lines) for text, lines in zip(self.texts, reader.sides(block), strict=True)
-            ]
+            encoded = [text.encode(lines) for text, lines in zip(self.texts, reader.sides(block), strict=True)]
             kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), report)
             sides = [
-                as_side(sentences, kept, text.side.size)
-                for sentences, text in zip(encoded, self.texts, strict=True)
+                as_side(sentences, kept, text.side.size) for sentences, text in zip(encoded, self.texts, strict=True)
             ]
             yield (
                 block,
-                self._choose(
-                    sides, *self._aligner.decode(sides[0], sides[1], self.parameters[1]), method, threshold
-                ),
+                self._choose(sides, *self._aligner.decode(sides[0], sides[1], self.parameters[1]), method, threshold),
             )
         if report.skipped:
             log.warning("%s", report)

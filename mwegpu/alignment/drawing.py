@@ -14,9 +14,7 @@ _LEGEND = "█ both directions   F forward only   R reverse only   + a posterior
 
 
 def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
-    )
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
 
 
 def draw(decoder: Decoder, number: int) -> str:
@@ -26,14 +24,9 @@ def draw(decoder: Decoder, number: int) -> str:
     if not source:
         return f"Pair {number} was skipped when the corpus was read."
     grid = [["·"] * len(target) for _ in source]
-    for i, j, forward, reverse, *best in zip(
-        *unpack(decoder.cells(number - 1, number)[0].values), strict=True
-    ):
+    for i, j, forward, reverse, *best in zip(*unpack(decoder.cells(number - 1, number)[0].values), strict=True):
         grid[i][j] = _MARKS.get((best[0], best[1]), "+" if max(forward, reverse) >= 0.1 else "·")
     margin = max(map(_width, source))
-    lines = [
-        f"{' ' * (margin - _width(word))}{word} {' '.join(row)}"
-        for word, row in zip(source, grid, strict=True)
-    ]
+    lines = [f"{' ' * (margin - _width(word))}{word} {' '.join(row)}" for word, row in zip(source, grid, strict=True)]
     lines += [f"{' ' * margin} {'│ ' * j}└ {target[j]}" for j in reversed(range(len(target)))]
     return "\n".join([f"Pair {number}", *lines, _LEGEND])

@@ -96,18 +96,12 @@ def _scores(given: Side, generated: Side, likelihoods: Array, multiplier: float)
     """With a Poisson model of the generated length."""
     lengths, rate = generated.lengths(), 0.05 + given.lengths() * multiplier
     factorials = np.cumsum(np.log(np.arange(lengths.max(initial=0) + 1).clip(1)))
-    return np.where(
-        lengths, likelihoods[:, 0] + lengths * np.log(rate) - rate - factorials[lengths], math.nan
-    )
+    return np.where(lengths, likelihoods[:, 0] + lengths * np.log(rate) - rate - factorials[lengths], math.nan)
 
 
-def train(
-    name: str, units: Iterable[Unit], flags: Flags, backend: Backend, table_path: StrPath | None
-) -> bytes:
+def train(name: str, units: Iterable[Unit], flags: Flags, backend: Backend, table_path: StrPath | None) -> bytes:
     """The links. `-I N` makes N - 1 updates and a last pass. The two log lines are those that scripts read."""
-    arrays, _ = reader.read_corpus(
-        name, units, "pretokenized", backend.resources.threads, backend.resources.empty
-    )
+    arrays, _ = reader.read_corpus(name, units, "pretokenized", backend.resources.threads, backend.resources.empty)
     texts = [Text(own, None) for own in (arrays[::-1] if flags.reverse else arrays)]
     given, generated = sides = [own.side for own in texts]
     filled = given.lengths() > 0
@@ -121,13 +115,9 @@ def train(
     parameters = flags.parameters(np.full((len(meeting.words) + 1, 2), _FLOOR, np.float32))
     del meeting
     fits = flags.favor_diagonal and flags.optimize_tension
-    method = _AsFastAlign(
-        support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits
-    )
+    method = _AsFastAlign(support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits)
     aligner = backend.aligner(support.pairs)
-    parameters = iterate(
-        "fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal()
-    )
+    parameters = iterate("fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal())
     if flags.favor_diagonal:
         log.info("     final tension: %g", parameters.tension[0])
 
@@ -160,8 +150,7 @@ class Forced:
                 if line.strip():
                     first, second, value = filter(None, line.replace("\t", " ").split(" "))
                     entries[
-                        given.setdefault(first, len(given)) << 32
-                        | generated.setdefault(second, len(generated))
+                        given.setdefault(first, len(given)) << 32 | generated.setdefault(second, len(generated))
                     ] = math.exp(float(value))
             except (ValueError, OverflowError):
                 raise InputError(
@@ -173,9 +162,7 @@ class Forced:
         order, probs = np.argsort(keys), np.full((len(keys) + 1, 2), _FLOOR, np.float32)
         probs[:-1, 0] = np.fromiter(entries.values(), np.float64, len(keys))[order].clip(1e-20)
         self._aligner = backend.aligner(
-            Ragged(
-                keys[order].astype(np.int32), np.searchsorted(keys[order], np.arange(len(given) + 1) << 32)
-            )
+            Ragged(keys[order].astype(np.int32), np.searchsorted(keys[order], np.arange(len(given) + 1) << 32))
         )
         self._parameters = flags.parameters(probs)
 

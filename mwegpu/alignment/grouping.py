@@ -69,9 +69,7 @@ def _sentences(own: Text, groups: Ragged) -> Iterator[str]:
     for start in range(0, groups.rows, 20_000):
         part = groups.slice(start, min(start + 20_000, groups.rows))
         first, end = part.values[0], own.side.offsets[start + part.rows]
-        tokens = text.join(
-            text.take(own.words, own.side.tokens[first:end]), np.append(part.values, end) - first, _GLUE
-        )
+        tokens = text.join(text.take(own.words, own.side.tokens[first:end]), np.append(part.values, end) - first, _GLUE)
         yield from text.decode(text.join(tokens, part.offsets, " "))
 
 
@@ -134,9 +132,7 @@ def group(model: Model, settings: Grouping, taggers: Sequence[Tagger]) -> Groupe
     dictionary["grouped"] = np.bincount(
         matches[:, kernels.ENTRY] % max(len(entries.scores), 1), minlength=len(entries.scores)
     )
-    return Grouped(
-        dictionary, ungroup(regrouped.decoder.cells(0, union.rows)[0], [own.side for own in texts], groups)
-    )
+    return Grouped(dictionary, ungroup(regrouped.decoder.cells(0, union.rows)[0], [own.side for own in texts], groups))
 
 
 def tuples(

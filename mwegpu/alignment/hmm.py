@@ -46,9 +46,9 @@ class Hmm:
     @cached_property
     def _stems(self) -> list[estimates.Backoff]:
         (source, target), (sources, targets) = self.texts, self.support.words
-        slots = np.unique(
-            source.stems[sources].astype(np.int64) << 32 | target.stems[targets], return_inverse=True
-        )[1].astype(np.int32)
+        slots = np.unique(source.stems[sources].astype(np.int64) << 32 | target.stems[targets], return_inverse=True)[
+            1
+        ].astype(np.int32)
         starts: dict[str, int] = {}
         first, second = (
             np.array([starts.setdefault(word[:4].lower(), len(starts)) for word in text.vocabulary], np.int32)

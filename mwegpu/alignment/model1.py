@@ -8,6 +8,8 @@ are exchanged.
 
 from __future__ import annotations
 
+from typing import Any, cast
+
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged, Side, Table, concatenate
@@ -21,9 +23,7 @@ from ..training.journal import Journal
 FLOOR = 1e-7  # the stored table drops smaller entries
 
 
-def train(
-    direction: str, given: Side, generated: Side, iterations: int, backend: Backend, journal: Journal
-) -> None:
+def train(direction: str, given: Side, generated: Side, iterations: int, backend: Backend, journal: Journal) -> None:
     """Leaves `DIRECTION.table` and `DIRECTION.normalisers` in the journal."""
     stage, cluster = f"ibm1 {direction}", journal.cluster
     if journal.finished(stage):
@@ -47,7 +47,7 @@ def train(
         journal.step(stage, float(sums[-1]) - choices, state)
 
     normalisers, columns = cluster.sum(run.normalisers(FLOOR)), run.columns()
-    del run
+    run = cast(Any, None)  # frees the working table before the stored one is built
     words = _merged(Ragged(columns.words, columns.offsets), owner, cluster)
     probs = _merged(Ragged(columns.probs, columns.offsets), owner, cluster)
     arrays = {}

@@ -67,9 +67,7 @@ def _keys(texts: Sequence[Text], *spans: Array) -> Array:
 def _asymmetries(texts: Sequence[Text], union: Ragged, longest: int) -> Array:
     pair, top, bottom, left, right = symmetrize.asymmetries(union).T
     heights, widths = bottom - top + 1, right - left + 1
-    keys = _keys(
-        texts, texts[0].side.offsets[pair] + 1 + top, heights, texts[1].side.offsets[pair] + 1 + left, widths
-    )
+    keys = _keys(texts, texts[0].side.offsets[pair] + 1 + top, heights, texts[1].side.offsets[pair] + 1 + left, widths)
     return np.unique(keys[(np.maximum(heights, widths) <= longest) & (heights + widths > 2)])
 
 
@@ -101,9 +99,7 @@ def find_entries(
         kept[kept] = wanted[np.searchsorted(wanted, keys)] == keys
         return PhrasePairs(*(column[kept] for column in found))
 
-    found = PhrasePairs(
-        *map(np.concatenate, zip(*ordered_map(asymmetric, extractor.tasks(), threads), strict=True))
-    )
+    found = PhrasePairs(*map(np.concatenate, zip(*ordered_map(asymmetric, extractor.tasks(), threads), strict=True)))
     scores = (
         found.joint
         / np.maximum(found.source_count, found.target_count)

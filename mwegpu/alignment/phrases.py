@@ -61,24 +61,19 @@ def _word_factors(own: Linked, other: Linked) -> Array:
     """Per token, its factor in the lexical weight. An unlinked word counts as linked to NULL."""
     links, others = (np.diff(side.offsets)[: len(side.tokens)] for side in (own, other))
     loose = own.tokens[(links == 0) & (own.tokens != NULL)]
-    factors = (np.bincount(loose, minlength=own.tokens.max() + 1) / max(len(loose), 1)).astype(np.float32)[
-        own.tokens
-    ]
+    factors = (np.bincount(loose, minlength=own.tokens.max() + 1) / max(len(loose), 1)).astype(np.float32)[own.tokens]
     keys = other.tokens[own.partners].astype(np.int64) << 32 | np.repeat(own.tokens, links)
     distinct, counts = np.unique(keys, return_counts=True)
     weights = (counts / np.bincount(other.tokens, np.maximum(others, 1))[distinct >> 32]).astype(np.float32)
     linked = links > 0
     factors[linked] = (
-        np.add.reduceat(weights[np.searchsorted(distinct, keys)], own.offsets[: len(links)][linked])
-        / links[linked]
+        np.add.reduceat(weights[np.searchsorted(distinct, keys)], own.offsets[: len(links)][linked]) / links[linked]
     )
     return factors
 
 
 class Extractor:
-    def __init__(
-        self, texts: tuple[Text, Text], links: Ragged, longest: int, resources: Resources, spare: int
-    ) -> None:
+    def __init__(self, texts: tuple[Text, Text], links: Ragged, longest: int, resources: Resources, spare: int) -> None:
         check_range("--max-length", longest, 1, 30)
         self.texts, self._longest, self._threads = texts, longest, resources.threads
         self._batch = max(1000, min(spare // (_BYTES_PER_OCCURRENCE * (resources.threads + 1)), 100_000))
@@ -112,7 +107,8 @@ class Extractor:
                     advance(int(bounds[stop] - bounds[start]))
 
     def pairs(self, task: tuple[Array, Array, int]) -> PhrasePairs:
-        found = kernels.count_pairs(*self.sides, *task, self._longest).T
+        order, bounds, length = task
+        found = kernels.count_pairs(*self.sides, order, bounds, length, self._longest).T
         target, lengths = found[kernels.TARGET], found[kernels.TARGET_LENGTH]
         counts = self._target_counts[target * self._longest + lengths - 1]
         return PhrasePairs(
@@ -140,9 +136,7 @@ class Extractor:
             phrases, weights = [], []
             for side, (starts, lengths) in enumerate((found[:2], found[2:4])):
                 positions, offsets = ranges(starts, lengths), offsets_of(lengths)
-                phrases.append(
-                    text.join(text.take(words[side], self.sides[side].tokens[positions]), offsets, " ")
-                )
+                phrases.append(text.join(text.take(words[side], self.sides[side].tokens[positions]), offsets, " "))
                 weights.append(
                     np.maximum(
                         np.multiply.reduceat(factors[side][positions].astype(np.float64), offsets[:-1]),

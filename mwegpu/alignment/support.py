@@ -37,7 +37,9 @@ class Support:
 
 
 def from_model1(model1: list[Table | None], sizes: tuple[int, int], least: float) -> tuple[Support, Array]:
-    """The pairs with a probability of `least` in the forward or the reverse table, every pair with NULL, and their probabilities."""
+    """The pairs with a probability of `least` in the forward or the reverse table, every pair with NULL,
+    and their probabilities.
+    """
     keys = [np.arange(sizes[1]), np.arange(sizes[0]) << 32]
     for side, table in enumerate(model1):
         if table is not None:
@@ -49,9 +51,7 @@ def from_model1(model1: list[Table | None], sizes: tuple[int, int], least: float
             keys.append(words << 32 | given if side else given << 32 | words)
     merged = np.sort(np.concatenate(keys))
     merged = merged[np.diff(merged, prepend=-1) > 0]
-    support = Support(
-        Ragged(merged.astype(np.int32), np.searchsorted(merged, np.arange(sizes[0] + 1) << 32)), sizes[1]
-    )
+    support = Support(Ragged(merged.astype(np.int32), np.searchsorted(merged, np.arange(sizes[0] + 1) << 32)), sizes[1])
     probs = np.zeros((len(merged) + 1, 2), np.float32)
     for side, table in enumerate(model1):
         if table is not None:

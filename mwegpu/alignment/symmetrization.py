@@ -28,7 +28,8 @@ def symmetrize(
     if not all(directions[side] for side in needed):
         trained = METHODS[directions[1]]
         raise SettingError(
-            f"--symmetrize {method} needs a direction that this model lacks; use {trained}, or train with --direction both"
+            f"--symmetrize {method} needs a direction that this model lacks; "
+            f"use {trained}, or train with --direction both"
         )
     if method in _GROWING:
         return links.keep(kernels.grow_diagonally(links, _GROWING[method]))

@@ -36,9 +36,7 @@ def main(arguments: list[str] | None = None) -> None:
         _fail("out of memory; set a budget with --memory, or use fewer --threads")
     except OSError as error:
         _silence_output()
-        _fail(
-            f"{error.filename or 'the output'}: {error.strerror or error}; check the path and the free space"
-        )
+        _fail(f"{error.filename or 'the output'}: {error.strerror or error}; check the path and the free space")
     finally:
         if "torch" not in sys.modules:  # whose extensions want to be collected
             gc.freeze()  # spares a short command the last collection

@@ -6,9 +6,7 @@ from typer import Argument, Option
 
 from . import options as o
 
-METHODS = (
-    "forward, reverse, intersection, union, grow-diag, grow-diag-final, grow-diag-final-and or posterior."
-)
+METHODS = "forward, reverse, intersection, union, grow-diag, grow-diag-final, grow-diag-final-and or posterior."
 
 
 def align(
@@ -20,9 +18,7 @@ def align(
     symmetrize: Annotated[str | None, Option(help=f"{METHODS} Default: the model's best.")] = None,
     threshold: Annotated[float, Option(help="posterior: the mean posterior that a link must exceed.")] = 0.5,
     posteriors: Annotated[bool, Option("--posteriors", help="Write links as i-j:posterior.")] = False,
-    scores: Annotated[
-        bool, Option("--scores", help="Add ||| and the pair's log-likelihood per word.")
-    ] = False,
+    scores: Annotated[bool, Option("--scores", help="Add ||| and the pair's log-likelihood per word.")] = False,
     tokens: Annotated[
         bool, Option("--tokens", help="Start with the tokens that links count: source ||| target |||.")
     ] = False,
@@ -57,13 +53,8 @@ def align(
     loaded.spare()
     texts, done = loaded.texts(), 0
     if corpus:
-        units = read_units(
-            *o.split_corpus(corpus), Reading.of(texts[0].language, texts[1].language, encoding, columns)
-        )
-        blocks = (
-            (sides(block), aligned)
-            for block, aligned in loaded.decoder.new_text(units, symmetrize, threshold)
-        )
+        units = read_units(*o.split_corpus(corpus), Reading.of(texts[0].language, texts[1].language, encoding, columns))
+        blocks = ((sides(block), aligned) for block, aligned in loaded.decoder.new_text(units, symmetrize, threshold))
     else:
         blocks = ((([], []), aligned) for aligned in loaded.decoder.training_corpus(symmetrize, threshold))
 

@@ -6,9 +6,7 @@ from typer import Option
 
 from . import options as o
 
-_COMMANDS = (
-    "intersect, union, grow-diag, grow-diag-final, grow-diag-final-and, fmeasure; invert, convert, display."
-)
+_COMMANDS = "intersect, union, grow-diag, grow-diag-final, grow-diag-final-and, fmeasure; invert, convert, display."
 
 
 def atools(

@@ -30,7 +30,8 @@ def _check(name: str, table: dict[str, Any], command: Any, where: str) -> None:
 
 def apply_config(context: Any, name: str) -> None:
     """Makes the file's values the defaults of the command that is being parsed."""
-    table, path, root = read_config(name), [], context
+    path: list[str] = []
+    table, root = read_config(name), context
     while root.parent:
         path, root = [root.info_name, *path], root.parent
     _check(name, table, root.command, "")

@@ -52,8 +52,6 @@ def discover(
     from ..formats.writers import write_rows
     from ..model import load
 
-    settings = Discovery(
-        top, measure, min_count, min_length, max_length, threshold, max_nested, idioms, filters
-    )
+    settings = Discovery(top, measure, min_count, min_length, max_length, threshold, max_nested, idioms, filters)
     rows = discover(load(model, backend="cpu", threads=threads).texts(reverse)[0], settings)
     write_rows(list(rows), [rows], output, output_format)

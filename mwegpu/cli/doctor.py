@@ -33,19 +33,22 @@ def doctor(
     ]
     if not chosen:
         raise SettingError(
-            f"this machine cannot run --backend {backend} on --device {device or 'any'}; run `mwegpu doctor` alone to see what it has"
+            f"this machine cannot run --backend {backend} on --device {device or 'any'}; "
+            "run `mwegpu doctor` alone to see what it has"
         )
     log.setLevel(logging.ERROR)
     print(*(f"- {name}: {value}" for name, value in versions()), sep="\n")
     print(
-        f"\n| back end | device | job | error (at most {TOLERANCE:g}) | seconds, {pairs:,} pairs | result |\n|---|---|---|---|---|---|",
+        f"\n| back end | device | job | error (at most {TOLERANCE:g}) | seconds, {pairs:,} pairs | result "
+        "|\n|---|---|---|---|---|---|",
         flush=True,
     )
     passed = True
     for row in (row for place in chosen for row in examine(*place, pairs, threads)):
         seconds = "not timed" if math.isnan(row.seconds) else f"{row.seconds:.2f}"
         print(
-            f"| {row.backend} | {row.device} | {row.job} | {row.error:.1e} | {seconds} | {'ok' if row.passed else f'FAILED {row.fault}'} |",
+            f"| {row.backend} | {row.device} | {row.job} | {row.error:.1e} | {seconds} | "
+            f"{'ok' if row.passed else f'FAILED {row.fault}'} |",
             flush=True,
         )
         passed &= row.passed

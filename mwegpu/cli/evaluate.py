@@ -18,10 +18,7 @@ def _print(rows: Sequence[Mapping[str, object]], output: str | None) -> None:
 
     lines = [
         list(rows[0]),
-        *(
-            [f"{value:.2f}" if isinstance(value, float) else str(value) for value in row.values()]
-            for row in rows
-        ),
+        *([f"{value:.2f}" if isinstance(value, float) else str(value) for value in row.values()] for row in rows),
     ]
     with open_output(output) as file:
         file.write("".join("\t".join(line) + "\n" for line in lines).encode())
@@ -91,27 +88,18 @@ def coverage(
         read_references(references, Decoding(encoding)),
     )
     _print(
-        [
-            {"measure": name, **systems.score_coverage(loaded, wanted, name, reverse)}
-            for name in measure or MEASURES
-        ],
+        [{"measure": name, **systems.score_coverage(loaded, wanted, name, reverse)} for name in measure or MEASURES],
         output,
     )
 
 
 def alignment(
     links: Annotated[str, Argument(metavar="LINKS", help="A line of i-j links for each pair.")],
-    reference: Annotated[
-        str, Argument(metavar="REFERENCE", help="i-j for sure links, i?j for possible ones.")
-    ],
-    head: Annotated[
-        bool, Option("--head", help="The reference covers only the first lines of LINKS.")
-    ] = False,
+    reference: Annotated[str, Argument(metavar="REFERENCE", help="i-j for sure links, i?j for possible ones.")],
+    head: Annotated[bool, Option("--head", help="The reference covers only the first lines of LINKS.")] = False,
     corpus: Annotated[
         list[str] | None,
-        Option(
-            metavar="FILE", help="The tokenised corpus, to check every position; once for each of its files."
-        ),
+        Option(metavar="FILE", help="The tokenised corpus, to check every position; once for each of its files."),
     ] = None,
     output: o.Output = None,
     config: o.Config = None,
@@ -139,9 +127,7 @@ def alignment(
     )
     if corpus:
         sentences = sides(list(read_units(*o.split_corpus(corpus), Reading.of())))
-        lengths = [
-            np.append(split_chunks(own)[0].lengths(), np.zeros(wanted.rows, np.int64)) for own in sentences
-        ]
+        lengths = [np.append(split_chunks(own)[0].lengths(), np.zeros(wanted.rows, np.int64)) for own in sentences]
         check_positions(links, found, *lengths)
         check_positions(reference, wanted, *lengths)
     _print([score_links(found, wanted)], output)
@@ -151,9 +137,7 @@ def triples(
     model: Annotated[str, Argument(metavar="MODEL", help="A folder made by `triples train`.")],
     references: Annotated[
         str,
-        Argument(
-            metavar="REFERENCES", help="Lines of head, relation, dependent, target head, target dependent."
-        ),
+        Argument(metavar="REFERENCES", help="Lines of head, relation, dependent, target head, target dependent."),
     ],
     method: TripleMethod = "em",
     reverse: o.Reverse = False,
@@ -179,9 +163,7 @@ def idioms(
     reference: Annotated[str, Argument(metavar="REFERENCE", help="The right ones.")],
     glossary: Annotated[
         str,
-        Option(
-            "--glossary", metavar="FILE", help="The expressions, with their translations if you have them."
-        ),
+        Option("--glossary", metavar="FILE", help="The expressions, with their translations if you have them."),
     ],
     src_lang: o.SrcLang = None,
     tgt_lang: o.TgtLang = None,
@@ -205,7 +187,8 @@ def idioms(
         if len(lines) < max(size, 1):
             raise InputError(
                 path,
-                f"it has {len(lines)} lines, where {max(size, 1)} are due; all three files need one line for each sentence",
+                f"it has {len(lines)} lines, where {max(size, 1)} are due; "
+                "all three files need one line for each sentence",
                 len(lines) + 1,
             )
     _print(

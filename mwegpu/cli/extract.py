@@ -52,12 +52,8 @@ def extract(
     from ..formats.writers import choose_format
     from ..model import train
 
-    finding = Discovery(
-        expressions, measure, min_count, min_length, max_length, threshold, max_nested, idioms, filters
-    )
-    ranking = Scoring(
-        top, method, reverse, min_score, max_occurrences=max_occurrences, seed=seed, weights=weights
-    )
+    finding = Discovery(expressions, measure, min_count, min_length, max_length, threshold, max_nested, idioms, filters)
+    ranking = Scoring(top, method, reverse, min_score, max_occurrences=max_occurrences, seed=seed, weights=weights)
     output_format = choose_format(output, output_format)
     trained = train(
         *o.split_corpus(corpus),

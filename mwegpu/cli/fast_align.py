@@ -9,9 +9,7 @@ from . import options as o
 
 def fast_align(
     corpus: Annotated[str, Option("-i", "--input", metavar="FILE", help="`source ||| target` lines.")],
-    diagonal: Annotated[
-        bool, Option("-d", "--favor_diagonal", help="Favour links near the diagonal.")
-    ] = False,
+    diagonal: Annotated[bool, Option("-d", "--favor_diagonal", help="Favour links near the diagonal.")] = False,
     optimize: Annotated[bool, Option("-o", "--optimize_tension", help="Fit the tension.")] = False,
     bayes: Annotated[bool, Option("-v", "--variational_bayes", help="Use a Dirichlet prior.")] = False,
     reverse: Annotated[bool, Option("-r", "--reverse", help="Generate the source from the target.")] = False,

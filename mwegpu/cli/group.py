@@ -61,9 +61,7 @@ def group(
     choose_format(output, None, TABLE_FORMATS)
     if reference is not None:
         gold = read_links(reference)
-        gold = with_lines(
-            reference, gold, min(gold.rows, loaded.meta["corpus"]["pairs"]), "the model's corpus"
-        )
+        gold = with_lines(reference, gold, min(gold.rows, loaded.meta["corpus"]["pairs"]), "the model's corpus")
         check_positions(reference, gold, loaded.source.side.lengths(), loaded.target.side.lengths())
     grouped = grouping.group(loaded, settings, [Tagger(src_conllu or ()), Tagger(tgt_conllu or ())])
     chosen = symmetrization.symmetrize(grouped.links, method)

@@ -35,9 +35,7 @@ def info(
     arrays = manifest.pop("arrays")
     del manifest["identity"]
     manifest["entries"] = {
-        name.removesuffix(".probs"): entry["shape"][0]
-        for name, entry in arrays.items()
-        if name.endswith(".probs")
+        name.removesuffix(".probs"): entry["shape"][0] for name, entry in arrays.items() if name.endswith(".probs")
     }
     manifest["bytes"] = sum((Path(model) / entry["file"]).stat().st_size for entry in arrays.values())
     if as_json:

@@ -15,16 +15,12 @@ Documents = Annotated[
         help="JSON Lines or another table of paired documents; or two folders with matching file names.",
     ),
 ]
-Fields = Annotated[
-    str | None, Option("--columns", metavar="SOURCE,TARGET", help="The fields; title+text joins two.")
-]
+Fields = Annotated[str | None, Option("--columns", metavar="SOURCE,TARGET", help="The fields; title+text joins two.")]
 
 
 def units(
     model: o.ModelPath,
-    level: Annotated[
-        int, Option(help="1 to 4: entries that so many of the four measures chose. 0: all.")
-    ] = 0,
+    level: Annotated[int, Option(help="1 to 4: entries that so many of the four measures chose. 0: all.")] = 0,
     reverse: o.Reverse = False,
     min_count: Annotated[int, Option(help="Least pairs of a source word.")] = 1,
     not_first: Annotated[
@@ -50,8 +46,7 @@ def units(
 
     loaded = load(model, backend="cpu", threads=threads)
     first, last = (
-        None if path is None else list(read_expressions(path, Decoding(encoding)))
-        for path in (not_first, not_last)
+        None if path is None else list(read_expressions(path, Decoding(encoding))) for path in (not_first, not_last)
     )
     write_rows(
         HEADER,
@@ -111,9 +106,7 @@ def comparable(
         Reading.of(src_lang, tgt_lang, encoding, columns),
         Runtime(backend, device, threads, memory),
     )
-    comparer = open_comparer(
-        *o.split_corpus(files), reading, settings, [src_conllu or (), tgt_conllu or ()], runtime
-    )
+    comparer = open_comparer(*o.split_corpus(files), reading, settings, [src_conllu or (), tgt_conllu or ()], runtime)
     write_rows(
         COLUMNS,
         (results.rows for results in comparer.translate(terms)),
@@ -171,21 +164,16 @@ def fragments(
         return
     with open_output(output) as file:
         file.writelines(
-            (" ||| ".join(side.replace("|||", "| | |") for side in fragment[:2]) + "\n").encode()
-            for fragment in found
+            (" ||| ".join(side.replace("|||", "| | |") for side in fragment[:2]) + "\n").encode() for fragment in found
         )
 
 
 def filter_(
     model: o.ModelPath,
-    glossary: Annotated[
-        str, Argument(metavar="GLOSSARY", help="What translate or extract wrote, or any word list.")
-    ],
+    glossary: Annotated[str, Argument(metavar="GLOSSARY", help="What translate or extract wrote, or any word list.")],
     labels: Annotated[
         str,
-        Option(
-            metavar="FILE", help="source, target, and accepted or rejected, as the review page exports them."
-        ),
+        Option(metavar="FILE", help="source, target, and accepted or rejected, as the review page exports them."),
     ],
     output: o.Output = None,
     output_format: o.Format = None,
@@ -346,9 +334,7 @@ def gender(
         encoding=encoding,
     )
     if not found:
-        raise SettingError(
-            "no noun was seen after one of the determiners; check --src-lang, or name them with --class"
-        )
+        raise SettingError("no noun was seen after one of the determiners; check --src-lang, or name them with --class")
     write_tuples(noun_classes.Gender._fields, found, output)
 
 

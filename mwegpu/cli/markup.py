@@ -9,14 +9,10 @@ from . import options as o
 
 def markup(
     model: o.ModelPath,
-    file: Annotated[
-        str, Argument(metavar="FILE", help="Source text, a sentence per line. - is standard input.")
-    ],
+    file: Annotated[str, Argument(metavar="FILE", help="Source text, a sentence per line. - is standard input.")],
     source: Annotated[
         str | None,
-        Option(
-            "--from", metavar="FILE", help="The expressions to mark. Default: those that `discover` finds."
-        ),
+        Option("--from", metavar="FILE", help="The expressions to mark. Default: those that `discover` finds."),
     ] = None,
     output: o.Output = None,
     reverse: o.Reverse = False,

@@ -38,9 +38,7 @@ def _config(context: typer.Context, value: str | None) -> str | None:
 
 def split_corpus(files: list[str]) -> tuple[str, str | None]:
     if len(files) > 2:
-        raise SettingError(
-            f"a corpus is one or two files, not {len(files)}; put several in a folder and name that"
-        )
+        raise SettingError(f"a corpus is one or two files, not {len(files)}; put several in a folder and name that")
     return files[0], files[1] if len(files) == 2 else None
 
 
@@ -68,9 +66,7 @@ Backend = Annotated[
 ]
 Device = Annotated[str | None, Option(help="cpu, cuda or cuda:N.", rich_help_panel=_RUN)]
 Threads = Annotated[int | None, Option(help="Default: all cores.", rich_help_panel=_RUN)]
-Memory = Annotated[
-    str | None, Option(metavar="SIZE", help="A budget such as 500M or 6G.", rich_help_panel=_RUN)
-]
+Memory = Annotated[str | None, Option(metavar="SIZE", help="A budget such as 500M or 6G.", rich_help_panel=_RUN)]
 
 ModelPath = Annotated[str, Argument(metavar="MODEL", help="A folder made by train.")]
 Corpus = Annotated[
@@ -83,23 +79,13 @@ Corpus = Annotated[
 Output = Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")]
 Format = Annotated[
     str | None,
-    Option(
-        "--format", help="tsv, csv, xlsx, jsonl, tbx, moses or html. Default: by the name of -o, else tsv."
-    ),
+    Option("--format", help="tsv, csv, xlsx, jsonl, tbx, moses or html. Default: by the name of -o, else tsv."),
 ]
-Reverse = Annotated[
-    bool, Option("--reverse/--no-reverse", help="From the target language to the source language.")
-]
-From = Annotated[
-    str | None, Option("--from", metavar="FILE", help="A list, one per line. - is standard input.")
-]
+Reverse = Annotated[bool, Option("--reverse/--no-reverse", help="From the target language to the source language.")]
+From = Annotated[str | None, Option("--from", metavar="FILE", help="A list, one per line. - is standard input.")]
 
-SrcLang = Annotated[
-    str | None, Option(metavar="L", help="The source language, such as fr.", rich_help_panel=_INPUT)
-]
-TgtLang = Annotated[
-    str | None, Option(metavar="L", help="The target language, such as en.", rich_help_panel=_INPUT)
-]
+SrcLang = Annotated[str | None, Option(metavar="L", help="The source language, such as fr.", rich_help_panel=_INPUT)]
+TgtLang = Annotated[str | None, Option(metavar="L", help="The target language, such as en.", rich_help_panel=_INPUT)]
 Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="Of files that are not Unicode, such as cp1252.", rich_help_panel=_INPUT),
@@ -160,14 +146,10 @@ MaxOccurrences = Annotated[
     int, Option(help="A more frequent expression is ranked on a sample of this size.", rich_help_panel=_RANK)
 ]
 Seed = Annotated[int, Option(help="Of that sample.", rich_help_panel=_RANK)]
-Weights = Annotated[
-    str | None, Option(metavar="FILE", help="Ranker weights from `mwegpu fit`.", rich_help_panel=_RANK)
-]
+Weights = Annotated[str | None, Option(metavar="FILE", help="Ranker weights from `mwegpu fit`.", rich_help_panel=_RANK)]
 CandidateWords = Annotated[int, Option(help="ncf: how many candidate words.", rich_help_panel=_RANK)]
 MinNcf = Annotated[
     float,
-    Option(
-        help="ncf: a candidate word's least ncf, as a share of the focused corpus.", rich_help_panel=_RANK
-    ),
+    Option(help="ncf: a candidate word's least ncf, as a share of the focused corpus.", rich_help_panel=_RANK),
 ]
 MarkedWords = Annotated[int, Option(help="ncf: the most words marked in a sentence.", rich_help_panel=_RANK)]

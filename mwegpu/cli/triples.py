@@ -22,15 +22,11 @@ Method = Annotated[str, Option(help="frequency, lm, similarity or em: the paper'
 
 
 def extract(
-    files: Annotated[
-        list[str], Argument(metavar="FILE...", help="CoNLL-U files or folders; raw text with --spacy.")
-    ],
+    files: Annotated[list[str], Argument(metavar="FILE...", help="CoNLL-U files or folders; raw text with --spacy.")],
     output: o.Output = None,
     relations: Relations = None,
     particles: Particles = False,
-    spacy: Annotated[
-        str | None, Option(metavar="PIPELINE", help="Parse raw text with this spaCy pipeline.")
-    ] = None,
+    spacy: Annotated[str | None, Option(metavar="PIPELINE", help="Parse raw text with this spaCy pipeline.")] = None,
     encoding: o.Encoding = None,
     config: o.Config = None,
     quiet: o.Quiet = False,
@@ -39,18 +35,11 @@ def extract(
     from ..formats.writers import write_tuples
     from ..triples import extraction
 
-    counts = extraction.extract(
-        *files, relations=relations or (), particles=particles, spacy=spacy, encoding=encoding
-    )
-    (log.info if counts else log.warning)(
-        "%s triples, %s distinct", f"{counts.total():,}", f"{len(counts):,}"
-    )
+    counts = extraction.extract(*files, relations=relations or (), particles=particles, spacy=spacy, encoding=encoding)
+    (log.info if counts else log.warning)("%s triples, %s distinct", f"{counts.total():,}", f"{len(counts):,}")
     write_tuples(
         ("head", "relation", "dependent", "count"),
-        (
-            (*triple, counts[triple])
-            for triple in sorted(sorted(counts), key=counts.__getitem__, reverse=True)
-        ),
+        ((*triple, counts[triple]) for triple in sorted(sorted(counts), key=counts.__getitem__, reverse=True)),
         output,
     )
 
@@ -129,9 +118,7 @@ def translate(
 
     words = triple or []
     if len(words) % 3 or not (words or source):
-        raise SettingError(
-            "give HEAD RELATION DEPENDENT, such as `take VO decision`, or a list with --from FILE"
-        )
+        raise SettingError("give HEAD RELATION DEPENDENT, such as `take VO decision`, or a list with --from FILE")
 
     def given() -> Iterator[Triple]:
         yield from zip(words[::3], words[1::3], words[2::3], strict=True)
@@ -140,9 +127,7 @@ def translate(
                 yield from (found for found, _ in table_triples(stream, Decoding(encoding)))
 
     rows = (
-        tuple(vars(row).values())
-        for rows in load(model).translate_many(given(), top, method, reverse)
-        for row in rows
+        tuple(vars(row).values()) for rows in load(model).translate_many(given(), top, method, reverse) for row in rows
     )
     write_tuples([field.name for field in fields(TripleTranslation)], rows, output)
 

@@ -68,7 +68,9 @@ class Encoder:
         self._lengths.append(side.lengths())
 
     def finish(self) -> dict[str, Array]:
-        """Words are numbered from 1 by falling frequency, then by spelling, so the order of reading is of no account."""
+        """Words are numbered from 1 by falling frequency, then by spelling, so the order of reading is of no
+        account.
+        """
         spellings = list(self._forms)
         counts = sum(np.bincount(block >> 1, minlength=len(spellings)) for block in self._blocks)
         frequency: list[int] = np.asarray(counts).tolist()

@@ -33,16 +33,12 @@ def guess_language(words: list[str], counts: Array) -> str | None:
     import stopwordsiso
 
     common = [
-        (word.lower(), count)
-        for word, count in zip(words[:200], counts.tolist(), strict=False)
-        if word.isalpha()
+        (word.lower(), count) for word, count in zip(words[:200], counts.tolist(), strict=False) if word.isalpha()
     ][:30]
     lists = {code: stopwordsiso.stopwords(code) for code in sorted(stopwordsiso.langs())}
     known = {code: [count for word, count in common if word in listed] for code, listed in lists.items()}
     best = max(known, key=lambda code: sum(known[code]))
-    return (
-        best if len(known[best]) > 5 and sum(known[best]) > 0.4 * sum(count for _, count in common) else None
-    )
+    return best if len(known[best]) > 5 and sum(known[best]) > 0.4 * sum(count for _, count in common) else None
 
 
 def classify(words: list[str], counts: Array, language: str | None) -> tuple[Array, bool]:

@@ -49,9 +49,7 @@ class GappedPhrases:
         for phrase in dict.fromkeys(phrases):
             if parts := [key for key in map(phrase_key, phrase.replace("…", "...").split("...")) if key]:
                 self._by_first.setdefault(parts[0], []).append((phrase, parts))
-        self._parts = Phrases(
-            key for entries in self._by_first.values() for _, parts in entries for key in parts
-        )
+        self._parts = Phrases(key for entries in self._by_first.values() for _, parts in entries for key in parts)
 
     def find(self, tokens: Sequence[str]) -> Iterator[tuple[str, list[int]]]:
         """Each match: the phrase, and the places of its tokens."""

@@ -82,19 +82,20 @@ def read_corpus(
     """
     stream = blocks(units)
     first = [
-        block
-        for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)
+        block for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)
     ]
     encoders = [Encoder(_tokenizer(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
     report, same, lengths, lines = CorpusReport(), 0, [], []
     with progress("reading", None, "pairs") as advance:
         while block := (first.pop(0) if first else next(stream, None)):
-            encoded = run_all(
-                lambda job: job[0].encode(job[1]), zip(encoders, sides(block), strict=True), threads
-            )
+            encoded = run_all(lambda job: job[0].encode(job[1]), zip(encoders, sides(block), strict=True), threads)
             lengths.append(np.stack([sentences.lengths() for sentences in encoded]))
             kept = screen(
-                block, *lengths[-1], report, limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS
+                block,
+                lengths[-1][0],
+                lengths[-1][1],
+                report,
+                limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS,
             )
             for encoder, sentences in zip(encoders, encoded, strict=True):
                 encoder.append(sentences, kept)
@@ -106,11 +107,8 @@ def read_corpus(
         raise InputError(
             name, f"the corpus is empty: no pair has text on both sides{detail}; give one with translations"
         )
-    report.warnings = (
-        []
-        if documents
-        else list(_warnings(*np.concatenate(lengths, 1), np.concatenate(lines), same / report.kept))
-    )
+    sources, targets = np.concatenate(lengths, 1)
+    report.warnings = [] if documents else list(_warnings(sources, targets, np.concatenate(lines), same / report.kept))
     (log.warning if report.skipped else log.info)("%s", report)
     for warning in report.warnings:
         log.warning("%s: %s", name, warning)

@@ -17,9 +17,7 @@ _LAGS = 8
 class CorpusReport:
     kept: int = 0
     skipped: dict[str, int] = field(default_factory=dict)  # by reason
-    places: dict[str, list[tuple[str, int]]] = field(
-        default_factory=dict
-    )  # the first files and lines, by reason
+    places: dict[str, list[tuple[str, int]]] = field(default_factory=dict)  # the first files and lines, by reason
     warnings: list[str] = field(default_factory=list)
 
     def skip(self, reason: str, name: str, line: int) -> None:

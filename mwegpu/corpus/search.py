@@ -39,9 +39,7 @@ def index_arrays(corpus: Text) -> dict[str, Array]:
     unspaced = np.array([is_unspaced(word) for word in corpus.vocabulary])
     if np.diff(index.starts)[unspaced].sum() < _UNSPACED_SHARE * len(index.tokens):
         return arrays
-    characters = sorted(
-        {character for number in np.flatnonzero(unspaced) for character in corpus.vocabulary[number]}
-    )
+    characters = sorted({character for number in np.flatnonzero(unspaced) for character in corpus.vocabulary[number]})
     ids = {character: number for number, character in enumerate(characters, corpus.side.size)}
     units = ragged([ids[c] for c in word] if unspaced[k] else [k] for k, word in enumerate(corpus.vocabulary))
     spread = text.take(units, corpus.side.tokens)
@@ -58,9 +56,7 @@ class Searcher:
         self.corpus, self._index, self._max_gap = corpus, corpus.index, max_gap
         self._by_character = "characters.order" in corpus.arrays
         if self._by_character:
-            self._index = suffixes.Index(
-                *(corpus.arrays[f"characters.{name}"] for name in suffixes.Index._fields)
-            )
+            self._index = suffixes.Index(*(corpus.arrays[f"characters.{name}"] for name in suffixes.Index._fields))
             self._max_gap = 2 * max_gap
 
     @cached_property
@@ -68,9 +64,7 @@ class Searcher:
         if not self._by_character:
             return self.corpus.ids
         codes = self.corpus.arrays["characters.codes"].tolist()
-        return self.corpus.ids | {
-            chr(code): number for number, code in enumerate(codes, self.corpus.side.size)
-        }
+        return self.corpus.ids | {chr(code): number for number, code in enumerate(codes, self.corpus.side.size)}
 
     def _units(self, chunk: str) -> list[int]:
         tokenizer = self.corpus.tokenizer
@@ -96,9 +90,7 @@ class Searcher:
         if not gap.any():
             return patterns
         rows, words = owners(patterns.offsets), offsets_of(~gap)
-        inner = (words[:-1] > words[patterns.offsets[rows]]) & (
-            words[:-1] < words[patterns.offsets[rows + 1]]
-        )
+        inner = (words[:-1] > words[patterns.offsets[rows]]) & (words[:-1] < words[patterns.offsets[rows + 1]])
         return patterns.keep(~gap | (inner & ~np.append(False, gap[:-1])))
 
     def count(self, patterns: Ragged) -> Array:
@@ -121,14 +113,10 @@ class Searcher:
         bounds = self.corpus.arrays["characters.offsets"]
         tokens = np.searchsorted(bounds, units.values, "right") - 1
         first, last = units.offsets[:-1], units.offsets[1:] - 1
-        kept = (bounds[tokens[first]] == units.values[first]) & (
-            bounds[tokens[last] + 1] == units.values[last] + 1
-        )
+        kept = (bounds[tokens[first]] == units.values[first]) & (bounds[tokens[last] + 1] == units.values[last] + 1)
         if "sentencepiece" in self.corpus.arrays:
             kept[:] = True
         kept |= np.repeat(np.diff(offsets_of(kept)[groups]) == 0, np.diff(groups))
         distinct = np.diff(tokens, prepend=-1) != 0
         distinct[first] = True
-        return offsets_of(kept)[groups], Ragged(tokens, units.offsets).keep(distinct).take(
-            np.flatnonzero(kept)
-        )
+        return offsets_of(kept)[groups], Ragged(tokens, units.offsets).keep(distinct).take(np.flatnonzero(kept))

@@ -28,9 +28,7 @@ class Tagger:
             for sentence in read_sentences(path):
                 for word in sentence:
                     upos = "CCONJ" if word.upos == "CONJ" else word.upos
-                    seen[fold(clean(word.form))][
-                        Tag(upos, fold(word.lemma), "Definite=Ind" in word.features)
-                    ] += 1
+                    seen[fold(clean(word.form))][Tag(upos, fold(word.lemma), "Definite=Ind" in word.features)] += 1
         self._tags = {form: tags.most_common(1)[0][0] for form, tags in seen.items()}
 
     def __bool__(self) -> bool:

@@ -26,9 +26,7 @@ class Text:
         self.side = Side(arrays["tokens"], arrays["offsets"], self.words.rows)
         self.tokenizer = None
         if "forms" in arrays:
-            self.tokenizer = Tokenizer(
-                arrays["sentencepiece"].tobytes() if "sentencepiece" in arrays else None
-            )
+            self.tokenizer = Tokenizer(arrays["sentencepiece"].tobytes() if "sentencepiece" in arrays else None)
 
     @cached_property
     def vocabulary(self) -> list[str]:
@@ -61,9 +59,7 @@ class Text:
         if "stems" in self.arrays:
             return self.arrays["stems"]
         first: dict[str, int] = {}
-        return np.array(
-            [first.setdefault(stem(word), number) for number, word in enumerate(self.vocabulary)], np.int32
-        )
+        return np.array([first.setdefault(stem(word), number) for number, word in enumerate(self.vocabulary)], np.int32)
 
     @cached_property
     def inflected(self) -> Array:
@@ -130,9 +126,7 @@ class Text:
         if self.tokenizer is None:
             codes = 2 * patterns.values + 1
         else:
-            codes = spelling.commonest_forms(
-                self.index, self.arrays["forms"], self.arrays["best_form"], patterns
-            )
+            codes = spelling.commonest_forms(self.index, self.arrays["forms"], self.arrays["best_form"], patterns)
         return text.join(
             self._tokens(np.where(patterns.values == GAP, np.int32(1), codes), patterns.offsets),
             patterns.offsets,
@@ -150,9 +144,7 @@ class Text:
     def spelled(self, positions: Array, offsets: Array) -> Ragged:
         """The tokens at `positions` as they stand there, each with its space unless it starts a row of `offsets`."""
         return self._tokens(
-            2 * self.side.tokens[positions] + 1
-            if self.tokenizer is None
-            else self.arrays["forms"][positions],
+            2 * self.side.tokens[positions] + 1 if self.tokenizer is None else self.arrays["forms"][positions],
             offsets,
         )
 
@@ -181,11 +173,7 @@ def stem(word: str) -> str:
 
 
 def section(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:
-    return {
-        name.removeprefix(f"{prefix}."): array
-        for name, array in arrays.items()
-        if name.startswith(f"{prefix}.")
-    }
+    return {name.removeprefix(f"{prefix}."): array for name, array in arrays.items() if name.startswith(f"{prefix}.")}
 
 
 def prefixed(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:

@@ -64,15 +64,9 @@ class Tokenizer:
             return list(self._processor.encode(run, out_type=str))
         import rjieba
 
-        return [
-            word
-            for part in _SCRIPT_RUN.finditer(run)
-            for word in (rjieba.cut(part[1]) if part[1] else [part[0]])
-        ]
+        return [word for part in _SCRIPT_RUN.finditer(run) for word in (rjieba.cut(part[1]) if part[1] else [part[0]])]
 
-    def split(
-        self, chunk: str, segment: Callable[[str], Iterable[str]] | None = None
-    ) -> list[tuple[str, bool]]:
+    def split(self, chunk: str, segment: Callable[[str], Iterable[str]] | None = None) -> list[tuple[str, bool]]:
         """Each token, and whether a space stands before it. segment: another way to cut unspaced runs."""
         if chunk.isascii() and chunk.isalpha():
             return [(chunk, True)]

@@ -22,7 +22,5 @@ def score_links(found: Ragged, reference: Ragged) -> dict[str, float]:
         "precision": precision,
         "recall": recall,
         "f1": 2 * precision * recall / (precision + recall or 1),
-        "aer": 100 - 100 * (in_sure + in_possible) / (len(links) + len(sure))
-        if len(links) + len(sure)
-        else 0.0,
+        "aer": 100 - 100 * (in_sure + in_possible) / (len(links) + len(sure)) if len(links) + len(sure) else 0.0,
     }

@@ -41,9 +41,7 @@ def score_idioms(
             for number in lines[expression]
         ]
         used = [
-            100 * sum(any(own.find(words_of(text[number]))) for own, number in cases) / len(cases)
-            if cases
-            else ""
+            100 * sum(any(own.find(words_of(text[number]))) for own, number in cases) / len(cases) if cases else ""
             for text in (outputs, references)
         ]
         score = (

@@ -17,9 +17,7 @@ from . import translations
 from .references import Reference, comparable
 
 
-def score_model(
-    model: Model, references: Sequence[Reference], top: int = 3, **options: Any
-) -> dict[str, float]:
+def score_model(model: Model, references: Sequence[Reference], top: int = 3, **options: Any) -> dict[str, float]:
     target = model.texts(options.get("reverse", False))[1]
     found = model.translate_many((reference.expression for reference in references), top, **options)
     answers = [[comparable(translation.target, target) for translation in own] for own in found]
@@ -50,12 +48,9 @@ def score_file(
                 line,
             ) from None
     answers = [
-        [target for _, target in sorted(found.get(comparable(own.expression), {}).items())]
-        for own in references
+        [target for _, target in sorted(found.get(comparable(own.expression), {}).items())] for own in references
     ]
-    return translations.score(
-        answers, [[comparable(phrase) for phrase in own.targets] for own in references], top
-    )
+    return translations.score(answers, [[comparable(phrase) for phrase in own.targets] for own in references], top)
 
 
 def score_coverage(

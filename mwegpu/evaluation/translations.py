@@ -29,20 +29,15 @@ def error_rate(
     """Edits from each first answer to its nearest reference, in percent of those references' words."""
     edits = words = 0
     for found, wanted in zip(answers, references, strict=True):
-        nearest, length = min(
-            (distance(found[0] if found else (), target), -len(target)) for target in wanted
-        )
+        nearest, length = min((distance(found[0] if found else (), target), -len(target)) for target in wanted)
         edits, words = edits + nearest, words - length
     return 100 * edits / max(words, 1)
 
 
-def accuracy(
-    answers: Sequence[Sequence[Hashable]], references: Sequence[Collection[Hashable]], top: int
-) -> float:
+def accuracy(answers: Sequence[Sequence[Hashable]], references: Sequence[Collection[Hashable]], top: int) -> float:
     """Percent of expressions with a reference among their first `top` answers."""
     right = sum(
-        any(answer in wanted for answer in found[:top])
-        for found, wanted in zip(answers, references, strict=True)
+        any(answer in wanted for answer in found[:top]) for found, wanted in zip(answers, references, strict=True)
     )
     return 100 * right / max(len(references), 1)
 
@@ -62,8 +57,5 @@ def score(
 def coverage(words: Sequence[Sequence[str]], references: Sequence[Sequence[Phrase]], top: int) -> float:
     """The mean share of an expression's reference words that are among its `top` candidate words."""
     wanted = [{word for target in targets for word in target} for targets in references]
-    shares = [
-        len(own.intersection(found[:top])) / max(len(own), 1)
-        for found, own in zip(words, wanted, strict=True)
-    ]
+    shares = [len(own.intersection(found[:top])) / max(len(own), 1) for found, own in zip(words, wanted, strict=True)]
     return sum(shares) / max(len(shares), 1)

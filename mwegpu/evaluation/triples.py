@@ -64,7 +64,5 @@ def score_triples(
             "top1": accuracy(given, wanted, 1),
             "top3": accuracy(given, wanted, 3),
         }
-        table.append(
-            {"relation": relation, "triples": len(triples), **scores, "oracle": 100 * possible / len(triples)}
-        )
+        table.append({"relation": relation, "triples": len(triples), **scores, "oracle": 100 * possible / len(triples)})
     return table

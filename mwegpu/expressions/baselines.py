@@ -46,9 +46,7 @@ def rank(focused: Focused, settings: Scoring) -> Ranked:
         if focused.direction.reverse
         else "forward"
     )
-    marked = linked_positions(
-        focused, symmetrize(text.take(focused.direction.links, focused.seen.pairs), method)
-    )
+    marked = linked_positions(focused, symmetrize(text.take(focused.direction.links, focused.seen.pairs), method))
     tokens, groups = focused.direction.target.side.tokens, owners(focused.seen.offsets)[marked.lengths() > 0]
     offsets = np.unique(marked.offsets)
     first, last = marked.values[offsets[:-1]], marked.values[offsets[1:] - 1]
@@ -71,14 +69,8 @@ def rank(focused: Focused, settings: Scoring) -> Ranked:
         return_inverse=True,
     )[1]
     _, example, votes = np.unique(groups << 32 | hashes, return_index=True, return_counts=True)
-    candidates = Candidates(
-        offsets_of(np.bincount(groups[example], minlength=len(focused.sizes))), words[example]
-    )
+    candidates = Candidates(offsets_of(np.bincount(groups[example], minlength=len(focused.sizes))), words[example])
     unknown = np.zeros(len(votes), np.int64)
-    best = (
-        Ranked(candidates, votes / focused.sizes[groups[example]], unknown, unknown)
-        .best_first()
-        .top(settings.top)
-    )
+    best = Ranked(candidates, votes / focused.sizes[groups[example]], unknown, unknown).best_first().top(settings.top)
     hits = focused.batch.matches(best.candidates, settings.max_gap, False)[:, HITS]
     return best._replace(hits=hits, target_counts=focused.target_counts(best.candidates))

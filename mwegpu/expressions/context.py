@@ -26,9 +26,7 @@ _PRIOR_HITS = 2  # of average similarity, so that one sentence cannot decide
 def similarities(focused: Focused, context: str) -> Array:
     """To each occurrence's source sentence."""
     source, seen = focused.direction.source, focused.seen
-    weights = np.log(len(source.side.offsets) / source.counts.clip(1)).clip(0) ** 2 * (
-        source.classes != PUNCTUATION
-    )
+    weights = np.log(len(source.side.offsets) / source.counts.clip(1)).clip(0) ** 2 * (source.classes != PUNCTUATION)
     weights[NULL] = 0
     wanted = np.unique(source.stems[[source.ids[key] for key in source.keys(context) if key in source.ids]])
     sentences, own = (
@@ -40,9 +38,7 @@ def similarities(focused: Focused, context: str) -> Array:
         owners(own.offsets) << 32 | source.stems[own.values],
     )
     rows, words = keys >> 32, keys & 0xFFFFFFFF
-    shared, norms = (
-        np.bincount(rows, weights[words] * mask, len(seen.pairs)) for mask in (np.isin(words, wanted), 1)
-    )
+    shared, norms = (np.bincount(rows, weights[words] * mask, len(seen.pairs)) for mask in (np.isin(words, wanted), 1))
     return (shared / np.sqrt(norms * weights[wanted].sum() + 1e-9)) ** SHARPNESS
 
 

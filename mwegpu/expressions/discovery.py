@@ -85,9 +85,7 @@ def _c_values(corpus: Text, found: ngrams.Ngrams, joint: Array) -> Array:
     numbers = {key: number for number, key in enumerate(keys)}
     holders, held = np.zeros(len(keys)), np.zeros(len(keys))
     for key, count in zip(keys, joint.tolist(), strict=True):
-        parts = {
-            key[start:stop] for start in range(0, len(key), 4) for stop in range(start + 8, len(key) + 1, 4)
-        }
+        parts = {key[start:stop] for start in range(0, len(key), 4) for stop in range(start + 8, len(key) + 1, 4)}
         for number in (numbers[part] for part in parts - {key} if part in numbers):
             holders[number] += 1
             held[number] += count
@@ -116,9 +114,7 @@ def _idioms(corpus: Text, least: int, measure: str) -> tuple[Array, Array]:
         halves.update({word[at : at + 2]: count for at in range(len(word) - 1)})
     left, right = (np.array([halves[words[k][at : at + 2]] for k in numbers]) for at in (0, 2))
     counts = corpus.counts[numbers]
-    scores = (
-        counts * 1.0 if measure == "c-value" else _ASSOCIATIONS[measure](counts, left, right, _size(corpus))
-    )
+    scores = counts * 1.0 if measure == "c-value" else _ASSOCIATIONS[measure](counts, left, right, _size(corpus))
     return np.array(numbers, np.int32), scores
 
 
@@ -144,9 +140,7 @@ def discover(corpus: Text, settings: Discovery) -> Rows:
         if settings.measure == "c-value"
         else _weakest_joint(corpus, found, joint, settings.measure)
     )
-    kept = scores > (
-        settings.threshold if settings.threshold is not None else 0 if settings.filters else -np.inf
-    )
+    kept = scores > (settings.threshold if settings.threshold is not None else 0 if settings.filters else -np.inf)
     patterns = Ragged(
         corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])],
         offsets_of(found.lengths[kept]),

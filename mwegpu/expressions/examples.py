@@ -64,7 +64,9 @@ def highlighted(corpus: Text, pairs: Array, marked: Ragged) -> Ragged:
 
 
 def examples(focused: Focused, candidates: Candidates, count: int = 3) -> Ragged:
-    """For each candidate, pairs of a readable length and unlike each other: source, target, source ..., tab-separated."""
+    """For each candidate, pairs of a readable length and unlike each other: source, target, source ...,
+    tab-separated.
+    """
     hits, direction = find_hits(focused, candidates), focused.direction
     pairs, rows = focused.seen.pairs[hits.occurrences], owners(hits.offsets)
     lengths = direction.target.side.offsets[pairs + 1] - direction.target.side.offsets[pairs]

@@ -29,7 +29,7 @@ def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Arra
     target, tokens = focused.direction.target, focused.occurrences.target.tokens
     yield f"{'ncf':>10}{'count':>8}  word"
     for word, value, kept in list(zip(words[words > NULL], values, chosen, strict=False))[
-        : max(_SHOWN, len(chosen) - chosen[::-1].argmax()) if chosen.any() else _SHOWN
+        : max(_SHOWN, len(chosen) - int(chosen[::-1].argmax())) if chosen.any() else _SHOWN
     ]:
         note = "" if kept else "   (punctuation)" if target.classes[word] == PUNCTUATION else "   (too low)"
         yield f"{value:10.2f}{np.count_nonzero(tokens == word):8}  {target.vocabulary[word]}{note}"
@@ -40,9 +40,7 @@ def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Arra
         & (tokens != NULL)
     )
     found, counts = np.unique(tokens[beside], return_counts=True)
-    listed = ", ".join(
-        f"{target.vocabulary[found[k]]} ({counts[k]})" for k in np.argsort(-counts, kind="stable")[:8]
-    )
+    listed = ", ".join(f"{target.vocabulary[found[k]]} ({counts[k]})" for k in np.argsort(-counts, kind="stable")[:8])
     yield f"  function words recovered beside them: {listed or 'none'}"
 
 
@@ -85,22 +83,16 @@ def explain(translator: Translator, expression: str, shown: int) -> Iterator[str
             for key in source.keys(chunk)
             if key not in source.ids
         ]
-        yield "It does not occur in the corpus" + (
-            f", which has no word {', '.join(unknown[:5])}." if unknown else "."
-        )
+        yield "It does not occur in the corpus" + (f", which has no word {', '.join(unknown[:5])}." if unknown else ".")
         return
-    sampled = (
-        f"; the stages see a sample of {focused.sizes[0]:,}" if focused.sizes[0] < focused.counts[0] else ""
-    )
+    sampled = f"; the stages see a sample of {focused.sizes[0]:,}" if focused.sizes[0] < focused.counts[0] else ""
     yield f"Focused corpus: {focused.counts[0]:,} occurrences in {len(np.unique(focused.whole.pairs)):,} pairs{sampled}"
     yield "\nCandidate words, by normalized correlation frequency (ncf)"
     yield from _candidate_words(focused, *(rows[0] for rows in ncf.candidate_words(focused, settings)))
     yield "\nSubsequences of the marked words, by weighted frequency (wf)"
     yield from _subsequences(focused, ncf.sequences(focused, settings))
     yield "\nWhat is left, by Dice coefficient (--method ncf)"
-    yield from _ranking(
-        focused, translator.with_settings(replace(settings, method="ncf")).best(focused), "Dice"
-    )
+    yield from _ranking(focused, translator.with_settings(replace(settings, method="ncf")).best(focused), "Dice")
     best = translator.best(focused)
     yield "\nThe default ranker (--method fitted)"
     yield from _ranking(focused, best, "score")

@@ -65,9 +65,7 @@ class Describer:
         candidates, votes = candidates.keep(kept), votes[kept]
         sums = focused.batch.matches(candidates, focused.max_gap, True)
         # A gap that is mostly filled by the same words is no gap.
-        kept = (sums[:, k.HITS] > 0) & (
-            (sums[:, k.FILLER_SAME] < 2) | (2 * sums[:, k.FILLER_SAME] <= sums[:, k.HITS])
-        )
+        kept = (sums[:, k.HITS] > 0) & ((sums[:, k.FILLER_SAME] < 2) | (2 * sums[:, k.FILLER_SAME] <= sums[:, k.HITS]))
         if not kept.all():
             candidates, votes, sums = candidates.keep(kept), votes[kept], sums[kept]
         sums = np.ascontiguousarray(sums.T)
@@ -112,9 +110,7 @@ class Describer:
         channels = {"wcc": k.MEMBERSHIP if self._direction.links is None else k.WCC}
         if self._has_links:
             channels |= {"forward": k.FORWARD, "reverse": k.REVERSE, "claimed": k.CLAIMED}
-        rare = [
-            1 - self._target_common[words.values[at]] for at in (words.offsets[:-1], words.offsets[1:] - 1)
-        ]
+        rare = [1 - self._target_common[words.values[at]] for at in (words.offsets[:-1], words.offsets[1:] - 1)]
         features = {}
         for name, channel in channels.items():
             mean = sums[k.CHANNELS_AT + k.PER_CHANNEL * channel :][: k.PER_CHANNEL].astype(np.float32) * scale
@@ -127,26 +123,17 @@ class Describer:
             features[f"{name}_share"] = mean[k.SHARE]
             features[f"{name}_missing"] = np.minimum(lengths - mean[k.INSIDE], 4)
             features[f"{name}_weakest"] = mean[k.WEAKEST]
-            features[f"{name}_rare_edge"] = np.maximum(
-                (1 - mean[k.FIRST]) * rare[0], (1 - mean[k.LAST]) * rare[1]
-            )
-            features[f"{name}_common_edge"] = (1 - mean[k.FIRST]) * (1 - rare[0]) + (1 - mean[k.LAST]) * (
-                1 - rare[1]
-            )
+            features[f"{name}_rare_edge"] = np.maximum((1 - mean[k.FIRST]) * rare[0], (1 - mean[k.LAST]) * rare[1])
+            features[f"{name}_common_edge"] = (1 - mean[k.FIRST]) * (1 - rare[0]) + (1 - mean[k.LAST]) * (1 - rare[1])
         return features
 
     def _incomplete(self, focused: Focused, sums: Array, offsets: Array) -> Array:
         """How much of the firm links of the expression's content words a span leaves out, where another holds them."""
         own, rows = focused.words, owners(offsets)
         several = (
-            per_group(
-                np.add, (self._direction.source.classes[own.values] == CONTENT).astype(np.int32), own.offsets
-            )
-            > 1
+            per_group(np.add, (self._direction.source.classes[own.values] == CONTENT).astype(np.int32), own.offsets) > 1
         )
-        share = sums[k.CHANNELS_AT + k.PER_CHANNEL * k.FIRM + k.SHARE] / (
-            255 * sums[k.HITS].astype(np.float32)
-        )
+        share = sums[k.CHANNELS_AT + k.PER_CHANNEL * k.FIRM + k.SHARE] / (255 * sums[k.HITS].astype(np.float32))
         best = per_group(np.maximum, share * (sums[k.HITS] > 1), offsets)
         return np.maximum(best[rows] - share - _TOLERATED, 0) * several[rows]
 
@@ -169,9 +156,7 @@ class Describer:
             per_group(np.minimum, self._target_common[words.values], words.offsets) - lightest, 0
         )
         inflected = per_group(np.logical_or, source.inflected[own.values], own.offsets)[rows]
-        features["inflected"] = (
-            per_group(np.logical_or, target.inflected[words.values], words.offsets) & ~inflected
-        )
+        features["inflected"] = per_group(np.logical_or, target.inflected[words.values], words.offsets) & ~inflected
         marks = per_group(np.logical_or, source.classes[own.values] == PUNCTUATION, own.offsets)[rows]
         edges = (
             ("first", words.offsets[:-1], own.offsets[:-1][rows]),
@@ -186,7 +171,5 @@ class Describer:
             features[f"{name}_function"] = (kinds[at] == FUNCTION) & (source.classes[own_word] == CONTENT)
             edge_marks += (kinds[at] == PUNCTUATION) & (source.classes[own_word] != PUNCTUATION)
         features["edge_punctuation"] = edge_marks
-        features["stray_punctuation"] = (
-            np.diff(offsets_of(kinds == PUNCTUATION)[words.offsets]) > 0
-        ) & ~marks
+        features["stray_punctuation"] = (np.diff(offsets_of(kinds == PUNCTUATION)[words.offsets]) > 0) & ~marks
         return features

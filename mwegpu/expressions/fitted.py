@@ -48,9 +48,7 @@ def signatures(candidates: Candidates, text: Text) -> Array:
     patterns = candidates.patterns()
     words, kinds = patterns.values.clip(NULL), text.classes[patterns.values]
     bits = np.where(words > NULL, np.int64(1) << (text.stems[words].astype(np.int64) * 40503 >> 4) % 63, 0)
-    content = per_group(
-        np.bitwise_or, np.where((kinds == CONTENT) | (kinds == NUMBER), bits, 0), patterns.offsets
-    )
+    content = per_group(np.bitwise_or, np.where((kinds == CONTENT) | (kinds == NUMBER), bits, 0), patterns.offsets)
     plain = per_group(np.bitwise_or, np.where(kinds != PUNCTUATION, bits, 0), patterns.offsets)
     return np.stack([content, plain], 1)
 

@@ -57,9 +57,7 @@ class Judged(NamedTuple):
     right: Array
 
     def accuracy(self, top: int, expressions: int) -> float:
-        return (
-            100 * len(np.unique(np.cumsum(self.ranks == 1)[self.right & (self.ranks <= top)])) / expressions
-        )
+        return 100 * len(np.unique(np.cumsum(self.ranks == 1)[self.right & (self.ranks <= top)])) / expressions
 
 
 def _joined(parts: Sequence[Spans]) -> Spans:
@@ -68,9 +66,7 @@ def _joined(parts: Sequence[Spans]) -> Spans:
         np.concatenate(arrays)
         for arrays in zip(*((p.candidates.words, p.hits, p.target_counts) for p in parts), strict=True)
     )
-    return Spans(
-        Candidates(offsets_of(sizes), words), hits, counts, _stacked([part.features for part in parts])
-    )
+    return Spans(Candidates(offsets_of(sizes), words), hits, counts, _stacked([part.features for part in parts]))
 
 
 def _stacked(parts: Sequence[Features]) -> Features:
@@ -81,21 +77,14 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
     direction, describer = translator.direction, Describer(translator.direction)
     parts = translator.parts(reference.expression for reference in references)
     spans = _joined([describer.spans(translator.focus(part)) for part in parts])
-    wanted = [
-        {comparable(target, direction.target) for target in reference.targets} for reference in references
-    ]
+    wanted = [{comparable(target, direction.target) for target in reference.targets} for reference in references]
     found = text.decode(direction.target.spell(spans.candidates.patterns()))
     rows = owners(spans.candidates.offsets)
     right = np.array(
-        [
-            comparable(target, direction.target) in wanted[row]
-            for target, row in zip(found, rows, strict=True)
-        ],
+        [comparable(target, direction.target) in wanted[row] for target, row in zip(found, rows, strict=True)],
         np.bool_,
     )
-    return Labelled(
-        spans, right, direction.target, evidence_kind(direction), name, np.arange(len(references))
-    )
+    return Labelled(spans, right, direction.target, evidence_kind(direction), name, np.arange(len(references)))
 
 
 def label_backwards(translator: Translator, references: Sequence[Reference]) -> Labelled:
@@ -111,22 +100,15 @@ def label_backwards(translator: Translator, references: Sequence[Reference]) -> 
     labelled = label(
         "",
         translator,
-        [
-            Reference(target, [references[k].expression for k in numbers])
-            for target, numbers in sources.items()
-        ],
+        [Reference(target, [references[k].expression for k in numbers]) for target, numbers in sources.items()],
     )
     spans = labelled.spans
     borne_out = labelled.right & (spans.features["share"] >= _BACKWARD_SHARE) & (spans.hits >= _BACKWARD_HITS)
     families = np.array([numbers[0] for numbers in sources.values()])
-    return labelled._replace(families=families).select(
-        per_group(np.logical_or, borne_out, spans.candidates.offsets)
-    )
+    return labelled._replace(families=families).select(per_group(np.logical_or, borne_out, spans.candidates.offsets))
 
 
-def _newton(
-    features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]
-) -> dict[str, float]:
+def _newton(features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]) -> dict[str, float]:
     """step(x, scores): the loss, its gradient by score, and a positive definite stand-in for its Hessian."""
     x = np.stack(list(features.values()), 1).astype(np.float64)
     weights = np.zeros(x.shape[1])
@@ -173,8 +155,7 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], (x.T * p) @ x - means.T @ means
 
     choice = (
-        _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose)
-        | fixed
+        _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose) | fixed
     )
 
     def calibrate(x: Array, scores: Array) -> tuple[float, Array, Array]:
@@ -186,9 +167,7 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
         )
 
     marks = np.concatenate([signatures(part.spans.candidates, part.target) for part in sets])
-    features = calibration_features(
-        spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks
-    )
+    features = calibration_features(spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks)
     return choice, _newton({name: values[judged] for name, values in features.items()}, calibrate)
 
 
@@ -201,7 +180,10 @@ def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:
 
 
 def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
-    """Each set as ranked by weights that saw the other folds of all sets. Reference k is in fold k % folds, forwards and backwards."""
+    """Each set as ranked by weights that saw the other folds of all sets.
+
+    Reference k is in fold k % folds, forwards and backwards.
+    """
     numbers = [part.families % folds for part in sets]
     results: list[list[Judged]] = [[] for _ in sets]
     for fold in range(folds):
@@ -211,9 +193,7 @@ def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
     return [Judged(*map(np.concatenate, zip(*result, strict=True))) for result in results]
 
 
-def label_both_ways(
-    name: str, model: Model, references: Sequence[Reference], reverse: bool = False
-) -> list[Labelled]:
+def label_both_ways(name: str, model: Model, references: Sequence[Reference], reverse: bool = False) -> list[Labelled]:
     """Backwards too, if the model has that direction. The backward set has no name."""
     sets = [label(name, model.translator(Scoring(method="ncf", reverse=reverse)), references)]
     if all(model.settings.flags):

@@ -76,9 +76,7 @@ def gather(direction: Direction, focus: Focus, scored: bool = True) -> Occurrenc
         )
         if direction.links is not None:
             content = direction.source.classes[words.values] == CONTENT
-            mass = link_kernels.link_mass(
-                direction.links, direction.reverse, source, focus, content, side.offsets
-            )
+            mass = link_kernels.link_mass(direction.links, direction.reverse, source, focus, content, side.offsets)
     lengths = source.offsets[focus.pairs + 1] - source.offsets[focus.pairs] - 1
     return Occurrences(focus.offsets, focus.nth, words, lengths, side, normalisers, mass)
 
@@ -123,9 +121,7 @@ class Focused:
 
     def estimate(self, candidates: Candidates, hits: Array, target_counts: Array) -> Array:
         """Joint counts from the hits in the sample."""
-        return np.minimum(
-            hits * (self.counts / np.maximum(self.sizes, 1))[owners(candidates.offsets)], target_counts
-        )
+        return np.minimum(hits * (self.counts / np.maximum(self.sizes, 1))[owners(candidates.offsets)], target_counts)
 
     def joint_counts(self, candidates: Candidates, hits: Array) -> Array:
         """Exact joint counts: `hits`, counted again over all occurrences where those were sampled."""

@@ -16,9 +16,7 @@ _LIGHT_SHARE = 0.005  # of all tokens: a function word this frequent is no part 
 
 
 def least_support(focused: Focused) -> Array:
-    return np.maximum(np.where(focused.gapped, 1, _SUPPORT), np.ceil(_SUPPORT_SHARE * focused.sizes)).astype(
-        np.int64
-    )
+    return np.maximum(np.where(focused.gapped, 1, _SUPPORT), np.ceil(_SUPPORT_SHARE * focused.sizes)).astype(np.int64)
 
 
 def has_gap(candidates: Candidates) -> Array:
@@ -39,9 +37,7 @@ def weak_parts(focused: Focused, candidates: Candidates) -> Array:
     source, target = focused.direction.source, focused.direction.target
     gapped = np.flatnonzero(has_gap(candidates))
     words = candidates.words[gapped]
-    common = (target.counts[words] >= _LIGHT_SHARE * len(target.side.tokens)) & (
-        target.classes[words] != CONTENT
-    )
+    common = (target.counts[words] >= _LIGHT_SHARE * len(target.side.tokens)) & (target.classes[words] != CONTENT)
     repeated = ((words[:, :, None] == words[:, None, :]).sum(2) > 1) & (words > NULL) & ~common
     content = per_group(np.logical_or, source.classes[focused.words.values] == CONTENT, focused.words.offsets)
     excused = (focused.gapped & ~content)[owners(candidates.offsets)[gapped]]

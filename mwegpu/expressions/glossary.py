@@ -78,18 +78,12 @@ def glossary(translator: Translator, settings: Discovery) -> Rows:
     )
     worth[copied[ranks <= 1][number]] *= _COPIED
     order = np.argsort(-worth, kind="stable")
-    log.info(
-        "%s expressions found, %s with a translation", f"{len(expressions):,}", f"{(ranks == 1).sum():,}"
-    )
+    log.info("%s expressions found, %s with a translation", f"{len(expressions):,}", f"{(ranks == 1).sum():,}")
     if not ranks.any():
-        log.warning(
-            "the glossary is empty; the corpus may be too small, so try a lower --min-count or --min-score"
-        )
+        log.warning("the glossary is empty; the corpus may be too small, so try a lower --min-count or --min-score")
     return columns.take(rows, order[ranks[order] > 0])
 
 
-def write_glossary(
-    translator: Translator, settings: Discovery, path: StrPath | None, name: str | None
-) -> None:
+def write_glossary(translator: Translator, settings: Discovery, path: StrPath | None, name: str | None) -> None:
     languages = _prepare(translator, path, name)
     write_rows(COLUMNS, [glossary(translator, settings)], path, name, languages)

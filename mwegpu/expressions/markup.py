@@ -22,15 +22,14 @@ def _keys(corpus: Text, tokens: list[str]) -> list[str]:
 
 
 def _options(translator: Translator, expressions: list[str]) -> Iterator[Options]:
-    """Each translation weighs p(target | source), and that times p(word | translation) with a function word beside it."""
+    """Each translation weighs p(target | source), and that times p(word | translation) with a function
+    word beside it.
+    """
     split = translator.direction.target.split
     for results in translator.stream(expressions):
         found: list[dict[str, float]] = []
         for rank, target, weight, before, after in python_rows(
-            {
-                name: results.rows[name]
-                for name in ("rank", "target", "p_target_given_source", "before", "after")
-            }
+            {name: results.rows[name] for name in ("rank", "target", "p_target_given_source", "before", "after")}
         ):
             if rank <= 1:
                 found.append({})
@@ -40,8 +39,7 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
             variants = {phrase: 1.0}
             for pattern, words in (("{0} {1}", before.split(" ")), ("{1} {0}", after.split(" "))):
                 variants |= {
-                    pattern.format(word, phrase): float(p)
-                    for word, p in zip(words[::2], words[1::2], strict=False)
+                    pattern.format(word, phrase): float(p) for word, p in zip(words[::2], words[1::2], strict=False)
                 }
             for variant, share in variants.items():
                 found[-1][variant] = max(found[-1].get(variant, 0), weight * share)
@@ -59,25 +57,16 @@ def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[
     while block := [source.split(line) for line in islice(stream, _LINES)]:
         keyed = [_keys(source, tokens) for tokens in block]
         found = [
-            [
-                [(stop, known[key]) for stop, key in phrases.starting(keys, start)]
-                for start in range(len(keys))
-            ]
+            [[(stop, known[key]) for stop, key in phrases.starting(keys, start)] for start in range(len(keys))]
             for keys in keyed
         ]
-        new = sorted(
-            {expression for line in found for here in line for _, expression in here} - options.keys()
-        )
+        new = sorted({expression for line in found for here in line for _, expression in here} - options.keys())
         options |= zip(new, _options(translator, new), strict=True)
         for tokens, line in zip(block, found, strict=True):
             out, at = [], 0
             while at < len(tokens):
-                stop, expression = max(
-                    (match for match in line[at] if options[match[1]]), default=(at + 1, None)
-                )
+                stop, expression = max((match for match in line[at] if options[match[1]]), default=(at + 1, None))
                 words = " ".join(tokens[at:stop])
-                out.append(
-                    moses.escape(words) if expression is None else moses.element(words, options[expression])
-                )
+                out.append(moses.escape(words) if expression is None else moses.element(words, options[expression]))
                 at = stop
             yield " ".join(out)

@@ -1,8 +1,8 @@
 """The method of Bai, You, Chen and Chang 2009: normalized correlation frequency, filter, Dice.
 
 What the paper leaves open is settled so: punctuation is no candidate word, but a comma or the like is
-recovered between two of them; a function word needs a higher ncf than other words, since it gathers some in every pair; and the
-candidate list holds the subsequences that stand in some pair, unbroken or with one gap.
+recovered between two of them; a function word needs a higher ncf than other words, since it gathers some in
+every pair; and the candidate list holds the subsequences that stand in some pair, unbroken or with one gap.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ def neighbours_needed(target: Text) -> Array:
     needs[
         [
             word
-            for word in np.flatnonzero(target.classes == PUNCTUATION)
+            for word in np.flatnonzero(target.classes == PUNCTUATION).tolist()
             if target.words.row(word).tobytes() in _JOINERS
         ]
     ] = 2
@@ -54,9 +54,7 @@ def neighbours_needed(target: Text) -> Array:
 def _loose_parts(focused: Focused, candidates: Candidates, words: Array, ncf: Array) -> Array:
     """Gapped candidates with a part that is context: none of its words has a high ncf."""
     gapped, loose = np.flatnonzero(gaps.has_gap(candidates)), np.zeros(len(candidates.words), np.bool_)
-    strong = np.where(ncf >= _PART_NCF * focused.sizes[:, None], words, UNKNOWN)[
-        owners(candidates.offsets)[gapped]
-    ]
+    strong = np.where(ncf >= _PART_NCF * focused.sizes[:, None], words, UNKNOWN)[owners(candidates.offsets)[gapped]]
     rows = candidates.words[gapped]
     loose[gapped] = ~gaps.in_both_parts(rows, (rows[:, :, None] == strong[:, None, :]).any(2))
     return loose
@@ -73,12 +71,8 @@ def sequences(focused: Focused, settings: Scoring) -> Sequences:
     )
     candidates = found.candidates.keep(kept)
     at_edge = np.roll(candidates.words <= NULL, 1, 1) | np.roll(candidates.words <= NULL, -1, 1)
-    open_mark = ((target.classes[candidates.words] == PUNCTUATION) & (candidates.words > NULL) & at_edge).any(
-        1
-    )
-    kept[kept] = ~(
-        open_mark | gaps.weak_parts(focused, candidates) | _loose_parts(focused, candidates, words, ncf)
-    )
+    open_mark = ((target.classes[candidates.words] == PUNCTUATION) & (candidates.words > NULL) & at_edge).any(1)
+    kept[kept] = ~(open_mark | gaps.weak_parts(focused, candidates) | _loose_parts(focused, candidates, words, ncf))
     return Sequences(found.candidates.keep(kept), found.wf[kept], found.support[kept])
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -55,9 +56,7 @@ class Results:
             yield rows[start:stop] if rows[start].rank else []
 
 
-def lexical_weights(
-    direction: Direction, words: Ragged, patterns: Ragged, rows: Array
-) -> tuple[Array, Array]:
+def lexical_weights(direction: Direction, words: Ragged, patterns: Ragged, rows: Array) -> tuple[Array, Array]:
     """Both simplified lexical weights (Bai et al. 2009, 4.3): every word is linked to every other."""
     own = np.arange(len(rows))
 
@@ -85,7 +84,7 @@ def tabulate(
 
     joint, counts, targets = ranked.hits, source_counts[rows], direction.target.spell(patterns)
     sources = text_column(expressions)
-    columns = [
+    columns: list[Any] = [
         text.take(sources, owners(offsets)),
         spread(places(found) + 1),
         Ragged(targets.values, offsets_of(spread(targets.lengths()))),

@@ -35,9 +35,7 @@ class Part(NamedTuple):
 
 
 class Translator:
-    def __init__(
-        self, direction: Direction, settings: Scoring, backend: Backend, scorer: Scorer, spare: int
-    ) -> None:
+    def __init__(self, direction: Direction, settings: Scoring, backend: Backend, scorer: Scorer, spare: int) -> None:
         """spare: the bytes that batches may take."""
         self.direction, self.settings, self._scorer = direction, settings, scorer
         self._backend, self._spare = backend, spare
@@ -65,11 +63,7 @@ class Translator:
         while block := list(islice(stream, max(100, min(_BLOCK, self._cells // 20)))):
             patterns = self.searcher.patterns(block)
             counts = self.searcher.count(patterns)
-            costs = (
-                np.minimum(counts, settings.max_occurrences) * int(cells + 1)
-                + 2 * counts
-                + _CELLS_PER_EXPRESSION
-            )
+            costs = np.minimum(counts, settings.max_occurrences) * int(cells + 1) + 2 * counts + _CELLS_PER_EXPRESSION
             for start, stop in slices(costs, self._cells):
                 yield Part(block[start:stop], patterns.slice(start, stop), counts[start:stop])
 
@@ -83,17 +77,13 @@ class Translator:
         """The translations to report. Their `hits` are exact joint counts."""
         settings, ranked = self.settings, self._rank(focused, self.settings)
         if settings.context is not None:
-            ranked = context.rerank(
-                focused, ranked.top(max(settings.top, context.CANDIDATES)), settings.context
-            )
+            ranked = context.rerank(focused, ranked.top(max(settings.top, context.CANDIDATES)), settings.context)
         by_dice = settings.method.startswith("ncf") and settings.context is None
         ranked = ranked.top(max(settings.top, _RECOUNTED) if by_dice else settings.top)
         ranked = ranked._replace(hits=focused.joint_counts(ranked.candidates, ranked.hits))
         if by_dice:
             score = dice(ranked.hits, focused.counts[owners(ranked.candidates.offsets)], ranked.target_counts)
-            ranked = (
-                ranked._replace(score=score).take(falling(ranked.candidates.offsets, score)).top(settings.top)
-            )
+            ranked = ranked._replace(score=score).take(falling(ranked.candidates.offsets, score)).top(settings.top)
         return ranked.take(np.flatnonzero(ranked.score >= settings.min_score))
 
     def translate(self, part: Part) -> list[Results]:

@@ -23,9 +23,7 @@ class NoColumns(InputError):
 
 
 def label(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", cell).replace("_", " ").casefold().split()).strip(
-        "\ufeff\u200b:"
-    )
+    return " ".join(unicodedata.normalize("NFKC", cell).replace("_", " ").casefold().split()).strip("\ufeff\u200b:")
 
 
 def find_columns(header: Sequence[str], reading: Reading) -> tuple[list[int], Tags | None] | None:
@@ -75,16 +73,12 @@ def read_table(name: str, rows: Iterator[Row], reading: Reading, need_header: bo
             break  # five full rows are data
     if numbered and reading.columns:
         columns, tags = [int(column) - 1 for column in reading.columns], None
-    if (not start and not numbered and (reading.columns or need_header or len(filled) != 2)) or max(
-        columns
-    ) > max(filled):
+    if (not start and not numbered and (reading.columns or need_header or len(filled) != 2)) or max(columns) > max(
+        filled
+    ):
         line, cells = max(top, key=lambda row: sum(map(bool, row[1])))
         shown = ", ".join(repr(cell[:30]) for cell in cells[:12])
-        asked = (
-            f"the columns {' and '.join(reading.columns)} are not"
-            if reading.columns
-            else "no two languages are"
-        )
+        asked = f"the columns {' and '.join(reading.columns)} are not" if reading.columns else "no two languages are"
         raise NoColumns(
             name, f"{asked} among {shown}; name two with --columns SOURCE,TARGET, by header or number", line
         )

@@ -23,9 +23,7 @@ class Word(NamedTuple):
 
 
 def looks_like(stream: Stream) -> bool:
-    lines = [
-        line for line in re.split("[\r\n]", preview(stream)) if line.strip() and not line.startswith("#")
-    ]
+    lines = [line for line in re.split("[\r\n]", preview(stream)) if line.strip() and not line.startswith("#")]
     return stream.suffix in (".conllu", ".conll") or bool(
         lines and re.match(r"[0-9]+([-.][0-9]+)?(\t[^\t]*){7}", lines[0])
     )
@@ -79,9 +77,7 @@ def read_stream(stream: Stream, decoding: Decoding) -> Iterator[list[Word]]:
                 number,
             )
         lemma = fields[1] if fields[2] in ("_", "") else fields[2]
-        words.append(
-            Word(fields[1], lemma, fields[3], fields[5], int(fields[6].replace("_", "0")), fields[7])
-        )
+        words.append(Word(fields[1], lemma, fields[3], fields[5], int(fields[6].replace("_", "0")), fields[7]))
         lines.append(number)
     yield from finished()
 

@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from .. import limits
 from ..errors import InputError
@@ -33,17 +34,11 @@ def find_delimiter(stream: Stream) -> tuple[str, float]:
     csv.field_size_limit(limits.LINE_BYTES)
     best = ("\t" if stream.suffix in (".tsv", ".tab") else ",", 0.0)
     for delimiter in _DELIMITERS:
-        quoting = csv.QUOTE_NONE if delimiter == "\t" and not _is_quoted(text) else csv.QUOTE_MINIMAL
-        rows = csv.reader(
-            io.StringIO(text), delimiter=delimiter, quoting=quoting, skipinitialspace=delimiter != "\t"
-        )
+        quoting: Any = csv.QUOTE_NONE if delimiter == "\t" and not _is_quoted(text) else csv.QUOTE_MINIMAL
+        rows = csv.reader(io.StringIO(text), delimiter=delimiter, quoting=quoting, skipinitialspace=delimiter != "\t")
         widths = Counter(len(row) for row in islice(rows, 300) if any(cell.strip() for cell in row))
-        share = max((count for width, count in widths.items() if width > 1), default=0) / max(
-            widths.total(), 1
-        )
-        if delimiter == "\t" and (
-            widths[1] * 2 < widths.total() or (share and stream.suffix in (".tsv", ".tab"))
-        ):
+        share = max((count for width, count in widths.items() if width > 1), default=0) / max(widths.total(), 1)
+        if delimiter == "\t" and (widths[1] * 2 < widths.total() or (share and stream.suffix in (".tsv", ".tab"))):
             return delimiter, 1 - widths[1] / widths.total()
         if share > best[1]:
             best = (delimiter, share)

@@ -17,7 +17,7 @@ from .units import Reading, Unit
 
 def _files(folder: StrPath, language: str | None) -> dict[str, Path]:
     """By their path in the folder, less a compression suffix, `.txt` and the language's or the folder's name."""
-    files = {}
+    files: dict[str, Path] = {}
     for file in sorted(Path(folder).rglob("*")):
         if file.is_file() and not any(part.startswith(".") for part in file.relative_to(folder).parts):
             name = (
@@ -62,9 +62,7 @@ def _from_joined_fields(path: StrPath, reading: Reading) -> Iterator[Unit]:
         )
     with open_stream(path) as stream:
         for line, record in (
-            parquet_records(stream)
-            if sniff(stream) == "parquet"
-            else json_records(stream, reading.decoding())
+            parquet_records(stream) if sniff(stream) == "parquet" else json_records(stream, reading.decoding())
         ):
             seen.update(record)
             yield Unit(

@@ -57,9 +57,7 @@ def codec(name: str) -> str:
         found = codecs.lookup(name).name
         b"".decode(found), "a".encode(found)
     except LookupError:
-        raise SettingError(
-            f"--encoding {name} is not known; write a name like cp1252, gb18030 or shift_jis"
-        ) from None
+        raise SettingError(f"--encoding {name} is not known; write a name like cp1252, gb18030 or shift_jis") from None
     return _SUPERSETS.get(found, found)
 
 
@@ -104,16 +102,12 @@ def choose(stream: Stream, given: str | None, declared: str | None, languages: t
     if 5 * faults <= wide:
         return "utf-8"
     found = _guess(head[:200_000], {primary(language) for language in languages if language})
-    if (
-        found == "cp1252" and 20 * (wide - faults) > wide
-    ):  # some lines are UTF-8, and would turn into mojibake
+    if found == "cp1252" and 20 * (wide - faults) > wide:  # some lines are UTF-8, and would turn into mojibake
         return "utf-8"
     if found is None:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(
-            head[:200_000], cp_isolation=[*_EVERYDAY, *(f"cp{n}" for n in range(1250, 1259))]
-        ).best()
+        best = from_bytes(head[:200_000], cp_isolation=[*_EVERYDAY, *(f"cp{n}" for n in range(1250, 1259))]).best()
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         hint = "cp1252" if best is None or _is_western(head[:200_000]) else best.encoding
         raise InputError(
@@ -149,7 +143,5 @@ def _guess(sample: bytes, languages: set[str]) -> str | None:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample[: sample.rfind(b"\n") + 1 or None]).best()
-        return (
-            fits[0] if best and _try(sample[:2000], best.encoding) == _try(sample[:2000], fits[0]) else None
-        )
+        return fits[0] if best and _try(sample[:2000], best.encoding) == _try(sample[:2000], fits[0]) else None
     return fits[0] if len(fits) == 1 else None

@@ -45,9 +45,7 @@ def _codes() -> frozenset[str]:
 
 def as_code(text: str) -> str | None:
     code = tag(text)
-    if not _TAG.fullmatch(code) or not re.fullmatch(
-        r"\w+(-(hans|hant|latn|cyrl|arab))?(-(\w\w|\d{3}))?", code
-    ):
+    if not _TAG.fullmatch(code) or not re.fullmatch(r"\w+(-(hans|hant|latn|cyrl|arab))?(-(\w\w|\d{3}))?", code):
         return None
     return code if primary(code) in _codes() else None
 
@@ -57,9 +55,7 @@ def identify(label: str) -> str | None:
     label = unicodedata.normalize("NFKC", label).casefold().strip(" \t:\ufeff\u200b")
     if not 2 <= len(label) <= 40:
         return None
-    bare = re.sub(
-        r"(?<![^\W_])(source|target|src|tgt|trg|text|sentence|segment|term|translation)(?![^\W_])", "", label
-    )
+    bare = re.sub(r"(?<![^\W_])(source|target|src|tgt|trg|text|sentence|segment|term|translation)(?![^\W_])", "", label)
     bare = bare.strip(" _-.:()[]")
     if code := as_code(bare):
         return code
@@ -128,11 +124,7 @@ class LanguagePair:
             if fit and side not in places and tags[at] not in [tags[other] for other in places.values()]:
                 places[side] = at
         taken = [tags[at] for at in places.values()]
-        free = [
-            at
-            for at, code in enumerate(tags)
-            if code is None or (code not in taken and code not in tags[:at])
-        ]
+        free = [at for at, code in enumerate(tags) if code is None or (code not in taken and code not in tags[:at])]
         free.sort(key=lambda at: -_fit(first, tags[at] or "", True) if first else 0)
         if len(places) + len(free) == 2:
             if not places and any(self.wanted[side] and tags[free[side]] for side in (0, 1)):
@@ -141,9 +133,7 @@ class LanguagePair:
                 if side not in places and free and not (self.wanted[side] and tags[free[0]]):
                     places[side] = free.pop(0)
                     self.wanted[side] = self.wanted[side] or tags[places[side]]
-        strangers = [
-            code for at, code in enumerate(tags) if code and code not in [tags[k] for k in places.values()]
-        ]
+        strangers = [code for at, code in enumerate(tags) if code and code not in [tags[k] for k in places.values()]]
         if strangers and not all(self._given) and (len(set(tags)) > 2 or all(self.wanted)):
             self.ambiguous = True
         return (places[0], places[1]) if len(places) == 2 else None
@@ -152,13 +142,9 @@ class LanguagePair:
         """Raises if the units so far leave the choice open, or none had both languages."""
         held = ", ".join(sorted(self._seen.values(), key=str.lower))
         if self.ambiguous:
-            raise InputError(
-                name, f"it holds these languages: {held}; choose two with --src-lang and --tgt-lang"
-            )
+            raise InputError(name, f"it holds these languages: {held}; choose two with --src-lang and --tgt-lang")
         if self._seen and not self._matched:
-            asked = " and ".join(
-                code for code, given in zip(self.wanted, self._given, strict=True) if code and given
-            )
+            asked = " and ".join(code for code, given in zip(self.wanted, self._given, strict=True) if code and given)
             raise InputError(
                 name,
                 f"no unit has {asked or 'two languages'}{' and a second language' * (sum(self._given) == 1)}; "

@@ -15,12 +15,8 @@ from .text import UTF8_OR_MARKED, Decoding, lines_of, preview
 
 _CEDICT = re.compile(r"(\S+) (\S+) \[[^\]]*\]+ /(.*)/\s*")
 _NOT_A_GLOSS = re.compile(r"CL:|[^\x00-\u024f]|\b(variant of|surname|abbr\.|see also|also written|also pr\.)")
-_LABELS = dict.fromkeys(
-    ("accepted", "accept", "yes", "y", "true", "1", "ok", "good", "right", "correct", "keep"), True
-)
-_LABELS |= dict.fromkeys(
-    ("rejected", "reject", "no", "n", "false", "0", "bad", "wrong", "incorrect", "drop"), False
-)
+_LABELS = dict.fromkeys(("accepted", "accept", "yes", "y", "true", "1", "ok", "good", "right", "correct", "keep"), True)
+_LABELS |= dict.fromkeys(("rejected", "reject", "no", "n", "false", "0", "bad", "wrong", "incorrect", "drop"), False)
 
 
 class Entry(NamedTuple):
@@ -107,9 +103,7 @@ def is_cedict(path: StrPath) -> bool:
     if not os.path.isfile(path):
         return False
     with open_stream(path) as stream:
-        lines = [
-            line for line in re.split("[\r\n]", preview(stream)) if line.strip() and not line.startswith("#")
-        ]
+        lines = [line for line in re.split("[\r\n]", preview(stream)) if line.strip() and not line.startswith("#")]
     return bool(lines and _CEDICT.fullmatch(lines[0]))
 
 

@@ -51,9 +51,7 @@ def parse_links(name: str, lines: Iterable[str], first_line: int = 1) -> Ragged:
             raise InputError(
                 name, f"{bad[:30]!r} is not a link; write links like `0-0 1-2`, source first, from 0", number
             )
-    marked = re.sub(r":\S+", "", " ".join(fields)).translate(
-        {ord("-"): " 1 "} | dict.fromkeys(map(ord, "?pP"), " 0 ")
-    )
+    marked = re.sub(r":\S+", "", " ".join(fields)).translate({ord("-"): " 1 "} | dict.fromkeys(map(ord, "?pP"), " 0 "))
     source, sure, target = np.array(marked.split(), np.int64).reshape(-1, 3).T
     rows = owners(offsets_of(np.array([len(line.split()) for line in fields], np.int64)))
     if len(beyond := np.flatnonzero(np.maximum(source, target) > _LARGEST)):

@@ -51,9 +51,7 @@ def read_cells(
         return header, list(rows)
 
 
-def stream_cells(
-    stream: Stream, decoding: Decoding, headers: Collection[str]
-) -> tuple[list[str], Iterator[Row]]:
+def stream_cells(stream: Stream, decoding: Decoding, headers: Collection[str]) -> tuple[list[str], Iterator[Row]]:
     """A table's header, which is empty if it has none, and its other rows with their cells trimmed.
 
     Empty rows, and a title above the header, are left out. headers: what a header's first cell may be.
@@ -86,8 +84,7 @@ def read_expressions(path: StrPath, decoding: Decoding) -> Iterator[str]:
         headers = [
             at
             for at, (_, cells) in enumerate(top)
-            if _is_header(cells, _FIRST_HEADERS)
-            or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
+            if _is_header(cells, _FIRST_HEADERS) or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
         ]
         for _, cells in chain(top[headers[0] + 1 if headers else 0 :], rows):
             yield cells[0] if cells else ""
@@ -98,8 +95,4 @@ def count_lines(path: StrPath) -> int | None:
     if not os.path.isfile(path):
         return None
     with open_stream(path) as stream:
-        return (
-            None
-            if stream.head.startswith(b"PK")
-            else sum(block.count(b"\n") for block in stream.blocks()) or None
-        )
+        return None if stream.head.startswith(b"PK") else sum(block.count(b"\n") for block in stream.blocks()) or None

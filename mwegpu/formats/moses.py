@@ -49,7 +49,8 @@ def write_glossary(file: IO[bytes], entries: Iterable[Mapping[str, Any]], langua
             continue
         if any(entry.get(name) is None for name in _SCORES):
             raise SettingError(
-                "a phrase table needs both directions' scores; choose another format, or translate with a model trained with --direction both"
+                "a phrase table needs both directions' scores; "
+                "choose another format, or translate with a model trained with --direction both"
             )
         tokenizers = languages.tokenizers or (re.compile("[^ ]+").findall,) * 2
         source, target = (
@@ -59,9 +60,7 @@ def write_glossary(file: IO[bytes], entries: Iterable[Mapping[str, Any]], langua
         scores = " ".join(f"{max(entry[name], SMALLEST):g}" for name in _SCORES)
         links = " ".join(f"{i}-{j}" for i in range(len(source)) for j in range(len(target)))
         counts = f"{entry['target_count']} {entry['source_count']} {entry['joint_count']}"
-        file.write(
-            f"{' '.join(source)} ||| {' '.join(target)} ||| {scores} ||| {links} ||| {counts}\n".encode()
-        )
+        file.write(f"{' '.join(source)} ||| {' '.join(target)} ||| {scores} ||| {links} ||| {counts}\n".encode())
     if left:
         log.warning("%d rows with a gap or without a translation are not in the phrase table", left)
 

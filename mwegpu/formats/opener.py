@@ -95,9 +95,7 @@ class Stream:
         try:
             data = self._file.read(BLOCK)
         except _DAMAGE as error:
-            raise InputError(
-                self.name, f"it is damaged or cut short ({error}); copy or pack it again"
-            ) from None
+            raise InputError(self.name, f"it is damaged or cut short ({error}); copy or pack it again") from None
         self._unpacked += len(data)
         if self._packed:
             check_unpacked(self.name, self._packed.taken, self._unpacked)
@@ -148,9 +146,7 @@ def open_zip(stream: Stream) -> Iterator[tuple[zipfile.ZipFile, IO[bytes]]]:
         except (*_DAMAGE, NotImplementedError, ValueError) as error:
             raise InputError(stream.name, f"it is damaged or cut short ({error}); copy it again") from None
         with archive:
-            check_unpacked(
-                stream.name, file.seek(0, os.SEEK_END), sum(item.file_size for item in archive.infolist())
-            )
+            check_unpacked(stream.name, file.seek(0, os.SEEK_END), sum(item.file_size for item in archive.infolist()))
             yield archive, file
 
 
@@ -160,8 +156,6 @@ def open_member(name: str, archive: zipfile.ZipFile, member: str) -> Iterator[St
     try:
         file = archive.open(member)
     except (*_DAMAGE, RuntimeError) as error:
-        raise InputError(
-            name, f"it cannot be unpacked ({error}); unpack the zip with another program"
-        ) from None
+        raise InputError(name, f"it cannot be unpacked ({error}); unpack the zip with another program") from None
     with file:
         yield Stream(name, file)

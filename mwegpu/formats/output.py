@@ -40,11 +40,7 @@ def open_output(path: StrPath | None) -> Iterator[IO[bytes]]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        remedy = (
-            "make its folder first"
-            if isinstance(error, FileNotFoundError)
-            else "make room, or name another file"
-        )
+        remedy = "make its folder first" if isinstance(error, FileNotFoundError) else "make room, or name another file"
         raise MwegpuError(f"{path} cannot be written ({error.strerror or error}); {remedy}") from None
     finally:
         if not special and partial.exists():

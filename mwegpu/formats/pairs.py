@@ -34,9 +34,7 @@ _BY_SUFFIX = {
 }
 _BY_SUFFIX |= {".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "table", ".tsv": "table", ".tab": "table"}
 _SELF_CONTAINED = ("tmx", "xliff", "po", "zip", "parquet")
-_NOT_TEXT = re.compile(
-    r"(readme|licen[cs]e|copying|info|citation)(\..*)?|.*\.(ids|scores|md|rst|pdf|mo|py|ya?ml)"
-)
+_NOT_TEXT = re.compile(r"(readme|licen[cs]e|copying|info|citation)(\..*)?|.*\.(ids|scores|md|rst|pdf|mo|py|ya?ml)")
 
 
 def corpus_name(source: Corpus) -> str:
@@ -52,13 +50,9 @@ def read_units(source: Corpus, target: Corpus | None, reading: Reading) -> Itera
     if target is None:
         yield from _read_path(source, reading)
     elif not isinstance(target, str | os.PathLike):
-        raise SettingError(
-            "the source is a path and the target is not; give two paths, or two lists of sentences"
-        )
+        raise SettingError("the source is a path and the target is not; give two paths, or two lists of sentences")
     elif os.fspath(source) == os.fspath(target) == "-":
-        raise SettingError(
-            "standard input can be only one of the two files; or pipe in `source ||| target` lines"
-        )
+        raise SettingError("standard input can be only one of the two files; or pipe in `source ||| target` lines")
     else:
         with open_stream(source) as first, open_stream(target) as second:
             kinds = [sniff(stream) in _SELF_CONTAINED for stream in (first, second)]
@@ -66,9 +60,7 @@ def read_units(source: Corpus, target: Corpus | None, reading: Reading) -> Itera
                 yield from _read_stream(first, reading, 0)
                 yield from _read_stream(second, reading, 0)
             elif any(kinds):
-                raise InputError(
-                    (first if kinds[0] else second).name, "it holds both languages; give it alone"
-                )
+                raise InputError((first if kinds[0] else second).name, "it holds both languages; give it alone")
             else:
                 yield from plain.read_aligned(first, second, reading)
     reading.languages.check(corpus_name(source))
@@ -76,21 +68,15 @@ def read_units(source: Corpus, target: Corpus | None, reading: Reading) -> Itera
 
 def _zipped(sources: Iterable[Any], targets: Corpus) -> Iterator[tuple[Any, Any]]:
     if isinstance(targets, str | os.PathLike):
-        raise SettingError(
-            "the target is a path and the source is not; give two paths, or two lists of sentences"
-        )
+        raise SettingError("the target is a path and the source is not; give two paths, or two lists of sentences")
     rest, end = iter(targets), object()
     number = 0
     for number, source in enumerate(sources, 1):
         if (target := next(rest, end)) is end:
-            raise InputError(
-                "the sentences", "the target has no more; give both sides the same number", number
-            )
+            raise InputError("the sentences", "the target has no more; give both sides the same number", number)
         yield source, target
     if next(rest, end) is not end:
-        raise InputError(
-            "the sentences", "the source has no more; give both sides the same number", number + 1
-        )
+        raise InputError("the sentences", "the source has no more; give both sides the same number", number + 1)
 
 
 def _given(pairs: Iterable[Any]) -> Iterator[Unit]:
@@ -113,9 +99,7 @@ def sniff(stream: Stream) -> str:
     if stream.head.startswith(b"PAR1\x15"):
         return "parquet"
     if stream.head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            stream.name, "it is an old or password-protected Office file; save it as plain .xlsx or CSV"
-        )
+        raise InputError(stream.name, "it is an old or password-protected Office file; save it as plain .xlsx or CSV")
     if stream.head[257:262] == b"ustar" and b"\0" in stream.head[:257]:
         raise InputError(stream.name, "it is a tar archive; unpack it, and name the folder")
     text = preview(stream)
@@ -155,9 +139,7 @@ def _read_stream(stream: Stream, reading: Reading, depth: int) -> Iterator[Unit]
     if kind in readers:
         yield from readers[kind](stream, reading)
     elif kind == "jsonl":
-        yield from records.read_records(
-            stream.name, records.json_records(stream, reading.decoding()), reading
-        )
+        yield from records.read_records(stream.name, records.json_records(stream, reading.decoding()), reading)
     elif kind == "parquet":
         yield from records.read_records(stream.name, records.parquet_records(stream), reading)
     elif kind == "zip":
@@ -177,9 +159,7 @@ def _read_stream(stream: Stream, reading: Reading, depth: int) -> Iterator[Unit]
 
 def _read_zip(stream: Stream, reading: Reading, depth: int) -> Iterator[Unit]:
     if depth >= limits.ARCHIVE_DEPTH:
-        raise InputError(
-            stream.name, f"zips are nested deeper than the limit of {limits.ARCHIVE_DEPTH}; unpack them"
-        )
+        raise InputError(stream.name, f"zips are nested deeper than the limit of {limits.ARCHIVE_DEPTH}; unpack them")
     with open_zip(stream) as (archive, file):
         if xlsx.is_workbook(archive):
             sheets = xlsx.read_sheets(stream.name, archive, file)

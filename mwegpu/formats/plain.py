@@ -37,12 +37,8 @@ def read_joined(stream: Stream, reading: Reading) -> Iterator[Unit]:
 def split_joined(name: str, lines: Iterable[str], first_line: int = 1) -> Iterator[Unit]:
     for number, line in enumerate(lines, first_line):
         sides = line.split("|||")
-        if (
-            len(sides) > 2 or "||||" in line
-        ):  # bars in the text itself: only a separator that stands alone counts
-            sides = (
-                f" {line} ".replace("\t", " ").replace(" ||| ", " \n ").replace(" ||| ", " \n ").split("\n")
-            )
+        if len(sides) > 2 or "||||" in line:  # bars in the text itself: only a separator that stands alone counts
+            sides = f" {line} ".replace("\t", " ").replace(" ||| ", " \n ").replace(" ||| ", " \n ").split("\n")
             if len(sides) != 2:
                 raise InputError(name, "it has more than one `|||`; keep one, or give two files", number)
         if len(sides) == 2:

@@ -13,9 +13,7 @@ from .opener import Stream
 from .text import preview, read_lines
 from .units import FUZZY, OBSOLETE, UNTRANSLATED, Reading, Unit
 
-_STRINGS = re.compile(
-    r'(msgctxt|msgid|msgid_plural|msgstr(?:\[\d+\])?)?\s*((?:"[^"\\]*(?:\\.[^"\\]*)*"\s*)+)'
-)
+_STRINGS = re.compile(r'(msgctxt|msgid|msgid_plural|msgstr(?:\[\d+\])?)?\s*((?:"[^"\\]*(?:\\.[^"\\]*)*"\s*)+)')
 _STRING = re.compile(r'"([^"\\]*(?:\\.[^"\\]*)*)"')
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "a": " ", "b": " ", "f": " ", "v": " "}
 
@@ -45,9 +43,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
     """A plural entry gives its singular and its plural as two pairs."""
     charset = re.search(r"charset=([\w-]+)", preview(stream))
     tags: tuple[str | None, str | None] = (None, None)
-    for entry in _entries(
-        stream.name, read_lines(stream, reading.decoding(), charset[1] if charset else None)
-    ):
+    for entry in _entries(stream.name, read_lines(stream, reading.decoding(), charset[1] if charset else None)):
         if not entry.text("msgid") and "msgctxt" not in entry.fields and entry.reason != OBSOLETE:
             tags = _languages(entry.text("msgstr"), reading)
             continue
@@ -65,12 +61,9 @@ def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
 def _languages(header: str, reading: Reading) -> tuple[str | None, str | None]:
     """The source is English by convention, unless the header or a flag says otherwise."""
     fields = {
-        key.strip().lower(): value.strip()
-        for key, _, value in (line.partition(":") for line in header.split("\n"))
+        key.strip().lower(): value.strip() for key, _, value in (line.partition(":") for line in header.split("\n"))
     }
-    source, target = (
-        identify(re.split("[@.]", fields.get(key, ""))[0]) for key in ("x-source-language", "language")
-    )
+    source, target = (identify(re.split("[@.]", fields.get(key, ""))[0]) for key in ("x-source-language", "language"))
     if source is None and target and primary(target) != "en":
         others = [code for code in reading.languages.wanted if code and primary(code) != primary(target)]
         source = None if len(others) == 1 and primary(others[0]) != "en" else "en"
@@ -96,13 +89,9 @@ def _entries(name: str, lines: Iterable[str]) -> Iterator[_Entry]:
         if not match and obsolete:
             continue
         if not match or not (key := match[1] or key):
-            raise InputError(
-                name, 'it is not a PO line; write `msgid "..."`, `msgstr "..."` or a comment', number
-            )
+            raise InputError(name, 'it is not a PO line; write `msgid "..."`, `msgstr "..."` or a comment', number)
         if match[1] in entry.fields or (key.startswith("msgstr") and "msgid" not in entry.fields):
-            raise InputError(
-                name, f"this {key} is out of place; give each entry one msgid, then its msgstr", number
-            )
+            raise InputError(name, f"this {key} is out of place; give each entry one msgid, then its msgstr", number)
         entry.line, entry.size = entry.line or number, entry.size + len(line)
         if entry.size > limits.LINE_BYTES:
             raise InputError(
@@ -115,6 +104,4 @@ def _entries(name: str, lines: Iterable[str]) -> Iterator[_Entry]:
     if entry.complete:
         yield entry
     elif entry.fields:
-        raise InputError(
-            name, "the last entry has no msgstr; the file may be cut short, so copy it again", entry.line
-        )
+        raise InputError(name, "the last entry has no msgstr; the file may be cut short, so copy it again", entry.line)

@@ -26,9 +26,7 @@ def json_records(stream: Stream, decoding: Decoding) -> Iterator[Record]:
             record = getattr(error, "msg", "it is nested too deeply")
         if not isinstance(record, dict):
             cause = f" ({record})" if isinstance(record, str) else ""
-            raise InputError(
-                stream.name, f"it is not a JSON object{cause}; write one {{...}} on each line", number
-            )
+            raise InputError(stream.name, f"it is not a JSON object{cause}; write one {{...}} on each line", number)
         yield number, record
 
 
@@ -79,16 +77,11 @@ def read_records(name: str, records: Iterable[Record], reading: Reading) -> Iter
             continue
         values = list(fields.values())
         texts = [field_text(name, line, keys[column], values[column]) for column in layout[0]]
-        yield (
-            reading.unit(name, line, layout[1], texts) if layout[1] else Unit(name, line, texts[0], texts[1])
-        )
+        yield (reading.unit(name, line, layout[1], texts) if layout[1] else Unit(name, line, texts[0], texts[1]))
     if any(layouts) and not any(layouts.values()):
-        shown = ", ".join(max(layouts, key=len))
-        asked = (
-            f"the fields {' and '.join(reading.columns)} are not"
-            if reading.columns
-            else "no two languages are"
-        )
+        widest = max(layouts, key=len)
+        shown = ", ".join(widest)
+        asked = f"the fields {' and '.join(reading.columns)} are not" if reading.columns else "no two languages are"
         raise NoColumns(name, f"{asked} among {shown}; name two with --columns SOURCE,TARGET")
 
 

@@ -21,11 +21,7 @@ def write(file: IO[bytes], entries: Iterable[Mapping[str, Any]], languages: Lang
     page = resources.files("mwegpu") / "data" / "review"
     style, script = ((page / name).read_bytes() for name in ("page.css", "page.js"))
     head, tail = (
-        (page / "page.html")
-        .read_bytes()
-        .replace(b"/*STYLE*/", style)
-        .replace(b"/*SCRIPT*/", script)
-        .split(b"/*DATA*/")
+        (page / "page.html").read_bytes().replace(b"/*STYLE*/", style).replace(b"/*SCRIPT*/", script).split(b"/*DATA*/")
     )
     file.write(head + b'{"languages":' + _embedded(languages.codes) + b',"entries":[')
     for number, entry in enumerate(entries):

@@ -23,7 +23,5 @@ def read_words(text: StrPath | Iterable[str], decoding: Decoding) -> Iterator[li
         return
     with open_stream(text) as stream:
         yield from (
-            conllu.read_stream(stream, decoding)
-            if conllu.looks_like(stream)
-            else _plain(read_lines(stream, decoding))
+            conllu.read_stream(stream, decoding) if conllu.looks_like(stream) else _plain(read_lines(stream, decoding))
         )

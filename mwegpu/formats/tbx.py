@@ -22,10 +22,7 @@ def _bcp47(code: str | None) -> str:
         "-".join(
             [
                 first,
-                *(
-                    part.upper() if len(part) == 2 else part.title() if len(part) == 4 else part
-                    for part in rest
-                ),
+                *(part.upper() if len(part) == 2 else part.title() if len(part) == 4 else part for part in rest),
             ]
         )
     )

@@ -31,11 +31,7 @@ def preview(stream: Stream) -> str:
 
 def read_text(stream: Stream, decoding: Decoding, declared: str | None = None) -> Iterator[str]:
     """The text in blocks. declared: the encoding that the file itself names."""
-    if (
-        not encodings.marked(stream.head)
-        and not decoding.encoding
-        and re.search(rb"\0\0|^%PDF-", stream.head[:1024])
-    ):
+    if not encodings.marked(stream.head) and not decoding.encoding and re.search(rb"\0\0|^%PDF-", stream.head[:1024]):
         raise InputError(stream.name, "it is not a text file; docs/formats.md lists what can be read")
     encoding = encodings.choose(stream, decoding.encoding, declared, decoding.languages)
     decoder, line = codecs.getincrementaldecoder(encoding)(), 1
@@ -98,21 +94,22 @@ def lines_of(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> Iterator[str
 
 
 def line_blocks(path: StrPath, size: int = 20_000) -> Iterator[list[str]]:
-    """Lines in blocks. From standard input, UTF-8 lines come as they arrive, for a program that waits for each answer."""
+    """Lines in blocks.
+
+    From standard input, UTF-8 lines come as they arrive, for a program that waits for each answer.
+    """
     if path != "-":
         lines = lines_of(path)
         yield from iter(lambda: list(itertools.islice(lines, size)), [])
         return
     rest, done = b"", 0
-    while data := sys.stdin.buffer.read1(2**20) or b"\n" * bool(rest):  # type: ignore[attr-defined]
+    while data := sys.stdin.buffer.read1(2**20) or b"\n" * bool(rest):  # type: ignore[union-attr]
         *complete, rest = (rest + data).split(b"\n")
         try:
             block = [line.decode("utf-8-sig").removesuffix("\r") for line in complete]
         except UnicodeDecodeError as error:
             number = done + 1 + next(at for at, line in enumerate(complete) if line.endswith(error.object))
-            raise InputError(
-                "standard input", "it is not valid UTF-8; convert it, or name a file", number
-            ) from None
+            raise InputError("standard input", "it is not valid UTF-8; convert it, or name a file", number) from None
         done += len(block)
         if len(rest) > limits.LINE_BYTES:
             raise _too_long("standard input", done + 1)

@@ -20,9 +20,7 @@ def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
         for variant in element.findall("tuv"):
             language, segment = variant.get("xml:lang") or variant.get("lang"), variant.find("seg")
             if not language:
-                raise InputError(
-                    stream.name, "a <tuv> has no xml:lang; add it, or export the file again", line
-                )
+                raise InputError(stream.name, "a <tuv> has no xml:lang; add it, or export the file again", line)
             tags.append(language)
             texts.append("" if segment is None else inline_text(segment))
         unit = reading.unit(stream.name, line, tuple(tags), texts, element.get("srclang", first))

@@ -55,9 +55,7 @@ class Reading:
         if side is None:
             return both
         names = (self.encoding or "").split(",")
-        return replace(
-            both, encoding=names[min(side, len(names) - 1)].strip() or None, languages=(wanted[side],)
-        )
+        return replace(both, encoding=names[min(side, len(names) - 1)].strip() or None, languages=(wanted[side],))
 
     def unit(self, name: str, line: int, tags: Tags, texts: Sequence[str], first: str | None = None) -> Unit:
         """The chosen two of a unit's texts. Its arguments are those of `LanguagePair.sides`."""

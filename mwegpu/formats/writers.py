@@ -23,9 +23,7 @@ TABLE_FORMATS = ("tsv", "csv", "xlsx", "jsonl")
 GLOSSARY_FORMATS = (*TABLE_FORMATS, "tbx", "moses", "html")
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
-_SUFFIXES = {".htm": "html", ".ndjson": "jsonl", ".pt": "moses"} | {
-    f".{name}": name for name in GLOSSARY_FORMATS
-}
+_SUFFIXES = {".htm": "html", ".ndjson": "jsonl", ".pt": "moses"} | {f".{name}": name for name in GLOSSARY_FORMATS}
 _NOT_WRITTEN = (".xls", ".ods", ".json", ".xml", ".tmx", ".pdf", ".docx", ".parquet")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 _SHEET_ROWS, _CELL_CHARACTERS = 2**20, 32_767
@@ -36,18 +34,14 @@ class Languages:
     """What glossary formats need to know of the two sides."""
 
     codes: tuple[str | None, str | None] = (None, None)
-    tokenizers: tuple[Callable[[str], list[str]], Callable[[str], list[str]]] | None = (
-        None  # None: split already
-    )
+    tokenizers: tuple[Callable[[str], list[str]], Callable[[str], list[str]]] | None = None  # None: split already
 
 
 def choose_format(path: StrPath | None, name: str | None, choices: Sequence[str] = GLOSSARY_FORMATS) -> str:
     """Also checks that the file can be made, so that a long run does not fail at its end."""
     plain = plain_name(os.fspath(path or ""))
     if path and not os.path.isdir(os.path.dirname(os.path.abspath(path))):
-        raise SettingError(
-            f"{path} cannot be written, because its folder does not exist; make the folder first"
-        )
+        raise SettingError(f"{path} cannot be written, because its folder does not exist; make the folder first")
     if name is None and PurePath(plain).suffix in _NOT_WRITTEN:
         raise SettingError(
             f"{path}: that format is not written; end the name in one of {', '.join(choices)}, or give --format"
@@ -99,10 +93,7 @@ def write_tuples(
 def _plain(rows: Rows) -> Iterator[list[Any]]:
     """Floats with the six digits that TSV shows, and None for NaN."""
     for row in python_rows(rows):
-        yield [
-            (float(f"{cell:.6g}") if cell == cell else None) if isinstance(cell, float) else cell
-            for cell in row
-        ]
+        yield [(float(f"{cell:.6g}") if cell == cell else None) if isinstance(cell, float) else cell for cell in row]
 
 
 def _write_tsv(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows]) -> None:

@@ -39,9 +39,7 @@ def read_sheets(name: str, archive: zipfile.ZipFile, file: IO[bytes]) -> Iterato
         if member.endswith((".xml", ".rels")):
             with open_member(name, archive, member) as part:
                 if not re.match(r"\s*(<\?.*?\?>\s*|<!--.*?-->\s*)*+(<\w|\Z)", preview(part), re.S):
-                    raise InputError(
-                        part.name, "it declares XML entities, which no workbook does; save it again"
-                    )
+                    raise InputError(part.name, "it declares XML entities, which no workbook does; save it again")
     with _mending(name):
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
     for sheet in book.worksheets:

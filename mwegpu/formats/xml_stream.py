@@ -52,9 +52,7 @@ class _Parser:
         if ":" in name:
             name = name.rpartition(":")[2]
         if self.depth + len(self.around) > limits.XML_DEPTH:
-            self.fail(
-                f"elements are nested deeper than the limit of {limits.XML_DEPTH}; export the file again"
-            )
+            self.fail(f"elements are nested deeper than the limit of {limits.XML_DEPTH}; export the file again")
         if not self.depth:
             self.mark = self.expat.CurrentByteIndex
             if name not in self.wanted:
@@ -84,20 +82,12 @@ class _Parser:
         self.builder.data(text)
 
     def too_long(self) -> NoReturn:
-        self.fail(
-            f"a unit or tag is longer than the limit of {limits.LINE_BYTES >> 20} MiB; split or remove it"
-        )
+        self.fail(f"a unit or tag is longer than the limit of {limits.LINE_BYTES >> 20} MiB; split or remove it")
 
     def declared(self, name: str, parameter: bool, value: str | None, *_: object) -> None:
         if value is None:
-            self.fail(
-                f"the entity {name} points outside the file, which is never read; write its text in place"
-            )
-        if (
-            parameter
-            or re.search(r"&(?!#|(amp|lt|gt|quot|apos);)", value)
-            or len(value) > limits.XML_ENTITY_BYTES
-        ):
+            self.fail(f"the entity {name} points outside the file, which is never read; write its text in place")
+        if parameter or re.search(r"&(?!#|(amp|lt|gt|quot|apos);)", value) or len(value) > limits.XML_ENTITY_BYTES:
             self.fail(
                 f"the entity {name} holds other entities or is longer than the limit of "
                 f"{limits.XML_ENTITY_BYTES} bytes; write its text in place"
@@ -117,9 +107,7 @@ def read_elements(
     parser, fed = _Parser(stream.name, wanted), 0
     try:
         for text in read_text(stream, decoding, declaration[1] if declaration else None):
-            text = _CONTROL_REFERENCES.sub(
-                " ", _CONTROLS.sub(" ", text if fed else text.lstrip("\ufeff \t\r\n"))
-            )
+            text = _CONTROL_REFERENCES.sub(" ", _CONTROLS.sub(" ", text if fed else text.lstrip("\ufeff \t\r\n")))
             data = text.encode("utf-8", "replace")
             fed += len(data)
             parser.expat.Parse(data, False)
@@ -130,9 +118,7 @@ def read_elements(
         parser.expat.Parse(b"", True)
         yield from parser.units
     except expat.ExpatError as error:
-        problem = (
-            f"it is not well-formed XML ({expat.ErrorString(error.code)}); mend it, or export the file again"
-        )
+        problem = f"it is not well-formed XML ({expat.ErrorString(error.code)}); mend it, or export the file again"
         raise InputError(stream.name, problem, error.lineno) from None
 
 

@@ -86,9 +86,7 @@ class Documents:
 
     @cached_property
     def _stem_tables(self) -> list[Table]:
-        lists = [
-            self._lists(own, own.stems * (own.classes != function_words.PUNCTUATION)) for own in self.texts
-        ]
+        lists = [self._lists(own, own.stems * (own.classes != function_words.PUNCTUATION)) for own in self.texts]
         return translation_tables(lists, [own.side.size for own in self.texts], self.backend)
 
     @cached_property
@@ -97,12 +95,8 @@ class Documents:
         numbers: dict[str, int] = {}
 
         def pairs(word: str) -> list[int]:
-            bare = "".join(
-                c for c in unicodedata.normalize("NFKD", f" {word[:30]} ") if not unicodedata.combining(c)
-            )
-            return sorted(
-                {numbers.setdefault(bare[at : at + 2], len(numbers)) for at in range(len(bare) - 1)}
-            )
+            bare = "".join(c for c in unicodedata.normalize("NFKD", f" {word[:30]} ") if not unicodedata.combining(c))
+            return sorted({numbers.setdefault(bare[at : at + 2], len(numbers)) for at in range(len(bare) - 1)})
 
         return [ragged(map(pairs, own.vocabulary)) for own in self.texts]
 
@@ -113,8 +107,7 @@ class Documents:
         table = Table(theirs.offsets, theirs.values, np.ones(len(theirs.values), np.float32))
         shared = per_group(np.add, tables.lookup(table, second[owners(own.offsets)], own.values), own.offsets)
         return (
-            (2 * shared / (own.lengths() + theirs.lengths()[second]) - _LEAST_SPELLING)
-            / (1 - _LEAST_SPELLING)
+            (2 * shared / (own.lengths() + theirs.lengths()[second]) - _LEAST_SPELLING) / (1 - _LEAST_SPELLING)
         ).clip(0)
 
     def similarity(self, first: Array, second: Array) -> Array:

@@ -1,4 +1,7 @@
-"""Merging lexicons (Göhring 2014; Centelles and Costa-jussà 2014). Case, accents' encoding and spacing are of no account."""
+"""Merging lexicons (Göhring 2014; Centelles and Costa-jussà 2014).
+
+Case, accents' encoding and spacing are of no account.
+"""
 
 from __future__ import annotations
 
@@ -48,9 +51,9 @@ def merge(
     terms: dict[str, dict[str, dict[str, Entry]]] = {}
     for name, entries in lexicons.items():
         for entry in (Entry(*row[:3]) for row in entries):
-            terms.setdefault(phrase_key(entry.source), {}).setdefault(
-                phrase_key(entry.target), {}
-            ).setdefault(name, entry)
+            terms.setdefault(phrase_key(entry.source), {}).setdefault(phrase_key(entry.target), {}).setdefault(
+                name, entry
+            )
     merged, conflicts = [], []
     for translations in terms.values():
         holders = {name: {key for key, held in translations.items() if name in held} for name in lexicons}

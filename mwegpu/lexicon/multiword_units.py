@@ -67,18 +67,14 @@ def unit_rows(
         pairs_of_words(target).lengths(),
         _restrictions(target, not_first, not_last),
     )
-    wanted = np.flatnonzero((pairs.lengths() >= max(min_count, 1)) & (source.classes != PUNCTUATION)).astype(
-        np.int32
-    )
+    wanted = np.flatnonzero((pairs.lengths() >= max(min_count, 1)) & (source.classes != PUNCTUATION)).astype(np.int32)
 
     def batch(bounds: tuple[int, int]) -> Rows:
         words = wanted[slice(*bounds)]
         found = kernels.best_units(
             pairs, words, target.side, target.index, pair_counts, model.meta["corpus"]["kept"], restrictions
         )
-        cells = (found[..., kernels.POSITION, None] + np.arange(kernels.LONGEST)).clip(
-            max=len(target.side.tokens) - 1
-        )
+        cells = (found[..., kernels.POSITION, None] + np.arange(kernels.LONGEST)).clip(max=len(target.side.tokens) - 1)
         phrases = target.side.tokens[cells] * (np.arange(kernels.LONGEST) < found[..., kernels.LENGTH, None])
         kept = prefer_longer(phrases)
         entries, first, levels = np.unique(
@@ -92,9 +88,7 @@ def unit_rows(
         )
         score = joint / per_group(np.add, joint, offsets)[entries[:, 0]]
         order, own = falling(offsets, score, levels), Ragged(words, np.arange(len(words) + 1))
-        ranked = Ranked(
-            candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)
-        ).take(order)
+        ranked = Ranked(candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)).take(order)
         rows = tabulate(text.decode(source.spell(own)), direction, own, source.counts[words], ranked).rows
         return columns.take(rows, np.flatnonzero(np.asarray(rows["rank"]))) | {"level": levels[order]}
 

@@ -53,7 +53,8 @@ def _unsafe_structure(model: Model, parse: StrPath) -> Array:
     if len(shares) not in (len(out), len(kept)):
         raise InputError(
             str(parse),
-            f"it has {len(shares)} sentences, but the corpus has {len(out)} pairs; give a parse of the target side, one sentence per pair",
+            f"it has {len(shares)} sentences, but the corpus has {len(out)} pairs; "
+            "give a parse of the target side, one sentence per pair",
         )
     out[kept if len(shares) == len(kept) else slice(None)] = shares
     return out
@@ -65,15 +66,10 @@ def sentence_features(model: Model, parse: StrPath | None = None) -> dict[str, A
     links = model.decoder.links("intersection")
     cells, rows, sizes = unpack(links.values), owners(links.offsets), links.lengths()
     words = [
-        own.side.tokens[own.side.offsets[rows] + 1 + at]
-        for own, at in zip((source, target), cells[:2], strict=True)
+        own.side.tokens[own.side.offsets[rows] + 1 + at] for own, at in zip((source, target), cells[:2], strict=True)
     ]
     same = np.array([target.ids.get(word, -1) for word in source.vocabulary])
-    unequal = (
-        (source.classes[words[0]] == NUMBER)
-        & (target.classes[words[1]] == NUMBER)
-        & (same[words[0]] != words[1])
-    )
+    unequal = (source.classes[words[0]] == NUMBER) & (target.classes[words[1]] == NUMBER) & (same[words[0]] != words[1])
     jumps = np.abs(np.diff(cells.target, prepend=0)) * (places(links.offsets) > 0)
     features = {
         "unsafe_align": 1 - 2 * sizes / (source.side.lengths() + target.side.lengths()).clip(1),
@@ -89,9 +85,7 @@ def _uniqueness(own: Text, pairs: Array, offsets: Array) -> Array:
     sentences = Ragged(own.side.tokens, own.side.offsets).take(pairs)
     entries = owners(offsets)[owners(sentences.offsets)]
     distinct = np.unique(entries << 32 | sentences.values) >> 32
-    return np.bincount(distinct, minlength=len(offsets) - 1) / np.bincount(
-        entries, minlength=len(offsets) - 1
-    ).clip(1)
+    return np.bincount(distinct, minlength=len(offsets) - 1) / np.bincount(entries, minlength=len(offsets) - 1).clip(1)
 
 
 class _Lemmas:
@@ -146,14 +140,10 @@ def _features(
     joint, lemma_patterns = focused.estimate(candidates, seen, target_counts), lemmas[1].of(patterns)
     tries = Ragged(focused.seen.pairs, focused.seen.offsets).take(rows)
     matched = (
-        suffixes.first_matches(
-            lemmas[1].side, lemma_patterns, owners(tries.offsets), tries.values, focused.max_gap
-        )
+        suffixes.first_matches(lemmas[1].side, lemma_patterns, owners(tries.offsets), tries.values, focused.max_gap)
         >= 0
     )
-    lemma_joint = (
-        np.diff(offsets_of(matched)[tries.offsets]) * focused.counts[rows] / focused.sizes[rows].clip(1)
-    )
+    lemma_joint = np.diff(offsets_of(matched)[tries.offsets]) * focused.counts[rows] / focused.sizes[rows].clip(1)
     lemma_counts = [
         suffixes.count(own.index, words, focused.max_gap)
         for own, words in zip(lemmas, (lemmas[0].of(focused.words.take(rows)), lemma_patterns), strict=True)
@@ -165,10 +155,7 @@ def _features(
         *counts,
         joint,
         lemma_joint,
-        *(
-            both / own.clip(1)
-            for both, own in zip((joint, joint, lemma_joint, lemma_joint), counts, strict=True)
-        ),
+        *(both / own.clip(1) for both, own in zip((joint, joint, lemma_joint, lemma_joint), counts, strict=True)),
     ]
     features += [
         *lexical_weights(focused.direction, focused.words, patterns, rows),
@@ -186,7 +173,10 @@ def entry_features(
     parse: StrPath | None = None,
     conllu: Sequence[Iterable[StrPath]] = ((), ()),
 ) -> Array:
-    """A row per entry. The last two columns are the default ranker's score, and that as a share of its source's best."""
+    """A row per entry.
+
+    The last two columns are the default ranker's score, and that as a share of its source's best.
+    """
     translator, sentences = (
         model.translator(Scoring(top=20, max_occurrences=_SAMPLE)),
         sentence_features(model, parse),
@@ -239,11 +229,7 @@ def filter_entries(
     """
     judged = {Entry(*entry[:2]): bool(label) for entry, label in labels}
     if len(set(judged.values())) < 2:
-        held = (
-            "no labels"
-            if not judged
-            else f"only {'accepted' if any(judged.values()) else 'rejected'} entries"
-        )
+        held = "no labels" if not judged else f"only {'accepted' if any(judged.values()) else 'rejected'} entries"
         raise InputError(
             name, f"it holds {held}, and learning needs both classes; accept some entries and reject others"
         )
@@ -251,11 +237,6 @@ def filter_entries(
         raise SettingError("the features need both directions; train the model with --direction both")
     learner, wanted = forest(model.backend.resources.threads), [Entry(*entry[:2]) for entry in entries]
     features = entry_features(model, [*judged, *wanted], parse, (src_conllu, tgt_conllu))
-    learner.fit(features[: len(judged)], list(judged.values())).set_params(
-        n_jobs=1
-    )  # a threaded sum would vary
+    learner.fit(features[: len(judged)], list(judged.values())).set_params(n_jobs=1)  # a threaded sum would vary
     scores = learner.predict_proba(features)[len(judged) :, 1].tolist()
-    return [
-        entry._replace(score=float(judged.get(entry, score)))
-        for entry, score in zip(wanted, scores, strict=True)
-    ]
+    return [entry._replace(score=float(judged.get(entry, score))) for entry, score in zip(wanted, scores, strict=True)]

@@ -35,8 +35,7 @@ class Gender(NamedTuple):
 
 def parse_classes(items: Iterable[str]) -> dict[str, list[str]]:
     classes = {
-        name.strip(): words.replace(",", " ").split()
-        for name, _, words in (item.partition("=") for item in items)
+        name.strip(): words.replace(",", " ").split() for name, _, words in (item.partition("=") for item in items)
     }
     if len(classes) < 2 or not all(classes.values()):
         raise SettingError(
@@ -45,9 +44,7 @@ def parse_classes(items: Iterable[str]) -> dict[str, list[str]]:
     return classes
 
 
-def _noun(
-    words: Sequence[Word], at: int, capitalised: bool, functional: set[str]
-) -> tuple[str, float] | None:
+def _noun(words: Sequence[Word], at: int, capitalised: bool, functional: set[str]) -> tuple[str, float] | None:
     """The noun of the determiner at `at`, and the weight of the vote."""
     following = words[at + 1 : at + 1 + _REACH]
     if words[at].upos:
@@ -62,15 +59,11 @@ def _noun(
             return None
         if word.form[0].isupper() or not capitalised:
             after = following[place + 1].form if place + 1 < len(following) else "."
-            return word.form, 1 if capitalised or not after[
-                0
-            ].isalpha() or after.lower() in functional else 0.5
+            return word.form, 1 if capitalised or not after[0].isalpha() or after.lower() in functional else 0.5
     return None
 
 
-def _ranked(
-    votes: Mapping[str, Mapping[str, float]], contexts: Mapping[str, int], classes: int
-) -> Iterator[Gender]:
+def _ranked(votes: Mapping[str, Mapping[str, float]], contexts: Mapping[str, int], classes: int) -> Iterator[Gender]:
     for noun in sorted(sorted(votes), key=contexts.__getitem__, reverse=True):
         tally = sorted(votes[noun].items(), key=lambda item: (-item[1], item[0]))
         tied = len(tally) > 1 and tally[0][1] - tally[1][1] < 1e-9
@@ -113,9 +106,7 @@ def gender(
     contexts: dict[str, int] = defaultdict(int)
     for words in (words for text in texts for words in read_words(text, Decoding(encoding, (language,)))):
         for at, word in enumerate(words):
-            if (names := voters.get(word.form.lower())) and (
-                found := _noun(words, at, capitalised, functional)
-            ):
+            if (names := voters.get(word.form.lower())) and (found := _noun(words, at, capitalised, functional)):
                 noun = found[0] if capitalised else found[0].lower()
                 contexts[noun] += 1
                 for name in names:

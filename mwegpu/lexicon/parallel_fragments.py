@@ -29,9 +29,7 @@ from .documents import Documents, both_ways
 
 Similarity = Callable[[Array, Array], Array]
 
-_BOUNDARY = regex.compile(
-    r"(?<=[^\s.]{2}[.!?…][\"'»”)]?)\s+(?=[\p{Lu}\p{Lo}\d«“\"¿¡])|(?<=[。！？])(?![”」』）])|\n"
-)
+_BOUNDARY = regex.compile(r"(?<=[^\s.]{2}[.!?…][\"'»”)]?)\s+(?=[\p{Lu}\p{Lo}\d«“\"¿¡])|(?<=[。！？])(?![”」』）])|\n")
 _WEIGHTS = {CONTENT: 1.0, NUMBER: 1.0, FUNCTION: 0.15, PUNCTUATION: 0.05}
 _FLAT = 0.6
 _CANDIDATE = 0.2  # the least score of two sentences that may share a fragment
@@ -67,10 +65,7 @@ class _Sentences:
             * self.weights[:, None]
         )
         return np.stack(
-            [
-                best[own].sum(0) / self.weights[own].sum()
-                for own in map(self.places.row, range(self.places.rows))
-            ]
+            [best[own].sum(0) / self.weights[own].sum() for own in map(self.places.row, range(self.places.rows))]
         )
 
     def stretch(self, places: Array, covered: Array) -> slice:
@@ -83,9 +78,7 @@ class _Sentences:
 
     def spell(self, number: int, span: slice) -> str:
         assert self.corpus.tokenizer is not None
-        tokens = [
-            token for chunk in self.lines[number].split(" ") for token in self.corpus.tokenizer.split(chunk)
-        ]
+        tokens = [token for chunk in self.lines[number].split(" ") for token in self.corpus.tokenizer.split(chunk)]
         return "".join(" " * spaced + token for token, spaced in tokens[span]).strip()
 
 
@@ -95,9 +88,7 @@ def _in_pair(sides: list[_Sentences], similarity: Similarity, min_score: float) 
     parts = np.split(source.words, range(rows, len(source.words), rows))
     similar = np.concatenate(
         [
-            similarity(np.repeat(part, len(target.words)), np.tile(target.words, len(part))).reshape(
-                len(part), -1
-            )
+            similarity(np.repeat(part, len(target.words)), np.tile(target.words, len(part))).reshape(len(part), -1)
             for part in parts
         ]
     )
@@ -143,9 +134,7 @@ def _with_model(documents: Documents, model: Model) -> Similarity:
 
     def similarity(first: Array, second: Array) -> Array:
         known = both_ways(pair, ids[0][first], ids[1][second])
-        return np.maximum(
-            np.minimum(1.6 * np.sqrt(known), 1) * (known > 0.01), documents.similarity(first, second)
-        )
+        return np.maximum(np.minimum(1.6 * np.sqrt(known), 1) * (known > 0.01), documents.similarity(first, second))
 
     return similarity
 
@@ -168,9 +157,7 @@ def find_fragments(
     with progress("pairing", len(units), "documents") as advance:
         for unit, length in zip(units, documents.texts[0].side.lengths(), strict=True):
             sides = zip(documents.texts, (unit.source, unit.target), strict=True)
-            for fragment in (
-                _in_pair([_Sentences(*side) for side in sides], similarity, min_score) if length else ()
-            ):
+            for fragment in _in_pair([_Sentences(*side) for side in sides], similarity, min_score) if length else ():
                 found[fragment.kind] += 1
                 yield fragment
             advance(1)
@@ -189,7 +176,5 @@ def fragments(
 ) -> list[Fragment]:
     """The documents are as for `comparable`. model: one for the same languages, whose tables then help."""
     return list(
-        find_fragments(
-            source, target, Reading.of(src_lang, tgt_lang, None, columns), model, min_score, Runtime()
-        )
+        find_fragments(source, target, Reading.of(src_lang, tgt_lang, None, columns), model, min_score, Runtime())
     )

@@ -86,14 +86,10 @@ class Comparer:
     def _term_tables(self) -> list[Table]:
         """Over the terms of two documents or more; one of a single document can only add noise."""
         lists = [
-            own.by_document(
-                self._documents.size, np.repeat(own.documents.lengths() > 1, own.documents.lengths())
-            )
+            own.by_document(self._documents.size, np.repeat(own.documents.lengths() > 1, own.documents.lengths()))
             for own in self._terms
         ]
-        return translation_tables(
-            lists, [own.patterns.rows + 1 for own in self._terms], self._documents.backend
-        )
+        return translation_tables(lists, [own.patterns.rows + 1 for own in self._terms], self._documents.backend)
 
     @cached_property
     def _network(self) -> Table:
@@ -127,15 +123,11 @@ class Comparer:
         rows = owners(own.offsets)
         sizes = others.lengths()[rows]
         pair = (np.repeat(own.values, sizes), others.values[ranges(others.offsets[rows], sizes)])
-        best = per_group(
-            np.maximum, self._documents.similarity(*(pair[::-1] if side else pair)), offsets_of(sizes)
-        )
+        best = per_group(np.maximum, self._documents.similarity(*(pair[::-1] if side else pair)), offsets_of(sizes))
         weights = np.where(self._documents.texts[side].classes[own.values] == CONTENT, 1, 0.1)
         return per_group(np.add, best * weights, own.offsets) / per_group(np.add, weights, own.offsets)
 
-    def _scores(
-        self, sources: Ragged, numbers: Array, targets: Array, overlap: Array, offsets: Array
-    ) -> Array:
+    def _scores(self, sources: Ragged, numbers: Array, targets: Array, overlap: Array, offsets: Array) -> Array:
         """numbers, targets: each candidate's two terms, counted from 1; a source term that is not listed has 0."""
         own, theirs = sources.take(owners(offsets)), self._terms[1].patterns.take(targets - 1)
         inflected = [
@@ -149,7 +141,7 @@ class Comparer:
             "target": np.log(self._explained(theirs, own, 1) + 0.2),
             "form": -1.0 * (inflected[1] & ~inflected[0]),
         }
-        return softmax(sum(WEIGHTS[name] * values for name, values in features.items()), offsets)
+        return softmax(np.sum([WEIGHTS[name] * values for name, values in features.items()], axis=0), offsets)
 
     def _rank(self, terms: Terms) -> Ranked:
         method, target_documents = self._settings.method, self._terms[1].documents.lengths()
@@ -158,9 +150,7 @@ class Comparer:
             owners(terms.documents.offsets)[owners(met.offsets)] << 32 | met.values, return_counts=True
         )
         rows, targets = keys >> 32, keys & 0xFFFFFFFF
-        numbers = np.array(
-            [self._known.get(key, 0) for key in self._hashes(terms.patterns).tolist()], np.int64
-        )[rows]
+        numbers = np.array([self._known.get(key, 0) for key in self._hashes(terms.patterns).tolist()], np.int64)[rows]
         score = dice(joint, terms.documents.lengths()[rows], target_documents[targets - 1])
         if method == "wintian":
             score = tables.lookup(self._network, numbers, targets)
@@ -208,12 +198,8 @@ class Comparer:
             + 50 * _SHORTLIST,
             _CELLS,
         ):
-            part = Terms(
-                found.patterns.slice(start, stop), found.documents.slice(start, stop), found.counts[:0]
-            )
-            yield tabulate(
-                names[start:stop], direction, part.patterns, part.documents.lengths(), self._rank(part)
-            )
+            part = Terms(found.patterns.slice(start, stop), found.documents.slice(start, stop), found.counts[:0])
+            yield tabulate(names[start:stop], direction, part.patterns, part.documents.lengths(), self._rank(part))
 
 
 def open_comparer(
@@ -231,9 +217,7 @@ def open_comparer(
         runtime.open(),
         settings.reverse,
     )
-    return Comparer(
-        documents, settings, [Tagger(paths) for paths in (conllu[::-1] if settings.reverse else conllu)]
-    )
+    return Comparer(documents, settings, [Tagger(paths) for paths in (conllu[::-1] if settings.reverse else conllu)])
 
 
 def comparable(

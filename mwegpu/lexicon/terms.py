@@ -37,9 +37,7 @@ class Terms(NamedTuple):
 def located(patterns: Ragged, groups: Array, documents: Array) -> Terms:
     """groups, documents: each term's occurrences, as offsets into their documents."""
     keys, counts = np.unique(owners(groups) << 32 | documents, return_counts=True)
-    return Terms(
-        patterns, Ragged(keys & 0xFFFFFFFF, np.searchsorted(keys, np.arange(patterns.rows + 1) << 32)), counts
-    )
+    return Terms(patterns, Ragged(keys & 0xFFFFFFFF, np.searchsorted(keys, np.arange(patterns.rows + 1) << 32)), counts)
 
 
 def _roles(corpus: Text, tagger: Tagger, proper_nouns: bool) -> Array:

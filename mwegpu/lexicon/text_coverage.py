@@ -35,16 +35,14 @@ def coverage(
     """A token is covered if it is an entry, or stands in a multiword entry; in CoNLL-U, by its form or its lemma."""
     entries = read_lexicon(lexicon, Decoding(encoding)) if isinstance(lexicon, str | os.PathLike) else lexicon
     phrases, seen, missed = (
-        GappedPhrases(entry[int(reverse)] for entry in entries),
+        GappedPhrases(str(entry[int(reverse)]) for entry in entries),
         Counter[str](),
         Counter[str](),
     )
     for words in read_words(text, Decoding(encoding, (language,))):
         views = {tuple(clean(word.form) for word in words), tuple(clean(word.lemma) for word in words)}
         covered = {at for tokens in views for _, places in phrases.find(tokens) for at in places}
-        keys = {
-            at: fold(clean(word.lemma)) for at, word in enumerate(words) if any(map(str.isalpha, word.form))
-        }
+        keys = {at: fold(clean(word.lemma)) for at, word in enumerate(words) if any(map(str.isalpha, word.form))}
         seen.update(keys.values())
         missed.update(key for at, key in keys.items() if at not in covered)
     if not seen:

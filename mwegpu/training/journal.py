@@ -41,9 +41,7 @@ class Journal:
         self._interval = math.inf if output is None else 0.0 if resume else _UNASKED_INTERVAL
         self._saved = time.monotonic()
         self._interrupted = False
-        self.folder: Path | None = (
-            store.beside(output, "work") if output is not None and cluster.leads else None
-        )
+        self.folder: Path | None = store.beside(output, "work") if output is not None and cluster.leads else None
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -142,9 +140,7 @@ class Journal:
     def step(self, stage: str, log_likelihood: float, state: Callable[[], Mapping[str, Array]]) -> None:
         """Records an iteration. Collective, and so may `state` be."""
         self.history.setdefault(stage, []).append(log_likelihood)
-        if self._interval == math.inf or not self.cluster.broadcast(
-            time.monotonic() - self._saved >= self._interval
-        ):
+        if self._interval == math.inf or not self.cluster.broadcast(time.monotonic() - self._saved >= self._interval):
             return
         arrays = prefixed(self.arrays, "done") | prefixed(state(), "state")
         meta = {"identity": self._identity, "history": self.history, "finished": self._finished}

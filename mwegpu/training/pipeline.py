@@ -41,9 +41,7 @@ def run(
     def read() -> list[Side]:
         tokenizer = "pretokenized" if settings.pretokenized else settings.tokenizer
         units = read_units(source, target, reading)
-        arrays, report = read_corpus(
-            corpus_name(source), units, tokenizer, resources.threads, resources.empty
-        )
+        arrays, report = read_corpus(corpus_name(source), units, tokenizer, resources.threads, resources.empty)
         texts.extend(map(Text, arrays, reading.languages.wanted))
         meta["corpus"] = {
             "pairs": len(arrays[0]["offsets"]) - 1,
@@ -87,9 +85,7 @@ def _training_bytes(texts: list[Text], threads: int) -> int:
 
 
 def _describe(text: Text) -> dict[str, Any]:
-    tokenizer = (
-        "pretokenized" if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
-    )
+    tokenizer = "pretokenized" if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
     tokens = len(text.side.tokens) - len(text.side.offsets)
     return {"language": text.language, "tokenizer": tokenizer, "tokens": tokens, "words": text.side.size - 1}
 

@@ -41,9 +41,7 @@ class Database:
         order = np.lexsort(columns[::-1])
         arrays = {name: column[order] for name, column in zip(Triples._fields, columns, strict=True)}
         arrays["words.text"], arrays["words.offsets"] = text.encode(words)
-        return cls(
-            arrays | {"counts": np.fromiter(counts.values(), np.int64, len(counts))[order]}, len(relations)
-        )
+        return cls(arrays | {"counts": np.fromiter(counts.values(), np.int64, len(counts))[order]}, len(relations))
 
     @cached_property
     def vocabulary(self) -> list[str]:
@@ -60,9 +58,7 @@ class Database:
     def margins(self) -> Array:
         """freq(word, r, *) and freq(*, r, word): [2, words, relations]."""
         rows = (self.rows(words, self.triples.relations) for words in self.triples[::2])
-        return np.stack(
-            [np.bincount(own, self.counts, int(np.prod(self.shape))).reshape(self.shape) for own in rows]
-        )
+        return np.stack([np.bincount(own, self.counts, int(np.prod(self.shape))).reshape(self.shape) for own in rows])
 
     def _own_margins(self) -> tuple[Array, Array]:
         heads, relations, dependents = self.triples
@@ -77,9 +73,7 @@ class Database:
     @cached_property
     def language_model(self) -> LanguageModel:
         (heads, relations, dependents), total, sizes = self.triples, self.counts.sum(), self.margins[0].sum(0)
-        first, second = (1 - ROLE_SMOOTHING) * self.margins / sizes.clip(
-            1
-        ) + ROLE_SMOOTHING * self.frequencies[:, None]
+        first, second = (1 - ROLE_SMOOTHING) * self.margins / sizes.clip(1) + ROLE_SMOOTHING * self.frequencies[:, None]
         first = first * sizes.clip(1) / total
         corrections = (
             self.counts
@@ -92,9 +86,7 @@ class Database:
     def word_model(self) -> LanguageModel:
         """Each word by its frequency alone."""
         words = np.ascontiguousarray(np.broadcast_to(self.frequencies[:, None], self.shape))
-        return self.language_model._replace(
-            corrections=np.zeros(len(self.counts)), heads=words, dependents=words
-        )
+        return self.language_model._replace(corrections=np.zeros(len(self.counts)), heads=words, dependents=words)
 
     def log_likelihood_ratios(self) -> Array:
         return association.log_likelihood_ratio(self.counts, *self._own_margins(), float(self.counts.sum()))
@@ -108,8 +100,7 @@ class Database:
     def find(self, triples: Triples) -> Array:
         """The number of each triple; -1 if it was not seen."""
         own, wanted = (
-            self.rows(some.heads, some.relations) * self.shape[0] + some.dependents
-            for some in (self.triples, triples)
+            self.rows(some.heads, some.relations) * self.shape[0] + some.dependents for some in (self.triples, triples)
         )
         at = np.searchsorted(own, wanted).clip(max=len(own) - 1)
         return np.where(own[at] == wanted, at, -1)

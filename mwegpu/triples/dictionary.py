@@ -71,20 +71,18 @@ def _covered(counts: Mapping[str, int], words: Iterable[str]) -> float:
     return sum(counts.get(word, 0) for word in set(words)) / max(sum(counts.values()), 1)
 
 
-def check_coverage(
-    name: str, dictionary: Weighted, counts: tuple[Mapping[str, int], Mapping[str, int]]
-) -> None:
+def check_coverage(name: str, dictionary: Weighted, counts: tuple[Mapping[str, int], Mapping[str, int]]) -> None:
     """counts: of each corpus's words."""
     columns = [{pair[side] for pair in dictionary} for side in (0, 1)]
     shares, swapped = (
-        [_covered(own, words) for own, words in zip(counts, order, strict=True)]
-        for order in (columns, columns[::-1])
+        [_covered(own, words) for own, words in zip(counts, order, strict=True)] for order in (columns, columns[::-1])
     )
     summary = f"it covers {shares[0]:.0%} of the source corpus's words and {shares[1]:.0%} of the target's"
     if min(swapped) > 2 * min(shares) and min(swapped) > _USELESS:
         raise InputError(
             name,
-            f"{summary}, but {min(swapped):.0%} or more the other way round: it has the wrong direction; swap its columns, or the corpora",
+            f"{summary}, but {min(swapped):.0%} or more the other way round: it has the wrong direction; "
+            "swap its columns, or the corpora",
         )
     for own, words, share in zip(counts, columns, shares, strict=True):
         characters = Counter[str]()
@@ -94,7 +92,10 @@ def check_coverage(
         if 2 * characters.total() < sum(own.values()) or not listed:
             continue
         unknown = 1 - _covered(characters, listed)
-        cause = f"{summary}, and lacks {unknown:.0%} of the Chinese characters: probably simplified against traditional script"
+        cause = (
+            f"{summary}, and lacks {unknown:.0%} of the Chinese characters: "
+            "probably simplified against traditional script"
+        )
         if unknown > _WRONG_SCRIPT and share < 0.6 and (len(listed) > 1000 or share < _USELESS):
             raise InputError(
                 name,

@@ -44,9 +44,7 @@ class Relation(NamedTuple):
             raise SettingError(
                 f"--relation {text} is not NAME=LABELS/HEAD TAGS/DEPENDENT TAGS; write it like SV=nsubj/VERB/NOUN"
             )
-        return cls(
-            match[1].upper(), *(frozenset(part.replace(",", " ").split()) for part in match[2].split("/"))
-        )
+        return cls(match[1].upper(), *(frozenset(part.replace(",", " ").split()) for part in match[2].split("/")))
 
     def holds(self, head: Word, dependent: Word) -> bool:
         if dependent.relation not in self.labels and dependent.relation.partition(":")[0] not in self.labels:
@@ -59,9 +57,7 @@ class Relation(NamedTuple):
 
 def relations_of(extra: Iterable[str | Relation] = ()) -> list[Relation]:
     """The paper's three, and the user's. One with the name of another replaces it."""
-    parsed = [
-        item if isinstance(item, Relation) else Relation.parse(item) for item in (*DEFAULT_RELATIONS, *extra)
-    ]
+    parsed = [item if isinstance(item, Relation) else Relation.parse(item) for item in (*DEFAULT_RELATIONS, *extra)]
     return list({relation.name: relation for relation in parsed}.values())
 
 
@@ -70,9 +66,7 @@ def normal(word: str) -> str:
     return " ".join(clean(word).lower().split())
 
 
-def sentence_triples(
-    words: Sequence[Word], relations: Sequence[Relation], particles: bool = False
-) -> Iterator[Triple]:
+def sentence_triples(words: Sequence[Word], relations: Sequence[Relation], particles: bool = False) -> Iterator[Triple]:
     """particles: a phrasal verb keeps its particle, as in `give up`."""
     lemmas = [normal(word.lemma) for word in words]
     for word in words if particles else ():
@@ -118,7 +112,10 @@ def table_triples(stream: Stream, decoding: Decoding) -> Iterator[tuple[Triple, 
     for line, cells in stream_cells(stream, decoding, ("head",))[1]:
         count = cells[3] if len(cells) > 3 and cells[3] else "1"
         if len(cells) < 3 or not all(cells[:3]) or not re.fullmatch(r"[0-9]{1,12}(\.0*)?", count):
-            problem = "it is neither CoNLL-U nor `head relation dependent count` with tabs; mend it, or parse raw text with --spacy"
+            problem = (
+                "it is neither CoNLL-U nor `head relation dependent count` with tabs; "
+                "mend it, or parse raw text with --spacy"
+            )
             raise InputError(stream.name, problem, line)
         yield (cells[0], cells[1], cells[2]), int(float(count))
 
@@ -134,11 +131,7 @@ def extract(
     counts, wanted, decoding = Counter[Triple](), relations_of(relations), Decoding(encoding)
     for path in paths:
         inside = (
-            sorted(
-                file
-                for file in Path(path).rglob("*")
-                if re.search(r"^[^.].*\.(conllu?|tsv)(\.\w+)?$", file.name)
-            )
+            sorted(file for file in Path(path).rglob("*") if re.search(r"^[^.].*\.(conllu?|tsv)(\.\w+)?$", file.name))
             if os.path.isdir(path)
             else [path]
         )

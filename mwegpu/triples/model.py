@@ -49,9 +49,7 @@ class TripleModel:
         store.save(path, KIND, self.meta, self.arrays)
 
     def dictionary(self, reverse: bool = False) -> Ragged:
-        return Ragged(
-            self.arrays[f"{DIRECTIONS[reverse]}.words"], self.arrays[f"{DIRECTIONS[reverse]}.offsets"]
-        )
+        return Ragged(self.arrays[f"{DIRECTIONS[reverse]}.words"], self.arrays[f"{DIRECTIONS[reverse]}.offsets"])
 
     def word_translations(self, word: str, reverse: bool = False) -> list[str]:
         """What the dictionary proposes."""
@@ -59,10 +57,7 @@ class TripleModel:
         return (
             []
             if number is None
-            else [
-                self.databases[not reverse].vocabulary[other]
-                for other in self.dictionary(reverse).row(number)
-            ]
+            else [self.databases[not reverse].vocabulary[other] for other in self.dictionary(reverse).row(number)]
         )
 
     def _best(self, triples: Triples, top: int, method: str, reverse: bool) -> tuple[Array, Array]:
@@ -86,11 +81,7 @@ class TripleModel:
             return f"unknown relation; the model has {', '.join(self.relations)}"
         ids, offsets = self.databases[reverse].ids, self.dictionary(reverse).offsets
         numbers = {"head": ids.get(normal(triple[0])), "dependent": ids.get(normal(triple[2]))}
-        missing = [
-            role
-            for role, number in numbers.items()
-            if number is None or offsets[number] == offsets[number + 1]
-        ]
+        missing = [role for role, number in numbers.items() if number is None or offsets[number] == offsets[number + 1]]
         return f"not in the dictionary: {' and '.join(missing)}" if missing else ""
 
     def translate_many(
@@ -137,9 +128,7 @@ class TripleModel:
     ) -> list[TripleTranslation]:
         """The best translations first; none if there is none."""
         return [
-            row
-            for row in next(self.translate_many([(head, relation, dependent)], top, method, reverse))
-            if row.rank
+            row for row in next(self.translate_many([(head, relation, dependent)], top, method, reverse)) if row.rank
         ]
 
     def collocation_rows(
@@ -165,9 +154,7 @@ class TripleModel:
             & (back[:, 0, 0] == own.heads)
             & (back[:, 0, 1] == own.dependents)
         )
-        kept = np.flatnonzero(kept & ((their_ratios >= min_llr) & (their_counts >= min_count) | (not both)))[
-            :top
-        ]
+        kept = np.flatnonzero(kept & ((their_ratios >= min_llr) & (their_counts >= min_count) | (not both)))[:top]
         parts = [
             [text.take(database.words, column[kept]) for column in triples[::2]]
             for database, triples in ((source, own), (target, there))

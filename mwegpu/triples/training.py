@@ -57,9 +57,7 @@ def _word_counts(counts: Mapping[Triple, int]) -> Counter[str]:
     return words
 
 
-def build(
-    corpora: list[Mapping[Triple, int]], dictionary: Weighted, name: str
-) -> tuple[list[str], dict[str, Array]]:
+def build(corpora: list[Mapping[Triple, int]], dictionary: Weighted, name: str) -> tuple[list[str], dict[str, Array]]:
     """The relations, and the arrays of both databases and of the dictionary in both directions."""
     relations = sorted({triple[1] for counts in corpora for triple in counts})
     words = (_word_counts(corpora[0]), _word_counts(corpora[1]))
@@ -69,10 +67,10 @@ def build(
         for side, counts in enumerate(corpora)
     ]
     ids = [
-        np.array([database.ids[pair[side]] for pair in dictionary], np.int32)
-        for side, database in enumerate(databases)
+        np.array([database.ids[pair[side]] for pair in dictionary], np.int32) for side, database in enumerate(databases)
     ]
-    arrays, weights = {}, np.array(list(dictionary.values()))
+    arrays: dict[str, Array] = {}
+    weights = np.array(list(dictionary.values()))
     for side, database in enumerate(databases):
         order = np.lexsort((ids[1 - side], ids[side]))
         start = weights / np.bincount(ids[1 - side], weights)[ids[1 - side]]
@@ -174,9 +172,7 @@ def train_on(
     """None off the leader, and where `output` was finished already."""
     if resume and output is None:
         raise SettingError("resume needs the output folder of the earlier run; pass output=")
-    codes = [
-        from_flag(flag, code) for flag, code in zip(("--src-lang", "--tgt-lang"), languages, strict=True)
-    ]
+    codes = [from_flag(flag, code) for flag, code in zip(("--src-lang", "--tgt-lang"), languages, strict=True)]
     journal = Journal(output, resume, cluster)
     backend = Runtime(
         "torch",
@@ -204,12 +200,9 @@ def train_on(
     with journal.running():
         relations, arrays = cluster.lead(read)
         databases = [Database(section(arrays, side), len(relations)) for side in SIDES]
-        spare = runtime.spare(
-            _BYTES_PER_TRIPLE * sum(len(own.counts) for own in databases), "these corpora", 2**29
-        )
+        spare = runtime.spare(_BYTES_PER_TRIPLE * sum(len(own.counts) for own in databases), "these corpora", 2**29)
         identity = {
-            f"--{name}": list(value) if isinstance(value, tuple) else value
-            for name, value in asdict(settings).items()
+            f"--{name}": list(value) if isinstance(value, tuple) else value for name, value in asdict(settings).items()
         }
         if not journal.begin(
             lambda: identity | {"the corpora or the dictionary": store.fingerprint([arrays])}, "torch"
@@ -243,7 +236,7 @@ def train_on(
             }
             model = TripleModel(meta, arrays)
         if output is not None:
-            cluster.lead(lambda: model and store.save(output, KIND, model.meta, model.arrays))
+            cluster.lead(lambda: store.save(output, KIND, model.meta, model.arrays) if model else None)
     return model
 
 

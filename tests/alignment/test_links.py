@@ -39,9 +39,7 @@ def test_symmetrisation(pairs):
         "union": set.union,
     }
     for method in METHODS[:-1]:
-        expected = [
-            plainly[method](*pair) if method in plainly else reference.grow(*pair, method) for pair in pairs
-        ]
+        expected = [plainly[method](*pair) if method in plainly else reference.grow(*pair, method) for pair in pairs]
         assert text.decode(packed_text(symmetrize(both, method))) == list(map(line, expected))
 
 
@@ -61,12 +59,10 @@ def test_a_saved_model_aligns_new_text_as_it_aligned_the_training_text(tmp_path,
 
 def test_the_back_ends_train_the_same_hmm(place):
     ours, theirs = (
-        mwegpu.train(noisy_pairs(100), pretokenized=True, **where).arrays
-        for where in (place, {"backend": "cpu"})
+        mwegpu.train(noisy_pairs(100), pretokenized=True, **where).arrays for where in (place, {"backend": "cpu"})
     )
     assert all(
-        np.allclose(ours[name], theirs[name], atol=1e-3)
-        for name in ("aligner.probs", "aligner.jumps", "scores")
+        np.allclose(ours[name], theirs[name], atol=1e-3) for name in ("aligner.probs", "aligner.jumps", "scores")
     )
 
 
@@ -104,17 +100,14 @@ def test_the_updates():
     estimates.variational(
         np.array([COUNT // 2, 3 * COUNT // 2, COUNT]), np.array([1, 1, -1], np.int32), 2, 0.5, 1e-9, out
     )
-    assert out.tolist() == pytest.approx(
-        [math.exp(-1.5), math.exp(-0.5), 1e-9]
-    )  # digamma(x + 1) = digamma(x) + 1/x
+    assert out.tolist() == pytest.approx([math.exp(-1.5), math.exp(-0.5), 1e-9])  # digamma(x + 1) = digamma(x) + 1/x
 
 
 def test_the_tension_follows_the_word_order():
     pairs = noisy_pairs(200)
     shuffled = [(source, " ".join(sorted(target.split()))) for source, target in pairs]
     straight, loose = (
-        mwegpu.train(own, pretokenized=True, model="diagonal").arrays["aligner.tension"][0]
-        for own in (pairs, shuffled)
+        mwegpu.train(own, pretokenized=True, model="diagonal").arrays["aligner.tension"][0] for own in (pairs, shuffled)
     )
     assert straight > 8 and loose < 2
 
@@ -139,10 +132,9 @@ def test_the_phrase_table(pairs, rng, longest):
     )
     assert sorted((tuple(row[0].split()), tuple(row[1].split())) for row in rows) == sorted(expected)
     for source, target, scores, links, counts in rows:
-        wanted = {
-            line(own): values
-            for own, values in expected[tuple(source.split()), tuple(target.split())].items()
-        }[links]
+        wanted = {line(own): values for own, values in expected[tuple(source.split()), tuple(target.split())].items()}[
+            links
+        ]
         assert (list(map(float, scores.split())), list(map(int, counts.split()))) == (
             pytest.approx(wanted[0], rel=1e-4),
             wanted[1],
@@ -188,15 +180,11 @@ def test_group(run, folder, tmp_path):
         )
     flags = ("--src-conllu", "fr", "--tgt-conllu", "en", "--classes", "noun", "--match", "backoff")
     ran = run("group", folder, "--links", "links", "--tuples", "tuples", "--reference", "gold", *flags)
-    assert {(row["source"], row["target"], row["class"]) for row in ran.rows} >= {
-        ("chemin de fer", "railway", "noun")
-    }
+    assert {(row["source"], row["target"], row["class"]) for row in ran.rows} >= {("chemin de fer", "railway", "noun")}
     assert {row["class"] for row in ran.rows} == {"noun"} and "before grouping" in ran.err
     links, tuples = ((tmp_path / name).read_text("utf-8").splitlines() for name in ("links", "tuples"))
     assert len(links) == len(tuples) == len(sample_pairs())
-    assert links[14] == "0-0 1-1 2-1 3-1 4-2 5-3 6-4 7-5" and "chemin de fer ||| railway" in tuples[14].split(
-        "\t"
-    )
+    assert links[14] == "0-0 1-1 2-1 3-1 4-2 5-3 6-4 7-5" and "chemin de fer ||| railway" in tuples[14].split("\t")
     run("group", folder, "--classes", "verb").refused("--src-conllu")
 
 
@@ -205,18 +193,14 @@ def test_align(run, folder, tmp_path):
     assert run("align", folder, "--tokens").out == run("align", folder, *SAMPLE, "--tokens").out
     (tmp_path / "new").write_text("L'homme lit ||| The man reads\n ||| x\n\nle ||| the\n")
     lines = run("align", folder, "new", "--posteriors", "--scores", "--tokens").out.split("\n")
-    assert (
-        lines[0].startswith("L' homme lit ||| The man reads ||| 0-0:") and float(lines[0].split("|||")[3]) < 0
-    )
+    assert lines[0].startswith("L' homme lit ||| The man reads ||| 0-0:") and float(lines[0].split("|||")[3]) < 0
     assert lines[1:3] == ["", ""] and len(lines) == 5
     assert "rapport · █" in run("explain", folder, "--pair", 1).out
 
 
 def test_fast_align_without_the_diagonal_is_model_1(run, tmp_path):
     pairs = [([1, 2], [1, 2]), ([1, 3], [1, 3, 3]), ([3], [3]), ([2, 1], [1, 2])]
-    (tmp_path / "in").write_text(
-        "".join(f"{' '.join(map(str, f))} ||| {' '.join(map(str, e))}\n" for f, e in pairs)
-    )
+    (tmp_path / "in").write_text("".join(f"{' '.join(map(str, f))} ||| {' '.join(map(str, e))}\n" for f, e in pairs))
     assert run("fast-align", "-i", "in", "-p", "table", "-t", -1000).out.splitlines()[-1] == "1-0 0-1"
     rows = [row.replace("<eps>", "0").split("\t") for row in (tmp_path / "table").read_text().splitlines()]
     assert {(int(f), int(e)): math.exp(float(p)) for f, e, p in rows} == pytest.approx(

@@ -14,9 +14,7 @@ from tests.helpers import PROGRAM, SAMPLE, folder_bytes, noisy_pairs, spawn
 
 
 def test_the_main_job(run):
-    assert (
-        "log-likelihood" in run("train", *SAMPLE, "--src-lang", "fr", "--tgt-lang", "en", "-o", "fr-en").err
-    )
+    assert "log-likelihood" in run("train", *SAMPLE, "--src-lang", "fr", "--tgt-lang", "en", "-o", "fr-en").err
     ran = run("translate", "fr-en", "droits de l'homme", "--top", 3)
     assert ran.out.startswith("source\trank\ttarget\tscore\t") and [row["rank"] for row in ran.rows] == [
         "1",
@@ -32,10 +30,7 @@ def test_the_main_job(run):
 
 def test_extract(run, model):
     glossary = {row["source"]: row["target"] for row in run("extract", *SAMPLE, "--top", 1, "-q").rows}
-    assert (
-        glossary.items()
-        >= {"changement climatique": "climate change", "carte de crédit": "credit card"}.items()
-    )
+    assert glossary.items() >= {"changement climatique": "climate change", "carte de crédit": "credit card"}.items()
     assert "human rights" in [row.target for row in model.glossary()]
     assert "glossary is empty" in run("extract", "-", stdin=b"a ||| b\n").err
 
@@ -91,9 +86,7 @@ def test_no_line_of_a_list_stops_the_run_or_shifts_a_row(run, folder, place):
     ]
     for method in ("fitted", "ncf", "links-forward"):
         assert (
-            run("translate", folder, "zorglub", "--method", method, "--backend", place["backend"]).rows[0][
-                "rank"
-            ]
+            run("translate", folder, "zorglub", "--method", method, "--backend", place["backend"]).rows[0]["rank"]
             == "0"
         )
 
@@ -153,16 +146,13 @@ def test_bad_input(run, folder, tmp_path):
 def test_a_small_budget_is_refused_with_the_size_that_works(run, folder):
     ran = run("translate", folder, "ministre", "--memory", "10M")
     ran.refused("too small")
-    assert (
-        run("translate", folder, "ministre", "--memory", ran.err.split()[-1]).rows[0]["target"] == "minister"
-    )
+    assert run("translate", folder, "ministre", "--memory", ran.err.split()[-1]).rows[0]["target"] == "minister"
 
 
 def test_a_flag_beats_the_config_file(run, folder, tmp_path):
     (tmp_path / "my.toml").write_text("top = 5\nquiet = true\n[translate]\ntop = 2\n")
     assert [
-        len(run("translate", folder, "ministre", "--config", "my.toml", *flags).rows)
-        for flags in ([], ["--top", 1])
+        len(run("translate", folder, "ministre", "--config", "my.toml", *flags).rows) for flags in ([], ["--top", 1])
     ] == [2, 1]
 
 
@@ -191,13 +181,8 @@ def test_a_full_disk_leaves_the_earlier_files(folder, tmp_path):
     spawn("translate", folder, *["ministre"] * 99, "-o", tmp_path / "out.tsv", preexec_fn=limit).refused(
         "out.tsv cannot be written"
     )
-    spawn("train", *SAMPLE, "--iterations", 2, "-o", tmp_path / "model", preexec_fn=limit).refused(
-        "cannot be written"
-    )
-    assert (
-        sorted(os.listdir(tmp_path)) == ["model", "out.tsv"]
-        and (tmp_path / "out.tsv").read_text() == "earlier"
-    )
+    spawn("train", *SAMPLE, "--iterations", 2, "-o", tmp_path / "model", preexec_fn=limit).refused("cannot be written")
+    assert sorted(os.listdir(tmp_path)) == ["model", "out.tsv"] and (tmp_path / "out.tsv").read_text() == "earlier"
     assert folder_bytes(tmp_path / "model") == folder_bytes(folder)
 
 
@@ -217,9 +202,7 @@ def test_the_measures():
     )
     expected = {"expressions": 3, "answered": 2, "top1": 100 / 3, "top2": 200 / 3, "wer": 75, "per": 25}
     assert translations.score(answers, references, 2) == pytest.approx(expected)
-    assert translations.coverage([["a", "q", "b"], ["x"], []], references, 2) == pytest.approx(
-        (1 / 2 + 1 / 3) / 3
-    )
+    assert translations.coverage([["a", "q", "b"], ["x"], []], references, 2) == pytest.approx((1 / 2 + 1 / 3) / 3)
 
 
 def test_evaluate(run, folder, tmp_path):

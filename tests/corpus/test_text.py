@@ -37,9 +37,7 @@ def test_no_character_is_lost(text):
     assert "".join(token for token, _ in Tokenizer().split(text)) == unicodedata.normalize("NFC", text)
 
 
-@pytest.mark.parametrize(
-    "spelling", ["DROITS DE L’HOMME", "droits  de l' homme", "droits\u00a0de\u3000l'hom\u00adme"]
-)
+@pytest.mark.parametrize("spelling", ["DROITS DE L’HOMME", "droits  de l' homme", "droits\u00a0de\u3000l'hom\u00adme"])
 def test_an_expression_is_found_however_it_is_typed(model, spelling):
     assert model.translate(spelling)[0].source_count == 8
 
@@ -51,9 +49,12 @@ def test_chinese_is_found_however_it_is_segmented():
         ("国土安全部说", "homeland security says"),
     ]
     model = mwegpu.train(pairs, model="ibm1")
-    assert [
-        model.translate(text)[0].source_count for text in ("经济繁荣", "经济 繁荣", "经济...重要", "土安")
-    ] == [2, 2, 1, 1]
+    assert [model.translate(text)[0].source_count for text in ("经济繁荣", "经济 繁荣", "经济...重要", "土安")] == [
+        2,
+        2,
+        1,
+        1,
+    ]
     assert model.translate("economic prosperity", reverse=True)[0].target.replace(" ", "").startswith("经济")
 
 
@@ -99,17 +100,13 @@ def test_function_words_come_from_a_list_or_from_frequency(model):
     def function_words(text):
         return {word for word, kind in zip(text.vocabulary, text.classes, strict=True) if kind == FUNCTION}
 
-    assert {"de", "l'", "pour"} <= function_words(model.source) and "pommes" not in function_words(
-        model.source
-    )
+    assert {"de", "l'", "pour"} <= function_words(model.source) and "pommes" not in function_words(model.source)
     unlisted = function_words(mwegpu.train(noisy_pairs(300, words=3000), model="ibm1").source)
     assert "s1" in unlisted and len(unlisted) < 60
 
 
 def test_skipped_pairs_are_counted_and_keep_their_place(caplog):
-    model = mwegpu.train(
-        [("a", "x"), ("", "y"), (" ", ""), ("a " * (limits.SENTENCE_TOKENS + 1), "z"), ("a", "x")]
-    )
+    model = mwegpu.train([("a", "x"), ("", "y"), (" ", ""), ("a " * (limits.SENTENCE_TOKENS + 1), "z"), ("a", "x")])
     assert model.meta["corpus"]["skipped"] == {
         "with an empty side": 1,
         "empty": 1,
@@ -122,9 +119,7 @@ def test_skipped_pairs_are_counted_and_keep_their_place(caplog):
 
 def test_warnings_about_the_sides():
     def warnings(pairs):
-        return " ".join(
-            mwegpu.train(pairs, pretokenized=True, model="ibm1", iterations=1).meta["corpus"]["warnings"]
-        )
+        return " ".join(mwegpu.train(pairs, pretokenized=True, model="ibm1", iterations=1).meta["corpus"]["warnings"])
 
     sources, targets = map(list, zip(*noisy_pairs(600), strict=True))
     assert warnings(zip(sources, targets, strict=True)) == warnings(sample_pairs()) == ""

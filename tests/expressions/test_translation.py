@@ -35,9 +35,7 @@ def test_table_5_of_the_paper():
         [([words.index(word) for word in phrase.split()] + [0] * WIDTH)[:WIDTH] for phrase in table], np.int32
     )
     rivals = ncf.common_subsequences(
-        Sequences(
-            Candidates(np.array([0, len(rows)]), rows), np.array(list(table.values())), np.ones(len(rows))
-        )
+        Sequences(Candidates(np.array([0, len(rows)]), rows), np.array(list(table.values())), np.ones(len(rows)))
     )
     assert rivals.tolist() == [-1, 0, 0, 0, 0, 0, 0, -1, -1]
 
@@ -75,9 +73,7 @@ def test_every_method_on_every_back_end(folder, model, place, method):
     found = list(mwegpu.load(folder, **place).translate_many(expressions, method=method))
     assert [found[0][0].target, found[1], found[4]] == ["potatoes", [], []]
     expected = list(model.translate_many(expressions, method=method))
-    assert [[row.target for row in rows] for rows in found] == [
-        [row.target for row in rows] for rows in expected
-    ]
+    assert [[row.target for row in rows] for rows in found] == [[row.target for row in rows] for rows in expected]
     assert [row.score for rows in found for row in rows] == pytest.approx(
         [row.score for rows in expected for row in rows], abs=0.01
     )
@@ -86,9 +82,7 @@ def test_every_method_on_every_back_end(folder, model, place, method):
 @pytest.mark.parametrize("method", ["fitted", "ncf"])
 def test_gaps_and_reverse(model, method):
     assert model.translate("prendre … en compte", method=method)[0].target == "take ... into account"
-    assert model.translate("human rights", method=method, reverse=True)[0].target.endswith(
-        "droits de l'homme"
-    )
+    assert model.translate("human rights", method=method, reverse=True)[0].target.endswith("droits de l'homme")
     assert model.translate("prendre ... en compte", method=method, max_gap=1) == []
 
 
@@ -107,9 +101,7 @@ def test_counts_are_exact_even_on_a_sample(place, method):
 
     rows = [
         row
-        for rows in model.translate_many(
-            ["s1", "s1 s2", "s2 ... s1", "s30"], method=method, max_occurrences=7
-        )
+        for rows in model.translate_many(["s1", "s1 s2", "s2 ... s1", "s30"], method=method, max_occurrences=7)
         for row in rows
     ]
     assert len({row.source for row in rows}) == 4
@@ -117,13 +109,9 @@ def test_counts_are_exact_even_on_a_sample(place, method):
         source, target = (
             [GAP if word == "..." else word for word in phrase.split()] for phrase in (row.source, row.target)
         )
-        counts = np.array(
-            [[len(matches(pair[0], source, 8)), len(matches(pair[1], target, 8))] for pair in pairs]
-        )
+        counts = np.array([[len(matches(pair[0], source, 8)), len(matches(pair[1], target, 8))] for pair in pairs])
         assert (row.source_count, row.target_count, row.joint_count) == (*counts.sum(0), counts.min(1).sum())
-        assert (row.p_target_given_source, row.p_source_given_target) == pytest.approx(
-            row.joint_count / counts.sum(0)
-        )
+        assert (row.p_target_given_source, row.p_source_given_target) == pytest.approx(row.joint_count / counts.sum(0))
         weights = (
             weight(table, source, target, model.texts()),
             weight(back, target, source, model.texts(True)),
@@ -134,9 +122,7 @@ def test_counts_are_exact_even_on_a_sample(place, method):
 def test_results_do_not_depend_on_batches_or_threads(folder, model):
     expressions = [" ".join(source.split()[at : at + 2]) for source, _ in sample_pairs() for at in range(4)]
     tight = mwegpu.load(folder, threads=3, memory="258M")
-    assert list(tight.translate_many(expressions)) == list(
-        mwegpu.load(folder, threads=1).translate_many(expressions)
-    )
+    assert list(tight.translate_many(expressions)) == list(mwegpu.load(folder, threads=1).translate_many(expressions))
     assert [model.translate(expression) for expression in expressions[:20]] == list(
         model.translate_many(expressions[:20])
     )
@@ -205,9 +191,7 @@ def test_association_measures():
     table = np.array([[10, 10], [20, 960]])
     expected = np.outer(table.sum(1), table.sum(0)) / 1000
     counts = (np.array([10]), 20, 30, 1000)
-    assert association.log_likelihood_ratio(*counts) == pytest.approx(
-        2 * (table * np.log(table / expected)).sum()
-    )
+    assert association.log_likelihood_ratio(*counts) == pytest.approx(2 * (table * np.log(table / expected)).sum())
     assert association.chi_square(*counts) == pytest.approx(((table - expected) ** 2 / expected).sum())
     assert association.mutual_information(*counts) == pytest.approx(math.log2(10 / 0.6))
     assert association.t_score(*counts) == pytest.approx(9.4 / math.sqrt(10))
@@ -227,15 +211,11 @@ def test_the_papers_preset_takes_bigrams_and_idioms(run, tmp_path):
 def test_markup(model):
     lines = ["Les Droits de l'homme <b> & la carte de crédit | [x]", "", "rien"]
     marked = list(
-        model.markup(
-            lines, ["droits de l'homme", "l'homme", "carte de crédit", "de crédit", "inconnu"], top=1
-        )
+        model.markup(lines, ["droits de l'homme", "l'homme", "carte de crédit", "de crédit", "inconnu"], top=1)
     )
     assert marked[0].startswith('Les <np translation="human rights||') and marked[1:] == ["", "rien"]
     assert "about human rights" in marked[0] and marked[0].count("<np") == 2
     assert "Droits de l&apos; homme</np> &lt; b &gt; &amp; la <np" in marked[0] and marked[0].endswith(
         "carte de crédit</np> &#124; &#91; x &#93;"
     )
-    assert sum(map(float, marked[0].split('prob="')[1].split('"')[0].split("||"))) == pytest.approx(
-        1, abs=1e-3
-    )
+    assert sum(map(float, marked[0].split('prob="')[1].split('"')[0].split("||"))) == pytest.approx(1, abs=1e-3)

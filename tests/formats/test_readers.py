@@ -75,7 +75,10 @@ def unit(source, target="x"):
 
 
 JOINED, RECORDS = rows("{} ||| {}\n"), [{"fr": source, "en": target} for source, target in PAIRS]
-XLIFF = '<xliff xmlns="urn:oasis:names:tc:xliff:document:1.2"><file source-language="fr" target-language="en"><body>{}</body></file></xliff>'
+XLIFF = (
+    '<xliff xmlns="urn:oasis:names:tc:xliff:document:1.2"><file source-language="fr" target-language="en"><body>'
+    "{}</body></file></xliff>"
+)
 TEXTS = {
     "a.txt": JOINED,
     "tight.txt": rows("{}|||{}\n"),
@@ -128,9 +131,7 @@ BINARY = {
     "flat.parquet": parquet(RECORDS),
     "hub.parquet": parquet([{"translation": record} for record in RECORDS]),
     "opus.zip": zipped(OPUS),
-    "memories.zip": zipped(
-        {"__MACOSX/._a.tmx": "junk", "in/a.tmx.gz": gzip.compress(TEXTS["a.tmx"].encode())}
-    ),
+    "memories.zip": zipped({"__MACOSX/._a.tmx": "junk", "in/a.tmx.gz": gzip.compress(TEXTS["a.tmx"].encode())}),
 }
 
 
@@ -216,21 +217,29 @@ def test_an_unsafe_guess_is_not_made(read):
 
 
 def test_inline_tags(read):
-    segment = 'a <bpt i="1">&lt;b></bpt>bold<ept i="1">&lt;/b></ept><ph>&lt;br/></ph><hi>high</hi><ph>{1}<sub>note</sub></ph>&nbsp;&#x1F;&name;'
+    segment = (
+        'a <bpt i="1">&lt;b></bpt>bold<ept i="1">&lt;/b></ept><ph>&lt;br/></ph><hi>high</hi><ph>{1}<sub>note</sub>'
+        "</ph>&nbsp;&#x1F;&name;"
+    )
     assert read(tmx(unit(segment), '<!DOCTYPE tmx [<!ENTITY name "Foo">]>')) == [("a bold high\xa0 Foo", "x")]
 
 
 def test_what_is_not_translated_is_skipped_and_counted(read):
-    catalogue = '#, c-format, fuzzy\nmsgid "a"\nmsgstr "b"\nmsgid "c"\nmsgstr ""\n\n#~ msgid "d"\n#~ msgstr "e"\n\nmsgid "f"\nmsgid_plural "fs"\nmsgstr[0] "g"\nmsgstr[1] "gs"'
+    catalogue = (
+        '#, c-format, fuzzy\nmsgid "a"\nmsgstr "b"\nmsgid "c"\nmsgstr ""\n\n#~ msgid "d"\n#~ msgstr "e"\n\nmsgid '
+        '"f"\nmsgid_plural "fs"\nmsgstr[0] "g"\nmsgstr[1] "gs"'
+    )
     assert read(catalogue) == [("f", "g"), ("fs", "gs")] and read(catalogue, skipped=True) == [
         "fuzzy",
         "untranslated",
         "obsolete",
     ]
     marks = '<mrk mtype="seg" mid="1"><g id="1">{}</g></mrk> <mrk mtype="seg" mid="2">{}</mrk>'
-    units = f"""<trans-unit><source>a</source></trans-unit><trans-unit translate="no"><source>a</source><target>a</target></trans-unit>
+    units = f"""<trans-unit><source>a</source></trans-unit>
+        <trans-unit translate="no"><source>a</source><target>a</target></trans-unit>
         <trans-unit><source>a</source><target state="needs-review-translation">b</target></trans-unit>
-        <trans-unit xmlns:sdl="s"><source>a b</source><seg-source>{marks.format("a", "b")}</seg-source><target>{marks.format("x", "y")}</target>
+        <trans-unit xmlns:sdl="s"><source>a b</source><seg-source>{marks.format("a", "b")}</seg-source>
+        <target>{marks.format("x", "y")}</target>
         <sdl:seg-defs><sdl:seg id="1" conf="Translated"/><sdl:seg id="2" conf="Draft"/></sdl:seg-defs></trans-unit>"""
     assert read(XLIFF.format(units)) == [("a", "x")]
     assert read(XLIFF.format(units), skipped=True) == [

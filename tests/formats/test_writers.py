@@ -21,9 +21,7 @@ TERMS = ["=1+1", "+cmd", "-2", "@SUM(A1)", "</script><b>x</b> & y", 'a|b "c"']
 def written(run, tmp_path):
     """Translates a list with a model in which each awkward term translates as itself."""
     pairs = [(term, term) for term in TERMS for _ in range(6)]
-    mwegpu.train(
-        [*pairs, *sample_pairs()], pretokenized=True, src_lang="fr", tgt_lang="en-gb", output=tmp_path / "m"
-    )
+    mwegpu.train([*pairs, *sample_pairs()], pretokenized=True, src_lang="fr", tgt_lang="en-gb", output=tmp_path / "m")
     (tmp_path / "list").write_text("\n".join([*TERMS, "inconnu"]))
 
     def call(name, *flags):
@@ -45,9 +43,7 @@ def test_csv_opens_in_excel_as_text(written):
 
 def test_xlsx_holds_text_and_numbers(written):
     rows = list(openpyxl.load_workbook(written("a.xlsx")).active.iter_rows(min_row=2))
-    assert [(row[2].value, row[2].data_type, row[1].value) for row in rows[:-1]] == [
-        (term, "s", 1) for term in TERMS
-    ]
+    assert [(row[2].value, row[2].data_type, row[1].value) for row in rows[:-1]] == [(term, "s", 1) for term in TERMS]
 
 
 def test_json_lines_and_compression(written):
@@ -74,14 +70,10 @@ def test_moses(written):
 def test_word_tables(run, folder):
     rows = run("table", folder, "--min-prob", 0).rows
     own = [row for row in rows if row["source"] == "ministre"]
-    assert own[0]["target"] == "minister" and sum(float(row["prob"]) for row in own) == pytest.approx(
-        1, abs=1e-4
-    )
+    assert own[0]["target"] == "minister" and sum(float(row["prob"]) for row in own) == pytest.approx(1, abs=1e-4)
     assert rows[0]["source"] == "NULL"
     assert f"minister ministre {own[0]['prob']}" in run("table", folder, "--format", "moses").out.splitlines()
-    logs = dict(
-        line.rsplit("\t", 1) for line in run("table", folder, "--format", "fast_align").out.splitlines()
-    )
+    logs = dict(line.rsplit("\t", 1) for line in run("table", folder, "--format", "fast_align").out.splitlines())
     assert "<eps>\tthe" in logs and math.exp(float(logs["ministre\tminister"])) == pytest.approx(
         float(own[0]["prob"]), rel=1e-4
     )
@@ -144,9 +136,7 @@ def test_the_review_page(written, browser, tmp_path):
     browser.refresh()
     for button in ("export", "export-labels"):
         browser.find_element("id", button).click()
-    assert (
-        downloaded(tmp_path / "downloads" / "glossary.csv").splitlines()[1].startswith('"\'=1+1","\'=1+1",')
-    )
+    assert downloaded(tmp_path / "downloads" / "glossary.csv").splitlines()[1].startswith('"\'=1+1","\'=1+1",')
     assert (
         downloaded(tmp_path / "downloads" / "labels.tsv")
         == "source\ttarget\tlabel\n=1+1\t=1+1\taccepted\n+cmd\t+cmd\trejected\n"
@@ -159,8 +149,8 @@ def test_the_review_page(written, browser, tmp_path):
     assert len(texts(browser, "tbody tr")) == 100
     browser.find_element("css selector", "[data-sort=score]").click()
     browser.find_element("id", "search").send_keys("ete 999")
-    assert texts(browser, ".source")[:2] == ["Été 19999", "Été 19998"] and texts(browser, "#status")[
-        0
-    ].startswith("38 of 20,000")
+    assert texts(browser, ".source")[:2] == ["Été 19999", "Été 19998"] and texts(browser, "#status")[0].startswith(
+        "38 of 20,000"
+    )
     browser.find_element("id", "score").send_keys("\ue014" * 19)  # the right arrow
     assert texts(browser, "#status")[0].startswith("10 of 20,000")

@@ -27,9 +27,7 @@ def setup(backend, seed, kind, shapes, directions=(True, True), null=0.2):
         (0.01 + rng.random((listed.sum() + 1, 2)) ** 3).astype(np.float32),
         (0.05 + rng.random((2, JUMPS))).astype(np.float32),
     )
-    parameters = Parameters(
-        kind, directions, probs, np.float32([null, null / 2]), np.float32([4, 1.5]), jumps
-    )
+    parameters = Parameters(kind, directions, probs, np.float32([null, null / 2]), np.float32([4, 1.5]), jumps)
     pairs = [[rng.choice([*words, SIZE], length).tolist() for length in shape] for shape in shapes]
     aligner = backend.aligner(Ragged(listed.nonzero()[1].astype(np.int32), offsets_of(listed[:SIZE].sum(1))))
     return aligner, [side(own, SIZE) for own in zip(*pairs, strict=True)], parameters, pairs, slots
@@ -54,9 +52,7 @@ def check(backend, seed, kind, shapes, directions, agree, null=0.2):
             jumps[way, list(moves)] += list(moves.values())
         found = unpack(links.row(number))
         assert np.allclose(found[2:4], grid[:, found.source + 1, found.target + 1], atol=1e-4)
-        assert set(zip(*np.nonzero(grid[:, 1:, 1:].max(0) > 0.021), strict=True)) <= set(
-            zip(*found[:2], strict=True)
-        )
+        assert set(zip(*np.nonzero(grid[:, 1:, 1:].max(0) > 0.021), strict=True)) <= set(zip(*found[:2], strict=True))
         assert np.allclose(
             found.forward[found.forward_best], grid[0].max(0)[found.target + 1][found.forward_best], atol=1e-4
         )

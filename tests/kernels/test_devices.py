@@ -50,9 +50,9 @@ class Audit(TorchDispatchMode):
         tensors = [leaf for leaf in tree_leaves((args, result)) if isinstance(leaf, torch.Tensor)]
         self.seen.add(name)
         assert all(tensor.dtype != torch.float64 for tensor in tensors), f"{name} uses float64"
-        assert (
-            name not in ("scatter_add", "index_add", "scatter_reduce") or not args[0].is_floating_point()
-        ), f"{name} adds floats atomically"
+        assert name not in ("scatter_add", "index_add", "scatter_reduce") or not args[0].is_floating_point(), (
+            f"{name} adds floats atomically"
+        )
         assert name in ("lift_fresh", "_to_copy", "device", "to") or all(
             tensor.device == self.home or not tensor.dim() for tensor in tensors
         ), f"{name} is off the device"
@@ -105,9 +105,7 @@ def test_a_pass_of_the_aligner_never_waits(small, kind):
 
 
 def test_an_iteration_of_the_triple_model_never_waits():
-    model = LanguageModel(
-        np.zeros(3, np.int64), np.zeros(0, np.int32), np.zeros(0), np.ones((2, 1)), np.ones((2, 1))
-    )
+    model = LanguageModel(np.zeros(3, np.int64), np.zeros(0, np.int32), np.zeros(0), np.ones((2, 1)), np.ones((2, 1)))
     chunk = Chunk(
         *np.array([[0], [1]]),
         np.ones(1, np.float32),
@@ -127,9 +125,7 @@ def test_scoring_stays_on_its_device(small):
     table = small.table(), small.target.side.size
     with FakeTensorMode(shape_env=ShapeEnv(), allow_non_fake_inputs=True), Audit(META):
         cells = Cells(focused.occurrences, META)
-        evidence = spans.evidence(
-            cells, wcc.weighted_correlation_counts(wcc.DeviceTable.of(*table, META), cells)
-        )
+        evidence = spans.evidence(cells, wcc.weighted_correlation_counts(wcc.DeviceTable.of(*table, META), cells))
         assert (
             spans.proposals(
                 next(cells.buckets()),
@@ -168,9 +164,7 @@ def test_batches_are_halved_when_memory_runs_out(monkeypatch):
         "expect_rows",
         staticmethod(limited("model1", model1.expect_rows, lambda *a: a[-1] - a[-2], 20)),
     )
-    monkeypatch.setattr(
-        Aligner, "_posteriors", limited("aligner", Aligner._posteriors, lambda *a: len(a[1]), 5)
-    )
+    monkeypatch.setattr(Aligner, "_posteriors", limited("aligner", Aligner._posteriors, lambda *a: len(a[1]), 5))
     monkeypatch.setattr(spans, "propose", limited("spans", spans.propose, lambda *a: a[0].expressions, 2))
     tight = mwegpu.train(pairs, pretokenized=True, backend="torch")
     assert np.array_equal(tight.table().probs, expected.table().probs)

@@ -37,9 +37,7 @@ def test_the_index_finds_what_a_scan_finds(corpus, wanted):
         for pattern in wanted
     ]
     assert counts.tolist() == [len(found) for found in expected]
-    assert [positions.row(k).tolist() for k in range(positions.rows)] == [
-        row for found in expected for row in found
-    ]
+    assert [positions.row(k).tolist() for k in range(positions.rows)] == [row for found in expected for row in found]
 
 
 @settings(max_examples=100)

@@ -34,11 +34,7 @@ def test_it_is_the_textbook_model(backend, pairs, iterations):
     expected, expected_likelihoods = plain.model1(pairs, iterations)
     assert table == pytest.approx(expected, rel=1e-4, abs=1e-8)
     assert likelihoods[1:] == pytest.approx(expected_likelihoods[1:], rel=1e-5, abs=1e-4)
-    sums = [
-        total
-        for source, target in pairs
-        for total in [0, *(sum(expected[f, e] for f in source) for e in target)]
-    ]
+    sums = [total for source, target in pairs for total in [0, *(sum(expected[f, e] for f in source) for e in target)]]
     assert run.normalisers(1e-7).tolist() == pytest.approx([*sums, 0], rel=1e-4, abs=1e-6)
 
 
@@ -52,6 +48,4 @@ def test_a_tiny_budget_streams_shards_and_gives_the_same_table(place):
 def test_keys_are_safe_with_vocabularies_of_millions(place):
     size = 3_000_000
     pairs = [([size - 1, 5], [size - 2, 1]), ([size - 1], [size - 2]), ([5, 2_500_000], [1, 2_999_000])]
-    assert run_em(Runtime(**place).open(), pairs, 2, size)[0] == pytest.approx(
-        plain.model1(pairs, 2)[0], rel=1e-4
-    )
+    assert run_em(Runtime(**place).open(), pairs, 2, size)[0] == pytest.approx(plain.model1(pairs, 2)[0], rel=1e-4)

@@ -25,8 +25,7 @@ class Case:
         self.table = {(f, e): float(dense[f, e]) for f, e in zip(*dense.nonzero(), strict=True)}
         self.groups = offsets_of(rng.permutation([0, 1, *rng.integers(1, 7, 2)]))
         self.sources, self.targets = (
-            [rng.integers(1, SIZE, rng.integers(1, most)).tolist() for _ in range(self.groups[-1])]
-            for most in (6, 22)
+            [rng.integers(1, SIZE, rng.integers(1, most)).tolist() for _ in range(self.groups[-1])] for most in (6, 22)
         )
         self.words = [source[: rng.integers(1, 4)] for source in self.sources]
         self.target, self.nth = side(self.targets, SIZE), rng.integers(0, 5, len(self.sources)) // 4
@@ -74,26 +73,19 @@ def as_dicts(candidates, values):
         (tuple(word for word in row if word), value)
         for row, value in zip(candidates.words.tolist(), values, strict=True)
     ]
-    return [
-        dict(rows[start:stop])
-        for start, stop in zip(candidates.offsets, candidates.offsets[1:], strict=False)
-    ]
+    return [dict(rows[start:stop]) for start, stop in zip(candidates.offsets, candidates.offsets[1:], strict=False)]
 
 
 @given(seeds)
 def test_wcc_and_ncf(backend, seed):
     case = Case(backend, seed)
     expected = [
-        x
-        for row in zip(case.sources, case.targets, case.words, strict=True)
-        for x in (0, *plain.wcc(case.table, *row))
+        x for row in zip(case.sources, case.targets, case.words, strict=True) for x in (0, *plain.wcc(case.table, *row))
     ]
     assert case.batch.wcc().tolist() == pytest.approx([*expected, 0], abs=1e-5)
     for occurrences, words, values in zip(case.each(case.batch.wcc()), *case.batch.ncf(4), strict=True):
         sums = reference.ncf(occurrences)
-        assert values.tolist() == pytest.approx(
-            [*sorted(sums.values(), reverse=True), 0, 0, 0, 0][:4], abs=1e-5
-        )
+        assert values.tolist() == pytest.approx([*sorted(sums.values(), reverse=True), 0, 0, 0, 0][:4], abs=1e-5)
         assert [sums[word] for word in words] == pytest.approx(values.tolist(), abs=1e-5)
 
 
@@ -131,14 +123,11 @@ def test_matches(backend, seed, links):
     case = Case(backend, seed, links)
     shapes = [[0], [0, 0], [0, GAP, 0], [0, 0, GAP, 0], [0, GAP, 0, 0], [0, GAP, 0]] * 4
     patterns = [[word or int(case.rng.integers(1, SIZE)) for word in shape] for shape in shapes]
-    candidates = Candidates(
-        np.arange(5) * 6, np.array([row + [0] * (WIDTH - len(row)) for row in patterns], np.int32)
-    )
+    candidates = Candidates(np.arange(5) * 6, np.array([row + [0] * (WIDTH - len(row)) for row in patterns], np.int32))
     evidence = case.evidence()
     groups = case.each(evidence, case.nth)
     expected = [
-        reference.describe(groups[k // 6], pattern, MAX_GAP, evidence.shape[1])
-        for k, pattern in enumerate(patterns)
+        reference.describe(groups[k // 6], pattern, MAX_GAP, evidence.shape[1]) for k, pattern in enumerate(patterns)
     ]
     assert case.batch.matches(candidates, MAX_GAP, True).tolist() == expected
     assert case.batch.matches(candidates, MAX_GAP, False).tolist() == [row[:1] for row in expected]

@@ -24,12 +24,14 @@ SCORES = {
     "斯": (4.637337, 1.400519),
 }
 SCORES |= {"哥": (8.004633, 1.413741), "吗": (1.339204, 0.737946), "去": (2.772455, 0.937492)}
-TABLE_1 = """飞格 6.405704 0.049642 1.205121 0.172093; 飞格拉 6.493680 0.041679 1.274221 0.144659; 飞格拉斯 6.029595 0.115452 1.305795 0.117951;
-    飞格拉斯哥 6.424602 0.132251 1.327384 0.099340; 格拉 6.696666 0.004037 1.412466 0.000034; 格拉斯 6.010223 0.152283 1.408484 0.003770;
-    格拉斯哥 6.508825 0.143765 1.409798 0.003291; 格拉斯哥吗 5.474901 0.363350 1.275428 0.168565; 拉斯 5.653485 0.179738 1.406469 0.004230;
-    拉斯哥 6.437201 0.186402 1.408893 0.003962; 拉斯哥吗 5.162702 0.421181 1.241156 0.202718; 去格 4.748077 0.416089 1.175003 0.202136;
-    去格拉 5.388595 0.323654 1.254142 0.168322; 去格拉斯 5.200781 0.287627 1.290736 0.136838; 去格拉斯哥 5.761551 0.285570 1.315337 0.114904;
-    去格拉斯哥吗 5.024493 0.419577 1.219105 0.208551"""
+TABLE_1 = """飞格 6.405704 0.049642 1.205121 0.172093; 飞格拉 6.493680 0.041679 1.274221 0.144659;
+    飞格拉斯 6.029595 0.115452 1.305795 0.117951; 飞格拉斯哥 6.424602 0.132251 1.327384 0.099340;
+    格拉 6.696666 0.004037 1.412466 0.000034; 格拉斯 6.010223 0.152283 1.408484 0.003770;
+    格拉斯哥 6.508825 0.143765 1.409798 0.003291; 格拉斯哥吗 5.474901 0.363350 1.275428 0.168565;
+    拉斯 5.653485 0.179738 1.406469 0.004230; 拉斯哥 6.437201 0.186402 1.408893 0.003962;
+    拉斯哥吗 5.162702 0.421181 1.241156 0.202718; 去格 4.748077 0.416089 1.175003 0.202136;
+    去格拉 5.388595 0.323654 1.254142 0.168322; 去格拉斯 5.200781 0.287627 1.290736 0.136838;
+    去格拉斯哥 5.761551 0.285570 1.315337 0.114904; 去格拉斯哥吗 5.024493 0.419577 1.219105 0.208551"""
 
 
 def test_table_1_of_chen_and_du():
@@ -60,13 +62,10 @@ def test_local_bests_agree_with_the_definition(pairs):
         joint = Counter(other for sentence in sentences for other in set(sentence))
         chance = {other: len(sentences) * counts[other] / len(pairs) for other in joint}
         single = {
-            t: (n - chance[t]) / math.sqrt(n) if measure > 1 else math.log(n / chance[t])
-            for t, n in joint.items()
+            t: (n - chance[t]) / math.sqrt(n) if measure > 1 else math.log(n / chance[t]) for t, n in joint.items()
         }
         grams = {s[a:b] for s in sentences for a in range(len(s)) for b in range(a + 2, len(s) + 1)}
-        values = {
-            gram: local_bests.measures(np.array([single[t] for t in gram]), 0, len(gram)) for gram in grams
-        }
+        values = {gram: local_bests.measures(np.array([single[t] for t in gram]), 0, len(gram)) for gram in grams}
         score = {gram: value[measure % 2] for gram, value in values.items()}
         best = [
             values[gram][0]
@@ -76,24 +75,20 @@ def test_local_bests_agree_with_the_definition(pairs):
             and all(score[other] <= score[gram] + 1e-9 for other in grams & {gram[1:], gram[:-1]})
         ]
         chosen = [
-            values[tuple(target.side.tokens[at : at + length])][0]
-            for at, length, _ in found[word, measure]
-            if length
+            values[tuple(target.side.tokens[at : at + length])][0] for at, length, _ in found[word, measure] if length
         ]
         assert chosen == pytest.approx(sorted(best, reverse=True)[:3])
 
 
 def test_longer_units_are_preferred():
-    assert prefer_longer(
-        np.array([[[2, 3, 0, 0, 0, 0], [1, 2, 3, 0, 0, 0], [1, 3, 0, 0, 0, 0]]])
-    ).tolist() == [[False, True, True]]
+    assert prefer_longer(np.array([[[2, 3, 0, 0, 0, 0], [1, 2, 3, 0, 0, 0], [1, 3, 0, 0, 0, 0]]])).tolist() == [
+        [False, True, True]
+    ]
 
 
 def test_units(run, folder):
     rows = run("lexicon", "units", folder, "--reverse", "--level", 4).rows
-    assert list(rows[0])[:4] == ["source", "rank", "target", "score"] and {row["level"] for row in rows} == {
-        "4"
-    }
+    assert list(rows[0])[:4] == ["source", "rank", "target", "score"] and {row["level"] for row in rows} == {"4"}
     rows = run("lexicon", "units", folder, "--reverse", "--min-count", 5).rows
     assert {"climate": "changement climatique", "bathroom": "salle de bain"}.items() <= {
         row["source"]: row["target"] for row in rows if row["rank"] == "1"
@@ -121,23 +116,17 @@ def documents(run):
     for topic in [pairs[:8], pairs[8:14], pairs[14:20], pairs[20:26], pairs[56:61], pairs[66:71]] * 5:
         shared, *others = rng.sample(topic, 5)
         sides = [
-            " ".join(
-                pair[side] for pair in [shared, *others[2 * side : 2 * side + 2], rng.choice(pairs[76:])]
-            )
+            " ".join(pair[side] for pair in [shared, *others[2 * side : 2 * side + 2], rng.choice(pairs[76:])])
             for side in (0, 1)
         ]
         records.append({"fr": sides[0], "en": sides[1], "title": ""})
-    Path("docs.jsonl").write_text(
-        "".join(json.dumps(record) + "\n" for record in [*records, {"fr": "seul", "en": ""}])
-    )
+    Path("docs.jsonl").write_text("".join(json.dumps(record) + "\n" for record in [*records, {"fr": "seul", "en": ""}]))
     return records
 
 
 def test_comparable(run, documents):
     Path("terms").write_text("changement climatique\n\nsalle de bain\nzorglub\n", "utf-8")
-    ran = run(
-        "lexicon", "comparable", "docs.jsonl", "--columns", "title+fr,en", "--from", "terms", "--top", 1
-    )
+    ran = run("lexicon", "comparable", "docs.jsonl", "--columns", "title+fr,en", "--from", "terms", "--top", 1)
     assert [row["target"] for row in ran.rows] == [
         "climate change",
         "",
@@ -156,19 +145,13 @@ def test_comparable(run, documents):
         for number, record in enumerate(documents[: 30 - (language == "en")]):
             Path(language, f"{number}.txt").write_text(record[language], "utf-8")
     ran = run("lexicon", "comparable", "fr", "en", "--from", "terms", "--top", 1)
-    assert (
-        ran.rows[0]["target"] == "climate change"
-        and f"1 without a partner ({Path('fr', '29.txt')}" in ran.err
-    )
+    assert ran.rows[0]["target"] == "climate change" and f"1 without a partner ({Path('fr', '29.txt')}" in ran.err
     for columns in ("fr,de", "fr+x,en"):
         run("lexicon", "comparable", "docs.jsonl", "--columns", columns).refused("--columns")
 
 
 def test_fragments_are_a_corpus(run, documents, folder):
-    assert (
-        run("lexicon", "fragments", "docs.jsonl", "--model", folder, "--min-score", 0.75, "-o", "found").code
-        == 0
-    )
+    assert run("lexicon", "fragments", "docs.jsonl", "--model", folder, "--min-score", 0.75, "-o", "found").code == 0
     found = [tuple(line.split(" ||| ")) for line in Path("found").read_text("utf-8").splitlines()]
     assert len(found) >= 25 and sum(pair in sample_pairs() for pair in found) >= 0.8 * len(found)
     assert run("train", "found", "-o", "m", "--model", "ibm1").code == 0
@@ -273,8 +256,7 @@ def test_gender(run):
     ]
     Path("fr").write_text(
         "".join(
-            f"{k}\t{form}\t_\t{tag}\t_\t{features}\t0\tdep\t_\t_\n"
-            for k, (form, tag, features) in enumerate(words, 1)
+            f"{k}\t{form}\t_\t{tag}\t_\t{features}\t0\tdep\t_\t_\n" for k, (form, tag, features) in enumerate(words, 1)
         )
     )
     assert [row[:2] for row in lexicon.gender(["fr"], "fr")] == [("maison", "f")]
@@ -290,9 +272,7 @@ def test_idioms(run):
     }
     for name, content in texts.items():
         Path(name).write_text(content)
-    marked, clean, _ = run(
-        "evaluate", "idioms", "source", "output", "reference", "--glossary", "glossary"
-    ).rows
+    marked, clean, _ = run("evaluate", "idioms", "source", "output", "reference", "--glossary", "glossary").rows
     assert (
         marked["count"],
         marked["glossary_in_output"],
@@ -300,6 +280,4 @@ def test_idioms(run):
         clean["bleu"],
     ) == ("2", "50.00", "100.00", "100.00")
     assert float(marked["bleu"]) < 40
-    run("evaluate", "idioms", "source", "glossary", "reference", "--glossary", "glossary").refused(
-        "glossary, line 2"
-    )
+    run("evaluate", "idioms", "source", "glossary", "reference", "--glossary", "glossary").refused("glossary, line 2")

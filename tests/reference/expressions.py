@@ -42,19 +42,13 @@ def subsequences(occurrences, words, needs, most, max_gap):
     wf, support = defaultdict(float), Counter()
     for target, shares in occurrences:
         chosen = [word in words for word in target]
-        marked = [
-            j
-            for j, word in enumerate(target)
-            if chosen[j] or sum(chosen[max(j - 1, 0) : j + 2]) >= needs[word]
-        ]
+        marked = [j for j, word in enumerate(target) if chosen[j] or sum(chosen[max(j - 1, 0) : j + 2]) >= needs[word]]
         marked = sorted(sorted(marked, key=lambda j: -shares[j])[:most])
         weights, forms = defaultdict(float), set()
         for size in range(1, len(marked) + 1):
             for picked in combinations(marked, size):
                 sequence = tuple(target[j] for j in picked)
-                weights[sequence] = max(
-                    weights[sequence], math.prod(1 - shares[j] for j in marked if j not in picked)
-                )
+                weights[sequence] = max(weights[sequence], math.prod(1 - shares[j] for j in marked if j not in picked))
                 gaps = [k for k in range(1, size) if picked[k] > picked[k - 1] + 1]
                 if not gaps:
                     forms.add(sequence)
@@ -75,20 +69,12 @@ def _proposals(logits, max_gap):
     start, stop = max(spans, key=lambda span: sum(logits[span[0] : span[1]]))
     stop = min(stop, start + 12)
     moves = range(-REACH, REACH + 1)
-    found = [
-        list(range(start + a, stop + b)) for a in moves for b in moves if 0 <= start + a < stop + b <= size
-    ]
-    across = [
-        j
-        for j in range(size)
-        if logits[j] > 0 and (1 <= start - 1 - j <= max_gap or 1 <= j - stop <= max_gap)
-    ]
+    found = [list(range(start + a, stop + b)) for a in moves for b in moves if 0 <= start + a < stop + b <= size]
+    across = [j for j in range(size) if logits[j] > 0 and (1 <= start - 1 - j <= max_gap or 1 <= j - stop <= max_gap)]
     if across:
         other = max(across, key=logits.__getitem__)
         part = [
-            j
-            for j in (other - 1, other, other + 1)
-            if 0 <= j < size and logits[j] > 0 and j not in (start - 1, stop)
+            j for j in (other - 1, other, other + 1) if 0 <= j < size and logits[j] > 0 and j not in (start - 1, stop)
         ]
         both = sorted([*part, *range(start, stop)])
         found += [both, list(range(both[0], both[-1] + 1))]
@@ -105,9 +91,7 @@ def spans(occurrences, max_gap, gap_support):
         weights = [int(WEIGHT[min(max(scores) - score, len(WEIGHT) - 1)]) for score in scores]
         for positions, weight in zip(proposals, weights, strict=True):
             span = tuple(
-                word
-                for j in positions
-                for word in [GAP] * (j > positions[0] and j - 1 not in positions) + [target[j]]
+                word for j in positions for word in [GAP] * (j > positions[0] and j - 1 not in positions) + [target[j]]
             )
             if vote := weight * VOTE // sum(weights):
                 votes[span] += vote

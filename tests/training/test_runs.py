@@ -50,9 +50,10 @@ def test_resuming_after_any_iteration_gives_the_same_bytes(tmp_path, monkeypatch
     for _ in range(2):  # the second time, it is finished already
         train("broken", resume=True)
     assert steps == ["ibm1 forward"] * 2 + ["ibm1 reverse"] * 2 + [kind] * 3
-    assert folder_bytes(tmp_path / "broken") == folder_bytes(tmp_path / "whole") and sorted(
-        os.listdir(tmp_path)
-    ) == ["broken", "whole"]
+    assert folder_bytes(tmp_path / "broken") == folder_bytes(tmp_path / "whole") and sorted(os.listdir(tmp_path)) == [
+        "broken",
+        "whole",
+    ]
 
 
 def test_resuming_refuses_what_has_changed(run, tmp_path, monkeypatch):
@@ -207,6 +208,5 @@ def test_a_dead_rank_or_bad_input_stops_the_others(run, tmp_path):
     assert code == 2 and "lost touch" in message and "Traceback" not in message
     assert "resuming" in run(*arguments, "m").err
     assert [
-        (code, "missing: no such file" in err)
-        for _, err, code in finish(ranks(2, "train", "missing", "-o", "n"))
+        (code, "missing: no such file" in err) for _, err, code in finish(ranks(2, "train", "missing", "-o", "n"))
     ] == [(2, True)] * 2

@@ -22,9 +22,7 @@ def test_models_of_every_format_version_open(version):
         "0-0 1-1 2-2 3-3 4-4"
     ] and len(model.align()) == 14
     assert (
-        triples.load(STORED / f"format-{version}" / "triples")
-        .translate("prendre", "VO", "décision")[0]
-        .target_head
+        triples.load(STORED / f"format-{version}" / "triples").translate("prendre", "VO", "décision")[0].target_head
         == "make"
     )
 
@@ -32,9 +30,7 @@ def test_models_of_every_format_version_open(version):
 @pytest.mark.parametrize("damage", ["flip", "truncate", "remove", "manifest", "edit"])
 def test_a_damaged_model_is_refused(run, folder, tmp_path, damage):
     shutil.copytree(folder, tmp_path / "m")
-    file = next(
-        (tmp_path / "m").glob("manifest.json" if damage in ("manifest", "edit") else "target.tokens.*")
-    )
+    file = next((tmp_path / "m").glob("manifest.json" if damage in ("manifest", "edit") else "target.tokens.*"))
     data = file.read_bytes()
     file.write_bytes(
         {"flip": data[:-9] + b"\x7f" + data[-8:], "edit": data.replace(b'"hmm"', b'"ibm1"')}.get(
@@ -49,9 +45,7 @@ def test_a_damaged_model_is_refused(run, folder, tmp_path, damage):
 
 def test_a_newer_model_is_refused(run, folder, tmp_path):
     manifest = shutil.copytree(folder, tmp_path / "m") / "manifest.json"
-    manifest.write_text(
-        json.dumps(json.loads(manifest.read_bytes()) | {"format_version": store.FORMAT_VERSION + 1})
-    )
+    manifest.write_text(json.dumps(json.loads(manifest.read_bytes()) | {"format_version": store.FORMAT_VERSION + 1}))
     run("translate", "m", "x").refused("newer", "upgrade")
 
 

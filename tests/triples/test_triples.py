@@ -64,8 +64,7 @@ def test_raw_text_goes_through_a_spacy_pipeline(run):
     )
     spacy.util.fix_random_seed(0)
     optimizer = (
-        pipeline.get_pipe("parser").initialize(lambda: [example] * 40, nlp=pipeline)
-        or pipeline.create_optimizer()
+        pipeline.get_pipe("parser").initialize(lambda: [example] * 40, nlp=pipeline) or pipeline.create_optimizer()
     )
     for _ in range(30):
         pipeline.update([example], sgd=optimizer)
@@ -85,9 +84,7 @@ def test_em_and_translation_agree_with_the_plain_loops(place, seed, smoothing):
     corpora = [
         Counter(
             {
-                (f"{p}{rng.randrange(7)}", rng.choice(["VO", "AN"]), f"{p}{rng.randrange(7)}"): rng.randint(
-                    1, 9
-                )
+                (f"{p}{rng.randrange(7)}", rng.choice(["VO", "AN"]), f"{p}{rng.randrange(7)}"): rng.randint(1, 9)
                 for _ in range(25)
             }
         )
@@ -102,9 +99,7 @@ def test_em_and_translation_agree_with_the_plain_loops(place, seed, smoothing):
             model.dictionary(bool(reverse)),
             [model.databases[side].vocabulary for side in (reverse, 1 - reverse)],
         )
-        keys = [
-            (names[0][c], names[1][e]) for c, e in zip(owners(entries.offsets), entries.values, strict=True)
-        ]
+        keys = [(names[0][c], names[1][e]) for c, e in zip(owners(entries.offsets), entries.values, strict=True)]
         tables = [
             dict(zip(keys, own.tolist(), strict=True))
             for own in model.arrays["reverse.tables" if reverse else "forward.tables"]
@@ -134,20 +129,13 @@ def test_words_with_thousands_of_translations():
 
 
 def test_the_commands(run):
-    assert (
-        run("triples", "train", *write_inputs(), "-o", "m", "--src-lang", "fr", "--tgt-lang", "en").code == 0
-    )
+    assert run("triples", "train", *write_inputs(), "-o", "m", "--src-lang", "fr", "--tgt-lang", "en").code == 0
     firsts = [
-        run("triples", "translate", "m", "Prendre", "vo", "décision", "--method", method).rows[0][
-            "target_head"
-        ]
+        run("triples", "translate", "m", "Prendre", "vo", "décision", "--method", method).rows[0]["target_head"]
         for method in ("frequency", "lm", "similarity", "em")
     ]
     assert firsts == ["take", "make", "make", "make"]
-    assert (
-        run("triples", "translate", "m", "rain", "AN", "heavy", "--reverse").rows[0]["target_dependent"]
-        == "fort"
-    )
+    assert run("triples", "translate", "m", "rain", "AN", "heavy", "--reverse").rows[0]["target_dependent"] == "fort"
     for content in (
         "pluie\tAN\tfort\nx\tAN\tfort\npluie\tSV\tfort\n",
         "head;relation;dependent;count\r\npluie;AN;fort;2\r\nx;AN;fort;1\r\npluie;SV;fort;1",
@@ -164,10 +152,8 @@ def test_the_commands(run):
     )
     assert loose["prendre décision"] == "make decision" and strict.items() < loose.items()
     assert run("triples", "collocations", "m", "-o", "a.tbx").code == 0
-    Path("gold").write_text(
-        "pluie\tAN\tfort\train\theavy\ncafé\tAN\tfort\tcoffee\tblack\nx\tVO\ty\tz\tw\n", "utf-8"
-    )
-    assert [list(row.values()) for row in run("evaluate", "triples", "m", "gold").rows][0] == [
+    Path("gold").write_text("pluie\tAN\tfort\train\theavy\ncafé\tAN\tfort\tcoffee\tblack\nx\tVO\ty\tz\tw\n", "utf-8")
+    assert list(run("evaluate", "triples", "m", "gold").rows[0].values()) == [
         "AN",
         "2",
         "100.00",

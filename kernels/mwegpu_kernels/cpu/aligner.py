@@ -27,7 +27,7 @@ from ..arrays import Array, Ragged, Side, concatenate, offsets_of, slices
 from ..backend import Resources
 from ..host import text
 from ..host.tables import find
-from ..jit import atomic_add, count_bits, jit, leaf, prefetch, unsigned
+from ..jit import atomic_add, count_bits, jit, leaf, prefetch, signed, unsigned
 from ..threads import run_all
 from . import diagonal, hmm
 from .lanes import LANES, load, splat, store
@@ -76,7 +76,7 @@ class Aligner:
             *target[:2],
             pairs,
             *self._lookup,
-            *parameters,
+            *parameters,  # type: ignore[arg-type]
             mode,
             counts,
             sums,
@@ -121,11 +121,7 @@ def _fill_bitmaps(words: Array, offsets: Array, rows: Array, bitmaps: Array) -> 
         slot = offsets[row]
         for block in range(rows[row + 1] - rows[row]):
             entry = slot << 32
-            while (
-                rows[row] + block + 1 < rows[row + 1]
-                and slot < offsets[row + 1]
-                and words[slot] >> 5 == block
-            ):
+            while rows[row] + block + 1 < rows[row + 1] and slot < offsets[row + 1] and words[slot] >> 5 == block:
                 entry, slot = entry | 1 << (words[slot] & 31), slot + 1
             bitmaps[rows[row] + block] = entry
 
@@ -157,7 +153,7 @@ def _find_slots(
                 for line in range(4):
                     prefetch(bitmaps, ahead + 8 * line)
                 for j in range(filled):
-                    word = np.int64(target[unsigned(first + j)])
+                    word = signed(target[unsigned(first + j)])
                     if start + (word >> 5) < last:
                         entry, bit = bitmaps[unsigned(start + (word >> 5))], 1 << (word & 31)
                         slot = (entry >> 32) + count_bits(entry & (bit - 1))
@@ -203,13 +199,13 @@ def _count(
         listed[unsigned(used)] = at
         used += max(forward[at], reverse[at]) >= SMALLEST_COUNT
     for k in range(used):
-        prefetch(counts, 2 * np.int64(slots[unsigned(listed[min(k + 12, used - 1)])]))
+        prefetch(counts, 2 * signed(slots[unsigned(listed[min(k + 12, used - 1)])]))
         cell = unsigned(listed[k])
-        slot = 2 * np.int64(slots[cell])
+        slot = 2 * signed(slots[cell])
         if forward[cell] >= SMALLEST_COUNT:
-            atomic_add(counts, slot, np.int64(forward[cell] * np.float32(COUNT)))
+            atomic_add(counts, slot, signed(forward[cell] * np.float32(COUNT)))
         if reverse[cell] >= SMALLEST_COUNT:
-            atomic_add(counts, slot + 1, np.int64(reverse[cell] * np.float32(COUNT)))
+            atomic_add(counts, slot + 1, signed(reverse[cell] * np.float32(COUNT)))
 
 
 @leaf
@@ -220,9 +216,8 @@ def _likeliest(
     for j in range(1, steps + 1):
         highest = -1
         for i in range(states + 1):
-            value = np.int64(
-                cells[unsigned((i * state_stride + j * step_stride) * LANES + lane)] * np.float32(POSTERIOR)
-                + 0.5
+            value = signed(
+                cells[unsigned((i * state_stride + j * step_stride) * LANES + lane)] * np.float32(POSTERIOR) + 0.5
             )
             if value > highest:
                 highest, best[j] = value, i
@@ -244,12 +239,8 @@ def _list_links(
         for j in range(1, m + 1):
             at = unsigned((i * width + j) * LANES + lane)
             if max(forward[at], reverse[at]) >= SMALLEST_POSTERIOR or best[0, j] == i or best[1, i] == j:
-                first = 2 * min(np.int64(forward[at] * np.float32(POSTERIOR) + 0.5), POSTERIOR) + (
-                    best[0, j] == i
-                )
-                second = 2 * min(np.int64(reverse[at] * np.float32(POSTERIOR) + 0.5), POSTERIOR) + (
-                    best[1, i] == j
-                )
+                first = 2 * min(signed(forward[at] * np.float32(POSTERIOR) + 0.5), POSTERIOR) + (best[0, j] == i)
+                second = 2 * min(signed(reverse[at] * np.float32(POSTERIOR) + 0.5), POSTERIOR) + (best[1, i] == j)
                 links[used] = (i - 1) << 48 | (j - 1) << 32 | first << 16 | second
                 used += 1
     return used
@@ -302,9 +293,7 @@ def _align(
             lengths[0, lane] = source_offsets[pair + 1] - source_offsets[pair] - 1
             lengths[1, lane] = target_offsets[pair + 1] - target_offsets[pair] - 1
             height, width = max(height, lengths[0, lane] + 1), max(width, lengths[1, lane] + 1)
-        _find_slots(
-            source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots
-        )
+        _find_slots(source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots)
         _emissions(slots, height * width * LANES, probs, forward, reverse)
 
         for side in range(2):
@@ -358,19 +347,15 @@ def _align(
                 )
             for lane in range(lanes):
                 scores[start + lane, side] = likelihood[lane]
-                sums[side, LIKELIHOOD] += np.int64(likelihood[lane] * COUNT)
+                sums[side, LIKELIHOOD] += signed(likelihood[lane] * COUNT)
                 for column in range(SUMS):
-                    sums[side, column] += np.int64(lane_sums[column * LANES + lane] * np.float32(COUNT))
+                    sums[side, column] += signed(lane_sums[column * LANES + lane] * np.float32(COUNT))
 
         if mode != _DECODING:
-            _count(
-                slots, height, width, forward, reverse, mode == _AGREEING, scratch[0].view(np.int32), counts
-            )
+            _count(slots, height, width, forward, reverse, mode == _AGREEING, scratch[0].view(np.int32), counts)
             continue
         for lane in range(lanes):
             n, m = lengths[0, lane], lengths[1, lane]
-            _likeliest(forward, width, np.int64(1), n, m, lane, best[0])
-            _likeliest(reverse, np.int64(1), width, m, n, lane, best[1])
-            ends[start + lane + 1] = _list_links(
-                n, m, width, lane, forward, reverse, best, links, ends[start + lane]
-            )
+            _likeliest(forward, width, signed(1), n, m, lane, best[0])
+            _likeliest(reverse, signed(1), width, m, n, lane, best[1])
+            ends[start + lane + 1] = _list_links(n, m, width, lane, forward, reverse, best, links, ends[start + lane])

@@ -38,9 +38,7 @@ def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 
 def _load(_context: Any, array: Any, index: Any) -> Any:
-    return _LANES(array, types.int64), lambda c, builder, s, args: builder.load(
-        _pointer(c, builder, s, args), align=4
-    )
+    return _LANES(array, types.int64), lambda c, builder, s, args: builder.load(_pointer(c, builder, s, args), align=4)
 
 
 def _store(_context: Any, array: Any, index: Any, value: Any) -> Any:
@@ -61,9 +59,7 @@ def _splat(_context: Any, value: Any) -> Any:
 def _fma(_context: Any, first: Any, second: Any, third: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f32"), args
-        )
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f32"), args)
 
     return _LANES(_LANES, _LANES, _LANES), generate
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import GAP, NULL, WIDTH, Array, Candidates
 from ..host.hashing import capacity, extend, intern
 from ..host.suffixes import close_gap, compare, part_end
-from ..jit import jit, leaf, unsigned
+from ..jit import jit, leaf, signed, unsigned
 from ..scoring import (
     AFTER,
     BEFORE,
@@ -52,13 +52,13 @@ def _describe(state: Array, k: int, sums: Array, evidence: Array, out: Array, ro
         inside, weakest = 0, 255
         for at in range(unsigned(start), unsigned(opens)):
             inside, weakest = (
-                inside + np.int64(evidence[at, channel]),
-                min(weakest, np.int64(evidence[at, channel])),
+                inside + signed(evidence[at, channel]),
+                min(weakest, signed(evidence[at, channel])),
             )
         for at in range(unsigned(closes), unsigned(stop)):
             inside, weakest = (
-                inside + np.int64(evidence[at, channel]),
-                min(weakest, np.int64(evidence[at, channel])),
+                inside + signed(evidence[at, channel]),
+                min(weakest, signed(evidence[at, channel])),
             )
         column = CHANNELS_AT + PER_CHANNEL * channel
         out[row, unsigned(column + INSIDE)] += inside
@@ -121,7 +121,7 @@ def _tally(
         for row in range(groups[group], groups[group + 1]):
             found = 0
             for start in range(offsets[row] + 1, offsets[row + 1]):
-                link = np.int64(heads[unsigned(tokens[unsigned(start)])])
+                link = signed(heads[unsigned(tokens[unsigned(start)])])
                 while link:
                     k = link - 1
                     link, begin, split, end = (
@@ -153,7 +153,7 @@ def _tally(
             for channel in range(channels):
                 total = 0
                 for cell in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):
-                    total += np.int64(evidence[cell, channel])
+                    total += signed(evidence[cell, channel])
                 sums[channel] = total
             for visit in range(found):
                 k = touched[visit]
@@ -163,7 +163,7 @@ def _tally(
                 out[first + k, HITS] += 1
                 if channels:
                     _describe(state, k, sums, evidence, out, first + k)
-                    filler = np.int64(0)
+                    filler = signed(0)
                     for at in range(state[k, _OPEN], state[k, _CLOSE]):
                         filler = extend(filler, tokens[at] + 0)
                     contexts[k, hit, _LEFT], contexts[k, hit, _RIGHT] = (
@@ -176,10 +176,8 @@ def _tally(
             if not channels:
                 continue
             row, hits = first + k, out[first + k, HITS] + 0
-            out[row, LEFT_WORD], out[row, LEFT_SAME] = _commonest(contexts, k, np.int64(_LEFT), hits, dense)
-            out[row, RIGHT_WORD], out[row, RIGHT_SAME] = _commonest(
-                contexts, k, np.int64(_RIGHT), hits, dense
-            )
+            out[row, LEFT_WORD], out[row, LEFT_SAME] = _commonest(contexts, k, signed(_LEFT), hits, dense)
+            out[row, RIGHT_WORD], out[row, RIGHT_SAME] = _commonest(contexts, k, signed(_RIGHT), hits, dense)
             if state[k, _END] > state[k, _SPLIT]:
                 room, used = capacity(hits), 0
                 for slot in range(room):
@@ -187,4 +185,4 @@ def _tally(
                 for hit in range(hits):
                     contexts[k, hit, _FILLER] = 1 + intern(slots, room, keys, used, contexts[k, hit, _FILLER])
                     used = max(used, contexts[k, hit, _FILLER])
-                out[row, FILLER_SAME] = _commonest(contexts, k, np.int64(_FILLER), hits, dense)[1]
+                out[row, FILLER_SAME] = _commonest(contexts, k, signed(_FILLER), hits, dense)[1]

@@ -42,17 +42,13 @@ class Model1:
         words = resources.empty(room[-1], np.int32)
         self._each(_columns, room, lengths, words)
         offsets = offsets_of(lengths)
-        self._table = Table(
-            offsets, resources.empty(offsets[-1], np.int32), resources.empty(offsets[-1], np.float32)
-        )
+        self._table = Table(offsets, resources.empty(offsets[-1], np.int32), resources.empty(offsets[-1], np.float32))
         for first, last in self._tasks:
-            self._table.words[offsets[first] : offsets[last]] = words[room[first] :][
-                : offsets[last] - offsets[first]
-            ]
+            self._table.words[offsets[first] : offsets[last]] = words[room[first] :][: offsets[last] - offsets[first]]
         del words
         self._table.probs.fill(1 / (generated.size - 1))
 
-    def _each(self, kernel: Callable[..., None], *arrays: Array | float) -> None:
+    def _each(self, kernel: Callable[..., None], *arrays: Array | float | np.float32) -> None:
         run_all(lambda task: kernel(*self._walk, *task, *arrays), self._tasks, self._threads)
 
     def expect(self) -> tuple[Array, float]:
@@ -234,6 +230,4 @@ def _normalisers(
         for k in range(starts[word], starts[word + 1]):
             _fetch(tokens, offsets, pairs, k)
             repeated = k > starts[word] and pairs[k] == pairs[k - 1]
-            sums[k] = (
-                sums[k - 1] if repeated else _sum(tokens, offsets[pairs[k]] + 1, offsets[pairs[k] + 1], dense)
-            )
+            sums[k] = sums[k - 1] if repeated else _sum(tokens, offsets[pairs[k]] + 1, offsets[pairs[k] + 1], dense)

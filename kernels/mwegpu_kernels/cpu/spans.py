@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import GAP, MAX_WORDS, WIDTH, Array, Candidates
 from ..host.hashing import capacity, extend, intern
-from ..jit import jit, leaf, unsigned
+from ..jit import jit, leaf, signed, unsigned
 from ..scoring import (
     CLAIMED,
     FIRM,
@@ -73,11 +73,11 @@ def _add(
 ) -> int:
     if stop - start - (closes - opens) > MAX_WORDS:
         return used
-    key = np.int64(0)
+    key = signed(0)
     for at in range(start, opens):
         key = extend(key, tokens[unsigned(at)] + 0)
     if closes > opens:
-        key = extend(key, np.int64(GAP))
+        key = extend(key, signed(GAP))
     for at in range(closes, stop):
         key = extend(key, tokens[unsigned(at)] + 0)
     out[used, _START], out[used, _OPEN], out[used, _CLOSE], out[used, _STOP] = start, opens, closes, stop
@@ -87,9 +87,7 @@ def _add(
 
 
 @leaf
-def _proposals(
-    tokens: Array, evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array
-) -> int:
+def _proposals(tokens: Array, evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array) -> int:
     """Those of the sentence in the cells from `first` to `end`; their number."""
     sums[0] = lowest = total = 0
     low, start, stop, best = first, first, first, -(1 << 40)
@@ -101,7 +99,7 @@ def _proposals(
         if total - lowest > best:
             best, start, stop = total - lowest, low, at + 1
     stop = min(stop, start + MAX_WORDS)
-    used = np.int64(0)
+    used = signed(0)
     for left in range(max(start - REACH, first), start + REACH + 1):
         for right in range(max(stop - REACH, left + 1), min(stop + REACH, end) + 1):
             used = _add(tokens, sums, first, left, right, right, right, out, used)
@@ -112,15 +110,9 @@ def _proposals(
             other, strongest = at, LOGIT[evidence[at, MEMBERSHIP]]
     if other >= 0:
         left = other - (other > first and other - 1 != stop and LOGIT[evidence[other - 1, MEMBERSHIP]] > 0)
-        right = (
-            other
-            + 1
-            + (other + 1 < end and other + 2 != start and LOGIT[evidence[other + 1, MEMBERSHIP]] > 0)
-        )
+        right = other + 1 + (other + 1 < end and other + 2 != start and LOGIT[evidence[other + 1, MEMBERSHIP]] > 0)
         outer_start, outer_stop = min(start, left), max(stop, right)
-        used = _add(
-            tokens, sums, first, outer_start, min(stop, right), max(start, left), outer_stop, out, used
-        )
+        used = _add(tokens, sums, first, outer_start, min(stop, right), max(start, left), outer_stop, out, used)
         used = _add(tokens, sums, first, outer_start, outer_stop, outer_stop, outer_stop, out, used)
     return used
 
@@ -164,7 +156,7 @@ def _vote(
                 proposals[k, _SCORE] = WEIGHT[min(best - proposals[k, _SCORE], len(WEIGHT) - 1)]
                 total += proposals[k, _SCORE]
             for k in range(count):
-                vote = np.int64(unsigned(proposals[k, _SCORE] * VOTE) // unsigned(total))
+                vote = signed(unsigned(proposals[k, _SCORE] * VOTE) // unsigned(total))
                 if not vote:
                     continue
                 entry = intern(slots, size, keys, used, proposals[k, _KEY])

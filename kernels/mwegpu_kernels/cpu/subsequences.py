@@ -18,9 +18,7 @@ from ..scoring import ONE, Occurrences, Sequences
 _WF, _SUPPORT = range(2)
 
 
-def weigh(
-    occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array, max_gap: int
-) -> Sequences:
+def weigh(occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
     target, groups = occurrences.target, occurrences.groups
     places = np.zeros((len(target.offsets) - 1, marked.max(initial=1)), np.int64)
     sizes = np.zeros(len(places), np.int64)
@@ -50,16 +48,16 @@ def _mark(
     places: Array,
     sizes: Array,
 ) -> None:
-    """The cells of candidate words and of the words that are recovered beside them; of too many, those of highest wcc."""
+    """The cells of candidate words and of the words that are recovered beside them; of too many, those of
+    highest wcc.
+    """
     for group in range(len(groups) - 1):
         for k in range(words.shape[1]):
             flags[words[group, k]] = words[group, k] != NULL
         for row in range(groups[group], groups[group + 1]):
             size = 0
             for at in range(offsets[row] + 1, offsets[row + 1]):
-                if not (
-                    flags[tokens[at]] or flags[tokens[at - 1]] + flags[tokens[at + 1]] >= needs[tokens[at]]
-                ):
+                if not (flags[tokens[at]] or flags[tokens[at - 1]] + flags[tokens[at + 1]] >= needs[tokens[at]]):
                     continue
                 if size == marked[group]:
                     weakest = 0

@@ -29,9 +29,7 @@ def normalized_correlation_frequencies(occurrences: Occurrences, wcc: Array, top
     target = occurrences.target
     words = np.zeros((len(occurrences.groups) - 1, top), np.int32)
     sums = np.zeros(words.shape, np.int64)
-    _top_words(
-        target.offsets[occurrences.groups], target.tokens, wcc, np.zeros(target.size, np.int64), words, sums
-    )
+    _top_words(target.offsets[occurrences.groups], target.tokens, wcc, np.zeros(target.size, np.int64), words, sums)
     return words, sums / ONE
 
 
@@ -72,9 +70,7 @@ def _add_rows(
 
 
 @leaf
-def _normalise(
-    word_offsets: Array, source_lengths: Array, offsets: Array, normalisers: Array, out: Array
-) -> None:
+def _normalise(word_offsets: Array, source_lengths: Array, offsets: Array, normalisers: Array, out: Array) -> None:
     for row in range(len(source_lengths)):
         inside = np.float32(SMOOTHING * (word_offsets[row + 1] - word_offsets[row]))
         total = np.float32(SMOOTHING * source_lengths[row])
@@ -96,8 +92,7 @@ def _top_words(bounds: Array, tokens: Array, wcc: Array, dense: Array, words: Ar
                 continue
             place = top
             while place and (
-                total > sums[row, place - 1]
-                or (total == sums[row, place - 1] and word < words[row, place - 1])
+                total > sums[row, place - 1] or (total == sums[row, place - 1] and word < words[row, place - 1])
             ):
                 place -= 1
                 if place + 1 < top:

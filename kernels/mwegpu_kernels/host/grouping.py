@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NULL, Array, Ragged, Side
-from ..jit import jit, leaf
+from ..jit import jit, leaf, signed
 from .hashing import extend
 
-PAIR, SOURCE, SOURCE_LENGTH, TARGET, TARGET_LENGTH, ENTRY = range(
-    6
-)  # columns of a match; positions count from 0
+PAIR, SOURCE, SOURCE_LENGTH, TARGET, TARGET_LENGTH, ENTRY = range(6)  # columns of a match; positions count from 0
 
 
 class Dictionary(NamedTuple):
@@ -36,7 +34,10 @@ def detect(source: Side, target: Side, links: Ragged, dictionary: Dictionary, lo
 
 
 def select(matches: Array, links: Ragged) -> Array:
-    """Greedily, best entry first. One whose words are all linked to exactly one word covers them, but is not grouped."""
+    """Greedily, best entry first.
+
+    One whose words are all linked to exactly one word covers them, but is not grouped.
+    """
     matches = matches[np.lexsort((matches[:, ENTRY], matches[:, PAIR]))]
     chosen = np.zeros(len(matches), np.bool_)
     _select(matches, *links, np.full((2, 2**15), -1, np.int64), np.zeros((2, 2**15), np.int64), chosen)
@@ -62,7 +63,7 @@ def _detect(
     for pair in range(len(source_offsets) - 1):
         first, other = source_offsets[pair] + 1, target_offsets[pair] + 1
         for start in range(first, source_offsets[pair + 1]):
-            key = np.int64(0)
+            key = signed(0)
             for stop in range(start + 1, min(start + longest, source_offsets[pair + 1]) + 1):
                 key = extend(key, source[stop - 1] + 0)
                 entry = np.searchsorted(keys, key)
@@ -78,7 +79,7 @@ def _detect(
                 while low < high and links[high - 1] >> 48 >= stop - first:
                     high -= 1
                 for at in range(other, target_offsets[pair + 1]):
-                    partner, linked = np.int64(0), False
+                    partner, linked = signed(0), False
                     for length in range(1, longest + 1):
                         if target[at + length - 1] == NULL:
                             break
@@ -104,9 +105,7 @@ def _detect(
 
 
 @leaf
-def _select(
-    matches: Array, links: Array, offsets: Array, covered: Array, degrees: Array, chosen: Array
-) -> None:
+def _select(matches: Array, links: Array, offsets: Array, covered: Array, degrees: Array, chosen: Array) -> None:
     for k in range(len(matches)):
         pair, free, one_to_one = matches[k, PAIR], True, True
         for link in range(offsets[pair], offsets[pair + 1]):

@@ -33,9 +33,7 @@ def pack(source: Array, target: Array, forward_best: Array | int = 0, reverse_be
     return source.astype(np.int64) << 48 | target.astype(np.int64) << 32 | flags
 
 
-def link_mass(
-    links: Ragged, reverse: bool, source: Side, focus: Focus, content: Array, cell_offsets: Array
-) -> Array:
+def link_mass(links: Ragged, reverse: bool, source: Side, focus: Focus, content: Array, cell_offsets: Array) -> Array:
     """Per cell of each occurrence's target sentence, in 255ths: [cells, 4].
 
     The posterior that the expression generates the word, the posterior that the word generates one of the

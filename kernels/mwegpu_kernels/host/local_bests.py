@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from ..arrays import NULL, Array, Ragged, Side
-from ..jit import jit, leaf, unsigned
+from ..jit import jit, leaf, signed, unsigned
 from .suffixes import Index, suffix_range
 
 LONGEST = 6
@@ -36,12 +36,24 @@ def best_units(
     total: int,
     restrictions: Array,
 ) -> Array:
-    """For each of `words` and each measure, the BEST local bests by AMI or AT: [words, 4, BEST, 3], with zeros for none.
+    """For each of `words` and each measure, the BEST local bests by AMI or AT: [words, 4, BEST, 3], zeros for none.
 
     pairs_of: the distinct pairs of every source word. pair_counts: those of every target word. total: of all pairs.
     """
     out = np.zeros((len(words), 4, BEST, 3), np.int64)
-    _best_units(*pairs_of, words, *target, index.order, index.starts, pair_counts, total, restrictions, out)
+    _best_units(
+        *pairs_of,
+        words,
+        target.tokens,
+        target.offsets,
+        target.size,
+        index.order,
+        index.starts,
+        pair_counts,
+        total,
+        restrictions,
+        out,
+    )
     return out
 
 
@@ -182,14 +194,14 @@ def _best_units(
                 begin, end = suffix_range(tokens, order, starts, tokens, position, position + length)
                 visit, holds, together = visit + 1, True, 0
                 for place in range(begin, end):
-                    start = np.int64(order[place])
+                    start = signed(order[place])
                     pair = np.searchsorted(offsets, start, "right") - 1
                     if counted[pair] < opened:
                         continue
                     together, counted[pair] = together + (counted[pair] != visit), visit
                     left, right = (
-                        np.int64(tokens[start - 1] != NULL),
-                        np.int64(tokens[start + length] != NULL),
+                        signed(tokens[start - 1] != NULL),
+                        signed(tokens[start + length] != NULL),
                     )
                     for at in range(left + length + right):
                         scores[at] = associations[measure // 2, tokens[start - left + at]]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NULL, Array
-from ..jit import jit, leaf, unsigned
+from ..jit import jit, leaf, signed, unsigned
 from .hashing import capacity, extend, intern
 from .suffixes import DEPTH, Index
 
@@ -40,9 +40,7 @@ def recurring(index: Index, shared: Array, roles: Array, length: int, least: int
     kinds = roles[index.tokens[np.minimum(positions[:, None] + np.arange(length), len(index.tokens) - 1)]]
     kept = (kinds != BARRED).all(1) & (kinds[:, 0] == EDGE) & (kinds[:, -1] == EDGE)
     out = np.zeros((3, int(kept.sum())), np.int64)
-    _surroundings(
-        index.tokens, index.order, roles, starts[kept], counts[kept], length, int(counts.max(initial=1)), out
-    )
+    _surroundings(index.tokens, index.order, roles, starts[kept], counts[kept], length, int(counts.max(initial=1)), out)
     return Ngrams(positions[kept], np.full(out.shape[1], length), counts[kept], out[:2].max(0), out[2])
 
 
@@ -72,7 +70,7 @@ def _shared(tokens: Array, order: Array, depth: int, shared: Array) -> None:
 @leaf
 def _extension(tokens: Array, roles: Array, at: int, step: int) -> int:
     """The hash of the words from `at` up to the first edge word; 0 if there is none."""
-    key = np.int64(0)
+    key = signed(0)
     for _ in range(_REACH):
         role, key = roles[unsigned(tokens[at])], extend(key, tokens[at] + 0)
         if role != INNER:
@@ -107,7 +105,7 @@ def _surroundings(
         np.empty(most, np.int64),
         np.empty(most, np.int64),
     )
-    left, right = np.int64(-1), np.int64(1)
+    left, right = signed(-1), signed(1)
     for row in range(len(starts)):
         size = capacity(counts[row])
         for kind in range(3):
@@ -117,7 +115,7 @@ def _surroundings(
             for k in range(starts[row], starts[row] + counts[row]):
                 before, after = order[k] - 1, order[k] + length
                 if kind == 2:
-                    key = _context(tokens, after, right, _context(tokens, before, left, np.int64(0)))
+                    key = _context(tokens, after, right, _context(tokens, before, left, signed(0)))
                 else:
                     key = _extension(tokens, roles, after if kind else before, right if kind else left)
                 if key:

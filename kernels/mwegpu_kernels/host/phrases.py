@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NULL, Array
-from ..jit import jit, leaf
+from ..jit import jit, leaf, signed
 from .hashing import capacity, extend, intern
 
 # Columns of what `count_pairs` returns: where an occurrence with the commonest inner links stands, and counts.
@@ -37,9 +37,7 @@ def spread_totals(order: Array, shared: Array, longest: int, counts: Array) -> N
     _spread(order, shared, longest, counts)
 
 
-def count_pairs(
-    source: Linked, target: Linked, order: Array, bounds: Array, length: int, longest: int
-) -> Array:
+def count_pairs(source: Linked, target: Linked, order: Array, bounds: Array, length: int, longest: int) -> Array:
     """bounds: where in `order` each group of equal source phrases of that length starts, and the last ends."""
     room = 3 * int(bounds[-1] - bounds[0]) + 64
     while True:
@@ -75,17 +73,9 @@ def _span(
     ):
         return 0, 0, 0, 0
     first, last = low, high
-    while (
-        high - first + 1 < longest
-        and other[first - 1] != NULL
-        and other_offsets[first - 1] == other_offsets[first]
-    ):
+    while high - first + 1 < longest and other[first - 1] != NULL and other_offsets[first - 1] == other_offsets[first]:
         first -= 1
-    while (
-        last - low + 1 < longest
-        and other[last + 1] != NULL
-        and other_offsets[last + 1] == other_offsets[last + 2]
-    ):
+    while last - low + 1 < longest and other[last + 1] != NULL and other_offsets[last + 1] == other_offsets[last + 2]:
         last += 1
     return first, low, high, last
 
@@ -102,9 +92,7 @@ def _tally(
 ) -> None:
     for start in range(len(tokens)):
         for length in range(1, longest + 1):
-            first, low, high, last = _span(
-                tokens, offsets, partners, other, other_offsets, start, length, longest
-            )
+            first, low, high, last = _span(tokens, offsets, partners, other, other_offsets, start, length, longest)
             for left in range(first, low + 1 if high else 0):
                 for right in range(high, min(last + 1, left + longest)):
                     out[left * longest + right - left] += 1
@@ -158,7 +146,7 @@ def _count_pairs(
         for k in range(bounds[group + 1] - begin):
             start = order[begin + k]
             for left in range(spans[k, 0], spans[k, 1] + 1 if spans[k, 2] else 0):
-                key, inner = np.int64(0), np.int64(0)
+                key, inner = signed(0), signed(0)
                 for at in range(start, start + length):
                     for link in range(offsets[at], offsets[at + 1]):
                         inner = extend(inner, (at - start) * longest + partners[link] - left)

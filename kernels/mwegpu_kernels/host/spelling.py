@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import GAP, NULL, Array, Ragged
-from ..jit import jit
+from ..jit import jit, signed
 from .hashing import capacity, extend, intern
 from .suffixes import Index, compare, part_end, suffix_range
 
@@ -52,7 +52,7 @@ def _spell(
                     at = order[low + k * (high - low) // voters]
                     if compare(tokens, at + 0, words, begin, end):
                         continue
-                    key = extend(np.int64(0), forms[at] | 1)
+                    key = extend(signed(0), forms[at] | 1)
                     for j in range(1, end - begin):
                         key = extend(key, forms[at + j] | 0)
                     entry = intern(slots, size, keys, used, key)

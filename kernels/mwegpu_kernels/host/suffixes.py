@@ -94,9 +94,7 @@ def compare(tokens: Array, at: int, words: Array, begin: int, end: int) -> int:
 
 
 @leaf
-def suffix_range(
-    tokens: Array, order: Array, starts: Array, words: Array, begin: int, end: int
-) -> tuple[int, int]:
+def suffix_range(tokens: Array, order: Array, starts: Array, words: Array, begin: int, end: int) -> tuple[int, int]:
     """The part of `order` that starts with the first DEPTH of `words[begin:end]`."""
     low, limit = starts[words[begin]], starts[words[begin] + 1]
     end = min(end, begin + DEPTH)
@@ -113,9 +111,7 @@ def suffix_range(
             high = middle
     # Most sequences are rare, so gallop to the end of the range.
     inside, step = low, 1
-    while (
-        inside + step <= limit and compare(tokens, order[inside + step - 1] + 1, words, begin + 1, end) == 0
-    ):
+    while inside + step <= limit and compare(tokens, order[inside + step - 1] + 1, words, begin + 1, end) == 0:
         inside, step = inside + step, step * 2
     high = min(limit, inside + step - 1)
     while inside < high:
@@ -200,10 +196,7 @@ def _search(
             prefetch(tokens, order[min(k + 8, high - 1)])
             nearest = order[k] - (anchor - begin)
             for at in range(max(nearest - reach, 0), nearest + 1):
-                if (
-                    tokens[at] == words[begin]
-                    and _place(tokens, at, words, begin, end, max_gap, anchor) == order[k]
-                ):
+                if tokens[at] == words[begin] and _place(tokens, at, words, begin, end, max_gap, anchor) == order[k]:
                     counts[row] += 1
                     if len(found):
                         found[filled] = at

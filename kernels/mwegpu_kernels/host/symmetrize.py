@@ -27,9 +27,7 @@ def asymmetries(links: Ragged) -> Array:
         np.empty(int(links.lengths().max(initial=0)), np.int64),
     )
     return out[
-        : _asymmetries(
-            *links, parents, np.empty((len(parents), 5), np.int64), np.full((2, 2**16), -1, np.int64), out
-        )
+        : _asymmetries(*links, parents, np.empty((len(parents), 5), np.int64), np.full((2, 2**16), -1, np.int64), out)
     ].copy()
 
 
@@ -49,9 +47,7 @@ def _has_neighbour(links: Array, kept: Array, first: int, end: int, at: int) -> 
 def _grow(links: Array, offsets: Array, final: int, linked: Array, kept: Array) -> None:
     for pair in range(len(offsets) - 1):
         first, end = offsets[pair], offsets[pair + 1]
-        stage = (
-            0  # 0 the intersection; 1 growing, until nothing is added; 2 and 3 what is left of each direction
-        )
+        stage = 0  # 0 the intersection; 1 growing, until nothing is added; 2 and 3 what is left of each direction
         while stage < (4 if final else 2):
             grown = False
             for at in range(first, end):
@@ -85,9 +81,7 @@ def _root(parents: Array, link: int) -> int:
 
 
 @leaf
-def _asymmetries(
-    links: Array, offsets: Array, parents: Array, boxes: Array, latest: Array, out: Array
-) -> int:
+def _asymmetries(links: Array, offsets: Array, parents: Array, boxes: Array, latest: Array, out: Array) -> int:
     filled = 0
     for pair in range(len(offsets) - 1):
         first, size = offsets[pair], offsets[pair + 1] - offsets[pair]

@@ -27,9 +27,7 @@ def lookup(table: Table, given: Array, words: Array) -> Array:
     return out
 
 
-def mean_probabilities(
-    table: Table, given: Ragged, given_rows: Array, generated: Ragged, rows: Array
-) -> Ragged:
+def mean_probabilities(table: Table, given: Ragged, given_rows: Array, generated: Ragged, rows: Array) -> Ragged:
     """For each k and each word e of `generated[rows[k]]`: the mean of p(e|f) over `given[given_rows[k]]`.
 
     Gaps are passed over. The product of a row is the lexical weight of Bai et al. 2009, section 4.3.
@@ -55,7 +53,7 @@ def find(words: Array, low: int, high: int, word: int) -> int:
 
 
 @leaf
-def _count_kept(words: Array, probs: Array, floor: float, lengths: Array) -> None:
+def _count_kept(words: Array, probs: Array, floor: np.float32, lengths: Array) -> None:
     for k in range(len(words)):
         lengths[unsigned(words[k])] += probs[k] >= floor
 
@@ -65,7 +63,7 @@ def _transpose(
     offsets: Array,
     words: Array,
     probs: Array,
-    floor: float,
+    floor: np.float32,
     cursor: Array,
     out_words: Array,
     out_probs: Array,

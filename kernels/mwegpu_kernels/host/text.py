@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array, Ragged, offsets_of
-from ..jit import leaf, unsigned
+from ..jit import leaf, signed, unsigned
 
 _POWERS = 10.0 ** np.arange(-300, 309)
 
@@ -107,7 +107,7 @@ def _write_integers(values: Array, out: Array, offsets: Array) -> None:
         if values[row] < 0:
             out[at] = 45
             at += 1
-        at = _digits(abs(values[row]), np.int64(1), out, at)
+        at = _digits(abs(values[row]), signed(1), out, at)
         offsets[row + 1] = at
 
 
@@ -142,5 +142,5 @@ def _write_floats(values: Array, powers: Array, out: Array, offsets: Array) -> N
                 at += 1
             if scientific:
                 out[at], out[at + 1] = 101, 45 if exponent < 0 else 43
-                at = _digits(abs(exponent), np.int64(2), out, at + 2)
+                at = _digits(abs(exponent), signed(2), out, at + 2)
         offsets[row + 1] = at

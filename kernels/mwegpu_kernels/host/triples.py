@@ -50,8 +50,8 @@ def seen_candidates(triples: Triples, dictionary: Ragged, model: LanguageModel, 
             np.zeros(min(len(triples.heads) - start, room), np.int64),
             np.empty((3, room), np.int32),
         )
-        done = _seen(
-            *(column[start:] for column in triples),
+        done = _seen(  # type: ignore[call-arg]
+            *(column[start:] for column in triples),  # type: ignore[arg-type]
             *dictionary,
             model.offsets,
             model.words,

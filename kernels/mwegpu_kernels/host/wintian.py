@@ -36,9 +36,7 @@ def connections(sources: Ragged, targets: Ragged) -> tuple[Array, Array, Array]:
 
 
 @leaf
-def _learn(
-    offsets: Array, cells: Array, targets: Array, raised: Array, sizes: Array, activity: Array
-) -> None:
+def _learn(offsets: Array, cells: Array, targets: Array, raised: Array, sizes: Array, activity: Array) -> None:
     for row in range(len(offsets) - 1):
         total = 0.0
         for k in range(offsets[row], offsets[row + 1]):

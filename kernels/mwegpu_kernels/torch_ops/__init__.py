@@ -41,9 +41,7 @@ class TorchBatch:
 
     def subsequences(self, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
         device = self._cells.device
-        return subsequences.weigh(
-            self._cells, self._wcc, put(words, device), put(needs, device), marked, max_gap
-        )
+        return subsequences.weigh(self._cells, self._wcc, put(words, device), put(needs, device), marked, max_gap)
 
     def spans(self, keep: int, max_gap: int, gap_support: Array) -> tuple[Candidates, Array]:
         return spans.propose(self._cells, self._evidence, keep, max_gap, put(gap_support, self._cells.device))

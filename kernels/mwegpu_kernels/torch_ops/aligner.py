@@ -52,9 +52,7 @@ class Aligner:
     def __init__(self, support: Ragged, device: torch.device, memory: int) -> None:
         self._device = device
         self._cells = max(1, min(memory // _BYTES_PER_CELL, 2**26 if device.type == "cuda" else 2**21))
-        self._keys = put(
-            np.append(owners(support.offsets) << 32 | support.values, np.iinfo(np.int64).max), device
-        )
+        self._keys = put(np.append(owners(support.offsets) << 32 | support.values, np.iinfo(np.int64).max), device)
 
     def _each_batch(self, source: Side, target: Side, step: Callable[[Array, Tensor, Tensor], None]) -> None:
         def batches() -> Iterator[tuple[Array, list[Array]]]:
@@ -95,18 +93,14 @@ class Aligner:
                 uniform = parameters.kind == UNIFORM
                 nulls = 1 / (lengths + 1) if uniform and null else probs.new_full(lengths.shape, null)
                 tension = 0.0 if uniform else float(parameters.tension[side])
-                own, logs, distances = diagonal.posteriors(
-                    own, active, lengths, tension, parameters.lag, nulls
-                )
+                own, logs, distances = diagonal.posteriors(own, active, lengths, tension, parameters.lag, nulls)
                 sums[side, DISTANCE] = _fixed(distances)
             out[..., side].permute(axes)[1:] = own
             scores[:, side] = (logs * COUNT).long().sum(0)
             sums[side, LIKELIHOOD], sums[side, LINKED] = scores[:, side].sum(), _fixed(own[:, :, 1:].sum(2))
         return slots, out, scores, sums
 
-    def gather_counts(
-        self, source: Side, target: Side, parameters: Parameters, agree: bool
-    ) -> tuple[Tensor, Tensor]:
+    def gather_counts(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> tuple[Tensor, Tensor]:
         """`expect`, with its results left on the device."""
         probs, jumps = put(parameters.probs, self._device), put(parameters.jumps, self._device)
         counts, totals = self._keys.new_zeros(probs.shape), self._keys.new_zeros(2, SUMS)

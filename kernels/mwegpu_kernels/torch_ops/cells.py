@@ -39,9 +39,7 @@ class Cells:
         for numbers in buckets(widths if also is None else widths << 16 | also):
             rows = put(numbers, self.device)
             starts = self.offsets[rows] + 1
-            yield Bucket(
-                numbers, rows, *padded(starts, self.offsets[rows + 1] - starts, int(widths[numbers[0]]))
-            )
+            yield Bucket(numbers, rows, *padded(starts, self.offsets[rows + 1] - starts, int(widths[numbers[0]])))
 
     def candidates(self, groups: Tensor, words: Tensor) -> Candidates:
         """groups: each row's expression, rising."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -17,7 +18,7 @@ OutOfMemory = torch.OutOfMemoryError
 
 def put(array: Array, device: torch.device) -> Tensor:
     """To a GPU through a pinned buffer, without waiting for the copy."""
-    tensor = torch.from_numpy(np.require(array, requirements="CW"))
+    tensor = torch.from_numpy(np.require(array, requirements=["C", "W"]))
     if device.type == "cuda":
         tensor = tensor.pin_memory()
     return tensor.to(device, non_blocking=True)
@@ -28,9 +29,7 @@ def get(tensor: Tensor) -> Array:
     return tensor.cpu().numpy()
 
 
-def stream(
-    items: Iterable[tuple[T, Sequence[Array]]], device: torch.device
-) -> Iterator[tuple[T, list[Tensor]]]:
+def stream(items: Iterable[tuple[T, Sequence[Array]]], device: torch.device) -> Iterator[tuple[T, list[Tensor]]]:
     """Each item with its arrays on the device. On a GPU the next item is copied while this one is worked on."""
     if device.type != "cuda":
         yield from ((item, [put(array, device) for array in arrays]) for item, arrays in items)
@@ -77,7 +76,7 @@ def bucket_widths(lengths: Array) -> Array:
 def runs(keys: Array) -> Iterator[tuple[int, int]]:
     """The stretches of equal keys."""
     bounds = [0, *(np.flatnonzero(np.diff(keys)) + 1).tolist(), len(keys)]
-    return ((start, stop) for start, stop in zip(bounds, bounds[1:], strict=False) if stop > start)
+    return ((start, stop) for start, stop in pairwise(bounds) if stop > start)
 
 
 def buckets(keys: Array) -> Iterator[Array]:

@@ -74,9 +74,7 @@ def tally(cells: Cells, candidates: Candidates, max_gap: int, evidence: Tensor |
         return sums[shapes[:, 1]] - sums[shapes[:, 0]] + sums[shapes[:, 3]] - sums[shapes[:, 2]], sums
 
     place = len(shapes) - 1 - torch.arange(len(shapes), device=device)  # of equal matches, the first
-    best = reduced(
-        len(visits), visit_of, inside(logits(evidence), shapes)[0] * len(shapes) + place, "amax", -(2**62)
-    )
+    best = reduced(len(visits), visit_of, inside(logits(evidence), shapes)[0] * len(shapes) + place, "amax", -(2**62))
     shapes = shapes[len(shapes) - 1 - best[hit] % max(len(shapes), 1)]
     start, opens, closes, stop = shapes.unbind(1)
 
@@ -98,6 +96,4 @@ def tally(cells: Cells, candidates: Candidates, max_gap: int, evidence: Tensor |
         *_commonest(size, numbers, tokens[stop], cells.size),
     ]
     columns = torch.stack([hits, *contexts, _commonest(size, numbers, fillers, len(fillers) + 2)[1]], 1)
-    return torch.cat(
-        [columns, values.new_zeros(size, values.shape[1]).index_add_(0, numbers, values)], 1
-    ).int()
+    return torch.cat([columns, values.new_zeros(size, values.shape[1]).index_add_(0, numbers, values)], 1).int()

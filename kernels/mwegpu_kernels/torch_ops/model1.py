@@ -39,10 +39,7 @@ class Rows(NamedTuple):
 
     def keys(self, start: int, stop: int, width: int) -> Tensor:
         """Each cell's place in the dense matrix, [rows, width]."""
-        return (
-            self.tokens.unfold(0, width, 1).index_select(0, self.starts[start:stop])
-            + self.bases[start:stop, None]
-        )
+        return self.tokens.unfold(0, width, 1).index_select(0, self.starts[start:stop]) + self.bases[start:stop, None]
 
 
 class Shard(NamedTuple):
@@ -92,15 +89,11 @@ class Model1:
         )
         gpu = device.type == "cuda"
         self._stride = given.size + 1
-        self._block = int(
-            np.clip(min(memory // 64, 2**28 if gpu else 2**22) // self._stride, 1, generated.size)
-        )
+        self._block = int(np.clip(min(memory // 64, 2**28 if gpu else 2**22) // self._stride, 1, generated.size))
         self._cells = max(1, min(memory // (4 * _BYTES_PER_CELL), 2**25 if gpu else 2**18))
         self._scale = 2.0 ** (61 - max(len(generated.tokens).bit_length(), 17))
         costs = np.diff(given.offsets) + np.diff(generated.offsets)
-        self._shards = [
-            self._prepare(*bounds) for bounds in slices(costs, min(memory // _BYTES_PER_TOKEN, 2**30))
-        ]
+        self._shards = [self._prepare(*bounds) for bounds in slices(costs, min(memory // _BYTES_PER_TOKEN, 2**30))]
         self._resident = None
         if sum(array.nbytes for shard in self._shards for array in shard.arrays) <= memory // 4:
             self._resident = list(self._visit())
@@ -116,9 +109,7 @@ class Model1:
         widths = bucket_widths(lengths)
         starts = offsets_of(widths)
         tokens = np.full(starts[-1], given.size, np.int32)
-        tokens[np.arange(given.offsets[-1]) + np.repeat(starts[:-1] - given.offsets[:-1], lengths)] = (
-            given.tokens[:-1]
-        )
+        tokens[np.arange(given.offsets[-1]) + np.repeat(starts[:-1] - given.offsets[:-1], lengths)] = given.tokens[:-1]
 
         # One integer sort orders the tokens by block, width, word and pair.
         by_width = np.argsort(widths, kind="stable")
@@ -151,8 +142,7 @@ class Model1:
         if self._resident is not None:
             return iter(self._resident)
         return (
-            (shard, Rows(*tensors))
-            for shard, tensors in stream(((s, s.arrays) for s in self._shards), self._device)
+            (shard, Rows(*tensors)) for shard, tensors in stream(((s, s.arrays) for s in self._shards), self._device)
         )
 
     def _each_batch(self, batches: list[tuple[int, int, int]], step: Callable[[int, int, int], None]) -> None:
@@ -183,9 +173,7 @@ class Model1:
         self._bounds = offsets_of(sizes).tolist()
         self._places = torch.cat([none, *(found[block] for block in sorted(found))])
 
-    def _blocks(
-        self, shard: Shard, floor: float = 0.0
-    ) -> Iterator[tuple[slice, Tensor, list[tuple[int, int, int]]]]:
+    def _blocks(self, shard: Shard, floor: float = 0.0) -> Iterator[tuple[slice, Tensor, list[tuple[int, int, int]]]]:
         """Each block of the shard, with its columns in the dense matrix. What earlier blocks left is never read."""
         for block, batches in shard.batches.items():
             entries = slice(self._bounds[block], self._bounds[block + 1])

@@ -42,18 +42,16 @@ def proposals(bucket: Bucket, logit: Tensor, max_gap: int, weight: Tensor) -> tu
     sums = torch.nn.functional.pad(own.cumsum(1), (1, 0))
     lowest = (sums[:, :-1] * _PLACES - at).cummin(1).values
     starts = -lowest % _PLACES
-    ends = torch.where(
-        bucket.real, (sums[:, 1:] - sums.gather(1, starts)) * _PLACES - at, _NEVER * _PLACES
-    ).argmax(1, keepdim=True)
+    ends = torch.where(bucket.real, (sums[:, 1:] - sums.gather(1, starts)) * _PLACES - at, _NEVER * _PLACES).argmax(
+        1, keepdim=True
+    )
     start = starts.gather(1, ends)
     stop = torch.minimum(ends + 1, start + MAX_WORDS)
     moves = torch.arange(-REACH, REACH + 1, device=own.device)
     left, right = start + moves.repeat_interleave(len(moves)), stop + moves.repeat(len(moves))
     near = torch.stack([left, right, right, right], 2)
 
-    across = bucket.real & (
-        ((at < start - 1) & (at >= start - 1 - max_gap)) | ((at > stop) & (at <= stop + max_gap))
-    )
+    across = bucket.real & (((at < start - 1) & (at >= start - 1 - max_gap)) | ((at > stop) & (at <= stop + max_gap)))
     other = torch.where(across, own * _PLACES - at, _NEVER).argmax(1, keepdim=True)
     exists = across.gather(1, other) & (own.gather(1, other) > 0)
     positive = torch.nn.functional.pad(own > 0, (1, 1))
@@ -73,9 +71,7 @@ def proposals(bucket: Bucket, logit: Tensor, max_gap: int, weight: Tensor) -> tu
     return shapes + bucket.cells[:, :1, None], weights * VOTE // weights.sum(1, keepdim=True)
 
 
-def propose(
-    cells: Cells, evidence: Tensor, keep: int, max_gap: int, gap_support: Tensor
-) -> tuple[Candidates, Array]:
+def propose(cells: Cells, evidence: Tensor, keep: int, max_gap: int, gap_support: Tensor) -> tuple[Candidates, Array]:
     logit, weight = logits(evidence), put(WEIGHT, cells.device)
     found = [(cells.groups.new_empty(0, 4), cells.groups[:0], cells.groups[:0])]
     for bucket in cells.buckets():
@@ -88,9 +84,7 @@ def propose(
         keys = torch.where(word != NULL, (keys + word + 3) * HASH_BASE, keys)
 
     numbers = keys.unique(return_inverse=True)[1]  # they rise with the hash, which breaks ties
-    distinct, entries, support = (groups * len(keys) + numbers).unique(
-        return_inverse=True, return_counts=True
-    )
+    distinct, entries, support = (groups * len(keys) + numbers).unique(return_inverse=True, return_counts=True)
     votes = reduced(len(distinct), entries, votes, "sum")
     example = reduced(len(distinct), entries, torch.arange(len(keys), device=cells.device), "amax")
     kept = (shapes[example, 1] == shapes[example, 2]) | (support >= gap_support[groups[example]])

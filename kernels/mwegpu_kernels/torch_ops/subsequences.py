@@ -25,13 +25,9 @@ def mark(cells: Cells, wcc: Tensor, words: Tensor, needs: Tensor, limits: Tensor
         chosen = (tokens[:, :, None] == words[cells.groups[bucket.rows], None, :]).any(2) & bucket.real
         beside = torch.nn.functional.pad(chosen, (1, 1)).int()
         chosen |= (beside[:, :-2] + beside[:, 2:] >= needs[tokens]) & bucket.real
-        best = torch.where(chosen, wcc[bucket.cells], -1).argsort(dim=1, descending=True, stable=True)[
-            :, :marked
-        ]
+        best = torch.where(chosen, wcc[bucket.cells], -1).argsort(dim=1, descending=True, stable=True)[:, :marked]
         room = torch.arange(best.shape[1], device=cells.device) < limits[cells.groups[bucket.rows], None]
-        found = (
-            torch.where(chosen.gather(1, best) & room, bucket.cells.gather(1, best), len(wcc)).sort(1).values
-        )
+        found = torch.where(chosen.gather(1, best) & room, bucket.cells.gather(1, best), len(wcc)).sort(1).values
         places[bucket.rows, : found.shape[1]] = found % len(wcc)
     return places
 

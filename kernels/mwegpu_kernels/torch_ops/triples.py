@@ -73,18 +73,14 @@ class TripleEm:
 
         def step(bounds: Array, tensors: list[Tensor], start: int, stop: int) -> None:
             head_rows, dependent_rows, frequency, lengths = (tensor[start:stop] for tensor in tensors[:4])
-            first, second, corrections = (
-                tensor[int(bounds[start]) : int(bounds[stop])] for tensor in tensors[4:]
-            )
+            first, second, corrections = (tensor[int(bounds[start]) : int(bounds[stop])] for tensor in tensors[4:])
             first, second = first.long(), second.long()
             base = head_sums[head_rows] * dependent_sums[dependent_rows]
             seen = corrections * 2**32 * self.tables[0][first] * self.tables[1][second]
             z = base + _segments(seen, lengths)
             share = torch.where(z > 1e-25, frequency * SCALE / z, 0)
             likelihood = (
-                (torch.where(z > 1e-25, (z / 2**32).clamp(min=1e-37).log(), 0) * frequency * 2**10)
-                .long()
-                .sum()
+                (torch.where(z > 1e-25, (z / 2**32).clamp(min=1e-37).log(), 0) * frequency * 2**10).long().sum()
             )
             seen, base = (
                 (seen * share.repeat_interleave(lengths, output_size=len(seen))).long(),
@@ -95,9 +91,7 @@ class TripleEm:
                 unseen[side].scatter_add_(0, rows, base)
             out[-1:].add_(likelihood)
 
-        for bounds, tensors in stream(
-            ((offsets_of(chunk.lengths), chunk) for chunk in self._chunks), self._device
-        ):
+        for bounds, tensors in stream(((offsets_of(chunk.lengths), chunk) for chunk in self._chunks), self._device):
             halving(partial(step, bounds, tensors), 0, len(bounds) - 1, len(bounds))
         shares = unseen.view(2, len(sums), -1).transpose(0, 1) / sums.clamp(min=1e-30)
         counts += (weights * shares[self._sources]).sum(2).T.long()
@@ -111,9 +105,7 @@ class TripleEm:
         counts = put(sums[:-1].reshape(2, -1), self._device).clamp(min=0)
         totals = counts.new_zeros(2, self._size).index_add_(1, self._targets, counts)[:, self._targets]
         prior = smoothing * SCALE
-        self.tables = torch.where(
-            totals + prior > 0, (counts + prior * self._start) / (totals + prior), self._start
-        )
+        self.tables = torch.where(totals + prior > 0, (counts + prior * self._start) / (totals + prior), self._start)
 
 
 def log_likelihood(sums: Array) -> float:

@@ -29,17 +29,13 @@ def expect_kernel(
     column = tl.arange(0, block_width)
     real_row = row < rows
     real = real_row[:, None] & (column < width)[None, :]
-    words = tl.load(
-        tokens + tl.load(starts + row, real_row, other=0)[:, None] + column[None, :], real, other=0
-    )
+    words = tl.load(tokens + tl.load(starts + row, real_row, other=0)[:, None] + column[None, :], real, other=0)
     keys = tl.load(bases + row, real_row, other=0)[:, None] + words
     probs, times = tl.load(dense + keys, real, other=0.0), tl.load(repeats + row, real_row, other=0.0)
     z = tl.maximum(tl.sum(probs, 1), 1e-18)
     fixed = (probs * (times * scale / z)[:, None]).to(tl.int64)
     tl.atomic_add(counts + keys, fixed, real & (fixed > 0), sem="relaxed")
-    tl.atomic_add(
-        log_sum, tl.sum(tl.floor(tl.log(z) * times * log_scale + 0.5).to(tl.int64), 0), sem="relaxed"
-    )
+    tl.atomic_add(log_sum, tl.sum(tl.floor(tl.log(z) * times * log_scale + 0.5).to(tl.int64), 0), sem="relaxed")
 
 
 def expect_rows(

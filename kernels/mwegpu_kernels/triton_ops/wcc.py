@@ -54,8 +54,7 @@ def wcc_kernel(
         inside += tl.load(probs + low, found, other=0.0)
         at += 1
     total = (
-        tl.load(normalisers + cell, real, other=1.0)
-        + tl.load(lengths + row, real, other=0).to(tl.float32) * smoothing
+        tl.load(normalisers + cell, real, other=1.0) + tl.load(lengths + row, real, other=0).to(tl.float32) * smoothing
     )
     tl.store(out + cell, tl.minimum(inside / total, 1.0), real)
 
