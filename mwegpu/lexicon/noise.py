@@ -7,6 +7,7 @@ is grown anew in each run, from the labels, so nothing is pickled.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -26,7 +27,7 @@ from ..expressions.ranking import per_group, places
 from ..expressions.results import lexical_weights
 from ..expressions.settings import Scoring
 from ..formats.conllu import read_sentences
-from ..formats.lexicons import Entry
+from ..formats.lexicons import Entry, read_labels, read_lexicon
 from ..formats.opener import StrPath
 from ..model import Model
 
@@ -215,8 +216,8 @@ def forest(threads: int = 1) -> Any:
 
 def filter_entries(
     model: Model,
-    entries: Iterable[Sequence[Any]],
-    labels: Iterable[tuple[Sequence[Any], bool]],
+    entries: StrPath | Iterable[Sequence[Any]],
+    labels: StrPath | Iterable[tuple[Sequence[Any], bool]],
     *,
     parse: StrPath | None = None,
     src_conllu: Iterable[StrPath] = (),
@@ -225,8 +226,13 @@ def filter_entries(
 ) -> list[Entry]:
     """The (source, target) entries, each scored with the probability that the user would accept it.
 
-    labels: entries with True for accepted; a labelled entry scores 1 or 0. parse: CoNLL-U of the corpus's target side.
+    labels: entries with True for accepted; a labelled entry scores 1 or 0. Both may be files, as for the command.
+    parse: CoNLL-U of the corpus's target side.
     """
+    if isinstance(entries, str | os.PathLike):
+        entries = read_lexicon(entries)
+    if isinstance(labels, str | os.PathLike):
+        name, labels = os.fspath(labels), read_labels(labels)
     judged = {Entry(*entry[:2]): bool(label) for entry, label in labels}
     if len(set(judged.values())) < 2:
         held = "no labels" if not judged else f"only {'accepted' if any(judged.values()) else 'rejected'} entries"
