@@ -49,6 +49,7 @@ def run(bench: Bench) -> None:
                 ]
             )
             rows.append([kind, *_rates(load(model).decoder.cells(0, gold.rows)[0], gold)])
+        rows.append(["ibm1", *_rates(load(bench.model(name, "ibm1", True)[0]).decoder.cells(0, gold.rows)[0], gold)])
         theirs = both_directions(
             *(parse_links("eflomal", islice(lines_of(f"{eflomal}.{way}"), gold.rows)) for way in ("forward", "reverse"))
         )
@@ -78,30 +79,21 @@ def run(bench: Bench) -> None:
 
 
 def _drop_in(bench: Bench, corpus: str, original: Ragged, gold: Ragged, peer_seconds: float) -> None:
-    ways, seconds = [], 0.0
-    for flags in ((), ("-r",)):
-        seconds += measure(
-            "sh",
-            "-c",
-            'exec "$@" > "$0"',
-            bench.scratch / "way",
-            *PYTHON,
-            "mwegpu",
-            "fast-align",
-            "-i",
-            corpus,
-            "-dov",
-            *flags,
-        ).seconds
-        ways.append(parse_links("fast-align", islice(lines_of(bench.scratch / "way"), gold.rows)))
-    ours = symmetrize(both_directions(*ways), "grow-diag-final-and")
-    row = [
-        score_links(ours, gold)["aer"],
-        score_links(ours, original)["f1"],
-        f"{peer_seconds / seconds:.1f} times",
-    ]
+    """systran-align's aligner does not use the tension that it fitted, so the second row is the like for like."""
+    head, out = write_lines(bench.scratch / "head", islice(lines_of(corpus), gold.rows)), bench.scratch / "way"
+    command = ("sh", "-c", 'exec "$@" > "$0"', out, *PYTHON, "mwegpu", "fast-align")
+    trained, forced, seconds = [], [], 0.0
+    for way in ((), ("-r",)):
+        seconds += measure(*command, "-i", corpus, "-dov", "-p", bench.scratch / "params", *way).seconds
+        trained.append(parse_links("fast-align", islice(lines_of(out), gold.rows)))
+        measure(*command, "-i", head, "-T", 4, "-f", bench.scratch / "params", *way)
+        forced.append(parse_links("fast-align", (line.split("|||")[2] for line in lines_of(out))))
+    rows = []
+    for name, ways in (("the last pass of training", trained), ("-f with -T 4", forced)):
+        ours = symmetrize(both_directions(*ways), "grow-diag-final-and")
+        rows.append([name, score_links(ours, gold)["aer"], score_links(ours, original)["f1"]])
     table(
-        "mixed: mwegpu fast-align -dov",
-        ["error rate", "agreement with fast_align's links, F1", "faster by"],
-        [row],
+        f"mixed: mwegpu fast-align -dov -p, {peer_seconds / seconds:.1f} times as fast",
+        ["links of", "error rate", "agreement with systran-align's, F1"],
+        rows,
     )

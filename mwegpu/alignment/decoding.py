@@ -28,7 +28,7 @@ from .support import Support, from_model1
 from .symmetrization import THRESHOLD, symmetrize
 
 _PAIRS = 50_000  # of the training corpus at once
-_BEST = {"ibm1": "grow-diag", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # see docs/alignment.md
+_BEST = {"ibm1": "grow-diag-final-and", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # docs/benchmarks.md
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..corpus.text import Text
 from ..corpus.tokenizers import Tokenizer, fold
 from ..errors import InputError
-from ..formats.lists import read_cells
+from ..formats.lists import in_order, read_cells
 from ..formats.opener import StrPath
 from ..formats.text import UTF8_OR_MARKED, Decoding
 
@@ -23,7 +23,8 @@ class Reference(NamedTuple):
 def read_references(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[Reference]:
     """An expression on several lines gets the references of them all."""
     targets: dict[str, list[str]] = {}
-    for line, cells in read_cells(path, decoding)[1]:
+    header, rows = read_cells(path, decoding)
+    for line, cells in in_order(os.fspath(path), header, rows, ("source", "target")) if "source" in header else rows:
         if not (cells[0] and any(cells[1:])):
             raise InputError(
                 os.fspath(path),

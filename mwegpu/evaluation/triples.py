@@ -6,10 +6,10 @@ import os
 from collections.abc import Mapping
 
 from ..errors import InputError
-from ..formats.lists import read_cells
+from ..formats.lists import in_order, read_cells
 from ..formats.opener import StrPath
 from ..formats.text import UTF8_OR_MARKED, Decoding
-from ..triples.extraction import Triple, normal
+from ..triples.extraction import Triple, normal, relation_name
 from ..triples.model import TripleModel
 from .translations import accuracy
 
@@ -19,7 +19,9 @@ References = Mapping[Triple, set[tuple[str, str]]]
 def read_triple_references(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> References:
     """`head relation dependent target_head target_dependent`; more translations follow on the line, or on others."""
     references: dict[Triple, set[tuple[str, str]]] = {}
-    for line, cells in read_cells(path, decoding, ("head",))[1]:
+    header, rows = read_cells(path, decoding, ("head",))
+    wanted = ["head", "relation", "dependent", *["target head", "target dependent"] * ("target head" in header)]
+    for line, cells in in_order(os.fspath(path), header, rows, wanted):
         words = [normal(cell) for cell in cells if cell]
         if len(words) < 5 or len(words) % 2 == 0:
             raise InputError(
@@ -27,7 +29,7 @@ def read_triple_references(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -
                 "it is not `head relation dependent target_head target_dependent`; mend it",
                 line,
             )
-        references.setdefault((words[0], words[1].upper(), words[2]), set()).update(
+        references.setdefault((words[0], relation_name(words[1]), words[2]), set()).update(
             zip(words[3::2], words[4::2], strict=True)
         )
     if not references:

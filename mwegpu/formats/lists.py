@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from ..errors import InputError
@@ -17,6 +17,7 @@ from .text import Decoding, preview, read_lines
 
 _GUARD = re.compile(r"^'(?=\s*[=+\-@])")  # what keeps a spreadsheet from taking a term for a formula
 _FIRST_HEADERS = ("source", "expression", "expressions", "term", "terms", "src", "word")
+_NAMED = ({"source", "target"}, {"head", "relation"}, {"relation", "dependent"})  # a header, in whatever order
 
 
 def _rows(stream: Stream, decoding: Decoding, delimiter: str | None) -> Iterator[Row]:
@@ -35,6 +36,8 @@ def _is_header(cells: list[str], headers: Collection[str]) -> bool:
     filled = [cell for cell in cells if cell.strip()]
     if len(filled) < 2:
         return False
+    if any(names <= set(map(label, filled)) for names in _NAMED):
+        return True
     if label(filled[0]) in headers and re.match(
         r"(target|tgt|trg|translation|reference|rank|count|score|relation|label)", label(filled[1])
     ):
@@ -70,8 +73,25 @@ def stream_cells(stream: Stream, decoding: Decoding, headers: Collection[str]) -
     return [], chain(top, rows)
 
 
+def in_order(name: str, header: list[str], rows: Iterable[Row], wanted: Sequence[str]) -> Iterator[Row]:
+    """With the wanted columns first and the others after them, if the header names any of them but the first."""
+    if not set(wanted[1:]) & set(header):
+        return iter(rows)
+    if missing := [column for column in wanted if column not in header]:
+        raise InputError(name, f"it has no column {missing[0]}; it needs {', '.join(wanted)}", 1)
+    first = [header.index(column) for column in wanted]
+    return (
+        (
+            line,
+            [cells[at] if at < len(cells) else "" for at in first]
+            + [x for at, x in enumerate(cells) if at not in first],
+        )
+        for line, cells in rows
+    )
+
+
 def read_expressions(path: StrPath, decoding: Decoding) -> Iterator[str]:
-    """One per line, blank lines too; of a spreadsheet, a .csv, a .tsv or a file with a header, the first column."""
+    """One per line, blank lines too; of a spreadsheet, a .csv, a .tsv or a file with a header, `source` or column 1."""
     with open_stream(path) as stream:
         text = preview(stream)
         headed = "\t" in text and _is_header(re.split("[\r\n]", text)[0].split("\t"), _FIRST_HEADERS)
@@ -86,8 +106,10 @@ def read_expressions(path: StrPath, decoding: Decoding) -> Iterator[str]:
             for at, (_, cells) in enumerate(top)
             if _is_header(cells, _FIRST_HEADERS) or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
         ]
+        names = [label(cell) for cell in top[headers[0]][1]] if headers else []
+        column = names.index("source") if {"source", "target"} <= set(names) else 0
         for _, cells in chain(top[headers[0] + 1 if headers else 0 :], rows):
-            yield cells[0] if cells else ""
+            yield cells[column] if column < len(cells) else ""
 
 
 def count_lines(path: StrPath) -> int | None:

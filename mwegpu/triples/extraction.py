@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
@@ -14,12 +15,13 @@ from ..corpus.tokenizers import clean
 from ..errors import InputError, SettingError
 from ..formats import conllu
 from ..formats.conllu import Word
-from ..formats.lists import stream_cells
+from ..formats.lists import in_order, stream_cells
 from ..formats.opener import Stream, StrPath, open_stream
 from ..formats.text import Decoding, read_lines
 
 Triple = tuple[str, str, str]  # head, relation, dependent
 
+_COUNT = r"[0-9]+(\.0*|(\.[0-9]+)?[eE]\+?[0-9]{1,2})?"  # as a spreadsheet may save it; 1.234 is ambiguous
 _VERBS, _NOUNS = "VERB,VV,VE,VB", "NOUN,NN"  # universal tags, and those of the Penn treebanks
 DEFAULT_RELATIONS = (
     f"VO=obj,dobj/{_VERBS}/{_NOUNS}",
@@ -44,7 +46,9 @@ class Relation(NamedTuple):
             raise SettingError(
                 f"--relation {text} is not NAME=LABELS/HEAD TAGS/DEPENDENT TAGS; write it like SV=nsubj/VERB/NOUN"
             )
-        return cls(match[1].upper(), *(frozenset(part.replace(",", " ").split()) for part in match[2].split("/")))
+        return cls(
+            relation_name(match[1]), *(frozenset(part.replace(",", " ").split()) for part in match[2].split("/"))
+        )
 
     def holds(self, head: Word, dependent: Word) -> bool:
         if dependent.relation not in self.labels and dependent.relation.partition(":")[0] not in self.labels:
@@ -64,6 +68,11 @@ def relations_of(extra: Iterable[str | Relation] = ()) -> list[Relation]:
 @lru_cache(2**18)
 def normal(word: str) -> str:
     return " ".join(clean(word).lower().split())
+
+
+@lru_cache(2**10)
+def relation_name(typed: str) -> str:
+    return unicodedata.normalize("NFKC", typed).strip(" .").upper()
 
 
 def sentence_triples(words: Sequence[Word], relations: Sequence[Relation], particles: bool = False) -> Iterator[Triple]:
@@ -109,14 +118,18 @@ def _parsed(lines: Iterable[str], pipeline: str) -> Iterator[list[Word]]:
 
 def table_triples(stream: Stream, decoding: Decoding) -> Iterator[tuple[Triple, int]]:
     """`head relation dependent`, with or without a header and a count, each as it is written."""
-    for line, cells in stream_cells(stream, decoding, ("head",))[1]:
-        count = cells[3] if len(cells) > 3 and cells[3] else "1"
-        if len(cells) < 3 or not all(cells[:3]) or not re.fullmatch(r"[0-9]{1,12}(\.0*)?", count):
+    header, rows = stream_cells(stream, decoding, ("head",))
+    wanted = ["head", "relation", "dependent", *["count"] * ("count" in header)]
+    for line, cells in in_order(stream.name, header, rows, wanted):
+        count = unicodedata.normalize("NFKC", cells[3]) if len(cells) > 3 and cells[3] else "1"
+        if len(cells) < 3 or not all(cells[:3]):
             problem = (
                 "it is neither CoNLL-U nor `head relation dependent count` with tabs; "
                 "mend it, or parse raw text with --spacy"
             )
             raise InputError(stream.name, problem, line)
+        if not (re.fullmatch(_COUNT, count) and float(count).is_integer() and float(count) < 1e12):
+            raise InputError(stream.name, f"the count {count!r} is not a whole number; write digits only", line)
         yield (cells[0], cells[1], cells[2]), int(float(count))
 
 
@@ -148,5 +161,5 @@ def extract(
                     )
                     continue
                 for (head, relation, dependent), count in table_triples(stream, decoding):
-                    counts[normal(head), relation.upper(), normal(dependent)] += count
+                    counts[normal(head), relation_name(relation), normal(dependent)] += count
     return +counts

@@ -18,7 +18,7 @@ from ..corpus.text import section
 from ..errors import check_choice, check_range
 from ..formats.rows import Rows, records
 from .database import Database
-from .extraction import Triple, normal
+from .extraction import Triple, normal, relation_name
 
 KIND = "triples"
 SIDES, DIRECTIONS = ("source", "target"), ("forward", "reverse")
@@ -77,7 +77,7 @@ class TripleModel:
         )
 
     def _obstacle(self, triple: Triple, reverse: bool) -> str:
-        if triple[1].upper() not in self.relations:
+        if relation_name(triple[1]) not in self.relations:
             return f"unknown relation; the model has {', '.join(self.relations)}"
         ids, offsets = self.databases[reverse].ids, self.dictionary(reverse).offsets
         numbers = {"head": ids.get(normal(triple[0])), "dependent": ids.get(normal(triple[2]))}
@@ -98,7 +98,7 @@ class TripleModel:
         while block := list(islice(stream, 1 + 200_000 // top)):
             reasons = [self._obstacle(triple, reverse) for triple in block]
             coded = [
-                (ids[normal(h)], self.relations.index(r.upper()), ids[normal(d)])
+                (ids[normal(h)], self.relations.index(relation_name(r)), ids[normal(d)])
                 for (h, r, d), reason in zip(block, reasons, strict=True)
                 if not reason
             ]
