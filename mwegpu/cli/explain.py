@@ -42,7 +42,7 @@ def explain(
     if expression is not None:
         parts.append(
             loaded.explain(
-                expression,
+                o.typed(expression),
                 examples,
                 top=top,
                 reverse=reverse,

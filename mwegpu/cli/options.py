@@ -36,6 +36,11 @@ def _config(context: typer.Context, value: str | None) -> str | None:
     return value
 
 
+def typed(argument: str) -> str:
+    """Text from the command line. What the locale could not decode is read as UTF-8."""
+    return argument.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
 def split_corpus(files: list[str]) -> tuple[str, str | None]:
     if len(files) > 2:
         raise SettingError(f"a corpus is one or two files, not {len(files)}; put several in a folder and name that")

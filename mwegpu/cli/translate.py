@@ -64,14 +64,14 @@ def translate(
         candidate_words,
         min_ncf,
         marked_words,
-        context,
+        context and o.typed(context),
     )
     with joined(Runtime(backend, device, threads, memory)) as cluster:
         loaded = load(model, backend=backend, device=device, threads=threads, memory=memory)
         loaded.name_languages(src_lang, tgt_lang)
 
         def given() -> Iterator[str]:
-            yield from expressions or ()
+            yield from map(o.typed, expressions or ())
             if source is not None:
                 yield from read_expressions(source, Decoding(encoding, (loaded.texts(reverse)[0].language,)))
 

@@ -116,7 +116,7 @@ def translate(
     from ..triples import TripleTranslation, load
     from ..triples.extraction import Triple, table_triples
 
-    words = triple or []
+    words = [o.typed(word) for word in triple or ()]
     if len(words) % 3 or not (words or source):
         raise SettingError("give HEAD RELATION DEPENDENT, such as `take VO decision`, or a list with --from FILE")
 

@@ -86,8 +86,7 @@ class Describer:
         patterns = candidates.patterns()
         words = patterns.keep(patterns.values > NULL)
         features |= self._context(sums) | self._mass(sums, words) | self._shape(focused, words, rows)
-        if self._has_links:
-            features["incomplete"] = self._incomplete(focused, sums, candidates.offsets)
+        features["incomplete"] = self._incomplete(focused, sums, candidates.offsets)
         return Spans(
             candidates,
             hits,
@@ -128,14 +127,25 @@ class Describer:
         return features
 
     def _incomplete(self, focused: Focused, sums: Array, offsets: Array) -> Array:
-        """How much of the firm links of the expression's content words a span leaves out, where another holds them."""
+        """How much of the firm links of the expression's content words a span leaves out, where another holds them.
+
+        A gapped expression seldom has the same translation twice, so one part of it would win by its count.
+        There every link counts, or without links all wcc, and so does a span that was seen once.
+        """
         own, rows = focused.words, owners(offsets)
-        several = (
-            per_group(np.add, (self._direction.source.classes[own.values] == CONTENT).astype(np.int32), own.offsets) > 1
-        )
-        share = sums[k.CHANNELS_AT + k.PER_CHANNEL * k.FIRM + k.SHARE] / (255 * sums[k.HITS].astype(np.float32))
-        best = per_group(np.maximum, share * (sums[k.HITS] > 1), offsets)
-        return np.maximum(best[rows] - share - _TOLERATED, 0) * several[rows]
+
+        def missed(channel: int, rivals: Array | bool) -> Array:
+            share = sums[k.CHANNELS_AT + k.PER_CHANNEL * channel + k.SHARE] / (255 * sums[k.HITS].astype(np.float32))
+            return per_group(np.maximum, share * rivals, offsets)[rows] - share
+
+        unbroken = np.zeros(len(rows), np.float32)
+        if self._has_links:
+            content = (self._direction.source.classes[own.values] == CONTENT).astype(np.int32)
+            several = per_group(np.add, content, own.offsets) > 1
+            unbroken = np.maximum(missed(k.FIRM, sums[k.HITS] > 1) - _TOLERATED, 0) * several[rows]
+        if not focused.gapped.any():
+            return unbroken
+        return np.where(focused.gapped[rows], missed(k.REVERSE if self._has_links else k.MEMBERSHIP, True), unbroken)
 
     def _shape(self, focused: Focused, words: Ragged, rows: Array) -> Features:
         """A common word at an edge dangles, unless the expression has one there too."""

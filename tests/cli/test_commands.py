@@ -242,3 +242,9 @@ def test_doctor(run, monkeypatch):
     monkeypatch.setattr("mwegpu_kernels.cpu.model1.Model1.maximize", lambda *_: None)
     ran = run("doctor", "--pairs", 20, "--backend", "cpu")
     assert ran.code == 1 and re.search(r"train ibm1 .* FAILED", ran.out)
+
+
+def test_an_expression_that_the_locale_could_not_decode(run, folder):
+    undecoded = "santé publique".encode().decode("ascii", "surrogateescape")
+    first = run("translate", folder, undecoded).rows[0]
+    assert (first["source"], first["target"]) == ("santé publique", "public health")

@@ -219,3 +219,14 @@ def test_markup(model):
         "carte de crédit</np> &#124; &#91; x &#93;"
     )
     assert sum(map(float, marked[0].split('prob="')[1].split('"')[0].split("||"))) == pytest.approx(1, abs=1e-3)
+
+
+def test_one_part_of_a_gapped_translation_does_not_win_by_its_count():
+    """Every translation ends in `account`, but the verb varies."""
+    things = [f"big{number} old{number} thing{number}" for number in range(12)]
+    verbs = ["weigh", "ponder", "grasp", "seize", "gauge", "judge"]
+    pairs = [(f"{thing} ici", f"{thing} here") for thing in things] * 3
+    pairs += [("prendre cela", f"{verb} that") for verb in verbs] * 3 + [("un compte", "an account")] * 3
+    pairs += [(f"prendre {thing} compte", f"{verbs[at % 6]} {thing} account") for at, thing in enumerate(things)]
+    best = mwegpu.train(pairs, src_lang="fr", tgt_lang="en", backend="cpu").translate("prendre ... compte")[0]
+    assert best.target in [f"{verb} ... account" for verb in verbs]
