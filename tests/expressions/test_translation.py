@@ -221,12 +221,15 @@ def test_markup(model):
     assert sum(map(float, marked[0].split('prob="')[1].split('"')[0].split("||"))) == pytest.approx(1, abs=1e-3)
 
 
-def test_one_part_of_a_gapped_translation_does_not_win_by_its_count():
-    """Every translation ends in `account`, but the verb varies."""
-    things = [f"big{number} old{number} thing{number}" for number in range(12)]
-    verbs = ["weigh", "ponder", "grasp", "seize", "gauge", "judge"]
-    pairs = [(f"{thing} ici", f"{thing} here") for thing in things] * 3
-    pairs += [("prendre cela", f"{verb} that") for verb in verbs] * 3 + [("un compte", "an account")] * 3
-    pairs += [(f"prendre {thing} compte", f"{verbs[at % 6]} {thing} account") for at, thing in enumerate(things)]
-    best = mwegpu.train(pairs, src_lang="fr", tgt_lang="en", backend="cpu").translate("prendre ... compte")[0]
-    assert best.target in [f"{verb} ... account" for verb in verbs]
+def test_one_part_of_a_gapped_translation_is_never_a_sure_answer():
+    """Every translation ends in `account`, but the verb varies. Among six verbs, no answer deserves trust."""
+
+    def best(*verbs):
+        things = [f"big{number} old{number} thing{number}" for number in range(12)]
+        pairs = [(f"{thing} ici", f"{thing} here") for thing in things] * 3
+        pairs += [("prendre cela", f"{verb} that") for verb in verbs] * 3 + [("un compte", "an account")] * 3
+        pairs += [(f"prendre {x} compte", f"{verbs[at % len(verbs)]} {x} account") for at, x in enumerate(things)]
+        return mwegpu.train(pairs, src_lang="fr", tgt_lang="en", backend="cpu").translate("prendre ... compte")[0]
+
+    assert best("weigh", "ponder", "grasp", "seize").target.endswith(" ... account")
+    assert best("weigh", "ponder", "grasp", "seize", "gauge", "judge").score < 0.3  # the least that `extract` keeps
