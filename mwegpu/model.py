@@ -252,8 +252,6 @@ def train_on(
     from .training import pipeline
     from .training.journal import Journal
 
-    if resume and output is None:
-        raise SettingError("resume needs the output folder of the earlier run; pass output=")
     journal = Journal(output, resume, cluster)
     backend = runtime.open(journal.folder)
     with journal.running():

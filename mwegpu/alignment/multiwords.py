@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import HASH_BASE, Array, Ragged, offsets_of, ranges
+from mwegpu_kernels.arrays import HASH_BASE, Array, Ragged
 from mwegpu_kernels.host import symmetrize
 from mwegpu_kernels.host.ngrams import span_hashes
 from mwegpu_kernels.threads import ordered_map
@@ -105,10 +105,7 @@ def find_entries(
         / np.maximum(found.source_count, found.target_count)
         * found.joint.astype(np.float64) ** settings.weight
     )
-    phrases = [
-        Ragged(own.side.tokens[ranges(*spans)], offsets_of(spans[1]))
-        for own, spans in zip(texts, (found[:2], found[2:4]), strict=True)
-    ]
+    phrases = [texts[0].spans(found.source, found.source_length), texts[1].spans(found.target, found.target_length)]
     stops = [set(np.flatnonzero(own.classes == FUNCTION)[:_STOP_WORDS].tolist()) for own in texts]
     chosen, classes = [], []
     for number in np.argsort(-scores, kind="stable").tolist():
@@ -122,9 +119,9 @@ def find_entries(
             [tagger(own.vocabulary[word]) for word in words]
             for own, tagger, words in zip(texts, taggers, sides, strict=True)
         ]
-        if all(map(acceptable, tags)) and classify(*tags) in settings.classes:
+        if all(map(acceptable, tags)) and (kind := classify(*tags)) in settings.classes:
             chosen.append(number)
-            classes.append(classify(*tags))
+            classes.append(kind)
     best = np.array(chosen[: settings.entries], np.int64)
     return Entries(
         (phrases[0].take(best), phrases[1].take(best)), scores[best], found.joint[best], classes[: len(best)]

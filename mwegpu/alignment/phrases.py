@@ -113,7 +113,7 @@ class Extractor:
         counts = self._target_counts[target * self._longest + lengths - 1]
         return PhrasePairs(
             found[kernels.SOURCE],
-            np.full(len(target), task[2]),
+            np.full(len(target), length),
             target,
             lengths,
             found[kernels.JOINT],

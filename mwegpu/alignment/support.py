@@ -9,6 +9,8 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Table, owners
 from mwegpu_kernels.host import tables
 
+from ..sets import as_sets
+
 FLOOR = 1e-7  # the probability of a pair that is not listed
 
 
@@ -49,10 +51,8 @@ def from_model1(model1: list[Table | None], sizes: tuple[int, int], least: float
                 table.words[entries].astype(np.int64),
             )
             keys.append(words << 32 | given if side else given << 32 | words)
-    merged = np.sort(np.concatenate(keys))
-    merged = merged[np.diff(merged, prepend=-1) > 0]
-    support = Support(Ragged(merged.astype(np.int32), np.searchsorted(merged, np.arange(sizes[0] + 1) << 32)), sizes[1])
-    probs = np.zeros((len(merged) + 1, 2), np.float32)
+    support = Support(as_sets(np.concatenate(keys), sizes[0]), sizes[1])
+    probs = np.zeros((len(support.pairs.values) + 1, 2), np.float32)
     for side, table in enumerate(model1):
         if table is not None:
             probs[:-1, side] = tables.lookup(table, support.words[side], support.words[1 - side])

@@ -3,24 +3,16 @@
 from __future__ import annotations
 
 import gc
-import os
 import sys
-from contextlib import suppress
 from typing import NoReturn
 
 from ..errors import MwegpuError
-from .app import app
+from .app import app, silence_output
 
 
 def _fail(message: str) -> NoReturn:
     print(f"mwegpu: error: {message}", file=sys.stderr)
     sys.exit(2)
-
-
-def _silence_output() -> None:
-    """Keeps the interpreter from failing once more when it flushes at exit."""
-    with suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -35,7 +27,7 @@ def main(arguments: list[str] | None = None) -> None:
     except MemoryError:
         _fail("out of memory; set a budget with --memory, or use fewer --threads")
     except OSError as error:
-        _silence_output()
+        silence_output()
         _fail(f"{error.filename or 'the output'}: {error.strerror or error}; check the path and the free space")
     finally:
         if "torch" not in sys.modules:  # whose extensions want to be collected

@@ -6,6 +6,7 @@ import functools
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -33,6 +34,12 @@ from . import (
 )
 
 
+def silence_output() -> None:
+    """Keeps the interpreter from failing once more when it flushes at exit."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _quietly(command: Callable[..., None]) -> Callable[..., None]:
     """A reader that closes the pipe has all it wants, so that is no error."""
 
@@ -42,7 +49,7 @@ def _quietly(command: Callable[..., None]) -> Callable[..., None]:
             command(*arguments, **options)
             sys.stdout.flush()
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            silence_output()
 
     return run
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, ragged
+from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, offsets_of, ragged, ranges
 from mwegpu_kernels.host import spelling, suffixes, text
 from mwegpu_kernels.host.chunks import split_chunks
 
@@ -160,6 +160,10 @@ class Text:
 
     def tokens(self, pair: int) -> list[str]:
         return _CHUNK.findall(text.decode(self.tokenized(pair, pair + 1))[0])
+
+    def spans(self, starts: Array, lengths: Array) -> Ragged:
+        """The word ids of the sequences that stand there."""
+        return Ragged(self.side.tokens[ranges(starts, lengths)], offsets_of(lengths))
 
     def pair_of(self, positions: Array) -> Array:
         return np.searchsorted(self.side.offsets, positions, "right") - 1

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 import regex
 
-from mwegpu_kernels.arrays import NULL, Array, Ragged, concatenate, offsets_of, owners, ranges
+from mwegpu_kernels.arrays import NULL, Array, Ragged, concatenate, offsets_of, owners
 from mwegpu_kernels.host import ngrams, suffixes, text
 
 from ..corpus.function_words import CONTENT, FUNCTION
@@ -64,12 +64,19 @@ def word_roles(corpus: Text, filters: bool = True) -> Array:
     return roles
 
 
+def recurring(corpus: Text, roles: Array, lengths: range, least: int) -> ngrams.Ngrams:
+    """The sequences of those lengths that occur `least` times, and whose words have suitable roles."""
+    shared = ngrams.shared_words(corpus.index)
+    found = (ngrams.recurring(corpus.index, shared, roles, length, least) for length in lengths)
+    return ngrams.Ngrams(*map(np.concatenate, zip(*found, strict=True)))
+
+
 def _weakest_joint(corpus: Text, found: ngrams.Ngrams, joint: Array, measure: str) -> Array:
-    cuts, tokens = offsets_of(found.lengths - 1), corpus.side.tokens
+    cuts = offsets_of(found.lengths - 1)
     rows, cut = owners(cuts), places(cuts) + 1
 
     def count(starts: Array, lengths: Array) -> Array:
-        return suffixes.count(corpus.index, Ragged(tokens[ranges(starts, lengths)], offsets_of(lengths)), 1)
+        return suffixes.count(corpus.index, corpus.spans(starts, lengths), 1)
 
     left, right = (
         count(found.positions[rows], cut),
@@ -80,7 +87,7 @@ def _weakest_joint(corpus: Text, found: ngrams.Ngrams, joint: Array, measure: st
 
 def _c_values(corpus: Text, found: ngrams.Ngrams, joint: Array) -> Array:
     """log2(length) * (count - the mean count of the longer candidates that hold it); Frantzi et al. 2000."""
-    words = Ragged(corpus.side.tokens[ranges(found.positions, found.lengths)], offsets_of(found.lengths))
+    words = corpus.spans(found.positions, found.lengths)
     keys = [row.tobytes() for row in np.split(words.values, words.offsets[1:-1])][: len(joint)]
     numbers = {key: number for number, key in enumerate(keys)}
     holders, held = np.zeros(len(keys)), np.zeros(len(keys))
@@ -121,14 +128,8 @@ def _idioms(corpus: Text, least: int, measure: str) -> tuple[Array, Array]:
 def discover(corpus: Text, settings: Discovery) -> Rows:
     """Columns: source, score and count, best first. The threshold does not apply to idioms."""
     least = settings.min_count or (5 if _size(corpus) >= 500_000 else 3 if _size(corpus) >= 20_000 else 2)
-    shared, roles = ngrams.shared_words(corpus.index), word_roles(corpus, settings.filters)
     lengths = range(settings.min_length, settings.max_length + 1)
-    found = ngrams.Ngrams(
-        *map(
-            np.concatenate,
-            zip(*(ngrams.recurring(corpus.index, shared, roles, n, least) for n in lengths), strict=True),
-        )
-    )
+    found = recurring(corpus, word_roles(corpus, settings.filters), lengths, least)
     if settings.filters:
         kept = ((found.nested <= settings.max_nested * found.counts) | (found.nested < 2)) & (
             found.contexts >= min(least, 2)
@@ -141,10 +142,7 @@ def discover(corpus: Text, settings: Discovery) -> Rows:
         else _weakest_joint(corpus, found, joint, settings.measure)
     )
     kept = scores > (settings.threshold if settings.threshold is not None else 0 if settings.filters else -np.inf)
-    patterns = Ragged(
-        corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])],
-        offsets_of(found.lengths[kept]),
-    )
+    patterns = corpus.spans(found.positions[kept], found.lengths[kept])
     scores, counts = scores[kept], found.counts[kept]
     if settings.idioms:
         words, more = _idioms(corpus, least, settings.measure)

@@ -145,8 +145,7 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
     used = judged & solvable[owners(spans.candidates.offsets)]
     offsets, wanted = np.unique(offsets_of(used)[spans.candidates.offsets]), right[used]
 
-    fixed = {name: weight for name, weight in _SET.items() if name in spans.features}
-    base = combine(fixed, spans.features)[used]
+    base = combine(_SET, spans.features)[used]
 
     def choose(x: Array, scores: Array) -> tuple[float, Array, Array]:
         p = softmax(scores + base, offsets)
@@ -154,9 +153,7 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
         means = per_group(np.add, p[:, None] * x, offsets)
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], (x.T * p) @ x - means.T @ means
 
-    choice = (
-        _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose) | fixed
-    )
+    choice = _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose) | _SET
 
     def calibrate(x: Array, scores: Array) -> tuple[float, Array, Array]:
         p = np.exp(-np.logaddexp(0, -scores))

@@ -35,9 +35,8 @@ def _number(name: str, line: int, cell: str) -> float | None:
 def _rows(path: StrPath, decoding: Decoding) -> Iterator[tuple[int, list[Entry]]]:
     """Without a header, a line is a term and its translations; a third and last cell that is a decimal is a score."""
     name, (header, rows) = os.fspath(path), read_cells(path, decoding)
-    target = header.index("target") if "target" in header else None
     for line, cells in rows:
-        if target is not None:
+        if "target" in header:
             named = dict(zip(header, cells, strict=False))
             score = _number(name, line, named.get("score", named.get("prob", "")))
             found = [Entry(named.get("source", cells[0]), named.get("target", ""), score)]

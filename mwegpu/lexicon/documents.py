@@ -21,17 +21,11 @@ from ..corpus.search import index_arrays
 from ..corpus.text import Text
 from ..expressions.ranking import per_group
 from ..formats.units import Reading, Unit
+from ..sets import as_sets
 from ..training.journal import Journal
 
 _ITERATIONS = 5
 _LEAST_SPELLING = 0.35  # below it, two words are not alike at all
-
-
-def as_sets(rows: Array, items: Array, size: int) -> Ragged:
-    """For each of `size` rows, its distinct items, rising."""
-    keys = np.sort(rows.astype(np.int64) << 32 | items)
-    keys = keys[np.diff(keys, prepend=-1) > 0]
-    return Ragged(keys.astype(np.int32), np.searchsorted(keys, np.arange(size + 1) << 32))
 
 
 def translation_tables(lists: list[Ragged], sizes: list[int], backend: Backend) -> list[Table]:
@@ -82,7 +76,7 @@ class Documents:
     def _lists(self, own: Text, items: Array) -> Ragged:
         """Each document's distinct items; a word whose item is NULL is left out."""
         found = items[own.side.tokens[:-1]]
-        return as_sets(owners(own.side.offsets)[found != NULL], found[found != NULL], self.size)
+        return as_sets((owners(own.side.offsets) << 32 | found)[found != NULL], self.size)
 
     @cached_property
     def _stem_tables(self) -> list[Table]:

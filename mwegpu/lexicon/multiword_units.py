@@ -20,6 +20,7 @@ from ..expressions.results import COLUMNS, tabulate
 from ..formats import rows as columns
 from ..formats.rows import Rows
 from ..model import Model
+from ..sets import as_sets
 
 HEADER = (*COLUMNS, "level")
 _PAIRS = 200_000  # of source words and their pairs, in one batch
@@ -28,9 +29,7 @@ _PAIRS = 200_000  # of source words and their pairs, in one batch
 def pairs_of_words(corpus: Text) -> Ragged:
     """The distinct pairs that hold each word."""
     tokens = corpus.side.tokens[:-1]
-    keys = np.sort((tokens.astype(np.int64) << 32 | owners(corpus.side.offsets))[tokens != NULL])
-    keys = keys[np.diff(keys, prepend=-1) > 0]
-    return Ragged(keys & 0xFFFFFFFF, np.searchsorted(keys, np.arange(corpus.side.size + 1) << 32))
+    return as_sets((tokens.astype(np.int64) << 32 | owners(corpus.side.offsets))[tokens != NULL], corpus.side.size)
 
 
 def _restrictions(target: Text, not_first: Iterable[str] | None, not_last: Iterable[str] | None) -> Array:

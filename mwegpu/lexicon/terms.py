@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, owners, ranges
+from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, owners
 from mwegpu_kernels.host import ngrams, suffixes
 
 from ..corpus.tags import Tagger
 from ..corpus.text import Text
 from ..expressions.association import log_likelihood_ratio
-from ..expressions.discovery import word_roles
+from ..expressions.discovery import recurring, word_roles
 
 KEYNESS = 6.63  # significant at 1%
 _CONTAINED = 0.8  # of a multiword term's occurrences inside one longer term
@@ -58,21 +58,9 @@ def _roles(corpus: Text, tagger: Tagger, proper_nouns: bool) -> Array:
 
 def find_terms(corpus: Text, tagger: Tagger, longest: int, least: int, proper_nouns: bool = True) -> Terms:
     """Words and sequences that pass the negative filter and the containment filter, and occur `least` times."""
-    shared, roles = ngrams.shared_words(corpus.index), _roles(corpus, tagger, proper_nouns)
-    found = ngrams.Ngrams(
-        *map(
-            np.concatenate,
-            zip(
-                *(ngrams.recurring(corpus.index, shared, roles, n, least) for n in range(1, longest + 1)),
-                strict=True,
-            ),
-        )
-    )
+    found = recurring(corpus, _roles(corpus, tagger, proper_nouns), range(1, longest + 1), least)
     kept = (found.lengths == 1) | (found.nested <= _CONTAINED * found.counts) | (found.nested < 4)
-    patterns = Ragged(
-        corpus.side.tokens[ranges(found.positions[kept], found.lengths[kept])],
-        offsets_of(found.lengths[kept]),
-    )
+    patterns = corpus.spans(found.positions[kept], found.lengths[kept])
     places = suffixes.locate(corpus.index, patterns, found.counts[kept], 1)
     return located(patterns, places.offsets, corpus.pair_of(places.values))
 

@@ -14,7 +14,7 @@ from mwegpu_kernels.arrays import Array
 
 from .. import store
 from ..corpus.text import prefixed, section
-from ..errors import ModelError, MwegpuError
+from ..errors import ModelError, MwegpuError, SettingError
 from ..messages import log
 from .cluster import ALONE, Cluster
 
@@ -31,6 +31,8 @@ class Journal:
         cluster: Cluster = ALONE,
         silent: bool = False,
     ) -> None:
+        if resume and output is None:
+            raise SettingError("resume needs the output folder of the earlier run; pass output=")
         self._report = log.debug if silent else log.info
         self.cluster, self._output, self._resume = cluster, output, resume
         self.arrays: dict[str, Array] = {}

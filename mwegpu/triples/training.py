@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -21,9 +21,10 @@ from mwegpu_kernels.host.triples import Triples, seen_candidates
 
 from .. import store
 from ..corpus.text import prefixed, section
-from ..errors import InputError, SettingError, check_range
+from ..errors import InputError, check_range
 from ..formats.languages import from_flag
 from ..runtime import Runtime
+from ..sets import distinct
 from ..training.cluster import ALONE, Cluster
 from ..training.journal import Journal
 from .database import Database
@@ -57,11 +58,11 @@ def _word_counts(counts: Mapping[Triple, int]) -> Counter[str]:
     return words
 
 
-def build(corpora: list[Mapping[Triple, int]], dictionary: Weighted, name: str) -> tuple[list[str], dict[str, Array]]:
+def build(
+    corpora: list[Mapping[Triple, int]], words: Sequence[Mapping[str, int]], dictionary: Weighted
+) -> tuple[list[str], dict[str, Array]]:
     """The relations, and the arrays of both databases and of the dictionary in both directions."""
     relations = sorted({triple[1] for counts in corpora for triple in counts})
-    words = (_word_counts(corpora[0]), _word_counts(corpora[1]))
-    check_coverage(name, dictionary, words)
     databases = [
         Database.of(counts, sorted({*words[side], *(pair[side] for pair in dictionary)}), relations)
         for side, counts in enumerate(corpora)
@@ -122,8 +123,7 @@ def _estimate(
                 np.repeat(np.arange(len(seen.lengths)), seen.lengths),
             )
             for side, own in enumerate(seen[2:4]):
-                keys = np.sort((rows << 32 | own)[informative[seen.targets]])
-                keys = keys[np.diff(keys, prepend=-1) > 0]
+                keys = distinct((rows << 32 | own)[informative[seen.targets]])
                 shared[side] += np.bincount(keys & 0xFFFFFFFF, information[span][keys >> 32], shared.shape[1])
             arrays = [
                 *(source.rows(words[span], triples.relations[span]) for words in triples[::2]),
@@ -170,8 +170,6 @@ def train_on(
     cluster: Cluster = ALONE,
 ) -> TripleModel | None:
     """None off the leader, and where `output` was finished already."""
-    if resume and output is None:
-        raise SettingError("resume needs the output folder of the earlier run; pass output=")
     codes = [from_flag(flag, code) for flag, code in zip(("--src-lang", "--tgt-lang"), languages, strict=True)]
     journal = Journal(output, resume, cluster)
     backend = Runtime(
@@ -195,7 +193,10 @@ def train_on(
                     "it holds no triples; check its dependency labels and tags against --relation",
                 )
         name = os.fspath(dictionary) if isinstance(dictionary, str | os.PathLike) else "the dictionary"
-        return build(corpora, read_dictionary(dictionary, _word_counts(corpora[0]), encoding), name)
+        words = (_word_counts(corpora[0]), _word_counts(corpora[1]))
+        entries = read_dictionary(dictionary, words[0], encoding)
+        check_coverage(name, entries, words)
+        return build(corpora, words, entries)
 
     with journal.running():
         relations, arrays = cluster.lead(read)
