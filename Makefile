@@ -1,6 +1,7 @@
 # make demo [SRC=corpus.fr TGT=corpus.en]   set up, and print a glossary
 # make test                                 set up, and run the tests
-# make lint                                 ruff and mypy
+# make lint                                 ruff, mypy and the layers
+# make lowest                               the main job and the tests, on the lowest versions that are allowed
 # make bench DATA=FOLDER [JOBS="..."]       whole jobs beside the peers; see docs/benchmarks.md
 # make bench-kernels                        the kernels under pytest-benchmark
 
@@ -9,11 +10,13 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 SAMPLE := mwegpu/data/sample
 CORPUS := $(if $(SRC),"$(SRC)" $(if $(TGT),"$(TGT)"),$(SAMPLE)/sample.fr $(SAMPLE)/sample.en --src-lang fr --tgt-lang en)
+SHOWN := $(if $(filter -o% --output% --format%,$(FLAGS)),,--format table)
+LOWEST := $(BIN:.venv/%=.venv-lowest/%)
 
-.PHONY: demo test lint bench bench-kernels
+.PHONY: demo test lint lowest bench bench-kernels
 
 demo: .venv/.installed
-	$(BIN)/mwegpu extract $(CORPUS) --expressions 30 --top 1 $(FLAGS)
+	$(BIN)/mwegpu extract $(CORPUS) --expressions 30 --top 1 $(SHOWN) $(FLAGS)
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest $(FLAGS)
@@ -22,6 +25,11 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lowest: .venv-lowest/.installed
+	$(LOWEST)/mwegpu extract $(CORPUS) --save-model .venv-lowest/model -o .venv-lowest/glossary.xlsx
+	$(LOWEST)/python -m pytest $(FLAGS)
 
 bench: .venv/.installed-peers
 	$(if $(DATA),,$(error name the data folder: make bench DATA=FOLDER))
@@ -40,3 +48,9 @@ bench-kernels: .venv/.installed-dev
 .venv/.installed-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) ".[$*]"
 	touch $@ .venv/.installed
+
+.venv-lowest/.installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(LOWEST)/python .ci/lowest.py > .venv-lowest/constraints.txt
+	$(LOWEST)/python -m pip install --quiet --constraint .venv-lowest/constraints.txt --editable ".[dev]"
+	touch $@

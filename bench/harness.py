@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from mwegpu.formats.text import lines_of
+from mwegpu.formats.read.text import lines_of
 
 PYTHON = (sys.executable, "-m")
 LANGUAGES = {"europarl": "fr", "mixed": "zh", "news": "de"}

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .errors import InputError, ModelError, MwegpuError, SettingError
-from .version import __version__
+from .runtime.errors import InputError, ModelError, MwegpuError, SettingError
+from .runtime.lazy import on_demand
+from .runtime.version import __version__
 
 if TYPE_CHECKING:
+    from . import evaluate, lexicon, triples
     from .alignment.decoding import Alignment
+    from .api.model import Model
+    from .api.tools import atools, doctor, fast_align, fit, info
+    from .api.training import extract, load, train
     from .expressions.results import Translation
-    from .model import Model, load, train
+    from .runtime.distributed import joined
+    from .terminology.glossary import Glossary
 
 __all__ = [
     "Alignment",
+    "Glossary",
     "InputError",
     "Model",
     "ModelError",
@@ -22,25 +28,33 @@ __all__ = [
     "SettingError",
     "Translation",
     "__version__",
+    "atools",
+    "doctor",
+    "evaluate",
+    "extract",
+    "fast_align",
+    "fit",
+    "info",
+    "joined",
+    "lexicon",
     "load",
     "train",
+    "triples",
 ]
 
-# Imported on first use, so that `mwegpu --help` loads no numerical library.
-_HOMES = {
-    "Model": "model",
-    "load": "model",
-    "train": "model",
-    "Translation": "expressions.results",
-    "Alignment": "alignment.decoding",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+if not TYPE_CHECKING:  # so that mypy still notices a misspelt name
+    __getattr__, __dir__ = on_demand(
+        __name__,
+        {
+            "alignment.decoding": "Alignment",
+            "api.model": "Model",
+            "api.tools": "atools doctor fast_align fit info",
+            "api.training": "extract load train",
+            "expressions.results": "Translation",
+            "runtime.distributed": "joined",
+            "terminology.glossary": "Glossary",
+            "evaluate": "",
+            "lexicon": "",
+            "triples": "",
+        },
+    )

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import mwegpu
 from mwegpu.cli import main
-from mwegpu.runtime import Runtime
+from mwegpu.runtime.devices import Runtime
 from tests.helpers import SAMPLE, Ran
 
 settings.register_profile(

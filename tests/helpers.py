@@ -74,3 +74,24 @@ def noisy_pairs(count, seed=0, words=60):
 
 def folder_bytes(path):
     return {file.name: file.read_bytes() for file in sorted(path.iterdir())}
+
+
+def line(links):
+    return " ".join(f"{i}-{j}" for i, j in sorted(links))
+
+
+SAMPLES = resources.files("mwegpu") / "data" / "sample"
+
+
+def write_inputs():
+    return [
+        str(SAMPLES / "triples.fr.tsv"),
+        str(SAMPLES / "triples.en.tsv"),
+        "--dictionary",
+        str(SAMPLES / "dictionary.tsv"),
+    ]
+
+
+def joined_file(path, count):
+    path.write_text("".join(f"{source} ||| {target}\n" for source, target in noisy_pairs(count)))
+    return path

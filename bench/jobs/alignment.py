@@ -6,11 +6,12 @@ import re
 from itertools import islice
 
 from mwegpu import load
-from mwegpu.alignment.atools import both_directions
-from mwegpu.alignment.symmetrization import METHODS, symmetrize
+from mwegpu.alignment.settings import METHODS
+from mwegpu.alignment.symmetrization import symmetrize
 from mwegpu.evaluation.alignment import score_links
-from mwegpu.formats.links import parse_links, read_links
-from mwegpu.formats.text import lines_of
+from mwegpu.formats.read.links import parse_links, read_links
+from mwegpu.formats.read.text import lines_of
+from mwegpu.mt.atools import both_directions
 from mwegpu_kernels.arrays import Ragged
 
 from ..harness import LINKED, PYTHON, Bench, against, measure, mwegpu, table, write_lines

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from pathlib import Path
 
-from mwegpu.formats.text import lines_of
+from mwegpu.formats.read.text import lines_of
 
 from ..harness import Bench, mwegpu, table, write_lines
 

@@ -8,9 +8,9 @@ from collections import defaultdict
 
 import mwegpu
 from mwegpu import lexicon
-from mwegpu.corpus.phrases import GappedPhrases, phrase_key, words_of
-from mwegpu.formats.text import lines_of
-from mwegpu.lexicon.term_translation import METHODS
+from mwegpu.formats.read.text import lines_of
+from mwegpu.language.phrases import GappedPhrases, phrase_key, words_of
+from mwegpu.lexicon.settings import METHODS
 
 from ..harness import Bench, table
 

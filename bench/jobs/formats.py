@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from xml.sax.saxutils import escape
 
-from mwegpu import store
-from mwegpu.formats.text import lines_of
+from mwegpu.formats.read.text import lines_of
+from mwegpu.runtime import store
 
 from ..harness import Bench, mwegpu, table, write_lines
 

@@ -10,9 +10,9 @@ import mwegpu
 from mwegpu import lexicon
 from mwegpu.evaluation.idioms import score_idioms
 from mwegpu.evaluation.references import read_references
-from mwegpu.formats.conllu import read_sentences
-from mwegpu.formats.lexicons import Entry, read_glossary, read_lexicon
-from mwegpu.formats.text import lines_of
+from mwegpu.formats.read.conllu import read_sentences
+from mwegpu.formats.read.lexicons import Entry, read_glossary, read_lexicon
+from mwegpu.formats.read.text import lines_of
 from mwegpu.lexicon import noise
 
 from .. import harness

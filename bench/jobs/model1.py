@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from statistics import median
 
-from mwegpu.doctor import places
+from mwegpu.evaluation.doctor import places
 
 from ..harness import Bench, against, mwegpu, table
 

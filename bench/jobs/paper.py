@@ -6,14 +6,16 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from mwegpu import load
-from mwegpu.alignment.atools import both_directions
-from mwegpu.alignment.symmetrization import METHODS, symmetrize
-from mwegpu.corpus.phrases import Phrases
+from mwegpu.alignment.settings import METHODS
+from mwegpu.alignment.symmetrization import symmetrize
 from mwegpu.evaluation import systems, translations
 from mwegpu.evaluation.references import Reference, read_references
 from mwegpu.expressions.candidate_words import MEASURES
-from mwegpu.formats.links import parse_links
-from mwegpu.formats.text import lines_of
+from mwegpu.expressions.settings import Scoring
+from mwegpu.formats.read.links import parse_links
+from mwegpu.formats.read.text import lines_of
+from mwegpu.language.phrases import Phrases
+from mwegpu.mt.atools import both_directions
 from mwegpu_kernels.arrays import Ragged
 
 from ..harness import LINKED, Bench, table
@@ -56,7 +58,7 @@ def run(bench: Bench) -> None:
         )
 
         methods = ("links-forward", "links-symmetric", "ncf-unfiltered", "ncf", "fitted")
-        scores = {method: systems.score_model(model, references, method=method) for method in methods}
+        scores = {method: systems.score_model(model, references, Scoring(method=method)) for method in methods}
         pairs = list(zip(*map(lines_of, bench.with_linked(name)), strict=True))
         found = _occurrences(pairs, references)
         links = fast_align_links(bench.peer("fast_align-dov", name)[0], [pairs[number] for number, _, _ in found])

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from mwegpu import load
+from mwegpu.evaluation import fitting
 from mwegpu.evaluation.references import read_references
-from mwegpu.expressions import fitting
 from mwegpu.expressions.fitted import read_weights
 
 from ..harness import Bench, table

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from mwegpu.formats.text import lines_of
-from mwegpu.store import read_manifest
+from mwegpu.formats.read.text import lines_of
+from mwegpu.runtime.store import read_manifest
 
 from ..harness import PYTHON, Bench, measure, mwegpu, table, write_lines
 
@@ -80,7 +80,9 @@ def run(bench: Bench) -> None:
             "-m",
             "mwegpu",
         )
-        log = measure(*PYTHON, *launcher, "train", *bench.published("europarl"), *flags, "--threads", 1).log
+        log = measure(
+            *PYTHON, *launcher, "train", *bench.published("europarl"), *flags, "--threads", 1, "--verbose"
+        ).log
         seconds.append(sum(map(float, re.findall(r"iteration \d+ of \d+ \(([\d.]+) s", log))))
     del os.environ["OMP_NUM_THREADS"]
     table(

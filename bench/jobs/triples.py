@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from mwegpu import triples
-from mwegpu.evaluation.triples import References, score_triples
-from mwegpu.formats.conllu import read_sentences
-from mwegpu.formats.lexicons import read_lexicon
+from mwegpu.formats.read.conllu import read_sentences
+from mwegpu.formats.read.lexicons import read_lexicon
+from mwegpu.triples.evaluation import References, score_triples
 from mwegpu.triples.extraction import Triple, normal, relations_of, sentence_triples
-from mwegpu.triples.model import METHODS
+from mwegpu.triples.settings import METHODS
 from tests.reference import triples as plain
 
 from ..harness import Bench, mwegpu, table, write_lines

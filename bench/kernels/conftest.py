@@ -5,8 +5,8 @@ from __future__ import annotations
 import pytest
 
 import mwegpu
-from mwegpu.doctor import generated_pairs, places
-from mwegpu.runtime import Runtime
+from mwegpu.evaluation.doctor import generated_pairs, places
+from mwegpu.runtime.devices import Runtime
 
 
 @pytest.fixture(scope="session")

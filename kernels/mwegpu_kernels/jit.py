@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
 import logging
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core import cgutils, event, types
 from numba.extending import intrinsic
+
+from .caching import keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,50 +21,28 @@ unsigned: Any = numba.uint64
 signed: Any = numba.int64
 
 
-@cache
-def _package_stamp() -> str:
-    digest = hashlib.sha256()
-    for pattern in ("*.py", "cpu/*.py", "host/*.py"):
-        for file in sorted(Path(__file__).parent.glob(pattern)):
-            digest.update(file.read_bytes())
-    return digest.hexdigest()
+class _Announcer(event.Listener):
+    """Says once that kernels are being compiled. A program that has set up no logging hears of it too."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith(__package__):
+            self.said, log = True, logging.getLogger("mwegpu")
+            level = logging.INFO if log.hasHandlers() else logging.WARNING
+            log.log(level, "compiling kernels for this machine; later runs will not need to", extra={"aside": True})
+
+    def on_end(self, _ended: Any) -> None:
+        pass
 
 
-@cache
-def _announce() -> None:
-    logging.getLogger("mwegpu").info("compiling kernels for this machine; later runs will not need to")
-
-
-class _Cache(FunctionCache):
-    """numba's disk cache, with two changes.
-
-    A kernel is stale when any kernel file changes, since it holds copies of their functions and constants.
-    Loading one does not import numba's whole compiler, which would take most of a second.
-    """
-
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return super()._index_key(signature, codegen), _package_stamp()
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            rtsys.initialize(context)
-            found = self._load_overload(signature, context)
-        except Exception:  # a damaged cache file, or a numba whose insides differ
-            found = None
-        if found is None:
-            _announce()
-        return found
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # a full disk only costs the next run its time
-            super().save_overload(signature, compiled)
+event.register("numba:compile", _Announcer())
 
 
 def _compile(function: F, **options: Any) -> F:
     # `nogil` with a thread pool, never `parallel`: that resets torch's thread count and breaks after fork.
     kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    with suppress(RuntimeError):  # no folder is writable
-        kernel._cache = _Cache(function)
+    keep_on_disk(kernel)
     return cast(F, kernel)
 
 

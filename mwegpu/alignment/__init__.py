@@ -1,1 +1,1 @@
-"""Word alignment: the models, their links, and what is built on links."""
+"""Word alignment: the models and their links."""

@@ -15,9 +15,9 @@ from mwegpu_kernels.arrays import Array, Ragged, Side, Table, concatenate
 from mwegpu_kernels.backend import Aligner, Backend
 from mwegpu_kernels.host import text
 
-from ..corpus.text import Text, prefixed, section
-from ..training.journal import Journal
-from ..training.settings import Training
+from ..corpus.text import Text
+from ..runtime.journal import Journal
+from ..runtime.store import prefixed, section
 from .diagonal import Diagonal
 from .hmm import Hmm, first_jumps
 from .support import Support, from_model1
@@ -70,9 +70,17 @@ def iterate(
     return parameters
 
 
-def train(texts: list[Text], sides: list[Side], settings: Training, backend: Backend, journal: Journal) -> None:
+def train(
+    texts: list[Text],
+    sides: list[Side],
+    model: str,
+    directions: tuple[bool, bool],
+    iterations: int | None,
+    backend: Backend,
+    journal: Journal,
+) -> None:
     """Leaves `aligner.*`, `links.*` and `scores` in the journal."""
-    cluster, sizes, directions = journal.cluster, (sides[0].size, sides[1].size), settings.flags
+    cluster, sizes = journal.cluster, (sides[0].size, sides[1].size)
 
     def start() -> tuple[Ragged, Array]:
         support, probs = from_model1(model1_tables(journal.arrays), sizes, LEAST_PROBABILITY)
@@ -80,8 +88,8 @@ def train(texts: list[Text], sides: list[Side], settings: Training, backend: Bac
 
     pairs, probs = cluster.lead(start)
     support = Support(pairs, sizes[1])
-    method = Hmm(support, texts) if settings.model == "hmm" else Diagonal(support, sides)
-    method.iterations = settings.align_iterations or method.iterations
+    method = Hmm(support, texts) if model == "hmm" else Diagonal(support, sides)
+    method.iterations = iterations or method.iterations
     total = len(sides[0].offsets) - 1
     share = sides if cluster.size == 1 else [side.take(np.arange(cluster.rank, total, cluster.size)) for side in sides]
     aligner, tokens = (
@@ -89,7 +97,7 @@ def train(texts: list[Text], sides: list[Side], settings: Training, backend: Bac
         sum(int(sides[1 - side].lengths().sum()) for side in (0, 1) if directions[side]),
     )
     parameters = iterate(
-        settings.model,
+        model,
         method,
         aligner,
         share,
@@ -110,4 +118,4 @@ def train(texts: list[Text], sides: list[Side], settings: Training, backend: Bac
             np.concatenate([own for _, own in shares])[rows],
         )
     arrays = prefixed(learned(parameters) | pairs._asdict(), "aligner") | prefixed(links._asdict(), "links")
-    journal.finish(settings.model, arrays | {"scores": scores.astype(np.float32)})
+    journal.finish(model, arrays | {"scores": scores.astype(np.float32)})

@@ -19,13 +19,15 @@ from mwegpu_kernels.host.links import unpack
 from ..corpus import reader
 from ..corpus.encoder import as_side
 from ..corpus.report import CorpusReport
-from ..corpus.text import Text, section
-from ..formats.units import Unit
-from ..messages import log
-from ..training.settings import Training
+from ..corpus.text import Text
+from ..formats.read.units import Unit
+from ..formats.write.results import Layout, Listed
+from ..runtime.messages import log
+from ..runtime.store import section
 from .aligner import first_parameters, model1_tables
+from .settings import Linking
 from .support import Support, from_model1
-from .symmetrization import THRESHOLD, symmetrize
+from .symmetrization import symmetrize
 
 _PAIRS = 50_000  # of the training corpus at once
 _BEST = {"ibm1": "grow-diag-final-and", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # docs/benchmarks.md
@@ -41,6 +43,15 @@ class Alignment:
 
     def __str__(self) -> str:
         return " ".join(f"{i}-{j}" for i, j in self.links)
+
+
+class Alignments(Listed[Alignment]):
+    """Saved as a line of links for each pair, or with their scores under the name of a table."""
+
+    LAYOUT = Layout(("links", "score"), line=str)
+
+    def rows(self, format: str) -> Iterable[tuple[str, float]]:
+        return ((str(own), own.score) for own in self)
 
 
 class Aligned(NamedTuple):
@@ -62,19 +73,25 @@ class Aligned(NamedTuple):
 
 class Decoder:
     def __init__(
-        self, texts: tuple[Text, Text], arrays: Mapping[str, Array], settings: Training, backend: Backend
+        self,
+        texts: tuple[Text, Text],
+        arrays: Mapping[str, Array],
+        model: str,
+        directions: tuple[bool, bool],
+        backend: Backend,
     ) -> None:
-        self.texts, self._arrays, self.settings, self._backend = texts, arrays, settings, backend
+        self.texts, self._arrays, self._backend = texts, arrays, backend
+        self._model, self._directions = model, directions
 
     @cached_property
     def parameters(self) -> tuple[Support, Parameters]:
         sizes = (self.texts[0].side.size, self.texts[1].side.size)
-        if self.settings.model == "ibm1":
+        if self._model == "ibm1":
             support, probs = from_model1(model1_tables(self._arrays), sizes, 0)
-            return support, first_parameters(UNIFORM, self.settings.flags, probs, 1)
+            return support, first_parameters(UNIFORM, self._directions, probs, 1)
         stored: dict[str, Any] = section(self._arrays, "aligner")
         support = Support(Ragged(stored.pop("values"), stored.pop("offsets")), sizes[1])
-        return support, Parameters(HMM if self.settings.model == "hmm" else DIAGONAL, self.settings.flags, **stored)
+        return support, Parameters(HMM if self._model == "hmm" else DIAGONAL, self._directions, **stored)
 
     @cached_property
     def _aligner(self) -> Aligner:
@@ -89,18 +106,18 @@ class Decoder:
 
     @property
     def best_method(self) -> str:
-        return _BEST[self.settings.model] if all(self.settings.flags) else self.settings.direction
+        return _BEST[self._model] if all(self._directions) else "forward" if self._directions[0] else "reverse"
 
     def _choose(
         self, sides: list[Side], cells: Ragged, likelihoods: Array, method: str | None, threshold: float
     ) -> Aligned:
-        directions = self.settings.flags
+        directions = self._directions
         links = symmetrize(cells, method or self.best_method, directions, threshold)
         kept, lengths = unpack(links.values), np.stack([sides[1].lengths(), sides[0].lengths()], 1)
         scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(directions)
         return Aligned(links, (kept.forward + kept.reverse) / sum(directions), scores)
 
-    def training_corpus(self, method: str | None = None, threshold: float = THRESHOLD) -> Iterator[Aligned]:
+    def training_corpus(self, method: str | None = None, threshold: float = Linking.threshold) -> Iterator[Aligned]:
         total = len(self.texts[0].side.offsets) - 1
         for start in range(0, total, _PAIRS):
             stop = min(start + _PAIRS, total)
@@ -111,12 +128,18 @@ class Decoder:
                 threshold,
             )
 
+    def blocks(self, units: Iterable[Unit] | None, linking: Linking) -> Iterator[tuple[list[Unit] | None, Aligned]]:
+        """Of new text, or without it of the training corpus."""
+        if units is None:
+            return ((None, aligned) for aligned in self.training_corpus(linking.symmetrize, linking.threshold))
+        return self.new_text(units, linking.symmetrize, linking.threshold)
+
     def links(self, method: str | None = None) -> Ragged:
         """Of the whole training corpus."""
         return concatenate([block.links for block in self.training_corpus(method)])
 
     def new_text(
-        self, units: Iterable[Unit], method: str | None = None, threshold: float = THRESHOLD
+        self, units: Iterable[Unit], method: str | None = None, threshold: float = Linking.threshold
     ) -> Iterator[tuple[list[Unit], Aligned]]:
         report = CorpusReport()
         for block in reader.blocks(units):

@@ -14,6 +14,7 @@ import numpy as np
 
 from mwegpu_kernels.aligning import DIAGONAL, DISTANCE, LINKED, Counts, Parameters
 from mwegpu_kernels.arrays import Array, Side, offsets_of, owners
+from mwegpu_kernels.groups import paired, places, unpaired
 from mwegpu_kernels.host import estimates
 
 from .support import FLOOR, Support
@@ -35,10 +36,11 @@ def prior_distance(given: Side, generated: Side, swapped: bool = False) -> Calla
 
     swapped: divide by the Z of a pair whose lengths are swapped, as fast_align does.
     """
-    shapes, counts = np.unique(given.lengths() << 32 | generated.lengths(), return_counts=True)
-    offsets = offsets_of(shapes & 0xFFFFFFFF)
+    shapes, counts = np.unique(paired(given.lengths(), generated.lengths()), return_counts=True)
+    heights, widths = unpaired(shapes)
+    offsets = offsets_of(widths)
     rows = owners(offsets)
-    j, m, n = np.arange(offsets[-1]) - offsets[rows] + 1, (shapes & 0xFFFFFFFF)[rows], (shapes >> 32)[rows]
+    j, m, n = places(offsets) + 1, widths[rows], heights[rows]
 
     def mean(tension: float) -> float:
         lower, higher = (log_partition(j, m, n, tension + step) for step in (-1e-4, 1e-4))

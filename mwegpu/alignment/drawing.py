@@ -6,7 +6,7 @@ import unicodedata
 
 from mwegpu_kernels.host.links import unpack
 
-from ..errors import check_range
+from ..runtime.errors import check_range
 from .decoding import Decoder
 
 _MARKS = {(True, True): "█", (True, False): "F", (False, True): "R"}

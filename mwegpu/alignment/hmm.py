@@ -13,6 +13,7 @@ import numpy as np
 
 from mwegpu_kernels.aligning import BAND, HMM, JUMPS, Counts, Parameters
 from mwegpu_kernels.arrays import Array
+from mwegpu_kernels.groups import numbered, paired
 from mwegpu_kernels.host import estimates
 
 from ..corpus.text import Text
@@ -46,9 +47,8 @@ class Hmm:
     @cached_property
     def _stems(self) -> list[estimates.Backoff]:
         (source, target), (sources, targets) = self.texts, self.support.words
-        slots = np.unique(source.stems[sources].astype(np.int64) << 32 | target.stems[targets], return_inverse=True)[
-            1
-        ].astype(np.int32)
+        stem_pairs = paired(source.stems[sources], target.stems[targets])
+        slots = numbered(stem_pairs).astype(np.int32)
         starts: dict[str, int] = {}
         first, second = (
             np.array([starts.setdefault(word[:4].lower(), len(starts)) for word in text.vocabulary], np.int32)

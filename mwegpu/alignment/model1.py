@@ -16,9 +16,9 @@ from mwegpu_kernels.arrays import Array, Ragged, Side, Table, concatenate
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import suffixes, tables, text
 
-from ..corpus.text import prefixed
-from ..training.cluster import Cluster
-from ..training.journal import Journal
+from ..runtime.cluster import Cluster
+from ..runtime.journal import Journal
+from ..runtime.store import prefixed
 
 FLOOR = 1e-7  # the stored table drops smaller entries
 

@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Table, owners
+from mwegpu_kernels.groups import as_sets, paired
 from mwegpu_kernels.host import tables
-
-from ..sets import as_sets
 
 FLOOR = 1e-7  # the probability of a pair that is not listed
 
@@ -50,7 +49,7 @@ def from_model1(model1: list[Table | None], sizes: tuple[int, int], least: float
                 np.repeat(np.arange(sizes[side]), np.diff(np.searchsorted(entries, table.offsets))),
                 table.words[entries].astype(np.int64),
             )
-            keys.append(words << 32 | given if side else given << 32 | words)
+            keys.append(paired(words, given) if side else paired(given, words))
     support = Support(as_sets(np.concatenate(keys), sizes[0]), sizes[1])
     probs = np.zeros((len(support.pairs.values) + 1, 2), np.float32)
     for side, table in enumerate(model1):

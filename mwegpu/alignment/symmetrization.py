@@ -4,26 +4,24 @@ from __future__ import annotations
 
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.host import symmetrize as kernels
-from mwegpu_kernels.host.links import unpack
+from mwegpu_kernels.host.links import flags_of, unpack
 
-from ..errors import SettingError, check_choice, check_range
+from ..runtime.errors import SettingError, check_choice
+from .settings import METHODS, Linking
 
 _GROWING = {
     "grow-diag": kernels.NO_FINAL,
     "grow-diag-final": kernels.FINAL,
     "grow-diag-final-and": kernels.FINAL_AND,
 }
-METHODS = ("forward", "reverse", "intersection", "union", *_GROWING, "posterior")
-THRESHOLD = 0.5
 
 
 def symmetrize(
-    links: Ragged, method: str, directions: tuple[bool, bool] = (True, True), threshold: float = THRESHOLD
+    links: Ragged, method: str, directions: tuple[bool, bool] = (True, True), threshold: float = Linking.threshold
 ) -> Ragged:
     """`posterior` keeps a link if its mean posterior over the trained directions exceeds the threshold."""
     method = "intersection" if method == "intersect" else method
     check_choice("--symmetrize", method, METHODS)
-    check_range("--threshold", threshold, 0.02, 1)
     needed = {"forward": (0,), "reverse": (1,), "posterior": ()}.get(method, (0, 1))
     if not all(directions[side] for side in needed):
         trained = METHODS[directions[1]]
@@ -36,7 +34,7 @@ def symmetrize(
     if method == "posterior":
         cells = unpack(links.values)
         return links.keep(cells.forward + cells.reverse > threshold * sum(directions))
-    forward, reverse = links.values & 1 << 16 > 0, links.values & 1 > 0
+    forward, reverse = flags_of(links.values)
     return links.keep(
         {
             "forward": forward,

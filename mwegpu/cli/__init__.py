@@ -1,4 +1,4 @@
-"""The command line. A module per command parses, calls the API and prints; numerical libraries load only then."""
+"""The command line. A command parses, calls the API and prints; numerical libraries load only then."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ import gc
 import sys
 from typing import NoReturn
 
-from ..errors import MwegpuError
-from .app import app, silence_output
+from ..runtime.errors import MwegpuError
+from .app import build
+from .console import silence_output
 
 
 def _fail(message: str) -> NoReturn:
@@ -21,7 +22,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
     gc.set_threshold(200_000, 50, 50)  # imports and readers make many objects, and next to no cycles
     try:
-        app(arguments, prog_name="mwegpu")
+        build(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="mwegpu")
     except MwegpuError as error:
         _fail(str(error))
     except MemoryError:

@@ -1,69 +1,49 @@
-"""The tree of commands."""
+"""The tree of commands, by task."""
 
-from __future__ import annotations
-
-import functools
-import os
-import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 import typer
 
-from ..version import __version__
-from . import (
-    align,
-    atools,
-    discover,
-    doctor,
-    evaluate,
-    explain,
-    extract,
-    fast_align,
-    fit,
-    group,
-    info,
-    lexicon,
-    markup,
-    phrases,
-    table,
-    train,
-    translate,
-    triples,
-)
+from ..runtime.version import __version__
+from . import aligning, evaluate, lexicon, machine_translation, maintenance, translating, triples
+from .command import Command, runner
+from .pages import CommandPage, GroupPage
+
+TASKS = {
+    "Make a glossary, or translate expressions": translating.COMMANDS,
+    "Align words": aligning.COMMANDS,
+    "Feed a machine translation system": machine_translation.COMMANDS,
+    "Inspect and tune": maintenance.COMMANDS,
+}
+FAMILIES = {
+    "triples": ("Translate collocations without a parallel corpus.", triples.COMMANDS),
+    "lexicon": ("Build, clean, merge and check a dictionary.", lexicon.COMMANDS),
+    "evaluate": ("Score results against references.", evaluate.COMMANDS),
+}
 
 
-def silence_output() -> None:
-    """Keeps the interpreter from failing once more when it flushes at exit."""
-    with suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _quietly(command: Callable[..., None]) -> Callable[..., None]:
-    """A reader that closes the pipe has all it wants, so that is no error."""
-
-    @functools.wraps(command)
-    def run(*arguments: Any, **options: Any) -> None:
-        try:
-            command(*arguments, **options)
-            sys.stdout.flush()
-        except BrokenPipeError:
-            silence_output()
-
-    return run
-
-
-def _group(description: str, *commands: Callable[..., None], root: bool = False) -> typer.Typer:
+def _group(path: str, help: str, tasks: Mapping[str, Iterable[Command]], wanted: str | None) -> typer.Typer:
+    first = next(own for commands in tasks.values() for own in commands)
+    settings: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
     group = typer.Typer(
-        help=description,
+        cls=GroupPage,
+        help=help,
+        epilog=f"{path} {first.name} {first.example}",
         no_args_is_help=True,
-        add_completion=root,
+        add_completion=path == "mwegpu",
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        rich_markup_mode=None,
+        context_settings=settings,
     )
-    for command in commands:
-        group.command(command.__name__.rstrip("_").replace("_", "-"))(_quietly(command))
+    for task, commands in tasks.items():
+        for own in commands:
+            if wanted in (None, own.name):
+                example = f"{path} {own.name} {own.example}".rstrip()
+                page = group.command(
+                    own.name, cls=CommandPage, help=own.function.__doc__, epilog=example, rich_help_panel=task
+                )
+                page(runner(own))
     return group
 
 
@@ -73,34 +53,24 @@ def _version(asked: bool) -> None:
         raise typer.Exit
 
 
-app = _group(
-    "Find how multiword expressions are translated in a parallel corpus.",
-    extract.extract,
-    train.train,
-    translate.translate,
-    explain.explain,
-    discover.discover,
-    table.table,
-    align.align,
-    fast_align.fast_align,
-    atools.atools,
-    phrases.phrases,
-    group.group,
-    markup.markup,
-    fit.fit,
-    info.info,
-    doctor.doctor,
-    root=True,
-)
-app.add_typer(_group("Translate collocations without a parallel corpus.", *triples.COMMANDS), name="triples")
-app.add_typer(_group("Build, clean, merge and check a dictionary.", *lexicon.COMMANDS), name="lexicon")
-app.add_typer(_group("Score results against references.", *evaluate.COMMANDS), name="evaluate")
-
-
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", help="Show the version.", callback=_version, is_eager=True)
     ] = False,
 ) -> None:
     pass
+
+
+def build(arguments: list[str]) -> typer.Typer:
+    """Declaring every option takes a tenth of a second, so a plain call gets only its own command. A config file is
+    checked against all.
+    """
+    named = arguments[0] if arguments and not any(word.startswith("--config") for word in arguments) else None
+    wanted = named if any(own.name == named for commands in TASKS.values() for own in commands) else None
+    app = _group("mwegpu", "Find how multiword expressions are translated in a parallel corpus.", TASKS, wanted)
+    app.callback()(_root)
+    for name, (help, commands) in FAMILIES.items() if wanted is None else ():
+        app.add_typer(
+            _group(f"mwegpu {name}", help, {"Commands": commands}, None), name=name, rich_help_panel="More tools"
+        )
+    return app

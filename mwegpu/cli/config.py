@@ -5,13 +5,15 @@ from __future__ import annotations
 import difflib
 from typing import Any
 
-from ..config import read_config
-from ..errors import InputError
+from ..formats.read.config import read_config
+from ..runtime.errors import InputError
 
 
 def _flags(command: Any) -> dict[str, Any]:
     """The options of a command, or of all the commands of a group, by their long names."""
-    flags = {flag[2:]: option for option in command.params for flag in option.opts if flag.startswith("--")}
+    flags = {
+        flag[2:].replace("_", "-"): option for option in command.params for flag in option.opts if flag.startswith("--")
+    }
     for inner in getattr(command, "commands", {}).values():
         flags |= _flags(inner)
     return flags

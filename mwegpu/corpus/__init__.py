@@ -1,1 +1,1 @@
-"""Text as integers: tokenisers, vocabularies, the corpus and its occurrence index."""
+"""Text as integers: vocabularies, the corpus and its occurrence index."""

@@ -10,7 +10,8 @@ from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, offsets_of, ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.chunks import split_chunks
 
-from .tokenizers import Tokenizer, fold
+from ..language.folding import fold
+from ..language.tokenizers import Tokenizer
 
 _CACHED_CHUNK = 40  # characters; a longer chunk is a clause without spaces, and seldom comes again
 

@@ -10,13 +10,13 @@ import numpy as np
 from mwegpu_kernels.arrays import Array
 from mwegpu_kernels.threads import run_all
 
-from .. import limits
-from ..errors import InputError
-from ..formats.units import Unit
-from ..messages import log, progress
+from ..formats.read.units import Unit
+from ..language.tokenizers import Tokenizer, needs_pieces, train_pieces
+from ..runtime import limits
+from ..runtime.errors import InputError
+from ..runtime.messages import log, progress
 from .encoder import Encoder
 from .report import CorpusReport, find_shift, unrelated
-from .tokenizers import Tokenizer, needs_pieces, train_pieces
 
 _BLOCK_CHARACTERS = 2**23
 _BLOCK_PAIRS = 100_000

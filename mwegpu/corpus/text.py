@@ -12,10 +12,11 @@ from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, offsets_of, ragged, 
 from mwegpu_kernels.host import spelling, suffixes, text
 from mwegpu_kernels.host.chunks import split_chunks
 
+from ..language.folding import fold
+from ..language.stems import look_inflected, stem
+from ..language.tokenizers import Tokenizer
 from .encoder import expand
-from .tokenizers import Tokenizer, fold
 
-STEM_LETTERS = 5
 _CHUNK = re.compile("[^ \t\r\n]+")
 
 
@@ -63,17 +64,10 @@ class Text:
 
     @cached_property
     def inflected(self) -> Array:
-        """Whether a word looks like a form of another: that word, of three letters or more, and one or two letters."""
+        """Whether a word looks like a form of another."""
         if "inflected" in self.arrays:
             return self.arrays["inflected"]
-        bases = {
-            word
-            for word, count in zip(self.vocabulary, self.counts.tolist(), strict=True)
-            if len(word) > 2 and count > 1
-        }
-        return np.array(
-            [word[-1:] < "\u3400" and (word[:-1] in bases or word[:-2] in bases) for word in self.vocabulary]
-        )
+        return np.array(look_inflected(self.vocabulary, self.counts.tolist()))
 
     def split(self, line: str) -> list[str]:
         """New text as tokens, spelled as they are there."""
@@ -167,18 +161,3 @@ class Text:
 
     def pair_of(self, positions: Array) -> Array:
         return np.searchsorted(self.side.offsets, positions, "right") - 1
-
-
-def stem(word: str) -> str:
-    """The first five letters; of a Chinese word, the first character. Numbers and marks stay whole."""
-    if not word[:1].isalpha():
-        return word
-    return word[0] if "\u3400" <= word[0] <= "\u9fff" else word[:STEM_LETTERS].lower()
-
-
-def section(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:
-    return {name.removeprefix(f"{prefix}."): array for name, array in arrays.items() if name.startswith(f"{prefix}.")}
-
-
-def prefixed(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:
-    return {f"{prefix}.{name}": array for name, array in arrays.items()}

@@ -1,1 +1,1 @@
-"""Scores against references."""
+"""Scores against references, fitting weights to them, and checking the machine."""

@@ -8,12 +8,22 @@ from __future__ import annotations
 import numpy as np
 
 from mwegpu_kernels.arrays import Ragged, owners
+from mwegpu_kernels.groups import paired
+from mwegpu_kernels.host.chunks import split_chunks
+from mwegpu_kernels.host.links import flags_of
+
+from ..corpus.reader import sides
+from ..formats.read.links import check_positions, read_links, with_lines
+from ..formats.read.pairs import read_units
+from ..formats.read.units import Reading
+from ..runtime.paths import StrPath, one_or_two
+from .settings import LinkScoring
 
 
 def score_links(found: Ragged, reference: Ragged) -> dict[str, float]:
     """In percent. The reference is as `read_links` gives it; every sure link is possible too."""
-    links, possible = (owners(own.offsets) << 32 | own.values >> 32 for own in (found, reference))
-    sure = possible[reference.values >> 16 & 1 > 0]
+    links, possible = (paired(owners(own.offsets), own.values >> 32) for own in (found, reference))
+    sure = possible[flags_of(reference.values)[0]]
     in_sure, in_possible = (int(np.isin(links, wanted).sum()) for wanted in (sure, possible))
     precision, recall = 100 * in_possible / max(len(links), 1), 100 * in_sure / max(len(sure), 1)
     return {
@@ -24,3 +34,18 @@ def score_links(found: Ragged, reference: Ragged) -> dict[str, float]:
         "f1": 2 * precision * recall / (precision + recall or 1),
         "aer": 100 - 100 * (in_sure + in_possible) / (len(links) + len(sure)) if len(links) + len(sure) else 0.0,
     }
+
+
+def score_link_files(links: StrPath, reference: StrPath, settings: LinkScoring) -> dict[str, float]:
+    found, wanted = read_links(links), read_links(reference)
+    if wanted.rows > found.rows and wanted.offsets[found.rows] == wanted.offsets[-1]:  # blank lines at its end
+        wanted = wanted.slice(0, found.rows)
+    if settings.head:
+        found = found.slice(0, min(wanted.rows, found.rows))
+    found = with_lines(str(links), found, wanted.rows, f"{reference} (see --head)")
+    if settings.corpus:
+        sentences = sides(list(read_units(*one_or_two(settings.corpus), Reading.of())))
+        lengths = [np.append(split_chunks(own)[0].lengths(), np.zeros(wanted.rows, np.int64)) for own in sentences]
+        check_positions(str(links), found, *lengths)
+        check_positions(str(reference), wanted, *lengths)
+    return score_links(found, wanted)

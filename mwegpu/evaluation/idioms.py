@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..corpus.phrases import GappedPhrases, words_of
-from ..errors import SettingError
-from ..formats.languages import primary
+from ..formats.read.text import Decoding, lines_of
+from ..language.phrases import GappedPhrases, words_of
+from ..language.tokenizers import bleu_tokenizer
+from ..runtime.errors import InputError, SettingError
+from ..runtime.paths import StrPath
 
 
 def score_idioms(
@@ -23,7 +25,7 @@ def score_idioms(
         from sacrebleu.metrics import BLEU
     except ImportError:
         raise SettingError("`evaluate idioms` needs sacreBLEU; run `pip install sacrebleu`") from None
-    bleu = BLEU(tokenize={"zh": "zh", "ja": "char", "th": "char"}.get(primary(language or ""), "13a"))
+    bleu = BLEU(tokenize=bleu_tokenizer(language))
     expressions, translations = (
         GappedPhrases(glossary),
         {expression: GappedPhrases(own) for expression, own in glossary.items()},
@@ -67,3 +69,16 @@ def score_idioms(
         for expression in sorted(lines, key=lambda own: -len(lines[own]))
     ]
     return [own | {"signature": str(bleu.get_signature()) if sources else ""} for own in rows]
+
+
+def read_in_step(paths: Sequence[StrPath], decodings: Sequence[Decoding]) -> list[list[str]]:
+    """The lines of files that must have one for each sentence, less the blank ones at their ends."""
+    texts = [list(lines_of(path, decoding)) for path, decoding in zip(paths, decodings, strict=True)]
+    size = max((number for lines in texts for number, line in enumerate(lines, 1) if line.strip()), default=1)
+    for path, lines in zip(paths, texts, strict=True):
+        if len(lines) < size:
+            problem = (
+                f"it has {len(lines)} lines, where {size} are due; all three files need one line for each sentence"
+            )
+            raise InputError(str(path), problem, len(lines) + 1)
+    return [lines[:size] for lines in texts]

@@ -6,11 +6,12 @@ import os
 from typing import NamedTuple
 
 from ..corpus.text import Text
-from ..corpus.tokenizers import Tokenizer, fold
-from ..errors import InputError
-from ..formats.lists import in_order, read_cells
-from ..formats.opener import StrPath
-from ..formats.text import UTF8_OR_MARKED, Decoding
+from ..formats.read.lists import in_order, read_cells
+from ..formats.read.text import UTF8_OR_MARKED, Decoding
+from ..language.folding import fold
+from ..language.tokenizers import Tokenizer
+from ..runtime.errors import InputError
+from ..runtime.paths import StrPath
 
 _WORDS = Tokenizer()
 

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import Any
 
-from ..errors import InputError
 from ..expressions.candidate_words import best_words
 from ..expressions.settings import Scoring
-from ..formats.lists import read_cells
-from ..formats.opener import StrPath
-from ..formats.text import Decoding
-from ..model import Model
+from ..formats.read.lists import read_cells
+from ..formats.read.text import Decoding
+from ..model import BaseModel
+from ..runtime.errors import InputError
+from ..runtime.paths import StrPath
 from . import translations
 from .references import Reference, comparable
 
 
-def score_model(model: Model, references: Sequence[Reference], top: int = 3, **options: Any) -> dict[str, float]:
-    target = model.texts(options.get("reverse", False))[1]
-    found = model.translate_many((reference.expression for reference in references), top, **options)
+def score_model(model: BaseModel, references: Sequence[Reference], settings: Scoring) -> dict[str, float]:
+    target, top = model.texts(settings.reverse)[1], settings.top
+    found = model.translator(settings).translations(reference.expression for reference in references)
     answers = [[comparable(translation.target, target) for translation in own] for own in found]
     return translations.score(
         answers, [[comparable(phrase, target) for phrase in own.targets] for own in references], top
@@ -54,7 +53,7 @@ def score_file(
 
 
 def score_coverage(
-    model: Model, references: Sequence[Reference], measure: str, reverse: bool = False
+    model: BaseModel, references: Sequence[Reference], measure: str, reverse: bool = False
 ) -> dict[str, float]:
     translator, target = model.translator(Scoring(method="ncf", reverse=reverse)), model.texts(reverse)[1]
     parts = translator.parts(reference.expression for reference in references)

@@ -1,1 +1,1 @@
-"""Translating expressions: focused corpora, candidates, rankers and discovery."""
+"""Translating expressions: search, focused corpora, candidates and rankers."""

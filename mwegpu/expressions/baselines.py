@@ -9,13 +9,14 @@ from __future__ import annotations
 import numpy as np
 
 from mwegpu_kernels.arrays import GAP, MAX_WORDS, NULL, WIDTH, Candidates, Ragged, offsets_of, owners
+from mwegpu_kernels.groups import per_group
 from mwegpu_kernels.host import ngrams, text
 from mwegpu_kernels.scoring import HITS
 
 from ..alignment.symmetrization import symmetrize
-from ..errors import SettingError
+from ..runtime.errors import SettingError
 from .focus import Direction, Focused
-from .ranking import Ranked, per_group
+from .ranking import Ranked
 from .settings import Scoring
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, owners
+from mwegpu_kernels.groups import per_group, places
 from mwegpu_kernels.host import tables
 
-from ..errors import check_choice
+from ..runtime.errors import check_choice
 from . import association
 from .focus import Focused
-from .ranking import per_group, places
 
 _ASSOCIATIONS = {
     "mi": association.mutual_information,

@@ -11,11 +11,12 @@ from __future__ import annotations
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, owners
+from mwegpu_kernels.groups import per_group
 
-from ..corpus.function_words import PUNCTUATION
+from ..language.function_words import PUNCTUATION
 from .examples import find_hits
 from .focus import Focused
-from .ranking import Ranked, per_group
+from .ranking import Ranked
 
 CANDIDATES = 10
 SHARPNESS = 2.0

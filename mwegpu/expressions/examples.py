@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, Candidates, Ragged, offsets_of, owners, ranges
+from mwegpu_kernels.groups import places
 from mwegpu_kernels.host import suffixes, text
 
-from ..corpus.function_words import FUNCTION
 from ..corpus.text import Text
+from ..language.function_words import FUNCTION
 from .focus import Focused
-from .ranking import places
 
 OPEN, CLOSE = "\x01", "\x02"  # around each highlighted token, with the space before it
 _WINDOW = 14  # tokens that are shown on each side

@@ -12,7 +12,7 @@ from mwegpu_kernels.arrays import NULL, Array, Candidates, Ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.scoring import Sequences
 
-from ..corpus.function_words import PUNCTUATION
+from ..language.function_words import PUNCTUATION
 from . import examples, ncf
 from .focus import Focused
 from .ranking import Ranked

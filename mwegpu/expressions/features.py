@@ -8,13 +8,13 @@ import numpy as np
 
 from mwegpu_kernels import scoring as k
 from mwegpu_kernels.arrays import NULL, Array, Candidates, Ragged, offsets_of, owners
+from mwegpu_kernels.groups import per_group
 
-from ..corpus.function_words import CONTENT, FUNCTION, PUNCTUATION
 from ..corpus.text import Text
+from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
 from . import gaps
 from .association import dice
 from .focus import Direction, Focused
-from .ranking import per_group
 
 SPANS = 20  # per expression
 _TOLERATED = 0.2  # of the firm links, which a complete span may miss

@@ -18,13 +18,14 @@ from pathlib import Path
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Candidates, offsets_of, owners
+from mwegpu_kernels.groups import falling, per_group, places, softmax
 
-from ..corpus.function_words import CONTENT, NUMBER, PUNCTUATION
 from ..corpus.text import Text
-from ..errors import InputError
+from ..language.function_words import CONTENT, NUMBER, PUNCTUATION
+from ..runtime.errors import InputError
 from .features import Describer, Features, Spans, evidence_kind
 from .focus import Direction, Focused
-from .ranking import Ranked, falling, per_group, places, softmax
+from .ranking import Ranked
 from .settings import Scoring
 
 WEIGHTS_VERSION = 1

@@ -25,8 +25,8 @@ from mwegpu_kernels.host import links as link_kernels
 from mwegpu_kernels.host import suffixes, text
 from mwegpu_kernels.scoring import HITS, Occurrences
 
-from ..corpus.function_words import CONTENT
 from ..corpus.text import Text
+from ..language.function_words import CONTENT
 
 
 @dataclass(frozen=True)

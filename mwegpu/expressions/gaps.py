@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Array, Candidates, owners
+from mwegpu_kernels.groups import per_group
 
-from ..corpus.function_words import CONTENT
+from ..language.function_words import CONTENT
 from .focus import Focused
-from .ranking import per_group
 
 _SUPPORT = 3  # occurrences that must show it, unless the expression has a gap itself
 _SUPPORT_SHARE = 0.1  # and their share of the focused corpus

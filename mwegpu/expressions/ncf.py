@@ -10,20 +10,22 @@ from __future__ import annotations
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, UNKNOWN, Array, Candidates, owners
+from mwegpu_kernels.groups import falling
 from mwegpu_kernels.host.containment import stronger_supersequences
 from mwegpu_kernels.scoring import HITS, Sequences
 
-from ..corpus.function_words import FUNCTION, PUNCTUATION
 from ..corpus.text import Text
+from ..language.function_words import FUNCTION, PUNCTUATION
+from ..language.marks import PHRASE_JOINERS
 from . import gaps
 from .association import dice
 from .focus import Focused
-from .ranking import Ranked, falling
+from .ranking import Ranked
 from .settings import Scoring
 
 _FUNCTION_FACTOR = 4  # times the threshold of other words
 _SPARE_MARKS = 1.5  # words that are marked beyond the number that the expression generates
-_JOINERS = {mark.encode() for mark in ",-'&/、，·"}
+_JOINERS = {mark.encode() for mark in PHRASE_JOINERS}
 _PART_NCF = 0.3  # of the focused corpus
 _SPARE_WORDS = 8  # beyond --candidate-words, to make up for those that are refused
 

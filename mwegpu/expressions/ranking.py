@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners
+from mwegpu_kernels.groups import falling, places
 
 
 class Ranked(NamedTuple):
@@ -28,30 +29,3 @@ class Ranked(NamedTuple):
 
     def top(self, count: int) -> Ranked:
         return self.take(np.flatnonzero(places(self.candidates.offsets) < count))
-
-
-def falling(offsets: Array, *keys: Array) -> Array:
-    """The stable order that sorts each group by falling keys, which are not negative, at single precision."""
-    order, groups = np.arange(offsets[-1]), owners(offsets) << 32
-    for key in reversed(keys):
-        order = order[np.argsort(groups - key[order].astype(np.float32).view(np.int32), kind="stable")]
-    return order
-
-
-def places(offsets: Array) -> Array:
-    """Each item's place in its group, from 0."""
-    return np.arange(offsets[-1]) - np.repeat(offsets[:-1], np.diff(offsets))
-
-
-def per_group(operation: np.ufunc, values: Array, offsets: Array, empty: float = 0.0) -> Array:
-    filled = np.diff(offsets) > 0
-    out = np.full((len(filled), *values.shape[1:]), empty, values.dtype)
-    if len(values):
-        out[filled] = operation.reduceat(values, offsets[:-1][filled])
-    return out
-
-
-def softmax(scores: Array, offsets: Array) -> Array:
-    sizes = np.diff(offsets)
-    weights = np.exp(scores - np.repeat(per_group(np.maximum, scores, offsets), sizes))
-    return weights / np.repeat(per_group(np.add, weights, offsets), sizes)

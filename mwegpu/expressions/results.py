@@ -10,12 +10,16 @@ from typing import Any
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged, offsets_of, owners
+from mwegpu_kernels.groups import per_group, places
 from mwegpu_kernels.host import tables, text
 
-from ..formats.rows import Rows, python_rows, text_column
+from ..corpus.text import Text
+from ..formats.write.entries import Languages
+from ..formats.write.results import Answer
+from ..formats.write.rows import Rows, python_rows, text_column
 from .association import dice
 from .focus import Direction
-from .ranking import Ranked, per_group, places
+from .ranking import Ranked
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,17 @@ class Results:
         """column: a text for each row that has a translation."""
         self.rows[name] = Ragged(column.values, column.offsets[offsets_of(np.asarray(self.rows["rank"]) > 0)])
 
+    def answers(self) -> Iterator[Answer[Translation]]:
+        """`translations`, with the rows of rank 0 kept for saving."""
+        return (Answer(own, []) if own[0].rank else Answer([], own) for own in self._grouped())
+
     def translations(self) -> Iterator[list[Translation]]:
+        return (own if own[0].rank else [] for own in self._grouped())
+
+    def _grouped(self) -> Iterator[list[Translation]]:
         rows = [Translation(*row) for row in python_rows({name: self.rows[name] for name in COLUMNS})]
         for start, stop in pairwise(self.offsets.tolist()):
-            yield rows[start:stop] if rows[start].rank else []
+            yield rows[start:stop]
 
 
 def lexical_weights(direction: Direction, words: Ragged, patterns: Ragged, rows: Array) -> tuple[Array, Array]:
@@ -98,3 +109,9 @@ def tabulate(
         *map(spread, lexical_weights(direction, words, patterns, rows)),
     ]
     return Results(offsets, dict(zip(COLUMNS, columns, strict=True)))
+
+
+def languages_of(source: Text, target: Text) -> Languages:
+    return Languages(
+        (source.language, target.language), None if source.tokenizer is None else (source.split, target.split)
+    )

@@ -2,36 +2,48 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
+from typing import TypedDict
 
-from ..errors import check_choice, check_range
+from ..runtime.flags import Settings, Way, flag
+from ..runtime.paths import StrPath
 
 METHODS = ("fitted", "ncf", "ncf-unfiltered", "links-forward", "links-symmetric")
 
 
-@dataclass(frozen=True)
-class Scoring:
-    top: int = 3
-    method: str = "fitted"
-    reverse: bool = False
-    min_score: float = 0.0
-    max_gap: int = 8  # words that `...` may stand for
-    max_occurrences: int = 1000  # a more frequent expression is ranked on a sample of this size
-    seed: int = 0  # of that sample
-    weights: str | os.PathLike[str] | None = None  # a file from `mwegpu fit`, instead of the shipped one
-    candidate_words: int = 10  # ncf: the words with the highest ncf ...
-    min_ncf: float = 0.04  # ... that exceeds this share of the focused corpus
-    marked_words: int = 8  # ncf: at most this many are marked in a sentence
-    context: str | None = None  # a source sentence that the translations should suit
+class ScoringKeywords(TypedDict, total=False):
+    """All but `top`, which may be given by position."""
 
-    def __post_init__(self) -> None:
-        check_choice("--method", self.method, METHODS)
-        check_range("--top", self.top, 1)
-        check_range("--min-score", self.min_score, 0, 1)
-        check_range("--max-gap", self.max_gap, 1, 100)
-        check_range("--max-occurrences", self.max_occurrences, 1, 100_000)
-        check_range("--seed", self.seed, 0, 2**32 - 1)
-        check_range("--candidate-words", self.candidate_words, 1, 100)
-        check_range("--min-ncf", self.min_ncf, 0, 1)
-        check_range("--marked-words", self.marked_words, 1, 12)
+    method: str
+    reverse: bool
+    min_score: float
+    max_gap: int
+    max_occurrences: int
+    seed: int
+    weights: StrPath | None
+    candidate_words: int
+    min_ncf: float
+    marked_words: int
+    context: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scoring(Way):
+    top: int = flag(3, "Translations per expression.", low=1)
+    method: str = flag("fitted", "The ranker.", choices=METHODS)
+    min_score: float = flag(0.0, "Leave out translations that score less.", low=0, high=1)
+    max_gap: int = flag(8, "Words that ... may stand for.", low=1, high=100)
+    max_occurrences: int = flag(
+        1000, "A more frequent expression is ranked on a sample of this size.", low=1, high=100_000
+    )
+    seed: int = flag(0, "Of that sample.", low=0, high=2**32 - 1)
+    weights: StrPath | None = flag(None, "Ranker weights from `mwegpu fit`.", metavar="FILE")
+    candidate_words: int = flag(10, "ncf: how many candidate words.", low=1, high=100)
+    min_ncf: float = flag(0.04, "ncf: a candidate word's least ncf, as a share of the focused corpus.", low=0, high=1)
+    marked_words: int = flag(8, "ncf: the most words marked in a sentence.", low=1, high=12)
+    context: str | None = flag(None, "Prefer the translations that suit this source sentence.", metavar="SENTENCE")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explaining(Settings):
+    examples: int = flag(3, "Sentence pairs to show.", low=0)

@@ -10,15 +10,16 @@ import numpy as np
 
 from mwegpu_kernels.arrays import GAP, Array, Candidates, Ragged, offsets_of, owners, slices
 from mwegpu_kernels.backend import Backend, Scorer
+from mwegpu_kernels.groups import falling
 from mwegpu_kernels.threads import ordered_map
 
-from ..corpus.search import Searcher
-from ..training.cluster import ALONE, Cluster
+from ..runtime.cluster import ALONE, Cluster
 from . import baselines, context, fitted, ncf
 from .association import dice
 from .focus import Direction, Focused, sample
-from .ranking import Ranked, falling
-from .results import Results, tabulate
+from .ranking import Ranked
+from .results import Results, Translation, tabulate
+from .search import Searcher
 from .settings import Scoring
 
 _BLOCK = 50_000  # expressions that are tokenised at once
@@ -50,6 +51,11 @@ class Translator:
         elif settings.method.startswith("links"):
             baselines.check(direction, settings)
             self._rank = baselines.rank
+
+    def with_extras(self, **extras: Callable[[Focused, Candidates], Ragged]) -> Translator:
+        other = self.with_settings(self.settings)
+        other.extras = extras
+        return other
 
     def with_settings(self, settings: Scoring) -> Translator:
         return Translator(self.direction, settings, self._backend, self._scorer, self._spare)
@@ -104,6 +110,9 @@ class Translator:
             for a, b in ((0, size // 2), (size // 2, size))
         ]
         return [results for half in halves for results in self.translate(half)]
+
+    def translations(self, expressions: Iterable[str]) -> Iterator[list[Translation]]:
+        return (found for results in self.stream(expressions) for found in results.translations())
 
     def stream(self, expressions: Iterable[str], cluster: Cluster = ALONE) -> Iterator[Results]:
         """In input order. Among several ranks, the leader alone reads `expressions` and yields."""

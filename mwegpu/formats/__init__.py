@@ -1,1 +1,1 @@
-"""Files in and out: one module per format, and one opener for compression and encodings."""
+"""Files in and out."""

@@ -10,19 +10,18 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Table, owners, ragged
 from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.groups import as_sets, paired, per_group, unpaired
 from mwegpu_kernels.host import tables
 
 from ..alignment import model1
 from ..alignment.aligner import model1_tables
-from ..corpus import function_words
 from ..corpus.encoder import as_side
+from ..corpus.index import index_arrays
 from ..corpus.reader import read_corpus
-from ..corpus.search import index_arrays
 from ..corpus.text import Text
-from ..expressions.ranking import per_group
-from ..formats.units import Reading, Unit
-from ..sets import as_sets
-from ..training.journal import Journal
+from ..formats.read.units import Reading, Unit
+from ..language import function_words
+from ..runtime.journal import Journal
 
 _ITERATIONS = 5
 _LEAST_SPELLING = 0.35  # below it, two words are not alike at all
@@ -30,7 +29,7 @@ _LEAST_SPELLING = 0.35  # below it, two words are not alike at all
 
 def translation_tables(lists: list[Ragged], sizes: list[int], backend: Backend) -> list[Table]:
     """Model 1 in both directions, over each document's list of items, which count from 1."""
-    filled, journal = (lists[0].lengths() > 0) & (lists[1].lengths() > 0), Journal(silent=True)
+    filled, journal = (lists[0].lengths() > 0) & (lists[1].lengths() > 0), Journal()
     sides = [as_side(own, filled, max(size, 2)) for own, size in zip(lists, sizes, strict=True)]
     for direction, (given, generated) in (("forward", sides), ("reverse", sides[::-1])):
         model1.train(direction, given, generated, _ITERATIONS, backend, journal)
@@ -76,7 +75,7 @@ class Documents:
     def _lists(self, own: Text, items: Array) -> Ragged:
         """Each document's distinct items; a word whose item is NULL is left out."""
         found = items[own.side.tokens[:-1]]
-        return as_sets((owners(own.side.offsets) << 32 | found)[found != NULL], self.size)
+        return as_sets(paired(owners(own.side.offsets), found)[found != NULL], self.size)
 
     @cached_property
     def _stem_tables(self) -> list[Table]:
@@ -106,8 +105,8 @@ class Documents:
 
     def similarity(self, first: Array, second: Array) -> Array:
         """Of source and target words, from 0 to 1: they are spelled alike, or their stems translate each other."""
-        keys, places = np.unique(first.astype(np.int64) << 32 | second, return_inverse=True)
-        first, second = keys >> 32, keys & 0xFFFFFFFF
+        keys, places = np.unique(paired(first, second), return_inverse=True)
+        first, second = unpaired(keys)
         learned = np.minimum(
             2 * both_ways(self._stem_tables, self.texts[0].stems[first], self.texts[1].stems[second]), 1
         )

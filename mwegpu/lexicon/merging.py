@@ -9,11 +9,16 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..corpus.phrases import phrase_key
-from ..errors import SettingError, check_choice
-from ..formats.lexicons import Entry, read_lexicon
-from ..formats.opener import StrPath
-from ..formats.text import Decoding
+from ..formats.read.languages import from_flag
+from ..formats.read.lexicons import Entry, read_lexicon
+from ..formats.read.text import Decoding
+from ..formats.write.entries import Languages
+from ..formats.write.results import Layout, Listed
+from ..language.phrases import phrase_key
+from ..runtime.errors import SettingError
+from ..runtime.keywords import public
+from ..runtime.paths import StrPath
+from .settings import Merging
 
 
 class Merged(NamedTuple):
@@ -33,17 +38,22 @@ class Conflict(NamedTuple):
     kept: str  # yes or no
 
 
+@public()
 def merge(
     lexicons: Sequence[StrPath] | Mapping[str, Iterable[Sequence[Any]]],
-    mode: str = "union",
-    priority: bool = False,
+    mode: str = Merging.mode,
+    priority: bool = Merging.priority,
     encoding: str | None = None,
-) -> tuple[list[Merged], list[Conflict]]:
+    *,
+    src_lang: str | None = None,
+    tgt_lang: str | None = None,
+) -> tuple[Listed[Merged], Listed[Conflict]]:
     """Lexicons are files, or named lists of (source, target), the most trusted first.
 
     priority: a term keeps only the translations of the first lexicon that has it.
     """
-    check_choice("--mode", mode, ("union", "intersection"))
+    Merging(mode=mode)
+    languages = Languages((from_flag("--src-lang", src_lang), from_flag("--tgt-lang", tgt_lang)))
     if not isinstance(lexicons, Mapping):
         lexicons = {os.fspath(path): read_lexicon(path, Decoding(encoding)) for path in lexicons}
     if len(lexicons) < 2:
@@ -72,4 +82,4 @@ def merge(
                 merged.append(Merged(source, rank, target, float(score), provenance))
             if disputed:
                 conflicts.append(Conflict(source, target, provenance, "yes" if kept else "no"))
-    return merged, conflicts
+    return Listed(merged, Layout(Merged._fields, languages)), Listed(conflicts, Layout(Conflict._fields))

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, WIDTH, Array, Candidates, Ragged, offsets_of, owners, slices
+from mwegpu_kernels.groups import as_sets, falling, paired, per_group
 from mwegpu_kernels.host import local_bests as kernels
 from mwegpu_kernels.host import suffixes, text
 from mwegpu_kernels.threads import ordered_map
 
-from ..corpus.function_words import FUNCTION, PUNCTUATION
 from ..corpus.text import Text
-from ..errors import check_range
-from ..expressions.ranking import Ranked, falling, per_group
+from ..expressions.ranking import Ranked
 from ..expressions.results import COLUMNS, tabulate
-from ..formats import rows as columns
-from ..formats.rows import Rows
-from ..model import Model
-from ..sets import as_sets
+from ..formats.read.lists import read_expressions
+from ..formats.read.text import Decoding
+from ..formats.write import rows as columns
+from ..formats.write.results import Layout, Listed, Streamed
+from ..formats.write.rows import Rows
+from ..language.function_words import FUNCTION, PUNCTUATION
+from ..model import BaseModel
+from ..runtime.keywords import public
+from ..runtime.paths import StrPath
+from .settings import Units
 
 HEADER = (*COLUMNS, "level")
 _PAIRS = 200_000  # of source words and their pairs, in one batch
@@ -29,7 +35,7 @@ _PAIRS = 200_000  # of source words and their pairs, in one batch
 def pairs_of_words(corpus: Text) -> Ragged:
     """The distinct pairs that hold each word."""
     tokens = corpus.side.tokens[:-1]
-    return as_sets((tokens.astype(np.int64) << 32 | owners(corpus.side.offsets))[tokens != NULL], corpus.side.size)
+    return as_sets(paired(tokens, owners(corpus.side.offsets))[tokens != NULL], corpus.side.size)
 
 
 def _restrictions(target: Text, not_first: Iterable[str] | None, not_last: Iterable[str] | None) -> Array:
@@ -50,15 +56,13 @@ def prefer_longer(words: Array) -> Array:
     return (lengths > 0) & ~(inside & (lengths[..., None, :] > lengths[..., None])).any(-1)
 
 
-def unit_rows(
-    model: Model,
-    level: int = 0,
-    reverse: bool = False,
-    min_count: int = 1,
-    not_first: Iterable[str] | None = None,
-    not_last: Iterable[str] | None = None,
-) -> Iterator[Rows]:
-    check_range("--level", level, 0, 4)
+def _words(given: StrPath | Iterable[str] | None, encoding: str | None) -> Iterable[str] | None:
+    return read_expressions(given, Decoding(encoding)) if isinstance(given, str | os.PathLike) else given
+
+
+def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Iterator[Rows]:
+    level, reverse, min_count = settings.level, settings.reverse, settings.min_count
+    not_first, not_last = _words(settings.not_first, encoding), _words(settings.not_last, encoding)
     direction = model.direction(reverse)
     source, target = direction.source, direction.target
     pairs, pair_counts, restrictions = (
@@ -94,22 +98,29 @@ def unit_rows(
     return ordered_map(batch, slices(pairs.lengths()[wanted] + 20, _PAIRS), model.backend.resources.threads)
 
 
+def unit_stream(model: BaseModel, settings: Units, encoding: str | None = None) -> Streamed[dict[str, Any]]:
+    """`units` for a whole vocabulary, without a Python object for each row that is saved."""
+    batches = _unit_rows(model, settings, encoding)
+    layout = Layout(HEADER, model.languages(settings.reverse))
+    return Streamed(lambda: (row for rows in batches for row in columns.records(rows)), lambda _: batches, layout)
+
+
+@public()
 def units(
-    model: Model,
-    level: int = 0,
+    model: BaseModel,
+    level: int = Units.level,
     *,
-    reverse: bool = False,
-    min_count: int = 1,
-    not_first: Iterable[str] | None = None,
-    not_last: Iterable[str] | None = None,
-) -> list[dict[str, Any]]:
+    reverse: bool = Units.reverse,
+    min_count: int = Units.min_count,
+    not_first: StrPath | Iterable[str] | None = None,
+    not_last: StrPath | Iterable[str] | None = None,
+    encoding: str | None = None,
+) -> Listed[dict[str, Any]]:
     """An entry's level is the number of the four measures that chose it; level 0 lists them all.
 
     Its score is its share of the word's pairs with any listed unit. not_first, not_last: the words that no unit
-    may begin or end with; by default the function words.
+    may begin or end with, or a file of them; by default the function words.
     """
-    return [
-        row
-        for rows in unit_rows(model, level, reverse, min_count, not_first, not_last)
-        for row in columns.records(rows)
-    ]
+    settings = Units(level=level, reverse=reverse, min_count=min_count, not_first=not_first, not_last=not_last)
+    stream = unit_stream(model, settings, encoding)
+    return Listed(stream, stream.layout)

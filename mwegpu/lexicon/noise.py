@@ -14,22 +14,26 @@ from typing import Any
 import numpy as np
 
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Array, Candidates, Ragged, offsets_of, owners
+from mwegpu_kernels.groups import per_group, places
 from mwegpu_kernels.host import suffixes
 from mwegpu_kernels.host.links import unpack
 
-from ..corpus.function_words import NUMBER, PUNCTUATION
-from ..corpus.tags import Tagger
 from ..corpus.text import Text
-from ..errors import InputError, SettingError
 from ..expressions.examples import find_hits
 from ..expressions.focus import Focused
-from ..expressions.ranking import per_group, places
 from ..expressions.results import lexical_weights
 from ..expressions.settings import Scoring
-from ..formats.conllu import read_sentences
-from ..formats.lexicons import Entry, read_labels, read_lexicon
-from ..formats.opener import StrPath
-from ..model import Model
+from ..formats.read.conllu import read_sentences
+from ..formats.read.lexicons import Entry, ranked_rows, read_labels, read_lexicon
+from ..formats.read.text import Decoding
+from ..formats.write.results import Layout, Listed
+from ..language.function_words import NUMBER, PUNCTUATION
+from ..language.tags import Tagger
+from ..model import BaseModel
+from ..runtime.errors import InputError, SettingError
+from ..runtime.keywords import public
+from ..runtime.messages import log
+from ..runtime.paths import StrPath
 
 _RARE = 2  # a word with no more tokens is out of vocabulary
 _SAMPLE = 100  # occurrences of a source
@@ -44,7 +48,7 @@ def _share(marked: Array, own: Text) -> Array:
     ) / own.side.lengths().clip(1)
 
 
-def _unsafe_structure(model: Model, parse: StrPath) -> Array:
+def _unsafe_structure(model: BaseModel, parse: StrPath) -> Array:
     """The share of words that hang on nothing, in a parse with a sentence for each pair, or for each kept pair."""
     shares = [
         (sum(not word.head or word.relation in _LOOSE for word in words) - 1) / len(words)
@@ -61,7 +65,7 @@ def _unsafe_structure(model: Model, parse: StrPath) -> Array:
     return out
 
 
-def sentence_features(model: Model, parse: StrPath | None = None) -> dict[str, Array]:
+def sentence_features(model: BaseModel, parse: StrPath | None = None) -> dict[str, Array]:
     """Per pair (Algorithm 2), over the intersection of the two directions' links."""
     source, target = model.texts()
     links = model.decoder.links("intersection")
@@ -169,7 +173,7 @@ def _features(
 
 
 def entry_features(
-    model: Model,
+    model: BaseModel,
     entries: Sequence[Entry],
     parse: StrPath | None = None,
     conllu: Sequence[Iterable[StrPath]] = ((), ()),
@@ -195,7 +199,7 @@ def entry_features(
     sources = list(dict.fromkeys(entry.source for entry in entries))
     ranked = {
         source: {tuple(model.target.keys(row.target)): row.score for row in rows}
-        for source, rows in zip(sources, model.translate_many(sources, 20), strict=True)
+        for source, rows in zip(sources, model.translator(Scoring(top=20)).translations(sources), strict=True)
     }
     scores = np.array(
         [
@@ -214,25 +218,35 @@ def forest(threads: int = 1) -> Any:
     return RandomForestClassifier(300, min_samples_leaf=3, random_state=0, n_jobs=threads)
 
 
+class Scored(Listed[Entry]):
+    """Saved as a glossary: each source's entries together, best first."""
+
+    def rows(self, format: str) -> Iterable[Sequence[Any]]:
+        return ranked_rows(self)
+
+
+@public()
 def filter_entries(
-    model: Model,
+    model: BaseModel,
     entries: StrPath | Iterable[Sequence[Any]],
     labels: StrPath | Iterable[tuple[Sequence[Any], bool]],
     *,
     parse: StrPath | None = None,
     src_conllu: Iterable[StrPath] = (),
     tgt_conllu: Iterable[StrPath] = (),
+    min_score: float = 0.0,
+    encoding: str | None = None,
     name: str = "the labels",
-) -> list[Entry]:
+) -> Scored:
     """The (source, target) entries, each scored with the probability that the user would accept it.
 
     labels: entries with True for accepted; a labelled entry scores 1 or 0. Both may be files, as for the command.
-    parse: CoNLL-U of the corpus's target side.
+    parse: CoNLL-U of the corpus's target side. min_score: leave out the entries that score less.
     """
     if isinstance(entries, str | os.PathLike):
-        entries = read_lexicon(entries)
+        entries = read_lexicon(entries, Decoding(encoding))
     if isinstance(labels, str | os.PathLike):
-        name, labels = os.fspath(labels), read_labels(labels)
+        name, labels = os.fspath(labels), read_labels(labels, Decoding(encoding))
     judged = {Entry(*entry[:2]): bool(label) for entry, label in labels}
     if len(set(judged.values())) < 2:
         held = "no labels" if not judged else f"only {'accepted' if any(judged.values()) else 'rejected'} entries"
@@ -245,4 +259,7 @@ def filter_entries(
     features = entry_features(model, [*judged, *wanted], parse, (src_conllu, tgt_conllu))
     learner.fit(features[: len(judged)], list(judged.values())).set_params(n_jobs=1)  # a threaded sum would vary
     scores = learner.predict_proba(features)[len(judged) :, 1].tolist()
-    return [entry._replace(score=float(judged.get(entry, score))) for entry, score in zip(wanted, scores, strict=True)]
+    scores = [float(judged.get(entry, score)) for entry, score in zip(wanted, scores, strict=True)]
+    kept = [entry._replace(score=score) for entry, score in zip(wanted, scores, strict=True) if score >= min_score]
+    log.info("%s of %s entries kept", f"{len(kept):,}", f"{len(wanted):,}")
+    return Scored(kept, Layout(("source", "rank", "target", "score"), model.languages()))

@@ -11,15 +11,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ..config import read_config
-from ..corpus.function_words import stop_words
-from ..corpus.tokenizers import clean
-from ..errors import SettingError
-from ..formats.conllu import Word
-from ..formats.languages import primary
-from ..formats.opener import StrPath
-from ..formats.running_text import read_words
-from ..formats.text import Decoding
+from ..formats.read.conllu import Word
+from ..formats.read.text import Decoding
+from ..formats.write.results import Layout, Listed
+from ..language.determiners import gender_preset
+from ..language.folding import clean
+from ..language.function_words import stop_words
+from ..language.running_text import read_words
+from ..runtime.errors import SettingError
+from ..runtime.keywords import public
+from ..runtime.paths import StrPath
+from .settings import Voting
 
 _BETWEEN = ("ADJ", "ADV", "CCONJ", "CONJ", "NUM")
 _REACH = 4
@@ -77,24 +79,21 @@ def _ranked(votes: Mapping[str, Mapping[str, float]], contexts: Mapping[str, int
         )
 
 
+@public()
 def gender(
     texts: Iterable[StrPath | Iterable[str]],
     language: str | None = None,
     *,
     classes: Mapping[str, Iterable[str]] | None = None,
     capitalised: bool | None = None,
-    min_count: int = 1,
+    min_count: int = Voting.min_count,
     encoding: str | None = None,
-) -> list[Gender]:
+) -> Listed[Gender]:
     """Most frequent noun first. classes: each class's determiners; one of several classes shares its vote.
 
     Without them, the preset for the language is used.
     """
-    preset = (
-        read_config(f"gender-{primary(language)}")["lexicon"]["gender"]
-        if language and primary(language) in ("nl", "fr", "de")
-        else {}
-    )
+    preset = gender_preset(language)
     classes = classes or parse_classes(preset.get("class", ()))
     capitalised = preset.get("capitalised", False) if capitalised is None else capitalised
     voters: dict[str, list[str]] = defaultdict(list)
@@ -111,4 +110,5 @@ def gender(
                 contexts[noun] += 1
                 for name in names:
                     votes[noun][name] += found[1] / len(names)
-    return [row for row in _ranked(votes, contexts, len(classes)) if row.contexts >= min_count]
+    rows = _ranked(votes, contexts, len(classes))
+    return Listed((row for row in rows if row.contexts >= min_count), Layout(Gender._fields))

@@ -8,28 +8,31 @@ a whole gives the stretches whose words are covered, if they cover each other.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Unpack
 
 import numpy as np
-import regex
 
 from mwegpu_kernels.arrays import Array, Ragged
 
-from ..corpus.function_words import CONTENT, FUNCTION, NUMBER, PUNCTUATION
 from ..corpus.text import Text
-from ..errors import SettingError, check_range
-from ..formats.documents import read_documents
-from ..formats.pairs import Corpus, corpus_name
-from ..formats.units import Reading
-from ..messages import log, progress
-from ..model import Model
-from ..runtime import Runtime
+from ..formats.read.documents import read_documents
+from ..formats.read.pairs import Corpus, corpus_name
+from ..formats.read.settings import Input
+from ..formats.read.units import Reading
+from ..formats.write.results import Layout, Listed
+from ..language.function_words import CONTENT, FUNCTION, NUMBER, PUNCTUATION
+from ..language.sentences import split_sentences
+from ..model import BaseModel
+from ..runtime.devices import Runtime
+from ..runtime.errors import SettingError
+from ..runtime.keywords import public
+from ..runtime.messages import log, progress
 from .documents import Documents, both_ways
+from .settings import DocumentKeywords, Pairing
 
 Similarity = Callable[[Array, Array], Array]
 
-_BOUNDARY = regex.compile(r"(?<=[^\s.]{2}[.!?…][\"'»”)]?)\s+(?=[\p{Lu}\p{Lo}\d«“\"¿¡])|(?<=[。！？])(?![”」』）])|\n")
 _WEIGHTS = {CONTENT: 1.0, NUMBER: 1.0, FUNCTION: 0.15, PUNCTUATION: 0.05}
 _FLAT = 0.6
 _CANDIDATE = 0.2  # the least score of two sentences that may share a fragment
@@ -48,7 +51,7 @@ class _Sentences:
     """Those of one document, as places in its list of distinct words."""
 
     def __init__(self, corpus: Text, document: str) -> None:
-        lines = [" ".join(part.split()) for part in _BOUNDARY.split(document)]
+        lines = split_sentences(document)
         encoded = corpus.encode(lines)
         filled = np.flatnonzero(encoded.lengths())
         self.corpus, self.lines, encoded = corpus, [lines[k] for k in filled], encoded.take(filled)
@@ -121,7 +124,7 @@ def _boosted(documents: Documents) -> Similarity:
     return lambda first, second: documents.similarity(first, second) ** _FLAT
 
 
-def _with_model(documents: Documents, model: Model) -> Similarity:
+def _with_model(documents: Documents, model: BaseModel) -> Similarity:
     """The better of what the documents show and what the model's tables say."""
     direction = model.direction()
     if direction.back_table is None:
@@ -139,15 +142,14 @@ def _with_model(documents: Documents, model: Model) -> Similarity:
     return similarity
 
 
-def find_fragments(
+def _find_fragments(
     source: Corpus,
     target: Corpus | None,
     reading: Reading,
-    model: Model | None,
+    model: BaseModel | None,
     min_score: float,
     runtime: Runtime,
 ) -> Iterator[Fragment]:
-    check_range("--min-score", min_score, 0, 1)
     units = list(read_documents(source, target, reading))
     documents, found = (
         Documents(corpus_name(source), units, reading, runtime.open()),
@@ -164,17 +166,23 @@ def find_fragments(
     log.info("%d parallel sentences and %d fragments", *found.values())
 
 
+def _line(fragment: Fragment) -> str:
+    return " ||| ".join(side.replace("|||", "| | |") for side in fragment[:2])
+
+
+@public(Input, Runtime)
 def fragments(
     source: Corpus,
     target: Corpus | None = None,
     *,
-    model: Model | None = None,
-    min_score: float = 0.4,
-    columns: str | Sequence[str] | None = None,
-    src_lang: str | None = None,
-    tgt_lang: str | None = None,
-) -> list[Fragment]:
-    """The documents are as for `comparable`. model: one for the same languages, whose tables then help."""
-    return list(
-        find_fragments(source, target, Reading.of(src_lang, tgt_lang, None, columns), model, min_score, Runtime())
-    )
+    model: BaseModel | None = None,
+    min_score: float = Pairing.min_score,
+    **options: Unpack[DocumentKeywords],
+) -> Listed[Fragment]:
+    """The documents are as for `comparable`. model: one for the same languages, whose tables then help.
+
+    The result is saved as `source ||| target` lines, or with its scores under the name of a table.
+    """
+    least, reading = Pairing(min_score=min_score).min_score, Input.of(options).reading()
+    found = _find_fragments(source, target, reading, model, least, Runtime.of(options))
+    return Listed(found, Layout(Fragment._fields, line=_line))

@@ -8,9 +8,8 @@ accounted for by the other's, through spelling and a table of stems.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -26,43 +25,30 @@ from mwegpu_kernels.arrays import (
     ranges,
     slices,
 )
+from mwegpu_kernels.groups import falling, paired, per_group, places, softmax, unpaired
 from mwegpu_kernels.host import ngrams, tables, text, wintian
 
-from ..corpus.function_words import CONTENT
-from ..corpus.search import Searcher
-from ..corpus.tags import Tagger
-from ..errors import check_choice, check_range
 from ..expressions.association import dice
 from ..expressions.focus import Direction
-from ..expressions.ranking import Ranked, falling, per_group, places, softmax
-from ..expressions.results import Results, Translation, tabulate
-from ..formats.documents import read_documents
-from ..formats.opener import StrPath
-from ..formats.pairs import Corpus, corpus_name
-from ..formats.units import Reading
-from ..runtime import Runtime
+from ..expressions.ranking import Ranked
+from ..expressions.results import COLUMNS, Results, Translation, languages_of, tabulate
+from ..expressions.search import Searcher
+from ..formats.read.documents import read_documents
+from ..formats.read.pairs import Corpus, corpus_name
+from ..formats.read.settings import Input
+from ..formats.write.results import Layout, Nested
+from ..language.function_words import CONTENT
+from ..language.settings import Tagging
+from ..language.tags import Tagger
+from ..runtime.devices import Runtime
+from ..runtime.keywords import public
 from .documents import Documents, both_ways, translation_tables
+from .settings import Comparing, ComparingKeywords
 from .terms import KEYNESS, Terms, find_terms, keyness, located
 
-METHODS = ("combined", "wintian", "dice")
 WEIGHTS = {"dice": 2.0, "em": 0.3, "source": 3.0, "target": 2.0, "form": 0.5}
 _SHORTLIST = 60
 _CELLS = 2**22
-
-
-@dataclass(frozen=True)
-class Comparing:
-    top: int = 3
-    method: str = "combined"
-    reverse: bool = False
-    max_length: int = 5
-    min_documents: int = 3  # of the source terms, where none are named
-    min_score: float = 0.0
-
-    def __post_init__(self) -> None:
-        check_choice("--method", self.method, METHODS)
-        check_range("--top", self.top, 1)
-        check_range("--max-length", self.max_length, 1, 8)
 
 
 class Comparer:
@@ -147,9 +133,9 @@ class Comparer:
         method, target_documents = self._settings.method, self._terms[1].documents.lengths()
         met = self._targets_in.take(terms.documents.values)
         keys, joint = np.unique(
-            owners(terms.documents.offsets)[owners(met.offsets)] << 32 | met.values, return_counts=True
+            paired(owners(terms.documents.offsets)[owners(met.offsets)], met.values), return_counts=True
         )
-        rows, targets = keys >> 32, keys & 0xFFFFFFFF
+        rows, targets = unpaired(keys)
         numbers = np.array([self._known.get(key, 0) for key in self._hashes(terms.patterns).tolist()], np.int64)[rows]
         score = dice(joint, terms.documents.lengths()[rows], target_documents[targets - 1])
         if method == "wintian":
@@ -202,46 +188,23 @@ class Comparer:
             yield tabulate(names[start:stop], direction, part.patterns, part.documents.lengths(), self._rank(part))
 
 
-def open_comparer(
-    source: Corpus,
-    target: Corpus | None,
-    reading: Reading,
-    settings: Comparing,
-    conllu: Sequence[Iterable[StrPath]],
-    runtime: Runtime,
-) -> Comparer:
-    documents = Documents(
-        corpus_name(source),
-        read_documents(source, target, reading),
-        reading,
-        runtime.open(),
-        settings.reverse,
-    )
-    return Comparer(documents, settings, [Tagger(paths) for paths in (conllu[::-1] if settings.reverse else conllu)])
-
-
+@public(Input, Runtime, Comparing, Tagging)
 def comparable(
     source: Corpus,
     target: Corpus | None = None,
     *,
     terms: Iterable[str] | None = None,
-    columns: str | Sequence[str] | None = None,
-    src_lang: str | None = None,
-    tgt_lang: str | None = None,
-    src_conllu: Iterable[StrPath] = (),
-    tgt_conllu: Iterable[StrPath] = (),
-    **options: Any,
-) -> list[list[Translation]]:
-    """The translations of each term; by default of the documents' keyterms. Options: see `Comparing`.
+    **options: Unpack[ComparingKeywords],
+) -> Nested[Translation]:
+    """The translations of each term; by default of the documents' keyterms.
 
     The documents are a file of records, two folders, or pairs of texts.
     """
-    comparer = open_comparer(
-        source,
-        target,
-        Reading.of(src_lang, tgt_lang, None, columns),
-        Comparing(**options),
-        [src_conllu, tgt_conllu],
-        Runtime(),
-    )
-    return [found for results in comparer.translate(terms) for found in results.translations()]
+    settings, tagging, reading = Comparing.of(options), Tagging.of(options), Input.of(options).reading()
+    names = None if terms is None else list(terms)
+    units, backend = read_documents(source, target, reading), Runtime.of(options).open()
+    documents = Documents(corpus_name(source), units, reading, backend, settings.reverse)
+    taggers = [Tagger(tagging.src_conllu), Tagger(tagging.tgt_conllu)]
+    comparer = Comparer(documents, settings, taggers[::-1] if settings.reverse else taggers)
+    found = (own for results in comparer.translate(names) for own in results.answers())
+    return Nested(found, Layout(COLUMNS, languages_of(*comparer.texts)))

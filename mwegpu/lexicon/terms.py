@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, owners
+from mwegpu_kernels.groups import paired, unpaired
 from mwegpu_kernels.host import ngrams, suffixes
 
-from ..corpus.tags import Tagger
+from ..corpus.sequences import recurring, word_roles
 from ..corpus.text import Text
 from ..expressions.association import log_likelihood_ratio
-from ..expressions.discovery import recurring, word_roles
+from ..language.tags import FUNCTION_TAGS, Tagger
 
 KEYNESS = 6.63  # significant at 1%
 _CONTAINED = 0.8  # of a multiword term's occurrences inside one longer term
-_INNER_TAGS = {"DET", "ADP", "PRON", "CCONJ", "SCONJ", "AUX", "PART"}
 
 
 class Terms(NamedTuple):
@@ -36,8 +36,9 @@ class Terms(NamedTuple):
 
 def located(patterns: Ragged, groups: Array, documents: Array) -> Terms:
     """groups, documents: each term's occurrences, as offsets into their documents."""
-    keys, counts = np.unique(owners(groups) << 32 | documents, return_counts=True)
-    return Terms(patterns, Ragged(keys & 0xFFFFFFFF, np.searchsorted(keys, np.arange(patterns.rows + 1) << 32)), counts)
+    keys, counts = np.unique(paired(owners(groups), documents), return_counts=True)
+    terms, holders = unpaired(keys)
+    return Terms(patterns, Ragged(holders, np.searchsorted(terms, np.arange(patterns.rows + 1))), counts)
 
 
 def _roles(corpus: Text, tagger: Tagger, proper_nouns: bool) -> Array:
@@ -50,7 +51,7 @@ def _roles(corpus: Text, tagger: Tagger, proper_nouns: bool) -> Array:
                 ngrams.BARRED
                 if tag == "NUM" or (tag == "PROPN" and not proper_nouns)
                 else ngrams.INNER
-                if tag in _INNER_TAGS
+                if tag in FUNCTION_TAGS
                 else ngrams.EDGE
             )
     return roles

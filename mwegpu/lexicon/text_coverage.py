@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..corpus.phrases import GappedPhrases
-from ..corpus.tokenizers import clean, fold
-from ..errors import InputError
-from ..formats.lexicons import read_lexicon
-from ..formats.opener import StrPath
-from ..formats.pairs import corpus_name
-from ..formats.running_text import read_words
-from ..formats.text import Decoding
+from ..formats.read.lexicons import read_lexicon
+from ..formats.read.pairs import corpus_name
+from ..formats.read.text import Decoding
+from ..formats.write.results import Layout, Tabular, batches_of
+from ..formats.write.rows import Rows
+from ..language.folding import clean, fold
+from ..language.phrases import GappedPhrases
+from ..language.running_text import read_words
+from ..runtime.errors import InputError
+from ..runtime.keywords import public
+from ..runtime.paths import StrPath
+from .settings import Covering
 
 
-class Coverage(NamedTuple):
+class _Counts(NamedTuple):
     tokens: int
     covered_tokens: int
     types: int
@@ -25,14 +29,29 @@ class Coverage(NamedTuple):
     gaps: list[tuple[str, int]]  # the other types with their uncovered tokens, most frequent first
 
 
+class Coverage(_Counts, Tabular):
+    layout = Layout(("what", "word", "count", "of", "percent"))
+
+    def batches(self, format: str) -> Iterator[Rows]:
+        rows = [("tokens", "", self.covered_tokens, self.tokens), ("types", "", self.covered_types, self.types)]
+        rows += [("gap", word, count, self.tokens) for word, count in self.gaps]
+        return batches_of(self.layout.header, [(*row, round(100 * row[2] / row[3], 2)) for row in rows])
+
+
+@public()
 def coverage(
     lexicon: StrPath | Iterable[Sequence[Any]],
     text: StrPath | Iterable[str],
-    reverse: bool = False,
+    reverse: bool = Covering.reverse,
     encoding: str | None = None,
     language: str | None = None,
+    *,
+    top: int | None = None,
 ) -> Coverage:
-    """A token is covered if it is an entry, or stands in a multiword entry; in CoNLL-U, by its form or its lemma."""
+    """A token is covered if it is an entry, or stands in a multiword entry; in CoNLL-U, by its form or its lemma.
+
+    top: how many gaps to list; by default all.
+    """
     entries = read_lexicon(lexicon, Decoding(encoding)) if isinstance(lexicon, str | os.PathLike) else lexicon
     phrases, seen, missed = (
         GappedPhrases(str(entry[int(reverse)]) for entry in entries),
@@ -48,5 +67,5 @@ def coverage(
     if not seen:
         raise InputError(corpus_name(text), "it holds no words; name a text in the lexicon's language")
     return Coverage(
-        seen.total(), seen.total() - missed.total(), len(seen), len(seen) - len(missed), missed.most_common()
+        seen.total(), seen.total() - missed.total(), len(seen), len(seen) - len(missed), missed.most_common(top)
     )

@@ -1,1 +1,1 @@
-"""A training run: its settings, its processes, its checkpoints and its stages."""
+"""A training run: its settings and its stages."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import Any
@@ -9,16 +10,18 @@ from typing import Any
 from mwegpu_kernels.arrays import Array, Side, Table
 from mwegpu_kernels.backend import Backend
 
-from .. import store
 from ..alignment import aligner, model1
-from ..corpus import function_words
+from ..corpus.index import index_arrays
 from ..corpus.reader import read_corpus
-from ..corpus.search import index_arrays
-from ..corpus.text import Text, prefixed, section
-from ..formats.pairs import Corpus, corpus_name, read_units
-from ..formats.units import Reading
-from ..runtime import Runtime
-from .journal import Journal
+from ..corpus.text import Text
+from ..formats.read.pairs import Corpus, corpus_name, read_units
+from ..formats.read.units import Reading
+from ..language import function_words
+from ..runtime import store
+from ..runtime.devices import Runtime
+from ..runtime.journal import Journal
+from ..runtime.messages import log
+from ..runtime.store import prefixed, section
 from .settings import Training
 
 SIDES = ("source", "target")
@@ -43,6 +46,7 @@ def run(
         units = read_units(source, target, reading)
         arrays, report = read_corpus(corpus_name(source), units, tokenizer, resources.threads, resources.empty)
         texts.extend(map(Text, arrays, reading.languages.wanted))
+        _report_languages(texts)
         meta["corpus"] = {
             "pairs": len(arrays[0]["offsets"]) - 1,
             "kept": report.kept,
@@ -70,13 +74,20 @@ def run(
             text.arrays = {**text.arrays, **arrays}
             meta[name] = _describe(text)
     if settings.model != "ibm1":
-        aligner.train(texts, sides, settings, backend, journal)
+        aligner.train(texts, sides, settings.model, settings.flags, settings.align_iterations, backend, journal)
     if not cluster.leads:
         return None
     arrays = dict(journal.arrays)
     for name, text, classes in zip(SIDES, texts, _word_classes(texts, arrays), strict=True):
         arrays |= prefixed({**text.arrays, "classes": classes}, name)
     return meta | {"log_likelihood": journal.history, "identity": journal.identity}, arrays
+
+
+def _report_languages(texts: list[Text]) -> None:
+    if log.isEnabledFor(logging.INFO):
+        names = [function_words.describe_language(text.vocabulary, text.counts, text.language) for text in texts]
+        hint = "" if all(text.language for text in texts) else "; --src-lang and --tgt-lang set them"
+        log.info("languages: %s to %s%s", *names, hint)
 
 
 def _training_bytes(texts: list[Text], threads: int) -> int:

@@ -3,33 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypedDict
 
-from ..corpus import tokenizers
-from ..errors import SettingError, check_choice, check_range
+from ..language.settings import Tokenizing
+from ..runtime.flags import flag
 
 MODELS = ("ibm1", "diagonal", "hmm")
 DIRECTIONS = ("forward", "reverse", "both")
 
 
-@dataclass(frozen=True)
-class Training:
-    pretokenized: bool = False
-    tokenizer: str | None = None  # None: `words`, but sentencepiece for Japanese, Thai and their like
-    model: str = "hmm"
-    direction: str = "both"
-    iterations: int = 5  # of Model 1
-    align_iterations: int | None = None  # of the diagonal model or the HMM; None: that model's own schedule
+class TrainingKeywords(TypedDict, total=False):
+    pretokenized: bool
+    tokenizer: str | None
+    model: str
+    iterations: int
+    align_iterations: int | None
 
-    def __post_init__(self) -> None:
-        check_choice("--model", self.model, MODELS)
-        check_choice("--direction", self.direction, DIRECTIONS)
-        check_range("--iterations", self.iterations, 1)
-        if self.align_iterations is not None:
-            check_range("--align-iterations", self.align_iterations, 1)
-        if self.tokenizer is not None:
-            check_choice("--tokenizer", self.tokenizer, tokenizers.NAMES)
-            if self.pretokenized:
-                raise SettingError("--pretokenized and --tokenizer exclude each other; leave one out")
+
+@dataclass(frozen=True, kw_only=True)
+class Training(Tokenizing):
+    model: str = flag("hmm", "The word alignment model.", choices=MODELS)
+    direction: str = flag("both", "Forward is p(target word | source word).", choices=DIRECTIONS)
+    iterations: int = flag(5, "Updates of Model 1.", low=1)
+    align_iterations: int | None = flag(None, "Updates of the diagonal model or the HMM. Default: 4 or 5.", low=1)
 
     @property
     def directions(self) -> tuple[str, ...]:

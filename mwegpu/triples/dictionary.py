@@ -7,28 +7,28 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-import regex
 
 from mwegpu_kernels.arrays import NULL, owners
 from mwegpu_kernels.host import tables
 
-from ..errors import InputError
-from ..formats.lexicons import is_cedict, read_cedict, read_lexicon
-from ..formats.opener import StrPath
-from ..formats.text import Decoding
-from ..messages import log
-from ..model import load
+from ..formats.read.lexicons import is_cedict, read_cedict, read_lexicon
+from ..formats.read.text import Decoding
+from ..language.chinese import HAN
+from ..model import BaseModel
+from ..runtime.devices import Runtime
+from ..runtime.errors import InputError
+from ..runtime.messages import log
+from ..runtime.paths import StrPath
 from .extraction import normal
 
 Weighted = dict[tuple[str, str], float]  # per pair of words, its weight in the starting values
 
 _LEAST_PROBABILITY = 0.01  # of an entry of a model's table, in both directions
-_HAN = regex.compile(r"\p{Han}")
 _USELESS, _WRONG_SCRIPT, _MIXED_SCRIPT = 0.05, 0.2, 0.05
 
 
 def _from_model(path: StrPath) -> Weighted:
-    model = load(path, backend="cpu")
+    model = BaseModel.open(path, Runtime("cpu"))
     reverse = not model.settings.flags[0]
     direction = model.direction(reverse)
     kept = np.flatnonzero(direction.table.probs >= _LEAST_PROBABILITY)
@@ -57,7 +57,7 @@ def read_dictionary(
     elif os.path.isdir(dictionary):
         return _from_model(dictionary)
     elif is_cedict(dictionary):
-        chinese = 2 * sum(bool(_HAN.search(word)) for word in source) > len(source)
+        chinese = 2 * sum(bool(HAN.search(word)) for word in source) > len(source)
         pairs = [
             entry[:2] if chinese else (entry.target, entry.source)
             for entry in read_cedict(dictionary, Decoding(encoding))
@@ -87,8 +87,8 @@ def check_coverage(name: str, dictionary: Weighted, counts: tuple[Mapping[str, i
     for own, words, share in zip(counts, columns, shares, strict=True):
         characters = Counter[str]()
         for word, count in own.items():
-            characters.update({} if word.isascii() else dict.fromkeys(_HAN.findall(word), count))
-        listed = set(_HAN.findall("".join(words)))
+            characters.update({} if word.isascii() else dict.fromkeys(HAN.findall(word), count))
+        listed = set(HAN.findall("".join(words)))
         if 2 * characters.total() < sum(own.values()) or not listed:
             continue
         unknown = 1 - _covered(characters, listed)

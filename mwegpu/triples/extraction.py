@@ -11,13 +11,18 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ..corpus.tokenizers import clean
-from ..errors import InputError, SettingError
-from ..formats import conllu
-from ..formats.conllu import Word
-from ..formats.lists import in_order, stream_cells
-from ..formats.opener import Stream, StrPath, open_stream
-from ..formats.text import Decoding, read_lines
+from ..formats.read import conllu
+from ..formats.read.conllu import Word
+from ..formats.read.lists import in_order, stream_cells
+from ..formats.read.opener import Stream, open_stream
+from ..formats.read.text import Decoding, read_lines
+from ..formats.write.results import Layout, Tabular, batches_of
+from ..formats.write.rows import Rows
+from ..language.folding import clean
+from ..runtime.errors import InputError, SettingError
+from ..runtime.keywords import public
+from ..runtime.paths import StrPath
+from .settings import Parsing
 
 Triple = tuple[str, str, str]  # head, relation, dependent
 
@@ -133,13 +138,24 @@ def table_triples(stream: Stream, decoding: Decoding) -> Iterator[tuple[Triple, 
         yield (cells[0], cells[1], cells[2]), int(float(count))
 
 
+class TripleCounts(Counter[Triple], Tabular):
+    """Saved with the most frequent first."""
+
+    layout = Layout(("head", "relation", "dependent", "count"))
+
+    def batches(self, format: str) -> Iterator[Rows]:
+        ordered = sorted(sorted(self), key=self.__getitem__, reverse=True)
+        return batches_of(self.layout.header, ((*triple, self[triple]) for triple in ordered))
+
+
+@public()
 def extract(
     *paths: StrPath,
     relations: Iterable[str | Relation] = (),
-    particles: bool = False,
+    particles: bool = Parsing.particles,
     spacy: str | None = None,
     encoding: str | None = None,
-) -> Counter[Triple]:
+) -> TripleCounts:
     """The triples of files or folders, with their counts. relations: more, beside VO, AN and AV."""
     counts, wanted, decoding = Counter[Triple](), relations_of(relations), Decoding(encoding)
     for path in paths:
@@ -162,4 +178,4 @@ def extract(
                     continue
                 for (head, relation, dependent), count in table_triples(stream, decoding):
                     counts[normal(head), relation_name(relation), normal(dependent)] += count
-    return +counts
+    return TripleCounts(+counts)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import islice
 from typing import Any
 
@@ -13,16 +13,20 @@ from mwegpu_kernels.arrays import Array, Ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.triples import Triples, best_candidates
 
-from .. import store
-from ..corpus.text import section
-from ..errors import check_choice, check_range
-from ..formats.rows import Rows, records
+from ..formats.write.entries import Languages
+from ..formats.write.results import Layout, Listed, Streamed, batches_of
+from ..formats.write.rows import Rows, records
+from ..runtime import store
+from ..runtime.keywords import public
+from ..runtime.messages import log
+from ..runtime.paths import StrPath
+from ..runtime.store import section
 from .database import Database
 from .extraction import Triple, normal, relation_name
+from .settings import Collocating, Ranking
 
 KIND = "triples"
 SIDES, DIRECTIONS = ("source", "target"), ("forward", "reverse")
-METHODS = ("frequency", "lm", "similarity", "em")  # the paper's models A to D
 _LEAST_SIMILARITY = 0.05  # added, so that a word without shared triples does not rule a candidate out
 
 
@@ -40,13 +44,18 @@ class TripleTranslation:
     reason: str = ""
 
 
+_LAYOUT = Layout([field.name for field in fields(TripleTranslation)])
+
+
 class TripleModel:
     def __init__(self, meta: dict[str, Any], arrays: Mapping[str, Array]) -> None:
         self.meta, self.arrays, self.relations = meta, arrays, list(meta["relations"])
         self.databases = [Database(section(arrays, side), len(self.relations)) for side in SIDES]
 
-    def save(self, path: store.StrPath) -> None:
+    @public()
+    def save(self, path: StrPath) -> None:
         store.save(path, KIND, self.meta, self.arrays)
+        log.info("saved the model in %s", path)
 
     def dictionary(self, reverse: bool = False) -> Ragged:
         return Ragged(self.arrays[f"{DIRECTIONS[reverse]}.words"], self.arrays[f"{DIRECTIONS[reverse]}.offsets"])
@@ -84,12 +93,23 @@ class TripleModel:
         missing = [role for role, number in numbers.items() if number is None or offsets[number] == offsets[number + 1]]
         return f"not in the dictionary: {' and '.join(missing)}" if missing else ""
 
+    @public()
     def translate_many(
-        self, triples: Iterable[Triple], top: int = 3, method: str = "em", reverse: bool = False
-    ) -> Iterator[list[TripleTranslation]]:
+        self,
+        triples: Iterable[Triple],
+        top: int = Ranking.top,
+        method: str = Ranking.method,
+        reverse: bool = Ranking.reverse,
+    ) -> Streamed[list[TripleTranslation]]:
         """For each triple, in order, its best translations; or one row of rank 0 with the reason."""
-        check_choice("--method", method, METHODS)
-        check_range("--top", top, 1, 100_000)
+        Ranking(top=top, method=method)
+        answers = self._answers(triples, top, method, reverse)
+        rows = (tuple(vars(row).values()) for own in answers for row in own)
+        return Streamed(lambda: answers, lambda _: batches_of(_LAYOUT.header, rows), _LAYOUT)
+
+    def _answers(
+        self, triples: Iterable[Triple], top: int, method: str, reverse: bool
+    ) -> Iterator[list[TripleTranslation]]:
         ids, names, stream = (
             self.databases[reverse].ids,
             self.databases[not reverse].vocabulary,
@@ -117,25 +137,23 @@ class TripleModel:
                     TripleTranslation(*triple, 0, "", "", 0.0, reason or "no candidate has any probability")
                 ]
 
+    @public()
     def translate(
         self,
         head: str,
         relation: str,
         dependent: str,
-        top: int = 3,
-        method: str = "em",
-        reverse: bool = False,
-    ) -> list[TripleTranslation]:
+        top: int = Ranking.top,
+        method: str = Ranking.method,
+        reverse: bool = Ranking.reverse,
+    ) -> Listed[TripleTranslation]:
         """The best translations first; none if there is none."""
-        return [
-            row for row in next(self.translate_many([(head, relation, dependent)], top, method, reverse)) if row.rank
-        ]
+        rows = next(self.translate_many([(head, relation, dependent)], top, method, reverse))
+        return Listed((row for row in rows if row.rank), _LAYOUT)
 
-    def collocation_rows(
+    def _collocation_rows(
         self, top: int | None, min_llr: float, min_count: int, both: bool, method: str, reverse: bool
     ) -> Rows:
-        check_choice("--method", method, METHODS)
-        check_range("--top", 1 if top is None else top, 1)
         source, target = self.databases[reverse], self.databases[not reverse]
         ratios = source.log_likelihood_ratios()
         numbers = np.flatnonzero((ratios >= min_llr) & (source.counts >= min_count))
@@ -175,22 +193,27 @@ class TripleModel:
             "target_count": their_counts[kept],
         }
 
+    @public()
     def collocations(
         self,
-        top: int | None = None,
+        top: int | None = Collocating.top,
         *,
-        min_llr: float = 6.63,
-        min_count: int = 2,
-        both: bool = False,
-        method: str = "em",
-        reverse: bool = False,
-    ) -> list[dict[str, Any]]:
+        min_llr: float = Collocating.min_llr,
+        min_count: int = Collocating.min_count,
+        both: bool = Collocating.both,
+        method: str = Collocating.method,
+        reverse: bool = Collocating.reverse,
+    ) -> Listed[dict[str, Any]]:
         """By falling log-likelihood ratio, those that are the best translation of their own best translation.
 
         both: only those whose translation is a collocation too.
         """
-        return records(self.collocation_rows(top, min_llr, min_count, both, method, reverse))
+        Collocating(top=top, method=method)
+        rows = self._collocation_rows(top, min_llr, min_count, both, method, reverse)
+        codes = (self.meta["source"]["language"], self.meta["target"]["language"])
+        return Listed(records(rows), Layout(list(rows), Languages(codes[::-1] if reverse else codes)))
 
 
-def load(path: store.StrPath, *, verify: bool = True) -> TripleModel:
+@public()
+def load(path: StrPath, *, verify: bool = True) -> TripleModel:
     return TripleModel(*store.load(path, KIND, verify))

@@ -11,43 +11,36 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
+from typing import Unpack
 
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged, owners
 from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.groups import distinct
 from mwegpu_kernels.host.triples import Triples, seen_candidates
 
-from .. import store
-from ..corpus.text import prefixed, section
-from ..errors import InputError, check_range
-from ..formats.languages import from_flag
-from ..runtime import Runtime
-from ..sets import distinct
-from ..training.cluster import ALONE, Cluster
-from ..training.journal import Journal
+from ..formats.read.languages import from_flag
+from ..runtime import store
+from ..runtime.cluster import ALONE, Cluster, current
+from ..runtime.devices import Runtime, RuntimeKeywords
+from ..runtime.errors import InputError
+from ..runtime.flags import Resuming
+from ..runtime.journal import Journal
+from ..runtime.keywords import public
+from ..runtime.paths import StrPath
+from ..runtime.store import prefixed, section
 from .database import Database
 from .dictionary import Weighted, check_coverage, read_dictionary
 from .extraction import Triple, extract
-from .model import DIRECTIONS, KIND, SIDES, TripleModel, load
+from .model import DIRECTIONS, SIDES, TripleModel, load
+from .settings import Estimating
 
-Source = store.StrPath | Mapping[Triple, int]
+Source = StrPath | Mapping[Triple, int]
 
 _BYTES_PER_CANDIDATE = 200  # while a chunk is listed and worked on
 _BYTES_PER_TRIPLE = 120
-
-
-@dataclass(frozen=True)
-class Settings:
-    iterations: int = 5
-    smoothing: float = 3.0
-    particles: bool = False
-    relations: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        check_range("--iterations", self.iterations, 0)
-        check_range("--smoothing", self.smoothing, 0, 1e9)
 
 
 def _word_counts(counts: Mapping[Triple, int]) -> Counter[str]:
@@ -89,7 +82,7 @@ def _estimate(
     source: Database,
     target: Database,
     entries: dict[str, Array],
-    settings: Settings,
+    settings: Estimating,
     backend: Backend,
     room: int,
     journal: Journal,
@@ -160,12 +153,12 @@ def _similarities(databases: list[Database], arrays: dict[str, Array]) -> None:
 
 def train_on(
     sources: tuple[Source, Source],
-    dictionary: store.StrPath | Iterable[tuple[str, str]],
-    settings: Settings,
+    dictionary: StrPath | Iterable[tuple[str, str]],
+    settings: Estimating,
     languages: tuple[str | None, str | None],
     encoding: str | None,
     runtime: Runtime,
-    output: store.StrPath | None,
+    output: StrPath | None,
     resume: bool,
     cluster: Cluster = ALONE,
 ) -> TripleModel | None:
@@ -237,36 +230,34 @@ def train_on(
             }
             model = TripleModel(meta, arrays)
         if output is not None:
-            cluster.lead(lambda: store.save(output, KIND, model.meta, model.arrays) if model else None)
+            cluster.lead(lambda: model.save(output) if model else None)
     return model
 
 
+@public(Runtime)
 def train(
     source: Source,
     target: Source,
-    dictionary: store.StrPath | Iterable[tuple[str, str]],
+    dictionary: StrPath | Iterable[tuple[str, str]],
     *,
-    iterations: int = Settings.iterations,
-    smoothing: float = Settings.smoothing,
-    particles: bool = False,
+    iterations: int = Estimating.iterations,
+    smoothing: float = Estimating.smoothing,
+    particles: bool = Estimating.particles,
     relations: Iterable[str] = (),
     src_lang: str | None = None,
     tgt_lang: str | None = None,
     encoding: str | None = None,
-    device: str | None = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    output: store.StrPath | None = None,
-    resume: bool = False,
+    output: StrPath | None = None,
+    resume: bool = Resuming.resume,
+    **options: Unpack[RuntimeKeywords],
 ) -> TripleModel:
     """Each side is CoNLL-U, a table of triples, a folder of such files, or what `extract` returns.
 
     dictionary: a word list, CC-CEDICT, a model folder from `mwegpu.train`, or pairs of words.
     """
-    settings, runtime = (
-        Settings(iterations, smoothing, particles, tuple(relations)),
-        Runtime("auto", device, threads, memory),
+    settings = Estimating(iterations=iterations, smoothing=smoothing, particles=particles, relations=tuple(relations))
+    languages, runtime = (src_lang, tgt_lang), Runtime.of(options)
+    model = train_on(
+        (source, target), dictionary, settings, languages, encoding, runtime, output, resume, current.get()
     )
-    return train_on(
-        (source, target), dictionary, settings, (src_lang, tgt_lang), encoding, runtime, output, resume
-    ) or load(output or "")
+    return model or load(output or "")

@@ -20,7 +20,7 @@ from torch.utils._pytree import tree_leaves
 
 import mwegpu
 from mwegpu.expressions.settings import Scoring
-from mwegpu.runtime import Runtime
+from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.aligning import DIAGONAL, HMM
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.host.triples import LanguageModel
@@ -122,7 +122,7 @@ def test_an_iteration_of_the_triple_model_never_waits():
 def test_scoring_stays_on_its_device(small):
     translator = small.translator(Scoring())
     focused = translator.focus(next(translator.parts(["s1", "s2 s1"])))
-    table = small.table(), small.target.side.size
+    table = small.word_table(), small.target.side.size
     with FakeTensorMode(shape_env=ShapeEnv(), allow_non_fake_inputs=True), Audit(META):
         cells = Cells(focused.occurrences, META)
         evidence = spans.evidence(cells, wcc.weighted_correlation_counts(wcc.DeviceTable.of(*table, META), cells))

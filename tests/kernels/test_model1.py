@@ -3,7 +3,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from mwegpu.runtime import Runtime
+from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels import plain
 from mwegpu_kernels.arrays import owners
 from tests.helpers import id_corpora, side

@@ -24,7 +24,17 @@ class Cells(NamedTuple):
 
 def unpack(links: Array) -> Cells:
     forward, reverse = ((links >> shift & POSTERIOR).astype(np.float32) / POSTERIOR for shift in (17, 1))
-    return Cells(links >> 48, links >> 32 & 0xFFFF, forward, reverse, links >> 16 & 1 > 0, links & 1 > 0)
+    return Cells(*positions_of(links), forward, reverse, *flags_of(links))
+
+
+def positions_of(links: Array) -> tuple[Array, Array]:
+    """The source and the target positions."""
+    return links >> 48, links >> 32 & 0xFFFF
+
+
+def flags_of(links: Array) -> tuple[Array, Array]:
+    """Whether each link is the likeliest choice in the forward and in the reverse direction."""
+    return links >> 16 & 1 > 0, links & 1 > 0
 
 
 def pack(source: Array, target: Array, forward_best: Array | int = 0, reverse_best: Array | int = 0) -> Array:
@@ -101,3 +111,14 @@ def _link_mass(
                 sums[j, channel] = 0
         for k in range(position_offsets[row], position_offsets[row + 1]):
             inside[positions[k] - first] = 0
+
+
+def merged(rows: Array, links: Array, size: int) -> Ragged:
+    """Links in any order as sorted rows; the flags of equal links are united."""
+    keys = rows << 32 | links >> 32
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    return Ragged(
+        np.bitwise_or.reduceat(links[order], starts),
+        np.searchsorted(rows[order][starts], np.arange(size + 1)),
+    )

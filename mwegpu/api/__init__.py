@@ -1,0 +1,1 @@
+"""What `import mwegpu` offers. Each function does what one command does."""

@@ -1,0 +1,185 @@
+"""A model with a method for each command that takes one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Unpack
+
+from ..alignment.settings import LineKeywords, LinkFields, Linking, WhichTable
+from ..expressions import listing
+from ..expressions.results import Translation
+from ..expressions.settings import Explaining, Scoring, ScoringKeywords
+from ..formats.read.lists import Expressions
+from ..formats.read.pairs import Corpus, read_units
+from ..formats.read.settings import Input
+from ..formats.read.text import Decoding
+from ..formats.read.units import Reading, Unit
+from ..formats.write.results import Layout, Lines, Listed, Report, Streamed
+from ..formats.write.rows import python_rows
+from ..formats.write.word_table import WordTable
+from ..language.settings import Tagging
+from ..model import BaseModel
+from ..mt.settings import Grouping, GroupingKeywords, Marking, Phrasing
+from ..runtime.cluster import current
+from ..runtime.errors import SettingError
+from ..runtime.flags import Way
+from ..runtime.keywords import public
+from ..runtime.paths import StrPath
+from ..terminology.settings import Discovery, DiscoveryKeywords, Extraction, GlossaryKeywords, Listing
+
+if TYPE_CHECKING:  # the methods import what only they need, which keeps one translation quick
+    from ..alignment.decoding import Alignment
+    from ..mt.groups import Groups
+    from ..terminology.glossary import Glossary
+
+
+class Model(BaseModel):
+    """A corpus with its index, its word tables and its links. Make one with `train` or `load`."""
+
+    @public(Scoring)
+    def translate(
+        self, expression: str, top: int = Scoring.top, **options: Unpack[ScoringKeywords]
+    ) -> Listed[Translation]:
+        """The best translations first; none if the corpus lacks the expression."""
+        return listing.listed(self.translator(Scoring.of(options, top=top)), expression)
+
+    @public(Scoring)
+    def translate_many(
+        self, expressions: Iterable[str], top: int = Scoring.top, **options: Unpack[ScoringKeywords]
+    ) -> Streamed[list[Translation]]:
+        """`translate` for each expression, in order, reading and yielding a batch at a time."""
+        if isinstance(expressions, str):
+            raise SettingError("translate_many takes a list of expressions; for one, call translate")
+        return listing.streamed(self.translator(Scoring.of(options, top=top)), expressions, current.get())
+
+    @public()
+    def read_expressions(
+        self, path: StrPath, *, reverse: bool = Way.reverse, encoding: str | None = None
+    ) -> Expressions:
+        """A list as `--from` reads it, a line at a time."""
+        return Expressions((), path, Decoding(encoding, (self.texts(reverse)[0].language,)))
+
+    @public(Scoring)
+    def explain(
+        self,
+        expression: str,
+        examples: int = Explaining.examples,
+        *,
+        top: int = Scoring.top,
+        **options: Unpack[ScoringKeywords],
+    ) -> Report:
+        """Each stage of the expression's translation, with example pairs."""
+        from ..expressions.explanation import explain
+
+        return Report("\n".join(explain(self.translator(Scoring.of(options, top=top)), expression, examples)).rstrip())
+
+    @public(Discovery)
+    def discover(
+        self, top: int | None = Listing.top, *, reverse: bool = Way.reverse, **options: Unpack[DiscoveryKeywords]
+    ) -> Listed[tuple[str, float, int]]:
+        """Expressions worth translating, best first, each with its score and count."""
+        from ..terminology.discovery import discover
+
+        rows = discover(self.texts(reverse)[0], Discovery.of(options), Listing(top=top).top)
+        return Listed(python_rows(rows), Layout(list(rows)))
+
+    @public(Discovery, Extraction)
+    def glossary(
+        self, expressions: int | None = Extraction.expressions, **options: Unpack[GlossaryKeywords]
+    ) -> Glossary:
+        """The translations of the discovered expressions, most useful first."""
+        from ..terminology.glossary import glossary
+
+        return glossary(
+            self.translator(Extraction.of(options, expressions=expressions)), Discovery.of(options), expressions
+        )
+
+    @public(Marking)
+    def markup(
+        self,
+        lines: Iterable[str],
+        expressions: Iterable[str] | None = None,
+        *,
+        top: int = Marking.top,
+        **options: Unpack[ScoringKeywords],
+    ) -> Lines:
+        """Each line as XML input for Moses. expressions: those to mark; by default what `discover` finds."""
+        from ..mt.markup import mark_up
+
+        settings = Marking.of(options, top=top)
+        if expressions is None:
+            expressions = [row[0] for row in self.discover(reverse=settings.reverse)]
+        return Lines.of(mark_up(self.translator(settings), expressions, lines))
+
+    @public()
+    def table(self, reverse: bool = Way.reverse, aligner: bool = WhichTable.aligner) -> WordTable:
+        """Model 1's table, or the aligner's, with a row per given word. Words are numbered as in `vocabulary`."""
+        return WordTable.of(
+            self.word_table(reverse, aligner), lambda: [own.spell_words() for own in self.texts(reverse)]
+        )
+
+    def _units(
+        self, source: Corpus | None, target: Corpus | None, encoding: str | None, columns: str | Sequence[str] | None
+    ) -> Iterable[Unit] | None:
+        reading = Reading.of(self.source.language, self.target.language, encoding, columns)
+        return None if source is None else read_units(source, target, reading)
+
+    @public()
+    def align(
+        self,
+        source: Corpus | None = None,
+        target: Corpus | None = None,
+        *,
+        symmetrize: str | None = Linking.symmetrize,
+        threshold: float = Linking.threshold,
+        encoding: str | None = None,
+        columns: str | Sequence[str] | None = None,
+    ) -> Listed[Alignment]:
+        """One alignment per pair, of a corpus as `train` takes it; by default of the training corpus."""
+        from ..alignment.decoding import Alignments
+
+        blocks = self.decoder.blocks(
+            self._units(source, target, encoding, columns), Linking(symmetrize=symmetrize, threshold=threshold)
+        )
+        return Alignments((own for _, block in blocks for own in block.alignments()), Alignments.LAYOUT)
+
+    @public(Linking, LinkFields, Input)
+    def align_lines(
+        self, source: Corpus | None = None, target: Corpus | None = None, **options: Unpack[LineKeywords]
+    ) -> Lines:
+        """`align` as the command's lines, a block at a time, for a corpus of any size."""
+        from ..alignment.link_lines import link_lines
+
+        self.spare()
+        units = self._units(source, target, options.get("encoding"), options.get("columns"))
+        return Lines(link_lines(self.decoder, units, Linking.of(options), LinkFields.of(options)))
+
+    @public()
+    def draw(self, pair: int) -> Report:
+        """The alignment matrix of the training corpus's pair of that number, from 1."""
+        from ..alignment.drawing import draw
+
+        return Report(draw(self.decoder, pair))
+
+    @public()
+    def phrases(
+        self,
+        *,
+        max_length: int = Phrasing.max_length,
+        min_count: int = Phrasing.min_count,
+        symmetrize: str | None = Phrasing.symmetrize,
+        links: StrPath | None = Phrasing.links,
+    ) -> Lines:
+        """The phrase pairs that are consistent with the links, as a Moses phrase table."""
+        from ..mt.phrases import phrase_table
+
+        return Lines(
+            phrase_table(self, Phrasing(max_length=max_length, min_count=min_count, symmetrize=symmetrize, links=links))
+        )
+
+    @public(Grouping, Tagging)
+    def group(self, **options: Unpack[GroupingKeywords]) -> Groups:
+        """Finds bilingual multiword expressions, groups them, and aligns again (Lambert and Banchs 2006)."""
+        from ..mt.groups import find_groups
+
+        return find_groups(self, Grouping.of(options), Tagging.of(options))

@@ -1,0 +1,80 @@
+"""The commands that belong to no one model."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any, Unpack
+
+from ..evaluation.settings import Checking, Fitting
+from ..formats.read.text import Decoding
+from ..formats.write.results import Layout, Lines, Listed, Report
+from ..model import BaseModel
+from ..mt.settings import FastAlign, FastAlignKeywords
+from ..runtime import store
+from ..runtime.devices import Runtime, RuntimeKeywords
+from ..runtime.errors import SettingError
+from ..runtime.keywords import public
+from ..runtime.paths import StrPath
+
+if TYPE_CHECKING:
+    from ..evaluation.doctor import Row
+
+
+class FastAlignRunKeywords(FastAlignKeywords, RuntimeKeywords, total=False):
+    pass
+
+
+@public(FastAlign, Runtime)
+def fast_align(corpus: StrPath, **options: Unpack[FastAlignRunKeywords]) -> Lines:
+    """What fast_align prints for a file of `source ||| target` lines. The keywords are its long flags."""
+    from ..mt.fast_align import run
+
+    return Lines(run(corpus, FastAlign.of(options), Runtime.of(options).open()))
+
+
+@public()
+def atools(command: str, first: StrPath, second: StrPath | None = None) -> Lines:
+    """What atools prints for one or two files of links."""
+    from ..mt.atools import run
+
+    return Lines(run(command, os.fspath(first), None if second is None else os.fspath(second)))
+
+
+@public(Runtime)
+def fit(
+    *inputs: BaseModel | StrPath,
+    folds: int = Fitting.folds,
+    reverse: bool = Fitting.reverse,
+    encoding: str | None = None,
+    **options: Unpack[RuntimeKeywords],
+) -> Report:
+    """The ranker's weights, as the file that `weights=` reads. inputs: a model, then its reference files, and so on."""
+    from ..evaluation import fitting
+    from ..evaluation.references import read_references
+
+    sets, model = [], None
+    for own in inputs:
+        if isinstance(own, BaseModel):
+            model = own
+        elif model is None or os.path.isdir(own):
+            model = BaseModel.open(own, Runtime.of(options))
+        else:
+            references = read_references(own, Decoding(encoding))
+            sets += fitting.label_both_ways(os.path.basename(own), model, references, reverse)
+    if not sets:
+        raise SettingError("there is nothing to fit; name a reference file after the model")
+    return Report(fitting.weights_file(sets, folds))
+
+
+@public()
+def info(path: StrPath) -> dict[str, Any]:
+    """Checks a model folder of any kind, and tells what it holds."""
+    return store.describe(path)
+
+
+@public(Runtime)
+def doctor(pairs: int = Checking.pairs, **options: Unpack[RuntimeKeywords]) -> Listed[Row]:
+    """Checks and times every back end. A row's `passed` is its verdict."""
+    from ..evaluation.doctor import Row, checks
+
+    return Listed(checks(Runtime.of(options), Checking(pairs=pairs).pairs), Layout(Row._fields))

@@ -1,0 +1,87 @@
+"""Word links and word tables."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import mwegpu
+
+from ..alignment.settings import LinkFields, Linking, WhichTable
+from ..formats.read.settings import Input
+from ..formats.write.settings import Pruning
+from ..mt.settings import FastAlign
+from ..runtime.paths import one_or_two
+from . import options as o
+from .command import Flags, Keywords, command
+from .console import console
+
+_ATOOLS = "intersect, union, grow-diag, grow-diag-final, grow-diag-final-and, fmeasure; invert, convert, display."
+
+
+@command("fr-en -o links.txt")
+def align(
+    model: o.ModelPath,
+    corpus: Annotated[
+        list[str] | None, Argument(metavar="[CORPUS]...", help="As for train. Default: the training corpus.")
+    ] = None,
+    output: o.Output = None,
+    *,
+    options: Annotated[
+        Keywords, Flags(Linking), Flags(LinkFields), Flags(Input, o.READING, only=("encoding", "columns"))
+    ],
+    languages: o.Languages,
+    runtime: o.Running,
+) -> None:
+    """Write i-j word links, source first, a line per pair."""
+    source, target = one_or_two(corpus) if corpus else (None, None)
+    o.load(model, runtime, languages).align_lines(source, target, **options).save(output)
+
+
+@command("fr-en --min-prob 0.5")
+def table(
+    model: o.ModelPath,
+    output: o.Output = None,
+    output_format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="NAME",
+            help="tsv, csv, xlsx, jsonl, fast_align, moses or table. Default: tsv; on a terminal, table.",
+        ),
+    ] = None,
+    *,
+    which: Annotated[Keywords, Flags(WhichTable)],
+    pruning: Annotated[Keywords, Flags(Pruning)],
+) -> None:
+    """Write the word translation table."""
+    words = o.load(model, {"backend": "cpu"}).table(**which)
+    words.save(output, console.format_for(output, output_format, "tsv"), **pruning)
+
+
+@command("-i sample.fr-en -d -o -v", stand_in=True)
+def fast_align(
+    corpus: Annotated[str, Option("-i", "--input", metavar="FILE", help="`source ||| target` lines.")],
+    flags: Annotated[Keywords, Flags(FastAlign)],
+    runtime: o.Running,
+    buffer: Annotated[
+        int | None, Option("-b", "--thread_buffer_size", metavar="N", help="Accepted, and of no effect.")
+    ] = None,
+) -> None:
+    """fast_align, with its flags and formats."""
+    mwegpu.fast_align(corpus, **flags, **runtime).save()
+
+
+@command("-i links.txt -c invert")
+def atools(
+    first: Annotated[str, Option("-i", "--input_1", metavar="FILE", help="Forward links.")],
+    name: Annotated[str, Option("-c", "--command", metavar="NAME", help=_ATOOLS)],
+    second: Annotated[
+        str | None, Option("-j", "--input_2", metavar="FILE", help="Reverse links, or the reference.")
+    ] = None,
+    output: o.Output = None,
+) -> None:
+    """atools, with its flags and formats."""
+    mwegpu.atools(name, first, second).save(output)
+
+
+COMMANDS = (align, table, fast_align, atools)

@@ -1,0 +1,76 @@
+"""The pages that --help shows."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Iterable
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+_WIDEST, _FIRST_COLUMN = 100, 28
+
+
+def _is_argument(parameter: Any) -> bool:
+    return bool(parameter.param_type_name == "argument")
+
+
+def _term(parameter: Any) -> str:
+    if _is_argument(parameter):
+        return str(parameter.metavar)
+    names = sorted(parameter.opts, key=len)
+    if parameter.secondary_opts:
+        names[-1] = f"{names[-1]}, {parameter.secondary_opts[0]}"
+    return ", ".join(names) + ("" if parameter.is_flag else f" {parameter.metavar}")
+
+
+def _meaning(parameter: Any) -> str:
+    help, default = parameter.help or "", parameter.default
+    if _is_argument(parameter):
+        return help
+    if parameter.required:
+        return f"{help} Required."
+    if default is None or default is False or "Default" in help:
+        return help
+    return f"{help} Default: {'on' if default is True else default}."
+
+
+def _write(formatter: Any, usage: str, text: str, rows: Iterable[tuple[str, str, str]]) -> None:
+    """rows: a heading, a term and its meaning."""
+    formatter.width = min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST) - 1
+    formatter.write(f"Usage: {usage}\n\n")
+    formatter.write_text(text)
+    sections: dict[str, list[tuple[str, str]]] = {}
+    for heading, term, meaning in rows:
+        sections.setdefault(heading, []).append((term, meaning))
+    width = min(max(len(term) for own in sections.values() for term, _ in own), _FIRST_COLUMN)
+    for heading, own in sections.items():
+        with formatter.section(heading):
+            formatter.write_dl([(term.ljust(width), meaning) for term, meaning in own], _FIRST_COLUMN)
+
+
+def _heading(parameter: Any) -> str:
+    return "Arguments" if _is_argument(parameter) else getattr(parameter, "rich_help_panel", None) or "Options"
+
+
+def _parameters(command: Any, context: Any) -> list[tuple[str, str, str]]:
+    return [(_heading(own), _term(own), _meaning(own)) for own in command.get_params(context)]
+
+
+class CommandPage(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        arguments = [str(own.metavar) for own in self.params if _is_argument(own)]
+        _write(
+            formatter, " ".join([ctx.command_path, *arguments, "[OPTIONS]"]), self.help or "", _parameters(self, ctx)
+        )
+        formatter.write(f"\nExample:\n  {self.epilog}\n")
+
+
+class GroupPage(TyperGroup):
+    """Its commands stand under the tasks that they serve."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        commands: dict[str, Any] = dict(self.commands)
+        rows = [(own.rich_help_panel, name, own.help) for name, own in commands.items()]
+        _write(formatter, f"{ctx.command_path} COMMAND ...", self.help or "", [*rows, *_parameters(self, ctx)])
+        formatter.write(f"\nEach command has its own --help.\n\nExample:\n  {self.epilog}\n")

@@ -1,0 +1,139 @@
+"""The main job: from a corpus to a model, and from a model to translations."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Argument, Option
+
+import mwegpu
+
+from ..expressions.settings import Explaining, Scoring
+from ..formats.read.settings import Input
+from ..runtime.devices import Runtime
+from ..runtime.errors import SettingError
+from ..runtime.flags import Resuming
+from ..runtime.paths import one_or_two
+from ..terminology.settings import Discovery, Extraction, Listing
+from ..training.settings import Training
+from . import options as o
+from .command import RUNNING, Flags, Keywords, command
+from .console import console, typed
+
+_ONLY_IN_TRANSLATE = ("max_gap", "candidate_words", "min_ncf", "marked_words", "context")
+
+
+@command("sample.fr sample.en --src-lang fr --tgt-lang en -o glossary.xlsx")
+def extract(
+    corpus: o.Corpus,
+    output: o.Output = None,
+    output_format: o.Format = None,
+    save_model: Annotated[str | None, Option(metavar="MODEL", help="Keep the model in this folder.")] = None,
+    *,
+    options: Annotated[
+        Keywords,
+        Flags(Extraction, only=("expressions",)),
+        Flags(Input, o.READING),
+        Flags(Training, o.TRAINING, without=("direction",)),
+        Flags(Discovery, "Discovery"),
+        Flags(Extraction, o.RANKING, without=("expressions", *_ONLY_IN_TRANSLATE)),
+        Flags(Runtime, RUNNING),
+    ],
+) -> None:
+    """Make a ranked bilingual glossary from a corpus in one go."""
+    o.check_output(output, output_format)
+    console.deliver(mwegpu.extract(*one_or_two(corpus), save_model=save_model, **options), output, output_format)
+
+
+@command("sample.fr sample.en --src-lang fr --tgt-lang en -o fr-en")
+def train(
+    corpus: o.Corpus,
+    output: o.ModelOutput,
+    reading: o.Reading,
+    training: Annotated[Keywords, Flags(Training, o.TRAINING), Flags(Resuming, o.TRAINING)],
+    runtime: o.Running,
+) -> None:
+    """Build a model folder from a parallel corpus."""
+    from ..model import BaseModel
+
+    settings, units = Training.of(training), Input.of(reading).reading()
+    with mwegpu.joined(**runtime) as cluster:  # unlike `mwegpu.train`, no rank opens the folder afterwards
+        BaseModel.trained(
+            *one_or_two(corpus), units, settings, Runtime.of(runtime), output, training["resume"], cluster
+        )
+
+
+@command('fr-en "carte de crédit" "prendre ... en compte"')
+def translate(
+    model: o.ModelPath,
+    expressions: Annotated[
+        list[str] | None, Argument(metavar="[EXPR]...", help="... between words stands for a gap.")
+    ] = None,
+    source: Annotated[
+        str | None, Option("--from", metavar="FILE", help="A list, one per line. - is standard input.")
+    ] = None,
+    output: o.Output = None,
+    output_format: o.Format = None,
+    *,
+    scoring: Annotated[Keywords, Flags(Scoring, o.RANKING)],
+    languages: o.Languages,
+    encoding: o.Encoding,
+    runtime: o.Running,
+) -> None:
+    """Rank the translations of expressions."""
+    if not expressions and source is None:
+        raise SettingError("there is nothing to translate; give expressions, or a list with --from FILE")
+    if "context" in scoring:
+        scoring["context"] = typed(scoring["context"])
+    Scoring.of(scoring)
+    with mwegpu.joined(**runtime):
+        loaded = o.load(model, runtime, languages)
+        listed = loaded.read_expressions("-", reverse=scoring["reverse"], **encoding)
+        given = replace(listed, typed=[typed(own) for own in expressions or ()], path=source)
+        console.deliver(loaded.translate_many(given, **scoring), output, output_format)
+
+
+@command("fr-en --top 20")
+def discover(
+    model: o.ModelPath,
+    output: o.Output = None,
+    output_format: o.TableFormat = None,
+    *,
+    options: Annotated[Keywords, Flags(Listing), Flags(Discovery, "Discovery")],
+    threads: o.Threads,
+) -> None:
+    """List the expressions that are worth translating, for `translate --from`."""
+    o.check_output(output, output_format, glossary=False)
+    console.deliver(o.load(model, threads | {"backend": "cpu"}).discover(**options), output, output_format)
+
+
+@command('fr-en "chemin de fer"')
+def explain(
+    model: o.ModelPath,
+    expression: Annotated[
+        str | None, Argument(metavar="[EXPR]", help="The expression to follow through the stages.")
+    ] = None,
+    pair: Annotated[
+        int | None, Option(metavar="N", help="Draw the alignment matrix of the corpus's N-th pair, from 1.")
+    ] = None,
+    output: o.Output = None,
+    *,
+    options: Annotated[
+        Keywords, Flags(Explaining), Flags(Scoring, o.RANKING, without=("method", "min_score", "context"))
+    ],
+    runtime: o.Running,
+) -> None:
+    """Show each stage of an expression's translation, or draw a pair's alignment."""
+    from ..formats.write.results import Report
+
+    if expression is None and pair is None:
+        raise SettingError("there is nothing to explain; give an expression, or a pair's number with --pair")
+    Explaining.of(options)
+    loaded, parts = o.load(model, runtime), []
+    if expression is not None:
+        parts.append(loaded.explain(typed(expression), **options))
+    if pair is not None:
+        parts.append(loaded.draw(pair))
+    Report("\n\n".join(parts)).save(output)
+
+
+COMMANDS = (extract, train, translate, discover, explain)

@@ -1,0 +1,113 @@
+"""Scores against references, in percent. Each function is the `mwegpu evaluate` command of its name."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack
+
+from .evaluation import systems
+from .evaluation.alignment import score_link_files
+from .evaluation.idioms import read_in_step, score_idioms
+from .evaluation.references import read_references
+from .evaluation.settings import LinkScoring, WordMeasures
+from .expressions.candidate_words import MEASURES
+from .expressions.settings import Scoring, ScoringKeywords
+from .formats.read.lexicons import read_glossary
+from .formats.read.text import Decoding
+from .formats.write.results import Layout, Listed
+from .model import BaseModel
+from .runtime.devices import Runtime
+from .runtime.keywords import public
+from .runtime.paths import StrPath
+from .triples.evaluation import read_triple_references, score_triples
+from .triples.model import TripleModel
+from .triples.settings import Ranking
+
+__all__ = ["alignment", "coverage", "idioms", "translations", "triples"]
+
+
+class Scores(Listed[Mapping[str, Any]]):
+    """A dict for each row. Text shows two decimals; a score that does not exist is empty."""
+
+    @classmethod
+    def of(cls, rows: Sequence[Mapping[str, Any]]) -> Scores:
+        return cls(rows, Layout(list(rows[0])))
+
+    def rows(self, format: str) -> Iterable[Sequence[Any]]:
+        if format in ("tsv", "table"):
+            return ([f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row.values()] for row in self)
+        return ([math.nan if cell == "" else cell for cell in row.values()] for row in self)
+
+
+@public(Scoring)
+def translations(
+    system: BaseModel | StrPath,
+    references: StrPath,
+    top: int = Scoring.top,
+    *,
+    encoding: str | None = None,
+    **options: Unpack[ScoringKeywords],
+) -> Scores:
+    """Top-n accuracy, WER and PER of a model, of its folder, or of a file that `translate` wrote."""
+    settings, wanted = Scoring.of(options, top=top), read_references(references, Decoding(encoding))
+    if not isinstance(system, BaseModel) and os.path.isdir(system):
+        system = BaseModel.open(system, Runtime())
+    if isinstance(system, BaseModel):
+        return Scores.of([systems.score_model(system, wanted, settings)])
+    return Scores.of([systems.score_file(system, Decoding(encoding), wanted, settings.top, settings.min_score)])
+
+
+@public()
+def coverage(
+    model: BaseModel,
+    references: StrPath,
+    *,
+    measure: str | Sequence[str] = WordMeasures.measure,
+    reverse: bool = WordMeasures.reverse,
+    encoding: str | None = None,
+) -> Scores:
+    """The share of the references' words that are among the best 10, 20 and 30 candidate words."""
+    wanted, names = read_references(references, Decoding(encoding)), [measure] if isinstance(measure, str) else measure
+    return Scores.of(
+        [{"measure": own, **systems.score_coverage(model, wanted, own, reverse)} for own in names or MEASURES]
+    )
+
+
+@public()
+def alignment(
+    links: StrPath, reference: StrPath, *, head: bool = LinkScoring.head, corpus: Sequence[StrPath] = LinkScoring.corpus
+) -> Scores:
+    """Precision, recall and alignment error rate."""
+    return Scores.of([score_link_files(links, reference, LinkScoring(head=head, corpus=corpus))])
+
+
+@public()
+def triples(
+    model: TripleModel,
+    references: StrPath,
+    *,
+    method: str = Ranking.method,
+    reverse: bool = Ranking.reverse,
+    encoding: str | None = None,
+) -> Scores:
+    """Coverage, top-1, top-3 and oracle by relation."""
+    return Scores.of(score_triples(model, read_triple_references(references, Decoding(encoding)), method, reverse))
+
+
+@public()
+def idioms(
+    source: StrPath,
+    output: StrPath,
+    reference: StrPath,
+    glossary: StrPath,
+    *,
+    src_lang: str | None = None,
+    tgt_lang: str | None = None,
+    encoding: str | None = None,
+) -> Scores:
+    """BLEU on the sentences with and without the expressions, and how often a glossary translation appears."""
+    decodings = [Decoding(encoding, (language,)) for language in (src_lang, tgt_lang, tgt_lang)]
+    sources, outputs, references = read_in_step([source, output, reference], decodings)
+    return Scores.of(score_idioms(sources, outputs, references, read_glossary(glossary, Decoding(encoding)), tgt_lang))

@@ -1,0 +1,223 @@
+"""Fitting the ranker's weights to reference translations."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners
+from mwegpu_kernels.groups import per_group, places, softmax
+from mwegpu_kernels.host import text
+
+from ..corpus.text import Text
+from ..expressions import gaps
+from ..expressions.features import Describer, Features, Spans, evidence_kind
+from ..expressions.fitted import WEIGHTS_VERSION, Weights, calibration_features, combine, rank_spans, signatures
+from ..expressions.settings import Scoring
+from ..expressions.translator import Translator
+from ..model import BaseModel
+from ..runtime.errors import SettingError
+from ..runtime.messages import log
+from .references import Reference, comparable
+
+_PRIOR = 0.3  # precision of the Gaussian prior on each weight
+_BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
+# References are entries with one dominant translation, so they cannot teach what to do without one: there, a
+# fragment that many translations share ("account") must not beat the whole of any ("take into account").
+_SET = {"incomplete": -10.0}
+_FEWEST = 20  # expressions with a right span
+
+
+class Labelled(NamedTuple):
+    """The spans of some references, and which of them are right."""
+
+    spans: Spans
+    right: Array
+    target: Text
+    kind: str
+    name: str
+    families: Array  # per expression, a number that it shares with its own reference read backwards
+
+    def select(self, expressions: Array) -> Labelled:
+        """expressions: a mask. The others stay, without spans."""
+        spans, kept = self.spans, expressions[owners(self.spans.candidates.offsets)]
+        features = {name: values[kept] for name, values in spans.features.items()}
+        chosen = Spans(spans.candidates.keep(kept), spans.hits[kept], spans.target_counts[kept], features)
+        return self._replace(spans=chosen, right=self.right[kept])
+
+
+class Judged(NamedTuple):
+    """Ranked spans, expression after expression."""
+
+    ranks: Array
+    scores: Array
+    right: Array
+
+    def accuracy(self, top: int, expressions: int) -> float:
+        return 100 * len(np.unique(np.cumsum(self.ranks == 1)[self.right & (self.ranks <= top)])) / expressions
+
+
+def _joined(parts: Sequence[Spans]) -> Spans:
+    sizes = np.concatenate([np.diff(part.candidates.offsets) for part in parts])
+    words, hits, counts = (
+        np.concatenate(arrays)
+        for arrays in zip(*((p.candidates.words, p.hits, p.target_counts) for p in parts), strict=True)
+    )
+    return Spans(Candidates(offsets_of(sizes), words), hits, counts, _stacked([part.features for part in parts]))
+
+
+def _stacked(parts: Sequence[Features]) -> Features:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def label(name: str, translator: Translator, references: Sequence[Reference]) -> Labelled:
+    direction, describer = translator.direction, Describer(translator.direction)
+    parts = translator.parts(reference.expression for reference in references)
+    spans = _joined([describer.spans(translator.focus(part)) for part in parts])
+    wanted = [{comparable(target, direction.target) for target in reference.targets} for reference in references]
+    found = text.decode(direction.target.spell(spans.candidates.patterns()))
+    rows = owners(spans.candidates.offsets)
+    right = np.array(
+        [comparable(target, direction.target) in wanted[row] for target, row in zip(found, rows, strict=True)],
+        np.bool_,
+    )
+    return Labelled(spans, right, direction.target, evidence_kind(direction), name, np.arange(len(references)))
+
+
+def label_backwards(translator: Translator, references: Sequence[Reference]) -> Labelled:
+    """Each reference translation as an expression, for a translator of the other direction.
+
+    This shows the ranker long expressions with short translations as well as the opposite. A dictionary is
+    not made to be read so, hence only entries that the corpus bears out are kept.
+    """
+    sources: dict[str, list[int]] = {}
+    for number, reference in enumerate(references):
+        for target in reference.targets:
+            sources.setdefault(target, []).append(number)
+    labelled = label(
+        "",
+        translator,
+        [Reference(target, [references[k].expression for k in numbers]) for target, numbers in sources.items()],
+    )
+    spans = labelled.spans
+    borne_out = labelled.right & (spans.features["share"] >= _BACKWARD_SHARE) & (spans.hits >= _BACKWARD_HITS)
+    families = np.array([numbers[0] for numbers in sources.values()])
+    return labelled._replace(families=families).select(per_group(np.logical_or, borne_out, spans.candidates.offsets))
+
+
+def _newton(features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]) -> dict[str, float]:
+    """step(x, scores): the loss, its gradient by score, and a positive definite stand-in for its Hessian."""
+    x = np.stack(list(features.values()), 1).astype(np.float64)
+    weights = np.zeros(x.shape[1])
+
+    def loss(at: Array) -> float:
+        return step(x, x @ at)[0] + _PRIOR * float(at @ at) / 2
+
+    for _ in range(100):
+        _, gradient, hessian = step(x, x @ weights)
+        move = np.linalg.solve(hessian + _PRIOR * np.eye(len(weights)), x.T @ gradient + _PRIOR * weights)
+        before = loss(weights)
+        while loss(weights - move) > before and np.abs(move).max() > 1e-6:
+            move /= 2
+        weights -= move
+        if np.abs(move).max() < 1e-4:
+            break
+    return {name: round(float(weight), 3) for name, weight in zip(features, weights, strict=True)}
+
+
+def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
+    """The weights of the choice and of the calibration.
+
+    Dictionaries seldom list a gapped translation, so a gapped span counts only if it is listed. Otherwise
+    the ranker would learn that they are all wrong.
+    """
+    spans, right = _joined([part.spans for part in sets]), np.concatenate([part.right for part in sets])
+    judged = right | ~gaps.has_gap(spans.candidates)
+    solvable = per_group(np.logical_or, right, spans.candidates.offsets)
+    if solvable.sum() < _FEWEST:
+        raise SettingError(
+            f"only {solvable.sum()} references have a right translation among their spans, and fitting needs "
+            f"{_FEWEST}; give more, and check their direction and tokenisation"
+        )
+    used = judged & solvable[owners(spans.candidates.offsets)]
+    offsets, wanted = np.unique(offsets_of(used)[spans.candidates.offsets]), right[used]
+
+    base = combine(_SET, spans.features)[used]
+
+    def choose(x: Array, scores: Array) -> tuple[float, Array, Array]:
+        p = softmax(scores + base, offsets)
+        mass = per_group(np.add, p * wanted, offsets) + 1e-300
+        means = per_group(np.add, p[:, None] * x, offsets)
+        return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], (x.T * p) @ x - means.T @ means
+
+    choice = _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose) | _SET
+
+    def calibrate(x: Array, scores: Array) -> tuple[float, Array, Array]:
+        p = np.exp(-np.logaddexp(0, -scores))
+        return (
+            (np.logaddexp(0, scores) - scores * right[judged]).sum(),
+            p - right[judged],
+            (x.T * (p * (1 - p))) @ x,
+        )
+
+    marks = np.concatenate([signatures(part.spans.candidates, part.target) for part in sets])
+    features = calibration_features(spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks)
+    return choice, _newton({name: values[judged] for name, values in features.items()}, calibrate)
+
+
+def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:
+    spans = labelled.spans
+    order, scores = rank_spans(spans, labelled.target, choice, calibration)
+    rows = owners(spans.candidates.offsets)[order]
+    ranks = 1 + places(offsets_of(np.bincount(rows, minlength=len(spans.candidates.offsets) - 1)))
+    return Judged(ranks, scores[order], labelled.right[order])
+
+
+def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
+    """Each set as ranked by weights that saw the other folds of all sets.
+
+    Reference k is in fold k % folds, forwards and backwards.
+    """
+    numbers = [part.families % folds for part in sets]
+    results: list[list[Judged]] = [[] for _ in sets]
+    for fold in range(folds):
+        weights = fit([part.select(own != fold) for part, own in zip(sets, numbers, strict=True)])
+        for part, own, result in zip(sets, numbers, results, strict=True):
+            result.append(judge(part.select(own == fold), *weights))
+    return [Judged(*map(np.concatenate, zip(*result, strict=True))) for result in results]
+
+
+def label_both_ways(
+    name: str, model: BaseModel, references: Sequence[Reference], reverse: bool = False
+) -> list[Labelled]:
+    """Backwards too, if the model has that direction. The backward set has no name."""
+    sets = [label(name, model.translator(Scoring(method="ncf", reverse=reverse)), references)]
+    if all(model.settings.flags):
+        sets.append(label_backwards(model.translator(Scoring(method="ncf", reverse=not reverse)), references))
+    return sets
+
+
+def weights_file(sets: Sequence[Labelled], folds: int) -> str:
+    """JSON with one set of weights for each kind of model among `sets`."""
+    kinds = {}
+    for kind in sorted({part.kind for part in sets}):
+        own = [part for part in sets if part.kind == kind]
+        choice, calibration = fit(own)
+        kinds[kind] = {
+            "references": sorted({part.name for part in own} - {""}),
+            "choice": choice,
+            "calibration": calibration,
+        }
+        for part, judged in zip(own, cross_validate(own, folds) if folds > 1 else (), strict=False):
+            if size := len(part.families) * bool(part.name):
+                log.info(
+                    "%s, %s: %.1f%% right at rank 1 and %.1f%% in the top 3, cross-validated",
+                    kind,
+                    part.name,
+                    judged.accuracy(1, size),
+                    judged.accuracy(3, size),
+                )
+    return json.dumps({"version": WEIGHTS_VERSION, "kinds": kinds}, indent=1) + "\n"

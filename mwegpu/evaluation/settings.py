@@ -1,0 +1,32 @@
+"""The settings of fitting, of the measures, and of `doctor`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..runtime.flags import Settings, Way, flag, switch
+from ..runtime.paths import StrPath
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitting(Way):
+    folds: int = flag(10, "For the cross-validated accuracy that is reported; 0 for none.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WordMeasures(Way):
+    measure: Sequence[str] = flag((), "mi, chi-square, dice, ibm1 or ncf. Default: all.", metavar="NAME", repeated=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkScoring(Settings):
+    head: bool = switch("The reference covers only the first lines of LINKS.")
+    corpus: Sequence[StrPath] = flag(
+        (), "The one or two files of the tokenised corpus, to check every position.", metavar="FILE", repeated=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checking(Settings):
+    pairs: int = flag(5000, "The size of the generated corpus that is timed; 0 only checks.", low=0)

@@ -1,0 +1,56 @@
+"""Translations as results that can be read, saved and shown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from operator import length_hint
+
+from mwegpu_kernels.host import text
+
+from ..formats.write.results import Layout, Listed, Streamed
+from ..formats.write.rows import Rows, as_list, python_rows
+from ..runtime.cluster import ALONE, Cluster
+from ..runtime.messages import progress
+from .examples import examples
+from .results import COLUMNS, Results, Translation, languages_of
+from .translator import Translator
+
+
+def watched(translator: Translator, expressions: Iterable[str], cluster: Cluster = ALONE) -> Iterator[Results]:
+    """`Translator.stream` with its progress."""
+    total = length_hint(expressions) if cluster.leads else 0
+    with progress("translating", total or None, "expressions") as advance:
+        for results in translator.stream(expressions, cluster):
+            yield results
+            advance(len(results.offsets) - 1)
+
+
+def _with_examples(translator: Translator, rows: Rows) -> Rows:
+    """Examples are dear and only the review page shows them, so they are found when it is written."""
+    sources, found = as_list(rows["source"]), dict[tuple[str, str], str]()
+    for results in watched(translator.with_extras(examples=examples), list(dict.fromkeys(sources))):
+        wanted = {name: results.rows[name] for name in ("source", "target", "examples")}
+        found |= {(source, target): shown for source, target, shown in python_rows(wanted)}
+    entries = zip(sources, as_list(rows["target"]), strict=True)
+    return rows | {"examples": text.encode([found.get(entry, "") for entry in entries])}
+
+
+def layout_of(translator: Translator) -> Layout:
+    languages = languages_of(translator.direction.source, translator.direction.target)
+    return Layout(COLUMNS, languages, with_examples=partial(_with_examples, translator))
+
+
+def listed(translator: Translator, expression: str) -> Listed[Translation]:
+    return Listed(next(translator.translations([expression])), layout_of(translator))
+
+
+def streamed(translator: Translator, expressions: Iterable[str], cluster: Cluster) -> Streamed[list[Translation]]:
+    def items() -> Iterator[list[Translation]]:
+        return (found for results in watched(translator, expressions, cluster) for found in results.translations())
+
+    def batches(format: str) -> Iterator[Rows]:
+        own = translator.with_extras(examples=examples) if format == "html" else translator
+        return (results.rows for results in watched(own, expressions, cluster))
+
+    return Streamed(items, batches, layout_of(translator), cluster.leads)

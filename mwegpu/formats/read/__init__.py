@@ -1,0 +1,1 @@
+"""Reading: a module per format, and one opener for compression and encodings."""

@@ -1,0 +1,30 @@
+"""The flags that say how input is read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypedDict
+
+from ...runtime.flags import Settings, flag
+from .units import Reading
+
+
+class InputKeywords(TypedDict, total=False):
+    src_lang: str | None
+    tgt_lang: str | None
+    encoding: str | None
+    columns: str | Sequence[str] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Input(Settings):
+    src_lang: str | None = flag(None, "The source language, such as fr.", metavar="L")
+    tgt_lang: str | None = flag(None, "The target language, such as en.", metavar="L")
+    encoding: str | None = flag(None, "Of files that are not Unicode, such as cp1252.", metavar="NAME")
+    columns: str | Sequence[str] | None = flag(
+        None, "A table's columns, by header or by number from 1.", metavar="SOURCE,TARGET"
+    )
+
+    def reading(self) -> Reading:
+        return Reading.of(self.src_lang, self.tgt_lang, self.encoding, self.columns)

@@ -1,0 +1,118 @@
+"""A stream as text and as lines."""
+
+from __future__ import annotations
+
+import codecs
+import itertools
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ...runtime import limits
+from ...runtime.errors import InputError
+from ...runtime.paths import StrPath
+from . import encodings
+from .opener import Stream, open_stream
+
+
+@dataclass(frozen=True)
+class Decoding:
+    encoding: str | None = None  # --encoding
+    languages: tuple[str | None, ...] = ()  # those that the file is expected to hold
+
+
+UTF8_OR_MARKED = Decoding()
+
+
+def preview(stream: Stream) -> str:
+    """The start of the text, right in its ASCII characters whatever the encoding."""
+    return stream.head[: 2**17].decode(encodings.marked(stream.head) or "utf-8", "replace").lstrip("\ufeff")
+
+
+def read_text(stream: Stream, decoding: Decoding, declared: str | None = None) -> Iterator[str]:
+    """The text in blocks. declared: the encoding that the file itself names."""
+    if not encodings.marked(stream.head) and not decoding.encoding and re.search(rb"\0\0|^%PDF-", stream.head[:1024]):
+        raise InputError(stream.name, "it is not a text file; docs/formats.md lists what can be read")
+    encoding = encodings.choose(stream, decoding.encoding, declared, decoding.languages)
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    for block in itertools.chain(stream.blocks(), [b""]):
+        try:
+            text = decoder.decode(block, not block)
+        except UnicodeError as error:
+            if isinstance(error, UnicodeDecodeError):
+                line += error.object[: error.start].decode(encoding, "replace").count("\n")
+            raise InputError(
+                stream.name,
+                f"it is not valid {encoding.removesuffix('-sig').upper()} here; "
+                "mend the line, or name the file's encoding with --encoding",
+                line,
+            ) from None
+        line += text.count("\n")
+        if text:
+            yield text
+
+
+def _too_long(name: str, line: int) -> InputError:
+    return InputError(
+        name,
+        f"it is longer than the limit of {limits.LINE_BYTES >> 20} MiB; put one sentence on a line",
+        line,
+    )
+
+
+def read_lines(stream: Stream, decoding: Decoding, declared: str | None = None) -> Iterator[str]:
+    """A line ends at LF or CRLF; in a file that has next to none of those, at CR. Nothing else ends one.
+
+    A byte-order mark goes from the start of any line, because files get concatenated.
+    """
+    rest, done, lone_cr = "", 0, None
+    for block in read_text(stream, decoding, declared):
+        text = rest + block
+        if lone_cr is None and ("\n" in text or "\r" in text):
+            body = text.rstrip("\r\n")
+            lone_cr = body.count("\r") > 10 * body.count("\n")
+        if lone_cr:
+            held = "\r" if text.endswith("\r") else ""
+            text = re.sub("\r\n?", "\n", text.removesuffix(held)) + held
+        elif "\r" in text:
+            text = re.sub("\r{1,2}\n", "\n", text)
+        if "\ufeff" in text:
+            text = re.sub("(?m)^\ufeff+", "", text)
+        *lines, rest = text.split("\n")
+        first = lines[0] if lines else rest
+        if len(first) > limits.LINE_BYTES // 4 and len(first.encode("utf-8", "replace")) > limits.LINE_BYTES:
+            raise _too_long(stream.name, done + 1)
+        done += len(lines)
+        yield from lines
+    if rest.strip("\x1a"):
+        yield rest.removesuffix("\r")
+
+
+def lines_of(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> Iterator[str]:
+    with open_stream(path) as stream:
+        yield from read_lines(stream, decoding)
+
+
+def line_blocks(path: StrPath, size: int = 20_000) -> Iterator[list[str]]:
+    """Lines in blocks.
+
+    From standard input, UTF-8 lines come as they arrive, for a program that waits for each answer.
+    """
+    if path != "-":
+        lines = lines_of(path)
+        yield from iter(lambda: list(itertools.islice(lines, size)), [])
+        return
+    rest, done = b"", 0
+    while data := sys.stdin.buffer.read1(2**20) or b"\n" * bool(rest):  # type: ignore[union-attr]
+        *complete, rest = (rest + data).split(b"\n")
+        try:
+            block = [line.decode("utf-8-sig").removesuffix("\r") for line in complete]
+        except UnicodeDecodeError as error:
+            number = done + 1 + next(at for at, line in enumerate(complete) if line.endswith(error.object))
+            raise InputError("standard input", "it is not valid UTF-8; convert it, or name a file", number) from None
+        done += len(block)
+        if len(rest) > limits.LINE_BYTES:
+            raise _too_long("standard input", done + 1)
+        if block:
+            yield block

@@ -1,0 +1,1 @@
+"""Writing: a module per format, and the results that can be saved in them."""

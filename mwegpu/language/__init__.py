@@ -1,0 +1,1 @@
+"""All that knows a language: folding, segmenting, stems, tags and function words."""

@@ -1,0 +1,181 @@
+"""What the fast_align program does: one direction of the diagonal model from a uniform start, on its files."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, UNIFORM, Parameters
+from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, Table, owners, ragged
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.groups import paired, per_group
+from mwegpu_kernels.host import tables, text
+from mwegpu_kernels.host.links import flags_of, unpack
+
+from ..alignment.aligner import first_parameters, iterate
+from ..alignment.diagonal import TENSIONS, Diagonal, prior_distance
+from ..alignment.support import Support
+from ..corpus import reader
+from ..corpus.encoder import as_side
+from ..corpus.report import CorpusReport
+from ..corpus.text import Text
+from ..formats.read.plain import split_joined
+from ..formats.read.text import line_blocks, lines_of
+from ..formats.read.units import Unit
+from ..formats.write.links import link_text
+from ..formats.write.rows import lines
+from ..formats.write.word_table import WordTable
+from ..runtime.errors import InputError
+from ..runtime.journal import Journal
+from ..runtime.messages import log
+from ..runtime.paths import StrPath
+from .settings import FastAlign
+
+_TENSION = 4.0
+_FLOOR = 1e-9  # fast_align's probability of an unlisted pair
+
+
+def _parameters(flags: FastAlign, probs: Array) -> Parameters:
+    null = 0 if flags.no_null_word else flags.p0 if flags.diagonal else 1
+    tension = _TENSION if flags.diagonal_tension is None else flags.diagonal_tension
+    kind = DIAGONAL if flags.diagonal else UNIFORM
+    return first_parameters(kind, (True, False), probs, null, tension)._replace(lag=1.0)
+
+
+@dataclass
+class _AsFastAlign(Diagonal):
+    """With fast_align's own rule for the tension, so that the links are the same: from the second update, eight
+    gradient steps, on distances that count generated words from 0 and are averaged over all words."""
+
+    fits: bool = False
+
+    def next_tension(self, tension: float, sums: Array, _side: int, iteration: int) -> float:
+        if self.fits and iteration:
+            prior, observed = (
+                prior_distance(self.sides[0], self.sides[1], swapped=True),
+                sums[DISTANCE] / COUNT / self.sides[1].lengths().sum(),
+            )
+            for _ in range(8):
+                tension = float(np.clip(tension + 20 * (prior(tension) - observed), *TENSIONS))
+        return tension
+
+
+def _links(cells: Ragged, reverse: bool) -> Ragged:
+    """The likeliest link of each generated word, in the order of those words."""
+    links = cells.keep(flags_of(cells.values)[0])
+    found = unpack(links.values)
+    order = np.argsort(paired(owners(links.offsets), found.target), kind="stable")
+    first, second = (found.target, found.source) if reverse else (found.source, found.target)
+    return link_text(first[order], second[order], links.offsets)
+
+
+def _scores(given: Side, generated: Side, likelihoods: Array, multiplier: float) -> Array:
+    """With a Poisson model of the generated length."""
+    lengths, rate = generated.lengths(), 0.05 + given.lengths() * multiplier
+    factorials = np.cumsum(np.log(np.arange(lengths.max(initial=0) + 1).clip(1)))
+    return np.where(lengths, likelihoods[:, 0] + lengths * np.log(rate) - rate - factorials[lengths], math.nan)
+
+
+def train(name: str, units: Iterable[Unit], flags: FastAlign, backend: Backend) -> bytes:
+    """The links. `-I N` makes N - 1 updates and a last pass. The two log lines are those that scripts read."""
+    arrays, _ = reader.read_corpus(name, units, "pretokenized", backend.resources.threads, backend.resources.empty)
+    texts = [Text(own, None) for own in (arrays[::-1] if flags.reverse else arrays)]
+    given, generated = sides = [own.side for own in texts]
+    filled = given.lengths() > 0
+    multiplier = float(np.mean(generated.lengths()[filled] / given.lengths()[filled]))
+    log.info("expected target length = source length * %g", multiplier)
+
+    meeting = tables.transpose(
+        backend.model1(given, generated, np.ones(generated.size, np.bool_)).columns(), given.size, 0
+    )
+    support = Support(Ragged(meeting.words, meeting.offsets), generated.size)
+    parameters = _parameters(flags, np.full((len(meeting.words) + 1, 2), _FLOOR, np.float32))
+    del meeting
+    fits = flags.diagonal and flags.optimize_tension
+    method = _AsFastAlign(support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits)
+    aligner = backend.aligner(support.pairs)
+    parameters = iterate("fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal())
+    if flags.diagonal:
+        log.info("     final tension: %g", parameters.tension[0])
+
+    if (table_path := flags.conditional_probabilities) is not None:
+        offsets, probs = support.pairs.offsets, parameters.probs[:-1, 0]
+        least = np.repeat(per_group(np.maximum, probs, offsets) ** -flags.beam_threshold, np.diff(offsets))
+        kept = (probs >= least * (1 - 1e-6)) & ((support.words[0] != NULL) | (not flags.no_null_word))
+        table = Table(offsets, support.pairs.values, probs * kept)
+        WordTable.of(table, lambda: [own.vocabulary for own in texts]).save(table_path, "fast_align", 0)
+    cells, likelihoods = aligner.decode(given, generated, parameters)
+    scores = [_scores(given, generated, likelihoods, multiplier)] if flags.print_scores else []
+    return lines([_links(cells, flags.reverse), *scores], " ||| ")
+
+
+class Forced:
+    """Aligns with a table that `-p` wrote."""
+
+    def __init__(self, path: StrPath, flags: FastAlign, backend: Backend) -> None:
+        self._flags, self.report, self.total = flags, CorpusReport(), 0.0
+        given, generated = self._ids = ({"<eps>": NULL}, {"": NULL})
+        entries: dict[int, float] = {}
+        for number, line in enumerate(lines_of(path), 1):
+            try:
+                if line.strip():
+                    first, second, value = filter(None, line.replace("\t", " ").split(" "))
+                    entries[
+                        given.setdefault(first, len(given)) << 32 | generated.setdefault(second, len(generated))
+                    ] = math.exp(float(value))
+            except (ValueError, OverflowError):
+                raise InputError(
+                    os.fspath(path),
+                    "it is not `word word log-probability`; name a table that -p wrote",
+                    number,
+                ) from None
+        keys = np.fromiter(entries, np.int64, len(entries))
+        order, probs = np.argsort(keys), np.full((len(keys) + 1, 2), _FLOOR, np.float32)
+        probs[:-1, 0] = np.fromiter(entries.values(), np.float64, len(keys))[order].clip(1e-20)
+        self._aligner = backend.aligner(
+            Ragged(keys[order].astype(np.int32), np.searchsorted(keys[order], np.arange(len(given) + 1) << 32))
+        )
+        self._parameters = _parameters(flags, probs)
+
+    def align(self, block: list[Unit]) -> bytes:
+        """`source ||| target ||| links ||| score` lines."""
+        tokens = [
+            [[word for word in line.replace("\t", " ").split(" ") if word] for line in own]
+            for own in reader.sides(block)
+        ]
+        ordered = tokens[::-1] if self._flags.reverse else tokens
+        encoded = [
+            ragged([ids.get(word) or len(ids) for word in line] for line in own)
+            for ids, own in zip(self._ids, ordered, strict=True)
+        ]
+        kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), self.report)
+        given, generated = (as_side(own, kept, len(ids)) for own, ids in zip(encoded, self._ids, strict=True))
+        cells, likelihoods = self._aligner.decode(given, generated, self._parameters)
+        scores = _scores(given, generated, likelihoods, self._flags.mean_srclen_multiplier)
+        self.total += float(np.nansum(scores))
+        return lines(
+            [
+                *(text.encode([" ".join(line) for line in own]) for own in tokens),
+                _links(cells, self._flags.reverse),
+                scores,
+            ],
+            " ||| ",
+        )
+
+
+def run(corpus: StrPath, flags: FastAlign, backend: Backend) -> Iterator[bytes]:
+    name, done = os.fspath(corpus), 0
+    if flags.force_align is None:
+        yield train(name, split_joined(name, lines_of(name)), flags, backend)
+        return
+    forced = Forced(flags.force_align, flags, backend)
+    for block in line_blocks(name):
+        yield forced.align(list(split_joined(name, block, done + 1)))
+        done += len(block)
+    if forced.report.skipped:
+        log.warning("%s", forced.report)
+    log.info("TOTAL LOG PROB %g", forced.total)

@@ -1,0 +1,72 @@
+"""Marking expressions in new text with their translations, for the Moses decoder (Bai et al. 2009, section 4)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import islice
+
+from ..corpus.text import Text
+from ..expressions.examples import context_words
+from ..expressions.translator import Translator
+from ..formats.write import moses
+from ..formats.write.rows import python_rows
+from ..language.phrases import Phrases, token_key
+
+Options = list[tuple[str, float]]
+_LINES = 10_000  # whose new expressions are translated together
+
+
+def _keys(corpus: Text, tokens: list[str]) -> list[str]:
+    return [f" {token} " if corpus.tokenizer is None else token_key(token) for token in tokens]
+
+
+def _options(translator: Translator, expressions: list[str]) -> Iterator[Options]:
+    """Each translation weighs p(target | source), and that times p(word | translation) with a function
+    word beside it.
+    """
+    split = translator.direction.target.split
+    for results in translator.stream(expressions):
+        found: list[dict[str, float]] = []
+        for rank, target, weight, before, after in python_rows(
+            {name: results.rows[name] for name in ("rank", "target", "p_target_given_source", "before", "after")}
+        ):
+            if rank <= 1:
+                found.append({})
+            if not rank or " ... " in target:  # the decoder takes no gaps
+                continue
+            phrase = " ".join(split(target))
+            variants = {phrase: 1.0}
+            for pattern, words in (("{0} {1}", before.split(" ")), ("{1} {0}", after.split(" "))):
+                variants |= {
+                    pattern.format(word, phrase): float(p) for word, p in zip(words[::2], words[1::2], strict=False)
+                }
+            for variant, share in variants.items():
+                found[-1][variant] = max(found[-1].get(variant, 0), weight * share)
+        for weights in found:
+            yield [(variant, weight / sum(weights.values())) for variant, weight in weights.items()]
+
+
+def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[str]) -> Iterator[str]:
+    """A line for each line, tokenised and escaped. From the left, the longest expression with a translation wins."""
+    source = translator.direction.source
+    translator = translator.with_extras(before=partial(context_words, side=0), after=partial(context_words, side=1))
+    known = {"".join(_keys(source, source.split(expression))): expression for expression in expressions}
+    phrases, options = Phrases(known), dict[str, Options]()
+    stream = iter(lines)
+    while block := [source.split(line) for line in islice(stream, _LINES)]:
+        keyed = [_keys(source, tokens) for tokens in block]
+        found = [
+            [[(stop, known[key]) for stop, key in phrases.starting(keys, start)] for start in range(len(keys))]
+            for keys in keyed
+        ]
+        new = sorted({expression for line in found for here in line for _, expression in here} - options.keys())
+        options |= zip(new, _options(translator, new), strict=True)
+        for tokens, line in zip(block, found, strict=True):
+            out, at = [], 0
+            while at < len(tokens):
+                stop, expression = max((match for match in line[at] if options[match[1]]), default=(at + 1, None))
+                words = " ".join(tokens[at:stop])
+                out.append(moses.escape(words) if expression is None else moses.element(words, options[expression]))
+                at = stop
+            yield " ".join(out)

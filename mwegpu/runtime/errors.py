@@ -1,0 +1,40 @@
+"""The errors that are the user's to mend."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+class MwegpuError(Exception):
+    """A fault in a file, a setting or the machine. Its message names the place and the remedy."""
+
+
+class InputError(MwegpuError, ValueError):
+    """A file that cannot be read as it is."""
+
+    def __init__(self, name: str, problem: str, line: int | None = None) -> None:
+        super().__init__(f"{name}: {problem}" if line is None else f"{name}, line {line}: {problem}")
+
+
+class SettingError(MwegpuError, ValueError):
+    """A setting that is out of range, or does not suit the model or the machine."""
+
+
+class KeywordError(SettingError, TypeError):
+    """A keyword that a function does not take."""
+
+
+class ModelError(MwegpuError):
+    """A model folder that is missing, damaged, too new, or in use."""
+
+
+def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
+    choices = list(choices)
+    if value not in choices:
+        raise SettingError(f"{name} cannot be {value!r}; choose one of {', '.join(map(str, choices))}")
+
+
+def check_range(name: str, value: float, low: float, high: float | None = None) -> None:
+    if not (low <= value and (high is None or value <= high)):
+        allowed = f"at least {low}" if high is None else f"between {low} and {high}"
+        raise SettingError(f"{name} cannot be {value}; make it {allowed}")

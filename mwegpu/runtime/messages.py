@@ -1,0 +1,65 @@
+"""Messages and progress, by the level of the `mwegpu` logger: INFO shows them, and DEBUG adds the details."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+log = logging.getLogger("mwegpu")
+
+LINE_SECONDS = 10.0  # between two lines of progress in a log
+
+
+@contextmanager
+def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int], object]]:
+    """For work that lasts: a bar on a terminal, elsewhere a line now and then. Yields the function to advance it."""
+    if not log.isEnabledFor(logging.INFO):
+        yield lambda _: None
+    elif sys.stderr.isatty():
+        from tqdm import tqdm
+
+        scaled = total is None or total >= 1000
+        with tqdm(desc=label, total=total, unit=f" {unit}", unit_scale=scaled, delay=0.3, leave=False) as bar:
+            yield bar.update
+    else:
+        yield _Lines(label, total, unit).advance
+
+
+class _Lines:
+    def __init__(self, label: str, total: int | None, unit: str) -> None:
+        self._label, self._total, self._unit, self._done = label, total, unit, 0
+        self._began = self._said = time.monotonic()
+
+    def advance(self, steps: int) -> None:
+        self._done, now = self._done + steps, time.monotonic()
+        if now - self._said < LINE_SECONDS:
+            return
+        self._said, share, left = now, "", ""
+        if self._total and 0 < self._done <= self._total:
+            share = f" of {self._total:,}"
+            left = f", about {duration((now - self._began) * (self._total / self._done - 1))} left"
+        log.info("%s: %s%s %s%s", self._label, f"{self._done:,}", share, self._unit, left)
+
+
+@contextmanager
+def hushed(level: int) -> Iterator[None]:
+    """Leaves out the messages below `level`."""
+    before = log.level
+    log.setLevel(max(level, log.getEffectiveLevel()))
+    try:
+        yield
+    finally:
+        log.setLevel(before)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.1f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,233 @@
+"""The model folder: a JSON manifest and flat arrays that are memory-mapped.
+
+An array's file name holds its checksum, and the manifest names the files. A new model is written beside
+its destination. It is then renamed into place; or, where a model stands already, its arrays are moved in
+beside the old ones and the manifest is replaced last. At every moment the folder holds one whole model.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xxhash
+
+from mwegpu_kernels.arrays import Array
+from mwegpu_kernels.threads import run_all
+
+from .errors import ModelError
+from .paths import StrPath
+from .version import __version__
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+_ARRAY_FILE = re.compile(r"[\w.]+\.[0-9a-f]{16}\.npy")
+_REMEDY = "copy it again, or train it anew"
+
+
+def checksum(array: Array) -> str:
+    return xxhash.xxh3_64_hexdigest(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+
+
+def fingerprint(groups: Iterable[Mapping[str, Array]]) -> str:
+    return xxhash.xxh3_64_hexdigest(
+        " ".join(checksum(arrays[name]) for arrays in groups for name in sorted(arrays)).encode()
+    )
+
+
+def beside(path: StrPath, suffix: str) -> Path:
+    path = Path(path).resolve()
+    return path.with_name(f".{path.name}.{suffix}")
+
+
+def is_model(path: StrPath) -> bool:
+    try:
+        manifest = json.loads((Path(path) / MANIFEST).read_bytes())
+    except (OSError, ValueError):
+        return False
+    return isinstance(manifest, dict) and manifest.get("format") == "mwegpu"
+
+
+@contextmanager
+def claim(path: StrPath) -> Iterator[None]:
+    """Checks that a model may be written to `path`, and keeps other runs from it meanwhile."""
+    from filelock import FileLock, Timeout
+
+    folder = Path(path).resolve()
+    if folder.exists() and not (folder.is_dir() and (is_model(folder) or not any(folder.iterdir()))):
+        raise ModelError(f"{path} exists and is not a model folder, so it is left as it is; name another with -o")
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(beside(folder, "lock"), timeout=0, is_singleton=True)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise ModelError(f"another run is writing {path}; wait for it, or name another folder with -o") from None
+    try:
+        yield
+    finally:
+        if lock.lock_counter == 1:
+            with suppress(OSError):
+                os.unlink(lock.lock_file)
+        lock.release()
+
+
+def save(path: StrPath, kind: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], reuse: bool = False) -> None:
+    """reuse: trust the arrays that the folder holds already, instead of writing them again."""
+    folder, staging = Path(path).resolve(), beside(path, "new")
+
+    def write(name: str) -> dict[str, Any]:
+        array = np.ascontiguousarray(arrays[name])
+        digest = checksum(array)
+        file_name = f"{name}.{digest}.npy"
+        if not (reuse and (folder / file_name).exists()):
+            with _durable(staging / file_name) as file:
+                np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(array))
+                file.write(array.reshape(-1).view(np.uint8).data)
+        return {"file": file_name, "dtype": array.dtype.str, "shape": list(array.shape), "xxh3_64": digest}
+
+    with claim(path):
+        shutil.rmtree(staging, ignore_errors=True)
+        try:
+            staging.mkdir()
+            entries = dict(zip(sorted(arrays), run_all(write, sorted(arrays), 4), strict=True))
+            manifest = {
+                "format": "mwegpu",
+                "format_version": FORMAT_VERSION,
+                "kind": kind,
+                "written_by": __version__,
+            }
+            manifest |= {**meta, "arrays": entries}
+            with _durable(staging / MANIFEST) as file:
+                text = json.dumps(manifest | {"checksum": _digest(manifest)}, indent=1, ensure_ascii=False)
+                file.write(text.encode() + b"\n")
+            _move_into_place(staging, folder, {entry["file"] for entry in entries.values()})
+        except OSError as error:
+            raise ModelError(
+                f"{path}: the model cannot be written ({error.strerror or error}); "
+                "make room or name another folder with -o. Any earlier model there is whole"
+            ) from None
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+@contextmanager
+def _durable(path: Path) -> Iterator[Any]:
+    with path.open("wb") as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _move_into_place(staging: Path, folder: Path, files: set[str]) -> None:
+    if folder.exists() and not is_model(folder) and folder != Path.cwd():
+        with suppress(OSError):  # an empty folder makes way, unless it is a mount point
+            folder.rmdir()
+    if not folder.exists():
+        staging.rename(folder)
+        return
+    for file in sorted(staging.iterdir(), key=lambda file: file.name == MANIFEST):
+        try:
+            file.replace(folder / file.name)
+        except OSError:  # the folder is on another file system
+            shutil.copyfile(file, folder / ".moving")
+            (folder / ".moving").replace(folder / file.name)
+    for file in folder.iterdir():
+        if _ARRAY_FILE.fullmatch(file.name) and file.name not in files:
+            with suppress(OSError):  # Windows keeps a mapped file
+                file.unlink()
+
+
+def _digest(manifest: Mapping[str, Any]) -> str:
+    return xxhash.xxh3_64_hexdigest(json.dumps(manifest, sort_keys=True).encode())
+
+
+def read_manifest(path: StrPath) -> dict[str, Any]:
+    folder = Path(path)
+    if not (folder / MANIFEST).is_file():
+        problem = (
+            f"it has no {MANIFEST}" if folder.is_dir() else "it is a file" if folder.exists() else "it does not exist"
+        )
+        raise ModelError(f"{path} is not a model folder: {problem}; make one with `mwegpu train CORPUS -o MODEL`")
+    try:
+        manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
+        if manifest["format_version"] > FORMAT_VERSION:
+            raise ModelError(
+                f"{path} has format version {manifest['format_version']}, which is newer than this mwegpu "
+                f"({__version__}, format version {FORMAT_VERSION}) reads; upgrade mwegpu"
+            )
+        whole = manifest.pop("checksum") == _digest(manifest)
+    except (ValueError, KeyError, TypeError):
+        whole = False
+    if not whole:
+        raise ModelError(f"{folder / MANIFEST} is damaged; {_REMEDY}")
+    return manifest
+
+
+def load(path: StrPath, kind: str, verify: bool = True) -> tuple[dict[str, Any], dict[str, Array]]:
+    """The `meta` and `arrays` that were saved. verify: read every array once, against its checksum."""
+    manifest = read_manifest(path)
+    if manifest["kind"] != kind:
+        commands = "`mwegpu triples ...`" if manifest["kind"] == "triples" else "`mwegpu translate` and its kin"
+        raise ModelError(f"{path} is a {manifest['kind']} model, not a {kind} model; it goes with {commands}")
+    entries = manifest.pop("arrays")
+    arrays = run_all(lambda entry: _open_array(Path(path), entry, verify), entries.values(), 4)
+    header = ("format", "format_version", "kind", "written_by")
+    return {key: value for key, value in manifest.items() if key not in header}, dict(zip(entries, arrays, strict=True))
+
+
+def _open_array(folder: Path, entry: Mapping[str, Any], verify: bool) -> Array:
+    path = folder / Path(entry["file"]).name
+    try:
+        with path.open("rb") as file:
+            np.lib.format.read_magic(file)
+            shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+            start = file.tell()
+            whole = [list(shape), dtype.str] == [entry["shape"], entry["dtype"]] and not dtype.hasobject
+            whole &= path.stat().st_size == start + dtype.itemsize * int(np.prod(shape))
+            if whole and verify:
+                digest, buffer = xxhash.xxh3_64(), memoryview(bytearray(2**19))
+                while size := file.readinto(buffer):
+                    digest.update(buffer[:size])
+                whole = digest.hexdigest() == entry["xxh3_64"]
+    except FileNotFoundError:
+        raise ModelError(f"{folder} is damaged: {path.name} is missing; {_REMEDY}") from None
+    except OSError:
+        raise
+    except Exception:  # numpy's header parser raises many kinds
+        whole = False
+    if not whole:
+        raise ModelError(f"{folder} is damaged: {path.name} does not match its checksum; {_REMEDY}")
+    if not np.prod(shape):
+        return np.empty(shape, dtype)
+    try:  # copy on write, because numba compiles every kernel a second time for read-only arrays
+        return np.asarray(np.memmap(path, dtype, "c", start, shape))
+    except OSError:  # larger than the system will promise
+        return np.asarray(np.memmap(path, dtype, "r", start, shape))
+
+
+def section(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:
+    return {name.removeprefix(f"{prefix}."): array for name, array in arrays.items() if name.startswith(f"{prefix}.")}
+
+
+def prefixed(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:
+    return {f"{prefix}.{name}": array for name, array in arrays.items()}
+
+
+def describe(path: StrPath) -> dict[str, Any]:
+    """Checks a model folder of any kind. Returns its manifest, with the sizes of its tables and of its files."""
+    manifest = read_manifest(path)
+    load(path, manifest["kind"])
+    arrays = manifest.pop("arrays")
+    del manifest["identity"]
+    manifest["entries"] = {
+        name.removesuffix(".probs"): entry["shape"][0] for name, entry in arrays.items() if name.endswith(".probs")
+    }
+    manifest["bytes"] = sum((Path(path) / entry["file"]).stat().st_size for entry in arrays.values())
+    return manifest

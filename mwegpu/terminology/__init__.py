@@ -1,0 +1,1 @@
+"""Finding expressions, and making a glossary of them."""

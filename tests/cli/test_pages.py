@@ -1,0 +1,30 @@
+import shlex
+import shutil
+
+from mwegpu.cli.app import FAMILIES, TASKS
+from tests.helpers import SAMPLES
+
+COMMANDS = [[own.name] for commands in TASKS.values() for own in commands]
+COMMANDS += [[family, own.name] for family, (_, commands) in FAMILIES.items() for own in commands]
+
+
+def test_every_page_fits_and_ends_with_an_example_that_works(run, tmp_path):
+    shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
+    for path in COMMANDS:
+        page = run(*path, "--help").out.splitlines()
+        assert max(map(len, page)) <= 100 and "<bool>" not in "".join(page) and page[-2] == "Example:"
+        program, *arguments = shlex.split(page[-1])
+        assert [program, *arguments[: len(path)]] == ["mwegpu", *path]
+        ran = run(*arguments)
+        assert ran.code == 0, ran.err
+
+
+def test_a_flag_shows_its_declared_help_choices_and_default(run):
+    page = " ".join(run("extract", "-h").out.split())
+    assert "--model NAME The word alignment model. One of ibm1, diagonal, hmm. Default: hmm." in page
+    assert "--min-score X Leave out translations that score less. Default: 0.3." in page
+
+
+def test_the_commands_stand_under_their_tasks(run):
+    page = run("--help").out
+    assert "Align words:\n  align " in page and all(f"\n  {path[0]} " in page for path in COMMANDS)

@@ -1,0 +1,36 @@
+import numpy as np
+
+import mwegpu
+from mwegpu.expressions import fitted
+
+
+def test_scores_fall_and_min_score_cuts(model):
+    scores = [row.score for row in model.translate("ordre du jour", 10)]
+    assert scores == sorted(scores, reverse=True) and 1 >= scores[0] > 0.5 > scores[-1] >= 0
+    assert len(model.translate("ordre du jour", 10, min_score=0.5)) == sum(score >= 0.5 for score in scores)
+
+
+def test_a_different_translation_displaces_a_second_near_copy():
+    marks = np.array([[0b11, 0b11], [0b01, 0b01], [0b11, 0b111], [0b1000, 0b1000], [0b10000, 0b10000]])
+    assert fitted._varied(np.array([0, 5]), marks, np.array([1, 1, 1, 0, 1], bool)).tolist() == [
+        True,
+        True,
+        False,
+        False,
+        True,
+    ]
+    assert fitted._varied(np.array([0, 5]), marks, np.zeros(5, bool)).all()
+
+
+def test_one_part_of_a_gapped_translation_is_never_a_sure_answer():
+    """Every translation ends in `account`, but the verb varies. Among six verbs, no answer deserves trust."""
+
+    def best(*verbs):
+        things = [f"big{number} old{number} thing{number}" for number in range(12)]
+        pairs = [(f"{thing} ici", f"{thing} here") for thing in things] * 3
+        pairs += [("prendre cela", f"{verb} that") for verb in verbs] * 3 + [("un compte", "an account")] * 3
+        pairs += [(f"prendre {x} compte", f"{verbs[at % len(verbs)]} {x} account") for at, x in enumerate(things)]
+        return mwegpu.train(pairs, src_lang="fr", tgt_lang="en", backend="cpu").translate("prendre ... compte")[0]
+
+    assert best("weigh", "ponder", "grasp", "seize").target.endswith(" ... account")
+    assert best("weigh", "ponder", "grasp", "seize", "gauge", "judge").score < 0.3  # the least that `extract` keeps

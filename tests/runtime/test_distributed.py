@@ -1,0 +1,125 @@
+import os
+import socket
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import mwegpu
+from mwegpu.runtime import store
+from tests.helpers import PROGRAM, joined_file, write_inputs
+
+
+def ranks(count, *arguments):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        meeting = {
+            "MASTER_ADDR": "127.0.0.1",
+            "MASTER_PORT": str(probe.getsockname()[1]),
+            "WORLD_SIZE": str(count),
+            "GLOO_SOCKET_IFNAME": "lo",
+        }
+    command = [*PROGRAM, *map(str, arguments), "--device", "cpu"]
+    return [
+        subprocess.Popen(
+            command,
+            env=os.environ | meeting | {"RANK": str(rank)},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        for rank in range(count)
+    ]
+
+
+def finish(processes):
+    return [(*process.communicate(timeout=200), process.returncode) for process in processes]
+
+
+def assert_alike(first, second, kind):
+    ours, theirs = (store.load(path, kind)[1] for path in (first, second))
+    assert ours.keys() == theirs.keys()
+    for name, array in ours.items():
+        shift = 32 if name == "links.values" else 0  # a stored posterior may differ in its last bit
+        assert (
+            np.allclose(array, theirs[name], atol=1e-4)
+            if array.dtype.kind == "f"
+            else np.array_equal(array >> shift, theirs[name] >> shift)
+        ), name
+
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="names the loopback interface")
+
+
+@linux
+@pytest.mark.parametrize(
+    ("count", "pairs", "flags"),
+    [(2, 41, ["--backend", "torch"]), (3, 2, ["--model", "diagonal", "--resume"]), (3, 40, [])],
+)
+def test_ranks_train_what_one_process_trains(run, tmp_path, count, pairs, flags):
+    arguments = ["train", joined_file(tmp_path / "corpus", pairs), "--pretokenized", *flags, "-o"]
+    run(*arguments, "alone")
+    results = finish(ranks(count, *arguments, "shared"))
+    assert [code for _, _, code in results] == [0] * count, results
+    assert ["saved" in err for _, err, _ in results] == [True, *[False] * (count - 1)]
+    assert_alike("alone", "shared", "parallel")
+
+
+@linux
+def test_ranks_train_the_triple_model(run):
+    arguments = ["triples", "train", *write_inputs(), "-o"]
+    run(*arguments, "alone")
+    assert [code for _, _, code in finish(ranks(2, *arguments, "shared"))] == [0, 0]
+    assert_alike("alone", "shared", "triples")
+
+
+@linux
+def test_torchrun_translates_in_input_order(run, folder, tmp_path):
+    (tmp_path / "list").write_text("\n".join(mwegpu.load(folder).source.vocabulary * 40), "utf-8")
+    arguments = ["translate", str(folder), "--from", "list", "--memory", "258M", "--device", "cpu"]
+    launcher = [
+        sys.executable,
+        "-m",
+        "torch.distributed.run",
+        "--nproc-per-node",
+        "3",
+        "--master-addr",
+        "127.0.0.1",
+        "--master-port",
+        "29613",
+        "-m",
+        "mwegpu",
+    ]
+    done = subprocess.run(
+        [*launcher, *arguments],
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | {"GLOO_SOCKET_IFNAME": "lo"},
+        timeout=200,
+    )
+    assert done.stdout == run(*arguments).out, done.stderr
+
+
+@linux
+def test_a_dead_rank_or_bad_input_stops_the_others(run, tmp_path):
+    arguments = [
+        "train",
+        joined_file(tmp_path / "corpus", 50),
+        "--iterations",
+        300,
+        "--model",
+        "ibm1",
+        "--resume",
+        "-o",
+    ]
+    first, second = ranks(2, *arguments, "m", "--verbose")
+    while "iteration 2 " not in first.stderr.readline():
+        assert first.poll() is None
+    second.kill()
+    (_, message, code), _ = finish([first, second])
+    assert code == 2 and "lost touch" in message and "Traceback" not in message
+    assert "resuming" in run(*arguments, "m").err
+    assert [
+        (code, "missing: no such file" in err) for _, err, code in finish(ranks(2, "train", "missing", "-o", "n"))
+    ] == [(2, True)] * 2

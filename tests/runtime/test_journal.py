@@ -1,0 +1,87 @@
+import os
+import random
+import subprocess
+import sys
+import time
+
+import pytest
+
+import mwegpu
+from mwegpu.runtime import store
+from mwegpu.runtime.journal import Journal
+from tests.helpers import PROGRAM, folder_bytes, joined_file, noisy_pairs
+
+
+@pytest.mark.parametrize("kind", ["diagonal", "hmm"])
+def test_resuming_after_any_iteration_gives_the_same_bytes(tmp_path, monkeypatch, place, kind):
+    def train(name, **options):
+        return mwegpu.train(
+            noisy_pairs(40),
+            pretokenized=True,
+            model=kind,
+            iterations=2,
+            align_iterations=3,
+            output=tmp_path / name,
+            **place,
+            **options,
+        )
+
+    train("whole")
+    step, steps = Journal.step, []
+
+    def interrupted(journal, stage, *arguments):
+        step(journal, stage, *arguments)
+        steps.append(stage)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Journal, "step", interrupted)
+    for _ in range(7):
+        with pytest.raises(KeyboardInterrupt):
+            train("broken", resume=True)
+    for _ in range(2):  # the second time, it is finished already
+        train("broken", resume=True)
+    assert steps == ["ibm1 forward"] * 2 + ["ibm1 reverse"] * 2 + [kind] * 3
+    assert folder_bytes(tmp_path / "broken") == folder_bytes(tmp_path / "whole") and sorted(os.listdir(tmp_path)) == [
+        "broken",
+        "whole",
+    ]
+
+
+def test_resuming_refuses_what_has_changed(run, tmp_path, monkeypatch):
+    run("train", joined_file(tmp_path / "a", 20), "-o", "finished")
+    with monkeypatch.context() as patch:
+        patch.setattr("mwegpu.alignment.aligner.train", lambda *_: sys.exit(9))
+        run("train", "a", "-o", "cut", "--resume")
+    for name in ("finished", "cut"):
+        run("train", joined_file(tmp_path / "b", 21), "-o", name, "--resume").refused("the corpus")
+        run("train", "a", "-o", name, "--resume", "--iterations", 4).refused("--iterations")
+    assert "resuming after iteration 10" in run("train", "a", "-o", "cut", "--resume").err
+
+
+def test_twenty_kills_at_seeded_moments(tmp_path, folder):
+    """Each run replaces an earlier model, and is killed some time after a seeded line of its log."""
+    flags, rng = (
+        ["train", joined_file(tmp_path / "corpus", 300), "--pretokenized", "--backend", "cpu", "--resume", "-v", "-o"],
+        random.Random(0),
+    )
+    mwegpu.train(flags[1], pretokenized=True, backend="cpu", output=tmp_path / "whole")
+    killed = 0
+    for number in range(20):
+        output = tmp_path / f"model{number}"
+        mwegpu.load(folder).save(output)
+        store.beside(
+            output, "work"
+        ).mkdir()  # as a run without --resume leaves it, so that the other model may be replaced
+        with subprocess.Popen([*PROGRAM, *flags, output], stderr=subprocess.PIPE) as process:
+            for _ in range(rng.randint(1, 16)):
+                process.stderr.readline()
+            time.sleep(rng.random() * 0.05)
+            process.kill()
+        killed += process.returncode != 0
+        assert mwegpu.load(output).meta["corpus"]["pairs"] in (
+            300,
+            mwegpu.load(folder).meta["corpus"]["pairs"],
+        )
+        mwegpu.train(flags[1], pretokenized=True, backend="cpu", output=output, resume=True)
+        assert folder_bytes(output) == folder_bytes(tmp_path / "whole")
+    assert killed >= 15

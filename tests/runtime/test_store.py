@@ -1,0 +1,81 @@
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+import mwegpu
+from mwegpu import triples
+from mwegpu.runtime import store
+from tests.helpers import SAMPLE, folder_bytes, noisy_pairs, spawn
+
+STORED = Path(__file__).parents[1] / "models"
+
+
+@pytest.mark.parametrize("version", range(1, store.FORMAT_VERSION + 1))
+def test_models_of_every_format_version_open(version):
+    """These folders were written once, by the release that brought the format. Never write them again."""
+    model = mwegpu.load(STORED / f"format-{version}" / "parallel")
+    assert model.translate("carte de crédit")[0].target == "credit card"
+    assert model.translate("card", reverse=True, method="ncf")[0].source_count == 5
+    assert [str(own) for own in model.align([("Je lis la carte.", "I read the map.")])] == [
+        "0-0 1-1 2-2 3-3 4-4"
+    ] and len(model.align()) == 14
+    assert (
+        triples.load(STORED / f"format-{version}" / "triples").translate("prendre", "VO", "décision")[0].target_head
+        == "make"
+    )
+
+
+@pytest.mark.parametrize("damage", ["flip", "truncate", "remove", "manifest", "edit"])
+def test_a_damaged_model_is_refused(run, folder, tmp_path, damage):
+    shutil.copytree(folder, tmp_path / "m")
+    file = next((tmp_path / "m").glob("manifest.json" if damage in ("manifest", "edit") else "target.tokens.*"))
+    data = file.read_bytes()
+    file.write_bytes(
+        {"flip": data[:-9] + b"\x7f" + data[-8:], "edit": data.replace(b'"hmm"', b'"ibm1"')}.get(
+            damage, data[: len(data) // 2]
+        )
+    )
+    if damage == "remove":
+        file.unlink()
+    for command in (["translate", "m", "x"], ["info", "m"]):
+        run(*command).refused("damaged", file.name)
+
+
+def test_a_newer_model_is_refused(run, folder, tmp_path):
+    manifest = shutil.copytree(folder, tmp_path / "m") / "manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_bytes()) | {"format_version": store.FORMAT_VERSION + 1}))
+    run("translate", "m", "x").refused("newer", "upgrade")
+
+
+def test_only_a_model_is_ever_replaced(run, model, tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "manifest.json").write_text("{}")
+    run("train", *SAMPLE, "-o", "mine").refused("not a model folder")
+    assert os.listdir(tmp_path / "mine") == ["manifest.json"]
+    for name in ("old", "new"):
+        (tmp_path / name).mkdir()
+    mwegpu.train(noisy_pairs(9), output=tmp_path / "old")
+    (tmp_path / "old" / "notes.txt").write_text("kept")
+    for name in ("old", "new"):
+        model.save(tmp_path / name)
+    assert folder_bytes(tmp_path / "old") == folder_bytes(tmp_path / "new") | {"notes.txt": b"kept"}
+
+
+def test_the_folder_is_a_whole_model_at_every_step_of_saving(model, tmp_path, monkeypatch):
+    mwegpu.train(noisy_pairs(9), output=tmp_path / "m")
+    seen, replace = [], Path.replace
+    monkeypatch.setattr(
+        Path,
+        "replace",
+        lambda *paths: (replace(*paths), seen.append(mwegpu.load(tmp_path / "m").meta["corpus"]["pairs"])),
+    )
+    model.save(tmp_path / "m")
+    assert set(seen[:-1]) == {9} and seen[-1] == model.meta["corpus"]["pairs"]
+
+
+def test_two_runs_cannot_write_one_folder(tmp_path):
+    with store.claim(tmp_path / "m"):
+        spawn("train", *SAMPLE, "-o", tmp_path / "m").refused("another run is writing")
