@@ -12,6 +12,7 @@ from .harness import Bench
 JOBS = (
     "model1",
     "bulk",
+    "device",
     "alignment",
     "paper",
     "ranker",

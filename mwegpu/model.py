@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
 from mwegpu_kernels.arrays import Array, Ragged, Table
-from mwegpu_kernels.backend import Backend, Scorer
+from mwegpu_kernels.backend import Backend
 
 from .corpus.text import Text
-from .expressions.focus import Direction
+from .expressions.focus import Direction, Stage
 from .expressions.results import languages_of
 from .expressions.settings import Scoring
-from .expressions.translator import Translator
+from .expressions.translator import Translator, needs_host
 from .formats.read.languages import from_flag
 from .formats.read.pairs import Corpus
 from .formats.read.units import Reading
@@ -23,6 +24,7 @@ from .runtime.cluster import ALONE, Cluster
 from .runtime.devices import Runtime
 from .runtime.errors import SettingError
 from .runtime.keywords import public
+from .runtime.memory import within_memory
 from .runtime.messages import log
 from .runtime.paths import StrPath
 from .runtime.store import section
@@ -43,7 +45,7 @@ class BaseModel:
         self.source = Text(section(arrays, "source"), meta["source"]["language"])
         self.target = Text(section(arrays, "target"), meta["target"]["language"])
         self.backend: Backend = self.runtime.open()
-        self._scorers: dict[bool, Scorer] = {}
+        self._stages: dict[tuple[bool, bool], Stage] = {}
 
     @classmethod
     def open(cls, path: StrPath, runtime: Runtime, verify: bool = True) -> Self:
@@ -67,7 +69,7 @@ class BaseModel:
 
         journal = Journal(output, resume, cluster)
         backend = runtime.open(journal.folder)
-        with journal.running():
+        with journal.running(), within_memory():
             contents = pipeline.run(source, target, reading, settings, runtime, backend, journal)
             model = contents and cls(*contents, runtime)
             if output is not None:
@@ -109,18 +111,23 @@ class BaseModel:
     def spare(self, default: int = 2**30, also: int = 0) -> int:
         """The bytes of the memory budget that the model, and `also` that many, leave for batches."""
         held = sum(array.nbytes for name, array in self.arrays.items() if not name.startswith("aligner."))
-        held += self.backend.bytes_per_entry * max(
-            len(array) for name, array in self.arrays.items() if name.endswith("table.probs")
-        )
         return self.runtime.spare(
             held + also + 200 * (self.source.side.size + self.target.side.size), "this model", default
         )
 
+    @cached_property
+    def _host(self) -> Backend:
+        return replace(self.runtime, backend="cpu", device=None).open() if self.backend.ops.on_device else self.backend
+
+    def stage(self, reverse: bool = False, on_host: bool = False) -> Stage:
+        if (reverse, on_host) not in self._stages:
+            self._stages[reverse, on_host] = Stage(self.direction(reverse), self._host if on_host else self.backend)
+        return self._stages[reverse, on_host]
+
     def translator(self, settings: Scoring) -> Translator:
-        direction, spare = self.direction(settings.reverse), self.spare(self.backend.default_batch_bytes)
-        if settings.reverse not in self._scorers:
-            self._scorers[settings.reverse] = self.backend.scorer(direction.table, direction.target.side.size)
-        return Translator(direction, settings, self.backend, self._scorers[settings.reverse], spare)
+        stage, host = self.stage(settings.reverse, needs_host(settings)), partial(self.stage, settings.reverse, True)
+        with within_memory():
+            return Translator(stage, settings, self.spare(0) or None, host)
 
     def word_table(self, reverse: bool = False, aligner: bool = False) -> Table:
         """Model 1's table, or the aligner's, with a row per given word. Words are numbered as in `vocabulary`."""

@@ -95,3 +95,9 @@ def write_inputs():
 def joined_file(path, count):
     path.write_text("".join(f"{source} ||| {target}\n" for source, target in noisy_pairs(count)))
     return path
+
+
+def assert_right(errors, tolerance=1e-5):
+    """Of a check from `mwegpu_kernels.checks`."""
+    errors = list(errors)
+    assert errors and [own for own in errors if not own[1] <= tolerance] == []

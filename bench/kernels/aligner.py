@@ -14,4 +14,4 @@ def test_expectation(benchmark: Any, model: mwegpu.Model, kind: int) -> None:
     support, parameters = model.decoder.parameters
     arguments = (model.source.side, model.target.side, parameters._replace(kind=kind), False)
     counts = benchmark.pedantic(model.backend.aligner(support.pairs).expect, arguments, rounds=3, warmup_rounds=1)
-    assert counts.pairs[:, 0].sum() / COUNT == pytest.approx(model.meta["target"]["tokens"], rel=0.01)
+    assert int(counts.pairs[:, 0].sum()) / COUNT == pytest.approx(model.meta["target"]["tokens"], rel=0.01)

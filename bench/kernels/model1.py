@@ -10,6 +10,6 @@ import mwegpu
 
 @pytest.mark.benchmark(group="model1: one iteration")
 def test_iteration(benchmark: Any, model: mwegpu.Model) -> None:
-    run = model.backend.model1(model.source.side, model.target.side, np.ones(model.target.side.size, np.bool_))
+    run = model.backend.model1(model.source.side, model.target.side)
     benchmark.pedantic(lambda: run.maximize(run.expect()[0]), rounds=5, warmup_rounds=1)
     assert run.columns().probs.sum(dtype=np.float64) == pytest.approx(model.source.side.size)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pytest
 
 import mwegpu
@@ -18,6 +19,7 @@ def test_batch(benchmark: Any, model: mwegpu.Model, stage: str) -> None:
 
     def work() -> Any:
         focused = translator.focus(part)
-        return focused.batch.wcc() if stage == "wcc" else translator.best(focused).score
+        found = focused.batch.wcc() if stage == "wcc" else translator.best(focused).score.clip(0, 1)
+        return np.nanmax(model.backend.ops.get(found)[0])
 
-    assert benchmark.pedantic(work, rounds=3, warmup_rounds=1).max() > 0.5
+    assert benchmark.pedantic(work, rounds=3, warmup_rounds=1) > 0.5

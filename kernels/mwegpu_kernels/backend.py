@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from .aligning import Counts, Parameters
-from .arrays import Array, Candidates, Ragged, Side, Table
-from .scoring import Occurrences, Sequences
+from .arrays import Array, Candidates, Focus, Ragged, Side, Table
+from .host.suffixes import Index
+from .ops import Column, Ops
+from .scoring import Corpus, Occurrences, Sequences
 
 
 @dataclass(frozen=True)
@@ -26,17 +28,30 @@ class Resources:
         return kept
 
 
+class DeviceFull(MemoryError):
+    """What must be on the device at once does not fit there."""
+
+    def __init__(self, what: str, needed: int | None = None, free: int | None = None) -> None:
+        super().__init__(what)
+        self.what, self.needed, self.free = what, needed, free
+
+
 class Model1(Protocol):
-    """EM for one direction of IBM Model 1, from a uniform start, over the generated words that it owns."""
+    """EM for one direction of IBM Model 1 over some pairs, from a uniform start. An entry is two words that meet."""
+
+    counts: Column  # of each entry, between `expect` and `maximize`; ranks add up those that they share
 
     def expect(self) -> tuple[Array, float]:
         """Gather expected counts. Returns their sum per given word, and the sum of log Z over the tokens."""
 
     def maximize(self, totals: Array) -> None:
-        """Divide the counts by `totals`: the sums from `expect`, added over all owners."""
+        """Divide the counts by `totals`: the sums from `expect`, added over all ranks."""
 
     def columns(self) -> Table:
-        """The probabilities, as one unsorted row per generated word."""
+        """The entries in their order, as one unsorted row per generated word."""
+
+    def table(self, floor: float) -> Table:
+        """The entries of at least `floor`, as one sorted row per given word."""
 
     def restore(self, probs: Array) -> None:
         """Continue from the `columns().probs` of an earlier run."""
@@ -52,52 +67,83 @@ class Aligner(Protocol):
         """agree: count each pair of words with the product of its two posteriors."""
 
     def decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
-        """Each pair's links, and its log-likelihood in either direction, [pairs, 2]."""
+        """Each pair's links, and its log-likelihood in either direction, [pairs, 2]; both on the host."""
+
+
+class Finder(Protocol):
+    """Searching one index; `host.suffixes` says what matches. Patterns are on the host, candidate words are not."""
+
+    def count(self, patterns: Ragged, max_gap: int) -> Array:
+        """On the host."""
+
+    def find(self, patterns: Ragged, counts: Array, max_gap: int) -> Ragged:
+        """A row of word positions for each occurrence, pattern by pattern, in corpus order."""
+
+    def counting(self, words: Column, max_gap: int, wanted: Column | None = None) -> Callable[[Column], Column]:
+        """Begins to count candidates. The result gives the counts of those whose numbers it is called with,
+        which must be `wanted`.
+        """
+
+    def spell(self, forms: Array, best_form: Array, words: Column) -> Column:
+        """A form for each of the candidates' words; see `host.spelling`."""
 
 
 class Batch(Protocol):
-    """The focused corpora of some expressions, on the device. A cell is a token of `Occurrences.target`."""
+    """The focused corpora of some expressions. A cell is a token of `Occurrences.target`. All arrays are the back
+    end's own, and candidates may end in dead ones; see `ops`.
+    """
 
-    def wcc(self) -> Array:
+    def wcc(self) -> Column:
         """The weighted correlation count of each cell."""
 
-    def ncf(self, top: int) -> tuple[Array, Array]:
+    def ncf(self, top: int) -> tuple[Column, Column]:
         """The `top` words of each expression and their ncf: two of [expressions, top], padded with 0."""
 
-    def subsequences(self, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
+    def subsequences(self, words: Column, needs: Column, marked: Column, most: int, max_gap: int) -> Sequences:
         """Mark `words`, [expressions, k], and weigh the subsequences that stand in some pair, unbroken or with one gap.
 
         needs: per target word, how many of its two neighbours must be among `words` for it to be marked too.
-        marked: per expression, the most words that are marked in a sentence.
+        marked: per expression, the most words that are marked in a sentence; none is above `most`.
         """
 
-    def spans(self, keep: int, max_gap: int, gap_support: Array) -> tuple[Candidates, Array]:
+    def spans(self, keep: int, max_gap: int, gap_support: Column) -> tuple[Candidates, Column]:
         """Each expression's `keep` most voted spans, and their votes. See `scoring`."""
 
-    def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> Array:
-        """Sums over the occurrences whose pair holds each candidate: [candidates, columns]. See `scoring`."""
-
-
-class Scorer(Protocol):
-    bytes_per_cell: int
-    out_of_memory: type[BaseException]  # what a batch that is too large raises
-
-    def open(self, occurrences: Occurrences) -> Batch: ...
+    def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> Column:
+        """Sums over the occurrences whose pair holds each candidate: [rows of `scoring`, candidates]."""
 
 
 class Backend(Protocol):
     name: str
     device: str
     resources: Resources
-    workers: int  # batches of expressions that may be under way at once
-    bytes_per_entry: int  # that a scorer adds for each entry of its table
-    default_batch_bytes: int  # for all of those, where no budget is set
+    ops: Ops
+    out_of_memory: type[BaseException]  # what a batch that is too large raises
+    bytes_per_cell: int  # of a batch of expressions
 
-    def model1(self, given: Side, generated: Side, owned: Array) -> Model1:
-        """owned: bool per generated word."""
+    def scoring_cells(self, held: Iterable[Array], spare: int | None) -> int:
+        """The cells of a batch. held: what scoring keeps on the device. spare: the host's bytes, under a budget."""
+
+    def index(self, tokens: Array, size: int) -> Index:
+        """As `host.suffixes.build`."""
+
+    def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
+        """tokens: the generated ones of all ranks, if there are several."""
 
     def aligner(self, support: Ragged) -> Aligner:
         """support: each source word's target words, sorted."""
 
-    def scorer(self, table: Table, size: int) -> Scorer:
-        """table: p(e|f), a row per source word. size: of the target vocabulary."""
+    @property
+    def estimates(self) -> Any:
+        """The module with the functions of `host.estimates`, for the back end's arrays."""
+
+    def finder(self, index: Index) -> Finder: ...
+
+    def gather(self, corpus: Corpus, focus: Focus, scored: bool, cells: int | None = None) -> Occurrences:
+        """scored: False if the sentences are only to be matched. cells: their number, if the host knows it."""
+
+    def open(self, table: Table, occurrences: Occurrences) -> Batch:
+        """table: p(e|f), a row per source word, on the host."""
+
+    def stronger_supersequences(self, candidates: Candidates, wf: Column, order: Column) -> Column:
+        """As in `host.containment`."""

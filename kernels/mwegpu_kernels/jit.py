@@ -15,6 +15,7 @@ from .caching import keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_njit: Any = numba.njit  # its stubs lack the options that are used here
 # An unsigned index spares a hot loop numba's test for negative indexes.
 unsigned: Any = numba.uint64
 # Widens a narrow value, and keeps numba from compiling a function once more for each constant argument.
@@ -25,23 +26,32 @@ class _Announcer(event.Listener):
     """Says once that kernels are being compiled. A program that has set up no logging hears of it too."""
 
     said = False
+    then: Callable[[], None] | None = None
 
     def on_start(self, started: Any) -> None:
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith(__package__):
             self.said, log = True, logging.getLogger("mwegpu")
             level = logging.INFO if log.hasHandlers() else logging.WARNING
             log.log(level, "compiling kernels for this machine; later runs will not need to", extra={"aside": True})
+            if self.then:
+                self.then()
 
     def on_end(self, _ended: Any) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+_ANNOUNCER = _Announcer()
+event.register("numba:compile", _ANNOUNCER)
+
+
+def when_compiling(call: Callable[[], None] | None) -> None:
+    """What to do when this process first has to compile a kernel."""
+    _ANNOUNCER.then = call
 
 
 def _compile(function: F, **options: Any) -> F:
     # `nogil` with a thread pool, never `parallel`: that resets torch's thread count and breaks after fork.
-    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    kernel = _njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     keep_on_disk(kernel)
     return cast(F, kernel)
 
@@ -53,6 +63,12 @@ def jit(function: F) -> F:
 def leaf(function: F) -> F:
     """For a function that allocates no array: it runs without reference counting."""
     return _compile(function, _nrt=False, fastmath={"contract"})
+
+
+def inner(function: F) -> F:
+    """A `leaf` that only kernels call. Having no entry from Python, it compiles in half the time."""
+    options = {"_nrt": False, "fastmath": {"contract"}, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, _njit(error_model="numpy", **options)(function))
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
@@ -78,10 +94,19 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+def _copy_bytes(_context: Any, out: Any, at: Any, values: Any, start: Any, size: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        target, source = (_address(context, builder, signature.args[k], *args[k : k + 2]) for k in (0, 2))
+        cgutils.raw_memcpy(builder, target, source, args[4], 1)
+
+    return types.void(out, types.int64, values, types.int64, types.int64), generate
+
+
 def _count_bits(_context: Any, value: Any) -> Any:
     return types.int64(types.int64), lambda _context, builder, _signature, args: builder.ctpop(args[0])
 
 
+copy_bytes: Any = intrinsic(_copy_bytes)  # (bytes, where in them, other bytes, from where, how many)
 count_bits: Any = intrinsic(_count_bits)
 atomic_add: Any = intrinsic(_atomic_add)  # (int64 array, flat index, value)
 prefetch: Any = intrinsic(_prefetch)  # (array, flat index); an index past the end is harmless

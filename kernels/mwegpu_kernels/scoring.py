@@ -31,7 +31,7 @@ VOTE = 4096
 WEIGHT = np.rint(VOTE * np.exp(-np.arange(1024) / 96)).astype(np.int64)  # by distance to the best proposal
 PRUNE = 60  # a span with this many times fewer votes than the best is dropped
 
-# Columns of `matches`. The k-th occurrence in a pair is a hit if the candidate stands there k times.
+# Rows of `matches`. The k-th occurrence in a pair is a hit if the candidate stands there k times.
 # The others describe the hits, each at the match with the highest sum of logits: the commonest word
 # to the left and to the right, with its count, and the count of the commonest filler of the gap.
 HITS, LEFT_WORD, LEFT_SAME, RIGHT_WORD, RIGHT_SAME, FILLER_SAME, CHANNELS_AT = range(7)
@@ -49,6 +49,19 @@ class Occurrences(NamedTuple):
     target: Side  # the target sentence of each occurrence
     normalisers: Array  # float32 per cell
     link_mass: Array  # uint8 [cells, 4]: FORWARD, REVERSE, CLAIMED and FIRM; [cells, 0] without links
+
+    word_cells: int | None = None  # the sum over the occurrences of words times cells, if the host knows it
+
+
+class Corpus(NamedTuple):
+    """What occurrences are gathered from, on the host."""
+
+    source: Side
+    target: Side
+    normalisers: Array  # per target token
+    links: Ragged | None  # see `host.links`
+    reverse: bool  # whether `source` is the links' target
+    content: Array  # bool per source word
 
 
 class Sequences(NamedTuple):

@@ -7,19 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from mwegpu_kernels.aligning import COUNT, LIKELIHOOD, Counts, Parameters
 from mwegpu_kernels.arrays import Array, Ragged, Side, Table, concatenate
 from mwegpu_kernels.backend import Aligner, Backend
-from mwegpu_kernels.host import text
+from mwegpu_kernels.ops import Column, Ops
 
 from ..corpus.text import Text
 from ..runtime.journal import Journal
 from ..runtime.store import prefixed, section
-from .diagonal import Diagonal
-from .hmm import Hmm, first_jumps
+from .diagonal import Diagonal, Shapes
+from .hmm import Hmm, first_jumps, kinships
 from .support import Support, from_model1
 
 LEAST_PROBABILITY = 1e-3  # in either of Model 1's tables, for a pair to be linkable
@@ -39,8 +40,8 @@ def first_parameters(
     )
 
 
-def learned(parameters: Parameters) -> dict[str, Array]:
-    return {name: getattr(parameters, name) for name in _LEARNED}
+def learned(parameters: Parameters, xp: Ops) -> dict[str, Array]:
+    return {name: getattr(parameters, name) for name in _LEARNED} | {"probs": xp.get(parameters.probs)[0]}
 
 
 def iterate(
@@ -53,69 +54,50 @@ def iterate(
     journal: Journal,
 ) -> Parameters:
     """EM from the iteration that the journal has reached. tokens: those generated, for the perplexity."""
-    cluster = journal.cluster
+    xp = method.backend.ops
     if journal.done(stage):
-        parameters = parameters._replace(**{name: np.array(values) for name, values in journal.state().items()})  # type: ignore[arg-type]
-
-    def update(counts: Counts, iteration: int) -> Parameters:
-        method.maximize(parameters, counts, iteration)
-        return parameters
-
+        state: dict[str, Any] = {name: np.array(values) for name, values in journal.state().items()}
+        parameters = parameters._replace(**state)
+    parameters = parameters._replace(probs=xp.put(parameters.probs))
     for iteration in journal.iterations(stage, method.iterations, tokens):
         agree = all(parameters.directions) and method.agrees(iteration)
-        counts = Counts(*map(cluster.sum, aligner.expect(share[0], share[1], parameters, agree)))
-        parameters = cluster.lead(partial(update, counts, iteration))
-        journal.step(stage, float(counts.sums[:, LIKELIHOOD].sum() / COUNT), partial(learned, parameters))
+        counts = Counts(*map(journal.cluster.sum, aligner.expect(share[0], share[1], parameters, agree)))
+        method.maximize(parameters, counts, iteration)  # every rank has the same counts, and makes the same update
+        journal.step(stage, float(counts.sums[:, LIKELIHOOD].sum() / COUNT), partial(learned, parameters, xp))
         del counts
     return parameters
 
 
 def train(
     texts: list[Text],
-    sides: list[Side],
+    share: list[Side],
     model: str,
     directions: tuple[bool, bool],
     iterations: int | None,
     backend: Backend,
     journal: Journal,
 ) -> None:
-    """Leaves `aligner.*`, `links.*` and `scores` in the journal."""
-    cluster, sizes = journal.cluster, (sides[0].size, sides[1].size)
+    """Leaves `aligner.*`, `links.*` and `scores` in the journal. texts: on the leader. share: this rank's pairs."""
+    cluster, xp, sizes = journal.cluster, backend.ops, (share[0].size, share[1].size)
 
-    def start() -> tuple[Ragged, Array]:
-        support, probs = from_model1(model1_tables(journal.arrays), sizes, LEAST_PROBABILITY)
-        return support.pairs, probs
+    def start() -> tuple[Ragged, Column, list[Any], int]:
+        support, probs = from_model1(model1_tables(journal.arrays), sizes, LEAST_PROBABILITY, xp)
+        sides = [text.side for text in texts]
+        facts: list[Any] = kinships(texts) if model == "hmm" else [Shapes.of(*sides), Shapes.of(*sides[::-1])]
+        tokens = sum(int(sides[1 - side].lengths().sum()) for side in (0, 1) if directions[side])
+        return support.pairs, xp.get(probs)[0] if cluster.size > 1 else probs, facts, tokens
 
-    pairs, probs = cluster.lead(start)
-    support = Support(pairs, sizes[1])
-    method = Hmm(support, texts) if model == "hmm" else Diagonal(support, sides)
+    pairs, probs, facts, tokens = cluster.lead(start)
+    support = Support(pairs, sizes[1], xp)
+    method = Hmm(support, backend, facts) if model == "hmm" else Diagonal(support, backend, facts)
     method.iterations = iterations or method.iterations
-    total = len(sides[0].offsets) - 1
-    share = sides if cluster.size == 1 else [side.take(np.arange(cluster.rank, total, cluster.size)) for side in sides]
-    aligner, tokens = (
-        backend.aligner(pairs),
-        sum(int(sides[1 - side].lengths().sum()) for side in (0, 1) if directions[side]),
-    )
-    parameters = iterate(
-        model,
-        method,
-        aligner,
-        share,
-        first_parameters(method.kind, directions, probs, method.null),
-        tokens,
-        journal,
-    )
+    aligner, parameters = backend.aligner(pairs), first_parameters(method.kind, directions, probs, method.null)
+    parameters = iterate(model, method, aligner, share, parameters, tokens, journal)
     del method, support
 
     shares = cluster.gather(aligner.decode(share[0], share[1], parameters))
-    if not cluster.leads:
-        return
-    links, scores = shares[0]
-    if cluster.size > 1:
-        rows = np.argsort(np.argsort(np.arange(total) % cluster.size, kind="stable"))
-        links, scores = (
-            text.take(concatenate([own for own, _ in shares]), rows),
-            np.concatenate([own for _, own in shares])[rows],
-        )
-    arrays = prefixed(learned(parameters) | pairs._asdict(), "aligner") | prefixed(links._asdict(), "links")
-    journal.finish(model, arrays | {"scores": scores.astype(np.float32)})
+    if cluster.leads:
+        links = shares[0][0] if cluster.size == 1 else concatenate([own for own, _ in shares])
+        scores = np.concatenate([own for _, own in shares]).astype(np.float32)
+        arrays = prefixed(learned(parameters, xp) | pairs._asdict(), "aligner") | prefixed(links._asdict(), "links")
+        journal.finish(model, arrays | {"scores": scores})

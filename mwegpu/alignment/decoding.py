@@ -22,6 +22,7 @@ from ..corpus.report import CorpusReport
 from ..corpus.text import Text
 from ..formats.read.units import Unit
 from ..formats.write.results import Layout, Listed
+from ..runtime.memory import within_memory
 from ..runtime.messages import log
 from ..runtime.store import section
 from .aligner import first_parameters, model1_tables
@@ -102,7 +103,11 @@ class Decoder:
         if "scores" in self._arrays:
             return Ragged(**section(self._arrays, "links")).slice(start, stop), self._arrays["scores"][start:stop]
         source, target = (text.side.slice(start, stop) for text in self.texts)
-        return self._aligner.decode(source, target, self.parameters[1])
+        return self._decode(source, target)
+
+    def _decode(self, source: Side, target: Side) -> tuple[Ragged, Array]:
+        with within_memory():
+            return self._aligner.decode(source, target, self.parameters[1])
 
     @property
     def best_method(self) -> str:
@@ -150,7 +155,7 @@ class Decoder:
             ]
             yield (
                 block,
-                self._choose(sides, *self._aligner.decode(sides[0], sides[1], self.parameters[1]), method, threshold),
+                self._choose(sides, *self._decode(*sides), method, threshold),
             )
         if report.skipped:
             log.warning("%s", report)

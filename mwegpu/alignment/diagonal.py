@@ -9,13 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mwegpu_kernels.aligning import DIAGONAL, DISTANCE, LINKED, Counts, Parameters
 from mwegpu_kernels.arrays import Array, Side, offsets_of, owners
+from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import paired, places, unpaired
-from mwegpu_kernels.host import estimates
 
 from .support import FLOOR, Support
 
@@ -31,13 +32,25 @@ def log_partition(j: Array, m: Array, n: Array, tension: float) -> Array:
     return np.log(series / -np.expm1(-tension / n))
 
 
-def prior_distance(given: Side, generated: Side, swapped: bool = False) -> Callable[[float], float]:
+class Shapes(NamedTuple):
+    """The distinct pairs of lengths in a corpus, and how often each occurs."""
+
+    given: Array
+    generated: Array
+    counts: Array
+
+    @classmethod
+    def of(cls, given: Side, generated: Side) -> Shapes:
+        shapes, counts = np.unique(paired(given.lengths(), generated.lengths()), return_counts=True)
+        return cls(*unpaired(shapes), counts)
+
+
+def prior_distance(shapes: Shapes, swapped: bool = False) -> Callable[[float], float]:
     """The prior's mean |i/n - j/m| over the corpus, as a function of the tension.
 
     swapped: divide by the Z of a pair whose lengths are swapped, as fast_align does.
     """
-    shapes, counts = np.unique(paired(given.lengths(), generated.lengths()), return_counts=True)
-    heights, widths = unpaired(shapes)
+    heights, widths, counts = shapes
     offsets = offsets_of(widths)
     rows = owners(offsets)
     j, m, n = places(offsets) + 1, widths[rows], heights[rows]
@@ -53,7 +66,8 @@ def prior_distance(given: Side, generated: Side, swapped: bool = False) -> Calla
 @dataclass
 class Diagonal:
     support: Support
-    sides: list[Side]
+    backend: Backend
+    shapes: list[Shapes]  # of each direction
     iterations: int = 4
     alpha: float = 0.03  # of the Dirichlet prior; 0 for none
     floor: float = FLOOR
@@ -66,9 +80,9 @@ class Diagonal:
 
     def maximize(self, parameters: Parameters, counts: Counts, iteration: int) -> None:
         for side in np.flatnonzero(parameters.directions).tolist():
-            estimates.variational(
+            self.backend.estimates.variational(
                 counts.pairs[:-1, side],
-                self.support.given(side),
+                self.support.given[side],
                 self.support.sizes[side],
                 self.alpha,
                 self.floor,
@@ -80,7 +94,7 @@ class Diagonal:
 
     def next_tension(self, _tension: float, sums: Array, side: int, _iteration: int) -> float:
         """Where the prior's mean distance is the posterior's, by bisection."""
-        (low, high), prior = TENSIONS, prior_distance(self.sides[side], self.sides[1 - side])
+        (low, high), prior = TENSIONS, prior_distance(self.shapes[side])
         for _ in range(14):
             middle = (low + high) / 2
             low, high = (middle, high) if prior(middle) * sums[LINKED] > sums[DISTANCE] else (low, middle)

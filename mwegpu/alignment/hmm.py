@@ -6,15 +6,18 @@ iterations do without it. The constants are the same for every language.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mwegpu_kernels.aligning import BAND, HMM, JUMPS, Counts, Parameters
 from mwegpu_kernels.arrays import Array
-from mwegpu_kernels.groups import numbered, paired
-from mwegpu_kernels.host import estimates
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.host.estimates import Backoff
+from mwegpu_kernels.threads import run_all
 
 from ..corpus.text import Text
 from .support import FLOOR, Support
@@ -32,12 +35,32 @@ def first_jumps() -> Array:
     return np.tile(np.concatenate([[0.05], near, [0.05]]), (2, 1)).astype(np.float32)
 
 
+class Kinship(NamedTuple):
+    """What the HMM knows of one language's words."""
+
+    stems: Array
+    starts: Array  # equal for words of either language that start with the same four letters
+    shares: Array  # of its stem's tokens
+
+
+def kinships(texts: Sequence[Text]) -> list[Kinship]:
+    numbers: dict[str, int] = {}
+    return [
+        Kinship(
+            text.stems,
+            np.array([numbers.setdefault(word[:4].lower(), len(numbers)) for word in text.vocabulary], np.int32),
+            text.counts / np.bincount(text.stems, text.counts)[text.stems],
+        )
+        for text in texts
+    ]
+
+
 @dataclass
 class Hmm:
     support: Support
-    texts: list[Text]  # only the leader, which alone updates, has them
+    backend: Backend
+    words: list[Kinship]
     iterations: int = 5
-
     kind = HMM
     null = 0.2
 
@@ -45,30 +68,22 @@ class Hmm:
         return iteration < max(self.iterations - _INDEPENDENT_ITERATIONS, (self.iterations + 1) // 2)
 
     @cached_property
-    def _stems(self) -> list[estimates.Backoff]:
-        (source, target), (sources, targets) = self.texts, self.support.words
-        stem_pairs = paired(source.stems[sources], target.stems[targets])
-        slots = numbered(stem_pairs).astype(np.int32)
-        starts: dict[str, int] = {}
-        first, second = (
-            np.array([starts.setdefault(word[:4].lower(), len(starts)) for word in text.vocabulary], np.int32)
-            for text in self.texts
-        )
-        alike = np.float32(_ALIKE) * (first[sources] == second[targets])
-        shares = [text.counts / np.bincount(text.stems, text.counts)[text.stems] for text in self.texts]
-        return [estimates.Backoff(slots, alike, self.texts[side].stems, shares[1 - side]) for side in (0, 1)]
+    def _stems(self) -> list[Backoff]:
+        xp, (sources, targets) = self.backend.ops, self.support.words
+        source, target = (Kinship(*map(xp.put, own)) for own in self.words)
+        stem_pairs = xp.cast(source.stems[sources], "int64") << 32 | target.stems[targets]
+        slots = xp.cast(xp.numbered(stem_pairs), "int32")
+        alike = _ALIKE * xp.floats(source.starts[sources] == target.starts[targets])
+        return [Backoff(slots, alike, source.stems, target.shares), Backoff(slots, alike, target.stems, source.shares)]
 
     def maximize(self, parameters: Parameters, counts: Counts, _iteration: int) -> None:
-        for side in np.flatnonzero(parameters.directions).tolist():
-            estimates.backed_off(
-                counts.pairs[:-1, side],
-                self.support.given(side),
-                self.support.words[1 - side],
-                self._stems[side],
-                _TRUST,
-                _SPARE,
-                FLOOR,
-                parameters.probs[:-1, side],
-            )
+        support, stems = self.support, self._stems
+
+        def update(side: int) -> None:
+            slots = (counts.pairs[:-1, side], support.given[side], support.words[1 - side], stems[side])
+            self.backend.estimates.backed_off(*slots, _TRUST, _SPARE, FLOOR, parameters.probs[:-1, side])
             jumps = counts.sums[side, :JUMPS] + 1
             parameters.jumps[side] = (1 - _EVEN_JUMPS) * jumps / jumps.sum() + _EVEN_JUMPS / JUMPS
+
+        threads = 1 if self.backend.ops.on_device else self.backend.resources.threads
+        run_all(update, np.flatnonzero(parameters.directions).tolist(), threads)

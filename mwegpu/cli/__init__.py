@@ -7,6 +7,7 @@ import sys
 from typing import NoReturn
 
 from ..runtime.errors import MwegpuError
+from ..runtime.memory import is_device_full, too_small
 from .app import build
 from .console import silence_output
 
@@ -27,6 +28,10 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(str(error))
     except MemoryError:
         _fail("out of memory; set a budget with --memory, or use fewer --threads")
+    except RuntimeError as error:
+        if not is_device_full(error):
+            raise
+        _fail(str(too_small("this job", "set a lower --memory")))
     except OSError as error:
         silence_output()
         _fail(f"{error.filename or 'the output'}: {error.strerror or error}; check the path and the free space")

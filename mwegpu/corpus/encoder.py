@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count, repeat
 
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, offsets_of, ragged
+from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, concatenate, offsets_of, ragged
 from mwegpu_kernels.host import text
-from mwegpu_kernels.host.chunks import split_chunks
 
 from ..language.folding import fold
 from ..language.tokenizers import Tokenizer
+from ..language.worker import Split
+from .helpers import Helpers
 
 _CACHED_CHUNK = 40  # characters; a longer chunk is a clause without spaces, and seldom comes again
 
@@ -34,6 +36,12 @@ def as_side(sentences: Ragged, kept: Array, size: int = 0) -> Side:
     )
 
 
+def _by_frequency(spellings: list[str], counts: Array) -> Array:
+    """The numbers of those that occur, without NULL, by falling count and then by spelling."""
+    order = np.array(sorted((np.flatnonzero(counts[1:]) + 1).tolist(), key=spellings.__getitem__), np.int64)
+    return order[np.argsort(-counts[order], kind="stable")]
+
+
 class Encoder:
     """A token is coded as 2 * its form's number, plus 1 after a space. A form is a word as it is spelled."""
 
@@ -41,27 +49,34 @@ class Encoder:
         """tokenizer: None for text that is tokenised already."""
         self.tokenizer, self._empty = tokenizer, empty
         self._forms: dict[str, int] = {"": NULL}
-        self._chunks: dict[str, list[int]] = {}
+        self._chunks: dict[str, int] = {}  # each known chunk's row of `_tokens`
+        self._tokens = ragged([])
         self._blocks: list[Array] = []
         self._lengths: list[Array] = []
 
-    def encode(self, lines: list[str]) -> Ragged:
-        chunks, distinct = split_chunks(lines)
+    def encode(self, chunks: Ragged, distinct: list[str], helpers: Helpers) -> Ragged:
+        """chunks, distinct: as `split_chunks` gives them."""
         if self.tokenizer is None:
-            forms = self._forms
-            numbers = np.array([forms.setdefault(chunk, len(forms)) for chunk in distinct], np.int32)
-            return Ragged((2 * numbers + 1)[chunks.values], chunks.offsets)
-        return expand(
-            chunks,
-            ragged(self._chunks.get(chunk) or self._split(chunk, self.tokenizer) for chunk in distinct),
-        )
+            return Ragged((2 * self._numbers(distinct) + 1)[chunks.values], chunks.offsets)
+        rows = np.fromiter(map(self._chunks.get, distinct, repeat(-1)), np.int64, len(distinct))
+        new = [distinct[at] for at in np.flatnonzero(rows < 0).tolist()]
+        rows[rows < 0] = self._tokens.rows + np.arange(len(new))
+        tokens = concatenate([self._tokens, *map(self._coded, helpers.split(self.tokenizer.pieces, new))])
+        kept = [at for at, chunk in enumerate(new) if len(chunk) <= (_CACHED_CHUNK if chunk[0] < "\u0e00" else 4)]
+        known = self._tokens.rows
+        self._chunks.update(zip((new[at] for at in kept), count(known)))
+        self._tokens = concatenate([self._tokens, text.take(tokens, known + np.array(kept, np.int64))])
+        return expand(chunks, text.take(tokens, rows))
 
-    def _split(self, chunk: str, tokenizer: Tokenizer) -> list[int]:
+    def _numbers(self, spellings: list[str]) -> Array:
         forms = self._forms
-        codes = [2 * forms.setdefault(token, len(forms)) + spaced for token, spaced in tokenizer.split(chunk)]
-        if len(chunk) <= (_CACHED_CHUNK if chunk[0] < "\u0e00" else 4):
-            self._chunks[chunk] = codes
-        return codes
+        return np.array([forms.setdefault(spelling, len(forms)) for spelling in spellings], np.int32)
+
+    def _coded(self, split: Split) -> Ragged:
+        codes = np.array(split.codes, np.int32)
+        return Ragged(
+            2 * self._numbers(split.forms)[codes >> 1] + (codes & 1), offsets_of(np.array(split.lengths, np.int64))
+        )
 
     def append(self, sentences: Ragged, kept: Array) -> None:
         side = as_side(sentences, kept)
@@ -73,19 +88,19 @@ class Encoder:
         account.
         """
         spellings = list(self._forms)
-        counts = sum(np.bincount(block >> 1, minlength=len(spellings)) for block in self._blocks)
-        frequency: list[int] = np.asarray(counts).tolist()
-        used = [form for form in range(1, len(spellings)) if frequency[form]]
-        used.sort(key=spellings.__getitem__)
-        used.sort(key=frequency.__getitem__, reverse=True)
-        keys = [spellings[form] if self.tokenizer is None else fold(spellings[form]) for form in used]
-        totals: dict[str, int] = {}
-        for key, form in zip(keys, used, strict=True):
-            totals[key] = totals.get(key, 0) + frequency[form]
-        words = ["", *sorted(sorted(totals), key=totals.__getitem__, reverse=True)]
-        ids = {word: number for number, word in enumerate(words)}
-        word_of = np.zeros(2 * len(spellings), np.int32)
-        word_of.reshape(-1, 2)[used] = np.array([ids[key] for key in keys], np.int32)[:, None]
+        counts = np.sum([np.bincount(block, minlength=2 * len(spellings)) for block in self._blocks], 0)
+        counts = counts[::2] + counts[1::2]
+        used = _by_frequency(spellings, counts)
+        forms = [spellings[form] for form in used.tolist()]
+        words, word_of = ["", *forms], np.zeros(2 * len(spellings), np.int32)
+        if self.tokenizer is None:
+            ids = np.arange(1, len(words))
+        else:
+            keys = {"": NULL}
+            numbers = np.array([keys.setdefault(fold(form), len(keys)) for form in forms], np.int64)
+            order = np.append(NULL, _by_frequency(list(keys), np.bincount(numbers, counts[used], len(keys))))
+            words, ids = list(map(list(keys).__getitem__, order.tolist())), np.argsort(order)[numbers]
+        word_of.reshape(-1, 2)[used] = ids[:, None]
 
         arrays = {"offsets": offsets_of(np.concatenate(self._lengths) + 1), "tokens": self._recode(word_of)}
         arrays["words.text"], arrays["words.offsets"] = text.encode(words)
@@ -95,9 +110,7 @@ class Encoder:
             arrays["forms"] = self._recode(code_of.reshape(-1))
             first = np.unique(word_of[::2][used], return_index=True)[1]
             arrays["best_form"] = np.concatenate([[0], 2 * first + 2]).astype(np.int32)
-            arrays["spellings.text"], arrays["spellings.offsets"] = text.encode(
-                ["", *(spellings[form] for form in used)]
-            )
+            arrays["spellings.text"], arrays["spellings.offsets"] = text.encode(["", *forms])
             if self.tokenizer.pieces:
                 arrays["sentencepiece"] = np.frombuffer(self.tokenizer.pieces, np.uint8)
         self._blocks.clear()

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, ragged
-from mwegpu_kernels.host import suffixes, text
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.host import text
 
 from ..language.tokenizers import is_unspaced
 from .text import Text
@@ -13,9 +14,9 @@ from .text import Text
 _UNSPACED_SHARE = 0.005  # of the tokens, from which a language gets a character index
 
 
-def index_arrays(corpus: Text) -> dict[str, Array]:
+def index_arrays(corpus: Text, backend: Backend) -> dict[str, Array]:
     """The arrays that searching needs, to be stored beside the text's own."""
-    index = suffixes.build(corpus.side.tokens, corpus.side.size)
+    index = backend.index(corpus.side.tokens, corpus.side.size)
     arrays = {
         "index.order": index.order,
         "index.starts": index.starts,
@@ -31,7 +32,7 @@ def index_arrays(corpus: Text) -> dict[str, Array]:
     ids = {character: number for number, character in enumerate(characters, corpus.side.size)}
     units = ragged([ids[c] for c in word] if unspaced[k] else [k] for k, word in enumerate(corpus.vocabulary))
     spread = text.take(units, corpus.side.tokens)
-    index = suffixes.build(spread.values, corpus.side.size + len(characters))
+    index = backend.index(spread.values, corpus.side.size + len(characters))
     arrays |= {f"characters.{name}": array for name, array in index._asdict().items()}
     return arrays | {
         "characters.offsets": spread.offsets,

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from contextlib import nullcontext
+from itertools import chain, compress
+from operator import attrgetter, eq
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array
-from mwegpu_kernels.threads import run_all
+from mwegpu_kernels.arrays import Array, Ragged
+from mwegpu_kernels.host.chunks import split_chunks
+from mwegpu_kernels.threads import ordered_map, run_all
 
 from ..formats.read.units import Unit
 from ..language.tokenizers import Tokenizer, needs_pieces, train_pieces
@@ -16,10 +19,13 @@ from ..runtime import limits
 from ..runtime.errors import InputError
 from ..runtime.messages import log, progress
 from .encoder import Encoder
+from .helpers import Helpers
 from .report import CorpusReport, find_shift, unrelated
 
 _BLOCK_CHARACTERS = 2**23
 _BLOCK_PAIRS = 100_000
+_SPLITTERS = 4  # threads that split blocks at spaces; more than that outrun the reader
+_SOURCE, _TARGET, _LINE = map(attrgetter, ("source", "target", "line"))
 _SAMPLE_BLOCKS = 3  # that a sentencepiece model learns from
 
 
@@ -37,7 +43,7 @@ def blocks(units: Iterable[Unit]) -> Iterator[list[Unit]]:
 
 
 def sides(block: list[Unit]) -> tuple[list[str], list[str]]:
-    return [unit.source for unit in block], [unit.target for unit in block]
+    return list(map(_SOURCE, block)), list(map(_TARGET, block))
 
 
 def screen(
@@ -68,6 +74,13 @@ def _tokenizer(name: str | None, sample: list[str]) -> Tokenizer | None:
     return Tokenizer(train_pieces(sample) if wanted else None)
 
 
+def _chunked(block: list[Unit]) -> tuple[list[Unit], list[tuple[Ragged, list[str]]], int]:
+    """With each side's chunks, and the number of pairs whose sides are the same."""
+    sources, targets = sides(block)
+    equal = sum(map(bool, compress(sources, map(eq, sources, targets))))
+    return block, [split_chunks(sources), split_chunks(targets)], equal
+
+
 def read_corpus(
     name: str,
     units: Iterable[Unit],
@@ -75,6 +88,7 @@ def read_corpus(
     threads: int = 1,
     empty: Callable[..., Array] = np.empty,
     documents: bool = False,
+    helpers: Helpers | None = None,
 ) -> tuple[list[dict[str, Array]], CorpusReport]:
     """The arrays of the source and of the target. A skipped pair keeps its place, with both sides empty.
 
@@ -86,22 +100,22 @@ def read_corpus(
     ]
     encoders = [Encoder(_tokenizer(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
     report, same, lengths, lines = CorpusReport(), 0, [], []
-    with progress("reading", None, "pairs") as advance:
-        while block := (first.pop(0) if first else next(stream, None)):
-            encoded = run_all(lambda job: job[0].encode(job[1]), zip(encoders, sides(block), strict=True), threads)
+    longest = limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS
+    pending = chain((first.pop(0) for _ in range(len(first))), stream)
+    with (
+        progress("reading", None, "pairs") as advance,
+        nullcontext(helpers) if helpers else Helpers(threads) as helpers,
+    ):
+        for block, chunked, equal in ordered_map(_chunked, pending, min(threads, _SPLITTERS)):
+            encoded = [encoder.encode(*own, helpers) for encoder, own in zip(encoders, chunked, strict=True)]
             lengths.append(np.stack([sentences.lengths() for sentences in encoded]))
-            kept = screen(
-                block,
-                lengths[-1][0],
-                lengths[-1][1],
-                report,
-                limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS,
-            )
+            kept = screen(block, lengths[-1][0], lengths[-1][1], report, longest)
             for encoder, sentences in zip(encoders, encoded, strict=True):
                 encoder.append(sentences, kept)
-            same += sum(unit.source == unit.target != "" for unit in block)
-            lines.append(np.array([unit.line for unit in block], np.int64))
+            same += equal
+            lines.append(np.fromiter(map(_LINE, block), np.int64, len(block)))
             advance(len(block))
+
     if not report.kept:
         detail = f" (skipped: {'; '.join(report.reasons())})" if report.skipped else ""
         raise InputError(

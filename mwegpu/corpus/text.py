@@ -118,13 +118,14 @@ class Text:
     def spell(self, patterns: Ragged) -> Ragged:
         """Word sequences in UTF-8, as the corpus most often spells them."""
         if self.tokenizer is None:
-            codes = 2 * patterns.values + 1
-        else:
-            codes = spelling.commonest_forms(self.index, self.arrays["forms"], self.arrays["best_form"], patterns)
-        return text.join(
-            self._tokens(np.where(patterns.values == GAP, np.int32(1), codes), patterns.offsets),
-            patterns.offsets,
-        )
+            return self.written(patterns)
+        codes = spelling.commonest_forms(self.index, self.arrays["forms"], self.arrays["best_form"], patterns)
+        return self.written(Ragged(codes, patterns.offsets))
+
+    def written(self, codes: Ragged) -> Ragged:
+        """Rows of forms in UTF-8; of words, where the text was tokenised already."""
+        forms = 2 * codes.values + 1 if self.tokenizer is None else codes.values
+        return text.join(self._tokens(np.where(codes.values == GAP, np.int32(1), forms), codes.offsets), codes.offsets)
 
     def spell_words(self) -> list[str]:
         """Each word in lower case as it is most often spelled, for tables: `straße`, where its key is `strasse`."""

@@ -10,32 +10,33 @@ import os
 import platform
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import astuple
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels import plain
 from mwegpu_kernels.aligning import DIAGONAL, HMM
-from mwegpu_kernels.arrays import owners
-from mwegpu_kernels.host.links import unpack
+from mwegpu_kernels.checks import Errors, error, scoring, training
 
 from ..expressions.settings import Scoring
-from ..expressions.translator import Translator
 from ..formats.read.units import Reading
 from ..model import BaseModel
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.messages import hushed
 from ..training.settings import Training
+from . import rank_check
 
 TOLERANCE = 1e-3
+_SCORE_TOLERANCE = 0.02
 
 
 class Row(NamedTuple):
     backend: str
     device: str
     job: str
-    error: float  # the largest absolute difference from the reference
+    error: float  # the largest of its kernels; see `mwegpu_kernels.checks`
     seconds: float  # NaN if it was not timed
     fault: str = ""
 
@@ -68,9 +69,9 @@ def versions() -> Iterator[tuple[str, str]]:
     names = [name for name in ("mwegpu", "torch", "numba", "numpy", "triton") if importlib.util.find_spec(name)]
     yield "packages", ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
     yield (
-        "CUDA",
-        f"{torch.version.cuda}, NCCL {'yes' if torch.distributed.is_nccl_available() else 'no'}"
-        if torch.version.cuda
+        "ROCm" if torch.version.hip else "CUDA",
+        f"{torch.version.cuda or torch.version.hip}, NCCL {'yes' if torch.distributed.is_nccl_available() else 'no'}"
+        if torch.version.cuda or torch.version.hip
         else "not in this build of torch",
     )
     for index in range(torch.cuda.device_count()):
@@ -93,126 +94,92 @@ def places() -> list[tuple[str, str]]:
     ]
 
 
-def _pairs(model: BaseModel) -> list[tuple[list[int], list[int]]]:
-    return [
-        (model.source.side.sentence(k).tolist(), model.target.side.sentence(k).tolist())
-        for k in range(model.meta["corpus"]["pairs"])
-    ]
-
-
-def _table(model: BaseModel) -> plain.Probabilities:
-    table = model.word_table()
-    return dict(
-        zip(
-            zip(owners(table.offsets).tolist(), table.words.tolist(), strict=True),
-            table.probs.tolist(),
-            strict=True,
-        )
-    )
-
-
-def _model1_error(model: BaseModel) -> float:
-    table = _table(model)
-    return max(
-        abs(table.get(pair, 0) - p) for pair, p in plain.model1(_pairs(model), model.settings.iterations)[0].items()
-    )
-
-
-def _links_error(model: BaseModel) -> float:
-    (support, parameters), pairs, worst = model.decoder.parameters, _pairs(model), 0.0
-    slots = {pair: slot for slot, pair in enumerate(zip(*(words.tolist() for words in support.words), strict=True))}
-    for number, (source, target) in enumerate(pairs[:20]):
-        emissions = [[float(parameters.probs[slots.get((f, e), -1), 0]) for f in (0, *source)] for e in target]
-        kind = HMM if model.settings.model == "hmm" else DIAGONAL
-        expected = plain.enumerate_alignments(
-            kind,
-            float(parameters.null[0]),
-            float(parameters.tension[0]),
-            parameters.jumps[0].tolist(),
-            emissions,
-        )[1]
-        cells = unpack(model.decoder.cells(number, number + 1)[0].values)
-        found = {(i + 1, j + 1): p for i, j, p in zip(cells.source, cells.target, cells.forward, strict=True)}
-        worst = max(
-            worst,
-            *(abs(found.get(cell, 0) - p) for cell, p in expected.items() if cell in found or (cell[0] and p > 0.03)),
-            0,
-        )
-    return worst
-
-
 def _expressions(model: BaseModel, count: int) -> list[str]:
-    return [" ".join(model.source.tokens(pair)[:2]) for pair in range(count)]
+    return [" ".join(model.source.tokens(pair)[pair % 3 : pair % 3 + 2]) for pair in range(count)]
 
 
-def _scoring_error(model: BaseModel) -> float:
-    """wcc against the plain loops, and the scores of both rankers against the `cpu` back end's on the same model."""
-    translator: Translator = model.translator(Scoring())
-    expressions, table, pairs = _expressions(model, 20), _table(model), _pairs(model)
-    focused = translator.focus(next(translator.parts(expressions)))
-    expected = [
-        x
-        for k, pair in enumerate(focused.seen.pairs)
-        for x in (0, *plain.wcc(table, pairs[pair][0], pairs[pair][1], focused.occurrences.words.row(k).tolist()))
-    ]
-    worst, other = (
-        float(np.abs(focused.batch.wcc()[:-1] - expected).max()),
-        BaseModel(model.meta, model.arrays, Runtime("cpu")),
+def _trained(runtime: Runtime, name: str, corpus: list[tuple[str, str]]) -> BaseModel:
+    model = BaseModel.trained(corpus, None, Reading.of(), Training(pretokenized=True, model=name), runtime)
+    assert model is not None
+    return model
+
+
+def _rows_agree(runtime: Runtime, method: str) -> Errors:
+    """The steps between the kernels: every row against the `cpu` back end's, on one model."""
+    model = _trained(Runtime("cpu"), "hmm", generated_pairs(150, 30, 60))
+    expressions, settings = (
+        [*_expressions(model, 60), "s1 ... s2", "s0"],
+        Scoring(method=method, top=1, max_occurrences=20),
     )
-    for method in ("ncf", "fitted"):
-        ours, theirs = (
-            [
-                found[0].score if found else 0
-                for found in own.translator(Scoring(top=1, method=method)).translations(expressions)
-            ]
-            for own in (model, other)
+    ours, theirs = (
+        own.translator(settings).translations(expressions)
+        for own in (BaseModel(model.meta, model.arrays, runtime), model)
+    )
+    for found, expected in zip(ours, theirs, strict=True):
+        # Two that nearly tie may change places, and evidence is rounded to a byte, which moves a score a little.
+        yield (
+            "the scores",
+            error([own.score for own in found], [own.score for own in expected]) * TOLERANCE / _SCORE_TOLERANCE,
         )
-        worst = max(worst, float(np.median(np.abs(np.subtract(ours, theirs)))))
-    return worst
+        if found and expected and found[0].target == expected[0].target:
+            yield "the rows' counts", error(astuple(found[0])[4:], astuple(expected[0])[4:])
+
+
+def _ranks_agree(device: str, ranks: int) -> Errors:
+    rank_check.check(device, ranks)
+    yield "the sum over ranks", 0.0
+
+
+def _jobs(runtime: Runtime) -> Iterator[tuple[str, Callable[[], Errors]]]:
+    import torch
+
+    own = runtime.open()
+    if own.name == "triton" and own.device == "cpu":  # its interpreter is slow, and the other kernels are torch's
+        yield "train ibm1", lambda: training.model1(own, 0, 4, 12)
+        yield "translate", lambda: scoring.wcc(own, 0)
+        return
+    yield "train ibm1", lambda: chain(training.model1(own, 0), training.index(own, 0))
+    yield "train diagonal", lambda: chain(training.aligner(own, 0, DIAGONAL), training.estimates(own, 0))
+    yield "train hmm", lambda: chain(training.aligner(own, 0, HMM), training.estimates(own, 1))
+    for_all = (scoring.search, scoring.wcc, scoring.ranker)
+    yield (
+        "translate",
+        lambda: chain(*(check(own, seed) for check in for_all for seed in range(3)), _rows_agree(runtime, "fitted")),
+    )
+    yield "translate ncf", lambda: chain(*(scoring.ncf(own, seed) for seed in range(3)), _rows_agree(runtime, "ncf"))
+    if own.name == "torch":
+        yield "triples train", lambda: training.triples(own, 0)
+    if own.name == "torch" and own.device == "cuda:0":
+        yield "NCCL", lambda: _ranks_agree("cuda", torch.cuda.device_count())
+
+
+def _failed(runtime: Runtime, job: str, fault: Exception) -> Row:
+    said = f"{type(fault).__name__}: {' '.join(str(fault).split())[:200]}"
+    return Row(runtime.backend, str(runtime.device), job, math.inf, math.nan, said)
 
 
 def examine(backend: str, device: str, pairs: int, threads: int | None) -> Iterator[Row]:
     """pairs: the size of the corpus that is timed; 0 for none. Triton's interpreter is never timed."""
     if backend == "triton" and device == "cpu":
         os.environ["TRITON_INTERPRET"], pairs = "1", 0
-    small, large, models = generated_pairs(40, 4, 12), generated_pairs(pairs, 40, 20_000), {}
-
-    def trained(name: str, corpus: list[tuple[str, str]]) -> BaseModel:
-        settings = Training(pretokenized=True, model=name)
-        model = BaseModel.trained(corpus, None, Reading.of(), settings, Runtime(backend, device, threads))
-        assert model is not None
-        models[len(corpus)] = model
-        return model
-
-    jobs: list[tuple[str, Callable[[], float], Callable[[], object]]] = [
-        ("train ibm1", lambda: _model1_error(trained("ibm1", small)), lambda: trained("ibm1", large)),
-        (
-            "train diagonal",
-            lambda: _links_error(trained("diagonal", small)),
-            lambda: trained("diagonal", large),
-        ),
-        ("train hmm", lambda: _links_error(trained("hmm", small)), lambda: trained("hmm", large)),
-        (
-            "translate",
-            lambda: _scoring_error(models[len(small)]),
-            lambda: list(models[pairs].translator(Scoring()).translations(_expressions(models[pairs], pairs // 10))),
-        ),
-    ]
-    for job, check, work in jobs:
+    runtime, corpus, model = Runtime(backend, device, threads), generated_pairs(pairs, 40, 20_000), None
+    try:
+        jobs = list(_jobs(runtime))
+    except Exception as fault:  # reporting whatever goes wrong is this command's job
+        yield _failed(runtime, "start", fault)
+        return
+    for job, check in jobs:
         try:
-            error, began = check(), time.perf_counter()
-            if pairs:
-                work()
-            yield Row(backend, device, job, error, time.perf_counter() - began if pairs else math.nan)
-        except Exception as fault:  # reporting whatever goes wrong is this command's job
-            yield Row(
-                backend,
-                device,
-                job,
-                math.inf,
-                math.nan,
-                f"{type(fault).__name__}: {' '.join(str(fault).split())[:200]}",
-            )
+            kernel, worst = max(check(), key=lambda found: math.inf if math.isnan(found[1]) else found[1])
+            began, (command, _, name) = time.perf_counter(), job.partition(" ")
+            if pairs and command == "train":
+                model = _trained(runtime, name, corpus)
+            elif model and command == "translate":
+                list(model.translator(Scoring.of({"method": name or None})).stream(_expressions(model, pairs // 10)))
+            seconds = time.perf_counter() - began if model and command in ("train", "translate") else math.nan
+            yield Row(backend, device, job, worst, seconds, "" if worst <= TOLERANCE else f"in {kernel}")
+        except Exception as fault:
+            yield _failed(runtime, job, fault)
 
 
 def checks(runtime: Runtime, pairs: int) -> Iterator[Row]:

@@ -11,13 +11,13 @@ import numpy as np
 from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners
 from mwegpu_kernels.groups import per_group, places, softmax
 from mwegpu_kernels.host import text
+from mwegpu_kernels.ops import HOST
 
-from ..corpus.text import Text
-from ..expressions import gaps
-from ..expressions.features import Describer, Features, Spans, evidence_kind
+from ..expressions.features import Features, Spans, describe, evidence_kind
 from ..expressions.fitted import WEIGHTS_VERSION, Weights, calibration_features, combine, rank_spans, signatures
 from ..expressions.settings import Scoring
 from ..expressions.translator import Translator
+from ..expressions.words import Words
 from ..model import BaseModel
 from ..runtime.errors import SettingError
 from ..runtime.messages import log
@@ -36,7 +36,7 @@ class Labelled(NamedTuple):
 
     spans: Spans
     right: Array
-    target: Text
+    target: Words
     kind: str
     name: str
     families: Array  # per expression, a number that it shares with its own reference read backwards
@@ -74,9 +74,9 @@ def _stacked(parts: Sequence[Features]) -> Features:
 
 
 def label(name: str, translator: Translator, references: Sequence[Reference]) -> Labelled:
-    direction, describer = translator.direction, Describer(translator.direction)
+    translator, direction = translator.on_host, translator.direction
     parts = translator.parts(reference.expression for reference in references)
-    spans = _joined([describer.spans(translator.focus(part)) for part in parts])
+    spans = _joined([describe(translator.focus(part)) for part in parts])
     wanted = [{comparable(target, direction.target) for target in reference.targets} for reference in references]
     found = text.decode(direction.target.spell(spans.candidates.patterns()))
     rows = owners(spans.candidates.offsets)
@@ -84,7 +84,7 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
         [comparable(target, direction.target) in wanted[row] for target, row in zip(found, rows, strict=True)],
         np.bool_,
     )
-    return Labelled(spans, right, direction.target, evidence_kind(direction), name, np.arange(len(references)))
+    return Labelled(spans, right, translator.stage.target, evidence_kind(direction), name, np.arange(len(references)))
 
 
 def label_backwards(translator: Translator, references: Sequence[Reference]) -> Labelled:
@@ -135,7 +135,7 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
     the ranker would learn that they are all wrong.
     """
     spans, right = _joined([part.spans for part in sets]), np.concatenate([part.right for part in sets])
-    judged = right | ~gaps.has_gap(spans.candidates)
+    judged = right | ~HOST.gapped(spans.candidates.words)
     solvable = per_group(np.logical_or, right, spans.candidates.offsets)
     if solvable.sum() < _FEWEST:
         raise SettingError(
@@ -163,17 +163,16 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
             (x.T * (p * (1 - p))) @ x,
         )
 
-    marks = np.concatenate([signatures(part.spans.candidates, part.target) for part in sets])
-    features = calibration_features(spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks)
+    marks = np.concatenate([signatures(HOST, part.spans.candidates, part.target) for part in sets], 1)
+    features = calibration_features(
+        HOST, spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks
+    )
     return choice, _newton({name: values[judged] for name, values in features.items()}, calibrate)
 
 
 def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:
-    spans = labelled.spans
-    order, scores = rank_spans(spans, labelled.target, choice, calibration)
-    rows = owners(spans.candidates.offsets)[order]
-    ranks = 1 + places(offsets_of(np.bincount(rows, minlength=len(spans.candidates.offsets) - 1)))
-    return Judged(ranks, scores[order], labelled.right[order])
+    ranked, numbers = rank_spans(HOST, labelled.spans, labelled.target, choice, calibration)
+    return Judged(1 + places(ranked.candidates.offsets), ranked.score, labelled.right[numbers])
 
 
 def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:

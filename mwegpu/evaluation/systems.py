@@ -55,7 +55,7 @@ def score_file(
 def score_coverage(
     model: BaseModel, references: Sequence[Reference], measure: str, reverse: bool = False
 ) -> dict[str, float]:
-    translator, target = model.translator(Scoring(method="ncf", reverse=reverse)), model.texts(reverse)[1]
+    translator, target = model.translator(Scoring(method="ncf", reverse=reverse)).on_host, model.texts(reverse)[1]
     parts = translator.parts(reference.expression for reference in references)
     words = [
         [target.vocabulary[word] for word in row]

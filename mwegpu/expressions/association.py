@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from mwegpu_kernels.arrays import Array
@@ -10,7 +12,8 @@ Counts = Array | float
 
 
 def dice(joint: Counts, first: Counts, second: Counts, _total: Counts = 0) -> Array:
-    return 2 * joint / np.maximum(first + second, 1)
+    total: Any = first + second
+    return 2 * joint / (total + (total == 0))
 
 
 def log_dice(joint: Counts, first: Counts, second: Counts, _total: Counts = 0) -> Array:

@@ -73,5 +73,5 @@ def rank(focused: Focused, settings: Scoring) -> Ranked:
     candidates = Candidates(offsets_of(np.bincount(groups[example], minlength=len(focused.sizes))), words[example])
     unknown = np.zeros(len(votes), np.int64)
     best = Ranked(candidates, votes / focused.sizes[groups[example]], unknown, unknown).best_first().top(settings.top)
-    hits = focused.batch.matches(best.candidates, settings.max_gap, False)[:, HITS]
+    hits = focused.batch.matches(best.candidates, settings.max_gap, False)[HITS]
     return best._replace(hits=hits, target_counts=focused.target_counts(best.candidates))

@@ -35,7 +35,7 @@ def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Arra
         yield f"{value:10.2f}{np.count_nonzero(tokens == word):8}  {target.vocabulary[word]}{note}"
     marked = np.isin(tokens, words[chosen]).astype(np.int8)
     beside = (
-        (np.roll(marked, 1) + np.roll(marked, -1) >= ncf.neighbours_needed(target)[tokens])
+        (np.roll(marked, 1) + np.roll(marked, -1) >= focused.stage.target.neighbours_needed[tokens])
         & (marked == 0)
         & (tokens != NULL)
     )
@@ -45,7 +45,7 @@ def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Arra
 
 
 def _subsequences(focused: Focused, found: Sequences) -> Iterator[str]:
-    rivals, spelled = ncf.common_subsequences(found), _spelled(focused, found.candidates.words)
+    rivals, spelled = ncf.common_subsequences(focused.stage.backend, found), _spelled(focused, found.candidates.words)
     yield f"{'wf':>10}{'marked':>8}  sequence"
     for at in np.lexsort((-found.support, -found.wf))[:_SHOWN]:
         note = f'   filtered: a common subsequence of "{spelled[rivals[at]]}"' if rivals[at] >= 0 else ""
@@ -73,6 +73,7 @@ def _examples(column: Ragged) -> Iterator[str]:
 
 def explain(translator: Translator, expression: str, shown: int) -> Iterator[str]:
     """translator: one for the fitted ranker. shown: example pairs."""
+    translator = translator.on_host
     source, settings = translator.direction.source, translator.settings
     focused = translator.focus(next(translator.parts([expression])))
     yield f"Expression: {expression}"

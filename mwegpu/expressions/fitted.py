@@ -15,18 +15,15 @@ from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 
-import numpy as np
+from mwegpu_kernels.arrays import Candidates
+from mwegpu_kernels.ops import Column, Ops
 
-from mwegpu_kernels.arrays import NULL, Array, Candidates, offsets_of, owners
-from mwegpu_kernels.groups import falling, per_group, places, softmax
-
-from ..corpus.text import Text
-from ..language.function_words import CONTENT, NUMBER, PUNCTUATION
 from ..runtime.errors import InputError
-from .features import Describer, Features, Spans, evidence_kind
+from .features import Features, Spans, describe, evidence_kind
 from .focus import Direction, Focused
 from .ranking import Ranked
 from .settings import Scoring
+from .words import Words
 
 WEIGHTS_VERSION = 1
 _DIFFERENT_SHARE = 0.08  # of the occurrences that a different translation needs, to displace a near-copy
@@ -35,49 +32,45 @@ _DIFFERENT_MASS = 0.35  # and the wcc of its edge words
 Weights = Mapping[str, float]
 
 
-def combine(weights: Weights, features: Features) -> Array:
+def combine(weights: Weights, features: Features) -> Column:
     """A feature without a weight counts for nothing, so older weight files keep working."""
-    total = np.zeros(len(next(iter(features.values()))), np.float32)
+    total = next(iter(features.values())) * 0
     for name, weight in weights.items():
         if name in features:
-            total += np.float32(weight) * features[name]
+            total += weight * features[name]
     return total
 
 
-def signatures(candidates: Candidates, text: Text) -> Array:
-    """The stems of each candidate's content words as a set of bits; without any, those of its other words."""
-    patterns = candidates.patterns()
-    words, kinds = patterns.values.clip(NULL), text.classes[patterns.values]
-    bits = np.where(words > NULL, np.int64(1) << (text.stems[words].astype(np.int64) * 40503 >> 4) % 63, 0)
-    content = per_group(np.bitwise_or, np.where((kinds == CONTENT) | (kinds == NUMBER), bits, 0), patterns.offsets)
-    plain = per_group(np.bitwise_or, np.where(kinds != PUNCTUATION, bits, 0), patterns.offsets)
-    return np.stack([content, plain], 1)
+def signatures(xp: Ops, candidates: Candidates, words: Words) -> Column:
+    """The stems of each candidate as a set of bits: of its content words, and of all its words. [2, candidates]."""
+    return xp.stack([xp.over_words("or", bits, candidates.words) for bits in words.stem_bits])
 
 
-def near_copies(first: Array, second: Array) -> Array:
-    """Whether the words of one candidate are all in the other, but for function words and endings."""
-    column = np.where((first[:, 0] == 0) | (second[:, 0] == 0), 1, 0)[:, None]
-    first, second = np.take_along_axis(first, column, 1)[:, 0], np.take_along_axis(second, column, 1)[:, 0]
+def near_copies(xp: Ops, marks: Column, others: Column) -> Column:
+    """Whether the words of a candidate are all in the one numbered `others`, or the other way round, but for function
+    words and endings. Function words count where one of them has no others.
+    """
+    content, other_content = marks[0], marks[0][others]
+    bare = (content == 0) | (other_content == 0)
+    first, second = xp.where(bare, marks[1], content), xp.where(bare, marks[1][others], other_content)
     return ((first & second) == first) | ((first & second) == second)
 
 
-def calibration_features(spans: Spans, choice: Array, marks: Array) -> Features:
-    offsets = spans.candidates.offsets
-    rows = owners(offsets)
-    best = per_group(
-        np.minimum,
-        np.where(choice == per_group(np.maximum, choice, offsets)[rows], np.arange(len(rows)), len(rows)),
-        offsets,
+def calibration_features(xp: Ops, spans: Spans, choice: Column, marks: Column) -> Features:
+    offsets, size = spans.candidates.offsets, len(choice)
+    rows = xp.owners(offsets, size)
+    best = xp.reduce(
+        "min", xp.where(choice == xp.reduce("max", choice, offsets)[rows], xp.arange(size), size - 1), offsets
     )
-    different = ~near_copies(marks, marks[best[rows]])
-    rivals = per_group(np.add, choice * different, offsets)[rows]
+    different = xp.floats(~near_copies(xp, marks, best[rows]))
+    rivals = xp.reduce("sum", choice * different, offsets)[rows]
     return {
-        "bias": np.ones(len(choice), np.float32),
-        "log_choice": np.log(choice + 1e-5),
-        "log_rest": -np.log(1.02 - choice),
-        "different": different.astype(np.float32),
-        "different_log_choice": different * np.log((choice + 1e-7) / (rivals + 1e-7)),
-        "few_hits": 1 / spans.hits.astype(np.float32),
+        "bias": xp.zeros(size, "float32") + 1,
+        "log_choice": xp.log(choice + 1e-5),
+        "log_rest": -xp.log(1.02 - choice),
+        "different": different,
+        "different_log_choice": different * xp.log((choice + 1e-7) / (rivals + 1e-7)),
+        "few_hits": 1 / xp.floats(spans.hits),
         "dice": spans.features["dice"],
         "wcc_share": spans.features["wcc_share"],
     }
@@ -101,35 +94,38 @@ def read_weights(path: str | os.PathLike[str] | None, kind: str) -> tuple[Weight
 
 class Ranker:
     def __init__(self, direction: Direction, path: str | os.PathLike[str] | None) -> None:
-        self._describer, self._target = Describer(direction), direction.target
         self._choice, self._calibration = read_weights(path, evidence_kind(direction))
 
     def rank(self, focused: Focused, _settings: Scoring) -> Ranked:
-        spans = self._describer.spans(focused)
-        order, score = rank_spans(spans, self._target, self._choice, self._calibration)
-        return Ranked(spans.candidates, score, spans.hits, spans.target_counts).take(order)
+        return rank_spans(focused.xp, describe(focused), focused.stage.target, self._choice, self._calibration)[0]
 
 
-def rank_spans(spans: Spans, target: Text, choice: Weights, calibration: Weights) -> tuple[Array, Array]:
-    """The numbers of the spans to list, in order, and the score of every span."""
-    offsets, marks = spans.candidates.offsets, signatures(spans.candidates, target)
-    chosen = softmax(combine(choice, spans.features), offsets)
-    score = 1 / (1 + np.exp(-combine(calibration, calibration_features(spans, chosen, marks)).clip(-30, 30)))
+def rank_spans(xp: Ops, spans: Spans, target: Words, choice: Weights, calibration: Weights) -> tuple[Ranked, Column]:
+    """The spans to list, in order; and their numbers."""
+    offsets, marks = spans.candidates.offsets, signatures(xp, spans.candidates, target)
+    rows = xp.owners(offsets, len(spans.hits))
+    chosen = xp.softmax(combine(choice, spans.features), offsets, rows)
+    score = 1 / (1 + xp.exp(-combine(calibration, calibration_features(xp, spans, chosen, marks)).clip(-30, 30)))
     attested = (
         (spans.features["share"] >= _DIFFERENT_SHARE)
         & (spans.features["wcc_edges"] >= _DIFFERENT_MASS)
         & (spans.hits > 1)
     )
-    order = falling(offsets, score)
-    return order[_varied(offsets, marks[order], attested[order])], score
+    order = xp.falling(offsets, score)
+    ordered = spans.candidates._replace(words=xp.rows_of(spans.candidates.words, order))
+    listed, kept = xp.keep(ordered, _varied(xp, offsets, xp.stack([own[order] for own in marks]), attested[order]))
+    numbers = order[kept]
+    return Ranked(listed, score[numbers], spans.hits[numbers], spans.target_counts[numbers], xp), numbers
 
 
-def _varied(offsets: Array, marks: Array, attested: Array) -> Array:
+def _varied(xp: Ops, offsets: Column, marks: Column, attested: Column) -> Column:
     """Where the best three are near-copies, drops those between the second and the first different translation."""
-    rows, place = owners(offsets), places(offsets)
-    first, second = offsets[rows], np.minimum(offsets[rows] + 1, offsets[rows + 1] - 1)
-    copy = near_copies(marks, marks[first])
-    crowded = np.diff(offsets_of(copy & (place < 3))[offsets]) == 3
-    wanted = attested & ~copy & ~near_copies(marks, marks[second]) & crowded[rows]
-    until = per_group(np.minimum, np.where(wanted, place, len(rows)), offsets)[rows]
-    return (place < 2) | (place >= until) | (until == len(rows))
+    size = len(attested)
+    rows = xp.owners(offsets, size)
+    first = offsets[rows]
+    place, second = xp.arange(size) - first, xp.minimum(first + 1, offsets[rows + 1] - 1)
+    copy = near_copies(xp, marks, first)
+    crowded = xp.reduce("sum", xp.floats(copy & (place < 3)), offsets) == 3
+    wanted = attested & ~copy & ~near_copies(xp, marks, second) & crowded[rows]
+    until = xp.reduce("min", xp.where(wanted, place, size), offsets)[rows]
+    return (place < 2) | (place >= until) | (until == size)

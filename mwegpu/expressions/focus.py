@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from mwegpu_kernels.arrays import (
+    GAP,
     HASH_BASE,
     Array,
     Candidates,
     Focus,
     Ragged,
-    Side,
     Table,
     offsets_of,
-    owners,
     slices,
 )
-from mwegpu_kernels.backend import Batch, Scorer
-from mwegpu_kernels.host import links as link_kernels
-from mwegpu_kernels.host import suffixes, text
-from mwegpu_kernels.scoring import HITS, Occurrences
+from mwegpu_kernels.backend import Backend, Batch, Finder
+from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.scoring import HITS, Corpus, Occurrences
 
 from ..corpus.text import Text
 from ..language.function_words import CONTENT
+from .settings import Scoring
+from .words import Words
 
 
 @dataclass(frozen=True)
@@ -43,99 +43,128 @@ class Direction:
     model: str  # the one that made the links
 
 
-def take(focus: Focus, chosen: Array) -> Focus:
-    """chosen: rising numbers of occurrences."""
-    positions = text.take(Ragged(focus.positions, focus.position_offsets), chosen)
-    return Focus(np.searchsorted(chosen, focus.offsets), focus.pairs[chosen], focus.nth[chosen], *positions)
+class Stage:
+    """A direction on a back end. What it keeps on a device goes up once, when it is first needed."""
+
+    def __init__(self, direction: Direction, backend: Backend) -> None:
+        self.direction, self.backend, self.xp = direction, backend, backend.ops
+        self.source, self.target = Words(direction.source, self.xp), Words(direction.target, self.xp)
+        sides, content = (direction.source.side, direction.target.side), direction.source.classes == CONTENT
+        self.corpus = Corpus(*sides, direction.normalisers, direction.links, direction.reverse, content)
+
+    @cached_property
+    def finder(self) -> Finder:
+        """Of translations."""
+        return self.backend.finder(self.direction.target.index)
+
+    def held(self) -> list[Array]:
+        """The large arrays that scoring reads."""
+        own = self.direction
+        tables = [array for table in (own.table, own.back_table, own.links) for array in table or ()]
+        return [*own.source.arrays.values(), *own.target.arrays.values(), own.normalisers, *tables]
 
 
-def sample(focus: Focus, cap: int, seed: int) -> Focus:
+def take(xp: Ops, focus: Focus, chosen: Column, offsets: Array) -> Focus:
+    """chosen: rising numbers of occurrences. offsets: of each expression's among them."""
+    starts = focus.position_offsets[chosen]
+    positions = xp.spans(focus.positions, starts, focus.position_offsets[chosen + 1] - starts, len(focus.positions))
+    return Focus(xp.put(offsets), focus.pairs[chosen], focus.nth[chosen], *positions)
+
+
+def sample(xp: Ops, focus: Focus, counts: Array, cap: int, seed: int) -> Focus:
     """At most `cap` occurrences of each expression: one from each of `cap` equal stretches of the corpus order."""
-    counts = np.diff(focus.offsets)
     if counts.max(initial=0) <= cap:
         return focus
-    kept = offsets_of(np.minimum(counts, cap))
-    rows = owners(kept)
-    nth, total, size = np.arange(kept[-1]) - kept[rows], counts[rows], np.minimum(counts, cap)[rows]
+    offsets = offsets_of(np.minimum(counts, cap))
+    kept, room = xp.put(offsets), int(offsets[-1])
+    rows = xp.owners(kept, room)
+    nth, total = xp.arange(room) - kept[rows], xp.put(counts)[rows]
+    size = total.clip(None, cap)
     low, high = nth * total // size, (nth + 1) * total // size
     noise = (nth + (seed << 20) + 1) * HASH_BASE
     noise = ((noise ^ (noise >> 29)) * HASH_BASE >> 33) & (2**30 - 1)
-    return take(focus, focus.offsets[rows] + low + noise % (high - low))
+    return take(xp, focus, focus.offsets[rows] + low + noise % (high - low), offsets)
 
 
-def gather(direction: Direction, focus: Focus, scored: bool = True) -> Occurrences:
-    """scored: False if the sentences are only to be matched."""
-    source, target = direction.source.side, direction.target.side
-    sentences = text.take(Ragged(target.tokens, target.offsets), focus.pairs)
-    side = Side(np.append(sentences.values, np.int32(0)), sentences.offsets, target.size)
-    words = Ragged(source.tokens[focus.positions], focus.position_offsets)
-    normalisers, mass = np.empty(0, np.float32), np.empty((len(side.tokens), 0), np.uint8)
-    if scored:
-        normalisers = np.append(
-            text.take(Ragged(direction.normalisers, target.offsets), focus.pairs).values, np.float32(0)
-        )
-        if direction.links is not None:
-            content = direction.source.classes[words.values] == CONTENT
-            mass = link_kernels.link_mass(direction.links, direction.reverse, source, focus, content, side.offsets)
-    lengths = source.offsets[focus.pairs + 1] - source.offsets[focus.pairs] - 1
-    return Occurrences(focus.offsets, focus.nth, words, lengths, side, normalisers, mass)
-
-
-@dataclass
 class Focused:
-    """A batch of expressions with their focused corpora. The kernels see `seen`, a sample of `whole`."""
+    """A batch of expressions with their focused corpora. The kernels see `seen`, a sample of `whole`.
 
-    direction: Direction
-    scorer: Scorer
-    whole: Focus
-    seen: Focus
-    gapped: Array  # per expression
-    max_gap: int
-    cells: int  # that fit in memory at once
+    Arrays are the back end's own. Per expression: `counts` and `sizes`, its occurrences in the two; and `gapped`.
+    """
+
+    def __init__(
+        self, stage: Stage, whole: Focus, counts: Array, patterns: Ragged, settings: Scoring, cells: int
+    ) -> None:
+        """cells: those that fit in memory at once."""
+        xp = self.xp = stage.xp
+        self.stage, self.direction, self.max_gap = stage, stage.direction, settings.max_gap
+        self.whole, self.seen = whole, sample(xp, whole, counts, settings.max_occurrences, settings.seed)
+        self.counts, self.sizes = xp.put(counts), xp.put(np.minimum(counts, settings.max_occurrences))
+        gapped = np.diff(offsets_of(patterns.values == GAP)[patterns.offsets]) > 0
+        self.gapped, self.any_gapped = xp.put(gapped), bool(gapped.any())
+        self.lengths = patterns.lengths()  # on the host; no expression has more words
+        self._cells, self._sampled = cells, counts * (counts > settings.max_occurrences)
+        if self._sampled.any():  # `joint_counts` will need their cells, which can come down with an earlier wait
+            self._recounted = xp.chosen(
+                xp.put(self._sampled)[xp.owners(whole.offsets, len(whole.pairs))] > 0, int(self._sampled.sum())
+            )
+            self._recounted_cells = xp.later(self._costs().sum())
 
     @cached_property
     def occurrences(self) -> Occurrences:
-        return gather(self.direction, self.seen)
+        return self.stage.backend.gather(self.stage.corpus, self.seen, True)
 
     @cached_property
     def batch(self) -> Batch:
-        return self.scorer.open(self.occurrences)
-
-    @cached_property
-    def counts(self) -> Array:
-        return np.diff(self.whole.offsets)
-
-    @cached_property
-    def sizes(self) -> Array:
-        return np.diff(self.seen.offsets)
+        return self.stage.backend.open(self.direction.table, self.occurrences)
 
     @cached_property
     def words(self) -> Ragged:
         """The source words of each expression, as its first occurrence has them."""
-        words, found = self.occurrences.words, self.sizes > 0
-        first = text.take(words, self.seen.offsets[:-1][found])
-        return Ragged(first.values, first.offsets[offsets_of(found)])
+        words, first = self.occurrences.words, self.seen.offsets[:-1]
+        lengths = words.offsets[first + (self.sizes > 0)] - words.offsets[first]
+        return self.xp.spans(words.values, words.offsets[first], lengths, int(self.lengths.sum()) + 1)
 
-    def target_counts(self, candidates: Candidates) -> Array:
-        return suffixes.count(self.direction.target.index, candidates.patterns(), self.max_gap)
+    def rows(self, candidates: Candidates) -> Column:
+        """Each candidate's expression."""
+        return self.xp.owners(candidates.offsets, len(candidates.words))
 
-    def estimate(self, candidates: Candidates, hits: Array, target_counts: Array) -> Array:
+    def over_words(self, how: str, table: Column) -> Column:
+        """Per expression, the sum, max or min of a table's values at its words."""
+        return self.xp.reduce(how, table[self.words.values], self.words.offsets)
+
+    def counting(self, candidates: Candidates, wanted: Column | None = None) -> Callable[[Column], Column]:
+        """See `Finder.counting`. Begun before a step that waits for the device, it needs no wait of its own."""
+        return self.stage.finder.counting(candidates.words, self.max_gap, wanted)
+
+    def target_counts(self, candidates: Candidates) -> Column:
+        return self.counting(candidates)(self.xp.arange(len(candidates.words)))
+
+    def estimate(self, rows: Column, hits: Column, target_counts: Column) -> Column:
         """Joint counts from the hits in the sample."""
-        return np.minimum(hits * (self.counts / np.maximum(self.sizes, 1))[owners(candidates.offsets)], target_counts)
+        return self.xp.minimum(hits * self.xp.ratio(self.counts, self.sizes.clip(1))[rows], target_counts)
 
-    def joint_counts(self, candidates: Candidates, hits: Array) -> Array:
+    def joint_counts(self, candidates: Candidates, hits: Column) -> Column:
         """Exact joint counts: `hits`, counted again over all occurrences where those were sampled."""
-        sampled = self.counts > self.sizes
-        again = sampled[owners(candidates.offsets)]
-        joint = np.where(again, 0, hits).astype(np.int64)
-        if again.any():
-            recounted = candidates.keep(again)
-            for part in self._parts(np.flatnonzero(np.repeat(sampled, self.counts))):
-                batch = self.scorer.open(gather(self.direction, part, scored=False))
-                joint[again] += batch.matches(recounted, self.max_gap, False)[:, HITS]
+        xp, backend = self.xp, self.stage.backend
+        joint = xp.cast(hits, "int64") * (self.counts == self.sizes)[self.rows(candidates)]
+        for part, cells in self._recounts():
+            batch = backend.open(self.direction.table, backend.gather(self.stage.corpus, part, False, cells))
+            joint += batch.matches(candidates, self.max_gap, False)[HITS]
         return joint
 
-    def _parts(self, chosen: Array) -> Iterator[Focus]:
-        offsets, pairs = self.direction.target.side.offsets, self.whole.pairs[chosen]
-        for start, stop in slices(offsets[pairs + 1] - offsets[pairs], self.cells):
-            yield take(self.whole, chosen[start:stop])
+    def _costs(self) -> Column:
+        offsets, pairs = self.xp.resident(self.direction.target.side.offsets), self.whole.pairs[self._recounted]
+        return offsets[pairs + 1] - offsets[pairs]
+
+    def _recounts(self) -> Iterator[tuple[Focus, int]]:
+        """All occurrences of the sampled expressions, in parts that fit, each with its cells."""
+        if not self._sampled.any():
+            return
+        cells, offsets = int(self._recounted_cells()[0]), offsets_of(self._sampled)
+        parts = [(0, int(offsets[-1]), cells)]
+        if cells > self._cells:
+            costs = self.xp.get(self._costs())[0]
+            parts = [(start, stop, int(costs[start:stop].sum())) for start, stop in slices(costs, self._cells)]
+        for start, stop, cells in parts:
+            yield take(self.xp, self.whole, self._recounted[start:stop], offsets.clip(start, stop) - start), cells

@@ -2,45 +2,49 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Callable
 
-from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Array, Candidates, owners
-from mwegpu_kernels.groups import per_group
+from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Candidates
+from mwegpu_kernels.ops import Column
 
-from ..language.function_words import CONTENT
 from .focus import Focused
 
 _SUPPORT = 3  # occurrences that must show it, unless the expression has a gap itself
 _SUPPORT_SHARE = 0.1  # and their share of the focused corpus
-_LIGHT_SHARE = 0.005  # of all tokens: a function word this frequent is no part on its own
 
 
-def least_support(focused: Focused) -> Array:
-    return np.maximum(np.where(focused.gapped, 1, _SUPPORT), np.ceil(_SUPPORT_SHARE * focused.sizes)).astype(np.int64)
+def least_support(focused: Focused) -> Column:
+    xp = focused.xp
+    return xp.maximum(
+        xp.where(focused.gapped, 1, _SUPPORT), xp.ceil(_SUPPORT_SHARE * xp.cast(focused.sizes, "float64"))
+    )
 
 
-def has_gap(candidates: Candidates) -> Array:
-    return (candidates.words == GAP).any(1)
-
-
-def in_both_parts(words: Array, marked: Array) -> Array:
+def in_both_parts(words: Column, marked: Column) -> Column:
     """Whether gapped rows of words have a marked word before the gap and after it."""
-    before, marked = np.arange(WIDTH) < (words == GAP).argmax(1)[:, None], marked & (words > NULL)
+    before, marked = (words == GAP).cumsum(1) == 0, marked & (words > NULL)
     return (marked & before).any(1) & (marked & ~before).any(1)
 
 
-def weak_parts(focused: Focused, candidates: Candidates) -> Array:
+def among_gapped(focused: Focused, candidates: Candidates, test: Callable[[Column, Column], Column]) -> Column:
+    """Which candidates have a gap and pass the test, which is given their words and their expressions."""
+    gapped = focused.xp.gapped(candidates.words)
+    numbers, passed = focused.xp.chosen(gapped), focused.xp.zeros(len(gapped), "bool")
+    passed[numbers] = test(candidates.words[numbers], focused.rows(candidates)[numbers])
+    return passed & gapped
+
+
+def weak_parts(focused: Focused, candidates: Candidates) -> Column:
     """Those like `the ... human rights`, and like `source code ... source`, which are two translations in a row.
 
     A gapped expression of function words is excused: `ni ... ni` may well be `not ... or`.
     """
-    source, target = focused.direction.source, focused.direction.target
-    gapped = np.flatnonzero(has_gap(candidates))
-    words = candidates.words[gapped]
-    common = (target.counts[words] >= _LIGHT_SHARE * len(target.side.tokens)) & (target.classes[words] != CONTENT)
-    repeated = ((words[:, :, None] == words[:, None, :]).sum(2) > 1) & (words > NULL) & ~common
-    content = per_group(np.logical_or, source.classes[focused.words.values] == CONTENT, focused.words.offsets)
-    excused = (focused.gapped & ~content)[owners(candidates.offsets)[gapped]]
-    weak = np.zeros(len(candidates.words), np.bool_)
-    weak[gapped] = (~in_both_parts(words, ~common) | in_both_parts(words, repeated)) & ~excused
-    return weak
+    excused = focused.gapped & (focused.over_words("max", focused.stage.source.content) == 0)
+
+    def weak(words: Column, rows: Column) -> Column:
+        others = focused.xp.arange(WIDTH)[:, None] != focused.xp.arange(WIDTH)
+        light = focused.stage.target.light[words]
+        repeated = ((words[:, :, None] == words[:, None, :]) & others).any(2) & (words > NULL) & ~light
+        return (~in_both_parts(words, ~light) | in_both_parts(words, repeated)) & ~excused[rows]
+
+    return among_gapped(focused, candidates, weak)

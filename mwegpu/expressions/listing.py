@@ -10,6 +10,7 @@ from mwegpu_kernels.host import text
 
 from ..formats.write.results import Layout, Listed, Streamed
 from ..formats.write.rows import Rows, as_list, python_rows
+from ..formats.write.rows import as_text as column_text
 from ..runtime.cluster import ALONE, Cluster
 from ..runtime.messages import progress
 from .examples import examples
@@ -17,11 +18,17 @@ from .results import COLUMNS, Results, Translation, languages_of
 from .translator import Translator
 
 
-def watched(translator: Translator, expressions: Iterable[str], cluster: Cluster = ALONE) -> Iterator[Results]:
-    """`Translator.stream` with its progress."""
+def _as_text(results: Results) -> Results:
+    return Results(results.offsets, {name: column_text(column) for name, column in results.rows.items()})
+
+
+def watched(
+    translator: Translator, expressions: Iterable[str], cluster: Cluster = ALONE, as_text: bool = False
+) -> Iterator[Results]:
+    """`Translator.stream` with its progress. as_text: the numbers are written out too."""
     total = length_hint(expressions) if cluster.leads else 0
     with progress("translating", total or None, "expressions") as advance:
-        for results in translator.stream(expressions, cluster):
+        for results in translator.stream(expressions, cluster, _as_text if as_text else lambda own: own):
             yield results
             advance(len(results.offsets) - 1)
 
@@ -51,6 +58,6 @@ def streamed(translator: Translator, expressions: Iterable[str], cluster: Cluste
 
     def batches(format: str) -> Iterator[Rows]:
         own = translator.with_extras(examples=examples) if format == "html" else translator
-        return (results.rows for results in watched(own, expressions, cluster))
+        return (results.rows for results in watched(own, expressions, cluster, format == "tsv"))
 
     return Streamed(items, batches, layout_of(translator), cluster.leads)

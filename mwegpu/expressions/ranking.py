@@ -1,31 +1,36 @@
-"""What a ranker returns, and arithmetic within each expression's candidates."""
+"""What a ranker returns."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
-from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners
-from mwegpu_kernels.groups import falling, places
+from mwegpu_kernels.arrays import Candidates
+from mwegpu_kernels.ops import HOST, Column, Ops
 
 
 class Ranked(NamedTuple):
     candidates: Candidates
-    score: Array
-    hits: Array  # occurrences in the sample whose pair holds the candidate
-    target_counts: Array
+    score: Column
+    hits: Column  # occurrences in the sample whose pair holds the candidate
+    target_counts: Column
+    xp: Ops = HOST
 
-    def take(self, chosen: Array) -> Ranked:
-        """chosen: numbers of candidates, grouped by expression."""
-        groups = owners(self.candidates.offsets)[chosen]
-        offsets = offsets_of(np.bincount(groups, minlength=len(self.candidates.offsets) - 1))
-        candidates = Candidates(offsets, self.candidates.words[chosen])
-        return Ranked(candidates, self.score[chosen], self.hits[chosen], self.target_counts[chosen])
+    def _with(self, candidates: Candidates, numbers: Column) -> Ranked:
+        return Ranked(candidates, self.score[numbers], self.hits[numbers], self.target_counts[numbers], self.xp)
 
-    def best_first(self, *tie_breaks: Array) -> Ranked:
-        """By falling score, then by the falling `tie_breaks`; what ties still keeps its order."""
-        return self.take(falling(self.candidates.offsets, self.score, *tie_breaks))
+    def ordered(self, order: Column) -> Ranked:
+        """order: one that keeps each candidate with its expression."""
+        return self._with(Candidates(self.candidates.offsets, self.xp.rows_of(self.candidates.words, order)), order)
+
+    def keep(self, mask: Column, room: int | None = None) -> Ranked:
+        return self._with(*self.xp.keep(self.candidates, mask, room))
+
+    def best_first(self) -> Ranked:
+        """What ties keeps its order."""
+        return self.ordered(self.xp.falling(self.candidates.offsets, self.score))
 
     def top(self, count: int) -> Ranked:
-        return self.take(np.flatnonzero(places(self.candidates.offsets) < count))
+        offsets, size = self.candidates.offsets, len(self.score)
+        return self.keep(
+            self.xp.arange(size) - offsets[self.xp.owners(offsets, size)] < count, count * (len(offsets) - 1)
+        )

@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, Ragged, offsets_of, owners
-from mwegpu_kernels.groups import per_group, places
-from mwegpu_kernels.host import tables, text
+from mwegpu_kernels.arrays import NULL, WIDTH, Array, Candidates, Ragged, offsets_of, owners
+from mwegpu_kernels.groups import places
+from mwegpu_kernels.host import text
+from mwegpu_kernels.ops import Column
 
 from ..corpus.text import Text
 from ..formats.write.entries import Languages
 from ..formats.write.results import Answer
 from ..formats.write.rows import Rows, python_rows, text_column
 from .association import dice
-from .focus import Direction
+from .focus import Stage
 from .ranking import Ranked
 
 
@@ -67,24 +68,54 @@ class Results:
             yield rows[start:stop]
 
 
-def lexical_weights(direction: Direction, words: Ragged, patterns: Ragged, rows: Array) -> tuple[Array, Array]:
+class Finished(NamedTuple):
+    """What comes down from a device: each expression's count, and its translations with their numbers."""
+
+    source_counts: Array
+    offsets: Array
+    words: Array  # [translations, WIDTH]
+    codes: Array  # the same, as the forms in which they are spelled
+    score: Array
+    joint: Array
+    target_counts: Array
+    forward: Array  # lexical weights
+    backward: Array
+
+    @classmethod
+    def of(cls, stage: Stage, words: Ragged, counts: Column, ranked: Ranked, room: int = 0) -> Finished:
+        """words, counts: of each expression. ranked: with exact joint counts for `hits`. room: see `WordTable`."""
+        xp, target, found = stage.xp, stage.direction.target, ranked.candidates
+        codes = found.words
+        if target.tokenizer is not None:
+            codes = stage.finder.spell(target.arrays["forms"], target.arrays["best_form"], found.words)
+        weights = lexical_weights(stage, words, found, room)
+        return cls(*xp.get(counts, *found, codes, ranked.score, ranked.hits, ranked.target_counts, *weights))
+
+    @classmethod
+    def empty(cls, expressions: int) -> Finished:
+        counts, words, none = np.zeros(expressions, np.int64), np.zeros((0, WIDTH), np.int32), np.zeros(0)
+        return cls(counts, offsets_of(counts), words, words, none, counts[:0], counts[:0], none, none)
+
+    def first(self, expressions: int) -> Finished:
+        """Without the last expression that a device's batch has, and its dead rows."""
+        rows = self.offsets[expressions]
+        return Finished(
+            self.source_counts[:expressions], self.offsets[: expressions + 1], *(own[:rows] for own in self[2:])
+        )
+
+
+def lexical_weights(stage: Stage, words: Ragged, candidates: Candidates, room: int = 0) -> tuple[Column, Column]:
     """Both simplified lexical weights (Bai et al. 2009, 4.3): every word is linked to every other."""
-    own = np.arange(len(rows))
-
-    def product(means: Ragged) -> Array:
-        return per_group(np.multiply, means.values.astype(np.float64), means.offsets)
-
-    forward = product(tables.mean_probabilities(direction.table, words, rows, patterns, own))
+    xp, direction = stage.xp, stage.direction
+    rows = xp.owners(candidates.offsets, len(candidates.words))
+    forward = xp.table(direction.table).lexical_weights(words, rows, candidates.words, False, room)
     if direction.back_table is None:
-        return forward, np.full(len(rows), np.nan)
-    return forward, product(tables.mean_probabilities(direction.back_table, patterns, own, words, rows))
+        return forward, forward * np.nan
+    return forward, xp.table(direction.back_table).lexical_weights(words, rows, candidates.words, True, room)
 
 
-def tabulate(
-    expressions: list[str], direction: Direction, words: Ragged, source_counts: Array, ranked: Ranked
-) -> Results:
-    """words, source_counts: of each expression. ranked: with exact joint counts for `hits`."""
-    found, patterns = ranked.candidates.offsets, ranked.candidates.patterns()
+def tabulate(expressions: list[str], target: Text, finished: Finished) -> Results:
+    found, used = finished.offsets, finished.words != NULL
     rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))
     at = offsets[rows] + places(found)
 
@@ -93,20 +124,21 @@ def tabulate(
         column[at] = values
         return column
 
-    joint, counts, targets = ranked.hits, source_counts[rows], direction.target.spell(patterns)
-    sources = text_column(expressions)
+    joint, counts, target_counts = finished.joint, finished.source_counts[rows], finished.target_counts
+    targets = target.written(Ragged(finished.codes[used], offsets_of(np.count_nonzero(used, axis=1))))
     columns: list[Any] = [
-        text.take(sources, owners(offsets)),
+        text.take(text_column(expressions), owners(offsets)),
         spread(places(found) + 1),
         Ragged(targets.values, offsets_of(spread(targets.lengths()))),
-        spread(ranked.score.astype(np.float64)),
-        source_counts[owners(offsets)],
-        spread(ranked.target_counts),
+        spread(finished.score.astype(np.float64)),
+        finished.source_counts[owners(offsets)],
+        spread(target_counts),
         spread(joint),
-        spread(dice(joint, counts, ranked.target_counts)),
+        spread(dice(joint, counts, target_counts)),
         spread(joint / counts),
-        spread(joint / ranked.target_counts),
-        *map(spread, lexical_weights(direction, words, patterns, rows)),
+        spread(joint / target_counts),
+        spread(finished.forward),
+        spread(finished.backward),
     ]
     return Results(offsets, dict(zip(COLUMNS, columns, strict=True)))
 

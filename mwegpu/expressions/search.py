@@ -13,8 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from mwegpu_kernels.arrays import GAP, UNKNOWN, Array, Focus, Ragged, offsets_of, owners, ragged
+from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import suffixes
 from mwegpu_kernels.host.chunks import split_chunks
+from mwegpu_kernels.ops import Column
 
 from ..corpus.encoder import expand
 from ..corpus.text import Text
@@ -25,12 +27,13 @@ _GAP_MARK = re.compile(r"\.{3,}|…+")
 
 
 class Searcher:
-    def __init__(self, corpus: Text, max_gap: int) -> None:
-        self.corpus, self._index, self._max_gap = corpus, corpus.index, max_gap
+    def __init__(self, corpus: Text, max_gap: int, backend: Backend) -> None:
+        self.corpus, self._max_gap, self._xp, index = corpus, max_gap, backend.ops, corpus.index
         self._by_character = "characters.order" in corpus.arrays
         if self._by_character:
-            self._index = suffixes.Index(*(corpus.arrays[f"characters.{name}"] for name in suffixes.Index._fields))
+            index = suffixes.Index(*(corpus.arrays[f"characters.{name}"] for name in suffixes.Index._fields))
             self._max_gap = 2 * max_gap
+        self._finder = backend.finder(index)
 
     @cached_property
     def _ids(self) -> dict[str, int]:
@@ -68,28 +71,34 @@ class Searcher:
 
     def count(self, patterns: Ragged) -> Array:
         """How many occurrences `find` will look at."""
-        return suffixes.count(self._index, patterns, self._max_gap)
+        return self._finder.count(patterns, self._max_gap)
 
-    def find(self, patterns: Ragged, counts: Array | None = None) -> Focus:
-        counts = self.count(patterns) if counts is None else counts
-        found = suffixes.locate(self._index, patterns, counts, self._max_gap)
-        positions = suffixes.word_positions(self._index.tokens, patterns, found, self._max_gap)
-        groups = found.offsets
-        if self._by_character:
-            groups, positions = self._as_tokens(groups, positions)
-        pairs = self.corpus.pair_of(positions.values[positions.offsets[:-1]])
-        number = np.arange(len(pairs))
-        fresh = np.append(True, (np.diff(pairs) != 0) | (np.diff(owners(groups)) != 0))[: len(pairs)]
-        return Focus(groups, pairs, number - np.maximum.accumulate(np.where(fresh, number, 0)), *positions)
+    def find(self, patterns: Ragged, counts: Array) -> tuple[Focus, Array]:
+        """The occurrences, in the back end's arrays; and how many each pattern has, on the host."""
+        xp, positions = self._xp, self._finder.find(patterns, counts, self._max_gap)
+        if self._by_character and counts.any():
+            counts, positions = self._as_tokens(xp.put(offsets_of(counts)), positions)
+        groups, sentences = xp.put(offsets_of(counts)), xp.resident(self.corpus.side.offsets)
+        pairs = xp.searchsorted(sentences, positions.values[positions.offsets[:-1]], "right") - 1
+        visits = xp.owners(groups, len(pairs)) << 32 | pairs
+        return Focus(groups, pairs, xp.arange(len(pairs)) - xp.searchsorted(visits, visits), *positions), counts
 
-    def _as_tokens(self, groups: Array, units: Ragged) -> tuple[Array, Ragged]:
-        bounds = self.corpus.arrays["characters.offsets"]
-        tokens = np.searchsorted(bounds, units.values, "right") - 1
+    def _as_tokens(self, groups: Column, units: Ragged) -> tuple[Array, Ragged]:
+        xp = self._xp
+        bounds = xp.resident(self.corpus.arrays["characters.offsets"])
+        tokens = xp.searchsorted(bounds, units.values, "right") - 1
         first, last = units.offsets[:-1], units.offsets[1:] - 1
         kept = (bounds[tokens[first]] == units.values[first]) & (bounds[tokens[last] + 1] == units.values[last] + 1)
-        if "sentencepiece" in self.corpus.arrays:
-            kept[:] = True
-        kept |= np.repeat(np.diff(offsets_of(kept)[groups]) == 0, np.diff(groups))
-        distinct = np.diff(tokens, prepend=-1) != 0
-        distinct[first] = True
-        return offsets_of(kept)[groups], Ragged(tokens, units.offsets).keep(distinct).take(np.flatnonzero(kept))
+        kept |= "sentencepiece" in self.corpus.arrays
+        whole = xp.offsets_of(kept)[groups]
+        kept |= (whole[1:] == whole[:-1])[xp.owners(groups, len(kept))]
+        counts = np.diff(xp.get(xp.offsets_of(kept)[groups])[0])
+
+        rows = xp.owners(units.offsets, len(tokens))
+        begins = xp.arange(len(tokens)) == first[rows]
+        wanted = kept[rows] & (begins | (tokens != xp.concatenate([tokens[:1], tokens[:-1]])))
+        starts = xp.offsets_of(wanted)[units.offsets]
+        chosen = xp.chosen(kept, int(counts.sum()))
+        return counts, xp.spans(
+            tokens[xp.chosen(wanted)], starts[chosen], starts[chosen + 1] - starts[chosen], len(tokens)
+        )

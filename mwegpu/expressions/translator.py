@@ -3,30 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from functools import cached_property
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import GAP, Array, Candidates, Ragged, offsets_of, owners, slices
-from mwegpu_kernels.backend import Backend, Scorer
-from mwegpu_kernels.groups import falling
+from mwegpu_kernels.arrays import Array, Candidates, Ragged, slices
 from mwegpu_kernels.threads import ordered_map
 
 from ..runtime.cluster import ALONE, Cluster
+from ..runtime.memory import too_small, within_memory
 from . import baselines, context, fitted, ncf
 from .association import dice
-from .focus import Direction, Focused, sample
+from .focus import Focused, Stage
 from .ranking import Ranked
-from .results import Results, Translation, tabulate
+from .results import Finished, Results, Translation, tabulate
 from .search import Searcher
 from .settings import Scoring
 
-_BLOCK = 50_000  # expressions that are tokenised at once
-_BEST_CELLS = {"cpu": 2**21, "cuda": 2**25}  # a larger batch is no faster
+_BLOCK = 2**18  # the most expressions that are tokenised and counted at once
 _CELLS_PER_EXPRESSION = 150  # its candidates and their features take as much memory
 _CELLS_PER_MASK = 0.5  # and so does each subsequence of an occurrence's marked words
+_WORDS_PER_CELL = 8  # the look-ups for this many words of the expression take as much as a cell
 _RECOUNTED = 10  # translations by Dice that are counted exactly before the best are chosen
+
+Extra = Callable[[Focused, Candidates], Ragged]
 
 
 class Part(NamedTuple):
@@ -34,50 +36,75 @@ class Part(NamedTuple):
     patterns: Ragged
     counts: Array
 
+    def slice(self, start: int, stop: int) -> Part:
+        return Part(self.expressions[start:stop], self.patterns.slice(start, stop), self.counts[start:stop])
+
+
+def needs_host(settings: Scoring) -> bool:
+    """The link baselines and the context are written for the host alone."""
+    return settings.method.startswith("links") or settings.context is not None
+
 
 class Translator:
-    def __init__(self, direction: Direction, settings: Scoring, backend: Backend, scorer: Scorer, spare: int) -> None:
-        """spare: the bytes that batches may take."""
-        self.direction, self.settings, self._scorer = direction, settings, scorer
-        self._backend, self._spare = backend, spare
-        self.searcher = Searcher(direction.source, settings.max_gap)
-        self.extras: dict[str, Callable[[Focused, Candidates], Ragged]] = {}  # more text columns, by header
-        self._workers = max(1, min(backend.workers, spare // 2**24))
-        best = _BEST_CELLS[backend.device.partition(":")[0]]
-        self._cells = max(1, min(best, spare // ((self._workers + 1) * scorer.bytes_per_cell)))
+    """On a device, one batch is worked on at a time, while other threads prepare the next and write out the last."""
+
+    def __init__(self, stage: Stage, settings: Scoring, spare: int | None, host: Callable[[], Stage]) -> None:
+        """spare: the host's bytes that batches may take, under a budget. host: the same direction on the host."""
+        self.stage, self.direction, self.settings = stage, stage.direction, settings
+        self._spare, self._host = spare, host
+        self._cells = stage.backend.scoring_cells(stage.held(), spare)
+        self._workers = max(1, min(stage.backend.resources.threads, (spare or 2**62) // 2**24))
+        self.extras: dict[str, Extra] = {}  # more text columns, by header
+
         self._rank: Callable[[Focused, Scoring], Ranked] = ncf.rank
         if settings.method == "fitted":
-            self._rank = fitted.Ranker(direction, settings.weights).rank
+            self._rank = fitted.Ranker(self.direction, settings.weights).rank
         elif settings.method.startswith("links"):
-            baselines.check(direction, settings)
+            baselines.check(self.direction, settings)
             self._rank = baselines.rank
 
-    def with_extras(self, **extras: Callable[[Focused, Candidates], Ragged]) -> Translator:
+    @cached_property
+    def searcher(self) -> Searcher:
+        return Searcher(self.direction.source, self.settings.max_gap, self.stage.backend)
+
+    @cached_property
+    def on_host(self) -> Translator:
+        """For the tools that read focused corpora as numpy arrays."""
+        return Translator(self._host(), self.settings, self._spare, self._host) if self.stage.xp.on_device else self
+
+    def with_extras(self, **extras: Extra) -> Translator:
         other = self.with_settings(self.settings)
         other.extras = extras
         return other
 
     def with_settings(self, settings: Scoring) -> Translator:
-        return Translator(self.direction, settings, self._backend, self._scorer, self._spare)
+        return Translator(self.stage, settings, self._spare, self._host)
+
+    def _blocks(self, expressions: Iterable[str], most: int = _BLOCK) -> Iterator[list[str]]:
+        stream = iter(expressions)
+        return iter(lambda: list(islice(stream, max(100, min(most, self._cells // 40)))), [])
 
     def parts(self, expressions: Iterable[str]) -> Iterator[Part]:
         target, settings = self.direction.target.side, self.settings
         cells = 1.3 * len(target.tokens) / len(target.offsets)  # long sentences hold more occurrences
-        if settings.method.startswith("ncf"):
-            cells += _CELLS_PER_MASK * 2**settings.marked_words
-        stream = iter(expressions)
-        while block := list(islice(stream, max(100, min(_BLOCK, self._cells // 20)))):
-            patterns = self.searcher.patterns(block)
-            counts = self.searcher.count(patterns)
-            costs = np.minimum(counts, settings.max_occurrences) * int(cells + 1) + 2 * counts + _CELLS_PER_EXPRESSION
-            for start, stop in slices(costs, self._cells):
-                yield Part(block[start:stop], patterns.slice(start, stop), counts[start:stop])
+        masks = _CELLS_PER_MASK * 2**settings.marked_words * settings.method.startswith("ncf")
+        for block in self._blocks(expressions):
+            with within_memory():
+                patterns = self.searcher.patterns(block)
+            with self.stage.xp.turn(), within_memory():
+                counts = self.searcher.count(patterns)
+            each = (cells * np.maximum(patterns.lengths() / _WORDS_PER_CELL, 1) + masks + 1).astype(np.int64)
+            costs = np.minimum(counts, settings.max_occurrences) * each + 2 * counts + _CELLS_PER_EXPRESSION
+            yield from (Part(block, patterns, counts).slice(*bounds) for bounds in slices(costs, self._cells))
 
     def focus(self, part: Part) -> Focused:
-        whole, settings = self.searcher.find(part.patterns, part.counts), self.settings
-        seen = sample(whole, settings.max_occurrences, settings.seed)
-        gapped = np.diff(offsets_of(part.patterns.values == GAP)[part.patterns.offsets]) > 0
-        return Focused(self.direction, self._scorer, whole, seen, gapped, settings.max_gap, self._cells)
+        patterns, counts = part.patterns, part.counts
+        if self.stage.xp.on_device:  # one more expression owns the dead rows; see `mwegpu_kernels.ops`
+            patterns, counts = (
+                Ragged(patterns.values, np.append(patterns.offsets, patterns.offsets[-1])),
+                np.append(counts, 0),
+            )
+        return Focused(self.stage, *self.searcher.find(patterns, counts), patterns, self.settings, self._cells)
 
     def best(self, focused: Focused) -> Ranked:
         """The translations to report. Their `hits` are exact joint counts."""
@@ -88,44 +115,62 @@ class Translator:
         ranked = ranked.top(max(settings.top, _RECOUNTED) if by_dice else settings.top)
         ranked = ranked._replace(hits=focused.joint_counts(ranked.candidates, ranked.hits))
         if by_dice:
-            score = dice(ranked.hits, focused.counts[owners(ranked.candidates.offsets)], ranked.target_counts)
-            ranked = ranked._replace(score=score).take(falling(ranked.candidates.offsets, score)).top(settings.top)
-        return ranked.take(np.flatnonzero(ranked.score >= settings.min_score))
+            joint, counts = focused.xp.cast(ranked.hits, "float64"), focused.counts[focused.rows(ranked.candidates)]
+            ranked = ranked._replace(score=dice(joint, counts, ranked.target_counts)).best_first().top(settings.top)
+        return ranked.keep(ranked.score >= settings.min_score) if settings.min_score else ranked
+
+    def _finish(self, part: Part) -> tuple[Finished, Focused | None]:
+        """With the focused corpora, if they are on the host."""
+        if not part.counts.any():
+            return Finished.empty(len(part.counts)), None
+        focused = self.focus(part)
+        ranked = self.best(focused)
+        room = min(self.settings.top * int(focused.lengths.sum()), len(ranked.score) * int(focused.lengths.max()))
+        finished = Finished.of(self.stage, focused.words, focused.counts, ranked, room).first(len(part.counts))
+        return finished, None if self.stage.xp.on_device else focused
 
     def translate(self, part: Part) -> list[Results]:
-        """If the device runs out of memory, the batch is halved, and so are those after it."""
+        """If memory runs out, the batch is halved, and so are those after it."""
+        size = len(part.expressions)
         try:
-            focused = self.focus(part)
-            ranked = self.best(focused)
-            results = tabulate(part.expressions, self.direction, focused.words, focused.counts, ranked)
-            for name, column in self.extras.items():
-                results.add(name, column(focused, ranked.candidates))
-            return [results]
-        except self._scorer.out_of_memory:
-            if len(part.expressions) == 1:
-                raise
-        self._cells, size = max(1, self._cells // 2), len(part.expressions)
-        halves = [
-            Part(part.expressions[a:b], part.patterns.slice(a, b), part.counts[a:b])
-            for a, b in ((0, size // 2), (size // 2, size))
-        ]
-        return [results for half in halves for results in self.translate(half)]
+            with self.stage.xp.turn():
+                finished, focused = self._finish(part)
+        except self.stage.backend.out_of_memory:
+            finished = None
+        if finished is None:
+            if size == 1:
+                raise too_small(f"the occurrences of {part.expressions[0]!r:.40}", "lower --max-occurrences")
+            self._cells = max(1, self._cells // 2)
+            return [*self.translate(part.slice(0, size // 2)), *self.translate(part.slice(size // 2, size))]
+        results = tabulate(part.expressions, self.direction.target, finished)
+        for name, column in self.extras.items():
+            focused = focused or self.on_host.focus(part)
+            results.add(name, column(focused, Candidates(finished.offsets, finished.words)))
+        return [results]
 
     def translations(self, expressions: Iterable[str]) -> Iterator[list[Translation]]:
         return (found for results in self.stream(expressions) for found in results.translations())
 
-    def stream(self, expressions: Iterable[str], cluster: Cluster = ALONE) -> Iterator[Results]:
-        """In input order. Among several ranks, the leader alone reads `expressions` and yields."""
+    def stream(
+        self, expressions: Iterable[str], cluster: Cluster = ALONE, then: Callable[[Results], Results] = lambda own: own
+    ) -> Iterator[Results]:
+        """In input order. Among several ranks, the leader alone reads `expressions` and yields.
+
+        then: more work on each batch, to be shared among the threads and the ranks as well.
+        """
+
+        def own(expressions: Iterable[str]) -> Iterator[Results]:
+            done = ordered_map(lambda part: [*map(then, self.translate(part))], self.parts(expressions), self._workers)
+            return (results for batches in done for results in batches)
+
         if cluster.size == 1:
-            for batches in ordered_map(self.translate, self.parts(expressions), self._workers):
-                yield from batches
+            yield from own(expressions)
             return
-        parts = self.parts(expressions)
+        blocks = self._blocks(expressions, _BLOCK // 2)
         while True:
-            dealt = list(islice(parts, 2 * cluster.size * self._workers)) if cluster.leads else []
+            dealt = [line for block in islice(blocks, cluster.size) for line in block] if cluster.leads else []
             if not cluster.broadcast(bool(dealt)):
                 return
-            own = cluster.scatter([dealt[rank :: cluster.size] for rank in range(cluster.size)])
-            shares = cluster.gather(list(ordered_map(self.translate, own, self._workers)))
-            for number in range(len(dealt)):
-                yield from shares[number % cluster.size][number // cluster.size]
+            bounds = [len(dealt) * rank // cluster.size for rank in range(cluster.size + 1)]
+            share = cluster.scatter([dealt[start:stop] for start, stop in pairwise(bounds)])
+            yield from (results for batches in cluster.gather(list(own(share))) for results in batches)

@@ -56,7 +56,7 @@ class Documents:
         for own in self.texts:
             own.arrays = {
                 **own.arrays,
-                **index_arrays(own),
+                **index_arrays(own, backend),
                 "classes": function_words.classify(own.vocabulary, own.counts, own.language)[0],
             }
         self.word_tables = translation_tables(

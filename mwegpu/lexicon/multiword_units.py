@@ -16,7 +16,7 @@ from mwegpu_kernels.threads import ordered_map
 
 from ..corpus.text import Text
 from ..expressions.ranking import Ranked
-from ..expressions.results import COLUMNS, tabulate
+from ..expressions.results import COLUMNS, Finished, tabulate
 from ..formats.read.lists import read_expressions
 from ..formats.read.text import Decoding
 from ..formats.write import rows as columns
@@ -63,8 +63,7 @@ def _words(given: StrPath | Iterable[str] | None, encoding: str | None) -> Itera
 def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Iterator[Rows]:
     level, reverse, min_count = settings.level, settings.reverse, settings.min_count
     not_first, not_last = _words(settings.not_first, encoding), _words(settings.not_last, encoding)
-    direction = model.direction(reverse)
-    source, target = direction.source, direction.target
+    stage, (source, target) = model.stage(reverse, on_host=True), model.texts(reverse)
     pairs, pair_counts, restrictions = (
         pairs_of_words(source),
         pairs_of_words(target).lengths(),
@@ -91,8 +90,10 @@ def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Itera
         )
         score = joint / per_group(np.add, joint, offsets)[entries[:, 0]]
         order, own = falling(offsets, score, levels), Ragged(words, np.arange(len(words) + 1))
-        ranked = Ranked(candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)).take(order)
-        rows = tabulate(text.decode(source.spell(own)), direction, own, source.counts[words], ranked).rows
+        ranked = Ranked(candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)).ordered(order)
+        rows = tabulate(
+            text.decode(source.spell(own)), target, Finished.of(stage, own, source.counts[words], ranked)
+        ).rows
         return columns.take(rows, np.flatnonzero(np.asarray(rows["rank"]))) | {"level": levels[order]}
 
     return ordered_map(batch, slices(pairs.lengths()[wanted] + 20, _PAIRS), model.backend.resources.threads)

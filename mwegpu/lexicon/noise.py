@@ -142,7 +142,7 @@ def _features(
         np.diff(hits.offsets),
         focused.target_counts(candidates),
     )
-    joint, lemma_patterns = focused.estimate(candidates, seen, target_counts), lemmas[1].of(patterns)
+    joint, lemma_patterns = focused.estimate(rows, seen, target_counts), lemmas[1].of(patterns)
     tries = Ragged(focused.seen.pairs, focused.seen.offsets).take(rows)
     matched = (
         suffixes.first_matches(lemmas[1].side, lemma_patterns, owners(tries.offsets), tries.values, focused.max_gap)
@@ -163,7 +163,7 @@ def _features(
         *(both / own.clip(1) for both, own in zip((joint, joint, lemma_joint, lemma_joint), counts, strict=True)),
     ]
     features += [
-        *lexical_weights(focused.direction, focused.words, patterns, rows),
+        *lexical_weights(focused.stage, focused.words, candidates),
         patterns.lengths(),
         focused.words.lengths()[rows],
     ]
@@ -183,7 +183,7 @@ def entry_features(
     The last two columns are the default ranker's score, and that as a share of its source's best.
     """
     translator, sentences = (
-        model.translator(Scoring(top=20, max_occurrences=_SAMPLE)),
+        model.translator(Scoring(top=20, max_occurrences=_SAMPLE)).on_host,
         sentence_features(model, parse),
     )
     lemmas = [

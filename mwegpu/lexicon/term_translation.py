@@ -29,9 +29,9 @@ from mwegpu_kernels.groups import falling, paired, per_group, places, softmax, u
 from mwegpu_kernels.host import ngrams, tables, text, wintian
 
 from ..expressions.association import dice
-from ..expressions.focus import Direction
+from ..expressions.focus import Direction, Stage
 from ..expressions.ranking import Ranked
-from ..expressions.results import COLUMNS, Results, Translation, languages_of, tabulate
+from ..expressions.results import COLUMNS, Finished, Results, Translation, languages_of, tabulate
 from ..expressions.search import Searcher
 from ..formats.read.documents import read_documents
 from ..formats.read.pairs import Corpus, corpus_name
@@ -162,12 +162,14 @@ class Comparer:
             .best_first()
             .top(self._settings.top)
         )
-        return ranked.take(np.flatnonzero(ranked.score >= self._settings.min_score))
+        return ranked.keep(ranked.score >= self._settings.min_score)
 
     def translate(self, terms: Iterable[str] | None) -> Iterator[Results]:
         """The counts in the results are documents."""
-        names, searcher = self.default_terms() if terms is None else list(terms), Searcher(self._source, 8)
-        focus = searcher.find(searcher.patterns(names))
+        host = Runtime("cpu").open()
+        names, searcher = self.default_terms() if terms is None else list(terms), Searcher(self._source, 8, host)
+        patterns = searcher.patterns(names)
+        focus = searcher.find(patterns, searcher.count(patterns))[0]
         first = focus.offsets[:-1][np.diff(focus.offsets) > 0]
         words = Ragged(self._source.side.tokens[focus.positions], focus.position_offsets).take(first)
         found = located(
@@ -185,7 +187,8 @@ class Comparer:
             _CELLS,
         ):
             part = Terms(found.patterns.slice(start, stop), found.documents.slice(start, stop), found.counts[:0])
-            yield tabulate(names[start:stop], direction, part.patterns, part.documents.lengths(), self._rank(part))
+            finished = Finished.of(Stage(direction, host), part.patterns, part.documents.lengths(), self._rank(part))
+            yield tabulate(names[start:stop], self._target, finished)
 
 
 @public(Input, Runtime, Comparing, Tagging)

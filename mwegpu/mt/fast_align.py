@@ -13,11 +13,11 @@ from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, UNIFORM, Paramete
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, Table, owners, ragged
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import paired, per_group
-from mwegpu_kernels.host import tables, text
+from mwegpu_kernels.host import text
 from mwegpu_kernels.host.links import flags_of, unpack
 
 from ..alignment.aligner import first_parameters, iterate
-from ..alignment.diagonal import TENSIONS, Diagonal, prior_distance
+from ..alignment.diagonal import TENSIONS, Diagonal, Shapes, prior_distance
 from ..alignment.support import Support
 from ..corpus import reader
 from ..corpus.encoder import as_side
@@ -56,8 +56,8 @@ class _AsFastAlign(Diagonal):
     def next_tension(self, tension: float, sums: Array, _side: int, iteration: int) -> float:
         if self.fits and iteration:
             prior, observed = (
-                prior_distance(self.sides[0], self.sides[1], swapped=True),
-                sums[DISTANCE] / COUNT / self.sides[1].lengths().sum(),
+                prior_distance(self.shapes[0], swapped=True),
+                sums[DISTANCE] / COUNT / (self.shapes[0].generated @ self.shapes[0].counts),
             )
             for _ in range(8):
                 tension = float(np.clip(tension + 20 * (prior(tension) - observed), *TENSIONS))
@@ -89,23 +89,23 @@ def train(name: str, units: Iterable[Unit], flags: FastAlign, backend: Backend) 
     multiplier = float(np.mean(generated.lengths()[filled] / given.lengths()[filled]))
     log.info("expected target length = source length * %g", multiplier)
 
-    meeting = tables.transpose(
-        backend.model1(given, generated, np.ones(generated.size, np.bool_)).columns(), given.size, 0
-    )
-    support = Support(Ragged(meeting.words, meeting.offsets), generated.size)
+    meeting = backend.model1(given, generated).table(0)
+    support = Support(Ragged(meeting.words, meeting.offsets), generated.size, backend.ops)
     parameters = _parameters(flags, np.full((len(meeting.words) + 1, 2), _FLOOR, np.float32))
     del meeting
     fits = flags.diagonal and flags.optimize_tension
-    method = _AsFastAlign(support, sides, flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits)
+    method = _AsFastAlign(
+        support, backend, [Shapes.of(*sides)], flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits
+    )
     aligner = backend.aligner(support.pairs)
     parameters = iterate("fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal())
     if flags.diagonal:
         log.info("     final tension: %g", parameters.tension[0])
 
     if (table_path := flags.conditional_probabilities) is not None:
-        offsets, probs = support.pairs.offsets, parameters.probs[:-1, 0]
+        offsets, probs = support.pairs.offsets, backend.ops.get(parameters.probs)[0][:-1, 0]
         least = np.repeat(per_group(np.maximum, probs, offsets) ** -flags.beam_threshold, np.diff(offsets))
-        kept = (probs >= least * (1 - 1e-6)) & ((support.words[0] != NULL) | (not flags.no_null_word))
+        kept = (probs >= least * (1 - 1e-6)) & ((owners(offsets) != NULL) | (not flags.no_null_word))
         table = Table(offsets, support.pairs.values, probs * kept)
         WordTable.of(table, lambda: [own.vocabulary for own in texts]).save(table_path, "fast_align", 0)
     cells, likelihoods = aligner.decode(given, generated, parameters)

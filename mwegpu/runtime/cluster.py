@@ -6,8 +6,6 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from mwegpu_kernels.arrays import Array
-
 T = TypeVar("T")
 
 
@@ -22,7 +20,8 @@ class Cluster:
         """The leader reads the input and writes the output."""
         return self.rank == 0
 
-    def sum(self, array: Array) -> Array:
+    def sum(self, array: Any) -> Any:
+        """Of a numpy array or a tensor, over the ranks."""
         return array
 
     def broadcast(self, value: Any) -> Any:

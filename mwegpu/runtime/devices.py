@@ -6,12 +6,14 @@ import ctypes
 import importlib.util
 import os
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from .errors import SettingError, check_choice
 from .flags import Settings, flag
 from .memory import Allocator, parse_size, show_size
+from .messages import log
 
 if TYPE_CHECKING:
     from mwegpu_kernels.backend import Backend, Resources
@@ -66,8 +68,9 @@ class Runtime(Settings):
 
         budget = self.budget()
         resources = Resources(self.cores(), budget, Allocator(budget, scratch))
-        on_cpu = self.device == "cpu" or (self.device is None and self.backend == "auto" and not _has_cuda())
-        if self.backend == "cpu" or (self.backend == "auto" and on_cpu):
+        if self.backend == "cpu" or (
+            self.backend == "auto" and (self.device == "cpu" or not (self.device or _has_gpu()))
+        ):
             from mwegpu_kernels.cpu import CpuBackend
 
             return CpuBackend(resources)
@@ -90,6 +93,7 @@ class Runtime(Settings):
         return TritonBackend(resources, device)
 
     def torch_device(self) -> Any:
+        """Under torchrun, each rank of a machine takes the next card, from the one that --device names."""
         import torch
 
         name = self.device or ("cuda" if self.backend != "cpu" and torch.cuda.is_available() else "cpu")
@@ -98,23 +102,66 @@ class Runtime(Settings):
         except RuntimeError:
             raise SettingError(f"--device {name} is not a device; write cpu, cuda or cuda:N") from None
         check_choice("--device", device.type, ("cpu", "cuda"))
-        if device.type == "cuda":
-            index = int(os.environ.get("LOCAL_RANK", 0)) if device.index is None else device.index
-            if index >= torch.cuda.device_count():
-                raise SettingError(
-                    f"--device {name} needs a GPU, and torch {torch.__version__} finds "
-                    f"{torch.cuda.device_count()} CUDA devices; leave --device out, or install a CUDA build of torch"
-                )
-            device = torch.device("cuda", index)
-        return device
+        if device.type == "cpu":
+            return device
+        index, cards = (device.index or 0) + _local_rank(), torch.cuda.device_count()
+        if index >= cards:
+            rank = f" (cuda:{index}, for local rank {_local_rank()})" * bool(_local_rank())
+            remedy = "start fewer ranks, or name an earlier card" if cards else "install a CUDA or ROCm build of torch"
+            raise SettingError(
+                f"--device {name} needs a GPU{rank}, and torch {torch.__version__} finds {cards}; "
+                f"{remedy}, or use --backend cpu without --device"
+            )
+        if fault := probe(f"cuda:{index}"):
+            raise SettingError(
+                f"cuda:{index} cannot be used ({fault}); name another with --device, or use --backend cpu"
+            )
+        return torch.device("cuda", index)
 
 
-def _has_cuda() -> bool:
-    """Asks for the driver first, so that a machine without one never imports torch."""
+def _local_rank() -> int:
+    return int(os.environ.get("LOCAL_RANK", 0))
+
+
+def _has_driver() -> bool:
+    """NVIDIA's or AMD's. Asking for it first spares a machine without one the import of torch."""
     try:
         ctypes.CDLL("nvcuda.dll" if os.name == "nt" else "libcuda.so.1")
     except OSError:
+        return os.path.exists("/dev/kfd")
+    return True
+
+
+@cache
+def _has_gpu() -> bool:
+    """Whether `auto` takes one. Among several ranks a bad card is an error, since all need the same back end."""
+    if not _has_driver():
         return False
     import torch
 
-    return torch.cuda.is_available()
+    if not torch.cuda.is_available():
+        log.info(
+            "there is a GPU driver, but torch %s finds no card; using the CPU", torch.__version__, extra={"aside": True}
+        )
+        return False
+    if int(os.environ.get("WORLD_SIZE", 1)) == 1 and (fault := probe("cuda:0")):
+        log.warning("the GPU cannot be used (%s); using the CPU, as --backend cpu does", fault)
+        return False
+    return True
+
+
+@cache
+def probe(device: str) -> str | None:
+    """What goes wrong when the device sorts, adds and multiplies; None if nothing does.
+
+    A card can be listed and still be full, taken, or too old for this build of torch.
+    """
+    import torch
+
+    try:
+        numbers = torch.arange(64, device=device).flip(0).sort().values
+        total = numbers.new_zeros(1).index_add_(0, numbers * 0, numbers)
+        product = numbers[None].float() @ torch.ones(64, 1, device=device)
+        return None if int(total) == float(product) == 64 * 63 // 2 else "it computes wrong results"
+    except Exception as error:  # torch raises several kinds, and an AssertionError without CUDA
+        return " ".join(str(error).split())[:160] or type(error).__name__

@@ -6,6 +6,8 @@ import datetime
 import logging
 import os
 import pickle
+import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, Unpack
@@ -18,22 +20,25 @@ from .cluster import ALONE, Cluster, current
 from .devices import Runtime, RuntimeKeywords
 from .errors import MwegpuError
 from .keywords import public
-from .messages import log
+from .messages import hushed
 
 T = TypeVar("T")
 
 _PIECE = 2**26  # bytes that travel at once
-_PATIENCE = 6 * 3600  # seconds; the other ranks wait this long while the leader reads or writes
+_PATIENCE = 6 * 3600  # seconds; the other ranks wait this long while a live leader reads or writes
+_SILENCE = 120  # seconds, after which a rank that shows no sign of life is dead
+_PULSE = 0.5  # seconds between signs of life
+_GRACE = 5  # seconds for the main thread to notice a death by itself
 
 
 class Ranks(Cluster):
-    """Sums go through the device. Everything else is host data, and goes by Gloo, which notices a dead peer."""
+    """Tensors on cards are added up by NCCL. Everything else goes by Gloo, which notices at once if a peer exits."""
 
-    def __init__(self, device: Any, empty: Callable[..., Array]) -> None:
+    def __init__(self, cards: Any, empty: Callable[..., Array]) -> None:
         import torch
         import torch.distributed
 
-        self._torch, self._dist, self._device, self._empty = torch, torch.distributed, device, empty
+        self._torch, self._dist, self._cards, self._empty = torch, torch.distributed, cards, empty
         self.rank, self.size = self._dist.get_rank(), self._dist.get_world_size()
 
     @contextmanager
@@ -41,20 +46,16 @@ class Ranks(Cluster):
         try:
             yield
         except RuntimeError as error:
-            cause = str(error).splitlines()[0][:200]
-            raise MwegpuError(
-                f"rank {self.rank} lost touch with another rank ({cause}); see that rank's error, and start again "
-                "(training goes on with --resume)"
-            ) from None
+            raise _lost_touch(self.rank, error) from None
 
-    def sum(self, array: Array) -> Array:
-        """In place."""
-        flat = self._torch.from_numpy(array).view(-1)
+    def sum(self, array: Any) -> Any:
+        """In place. A tensor on a card is added up there, once Gloo has seen every rank arrive."""
+        flat = (self._torch.from_numpy(array) if isinstance(array, np.ndarray) else array).view(-1)
         with self._talking():
-            for piece in flat.split(_PIECE // flat.element_size()):
-                moved = piece.to(self._device)
-                self._dist.all_reduce(moved)
-                piece.copy_(moved)
+            if flat.is_cuda:
+                self._dist.barrier()
+            for piece in flat.split(_PIECE // flat.element_size()) if len(flat) else ():
+                self._dist.all_reduce(piece, group=self._cards if flat.is_cuda else None)
         return array
 
     def _send(self, value: Any, move: Callable[[Any], object]) -> None:
@@ -137,22 +138,61 @@ def joined(**options: Unpack[RuntimeKeywords]) -> Iterator[Cluster]:
     if int(os.environ.get("WORLD_SIZE", 1)) <= 1 or "RANK" not in os.environ:
         yield ALONE
         return
-    import torch
+    with meeting(runtime) as ranks:
+        yield ranks
+
+
+@contextmanager
+def meeting(runtime: Runtime) -> Iterator[Cluster]:
     import torch.distributed as dist
 
     backend = runtime.open()
-    device = torch.device(backend.device)
-    patience = datetime.timedelta(seconds=float(os.environ.get("MWEGPU_TIMEOUT", _PATIENCE)))
+    patience, silence = (
+        datetime.timedelta(seconds=float(os.environ.get(name, default)))
+        for name, default in (("MWEGPU_TIMEOUT", _PATIENCE), ("MWEGPU_SILENCE", _SILENCE))
+    )
     try:
-        dist.init_process_group("cpu:gloo,cuda:nccl" if device.type == "cuda" else "gloo", timeout=patience)
+        dist.init_process_group("gloo", timeout=patience)
+        cards = dist.new_group(timeout=silence, backend="nccl") if backend.device.startswith("cuda") else None
+        pulses = dist.new_group(timeout=silence, backend="gloo")
     except (RuntimeError, ValueError) as error:
         raise MwegpuError(f"the ranks cannot meet ({error}); start them with torchrun") from None
-    ranks = Ranks(device, backend.resources.empty)
-    if not ranks.leads:
-        log.setLevel(logging.WARNING)
+    ranks, leaving = Ranks(cards, backend.resources.empty), threading.Event()
+    watcher = threading.Thread(target=_watch, args=(pulses, leaving), daemon=True)
+    watcher.start()
     entered = current.set(ranks)
     try:
-        yield ranks
+        with hushed(logging.NOTSET if ranks.leads else logging.WARNING):
+            yield ranks
     finally:
         current.reset(entered)
+        leaving.set()
+        watcher.join()
         dist.destroy_process_group()
+
+
+def _watch(pulses: Any, leaving: threading.Event) -> None:
+    """Exchanges signs of life until a rank leaves. A rank that hangs, or whose machine is gone, closes no socket, and
+    a main thread that waits for it cannot be interrupted. So this one ends the process.
+    """
+    import torch
+    import torch.distributed as dist
+
+    try:
+        while True:
+            left = torch.tensor([int(leaving.wait(_PULSE))])
+            dist.all_reduce(left, group=pulses)
+            if int(left):
+                return
+    except RuntimeError as error:
+        if not leaving.wait(_GRACE):
+            print(f"mwegpu: error: {_lost_touch(dist.get_rank(), error)}", file=sys.stderr, flush=True)
+            os._exit(2)
+
+
+def _lost_touch(rank: int, error: RuntimeError) -> MwegpuError:
+    cause = str(error).splitlines()[0][:200]
+    return MwegpuError(
+        f"rank {rank} lost touch with another rank ({cause}); see that rank's error, and start again "
+        "(training goes on with --resume)"
+    )

@@ -19,6 +19,7 @@ from .messages import log, progress
 from .paths import StrPath
 from .store import prefixed, section
 
+_LAYOUT = 2
 _UNASKED_INTERVAL = 60.0  # seconds between checkpoints without --resume; with it, every iteration is kept
 
 
@@ -69,7 +70,7 @@ class Journal:
         """
 
         def load() -> tuple[bool, dict[str, list[float]], list[str]]:
-            self._identity = identify() | {"back end": backend}
+            self._identity = identify() | {"back end": backend, "the checkpoints' layout": _LAYOUT}
             return self._load(), self.history, self._finished
 
         needed, self.history, self._finished = self.cluster.lead(load)
@@ -77,7 +78,9 @@ class Journal:
 
     @property
     def identity(self) -> dict[str, Any]:
-        return {name: value for name, value in self._identity.items() if name != "back end"}
+        return {
+            name: value for name, value in self._identity.items() if name not in ("back end", "the checkpoints' layout")
+        }
 
     def _load(self) -> bool:
         if self.folder is None or self._output is None:
@@ -87,7 +90,7 @@ class Journal:
             shutil.rmtree(checkpoint, ignore_errors=True)
         elif store.is_model(checkpoint):
             meta, arrays = store.load(checkpoint, "checkpoint")
-            self._compare(meta["identity"], "its checkpoint")
+            self._compare({"the checkpoints' layout": 1} | meta["identity"], "its checkpoint")
             self.history, self._finished = meta["history"], meta["finished"]
             self.arrays, self._state = section(arrays, "done"), section(arrays, "state")
             log.info("resuming after iteration %d", sum(map(len, self.history.values())))

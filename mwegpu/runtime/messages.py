@@ -35,10 +35,10 @@ class _Lines:
 
     def advance(self, steps: int) -> None:
         self._done, now = self._done + steps, time.monotonic()
-        if now - self._said < LINE_SECONDS:
+        if now - self._said < LINE_SECONDS or self._done == self._total:
             return
         self._said, share, left = now, "", ""
-        if self._total and 0 < self._done <= self._total:
+        if self._total and 0 < self._done < self._total:
             share = f" of {self._total:,}"
             left = f", about {duration((now - self._began) * (self._total / self._done - 1))} left"
         log.info("%s: %s%s %s%s", self._label, f"{self._done:,}", share, self._unit, left)

@@ -5,12 +5,17 @@ from __future__ import annotations
 import logging
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
-from mwegpu_kernels.arrays import Array, Side, Table
+import numpy as np
+
+from mwegpu_kernels.arrays import Array, Side, Table, offsets_of
 from mwegpu_kernels.backend import Backend
 
 from ..alignment import aligner, model1
+from ..corpus.helpers import Helpers
 from ..corpus.index import index_arrays
 from ..corpus.reader import read_corpus
 from ..corpus.text import Text
@@ -20,6 +25,7 @@ from ..language import function_words
 from ..runtime import store
 from ..runtime.devices import Runtime
 from ..runtime.journal import Journal
+from ..runtime.memory import Allocator
 from ..runtime.messages import log
 from ..runtime.store import prefixed, section
 from .settings import Training
@@ -41,20 +47,17 @@ def run(
     texts: list[Text] = []
     meta: dict[str, Any] = {"settings": asdict(settings)}
 
-    def read() -> list[Side]:
+    def read() -> None:
         tokenizer = "pretokenized" if settings.pretokenized else settings.tokenizer
         units = read_units(source, target, reading)
-        arrays, report = read_corpus(corpus_name(source), units, tokenizer, resources.threads, resources.empty)
+        # Among several ranks, the whole corpus goes to files, and the leader too holds only its share.
+        empty = resources.empty if cluster.size == 1 else Allocator(0, journal.folder)
+        arrays, report = read_corpus(corpus_name(source), units, tokenizer, resources.threads, empty, helpers=helpers)
         texts.extend(map(Text, arrays, reading.languages.wanted))
         _report_languages(texts)
-        meta["corpus"] = {
-            "pairs": len(arrays[0]["offsets"]) - 1,
-            "kept": report.kept,
-            "skipped": report.skipped,
-        }
+        meta["corpus"] = {"pairs": len(arrays[0]["offsets"]) - 1, "kept": report.kept, "skipped": report.skipped}
         meta["corpus"]["warnings"] = report.warnings
         runtime.spare(_training_bytes(texts, resources.threads), "this corpus", 0)
-        return [text.side for text in texts]
 
     def identify() -> dict[str, Any]:
         identity = {f"--{name.replace('_', '-')}": value for name, value in asdict(settings).items()}
@@ -62,25 +65,40 @@ def run(
         return identity | {"the corpus": store.fingerprint(text.arrays for text in texts)}
 
     runtime.spare(0, "any corpus", 0)
-    sides = cluster.lead(read)
+    with Helpers(resources.threads, cluster) as helpers:
+        helpers.while_leading(read)
     if not journal.begin(identify, backend.name):
         return None
-    with ThreadPoolExecutor(1) as pool:  # indexing fills the moments in which EM cannot use every core
-        indexes = (pool.map if resources.threads > 1 else map)(index_arrays, texts)
+    share = cluster.scatter(_shares(texts, cluster.size))
+    share = share if cluster.size == 1 else [own._replace(tokens=np.array(own.tokens)) for own in share]
+
+    with ThreadPoolExecutor(1) as pool:  # on a CPU, indexing fills the moments in which EM cannot use every core
+        meanwhile = resources.threads > 1 and cluster.size == 1 and not backend.ops.on_device
+        indexes = (pool.map if meanwhile else map)(partial(index_arrays, backend=backend), texts)
         for direction in settings.directions:
-            given, generated = sides if direction == "forward" else sides[::-1]
+            given, generated = share if direction == "forward" else share[::-1]
             model1.train(direction, given, generated, settings.iterations, backend, journal)
+        if settings.model != "ibm1":
+            aligner.train(texts, share, settings.model, settings.flags, settings.align_iterations, backend, journal)
         for name, text, arrays in zip(SIDES, texts, indexes, strict=False):
             text.arrays = {**text.arrays, **arrays}
             meta[name] = _describe(text)
-    if settings.model != "ibm1":
-        aligner.train(texts, sides, settings.model, settings.flags, settings.align_iterations, backend, journal)
     if not cluster.leads:
         return None
+
     arrays = dict(journal.arrays)
     for name, text, classes in zip(SIDES, texts, _word_classes(texts, arrays), strict=True):
         arrays |= prefixed({**text.arrays, "classes": classes}, name)
     return meta | {"log_likelihood": journal.history, "identity": journal.identity}, arrays
+
+
+def _shares(texts: list[Text], ranks: int) -> list[list[Side]]:
+    """For each rank a stretch of the corpus, with about the same number of cells."""
+    if not texts:
+        return []
+    cells = offsets_of(np.diff(texts[0].side.offsets) * np.diff(texts[1].side.offsets))
+    bounds = np.searchsorted(cells, [int(cells[-1]) * rank // ranks for rank in range(ranks + 1)]).tolist()
+    return [[text.side.slice(start, stop) for text in texts] for start, stop in pairwise(bounds)]
 
 
 def _report_languages(texts: list[Text]) -> None:

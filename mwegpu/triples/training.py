@@ -12,7 +12,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from ..runtime.errors import InputError
 from ..runtime.flags import Resuming
 from ..runtime.journal import Journal
 from ..runtime.keywords import public
+from ..runtime.memory import within_memory
 from ..runtime.paths import StrPath
 from ..runtime.store import prefixed, section
 from .database import Database
@@ -88,9 +89,6 @@ def _estimate(
     journal: Journal,
 ) -> None:
     """Leaves the direction's `tables`, and its half of the `shared` information."""
-    import torch
-
-    from mwegpu_kernels.torch_ops.device import get, put
     from mwegpu_kernels.torch_ops.triples import Chunk, TripleEm, log_likelihood
 
     stage, cluster, dictionary = (
@@ -98,7 +96,7 @@ def _estimate(
         journal.cluster,
         Ragged(entries["words"], entries["offsets"]),
     )
-    device = torch.device(backend.device)
+    device: Any = backend.ops
     if journal.finished(stage):
         return
     mine = np.arange(cluster.rank, len(source.counts), cluster.size)
@@ -127,12 +125,12 @@ def _estimate(
 
     em = TripleEm(dictionary, target.language_model, entries["start"], chunks(), device)
     if journal.done(stage):
-        em.tables = put(journal.state()["tables"], device)
+        em.tables = device.put(journal.state()["tables"])
     for _ in journal.iterations(stage, settings.iterations, int(source.counts.sum())):
         sums = cluster.sum(em.expect())
         em.maximize(sums, settings.smoothing)
-        journal.step(stage, log_likelihood(sums), lambda: {"tables": get(em.tables)})
-    journal.finish(stage, prefixed({"tables": get(em.tables), "shared": cluster.sum(shared)}, direction))
+        journal.step(stage, log_likelihood(sums), lambda: {"tables": device.get(em.tables)[0]})
+    journal.finish(stage, prefixed({"tables": device.get(em.tables)[0], "shared": cluster.sum(shared)}, direction))
 
 
 def _similarities(databases: list[Database], arrays: dict[str, Array]) -> None:
@@ -191,7 +189,7 @@ def train_on(
         check_coverage(name, entries, words)
         return build(corpora, words, entries)
 
-    with journal.running():
+    with journal.running(), within_memory():
         relations, arrays = cluster.lead(read)
         databases = [Database(section(arrays, side), len(relations)) for side in SIDES]
         spare = runtime.spare(_BYTES_PER_TRIPLE * sum(len(own.counts) for own in databases), "these corpora", 2**29)

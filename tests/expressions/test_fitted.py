@@ -2,6 +2,7 @@ import numpy as np
 
 import mwegpu
 from mwegpu.expressions import fitted
+from mwegpu_kernels.ops import HOST
 
 
 def test_scores_fall_and_min_score_cuts(model):
@@ -12,14 +13,14 @@ def test_scores_fall_and_min_score_cuts(model):
 
 def test_a_different_translation_displaces_a_second_near_copy():
     marks = np.array([[0b11, 0b11], [0b01, 0b01], [0b11, 0b111], [0b1000, 0b1000], [0b10000, 0b10000]])
-    assert fitted._varied(np.array([0, 5]), marks, np.array([1, 1, 1, 0, 1], bool)).tolist() == [
+    assert fitted._varied(HOST, np.array([0, 5]), marks.T, np.array([1, 1, 1, 0, 1], bool)).tolist() == [
         True,
         True,
         False,
         False,
         True,
     ]
-    assert fitted._varied(np.array([0, 5]), marks, np.zeros(5, bool)).all()
+    assert fitted._varied(HOST, np.array([0, 5]), marks.T, np.zeros(5, bool)).all()
 
 
 def test_one_part_of_a_gapped_translation_is_never_a_sure_answer():

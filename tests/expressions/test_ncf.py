@@ -4,6 +4,7 @@ import numpy as np
 
 import mwegpu
 from mwegpu.expressions import ncf
+from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.arrays import WIDTH, Candidates
 from mwegpu_kernels.scoring import Sequences
 from tests.helpers import noisy_pairs
@@ -25,7 +26,8 @@ def test_table_5_of_the_paper():
         [([words.index(word) for word in phrase.split()] + [0] * WIDTH)[:WIDTH] for phrase in table], np.int32
     )
     rivals = ncf.common_subsequences(
-        Sequences(Candidates(np.array([0, len(rows)]), rows), np.array(list(table.values())), np.ones(len(rows)))
+        Runtime("cpu").open(),
+        Sequences(Candidates(np.array([0, len(rows)]), rows), np.array(list(table.values())), np.ones(len(rows))),
     )
     assert rivals.tolist() == [-1, 0, 0, 0, 0, 0, 0, -1, -1]
 

@@ -5,8 +5,8 @@ import pytest
 
 import mwegpu
 from mwegpu.expressions.settings import METHODS
+from mwegpu_kernels.plain.expressions import GAP, matches
 from tests.helpers import noisy_pairs, sample_pairs
-from tests.reference.expressions import GAP, matches
 
 
 @pytest.mark.parametrize("method", METHODS)

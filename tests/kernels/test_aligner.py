@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, HMM, JUMPS, LIKELIHOOD, UNIFORM, Parameters
 from mwegpu_kernels.arrays import Ragged, offsets_of
+from mwegpu_kernels.checks import training
 from mwegpu_kernels.host.links import unpack
-from mwegpu_kernels.plain import enumerate_alignments
-from tests.helpers import side
+from mwegpu_kernels.plain.alignment import enumerate_alignments, forward_backward
+from tests.helpers import assert_right, side
 
 SIZE = 140  # beyond a short row's bitmap
 
@@ -59,7 +60,7 @@ def check(backend, seed, kind, shapes, directions, agree, null=0.2):
         if agree:
             grid[:, 1:, 1:] = grid[0, 1:, 1:] * grid[1, 1:, 1:]
         np.add.at(expected, own, grid.transpose(1, 2, 0))
-    assert np.allclose(counts.pairs / COUNT, expected, atol=5e-4)
+    assert np.allclose(backend.ops.get(counts.pairs)[0] / COUNT, expected, atol=5e-4)
     assert np.allclose(counts.sums[:, LIKELIHOOD] / COUNT, scores.sum(0), atol=1e-3)
     if kind == HMM:
         assert np.allclose(counts.sums[:, :JUMPS] / COUNT, jumps, atol=5e-4)
@@ -89,5 +90,30 @@ def test_a_thousand_tokens_do_not_underflow(backend, kind):
     aligner, sides, parameters, _, _ = setup(backend, 0, kind, [(1000, 1000), (3, 2)])
     parameters.probs[:] *= 1e-5
     counts = aligner.expect(*sides, parameters, False)
-    assert counts.pairs.sum(0) / COUNT == pytest.approx([1002, 1003], rel=0.01)
+    assert backend.ops.get(counts.pairs)[0].sum(0) / COUNT == pytest.approx([1002, 1003], rel=0.01)
     assert -20 * 1000 < counts.sums[0, LIKELIHOOD] / COUNT < -10 * 1000
+
+
+@pytest.mark.parametrize("kind", [UNIFORM, DIAGONAL, HMM])
+def test_the_plain_recurrence_is_the_enumeration(kind):
+    rng = np.random.default_rng(kind)
+    model = (kind, 0.2, 3.0, rng.random(JUMPS).tolist(), rng.random((3, 15)).tolist())
+    for found, expected in zip(forward_backward(*model), enumerate_alignments(*model), strict=True):
+        assert found == pytest.approx(dict.fromkeys(found, 0) | expected if isinstance(found, dict) else expected)
+
+
+@pytest.mark.parametrize("kind", [DIAGONAL, HMM])
+def test_sentences_of_real_length(backend, kind):
+    assert_right(training.aligner(backend, 1, kind), 1e-3)
+
+
+def test_later_passes_give_the_first_one_s_counts_even_in_a_very_long_row(backend):
+    size, rng = 70_000, np.random.default_rng(0)
+    aligner = backend.aligner(
+        Ragged(np.tile(np.arange(size, dtype=np.int32), 2), np.array([0, size, 2 * size, 2 * size]))
+    )
+    probs, ones = rng.random((2 * size + 1, 2), np.float32), np.ones(2, np.float32)
+    parameters = Parameters(HMM, (True, True), probs, ones / 5, ones, np.ones((2, JUMPS), np.float32))
+    sides = side([[1, 2], [1]], 3), side([[5, size - 1, 65_533], [65_532]], size)
+    first, second = (backend.ops.get(aligner.expect(*sides, parameters, False).pairs)[0] for _ in range(2))
+    assert np.array_equal(first, second) and first[2 * size - 1].all()

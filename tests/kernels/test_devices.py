@@ -14,21 +14,23 @@ from torch._subclasses.fake_tensor import (
     DynamicOutputShapeException,
     FakeTensorMode,
 )
-from torch.fx.experimental.symbolic_shapes import ShapeEnv
 from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves
 
 import mwegpu
+from bench.watching import Watcher
 from mwegpu.expressions.settings import Scoring
+from mwegpu.expressions.translator import Translator
 from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.aligning import DIAGONAL, HMM
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.host.triples import LanguageModel
-from mwegpu_kernels.torch_ops import TorchBatch, device, model1, spans, wcc
+from mwegpu_kernels.torch_ops import device, model1, spans
 from mwegpu_kernels.torch_ops.aligner import Aligner
-from mwegpu_kernels.torch_ops.cells import Cells
+from mwegpu_kernels.torch_ops.device import Device
+from mwegpu_kernels.torch_ops.segments import BLOCK
 from mwegpu_kernels.torch_ops.triples import Chunk, TripleEm
-from tests.helpers import noisy_pairs
+from tests.helpers import SAMPLE, folder_bytes, noisy_pairs
 
 META = torch.device("meta")
 
@@ -41,15 +43,22 @@ def small():
 class Audit(TorchDispatchMode):
     """Refuses what is slow or unrepeatable on a GPU, and tensors that are made on another device."""
 
-    def __init__(self, home):
+    def __init__(self, home, doubles=False):
         super().__init__()
-        self.home, self.seen = home, set()
+        self.home, self.doubles, self.seen, self.added = home, doubles, set(), []
 
     def __torch_dispatch__(self, function, types, args=(), kwargs=None):
         result, name = function(*args, **(kwargs or {})), function.overloadpacket.__name__.rstrip("_")
         tensors = [leaf for leaf in tree_leaves((args, result)) if isinstance(leaf, torch.Tensor)]
         self.seen.add(name)
-        assert all(tensor.dtype != torch.float64 for tensor in tensors), f"{name} uses float64"
+        assert self.doubles or all(tensor.dtype != torch.float64 for tensor in tensors), f"{name} uses float64"
+        if name in ("cumsum", "cumprod", "cummin", "cummax", "logcumsumexp"):  # see `torch_ops.segments`
+            flat = name == "cumsum" and args[0].dim() == 1
+            assert flat or (args[1] % args[0].dim() == args[0].dim() - 1 > 0 and args[0].shape[-1] <= BLOCK), (
+                f"{name} is serial"
+            )
+        if name in ("scatter_add", "index_add") and args[0].dim() == 1:
+            self.added.append((args[2], args[3]))
         assert name not in ("scatter_add", "index_add", "scatter_reduce") or not args[0].is_floating_point(), (
             f"{name} adds floats atomically"
         )
@@ -72,36 +81,69 @@ def test_the_audit_notices():
         (lambda x: x.sum().item(), DataDependentOutputException),
         (lambda x: x + torch.ones(3), AssertionError),
         (lambda x: x.double(), AssertionError),
+        (lambda x: x.view(3, 1).cumsum(0), AssertionError),
+        (lambda x: x.cummin(0), AssertionError),
         (lambda x: x.index_add_(0, x.long(), x), AssertionError),
     ):
         with pytest.raises(error), on_a_device_that_cannot_be_waited_for():
             fault(torch.ones(3, device=META))
 
 
+@contextlib.contextmanager
+def watched(monkeypatch):
+    """On the CPU, with `meta` as the default device, so that a tensor made without naming its device is caught."""
+    for owner, name in ((Device, "put"), (device, "download"), (Translator, "focus")):
+        monkeypatch.setattr(owner, name, getattr(owner, name))  # to be put back afterwards
+    watcher = Watcher()
+    watcher.follow()
+    with torch.device("meta"), Audit(torch.device("cpu"), doubles=True) as audit, watcher:
+        yield watcher.counts, audit
+
+
+def on_torch(model, **runtime):
+    return mwegpu.Model(model.meta, model.arrays, Runtime("torch", "cpu", threads=1, **runtime))
+
+
 def test_an_iteration_of_model_1_never_waits(small):
-    backend = Runtime("torch", "cpu", memory="20K").open()
-    run = backend.model1(small.source.side, small.target.side, np.ones(small.target.side.size, np.bool_))
+    run = Runtime("torch", "cpu", memory="20K").open().model1(small.source.side, small.target.side)
     assert len(run._shards) > 1
     totals = run.expect()[0]
     with on_a_device_that_cannot_be_waited_for() as audit:
-        vars(run).update(
-            {name: value.to(META) for name, value in vars(run).items() if isinstance(value, torch.Tensor)},
-            _device=META,
-            _resident=None,
-        )
+        tensors = {name: value.to(META) for name, value in vars(run).items() if isinstance(value, torch.Tensor)}
+        vars(run).update(tensors, _device=Device(META))
         assert run.gather_counts()[0].device == META
         run.maximize(totals)
     assert "scatter_add" in audit.seen
 
 
 @pytest.mark.parametrize("kind", [DIAGONAL, HMM])
-def test_a_pass_of_the_aligner_never_waits(small, kind):
+def test_the_posteriors_of_a_batch_never_wait(small, kind):
     support, parameters = small.decoder.parameters
     with on_a_device_that_cannot_be_waited_for():
-        counts, _ = Aligner(support.pairs, META, 2**30).gather_counts(
-            *(text.side.slice(0, 2) for text in small.texts()), parameters._replace(kind=kind), True
-        )
-    assert counts.shape == parameters.probs.shape
+        aligner = Aligner(Device(META), support.pairs)
+        _, batch = next(aligner._batches(*(text.side.slice(0, 2) for text in small.texts())))
+        assert aligner._posteriors(batch, parameters._replace(kind=kind))[0].device == META
+
+
+def test_a_pass_of_the_aligner_adds_no_zeros_and_spreads_its_adds(monkeypatch):
+    model = mwegpu.train(noisy_pairs(200, words=600), pretokenized=True, backend="cpu")
+    support, parameters = model.decoder.parameters
+    aligner = on_torch(model, memory="12G").backend.aligner(support.pairs)
+    with watched(monkeypatch) as (counts, audit):
+        aligner.expect(model.source.side, model.target.side, parameters, True)
+    [(slots, values)] = audit.added
+    assert counts["waits"] == 2 and values.all() and slots.bincount().max() < 0.1 * len(slots)
+
+
+def test_long_pairs_share_their_launches(monkeypatch):
+    def operations(lengths):
+        pairs = [(" ".join(["a"] * length), " ".join(["b"] * (length - 1))) for length in lengths]
+        model = mwegpu.train(pairs, pretokenized=True, backend="cpu")
+        with monkeypatch.context() as patch, watched(patch) as (counts, _):
+            on_torch(model, memory="12G").align(pairs)
+        return counts["operations"]
+
+    assert operations(range(2, 150)) == operations([149])
 
 
 def test_an_iteration_of_the_triple_model_never_waits():
@@ -114,63 +156,101 @@ def test_an_iteration_of_the_triple_model_never_waits():
         np.ones(1, np.float32),
     )
     with on_a_device_that_cannot_be_waited_for():
-        em = TripleEm(Ragged(np.array([0, 1], np.int32), np.arange(3)), model, np.ones(2), [chunk], META)
+        em = TripleEm(Ragged(np.array([0, 1], np.int32), np.arange(3)), model, np.ones(2), [chunk], Device(META))
         assert em.gather_counts().shape == (5,)
         em.maximize(np.ones(5, np.int64), 1.0)
 
 
-def test_scoring_stays_on_its_device(small):
-    translator = small.translator(Scoring())
-    focused = translator.focus(next(translator.parts(["s1", "s2 s1"])))
-    table = small.word_table(), small.target.side.size
-    with FakeTensorMode(shape_env=ShapeEnv(), allow_non_fake_inputs=True), Audit(META):
-        cells = Cells(focused.occurrences, META)
-        evidence = spans.evidence(cells, wcc.weighted_correlation_counts(wcc.DeviceTable.of(*table, META), cells))
-        assert (
-            spans.proposals(
-                next(cells.buckets()),
-                spans.logits(evidence),
-                3,
-                torch.ones(9, dtype=torch.int64, device=META),
-            )[1].device
-            == META
-        )
-
-    # The other steps have shapes that depend on the data. With `meta` as the default device, a tensor that
-    # is made without naming its device is caught.
-    home = torch.device("cpu")
-    batch = TorchBatch(wcc.DeviceTable.of(*table, home), Cells(focused.occurrences, home))
-    with torch.device("meta"), Audit(home):
-        batch.subsequences(batch.ncf(4)[0], np.ones(table[1], np.int32), np.array([4, 4]), 3)
-        assert batch.matches(batch.spans(20, 3, np.ones(2, np.int64))[0], 3, True)[:, 0].all()
+EXPRESSIONS = ["droits de l'homme", "prendre ... en compte", "le", "zorglub", "", "ministre"]
 
 
-def test_batches_are_halved_when_memory_runs_out(monkeypatch):
-    pairs, expressions = noisy_pairs(60), [f"s{k}" for k in range(1, 12)]
-    expected = mwegpu.train(pairs, pretokenized=True, backend="torch")
-    answers, failures = list(expected.translate_many(expressions)), set()
+@pytest.mark.parametrize(("method", "most"), [("fitted", 5), ("ncf", 8)])
+def test_a_batch_of_expressions_stays_on_its_device_and_seldom_waits(model, monkeypatch, method, most):
+    """Spelling, sampling and gapped candidates included. Counting a block of expressions is apart."""
+    translator = on_torch(model).translator(Scoring(method=method, max_occurrences=5))
+    with watched(monkeypatch) as (counts, _):
+        [part] = translator.parts(own for own in EXPRESSIONS if "..." not in own)
+        assert counts.pop("waits") == 1
+        [results] = translator.translate(part)
+        assert counts["waits"] == most
+        gapped = next(translator.translations(EXPRESSIONS[1:]))
+    assert next(results.translations())[0].target == "human rights" and "..." in gapped[0].target
 
-    def limited(name, function, size, limit):
-        def call(*arguments):
-            if size(*arguments) > limit:
-                failures.add(name)
-                raise torch.OutOfMemoryError
-            return function(*arguments)
 
-        return call
+def test_training_stays_on_its_device(monkeypatch):
+    with watched(monkeypatch) as (_, audit):
+        mwegpu.train(noisy_pairs(30), backend="torch", device="cpu", threads=1)
+    assert {"digamma", "bmm", "sort"} & audit.seen == {"bmm", "sort"}
 
-    monkeypatch.setattr(
-        model1.Model1,
-        "expect_rows",
-        staticmethod(limited("model1", model1.expect_rows, lambda *a: a[-1] - a[-2], 20)),
-    )
-    monkeypatch.setattr(Aligner, "_posteriors", limited("aligner", Aligner._posteriors, lambda *a: len(a[1]), 5))
-    monkeypatch.setattr(spans, "propose", limited("spans", spans.propose, lambda *a: a[0].expressions, 2))
-    tight = mwegpu.train(pairs, pretokenized=True, backend="torch")
+
+def test_a_budget_sizes_batches_alike_on_every_device_and_yields_to_a_smaller_card(monkeypatch):
+    def cells(budget, capacity):
+        monkeypatch.setattr(device, "free_bytes", lambda _: capacity)
+        return Runtime("torch", "cpu", memory=budget).open().scoring_cells([np.zeros(1000)], None)
+
+    assert cells("12G", None) == cells("12G", 80 * 2**30) == cells("60G", 12 * 2**30) == cells(None, 12 * 2**30)
+    assert cells("6G", None) < cells("12G", None)
+
+
+def test_a_card_that_is_too_small_is_refused_with_the_size_needed(run, folder, monkeypatch, tmp_path):
+    monkeypatch.setattr(device, "free_bytes", lambda _: 10_000)
+    run("translate", folder, "ministre", "--backend", "torch").refused("this model: it needs 72M", "--backend cpu")
+    mwegpu.load(folder).save("m")
+    run("train", *SAMPLE, "-o", "m", "--backend", "torch").refused("Model 1's table: it needs 1M")
+    assert folder_bytes(tmp_path / "m") == folder_bytes(folder)
+
+
+def limit(monkeypatch, owner, name, too_large, failures):
+    function = getattr(owner, name)
+
+    def call(*arguments):
+        if too_large(*arguments):
+            failures.add(name)
+            raise torch.OutOfMemoryError
+        return function(*arguments)
+
+    monkeypatch.setattr(owner, name, staticmethod(call) if name == "expect_rows" else call)
+
+
+def test_work_is_done_again_in_smaller_parts_when_memory_runs_out(monkeypatch):
+    pairs, expressions, failures = noisy_pairs(60), [f"s{k}" for k in range(1, 12)], set()
+    expected = mwegpu.train(pairs, pretokenized=True, backend="torch", iterations=2, align_iterations=1)
+    answers = list(expected.translate_many(expressions))
+    limit(monkeypatch, model1.Model1, "expect_rows", lambda *a: a[-1] - a[-2] > 40, failures)
+    limit(monkeypatch, model1.Model1, "_prepare", lambda _, given, __: len(given.tokens) > 400, failures)
+    limit(monkeypatch, model1.Model1, "_sorted_table", lambda *_: True, failures)
+    limit(monkeypatch, Aligner, "_slots", lambda *a: len(a[2]) > 5, failures)
+    limit(monkeypatch, spans, "propose", lambda *a: a[0].expressions > 3, failures)
+    tight = mwegpu.train(pairs, pretokenized=True, backend="torch", iterations=2, align_iterations=1)
     assert np.array_equal(tight.table().probs, expected.table().probs)
     assert [str(links) for links in tight.align()] == [str(links) for links in expected.align()]
     assert list(expected.translate_many(expressions)) == answers
-    assert failures == {"model1", "aligner", "spans"}
+    assert failures == {"expect_rows", "_prepare", "_sorted_table", "_slots", "propose"}
+
+
+def test_memory_that_never_suffices_ends_in_a_message(run, folder, monkeypatch):
+    for owner, name in ((Aligner, "_slots"), (spans, "propose")):
+        limit(monkeypatch, owner, name, lambda *_: True, set())
+    run("train", *SAMPLE, "-o", "m", "--backend", "torch").refused("too little memory for the longest sentence pair")
+    run("translate", folder, "ministre", "--backend", "torch").refused("'ministre'", "--max-occurrences")
+    limit(monkeypatch, Device, "put", lambda *_: True, set())
+    run("translate", folder, "ministre", "--backend", "torch").refused("lower --memory")
+
+
+def test_the_callers_precision_does_not_reach_the_hmm(small):
+    model, pairs = on_torch(small), noisy_pairs(12)
+    expected = model.align(pairs)
+    torch.set_float32_matmul_precision("medium")
+    try:
+        with torch.autocast("cpu"):
+            assert model.align(pairs) == expected
+        assert torch.get_float32_matmul_precision() == "medium"
+    finally:
+        torch.set_float32_matmul_precision("highest")
+
+
+def test_the_host_has_as_many_workers_as_threads(folder):
+    assert mwegpu.load(folder, backend="torch", threads=7).translator(Scoring())._workers == 7
 
 
 def test_streaming_copies_on_its_own_stream_and_bounds_its_lead(monkeypatch):
@@ -184,12 +264,16 @@ def test_streaming_copies_on_its_own_stream_and_bounds_its_lead(monkeypatch):
         def __getattr__(self, method):
             return lambda *_: calls.append(f"{self.name}.{method}") or Fake("event")
 
-    monkeypatch.setattr(torch.cuda, "Stream", lambda _: Fake("copier"))
+    monkeypatch.setattr(torch.cuda, "Stream", lambda _: calls.append("new stream") or Fake("copier"))
     monkeypatch.setattr(torch.cuda, "current_stream", lambda _: Fake("compute"))
     monkeypatch.setattr(torch.cuda, "stream", lambda own: calls.append(f"on {own.name}") or own)
-    monkeypatch.setattr(device, "put", lambda *_: Fake("tensor"))
-    for item, _ in device.stream(((number, [None]) for number in range(3)), torch.device("cuda")):
-        calls.append(f"work {item}")
+    monkeypatch.setattr(device, "free_bytes", lambda _: 2**30)
+    monkeypatch.setattr(Device, "put", lambda *_: Fake("tensor"))
+    card = Device(torch.device("cuda"))
+    for _ in range(2):  # the second pass makes no new stream
+        calls.clear()
+        for item, _ in card.stream((number, [None]) for number in range(3)):
+            calls.append(f"work {item}")
     step = ["on copier", "compute.wait_stream", "tensor.record_stream"]
     done = "compute.record_event"
     assert calls == [*step, "work 0", done, *step, "work 1", done, "event.synchronize", *step, "work 2", done]
@@ -202,9 +286,8 @@ from triton.compiler import ASTSource
 from mwegpu_kernels.triton_ops import model1, wcc
 
 for kernel, types, constants in (
-    (model1.expect_kernel, "*i32 *i64 *i64 *fp32 *fp32 *i64 *i64 i32 i32 fp32", (2**20, 32, 64)),
-    (wcc.wcc_kernel, "*i64 *i64 *i32 *i64 *i64 *fp32 *i64 *i64 *fp32 *fp32 i32 i32", (1e-8, 512)),
-    (wcc.ncf_kernel, "*fp32 *i64 *i64 i32", (2**30, 512)),
+    (model1.expect_kernel, "*i32 *i32 *i32 *fp32 *fp32 *i64 *fp32 i32 i32 fp32", (32, 64)),
+    (wcc.wcc_kernel, "*i32 *i64 *i32 *i64 *i64 *fp32 *i64 *i64 *fp32 *fp32 i32", (1e-8, 512)),
 ):
     signature = dict(zip(kernel.arg_names, types.split() + ["constexpr"] * len(constants), strict=True))
     source = ASTSource(kernel, signature, dict(zip(kernel.arg_names[-len(constants) :], constants)))
@@ -218,4 +301,4 @@ for kernel, types, constants in (
 def test_the_triton_kernels_compile_for_sm_80_and_sm_90(tmp_path):
     environment = os.environ | {"TRITON_INTERPRET": "0", "TRITON_CACHE_DIR": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", COMPILE], env=environment, capture_output=True, text=True)
-    assert done.stdout.splitlines() == ["b'\\x7fELF' True False"] * 6, done.stderr
+    assert done.stdout.splitlines() == ["b'\\x7fELF' True False"] * 4, done.stderr

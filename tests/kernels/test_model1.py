@@ -4,14 +4,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from mwegpu.runtime.devices import Runtime
-from mwegpu_kernels import plain
 from mwegpu_kernels.arrays import owners
+from mwegpu_kernels.plain import alignment as plain
 from tests.helpers import id_corpora, side
 
 
 def run_em(backend, pairs, iterations, size=7):
     source, target = (side(own, size) for own in zip(*pairs, strict=True))
-    run, log_sums = backend.model1(source, target, np.ones(size, np.bool_)), []
+    run, log_sums = backend.model1(source, target), []
     for _ in range(iterations):
         totals, log_sum = run.expect()
         run.maximize(totals)

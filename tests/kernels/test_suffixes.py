@@ -1,10 +1,11 @@
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from mwegpu_kernels.arrays import GAP, ragged
-from mwegpu_kernels.host import suffixes
-from tests.helpers import sentences, side
-from tests.reference.expressions import matches
+from mwegpu.runtime.devices import Runtime
+from mwegpu_kernels.arrays import GAP, Ragged, ragged
+from mwegpu_kernels.checks import training
+from mwegpu_kernels.plain.expressions import matches
+from tests.helpers import assert_right, sentences, side
 
 patterns = st.lists(sentences(3, 10), min_size=1, max_size=3).map(
     lambda parts: [word for part in parts for word in (GAP, *part)][1:]
@@ -17,11 +18,11 @@ patterns = st.lists(sentences(3, 10), min_size=1, max_size=3).map(
     st.lists(patterns | sentences(2, 2), min_size=1, max_size=6),
 )
 @example([[1] * 30, [1] * 9 + [2]], [[1] * 10, [1] * 9 + [2], [1, GAP, 2], [1, GAP, 1, GAP, 1]])
-def test_the_index_finds_what_a_scan_finds(corpus, wanted):
-    own, rows = side(corpus, 4), ragged(wanted)
-    index = suffixes.build(own.tokens, 4)
-    counts = suffixes.count(index, rows, 3)
-    positions = suffixes.word_positions(own.tokens, rows, suffixes.locate(index, rows, counts, 3), 3)
+def test_the_index_finds_what_a_scan_finds(place, corpus, wanted):
+    backend, own, rows = Runtime(**place, memory="300K").open(), side(corpus, 4), ragged(wanted)
+    finder = backend.finder(backend.index(own.tokens, 4))
+    counts = finder.count(rows, 3)
+    positions = Ragged(*backend.ops.get(*finder.find(rows, counts, 3)))
     expected = [
         [
             [own.offsets[k] + 1 + at for at in found]
@@ -32,3 +33,8 @@ def test_the_index_finds_what_a_scan_finds(corpus, wanted):
     ]
     assert counts.tolist() == [len(found) for found in expected]
     assert [positions.row(k).tolist() for k in range(positions.rows)] == [row for found in expected for row in found]
+
+
+@given(st.integers(0, 10**6))
+def test_every_back_end_builds_the_same_index(backend, seed):
+    assert_right(training.index(backend, seed))

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from mwegpu_kernels import plain
+from mwegpu_kernels.plain import alignment as plain
 from tests.helpers import PROGRAM, noisy_pairs
 
 

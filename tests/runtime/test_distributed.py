@@ -1,4 +1,5 @@
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -55,10 +56,10 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="names the loopback i
 @linux
 @pytest.mark.parametrize(
     ("count", "pairs", "flags"),
-    [(2, 41, ["--backend", "torch"]), (3, 2, ["--model", "diagonal", "--resume"]), (3, 40, [])],
+    [(2, 41, ["--backend", "torch", "--pretokenized"]), (3, 2, ["--model", "diagonal", "--resume"]), (3, 40, [])],
 )
 def test_ranks_train_what_one_process_trains(run, tmp_path, count, pairs, flags):
-    arguments = ["train", joined_file(tmp_path / "corpus", pairs), "--pretokenized", *flags, "-o"]
+    arguments = ["train", joined_file(tmp_path / "corpus", pairs), *flags, "-o"]
     run(*arguments, "alone")
     results = finish(ranks(count, *arguments, "shared"))
     assert [code for _, _, code in results] == [0] * count, results
@@ -123,3 +124,19 @@ def test_a_dead_rank_or_bad_input_stops_the_others(run, tmp_path):
     assert [
         (code, "missing: no such file" in err) for _, err, code in finish(ranks(2, "train", "missing", "-o", "n"))
     ] == [(2, True)] * 2
+
+
+@linux
+def test_a_rank_that_hangs_is_noticed(tmp_path, monkeypatch):
+    monkeypatch.setenv("MWEGPU_SILENCE", "8")
+    arguments = ["train", joined_file(tmp_path / "corpus", 50), "--iterations", 10**6, "-v", "-o", tmp_path / "m"]
+    first, second = ranks(2, *arguments)
+    try:
+        while "iteration 2 " not in first.stderr.readline():
+            assert first.poll() is None
+        second.send_signal(signal.SIGSTOP)
+        [(_, message, code)] = finish([first])
+    finally:
+        first.kill()
+        second.kill()
+    assert code == 2 and "lost touch" in message and "Traceback" not in message

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Iterable
+from functools import cached_property, partial
 
-from ..arrays import Array, Candidates, Ragged, Side, Table
+from ..arrays import Array, Candidates, Focus, Ragged, Side, Table
 from ..backend import Resources
-from ..scoring import Occurrences, Sequences
-from . import matches, spans, subsequences, wcc
+from ..host import containment, estimates, suffixes
+from ..jit import when_compiling
+from ..ops import HOST
+from ..scoring import Corpus, Occurrences, Sequences
+from . import ahead, matches, spans, subsequences, wcc
 from .aligner import Aligner
+from .finder import Finder
+from .gathering import gather
 from .model1 import Model1
+
+_BEST_CELLS = 2**20  # a larger batch is no faster
 
 
 class CpuBatch:
@@ -21,7 +29,7 @@ class CpuBatch:
         return wcc.weighted_correlation_counts(self._table, self._occurrences)
 
     @cached_property
-    def _evidence(self) -> Array:
+    def _evidence(self) -> spans.Evidence:
         return spans.evidence(self._wcc, self._occurrences.link_mass)
 
     def wcc(self) -> Array:
@@ -30,7 +38,7 @@ class CpuBatch:
     def ncf(self, top: int) -> tuple[Array, Array]:
         return wcc.normalized_correlation_frequencies(self._occurrences, self._wcc, top)
 
-    def subsequences(self, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
+    def subsequences(self, words: Array, needs: Array, marked: Array, most: int, max_gap: int) -> Sequences:
         return subsequences.weigh(self._occurrences, self._wcc, words, needs, marked, max_gap)
 
     def spans(self, keep: int, max_gap: int, gap_support: Array) -> tuple[Candidates, Array]:
@@ -40,32 +48,39 @@ class CpuBatch:
         return matches.tally(self._occurrences, candidates, max_gap, self._evidence if describe else None)
 
 
-class CpuScorer:
-    bytes_per_cell = 64
-    out_of_memory: type[BaseException] = MemoryError
-
-    def __init__(self, table: Table) -> None:
-        self._table = table
-
-    def open(self, occurrences: Occurrences) -> CpuBatch:
-        return CpuBatch(self._table, occurrences)
-
-
 class CpuBackend:
     name = "cpu"
     device = "cpu"
-    bytes_per_entry = 0
+    ops = HOST
+    out_of_memory: type[BaseException] = MemoryError
+    bytes_per_cell = 64
+    estimates = estimates
 
     def __init__(self, resources: Resources) -> None:
         self.resources = resources
-        self.workers = resources.threads
-        self.default_batch_bytes = 2**27 * (resources.threads + 1)
+        when_compiling(partial(ahead.start, resources.threads - 1))
 
-    def model1(self, given: Side, generated: Side, owned: Array) -> Model1:
-        return Model1(given, generated, owned, self.resources)
+    def scoring_cells(self, held: Iterable[Array], spare: int | None) -> int:
+        batches = self.resources.threads + 1
+        return _BEST_CELLS if spare is None else max(1, min(_BEST_CELLS, spare // (batches * self.bytes_per_cell)))
+
+    def index(self, tokens: Array, size: int) -> suffixes.Index:
+        return suffixes.build(tokens, size)
+
+    def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
+        return Model1(given, generated, self.resources)
 
     def aligner(self, support: Ragged) -> Aligner:
         return Aligner(support, self.resources)
 
-    def scorer(self, table: Table, size: int) -> CpuScorer:
-        return CpuScorer(table)
+    def finder(self, index: suffixes.Index) -> Finder:
+        return Finder(index)
+
+    def gather(self, corpus: Corpus, focus: Focus, scored: bool, cells: int | None = None) -> Occurrences:
+        return gather(corpus, focus, scored)
+
+    def open(self, table: Table, occurrences: Occurrences) -> CpuBatch:
+        return CpuBatch(table, occurrences)
+
+    def stronger_supersequences(self, candidates: Candidates, wf: Array, order: Array) -> Array:
+        return containment.stronger_supersequences(candidates, wf, order)

@@ -2,12 +2,13 @@
 
 Pairs of like lengths are taken LANES at a time. Each cell's slot is looked up once and serves both
 directions. A source word has a bitmap of its frequent target words with running counts, so nearly every
-look-up is one load and no branch; the rest are searched. Counts are added atomically, in fixed point.
+look-up is one load and no branch; the rest are searched. As far as memory allows, later passes reuse the
+slots, as 16-bit places in their rows. Counts are added atomically, in fixed point.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,13 +28,22 @@ from ..arrays import Array, Ragged, Side, concatenate, offsets_of, slices
 from ..backend import Resources
 from ..host import text
 from ..host.tables import find
-from ..jit import atomic_add, count_bits, jit, leaf, prefetch, signed, unsigned
+from ..jit import atomic_add, count_bits, inner, jit, leaf, prefetch, signed, unsigned
 from ..threads import run_all
 from . import diagonal, hmm
 from .lanes import LANES, load, splat, store
 
 _TASK_CELLS = 2**21
+_REMEMBERED_BYTES = 3 * 2**28  # without a budget
+_TOO_FAR, _UNLISTED, _PADDING = range(2**16 - 3, 2**16)  # in place of a slot's place
 _INDEPENDENT, _AGREEING, _DECODING = range(3)
+
+
+@dataclass
+class _Task:
+    pairs: Array
+    places: Array  # uint16, for each cell of each group of LANES pairs; empty if they are not remembered
+    known: bool = False
 
 
 class Aligner:
@@ -49,18 +59,34 @@ class Aligner:
             resources.empty(rows[-1], np.int64),
         )
         _fill_bitmaps(*self._lookup)
+        self._held: tuple[Side, Side, list[_Task]] | None = None  # the corpus of the last expectation step
 
-    def _tasks(self, source: Side, target: Side) -> Iterator[Array]:
+    def _tasks(self, source: Side, target: Side, remember: bool) -> list[_Task]:
+        if self._held is not None and self._held[0] is source and self._held[1] is target:
+            return self._held[2]
         first, second = source.lengths(), target.lengths()
         order = np.lexsort((second, first))
         order = order[(first[order] > 0) & (second[order] > 0)]
-        cells = np.append((first[order] + 1) * (second[order] + 1), np.zeros(-len(order) % LANES, np.int64))
-        for start, stop in slices(cells.reshape(-1, LANES).sum(1), _TASK_CELLS):
-            yield order[start * LANES : stop * LANES]
+        heights, widths = (
+            np.pad(own[order] + 1, (0, -len(order) % LANES)).reshape(-1, LANES).max(1) for own in (first, second)
+        )
+        cells, tasks = heights * widths * LANES, []
+        room = remember * (_REMEMBERED_BYTES if self._resources.memory is None else self._resources.memory // 8) // 2
+        held, done = np.empty(min(room, cells.sum()), np.uint16), 0
+        for start, stop in slices(cells, _TASK_CELLS):
+            size = int(cells[start:stop].sum())
+            tasks.append(
+                _Task(
+                    order[start * LANES : stop * LANES], held[done : done + size] if done + size <= room else held[:0]
+                )
+            )
+            done += size
+        return tasks
 
     def _run(
-        self, source: Side, target: Side, parameters: Parameters, mode: int, pairs: Array, counts: Array
+        self, source: Side, target: Side, parameters: Parameters, mode: int, task: _Task, counts: Array
     ) -> tuple[Array, Array, Ragged]:
+        pairs = task.pairs
         sums, scores, ends = (
             np.zeros((2, SUMS), np.int64),
             np.zeros((len(pairs), 2)),
@@ -75,6 +101,8 @@ class Aligner:
             *source[:2],
             *target[:2],
             pairs,
+            task.places,
+            task.known,
             *self._lookup,
             *parameters,  # type: ignore[arg-type]
             mode,
@@ -84,29 +112,32 @@ class Aligner:
             links,
             ends,
         )
+        task.known = len(task.places) > 0
         return sums, scores, Ragged(links[: ends[-1]].copy(), ends)
 
     def expect(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> Counts:
         counts = self._resources.empty(2 * self._slots + 2, np.int64)
         counts.fill(0)
         mode = _AGREEING if agree else _INDEPENDENT
-        tasks = self._tasks(source, target)
+        tasks = self._tasks(source, target, True)
+        self._held = (source, target, tasks)
         sums = run_all(
-            lambda pairs: self._run(source, target, parameters, mode, pairs, counts)[0],
+            lambda task: self._run(source, target, parameters, mode, task, counts)[0],
             tasks,
             self._resources.threads,
         )
         return Counts(counts.reshape(-1, 2), sum(sums, np.zeros((2, SUMS), np.int64)))
 
     def decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
-        tasks, none = list(self._tasks(source, target)), np.empty(0, np.int64)
+        tasks, none = self._tasks(source, target, False), np.empty(0, np.int64)
         done = run_all(
-            lambda pairs: self._run(source, target, parameters, _DECODING, pairs, none),
+            lambda task: self._run(source, target, parameters, _DECODING, task, none),
             tasks,
             self._resources.threads,
         )
         scores, rows = np.zeros((len(source.offsets) - 1, 2)), np.zeros(len(source.offsets) - 1, np.int64)
-        order = np.concatenate([none, *tasks])
+        order, self._held = np.concatenate([none, *(task.pairs for task in tasks)]), None
+        del tasks
         rows[order] = 1 + np.arange(len(order))
         scores[order] = np.concatenate([np.empty((0, 2)), *(result[1] for result in done)])
         links = concatenate([Ragged(none, np.zeros(2, np.int64)), *(result[2] for result in done)])
@@ -126,7 +157,7 @@ def _fill_bitmaps(words: Array, offsets: Array, rows: Array, bitmaps: Array) -> 
             bitmaps[rows[row] + block] = entry
 
 
-@leaf
+@inner
 def _find_slots(
     source: Array,
     target: Array,
@@ -167,14 +198,56 @@ def _find_slots(
                 slots[unsigned(at + j * LANES)] = -1
 
 
-@leaf
+@inner
+def _remember(slots: Array, first: int, width: int, bases: Array, missing: int, places: Array, done: int) -> None:
+    """One row of cells. bases: per lane, the first slot of its source word."""
+    for at in range(width * LANES):
+        slot = slots[unsigned(first + at)]
+        place = min(slot - bases[unsigned(at % LANES)], _TOO_FAR)
+        places[unsigned(done + at)] = _PADDING if slot < 0 else _UNLISTED if slot == missing else place
+
+
+@inner
+def _recall(slots: Array, first: int, width: int, bases: Array, missing: int, places: Array, done: int) -> bool:
+    """Whether some slot was too far into its row to be remembered."""
+    far = 0
+    for j in range(width):
+        for lane in range(LANES):
+            place = np.int32(places[unsigned(done + j * LANES + lane)])
+            other = np.int32(missing) if place == _UNLISTED else np.int32(-1)
+            slots[unsigned(first + j * LANES + lane)] = bases[lane] + place if place < _TOO_FAR else other
+            far |= place == _TOO_FAR
+    return far > 0
+
+
+@inner
+def _search_far(
+    source: Array,
+    target: Array,
+    starts: Array,
+    i: int,
+    width: int,
+    words: Array,
+    offsets: Array,
+    places: Array,
+    done: int,
+    slots: Array,
+) -> None:
+    for at in range(width * LANES):
+        if places[done + at] == _TOO_FAR:
+            row, word = source[starts[0, at % LANES] + i], signed(target[starts[1, at % LANES] + at // LANES])
+            slots[i * width * LANES + at] = find(words, offsets[row], offsets[row + 1], word)
+
+
+@inner
 def _emissions(slots: Array, size: int, probs: Array, forward: Array, reverse: Array) -> None:
     for at in range(size):
+        prefetch(probs, 2 * signed(slots[unsigned(min(at + 96, size - 1))]))
         slot, real = unsigned(max(slots[at], 0)), np.float32(slots[at] >= 0)
         forward[at], reverse[at] = probs[slot, 0] * real, probs[slot, 1] * real
 
 
-@leaf
+@inner
 def _count(
     slots: Array,
     height: int,
@@ -208,7 +281,7 @@ def _count(
             atomic_add(counts, slot + 1, signed(reverse[cell] * np.float32(COUNT)))
 
 
-@leaf
+@inner
 def _likeliest(
     cells: Array, state_stride: int, step_stride: int, states: int, steps: int, lane: int, best: Array
 ) -> None:
@@ -223,7 +296,7 @@ def _likeliest(
                 highest, best[j] = value, i
 
 
-@leaf
+@inner
 def _list_links(
     n: int,
     m: int,
@@ -247,12 +320,22 @@ def _list_links(
 
 
 @jit
+def _vectors(count: int) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    room = np.zeros((count + 1) * LANES, np.float32)
+    start = signed(-room.ctypes.data % unsigned(64)) // 4
+    return room[start : start + count * LANES]
+
+
+@jit
 def _align(
     source: Array,
     source_offsets: Array,
     target: Array,
     target_offsets: Array,
     pairs: Array,
+    places: Array,
+    known: bool,
     words: Array,
     offsets: Array,
     rows: Array,
@@ -271,20 +354,20 @@ def _align(
     links: Array,
     ends: Array,
 ) -> None:
-    tallest = widest = 0
+    tallest = widest = signed(0)
     for pair in pairs:
         tallest = max(tallest, source_offsets[pair + 1] - source_offsets[pair])
         widest = max(widest, target_offsets[pair + 1] - target_offsets[pair])
     area, longest = tallest * widest, max(tallest, widest)
     row = longest + 2 * hmm.MARGIN
     slots, starts = np.empty(area * LANES, np.int32), np.zeros((2, LANES), np.int64)
-    cells, scratch = np.zeros((2, area * LANES), np.float32), np.empty((2, area * LANES), np.float32)
-    work, active = np.empty(hmm.WORK_ROWS * row * LANES, np.float32), np.empty(longest * LANES, np.float32)
+    cells, scratch = (_vectors(area), _vectors(area)), (_vectors(area), _vectors(area))
+    work, active = _vectors(hmm.WORK_ROWS * row), _vectors(longest)
     lengths, best = np.zeros((2, LANES), np.int64), np.zeros((2, longest), np.int64)
-    lane_sums, likelihood = np.empty(SUMS * LANES, np.float32), np.empty(LANES, np.float64)
-    forward, reverse = cells[0], cells[1]
+    lane_sums, likelihood = _vectors(signed(SUMS)), np.empty(LANES, np.float64)
+    forward, reverse, bases, done = cells[0], cells[1], np.zeros(LANES, np.int32), signed(0)
     for start in range(0, len(pairs), LANES):
-        lanes, height, width = min(LANES, len(pairs) - start), 0, 0
+        lanes, height, width = min(LANES, len(pairs) - start), signed(0), signed(0)
         for lane in range(LANES):
             lengths[0, lane] = lengths[1, lane] = 0
         for lane in range(lanes):
@@ -293,7 +376,16 @@ def _align(
             lengths[0, lane] = source_offsets[pair + 1] - source_offsets[pair] - 1
             lengths[1, lane] = target_offsets[pair + 1] - target_offsets[pair] - 1
             height, width = max(height, lengths[0, lane] + 1), max(width, lengths[1, lane] + 1)
-        _find_slots(source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots)
+        if not known:
+            _find_slots(source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots)
+        for i in range(height if len(places) else 0):
+            for lane in range(LANES):
+                bases[lane] = offsets[source[starts[0, lane] + i]] if i <= lengths[0, lane] else 0
+            if not known:
+                _remember(slots, i * width * LANES, width, bases, len(probs) - 1, places, done)
+            elif _recall(slots, i * width * LANES, width, bases, len(probs) - 1, places, done):
+                _search_far(source, target, starts, i, width, words, offsets, places, done, slots)
+            done += width * LANES
         _emissions(slots, height * width * LANES, probs, forward, reverse)
 
         for side in range(2):
@@ -354,7 +446,7 @@ def _align(
         if mode != _DECODING:
             _count(slots, height, width, forward, reverse, mode == _AGREEING, scratch[0].view(np.int32), counts)
             continue
-        for lane in range(lanes):
+        for lane in range(signed(0), lanes):
             n, m = lengths[0, lane], lengths[1, lane]
             _likeliest(forward, width, signed(1), n, m, lane, best[0])
             _likeliest(reverse, signed(1), width, m, n, lane, best[1])

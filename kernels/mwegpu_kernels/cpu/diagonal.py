@@ -8,14 +8,14 @@ import numpy as np
 
 from ..aligning import DISTANCE, LINKED
 from ..arrays import Array
-from ..jit import leaf
+from ..jit import inner
 from .lanes import LANES, fma, least, load, splat, store
 
 # Rows of `work`: i/n, exp(tension * i/n) and its inverse; the prior; and three single vectors.
 _PLACE, _GROWN, _SHRUNK, _PRIOR, _OTHERS = range(5)
 
 
-@leaf
+@inner
 def posteriors(
     cells: Array,
     state_stride: int,

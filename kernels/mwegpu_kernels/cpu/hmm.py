@@ -14,7 +14,7 @@ import numpy as np
 
 from ..aligning import BAND, JUMPS, LINKED
 from ..arrays import Array
-from ..jit import leaf
+from ..jit import inner
 from .lanes import LANES, fma, load, splat, store
 
 # Rows of `work`, each a vector per position with BAND + 1 zeros at both ends.
@@ -22,7 +22,7 @@ _SCALE, _LEFT, _RIGHT, _TOTAL, _FLOW, _BELOW, _ABOVE, _STEPS, WORK_ROWS = range(
 MARGIN = BAND + 1
 
 
-@leaf
+@inner
 def _transitions(lengths: Array, jumps: Array, null: float, work: Array, row: int) -> None:
     """Per position: (1 - null) / Z, and the weight of one far word to the left and to the right."""
     for lane in range(LANES):
@@ -38,7 +38,7 @@ def _transitions(lengths: Array, jumps: Array, null: float, work: Array, row: in
             work[_RIGHT * row * LANES + at] = jumps[JUMPS - 1] / right if right > 0 else 0.0
 
 
-@leaf
+@inner
 def posteriors(
     cells: Array,
     state_stride: int,

@@ -18,18 +18,24 @@ LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
-class _Lanes(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="lanes")
+def vector_type(name: str, vector: Any) -> Any:
+    """A numba type for an LLVM vector. Its class is a global, so that kernels that use it can be cached."""
+    _VECTORS[name] = vector
+    return _Vector(name)
+
+
+class _Vector(types.Type):
+    pass
 
 
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, _VECTORS[kind.name])
 
 
-register_model(_Lanes)(_Model)
-_LANES = _Lanes()
+register_model(_Vector)(_Model)
+_VECTORS: dict[str, Any] = {}
+_LANES = vector_type("lanes", _VECTOR)
 
 
 def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -64,15 +70,15 @@ def _fma(_context: Any, first: Any, second: Any, third: Any) -> Any:
     return _LANES(_LANES, _LANES, _LANES), generate
 
 
-def _binary(build: Callable[[Any, Any, Any], Any]) -> Any:
+def binary(kind: Any, build: Callable[[Any, Any, Any], Any]) -> Any:
     def typed(_context: Any, first: Any, second: Any) -> Any:
-        return _LANES(_LANES, _LANES), lambda _context, builder, _signature, args: build(builder, *args)
+        return kind(kind, kind), lambda _context, builder, _signature, args: build(builder, *args)
 
     return intrinsic(typed)
 
 
 def _define(operation: Any, instruction: str) -> None:
-    apply = _binary(lambda builder, first, second: getattr(builder, instruction)(first, second))
+    apply = binary(_LANES, lambda builder, first, second: getattr(builder, instruction)(first, second))
     overload(operation)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _LANES else None)
 
 
@@ -83,4 +89,4 @@ load: Any = intrinsic(_load)  # (float32 array, number of the vector)
 store: Any = intrinsic(_store)  # (float32 array, number of the vector, value)
 splat: Any = intrinsic(_splat)  # the same number in every lane
 fma: Any = intrinsic(_fma)  # first * second + third
-least: Any = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+least: Any = binary(_LANES, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))

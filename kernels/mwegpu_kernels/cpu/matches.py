@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import GAP, NULL, WIDTH, Array, Candidates
 from ..host.hashing import capacity, extend, intern
 from ..host.suffixes import close_gap, compare, part_end
-from ..jit import jit, leaf, signed, unsigned
+from ..jit import inner, jit, leaf, signed, unsigned
 from ..scoring import (
     AFTER,
     BEFORE,
@@ -28,46 +30,49 @@ from ..scoring import (
     WEAKEST,
     Occurrences,
 )
+from .channels import CHANNELS, add_to, lesser, plus, read, share
+from .spans import Evidence
 
 # What is known of a candidate: where its parts end in the flat words, and its matches in this occurrence.
 _SPLIT, _END, _NEXT, _ROW, _COUNT, _SCORE, _START, _OPEN, _CLOSE, _STOP, _STATE = range(11)
 _LEFT, _RIGHT, _FILLER = range(3)
 
 
-def tally(occurrences: Occurrences, candidates: Candidates, max_gap: int, evidence: Array | None) -> Array:
-    target = occurrences.target
-    if evidence is None:
-        evidence = np.empty((0, 0), np.uint8)
-    channels = evidence.shape[1]
-    out = np.zeros((len(candidates.words), CHANNELS_AT + PER_CHANNEL * channels if channels else 1), np.int32)
+def tally(occurrences: Occurrences, candidates: Candidates, max_gap: int, evidence: Evidence | None) -> Array:
+    cells, channels = (np.zeros(CHANNELS, np.uint8), 0) if evidence is None else evidence
+    out = np.zeros((CHANNELS_AT + PER_CHANNEL * channels if channels else 1, len(candidates.words)), np.int32)
     words = np.ascontiguousarray(candidates.words).reshape(-1)
-    _tally(occurrences.groups, occurrences.nth, *target, candidates.offsets, words, max_gap, evidence, out)
+    _tally(
+        occurrences.groups,
+        occurrences.nth,
+        *occurrences.target,
+        candidates.offsets,
+        words,
+        max_gap,
+        cells,
+        channels,
+        out,
+    )
     return out
 
 
-@leaf
-def _describe(state: Array, k: int, sums: Array, evidence: Array, out: Array, row: int) -> None:
+@inner
+def _describe(state: Array, k: int, whole: Any, evidence: Array, channels: int, sums: Array) -> None:
+    """whole: the channels' sums over the sentence. sums: flat [candidates, PER_CHANNEL, CHANNELS]."""
     start, opens, closes, stop = state[k, _START], state[k, _OPEN], state[k, _CLOSE], state[k, _STOP]
-    for channel in range(evidence.shape[1]):
-        inside, weakest = 0, 255
-        for at in range(unsigned(start), unsigned(opens)):
-            inside, weakest = (
-                inside + signed(evidence[at, channel]),
-                min(weakest, signed(evidence[at, channel])),
-            )
-        for at in range(unsigned(closes), unsigned(stop)):
-            inside, weakest = (
-                inside + signed(evidence[at, channel]),
-                min(weakest, signed(evidence[at, channel])),
-            )
-        column = CHANNELS_AT + PER_CHANNEL * channel
-        out[row, unsigned(column + INSIDE)] += inside
-        out[row, unsigned(column + SHARE)] += np.uint32(255 * inside) // np.uint32(max(sums[channel], 1))
-        out[row, unsigned(column + FIRST)] += evidence[unsigned(start), channel]
-        out[row, unsigned(column + LAST)] += evidence[unsigned(stop - 1), channel]
-        out[row, unsigned(column + BEFORE)] += evidence[unsigned(start - 1), channel]
-        out[row, unsigned(column + AFTER)] += evidence[unsigned(stop), channel]
-        out[row, unsigned(column + WEAKEST)] += weakest
+    inside = weakest = first = read(evidence, start * channels)
+    for at in range(start + 1, stop):
+        if at < opens or at >= closes:
+            word = read(evidence, at * channels)
+            inside, weakest = plus(inside, word), lesser(weakest, word)
+    row = k * PER_CHANNEL
+    add_to(sums, (row + INSIDE) * CHANNELS, inside)
+    add_to(sums, (row + SHARE) * CHANNELS, share(inside, whole))
+    add_to(sums, (row + FIRST) * CHANNELS, first)
+    add_to(sums, (row + LAST) * CHANNELS, read(evidence, (stop - 1) * channels))
+    add_to(sums, (row + BEFORE) * CHANNELS, read(evidence, (start - 1) * channels))
+    add_to(sums, (row + AFTER) * CHANNELS, read(evidence, stop * channels))
+    add_to(sums, (row + WEAKEST) * CHANNELS, weakest)
 
 
 @leaf
@@ -95,9 +100,9 @@ def _tally(
     words: Array,
     max_gap: int,
     evidence: Array,
+    channels: int,
     out: Array,
 ) -> None:
-    channels = evidence.shape[1]
     widest = longest = 1
     for group in range(len(groups) - 1):
         widest = max(widest, bounds[group + 1] - bounds[group])
@@ -105,7 +110,7 @@ def _tally(
     heads = np.zeros(size, np.int32)  # per first word: 1 + the first candidate of a chain
     dense = np.zeros(max(size, longest + 1), np.int32)
     state, touched = np.empty((widest, _STATE), np.int64), np.empty(widest, np.int64)
-    contexts, sums = np.empty((widest, longest, 3), np.int64), np.empty(channels, np.int64)
+    contexts, sums = np.empty((widest, longest, 3), np.int64), np.zeros(widest * PER_CHANNEL * CHANNELS, np.int32)
     slots, keys = np.empty(capacity(longest), np.int32), np.empty(longest, np.int64)
     for group in range(len(groups) - 1):
         first, count = bounds[group], bounds[group + 1] - bounds[group]
@@ -146,23 +151,21 @@ def _tally(
                         score = 0
                         for at in range(start, stop):
                             if at < opens or at >= closes:
-                                score += LOGIT[evidence[unsigned(at), MEMBERSHIP]]
+                                score += LOGIT[evidence[unsigned(at * channels + MEMBERSHIP)]]
                         if score > state[k, _SCORE]:
                             state[k, _SCORE], state[k, _START], state[k, _STOP] = score, start, stop
                             state[k, _OPEN], state[k, _CLOSE] = opens, closes
-            for channel in range(channels):
-                total = 0
-                for cell in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):
-                    total += signed(evidence[cell, channel])
-                sums[channel] = total
+            whole = read(evidence, offsets[row] * channels)
+            for cell in range(offsets[row] + 1, offsets[row + 1] if channels else 0):
+                whole = plus(whole, read(evidence, cell * channels))
             for visit in range(found):
                 k = touched[visit]
                 if state[k, _COUNT] <= nth[row]:
                     continue
-                hit = out[first + k, HITS]
-                out[first + k, HITS] += 1
+                hit = out[HITS, first + k]
+                out[HITS, first + k] += 1
                 if channels:
-                    _describe(state, k, sums, evidence, out, first + k)
+                    _describe(state, k, whole, evidence, channels, sums)
                     filler = signed(0)
                     for at in range(state[k, _OPEN], state[k, _CLOSE]):
                         filler = extend(filler, tokens[at] + 0)
@@ -171,13 +174,20 @@ def _tally(
                         tokens[state[k, _STOP]],
                     )
                     contexts[k, hit, _FILLER] = filler
+        for channel in range(channels):
+            for value in range(PER_CHANNEL):
+                for k in range(count):
+                    held = sums[unsigned((k * PER_CHANNEL + value) * CHANNELS + channel)]
+                    out[unsigned(CHANNELS_AT + channel * PER_CHANNEL + value), unsigned(first + k)] = held
+        for at in range(count * PER_CHANNEL * CHANNELS if channels else 0):
+            sums[at] = 0
         for k in range(count):
             heads[words[(first + k) * WIDTH]] = 0
             if not channels:
                 continue
-            row, hits = first + k, out[first + k, HITS] + 0
-            out[row, LEFT_WORD], out[row, LEFT_SAME] = _commonest(contexts, k, signed(_LEFT), hits, dense)
-            out[row, RIGHT_WORD], out[row, RIGHT_SAME] = _commonest(contexts, k, signed(_RIGHT), hits, dense)
+            row, hits = first + k, out[HITS, first + k] + 0
+            out[LEFT_WORD, row], out[LEFT_SAME, row] = _commonest(contexts, k, signed(_LEFT), hits, dense)
+            out[RIGHT_WORD, row], out[RIGHT_SAME, row] = _commonest(contexts, k, signed(_RIGHT), hits, dense)
             if state[k, _END] > state[k, _SPLIT]:
                 room, used = capacity(hits), 0
                 for slot in range(room):
@@ -185,4 +195,4 @@ def _tally(
                 for hit in range(hits):
                     contexts[k, hit, _FILLER] = 1 + intern(slots, room, keys, used, contexts[k, hit, _FILLER])
                     used = max(used, contexts[k, hit, _FILLER])
-                out[row, FILLER_SAME] = _commonest(contexts, k, signed(_FILLER), hits, dense)[1]
+                out[FILLER_SAME, row] = _commonest(contexts, k, signed(_FILLER), hits, dense)[1]

@@ -17,20 +17,21 @@ import numpy as np
 from ..arrays import NULL, Array, Side, Table, offsets_of, slices
 from ..backend import Resources
 from ..host.suffixes import word_starts
-from ..jit import jit, leaf, prefetch, unsigned
+from ..host.tables import transpose
+from ..jit import inner, jit, leaf, prefetch, unsigned
 from ..threads import run_all
 
 _AHEAD = 6  # sentences that are fetched before they are needed
 
 
 class Model1:
-    def __init__(self, given: Side, generated: Side, owned: Array, resources: Resources) -> None:
-        self._given, self._generated, self._threads = given, generated, resources.threads
-        counts = np.diff(word_starts(generated.tokens, generated.size)) * owned
+    def __init__(self, given: Side, generated: Side, resources: Resources) -> None:
+        self._given, self._generated, self._threads, self._empty = given, generated, resources.threads, resources.empty
+        counts = np.diff(word_starts(generated.tokens, generated.size))
         counts[NULL] = 0
         starts = offsets_of(counts)
         pairs = resources.empty(starts[-1], np.int32 if len(generated.offsets) < 2**31 else np.int64)
-        _list_pairs(generated.tokens, owned, starts.copy(), pairs)
+        _list_pairs(generated.tokens, starts.copy(), pairs)
         self._walk = (given.tokens, given.offsets, given.size, starts, pairs)
         self._tasks = list(slices(counts + 1, starts[-1] / (16 * self._threads) + 4096))
 
@@ -47,6 +48,7 @@ class Model1:
             self._table.words[offsets[first] : offsets[last]] = words[room[first] :][: offsets[last] - offsets[first]]
         del words
         self._table.probs.fill(1 / (generated.size - 1))
+        self.counts = self._table.probs
 
     def _each(self, kernel: Callable[..., None], *arrays: Array | float | np.float32) -> None:
         run_all(lambda task: kernel(*self._walk, *task, *arrays), self._tasks, self._threads)
@@ -63,6 +65,9 @@ class Model1:
 
     def columns(self) -> Table:
         return self._table
+
+    def table(self, floor: float) -> Table:
+        return transpose(self._table, self._given.size, floor, self._empty)
 
     def restore(self, probs: Array) -> None:
         self._table.probs[:] = probs
@@ -93,18 +98,18 @@ def _count_cells(offsets: Array, starts: Array, pairs: Array, cells: Array) -> N
 
 
 @leaf
-def _list_pairs(tokens: Array, owned: Array, cursor: Array, pairs: Array) -> None:
+def _list_pairs(tokens: Array, cursor: Array, pairs: Array) -> None:
     pair = -1
     for at in range(len(tokens)):
         word = unsigned(tokens[at])
         if word == NULL:
             pair += 1
-        elif owned[word]:
+        else:
             pairs[unsigned(cursor[word])] = pair
             cursor[word] += 1
 
 
-@leaf
+@inner
 def _fetch(tokens: Array, offsets: Array, pairs: Array, k: int) -> None:
     last = len(pairs) - 1
     prefetch(offsets, pairs[unsigned(min(k + 2 * _AHEAD, last))])
@@ -114,7 +119,7 @@ def _fetch(tokens: Array, offsets: Array, pairs: Array, k: int) -> None:
     prefetch(tokens, at + 32)
 
 
-@leaf
+@inner
 def _sum(tokens: Array, start: int, stop: int, dense: Array) -> float:
     even = odd = 0.0
     at = unsigned(start)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import GAP, MAX_WORDS, WIDTH, Array, Candidates
 from ..host.hashing import capacity, extend, intern
-from ..jit import jit, leaf, signed, unsigned
+from ..jit import inner, jit, leaf, signed, unsigned
 from ..scoring import (
     CLAIMED,
     FIRM,
@@ -22,26 +24,33 @@ from ..scoring import (
     WEIGHT,
     Occurrences,
 )
+from .channels import CHANNELS
 
 # A proposal covers the cells from START to STOP, less those from OPEN to CLOSE.
-_START, _OPEN, _CLOSE, _STOP, _SCORE, _KEY = range(6)
+_START, _OPEN, _CLOSE, _STOP, _SCORE = range(5)
 
 
-def evidence(wcc: Array, link_mass: Array) -> Array:
-    """uint8 [cells, channels]."""
-    out = np.empty((len(wcc), FIRM + 1 if link_mass.shape[1] else 1), np.uint8)
-    _evidence(wcc, link_mass, out)
-    return out
+class Evidence(NamedTuple):
+    cells: Array  # uint8, flat [cells, channels], then CHANNELS more so that the last cell can be read as a vector
+    channels: int
+
+
+def evidence(wcc: Array, link_mass: Array) -> Evidence:
+    channels = FIRM + 1 if link_mass.shape[1] else 1
+    out = np.empty(len(wcc) * channels + CHANNELS, np.uint8)
+    _evidence(wcc, link_mass, out[:-CHANNELS].reshape(-1, channels))
+    return Evidence(out, channels)
 
 
 def propose(
-    occurrences: Occurrences, evidence: Array, keep: int, max_gap: int, gap_support: Array
+    occurrences: Occurrences, evidence: Evidence, keep: int, max_gap: int, gap_support: Array
 ) -> tuple[Candidates, Array]:
     groups = occurrences.groups
     offsets = np.zeros(len(groups), np.int64)
     room = keep * np.count_nonzero(np.diff(groups))
     rows, votes = np.zeros((room, WIDTH), np.int32), np.zeros(room, np.int64)
-    _vote(groups, *occurrences.target[:2], evidence, keep, max_gap, gap_support, offsets, rows, votes)
+    cells = evidence.cells[:-CHANNELS].reshape(-1, evidence.channels)
+    _vote(groups, *occurrences.target[:2], cells, keep, max_gap, gap_support, offsets, rows, votes)
     return Candidates(offsets, rows[: offsets[-1]]), votes[: offsets[-1]] / VOTE
 
 
@@ -59,41 +68,55 @@ def _evidence(wcc: Array, link_mass: Array, out: Array) -> None:
         out[at, CLAIMED], out[at, FIRM] = link_mass[at, 2], link_mass[at, 3]
 
 
-@leaf
-def _add(
-    tokens: Array,
-    sums: Array,
-    base: int,
-    start: int,
-    opens: int,
-    closes: int,
-    stop: int,
-    out: Array,
-    used: int,
-) -> int:
-    if stop - start - (closes - opens) > MAX_WORDS:
-        return used
-    key = signed(0)
-    for at in range(start, opens):
-        key = extend(key, tokens[unsigned(at)] + 0)
-    if closes > opens:
-        key = extend(key, signed(GAP))
-    for at in range(closes, stop):
-        key = extend(key, tokens[unsigned(at)] + 0)
+@inner
+def _add(sums: Array, base: int, start: int, opens: int, closes: int, stop: int, out: Array, used: int) -> int:
     out[used, _START], out[used, _OPEN], out[used, _CLOSE], out[used, _STOP] = start, opens, closes, stop
-    out[used, _SCORE] = sums[opens - base] - sums[start - base] + sums[stop - base] - sums[closes - base]
-    out[used, _KEY] = key
-    return used + 1
+    first = sums[unsigned(opens - base)] - sums[unsigned(start - base)]
+    out[used, _SCORE] = first + sums[unsigned(stop - base)] - sums[unsigned(closes - base)]
+    return used + (stop - start - (closes - opens) <= MAX_WORDS)
 
 
-@leaf
-def _proposals(tokens: Array, evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array) -> int:
+@inner
+def _key(tokens: Array, proposals: Array, k: int) -> int:
+    key = signed(0)
+    for at in range(proposals[k, _START], proposals[k, _OPEN]):
+        key = extend(key, tokens[unsigned(at)] + 0)
+    if proposals[k, _CLOSE] > proposals[k, _OPEN]:
+        key = extend(key, signed(GAP))
+        for at in range(proposals[k, _CLOSE], proposals[k, _STOP]):
+            key = extend(key, tokens[unsigned(at)] + 0)
+    return key
+
+
+@inner
+def _best(votes: Array, keys: Array, used: int, keep: int, listed: Array, top: Array) -> int:
+    """The entries with most votes, in order, without those that are pruned; their number. An entry's place is the
+    number of better ones, which a short list finds without a branch.
+    """
+    most = count = 0
+    for entry in range(used):
+        most = max(most, votes[entry])
+    for entry in range(used):
+        listed[0, count], listed[1, count], listed[2, count] = votes[entry], keys[entry], entry
+        count += (votes[entry] > 0) & (votes[entry] * PRUNE >= most)
+    for k in range(count):
+        place, own, key = 0, listed[0, k], listed[1, k]
+        for start in range(0, count, 64):
+            for other in range(unsigned(start), unsigned(min(start + 64, count))):
+                place += (listed[0, other] > own) | ((listed[0, other] == own) & (listed[1, other] < key))
+            if place >= keep:
+                break
+        top[min(place, keep)] = listed[2, k]
+    return min(count, keep)
+
+
+@inner
+def _proposals(evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array) -> int:
     """Those of the sentence in the cells from `first` to `end`; their number."""
     sums[0] = lowest = total = 0
     low, start, stop, best = first, first, first, -(1 << 40)
     for at in range(first, end):
-        if total <= lowest:
-            lowest, low = total, at
+        low, lowest = low + (at - low) * (total <= lowest), min(lowest, total)
         total += LOGIT[evidence[unsigned(at), MEMBERSHIP]]
         sums[unsigned(at + 1 - first)] = total
         if total - lowest > best:
@@ -102,7 +125,7 @@ def _proposals(tokens: Array, evidence: Array, first: int, end: int, max_gap: in
     used = signed(0)
     for left in range(max(start - REACH, first), start + REACH + 1):
         for right in range(max(stop - REACH, left + 1), min(stop + REACH, end) + 1):
-            used = _add(tokens, sums, first, left, right, right, right, out, used)
+            used = _add(sums, first, left, right, right, right, out, used)
 
     other, strongest = -1, 0
     for at in range(max(start - 1 - max_gap, first), min(stop + max_gap + 1, end)):
@@ -112,8 +135,8 @@ def _proposals(tokens: Array, evidence: Array, first: int, end: int, max_gap: in
         left = other - (other > first and other - 1 != stop and LOGIT[evidence[other - 1, MEMBERSHIP]] > 0)
         right = other + 1 + (other + 1 < end and other + 2 != start and LOGIT[evidence[other + 1, MEMBERSHIP]] > 0)
         outer_start, outer_stop = min(start, left), max(stop, right)
-        used = _add(tokens, sums, first, outer_start, min(stop, right), max(start, left), outer_stop, out, used)
-        used = _add(tokens, sums, first, outer_start, outer_stop, outer_stop, outer_stop, out, used)
+        used = _add(sums, first, outer_start, min(stop, right), max(start, left), outer_stop, out, used)
+        used = _add(sums, first, outer_start, outer_stop, outer_stop, outer_stop, out, used)
     return used
 
 
@@ -139,16 +162,16 @@ def _vote(
     votes, support, shapes = np.empty(most, np.int64), np.empty(most, np.int64), np.empty((most, 4), np.int64)
     sums, proposals, top = (
         np.empty(longest, np.int64),
-        np.empty((PROPOSALS, 6), np.int64),
+        np.empty((PROPOSALS + 1, 5), np.int64),
         np.empty(keep + 1, np.int64),
     )
-    filled = 0
+    listed, filled = np.empty((3, most + 1), np.int64), 0
     for group in range(len(groups) - 1):
-        size, used = capacity(PROPOSALS * (groups[group + 1] - groups[group])), 0
+        size, used = capacity(PROPOSALS * (groups[group + 1] - groups[group])), signed(0)
         for k in range(size):
             slots[k] = -1
         for row in range(groups[group], groups[group + 1]):
-            count = _proposals(tokens, evidence, offsets[row] + 1, offsets[row + 1], max_gap, sums, proposals)
+            count = _proposals(evidence, offsets[row] + 1, offsets[row + 1], max_gap, sums, proposals)
             best, total = -(1 << 40), 0
             for k in range(count):
                 best = max(best, proposals[k, _SCORE])
@@ -156,31 +179,21 @@ def _vote(
                 proposals[k, _SCORE] = WEIGHT[min(best - proposals[k, _SCORE], len(WEIGHT) - 1)]
                 total += proposals[k, _SCORE]
             for k in range(count):
-                vote = signed(unsigned(proposals[k, _SCORE] * VOTE) // unsigned(total))
+                vote = signed(np.uint32(proposals[k, _SCORE] * VOTE) // np.uint32(total))
                 if not vote:
                     continue
-                entry = intern(slots, size, keys, used, proposals[k, _KEY])
+                entry = intern(slots, size, keys, used, _key(tokens, proposals, k))
                 if entry == used:
                     votes[entry], support[entry], used = 0, 0, used + 1
                     for column in range(4):
                         shapes[entry, column] = proposals[k, column]
                 votes[entry] += vote
                 support[entry] += 1
-        kept = 0
         for entry in range(used):
             if shapes[entry, _CLOSE] > shapes[entry, _OPEN] and support[entry] < gap_support[group]:
-                continue
-            place = kept
-            while place and (
-                votes[entry] > votes[top[place - 1]]
-                or (votes[entry] == votes[top[place - 1]] and keys[entry] < keys[top[place - 1]])
-            ):
-                top[place], place = top[place - 1], place - 1
-            top[place], kept = entry, min(kept + 1, keep)
-        for k in range(kept):
+                votes[entry] = 0
+        for k in range(_best(votes, keys, used, keep, listed, top)):
             entry, column = top[k], 0
-            if votes[entry] * PRUNE < votes[top[0]]:
-                break
             for at in range(shapes[entry, _START], shapes[entry, _STOP]):
                 if not shapes[entry, _OPEN] < at < shapes[entry, _CLOSE]:
                     rows[filled, column] = GAP if at == shapes[entry, _OPEN] else tokens[at]

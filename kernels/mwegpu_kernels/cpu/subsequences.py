@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import GAP, NULL, WIDTH, Array, Candidates
 from ..host.hashing import capacity, extend, intern
-from ..jit import jit, leaf
+from ..jit import inner, jit, leaf
 from ..scoring import ONE, Occurrences, Sequences
 
 _WF, _SUPPORT = range(2)
@@ -76,7 +76,7 @@ def _mark(
             flags[words[group, k]] = False
 
 
-@leaf
+@inner
 def _gap_of(places: Array, row: int, size: int, mask: int, max_gap: int) -> int:
     """0 if the masked words stand together, k if one gap stands before the k-th, else -1.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import HASH_BASE, Array, Ragged
-from ..jit import jit, leaf, unsigned
+from ..jit import inner, jit, unsigned
 
 
 def split_chunks(lines: list[str]) -> tuple[Ragged, list[str]]:
@@ -26,7 +26,7 @@ def split_chunks(lines: list[str]) -> tuple[Ragged, list[str]]:
     return Ragged(numbers, offsets[: len(lines) + 1]), distinct.tobytes().decode().split("\n")[:-1]
 
 
-@leaf
+@inner
 def _same(data: Array, start: int, length: int, distinct: Array, at: int) -> bool:
     for k in range(length):
         if data[unsigned(start + k)] != distinct[unsigned(at + k)]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import GAP, NULL, WIDTH, Array, Candidates
-from ..jit import leaf
+from ..jit import inner, leaf
 
 
 def stronger_supersequences(candidates: Candidates, wf: Array, order: Array) -> Array:
@@ -25,7 +25,7 @@ def stronger_supersequences(candidates: Candidates, wf: Array, order: Array) -> 
     return rivals
 
 
-@leaf
+@inner
 def _contains(words: Array, longer: int, shorter: int) -> bool:
     at = extra = 0
     for column in range(WIDTH):

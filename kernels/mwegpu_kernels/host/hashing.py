@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from ..arrays import HASH_BASE, Array
-from ..jit import leaf, unsigned
+from ..jit import inner, unsigned
 
 
-@leaf
+@inner
 def extend(key: int, word: int) -> int:
     """The hash of a sequence after one more word. The empty sequence has hash 0."""
     return (key + word + 3) * HASH_BASE
 
 
-@leaf
+@inner
 def capacity(items: int) -> int:
     """Slots for that many keys: a power of two, at most half full."""
     slots = 16
@@ -21,7 +21,7 @@ def capacity(items: int) -> int:
     return slots
 
 
-@leaf
+@inner
 def intern(slots: Array, size: int, keys: Array, used: int, key: int) -> int:
     """The number of `key` among `keys[:used]`; a new key is appended and gets `used`.
 

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from ..arrays import NULL, Array, Ragged, Side
-from ..jit import jit, leaf, signed, unsigned
+from ..jit import inner, jit, leaf, signed, unsigned
 from .suffixes import Index, suffix_range
 
 LONGEST = 6
@@ -69,7 +69,7 @@ def measures(scores: Array, start: int, length: int) -> tuple[float, float]:
     return mean, -spread / (length * mean) if mean > 0 else -math.inf
 
 
-@leaf
+@inner
 def local_best(scores: Array, size: int, start: int, length: int, kind: int, own: float) -> bool:
     """Within one sentence of `size` words. kind: 0 for the average, 1 for the difference."""
     for first in range(max(start - 1, 0), min(start, size - length - 1) + 1):
@@ -81,7 +81,7 @@ def local_best(scores: Array, size: int, start: int, length: int, kind: int, own
     return True
 
 
-@leaf
+@inner
 def _shortlist(
     tokens: Array, ranks: Array, lists: Array, measure: int, rank: float, position: int, length: int
 ) -> None:
@@ -112,7 +112,7 @@ def _shortlist(
         )
 
 
-@leaf
+@inner
 def _scan(
     tokens: Array,
     first: int,

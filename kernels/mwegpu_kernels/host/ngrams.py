@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NULL, Array
-from ..jit import jit, leaf, signed, unsigned
+from ..jit import inner, jit, leaf, signed, unsigned
 from .hashing import capacity, extend, intern
 from .suffixes import DEPTH, Index
 
@@ -67,7 +67,7 @@ def _shared(tokens: Array, order: Array, depth: int, shared: Array) -> None:
         shared[k] = size
 
 
-@leaf
+@inner
 def _extension(tokens: Array, roles: Array, at: int, step: int) -> int:
     """The hash of the words from `at` up to the first edge word; 0 if there is none."""
     key = signed(0)
@@ -79,7 +79,7 @@ def _extension(tokens: Array, roles: Array, at: int, step: int) -> int:
     return 0
 
 
-@leaf
+@inner
 def _context(tokens: Array, at: int, step: int, key: int) -> int:
     for _ in range(_AROUND):
         key = extend(key, tokens[at] + 0)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NULL, Array
-from ..jit import jit, leaf, signed
+from ..jit import inner, jit, leaf, signed
 from .hashing import capacity, extend, intern
 
 # Columns of what `count_pairs` returns: where an occurrence with the commonest inner links stands, and counts.
@@ -48,7 +48,7 @@ def count_pairs(source: Linked, target: Linked, order: Array, bounds: Array, len
         room *= 2
 
 
-@leaf
+@inner
 def _span(
     tokens: Array,
     offsets: Array,

@@ -11,9 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import GAP, NULL, Array, Ragged, Side, offsets_of
-from ..jit import jit, leaf, prefetch, unsigned
+from ..jit import inner, jit, leaf, prefetch, unsigned
+from .text import spans
 
 DEPTH = 8
+_TOGETHER = 32
+_LOW, _HIGH, _BEGIN, _END, _BOUND, _AT = range(6)  # of a search that is under way
 
 
 class Index(NamedTuple):
@@ -41,8 +44,23 @@ def build(tokens: Array, size: int, depth: int = DEPTH) -> Index:
 
 def count(index: Index, patterns: Ragged, max_gap: int) -> Array:
     """Occurrences of each pattern in the corpus."""
-    counts = np.empty(patterns.rows, np.int64)
-    _search(*index, *patterns, max_gap, counts, np.empty(0, np.int64))
+    return _counted(index, patterns.values, patterns.offsets[:-1], patterns.offsets[1:], max_gap)
+
+
+def count_rows(index: Index, rows: Array, max_gap: int) -> Array:
+    """The same for rows of candidate words."""
+    begins = np.arange(len(rows)) * rows.shape[1]
+    return _counted(index, np.ascontiguousarray(rows).reshape(-1), begins, begins + rows.shape[1], max_gap)
+
+
+def _counted(index: Index, words: Array, begins: Array, ends: Array, max_gap: int) -> Array:
+    bounds = np.empty((len(begins), 2), np.int64)
+    _ranges(*index, words, begins, ends, bounds)
+    counts, others = bounds[:, 1] - bounds[:, 0], np.flatnonzero(bounds[:, 0] < 0)
+    if len(others):
+        patterns, scanned = spans(words, begins[others], (ends - begins)[others]), np.empty(len(others), np.int64)
+        _search(*index, *patterns.keep(patterns.values != NULL), max_gap, scanned, np.empty(0, np.int64))
+        counts[others] = scanned
     return counts
 
 
@@ -83,7 +101,7 @@ def _deepen(tokens: Array, order: Array, cursor: Array, out: Array) -> None:
         cursor[word] += 1
 
 
-@leaf
+@inner
 def compare(tokens: Array, at: int, words: Array, begin: int, end: int) -> int:
     """Negative, zero or positive as the text at `at` sorts before, as or after `words[begin:end]`."""
     for k in range(begin, end):
@@ -93,7 +111,7 @@ def compare(tokens: Array, at: int, words: Array, begin: int, end: int) -> int:
     return 0
 
 
-@leaf
+@inner
 def suffix_range(tokens: Array, order: Array, starts: Array, words: Array, begin: int, end: int) -> tuple[int, int]:
     """The part of `order` that starts with the first DEPTH of `words[begin:end]`."""
     low, limit = starts[words[begin]], starts[words[begin] + 1]
@@ -123,14 +141,55 @@ def suffix_range(tokens: Array, order: Array, starts: Array, words: Array, begin
     return low, inside
 
 
-@leaf
+@jit
+def _ranges(tokens: Array, order: Array, starts: Array, words: Array, begins: Array, ends: Array, out: Array) -> None:
+    """`suffix_range` of each pattern, which ends early at a NULL; -1 for one that is gapped, or too long.
+
+    A search waits for memory at every step. So _TOGETHER searches take turns, each fetching ahead for its next step.
+    A pattern needs two: for the first suffix that is not before it, and for the first that is after it.
+    """
+    lanes = np.empty((_TOGETHER + 2, 6), np.int64)
+    row = used = 0
+    while row < len(begins) or used:
+        while used < _TOGETHER and row < len(begins):
+            begin = begins[row]
+            end = part_end(words, begin, ends[row])
+            if end - begin > DEPTH or (end < ends[row] and words[end] != NULL):
+                out[row, 0] = out[row, 1] = -1
+            elif end - begin > 1:
+                for bound in range(2):
+                    lanes[used, _LOW], lanes[used, _HIGH] = starts[words[begin]], starts[words[begin] + 1]
+                    lanes[used, _BEGIN], lanes[used, _END], lanes[used, _BOUND] = begin, end, 2 * row + bound
+                    used += 1
+            else:
+                word = words[begin] if end > begin else NULL
+                out[row, 0], out[row, 1] = starts[word], starts[word + end - begin]
+            row += 1
+        for k in range(used):
+            lanes[k, _AT] = order[unsigned(min((lanes[k, _LOW] + lanes[k, _HIGH]) >> 1, len(order) - 1))]
+            prefetch(tokens, lanes[k, _AT] + 1)
+        for k in range(used - 1, -1, -1):
+            low, high, begin = lanes[k, _LOW], lanes[k, _HIGH], lanes[k, _BEGIN]
+            if low < high:
+                middle = (low + high) >> 1
+                before = compare(tokens, lanes[k, _AT] + 1, words, begin + 1, lanes[k, _END]) < (lanes[k, _BOUND] & 1)
+                low, high = low + (middle + 1 - low) * before, middle + (high - middle) * before
+                lanes[k, _LOW], lanes[k, _HIGH] = low, high
+                prefetch(order, (low + high) >> 1)
+            else:
+                out[lanes[k, _BOUND] >> 1, lanes[k, _BOUND] & 1], used = low, used - 1
+                for column in range(6):
+                    lanes[k, column] = lanes[used, column]
+
+
+@inner
 def part_end(words: Array, begin: int, end: int) -> int:
     while begin < end and words[unsigned(begin)] > NULL:
         begin += 1
     return begin
 
 
-@leaf
+@inner
 def close_gap(tokens: Array, at: int, words: Array, begin: int, end: int, max_gap: int) -> int:
     """Where `words[begin:end]` first stands after a gap that opens at `at`; -1 if nowhere."""
     for width in range(1, max_gap + 1):
@@ -141,7 +200,7 @@ def close_gap(tokens: Array, at: int, words: Array, begin: int, end: int, max_ga
     return -1
 
 
-@leaf
+@inner
 def _place(tokens: Array, at: int, words: Array, begin: int, end: int, max_gap: int, part: int) -> int:
     """If the pattern matches at `at`, where its part that begins at `words[part]` stands; else -1."""
     stop = part_end(words, begin, end)

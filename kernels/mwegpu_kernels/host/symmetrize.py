@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, Ragged
-from ..jit import leaf
+from ..jit import inner, leaf
 
 NO_FINAL, FINAL, FINAL_AND = range(3)
 
@@ -31,7 +31,7 @@ def asymmetries(links: Ragged) -> Array:
     ].copy()
 
 
-@leaf
+@inner
 def _has_neighbour(links: Array, kept: Array, first: int, end: int, at: int) -> bool:
     i, j = links[at] >> 48, links[at] >> 32 & 0xFFFF
     for step in (-1, 1):
@@ -73,7 +73,7 @@ def _grow(links: Array, offsets: Array, final: int, linked: Array, kept: Array) 
             linked[0, links[at] >> 48] = linked[1, links[at] >> 32 & 0xFFFF] = False
 
 
-@leaf
+@inner
 def _root(parents: Array, link: int) -> int:
     while parents[link] != link:
         link = parents[link]

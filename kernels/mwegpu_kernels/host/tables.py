@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import NULL, Array, Ragged, Table, offsets_of
-from ..jit import leaf, unsigned
+from ..jit import inner, jit, leaf, unsigned
+
+_TOGETHER = 32
 
 
 def transpose(table: Table, size: int, floor: float, empty: Callable[..., Array] = np.empty) -> Table:
@@ -22,24 +25,30 @@ def transpose(table: Table, size: int, floor: float, empty: Callable[..., Array]
 
 def lookup(table: Table, given: Array, words: Array) -> Array:
     """p(words[k] | given[k]); 0 for a pair that the table lacks."""
-    out = np.empty(len(given), np.float32)
-    _lookup(*table, given.astype(np.int32), words.astype(np.int32), out)
+    out = np.zeros(len(given), np.float32)
+    _lookup(*table, np.ascontiguousarray(given, np.int32), np.ascontiguousarray(words, np.int32), out)
     return out
 
 
-def mean_probabilities(table: Table, given: Ragged, given_rows: Array, generated: Ragged, rows: Array) -> Ragged:
-    """For each k and each word e of `generated[rows[k]]`: the mean of p(e|f) over `given[given_rows[k]]`.
+class HostTable(NamedTuple):
+    """See `ops.WordTable`."""
 
-    Gaps are passed over. The product of a row is the lexical weight of Bai et al. 2009, section 4.3.
-    """
-    generated = generated.keep(generated.values > NULL)
-    offsets = offsets_of(generated.lengths()[rows])
-    out = np.empty(offsets[-1], np.float32)
-    _means(*table, *given, given_rows, *generated, rows, out)
-    return Ragged(out, offsets)
+    table: Table
+
+    def lookup(self, given: Array, words: Array) -> Array:
+        return lookup(self.table, given, words)
+
+    def lexical_weights(self, own: Ragged, rows: Array, words: Array, backwards: bool = False, room: int = 0) -> Array:
+        candidates = Ragged(words[words > NULL], offsets_of(np.count_nonzero(words > NULL, axis=1)))
+        given, generated = (candidates, own.take(rows)) if backwards else (own.take(rows), candidates)
+        pairs = np.empty((2, given.lengths() @ generated.lengths()), np.int32)
+        _list_pairs(*given, *generated, pairs)
+        out = np.empty(len(rows))
+        _products(given.offsets, generated.offsets, self.lookup(*pairs), out)
+        return out
 
 
-@leaf
+@inner
 def find(words: Array, low: int, high: int, word: int) -> int:
     """Where `word` stands in the sorted `words[low:high]`; -1 if nowhere."""
     size = min(high - low, word + 1)  # ids are distinct, so a frequent word stands near the start
@@ -77,34 +86,43 @@ def _transpose(
                 cursor[word] += 1
 
 
-@leaf
+@jit
 def _lookup(offsets: Array, words: Array, probs: Array, given: Array, wanted: Array, out: Array) -> None:
-    for k in range(len(given)):
-        at = find(words, offsets[given[k]], offsets[given[k] + 1], wanted[k])
-        out[k] = probs[at] if at >= 0 else 0.0
+    """`find`, for _TOGETHER pairs in step, so that their cache misses overlap."""
+    lows, sizes = np.empty(_TOGETHER, np.int64), np.empty(_TOGETHER, np.int64)
+    for first in range(0, len(given) if len(words) else 0, _TOGETHER):
+        count, largest = min(_TOGETHER, len(given) - first), 0
+        for k in range(count):
+            low, high = offsets[given[first + k]], offsets[given[first + k] + 1]
+            lows[k], sizes[k] = min(low, len(words) - 1), min(high - low, wanted[first + k] + 1)
+            largest = max(largest, sizes[k])
+        while largest > 1:
+            for k in range(count):
+                half = sizes[k] >> 1
+                lows[k] += half * (words[unsigned(lows[k] + half)] <= wanted[unsigned(first + k)])
+                sizes[k] -= half
+            largest -= largest >> 1
+        for k in range(count):
+            out[first + k] = probs[lows[k]] * ((sizes[k] > 0) & (words[lows[k]] == wanted[first + k]))
 
 
 @leaf
-def _means(
-    offsets: Array,
-    words: Array,
-    probs: Array,
-    given: Array,
-    given_offsets: Array,
-    given_rows: Array,
-    generated: Array,
-    generated_offsets: Array,
-    rows: Array,
-    out: Array,
-) -> None:
+def _list_pairs(given: Array, given_offsets: Array, generated: Array, offsets: Array, pairs: Array) -> None:
     filled = 0
-    for k in range(len(rows)):
-        for j in range(generated_offsets[rows[k]], generated_offsets[rows[k] + 1]):
-            total, size = 0.0, 0
-            for i in range(given_offsets[given_rows[k]], given_offsets[given_rows[k] + 1]):
-                if given[i] > NULL:
-                    at = find(words, offsets[given[i]], offsets[given[i] + 1], generated[j])
-                    total += probs[at] if at >= 0 else 0.0
-                    size += 1
-            out[filled] = total / max(size, 1)
-            filled += 1
+    for row in range(len(offsets) - 1):
+        for j in range(offsets[row], offsets[row + 1]):
+            for i in range(given_offsets[row], given_offsets[row + 1]):
+                pairs[0, filled], pairs[1, filled], filled = given[i], generated[j], filled + 1
+
+
+@leaf
+def _products(given_offsets: Array, offsets: Array, probs: Array, out: Array) -> None:
+    done = 0
+    for row in range(len(out)):
+        size, product = given_offsets[row + 1] - given_offsets[row], 1.0
+        for _ in range(offsets[row], offsets[row + 1]):
+            total = 0.0
+            for k in range(done, done + size):
+                total += probs[k]
+            product, done = product * np.float64(np.float32(total / max(size, 1))), done + size
+        out[row] = product

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array, Ragged, offsets_of
-from ..jit import leaf, signed, unsigned
+from ..jit import copy_bytes, inner, leaf, prefetch, signed, unsigned
 
 _POWERS = 10.0 ** np.arange(-300, 309)
 
@@ -27,10 +27,21 @@ def decode(text: Ragged) -> list[str]:
 def take(rows: Ragged, chosen: Array) -> Ragged:
     """`Ragged.take` without its index per value."""
     starts = rows.offsets[chosen]
-    offsets = offsets_of(rows.offsets[chosen + 1] - starts)
-    values = np.empty(offsets[-1], rows.values.dtype)
-    _gather(rows.values, starts, offsets, values)
-    return Ragged(values, offsets)
+    return spans(rows.values, starts, rows.offsets[chosen + 1] - starts)
+
+
+def spans(values: Array, starts: Array, lengths: Array) -> Ragged:
+    offsets = offsets_of(lengths)
+    out = np.empty(offsets[-1], values.dtype)
+    # As bytes, so that one compiled kernel serves every type.
+    _gather(
+        np.ascontiguousarray(values).view(np.uint8),
+        starts.astype(np.int64, copy=False),
+        offsets,
+        values.itemsize,
+        out.view(np.uint8),
+    )
+    return Ragged(out, offsets)
 
 
 def join(pieces: Ragged, groups: Array, separator: str = "") -> Ragged:
@@ -52,7 +63,7 @@ def paste(columns: Sequence[Ragged], after: Sequence[str]) -> Ragged:
     values = np.empty(offsets[-1], np.uint8)
     cursor = offsets[:-1].copy()
     for column, suffix in zip(columns, suffixes, strict=True):
-        _append(column.values, column.offsets, suffix, cursor, values)
+        _append(np.ascontiguousarray(column.values), column.offsets, suffix, cursor, values)
     return Ragged(values, offsets)
 
 
@@ -68,35 +79,36 @@ def numbers(values: Array) -> Ragged:
 
 
 @leaf
-def _gather(values: Array, starts: Array, offsets: Array, out: Array) -> None:
+def _gather(values: Array, starts: Array, offsets: Array, size: int, out: Array) -> None:
     for row in range(len(starts)):
-        shift = starts[row] - offsets[row]
-        for at in range(offsets[row], offsets[row + 1]):
-            out[unsigned(at)] = values[unsigned(at + shift)]
+        ahead = starts[min(row + 8, len(starts) - 1)] * size
+        prefetch(values, ahead)
+        prefetch(values, ahead + 64)
+        copy_bytes(out, offsets[row] * size, values, starts[row] * size, (offsets[row + 1] - offsets[row]) * size)
 
 
 @leaf
 def _append(values: Array, offsets: Array, suffix: Array, cursor: Array, out: Array) -> None:
     for row in range(len(cursor)):
         at = cursor[row]
-        for k in range(offsets[row], offsets[row + 1]):
-            out[unsigned(at)] = values[unsigned(k)]
-            at += 1
+        copy_bytes(out, at, values, offsets[row], offsets[row + 1] - offsets[row])
+        at += offsets[row + 1] - offsets[row]
         for k in range(len(suffix)):
             out[unsigned(at)] = suffix[k]
             at += 1
         cursor[row] = at
 
 
-@leaf
+@inner
 def _digits(value: int, least: int, out: Array, at: int) -> int:
     """Write `value` with at least `least` digits; the position after them."""
-    width, rest = 1, value
-    while rest >= 10 or width < least:
-        width, rest = width + 1, rest // 10
+    width, rest, ten = 1, unsigned(value), unsigned(10)
+    while rest >= ten or width < least:
+        width, rest = width + 1, rest // ten
+    rest = unsigned(value)
     for k in range(width):
-        out[unsigned(at + width - 1 - k)] = 48 + value % 10
-        value //= 10
+        out[unsigned(at + width - 1 - k)] = unsigned(48) + rest % ten
+        rest //= ten
     return at + width
 
 

@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
+from typing import Any
 
 import torch
 from torch import Tensor
 
-from ..arrays import Array, Candidates, Ragged, Side, Table
+from ..arrays import Array, Candidates, Focus, Ragged, Side, Table
 from ..backend import Resources
-from ..scoring import ONE, Occurrences, Sequences
-from . import matches, spans, subsequences, wcc
+from ..host import suffixes as host_suffixes
+from ..scoring import ONE, Corpus, Occurrences, Sequences
+from . import containment, estimates, matches, spans, subsequences, suffixes, wcc
 from .aligner import Aligner
 from .cells import Cells
-from .device import OutOfMemory, get, put
+from .device import Device, OutOfMemory
+from .finder import Finder
+from .gathering import gather
 from .model1 import Model1
+from .tables import DeviceTable
+
+_HELD_FACTOR = 2.5  # what the arrays of a model take on the device, with their keys and the making of those
+_SMALLEST_BATCH = 2**26  # bytes
+_CACHED_CELLS = 2**21
 
 
 class TorchBatch:
-    def __init__(self, table: wcc.DeviceTable, cells: Cells) -> None:
+    def __init__(self, table: DeviceTable, cells: Cells) -> None:
         self._table, self._cells = table, cells
 
     @cached_property
@@ -29,60 +40,69 @@ class TorchBatch:
     def _evidence(self) -> Tensor:
         return spans.evidence(self._cells, self._wcc)
 
-    def _word_sums(self) -> tuple[Tensor, Tensor]:
-        return wcc.word_sums(self._cells, self._wcc)
+    def wcc(self) -> Tensor:
+        return self._wcc
 
-    def wcc(self) -> Array:
-        return get(self._wcc)
+    def ncf(self, top: int) -> tuple[Tensor, Tensor]:
+        words, sums = wcc.top_words(self._cells, self._wcc, top)
+        return words, sums.double() / ONE
 
-    def ncf(self, top: int) -> tuple[Array, Array]:
-        words, sums = wcc.top_words(self._cells, *self._word_sums(), top)
-        return get(words), get(sums) / ONE
+    def subsequences(self, words: Tensor, needs: Tensor, marked: Tensor, most: int, max_gap: int) -> Sequences:
+        return subsequences.weigh(self._cells, self._wcc, words, needs, marked, most, max_gap)
 
-    def subsequences(self, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
-        device = self._cells.device
-        return subsequences.weigh(self._cells, self._wcc, put(words, device), put(needs, device), marked, max_gap)
+    def spans(self, keep: int, max_gap: int, gap_support: Tensor) -> tuple[Candidates, Tensor]:
+        return spans.propose(self._cells, self._evidence, keep, max_gap, gap_support)
 
-    def spans(self, keep: int, max_gap: int, gap_support: Array) -> tuple[Candidates, Array]:
-        return spans.propose(self._cells, self._evidence, keep, max_gap, put(gap_support, self._cells.device))
-
-    def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> Array:
-        return get(matches.tally(self._cells, candidates, max_gap, self._evidence if describe else None))
-
-
-class TorchScorer:
-    bytes_per_cell = 500
-    out_of_memory: type[BaseException] = OutOfMemory
-    batch = TorchBatch
-
-    def __init__(self, table: Table, size: int, device: torch.device) -> None:
-        self._table, self._device = wcc.DeviceTable.of(table, size, device), device
-
-    def open(self, occurrences: Occurrences) -> TorchBatch:
-        return self.batch(self._table, Cells(occurrences, self._device))
+    def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> Tensor:
+        return matches.tally(self._cells, candidates, max_gap, self._evidence if describe else None)
 
 
 class TorchBackend:
     name = "torch"
-    workers = 2  # one prepares a batch on the host while the other has the device
-    bytes_per_entry = 12
+    out_of_memory: type[BaseException] = OutOfMemory
+    bytes_per_cell = 500
+    estimates = estimates
     model1_class = Model1
-    scorer_class = TorchScorer
+    batch_class = TorchBatch
 
     def __init__(self, resources: Resources, device: torch.device) -> None:
-        self.resources, self.torch_device, self.device = resources, device, str(device)
         torch.set_num_threads(resources.threads)
-        self.default_batch_bytes = 2**31
         if device.type == "cuda":
             torch.cuda.set_device(device)
-            self.default_batch_bytes = torch.cuda.get_device_properties(device).total_memory // 2
-        self.memory = resources.memory // 2 if resources.memory else self.default_batch_bytes
+        self.resources, self.device = resources, str(device)
+        self.ops: Any = Device(device, resources.memory)
 
-    def model1(self, given: Side, generated: Side, owned: Array) -> Model1:
-        return self.model1_class(given, generated, owned, self.resources, self.torch_device, self.memory)
+    def scoring_cells(self, held: Iterable[Array], spare: int | None) -> int:
+        """One batch is on the device at a time."""
+        needed = int(_HELD_FACTOR * sum(array.nbytes for array in held))
+        self.ops.require("this model", needed + _SMALLEST_BATCH)
+        if self.ops.cached:
+            return _CACHED_CELLS
+        left = max(self.ops.room - needed, min(self.ops.room // 16, _SMALLEST_BATCH))
+        return int(min(max(1, left // self.bytes_per_cell), 2**27))
+
+    def index(self, tokens: Array, size: int) -> host_suffixes.Index:
+        """On the host if the device cannot sort it at once."""
+        if len(tokens) < 2**31 and suffixes.BUILDING_BYTES * len(tokens) <= self.ops.room:
+            with suppress(OutOfMemory):
+                return suffixes.build(self.ops, tokens, size)
+        return host_suffixes.build(tokens, size)
+
+    def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
+        return self.model1_class(self.ops, given, generated, tokens or len(generated.tokens), self.resources)
 
     def aligner(self, support: Ragged) -> Aligner:
-        return Aligner(support, self.torch_device, self.memory)
+        return Aligner(self.ops, support)
 
-    def scorer(self, table: Table, size: int) -> TorchScorer:
-        return self.scorer_class(table, size, self.torch_device)
+    def finder(self, index: host_suffixes.Index) -> Finder:
+        finder: Finder = self.ops.once(index, lambda: Finder(self.ops, index))
+        return finder
+
+    def gather(self, corpus: Corpus, focus: Focus, scored: bool, cells: int | None = None) -> Occurrences:
+        return gather(self.ops, corpus, focus, scored, cells)
+
+    def open(self, table: Table, occurrences: Occurrences) -> TorchBatch:
+        return self.batch_class(self.ops.table(table), Cells(self.ops, occurrences))
+
+    def stronger_supersequences(self, candidates: Candidates, wf: Tensor, order: Tensor) -> Tensor:
+        return containment.stronger_supersequences(self.ops, candidates, wf, order)

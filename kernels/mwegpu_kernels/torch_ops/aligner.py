@@ -1,14 +1,15 @@
 """The expectation step and decoding of the diagonal model and the HMM, both directions in one pass.
 
-A batch holds pairs whose lengths round up to the same widths: its cells are [batch, n + 1, m + 1], with
-NULL in row and column 0. Each cell's slot is searched once and serves both directions. Counts are added in
-int64 fixed point, and a pass never waits for the device.
+Pairs go from the longest to the shortest. A batch is padded to its first pair's longer side, so its cells are
+[batch, size + 1, size + 1], with NULL in row and column 0, and a step of the HMM serves both directions of all its
+pairs. A batch takes in shorter pairs for as long as their padding costs less than a batch of their own would cost in
+launches. Each cell's slot is searched once. Counts are added in int64 fixed point, and only those that are not 0.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import torch
@@ -29,124 +30,174 @@ from ..aligning import (
     Counts,
     Parameters,
 )
-from ..arrays import Array, Ragged, Side, offsets_of, owners
-from ..host import text
+from ..arrays import Array, Ragged, Side, concatenate, slices
 from . import diagonal, hmm
-from .device import bucket_widths, buckets, get, halving, put, stream
+from .device import Device, full_precision, shrinking
+from .segments import owners, windows
 
-_BYTES_PER_CELL = 160
+T = TypeVar("T")
+
+_BYTES_PER_CELL = 100
+_BYTES_PER_SLOT = 120  # its key, its probabilities and its counts, and what their update needs
+_BYTES_PER_TOKEN = 400  # of a shard: its words, and its links while they are put in order
+_CACHED_CELLS = 2**20
+_MOST_CELLS = 2**28
+_STEP_SHARE = 400  # a step's launches cost as much as the cells of a full batch, divided by this
 
 
-def _padded(side: Side, pairs: Array, width: int) -> Array:
-    """[pairs, width + 1]: NULL, the words, then -1."""
-    starts, columns = side.offsets[pairs, None], np.arange(width + 1)
-    real = columns < side.offsets[pairs + 1, None] - starts
-    return np.where(real, side.tokens[starts + columns * real], -1)
+class Batch(NamedTuple):
+    pairs: Tensor  # in their shard
+    lengths: Tensor  # [2, pairs]
+    slots: Tensor  # int32 [pairs, size + 1, size + 1]
+
+
+def batches(sizes: Array, cells: int) -> Iterator[tuple[int, int]]:
+    """Ranges of the falling sizes."""
+    areas, start = (sizes + 1) ** 2, 0
+    while start < len(sizes):
+        own = areas[start : start + max(1, cells // areas[start])]
+        wasted = np.cumsum(own[0] - own)
+        stop = start + int(np.searchsorted(wasted, sizes[start] * cells // _STEP_SHARE, "right"))
+        yield start, stop
+        start = stop
 
 
 def _fixed(values: Tensor) -> Tensor:
-    return (values * COUNT).long().sum()
+    return (values * COUNT).long()
 
 
 class Aligner:
-    def __init__(self, support: Ragged, device: torch.device, memory: int) -> None:
-        self._device = device
-        self._cells = max(1, min(memory // _BYTES_PER_CELL, 2**26 if device.type == "cuda" else 2**21))
-        self._keys = put(np.append(owners(support.offsets) << 32 | support.values, np.iinfo(np.int64).max), device)
+    def __init__(self, device: Device, support: Ragged) -> None:
+        device.require("the word pairs of the aligner", _BYTES_PER_SLOT * len(support.values))
+        self._device, self._room = device, max(device.room - _BYTES_PER_SLOT * len(support.values), device.room // 4)
+        words, offsets = map(device.put, support)
+        self._keys = torch.nn.functional.pad(owners(offsets, len(words)) << 32 | words, (0, 1), value=2**62)
+        self._held: tuple[Side, Side, list[tuple[int, Batch | None]]] | None = None  # the last corpus, if it fits
 
-    def _each_batch(self, source: Side, target: Side, step: Callable[[Array, Tensor, Tensor], None]) -> None:
-        def batches() -> Iterator[tuple[Array, list[Array]]]:
-            filled = np.flatnonzero((source.lengths() > 0) & (target.lengths() > 0))
-            heights, widths = bucket_widths(source.lengths()[filled]), bucket_widths(target.lengths()[filled])
-            for numbers in buckets(heights << 32 | widths):
-                height, width = int(heights[numbers[0]]), int(widths[numbers[0]])
-                size = max(1, self._cells // (max(height, width) + 1) ** 2)
-                for pairs in np.split(filled[numbers], range(size, len(numbers), size)):
-                    yield pairs, [_padded(source, pairs, height), _padded(target, pairs, width)]
+    def _fitting(self, work: Callable[[], T]) -> T:
+        def shrink() -> bool:
+            self._held, self._room = None, self._room // 2
+            return self._room > 2**10
 
-        def part(pairs: Array, given: Tensor, generated: Tensor, start: int, stop: int) -> None:
-            step(pairs[start:stop], given[start:stop], generated[start:stop])
+        with full_precision(self._device.device):
+            return shrinking("the longest sentence pair", work, shrink)
 
-        for pairs, (given, generated) in stream(batches(), self._device):
-            fitted = halving(partial(part, pairs, given, generated), 0, len(pairs), len(pairs))
-            if fitted < len(pairs):
-                self._cells = min(self._cells, fitted * max(given.shape[1], generated.shape[1]) ** 2)
+    def _slots(self, sides: list[Tensor], pairs: Tensor, size: int) -> Batch:
+        rows, lengths = [], []
+        for tokens, offsets in (sides[:2], sides[2:]):
+            lengths.append(offsets[pairs + 1] - offsets[pairs] - 1)
+            real = self._device.arange(size + 1) <= lengths[-1][:, None]
+            rows.append(torch.where(real, windows(tokens, offsets[pairs], size + 1), -1))
+        keys = rows[0].long()[:, :, None] << 32 | rows[1][:, None, :]
+        slots = torch.searchsorted(self._keys, keys, out_int32=True)
+        return Batch(pairs, torch.stack(lengths), torch.where(self._keys[slots] == keys, slots, len(self._keys) - 1))
 
-    def _posteriors(
-        self, source: Tensor, target: Tensor, parameters: Parameters, probs: Tensor, jumps: Tensor
-    ) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        """The slots; both posteriors, [batch, n + 1, m + 1, 2]; the log-likelihoods, [batch, 2]; `Counts.sums`."""
-        keys = source.long()[:, :, None] << 32 | target[:, None, :]
-        slots = torch.searchsorted(self._keys, keys)
-        slots = torch.where(self._keys[slots] == keys, slots, len(probs) - 1)
-        emissions, out = probs[slots], probs.new_zeros(*slots.shape, 2)
-        scores, sums = slots.new_zeros(len(source), 2), slots.new_zeros(2, SUMS)
-        for side, (given, generated) in enumerate(((source, target), (target, source))):
-            if not parameters.directions[side]:
+    def _batches(self, source: Side, target: Side) -> Iterator[tuple[int, Batch | None]]:
+        """Shard by shard: its number of pairs with each batch, and at its end with None."""
+        if self._held is not None and self._held[0] is source and self._held[1] is target:
+            yield from self._held[2]
+            return
+        made: list[tuple[int, Batch | None]] = []
+        self._held, room = None, self._room // 4
+        cells = max(1, min(self._room // 2 // _BYTES_PER_CELL, _CACHED_CELLS if self._device.cached else _MOST_CELLS))
+        ranges = slices(np.diff(source.offsets) + np.diff(target.offsets), self._room // 4 // _BYTES_PER_TOKEN)
+        shards = ((source.slice(*own), target.slice(*own)) for own in ranges)
+        for (first, second), sides in self._device.stream((own, [*own[0][:2], *own[1][:2]]) for own in shards):
+            sizes = np.maximum(first.lengths(), second.lengths()) * ((first.lengths() > 0) & (second.lengths() > 0))
+            order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+            pairs = self._device.put(order)
+            for start, stop in batches(sizes[order], cells):
+                batch = self._slots(sides, pairs[start:stop], int(sizes[order[start]]))
+                room -= batch.slots.nbytes
+                made = [*made, (len(sizes), batch)] if room >= 0 else []
+                yield len(sizes), batch
+            made.append((len(sizes), None))
+            yield len(sizes), None
+        self._held = (source, target, made) if room >= 0 else None
+
+    def _posteriors(self, batch: Batch, parameters: Parameters) -> tuple[Tensor, Tensor, Tensor]:
+        """Both posteriors, [batch, size + 1, size + 1, 2]; the log-likelihoods, [batch, 2]; and `Counts.sums`."""
+        device, slots, ways = self._device, batch.slots, np.flatnonzero(parameters.directions).tolist()
+        probs, trained = device.put(parameters.probs), slice(ways[0], ways[-1] + 1)
+        axes = [(1, 0, 2) if way else (2, 0, 1) for way in ways]  # to [steps, batch, positions]
+        cells = probs.index_select(0, slots.view(-1)).view(*slots.shape, 2)
+        emissions = torch.stack([cells[..., way].permute(own)[1:] for way, own in zip(ways, axes, strict=True)], 1)
+        lengths, sums = batch.lengths[trained], device.zeros(2 * SUMS).view(2, SUMS)
+        active = device.arange(len(emissions))[:, None, None] < batch.lengths.flip(0)[trained]
+        if parameters.kind == HMM:
+            jumps, nulls = device.put(parameters.jumps[trained]), device.put(parameters.null[trained])
+            found, logs, sums[trained, :JUMPS] = hmm.posteriors(emissions, active, lengths, jumps, nulls)
+        else:
+            found, logs, distances = self._independent(emissions, active, lengths, parameters, ways)
+            sums[trained, DISTANCE] = _fixed(distances).sum((0, 2))
+        both, scores = cells.zero_(), device.zeros(2 * len(slots)).view(-1, 2)
+        for number, (way, own) in enumerate(zip(ways, axes, strict=True)):
+            both[..., way].permute(own)[1:] = found[:, number]
+        scores[:, trained] = _fixed(logs).sum(0).T
+        sums[:, LIKELIHOOD], sums[trained, LINKED] = scores.sum(0), _fixed(found[..., 1:].sum(3)).sum((0, 2))
+        return both, scores, sums
+
+    def _independent(
+        self, emissions: Tensor, active: Tensor, lengths: Tensor, parameters: Parameters, ways: list[int]
+    ) -> Iterator[Tensor]:
+        uniform, found = parameters.kind == UNIFORM, []
+        for number, way in enumerate(ways):
+            null, own = float(parameters.null[way]), lengths[number]
+            nulls = 1 / (own + 1) if uniform and null else emissions.new_full(own.shape, null)
+            tension = 0.0 if uniform else float(parameters.tension[way])
+            found.append(
+                diagonal.posteriors(emissions[:, number], active[:, number], own, tension, parameters.lag, nulls)
+            )
+        return (torch.stack(own, 1) for own in zip(*found, strict=True))
+
+    def _gather_counts(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> tuple[Tensor, Tensor]:
+        counts, totals = self._device.zeros(2 * len(self._keys)), self._device.zeros(2 * SUMS).view(2, SUMS)
+        for _, batch in self._batches(source, target):
+            if batch is None:
                 continue
-            axes = (1, 0, 2) if side else (2, 0, 1)  # to [steps, batch, positions]
-            own, active = emissions[..., side].permute(axes)[1:].contiguous(), generated.T[1:] >= 0
-            null, lengths = float(parameters.null[side]), (given[:, 1:] >= 0).sum(1)
-            if parameters.kind == HMM:
-                own, logs, sums[side, :JUMPS] = hmm.posteriors(own, active, lengths, jumps[side], null)
-            else:
-                uniform = parameters.kind == UNIFORM
-                nulls = 1 / (lengths + 1) if uniform and null else probs.new_full(lengths.shape, null)
-                tension = 0.0 if uniform else float(parameters.tension[side])
-                own, logs, distances = diagonal.posteriors(own, active, lengths, tension, parameters.lag, nulls)
-                sums[side, DISTANCE] = _fixed(distances)
-            out[..., side].permute(axes)[1:] = own
-            scores[:, side] = (logs * COUNT).long().sum(0)
-            sums[side, LIKELIHOOD], sums[side, LINKED] = scores[:, side].sum(), _fixed(own[:, :, 1:].sum(2))
-        return slots, out, scores, sums
-
-    def gather_counts(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> tuple[Tensor, Tensor]:
-        """`expect`, with its results left on the device."""
-        probs, jumps = put(parameters.probs, self._device), put(parameters.jumps, self._device)
-        counts, totals = self._keys.new_zeros(probs.shape), self._keys.new_zeros(2, SUMS)
-
-        def step(_pairs: Array, given: Tensor, generated: Tensor) -> None:
-            slots, both, _, sums = self._posteriors(given, generated, parameters, probs, jumps)
+            both, _, sums = self._posteriors(batch, parameters)
             if agree:  # a pair of words counts the product of its two posteriors (Liang et al. 2006)
                 both[:, 1:, 1:] = both[:, 1:, 1:, :1] * both[:, 1:, 1:, 1:]
-            fixed = (both * (both >= SMALLEST_COUNT) * COUNT).long()
-            counts.scatter_add_(0, slots.view(-1, 1).expand(-1, 2), fixed.view(-1, 2))
-            totals.add_(sums)
-
-        self._each_batch(source, target, step)
-        return counts, totals
+            listed = self._device.nonzero(both.view(-1) >= SMALLEST_COUNT)  # the batch's one wait
+            slots = 2 * batch.slots.view(-1)[listed >> 1].long() + (listed & 1)
+            counts.index_add_(0, slots, _fixed(both.view(-1)[listed]))
+            totals += sums
+        return counts.view(-1, 2), totals
 
     def expect(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> Counts:
-        return Counts(*map(get, self.gather_counts(source, target, parameters, agree)))
+        counts: Any = self._fitting(lambda: self._gather_counts(source, target, parameters, agree))
+        return Counts(counts[0], self._device.get(counts[1])[0])
+
+    def _links(self, both: Tensor) -> tuple[Tensor, Tensor]:
+        """Each link's pair in the batch, and the link."""
+        parts = (both * POSTERIOR + 0.5).int().clamp_(0, POSTERIOR)
+        places = self._device.arange(both.shape[1])
+        forward = parts[..., 0].argmax(1, keepdim=True) == places[:, None]
+        reverse = parts[..., 1].argmax(2, keepdim=True) == places
+        pairs, i, j = ((both.amax(3) >= SMALLEST_POSTERIOR) | forward | reverse)[:, 1:, 1:].nonzero().unbind(1)
+        cells = (pairs, i + 1, j + 1)
+        first, second = (2 * parts[cells].long()).unbind(1)
+        return pairs, i << 48 | j << 32 | (first + forward[cells]) << 16 | second + reverse[cells]
+
+    def _decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
+        device, none = self._device, self._device.zeros(0)
+        links, scores = [Ragged(np.zeros(0, np.int64), np.zeros(1, np.int64))], [np.zeros((0, 2))]
+        found = [(none, none, none, none.view(0, 2))]
+        for size, batch in self._batches(source, target):
+            if batch is not None:
+                both, likelihoods, _ = self._posteriors(batch, parameters)
+                holders, packed = self._links(both)
+                found.append((batch.pairs[holders], packed, batch.pairs, likelihoods))
+                continue
+            holders, packed, pairs, likelihoods = map(torch.cat, zip(*found, strict=True))
+            holders, order = holders.sort(stable=True)
+            in_order = device.zeros(2 * size).view(-1, 2).index_copy_(0, pairs, likelihoods)
+            offsets, fixed = device.get(torch.searchsorted(holders, device.arange(size + 1)), in_order)
+            links.append(Ragged(device.get(packed[order])[0], offsets))
+            scores.append(fixed / COUNT)
+            del found[1:]
+        return links[1] if len(links) == 2 else concatenate(links), np.concatenate(scores)
 
     def decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
-        probs, jumps = put(parameters.probs, self._device), put(parameters.jumps, self._device)
-        scores, rows = np.zeros((len(source.offsets) - 1, 2)), np.zeros(len(source.offsets) - 1, np.int64)
-        links, sizes, order = [np.empty(0, np.int64)], [np.zeros(1, np.int64)], [np.empty(0, np.int64)]
-
-        def step(pairs: Array, given: Tensor, generated: Tensor) -> None:
-            _, both, likelihoods, _ = self._posteriors(given, generated, parameters, probs, jumps)
-            parts = (both * POSTERIOR + 0.5).long().clamp_(0, POSTERIOR)
-            i, j = (torch.arange(size, device=self._device) for size in both.shape[1:3])
-            forward = parts[..., 0].argmax(1, keepdim=True) == i[:, None]
-            reverse = parts[..., 1].argmax(2, keepdim=True) == j
-            listed = ((both.amax(3) >= SMALLEST_POSTERIOR) | forward | reverse)[:, 1:, 1:]
-            packed = (
-                (i[:, None] - 1) << 48
-                | (j - 1) << 32
-                | (2 * parts[..., 0] + forward) << 16
-                | 2 * parts[..., 1] + reverse
-            )
-            found, counts, scores[pairs] = (
-                get(packed[:, 1:, 1:][listed]),
-                get(listed.sum((1, 2))),
-                get(likelihoods) / COUNT,
-            )
-            links.append(found)
-            sizes.append(counts)
-            order.append(pairs)
-
-        self._each_batch(source, target, step)
-        visited = np.concatenate(order)
-        rows[visited] = 1 + np.arange(len(visited))
-        return text.take(Ragged(np.concatenate(links), offsets_of(np.concatenate(sizes))), rows), scores
+        on_device: Any = self._device.put(parameters.probs)
+        return self._fitting(lambda: self._decode(source, target, parameters._replace(probs=on_device)))

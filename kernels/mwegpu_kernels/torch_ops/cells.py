@@ -2,48 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any
 
-import numpy as np
 import torch
 from torch import Tensor
 
-from ..arrays import GAP, WIDTH, Array, Candidates, offsets_of, owners
-from ..scoring import Occurrences
-from .device import bucket_widths, buckets, get, padded, put
-
-
-class Bucket(NamedTuple):
-    """Occurrences whose target sentences have like lengths."""
-
-    numbers: Array  # on the host
-    rows: Tensor  # the same on the device
-    cells: Tensor  # [rows, width], without NULL; past a sentence's end, cell 0, which is a NULL
-    real: Tensor  # [rows, width]
+from ..arrays import GAP, WIDTH, Candidates
+from .device import Device
+from .segments import owners
 
 
 class Cells:
-    def __init__(self, occurrences: Occurrences, device: torch.device) -> None:
-        self.host, self.device = occurrences, device
+    def __init__(self, device: Device, occurrences: Any) -> None:
+        self.device, self.occurrences = device, occurrences
         self.expressions, self.size = len(occurrences.groups) - 1, occurrences.target.size
-        self.tokens = put(occurrences.target.tokens, device).long()
-        self.offsets = put(occurrences.target.offsets, device)
-        self.groups = put(owners(occurrences.groups), device)  # per occurrence, its expression
-        # Per cell, its occurrence. The last NULL belongs to none.
-        self.rows = torch.repeat_interleave(self.offsets.diff(), output_size=len(self.tokens) - 1)
+        self.tokens: Tensor = occurrences.target.tokens
+        self.offsets: Tensor = occurrences.target.offsets
+        self.count = len(self.offsets) - 1
+        self.groups = owners(occurrences.groups, self.count)  # per occurrence, its expression
+        self.rows = owners(self.offsets, len(self.tokens))  # per cell, its occurrence; the last NULL gets the last
 
-    def buckets(self, also: Array | None = None) -> Iterator[Bucket]:
-        """also: a small number per occurrence that must be the same throughout a bucket."""
-        widths = bucket_widths(self.host.target.lengths())
-        for numbers in buckets(widths if also is None else widths << 16 | also):
-            rows = put(numbers, self.device)
-            starts = self.offsets[rows] + 1
-            yield Bucket(numbers, rows, *padded(starts, self.offsets[rows + 1] - starts, int(widths[numbers[0]])))
+    @cached_property
+    def keys(self) -> Tensor:
+        """Per cell, its expression and its word."""
+        return self.groups[self.rows] * self.size + self.tokens
 
-    def candidates(self, groups: Tensor, words: Tensor) -> Candidates:
-        """groups: each row's expression, rising."""
-        return Candidates(offsets_of(np.bincount(get(groups), minlength=self.expressions)), get(words.int()))
+    def candidates(self, groups: Tensor, words: Tensor, alive: Tensor) -> Candidates:
+        """groups: each row's expression, rising. The dead rows come last, and go to the last expression."""
+        groups = torch.where(alive, groups, self.expressions - 1)
+        found: Any = torch.searchsorted(groups, self.device.arange(self.expressions + 1)), words.int() * alive[:, None]
+        return Candidates(*found)
 
 
 def with_gap(words: Tensor, gaps: Tensor) -> Tensor:

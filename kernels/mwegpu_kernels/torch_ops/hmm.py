@@ -1,7 +1,11 @@
-"""Forward-backward for the alignment HMM over a padded batch. See `aligning` for the model.
+"""Forward-backward for the alignment HMM over a padded batch, both directions at once. See `aligning` for the model.
 
-alpha_j(i) = p(e_j|f_i) * sum over i' of total_j-1(i') * p(i|i')
-total_j(i) = alpha_j(i) + total_j-1(i) * null * p(e_j|NULL),       scaled to sum to 1 at every step
+    alpha_j(i) = p(e_j|f_i) * sum over i' of total_j-1(i') * p(i|i')
+    total_j(i) = alpha_j(i) + total_j-1(i) * null * p(e_j|NULL),       scaled to sum to 1 at every step
+    p(i|i')    = scale(i') * (near(i', i) + right(i') * far(i', i))
+
+Only `scale` and `right` depend on the sentence, so a step is one matrix product for the whole batch, and six
+operations in all. Tensors are [steps, directions, batch, positions], with NULL at position 0.
 """
 
 from __future__ import annotations
@@ -12,54 +16,71 @@ from torch import Tensor
 from ..aligning import BAND, COUNT, JUMPS
 
 
-def transitions(positions: int, lengths: Tensor, jumps: Tensor, null: float) -> tuple[Tensor, Tensor]:
-    """p(i|i') from the positions 0..n to 1..n, [batch, n + 1, n], and the jump class of each, [n + 1, n]."""
-    before, lengths = torch.arange(positions, device=jumps.device)[:, None], lengths[:, None, None]
-    after = before[1:].T
+def transitions(positions: int, lengths: Tensor, jumps: Tensor, nulls: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """scale and scale * right, [directions, batch, 2, positions]; near and far, [directions, 2, positions, positions];
+    and the jump class of each move.
+    """
+    after = torch.arange(positions, device=jumps.device)
+    before = after[:, None]
     classes = (after - before).clamp_(-BAND - 1, BAND + 1) + BAND + 1
-    sharers = torch.where(
-        classes == 0, before - BAND - 1, torch.where(classes == JUMPS - 1, lengths - before - BAND, 1)
-    )
-    weights = jumps[classes] / sharers.clamp_(min=1) * (after <= lengths)
-    return weights * ((1 - null) / weights.sum(2, keepdim=True)), classes
+    far = classes == JUMPS - 1
+    near = jumps[:, classes] / torch.where(classes == 0, before - BAND - 1, 1).clamp_(min=1) * (~far & (after > 0))
+    sharers = lengths[:, :, None] - after - BAND
+    far_mass = jumps[:, -1, None, None] * (sharers > 0)
+    near_mass = near.cumsum(2).transpose(1, 2).gather(1, lengths[:, :, None].expand(-1, -1, positions))
+    scale = (1 - nulls[:, None, None]) / (near_mass + far_mass)
+    factors = torch.stack([scale, scale * far_mass / sharers.clamp(min=1)], 2)
+    return factors, torch.stack([near, far.float().expand_as(near)], 1), classes
 
 
 def posteriors(
-    emissions: Tensor, active: Tensor, lengths: Tensor, jumps: Tensor, null: float
+    emissions: Tensor, active: Tensor, lengths: Tensor, jumps: Tensor, nulls: Tensor
 ) -> tuple[Tensor, Tensor, Tensor]:
-    """emissions: [steps, batch, n + 1], with NULL first. active: [steps, batch], false past a sentence's end.
-    lengths: [batch], the given words of each.
+    """active: [steps, directions, batch], false past a sentence's end. lengths: [directions, batch], the given words.
 
-    Returns the posteriors, shaped like the emissions; log p(e_j | the words before it), [steps, batch]; and
-    the jump counts in fixed point.
+    Returns the posteriors, shaped like the emissions, which are overwritten; log p(e_j | the words before it), shaped
+    like `active`; and each direction's jump counts in fixed point.
     """
-    steps, batch, positions = emissions.shape
-    moves, classes = transitions(positions, lengths, jumps, null)
-    emissions = torch.where(active[:, :, None], emissions, 1)[:, :, None, :]  # rows, for batched products
-    words, stays = emissions[..., 1:], emissions[..., :1] * null
-    totals = emissions.new_zeros(steps + 1, batch, 1, positions)
-    alphas, ahead, scales = (
-        emissions.new_empty(words.shape),
-        emissions.new_empty(words.shape),
+    steps, directions, batch, positions = emissions.shape
+    factors, moves, classes = transitions(positions, lengths, jumps, nulls)
+    places = torch.arange(positions, device=emissions.device)
+    words = emissions.masked_fill_(~active[..., None], 1)
+    stays = words[..., :1] * nulls[:, None, None]
+    words *= (places > 0) & (places <= lengths[:, :, None])
+
+    totals, alphas, scales = (
+        words.new_zeros(steps + 1, *words.shape[1:]),
+        torch.empty_like(words),
         torch.empty_like(stays),
     )
     totals[0, :, :, 0].fill_(1)
-    for j in range(steps):
-        torch.mul(torch.bmm(totals[j], moves), words[j], out=alphas[j])
-        total = totals[j] * stays[j]
-        total[..., 1:] += alphas[j]
-        torch.sum(total, 2, keepdim=True, out=scales[j])
-        torch.div(total, scales[j], out=totals[j + 1])
+    leaving, onward = torch.empty_like(factors), moves.flatten(1, 2)
+    flat, rows = leaving.flatten(2), [own.unbind() for own in (words, stays, scales, alphas)]
+    now, twice = totals.unbind(), totals[:, :, :, None].unbind()
+    for j, (word, stay, scale, alpha) in enumerate(zip(*rows, strict=True)):
+        torch.mul(twice[j], factors, out=leaving)
+        torch.mul(torch.bmm(flat, onward), word, out=alpha)
+        total = torch.addcmul(alpha, now[j], stay)
+        torch.div(total, torch.sum(total, 2, keepdim=True, out=scale), out=now[j + 1])
 
-    beta, back = emissions.new_ones(batch, 1, positions), moves.transpose(1, 2).contiguous()
-    for j in reversed(range(steps)):
-        beta = beta / scales[j]
-        ahead[j] = beta[..., 1:]
-        beta = torch.baddbmm(beta * stays[j], ahead[j] * words[j], back)
-    ahead *= active[:, :, None, None]
-    linked = (alphas * ahead)[:, :, 0]
-    flows = torch.bmm(totals[:-1, :, 0].permute(1, 2, 0), (ahead * words)[:, :, 0].transpose(0, 1)) * moves
-    counts = torch.zeros(JUMPS, dtype=torch.int64, device=emissions.device)
-    counts.scatter_add_(0, classes.flatten(), (flows * COUNT).round_().long().sum(0).flatten())
-    unlinked = active[:, :, None].float() - linked.sum(2, keepdim=True)
-    return torch.cat([unlinked, linked], 2), scales[:, :, 0, 0].log() * active, counts
+    # From here on `words` and `stays` are divided by the scales, and `words` is then multiplied by the betas.
+    words /= scales
+    stays /= scales
+    betas, back = torch.empty_like(words), onward.transpose(1, 2)
+    betas[-1].fill_(1)
+    ahead, (by_near, by_far), (near_factor, far_factor) = betas.unbind(), leaving.unbind(2), factors.unbind(2)
+    for j in range(steps - 1, 0, -1):
+        torch.bmm(rows[0][j].mul_(ahead[j]), back, out=flat)
+        earlier = torch.addcmul(ahead[j] * rows[1][j], by_near, near_factor)
+        torch.addcmul(earlier, by_far, far_factor, out=ahead[j - 1])
+    rows[0][0].mul_(ahead[0])
+
+    linked = alphas.mul_(betas).mul_(active[..., None] / scales)
+    linked[..., 0] = active.float() - linked.sum(3)
+    words *= active[..., None]
+    flows = torch.bmm(totals[:-1].flatten(1, 2).permute(1, 2, 0), words.flatten(1, 2).transpose(0, 1))
+    flows = flows.view(directions, batch, positions, positions)
+    flows *= torch.addcmul(near_factor[..., None] * moves[:, :1], far_factor[..., None], moves[:, 1:])
+    fixed = flows.mul_(COUNT).round_().long().sum(1).flatten(1)
+    counts = fixed.new_zeros(directions, JUMPS).index_add_(1, classes.flatten(), fixed)
+    return linked, scales[..., 0].log() * active, counts

@@ -2,98 +2,115 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
+
 import torch
 from torch import Tensor
 
-from ..arrays import GAP, HASH_BASE, NULL, WIDTH, Candidates, owners
+from ..arrays import MAX_WORDS, NULL
 from .cells import Cells
-from .device import put, reduced, spread
+from .segments import extended, offsets_of, owners, reduced, run_ends, run_starts, run_sums, segment_sums, spread
 from .spans import logits
+from .suffixes import Parts, close_gap, holds
+
+_SCORES = 2**13  # more than the range of a candidate's sums of logits
 
 
-def _equal(tokens: Tensor, at: Tensor, words: Tensor, numbers: Tensor, first: int, width: int) -> Tensor:
-    """Which of the places `at` hold their candidate's `words`, from column `first` on."""
-    same = torch.ones_like(at, dtype=torch.bool)
-    for column in range(first, width):
-        wanted = words[numbers, column]
-        same &= (wanted == NULL) | (wanted == tokens[(at + column).clamp_(max=len(tokens) - 1)])
-    return same
+def find(cells: Cells, candidates: Any, max_gap: int) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+    """A try for each cell that holds a candidate's first word, by candidate and then by cell.
 
+    Returns each try's candidate; whether it is a match; the cells where it starts, its gap opens and closes, and it
+    stops, [tries, 4]; and the offsets of each candidate's tries.
+    """
+    device, size, parts = cells.device, len(candidates.words), Parts.of(candidates.words, 2)
+    keys, order = cells.keys.sort(stable=True)
+    heads = owners(candidates.offsets, size) * cells.size + candidates.words[:, 0]
+    low = torch.searchsorted(keys, heads)
+    tries = (torch.searchsorted(keys, heads, right=True) - low) * (candidates.words[:, 0] != NULL)
+    gapped_tries = tries * (parts.lengths[:, 1] > 0)
+    sizes = torch.cat(
+        [torch.stack([tries.sum(), gapped_tries.sum()]), torch.nn.functional.pad(parts.lengths, (0, 0, 0, 1)).amax(0)]
+    )
+    total, gapped_total, *widths = device.get(sizes)[0].tolist()
 
-def find(cells: Cells, candidates: Candidates, max_gap: int) -> tuple[Tensor, Tensor]:
-    """Every match: its candidate, and the cells where it starts, its gap opens and closes, and it stops."""
-    tokens, device, columns = cells.tokens, cells.device, np.arange(WIDTH)
-    splits = (candidates.words <= NULL).argmax(1)[:, None]
-    after = np.take_along_axis(np.pad(candidates.words, ((0, 0), (0, WIDTH))), splits + 1 + columns, 1)
-    before = np.where(columns < splits, candidates.words, NULL)
-    widths = [int(np.count_nonzero(part.any(0))) for part in (before, after)]
-    heads, by_head = put(owners(candidates.offsets) * cells.size + before[:, 0], device).sort(stable=True)
-    first, second = put(before, device), put(after, device)
-
-    keys = cells.groups[cells.rows] * cells.size + tokens[:-1]
-    low = torch.searchsorted(heads, keys)
-    numbers, start = spread(low, torch.searchsorted(heads, keys, right=True) - low)
-    numbers = by_head[numbers]
-    same = _equal(tokens, start, first, numbers, 1, widths[0])
-    numbers, start = numbers[same], start[same]
-    opens = start + (first != NULL).sum(1)[numbers]
-    rest = (second != NULL).sum(1)[numbers]
-    closes = torch.where(rest > 0, GAP, opens)
-
-    gapped = rest.nonzero().view(-1)
-    tries = opens[gapped, None] + torch.arange(1, max_gap + 1, device=device)
-    fits = _equal(tokens, tries, second, numbers[gapped, None], 0, widths[1])
-    fits &= tries < cells.offsets[cells.rows[start[gapped]] + 1, None]
-    closes[gapped] = torch.where(fits.any(1), torch.where(fits, tries, len(tokens)).amin(1), GAP)
-    return numbers[closes >= 0], torch.stack([start, opens, closes, closes + rest], 1)[closes >= 0]
+    at, numbers, offsets = spread(low, tries, total)
+    start = order[at]
+    good = holds(cells.tokens, start, parts.words[:, 0], numbers, widths[0])
+    opens = start + parts.lengths[:, 0][numbers]
+    closes = opens.clone()
+    if gapped_total:
+        gapped, own, _ = spread(offsets[:-1], gapped_tries, gapped_total)
+        closes[gapped], found = close_gap(cells.tokens, opens[gapped], parts.words[:, 1], own, widths[1], max_gap)
+        good[gapped] &= found
+    shapes = torch.stack([start, opens, closes, closes + parts.lengths[:, 1][numbers]], 1)
+    return numbers, good, torch.where(good[:, None], shapes, start[:, None]), offsets
 
 
 def _commonest(size: int, numbers: Tensor, words: Tensor, limit: int) -> tuple[Tensor, Tensor]:
     """Per candidate, the commonest word below `limit` and its count; NULL never counts, and ties go to the lower."""
-    keys, counts = (numbers * limit + words)[words != NULL].unique(return_counts=True)
-    best = reduced(size, keys // limit, counts * limit + limit - 1 - keys % limit, "amax")
-    return torch.where(best > 0, limit - 1 - best % limit, NULL), best // limit
+    keys = (numbers * limit + words).sort().values
+    counts = (torch.arange(1, len(keys) + 1, device=keys.device) - run_starts(keys)) * (keys % limit != NULL)
+    best = reduced(size, numbers, counts * limit + limit - 1 - keys % limit, "amax")
+    return torch.where(best >= limit, limit - 1 - best % limit, NULL), best // limit
 
 
-def tally(cells: Cells, candidates: Candidates, max_gap: int, evidence: Tensor | None) -> Tensor:
-    size, count, tokens, device = len(candidates.words), max(len(cells.groups), 1), cells.tokens, cells.device
-    numbers, shapes = find(cells, candidates, max_gap)
-    visits, visit_of, repeats = (numbers * count + cells.rows[shapes[:, 0]]).unique(
-        return_inverse=True, return_counts=True
-    )
-    hit = repeats > put(cells.host.nth, device)[visits % count]
-    numbers, rows = visits[hit] // count, visits[hit] % count
-    hits = torch.bincount(numbers, minlength=size)
-    if evidence is None:
-        return hits[:, None].int()
-
-    def inside(values: Tensor, shapes: Tensor) -> tuple[Tensor, Tensor]:
-        """Sums over the matches, and the running sums that they come from."""
-        sums = torch.cat([values.new_zeros(1, *values.shape[1:]), values]).cumsum(0)
-        return sums[shapes[:, 1]] - sums[shapes[:, 0]] + sums[shapes[:, 3]] - sums[shapes[:, 2]], sums
-
-    place = len(shapes) - 1 - torch.arange(len(shapes), device=device)  # of equal matches, the first
-    best = reduced(len(visits), visit_of, inside(logits(evidence), shapes)[0] * len(shapes) + place, "amax", -(2**62))
-    shapes = shapes[len(shapes) - 1 - best[hit] % max(len(shapes), 1)]
-    start, opens, closes, stop = shapes.unbind(1)
-
-    filler, weakest = torch.zeros_like(start), evidence[start]
+def _fillers(tokens: Tensor, opens: Tensor, closes: Tensor, max_gap: int) -> Tensor:
+    """Equal words in a gap get equal numbers, from 1."""
+    keys = torch.zeros_like(opens)
     for step in range(max_gap):
-        extended = (filler + tokens[torch.minimum(opens + step, closes)] + 3) * HASH_BASE
-        filler = torch.where(opens + step < closes, extended, filler)
-    for step in range(1, WIDTH - 1):
-        at = torch.where(start + step < opens, start + step, start + step + closes - opens)
-        weakest = torch.minimum(weakest, evidence[torch.minimum(at, stop - 1)])
-    fillers = (filler.unique(return_inverse=True)[1] + 1) * (closes > opens)
-    mass, sums = inside(evidence, shapes)
-    share = 255 * mass // (sums[cells.offsets[rows + 1]] - sums[cells.offsets[rows]]).clamp_(min=1)
-    values = torch.stack(
-        [mass, share, evidence[start], evidence[stop - 1], evidence[start - 1], evidence[stop], weakest], 2
-    ).flatten(1)
+        keys = torch.where(opens + step < closes, extended(keys, tokens[torch.minimum(opens + step, closes)]), keys)
+    return (torch.searchsorted(keys.sort().values, keys) + 1) * (closes > opens)
+
+
+def _channels(cells: Cells, evidence: Tensor, shapes: Tensor) -> Tensor:
+    """int16 [matches, channels, PER_CHANNEL], in the order of `scoring`."""
+    start, opens, closes, stop = shapes.T.contiguous()
+    last, before_gap, length = stop - 1, opens - start, stop - start - closes + opens
+    weakest = first = evidence.index_select(0, start)
+    inside = first.short()
+    for step in range(1, MAX_WORDS):
+        word = evidence.index_select(
+            0, torch.minimum(torch.where(step < before_gap, start, closes - before_gap) + step, last)
+        )
+        weakest = torch.minimum(weakest, word)
+        inside += word * (step < length)[:, None]
+    whole = _row_sums(evidence, cells.offsets).T.clamp(min=1).index_select(0, cells.rows[start])
+    edges = [first, *(evidence.index_select(0, at) for at in (last, start - 1, stop)), weakest]
+    return torch.stack([inside, (inside * 255.0 / whole).short(), *(own.short() for own in edges)], 2)
+
+
+def _row_sums(values: Tensor, offsets: Tensor) -> Tensor:
+    """Of [items, columns] over groups of items: int32 [columns, groups].
+
+    One flat running sum serves all columns. It wraps around, and its differences are right all the same.
+    """
+    running = torch.empty(values.numel() + 1, dtype=torch.int32, device=values.device)
+    running[1:].view(values.shape[::-1]).copy_(values.T)
+    running[:1].zero_()
+    planes = running.cumsum_(0).as_strided((values.shape[1], len(values) + 1), (len(values), 1))
+    return planes.index_select(1, offsets).diff()
+
+
+def tally(cells: Cells, candidates: Any, max_gap: int, evidence: Tensor | None) -> Tensor:
+    size, tokens = len(candidates.words), cells.tokens
+    numbers, good, shapes, offsets = find(cells, candidates, max_gap)
+    rows = cells.rows[shapes[:, 0]]
+    visits = numbers * cells.count + rows  # a visit is a candidate in an occurrence; its last try speaks for it
+    firsts = run_starts(visits)
+    hit = run_ends(visits) & (run_sums(good, firsts) > cells.occurrences.nth[rows])
+    hits = segment_sums(hit, offsets)
+    if evidence is None:
+        return hits[None].int()
+
+    marks, count = offsets_of(logits(cells, evidence))[shapes], len(shapes)
+    scores = marks[:, 1] - marks[:, 0] + marks[:, 3] - marks[:, 2] + _SCORES
+    merit = (scores * count + count - 1 - cells.device.arange(count)) * good  # of equal matches, the first
+    shapes = shapes[count - 1 - reduced(count, firsts, merit, "amax")[firsts] % max(count, 1)]
+    start, opens, closes, stop = shapes.unbind(1)
     contexts = [
-        *_commonest(size, numbers, tokens[start - 1], cells.size),
-        *_commonest(size, numbers, tokens[stop], cells.size),
+        *_commonest(size, numbers, tokens[start - 1] * hit, cells.size),
+        *_commonest(size, numbers, tokens[stop] * hit, cells.size),
+        _commonest(size, numbers, _fillers(tokens, opens, closes, max_gap) * hit, count + 2)[1],
     ]
-    columns = torch.stack([hits, *contexts, _commonest(size, numbers, fillers, len(fillers) + 2)[1]], 1)
-    return torch.cat([columns, values.new_zeros(size, values.shape[1]).index_add_(0, numbers, values)], 1).int()
+    sums = _row_sums(_channels(cells, evidence, shapes).flatten(1).mul_(hit[:, None]), offsets)
+    return torch.cat([torch.stack([hits, *contexts]).int(), sums])

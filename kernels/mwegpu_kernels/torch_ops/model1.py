@@ -11,10 +11,10 @@ the device. The corpus is cut into shards, which are streamed if they do not all
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import NamedTuple
+from contextlib import suppress
+from itertools import chain, pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import torch
@@ -22,160 +22,165 @@ from torch import Tensor
 
 from ..arrays import NULL, Array, Side, Table, offsets_of, slices
 from ..backend import Resources
-from .device import bucket_widths, get, halving, put, runs, stream
+from ..host import tables
+from . import segments
+from .device import Device, OutOfMemory, shrinking
+
+T = TypeVar("T")
 
 LOG_SCALE = 2**20  # fixed point of log Z
-_BYTES_PER_CELL = 48
+
+_BYTES_PER_CELL = 32
+_BYTES_PER_PLACE = 12  # of the dense matrices
 _BYTES_PER_TOKEN = 96  # of a shard, while it is prepared
+_BYTES_PER_ENTRY = 16  # of the table
+_SORTING_BYTES = 48  # more for each, while the stored table is made
+_CACHED_PLACES, _CACHED_CELLS = 2**21, 2**18
 
 
 class Rows(NamedTuple):
     """Rows on the device, sorted by block and width."""
 
     tokens: Tensor  # int32: the shard's given sentences, each padded to its width with the id `given.size`
-    starts: Tensor  # int64 [rows], into `tokens`
-    bases: Tensor  # int64 [rows]: where the word's column starts in the block's dense matrix
+    starts: Tensor  # int32 [rows], into `tokens`
+    bases: Tensor  # int32 [rows]: where the word's column starts in the block's dense matrix
     repeats: Tensor  # float32 [rows]: tokens of the word in the pair
+    of_tokens: Tensor  # int32: the row of each generated token
 
     def keys(self, start: int, stop: int, width: int) -> Tensor:
-        """Each cell's place in the dense matrix, [rows, width]."""
-        return self.tokens.unfold(0, width, 1).index_select(0, self.starts[start:stop]) + self.bases[start:stop, None]
+        """Each cell's place in the dense matrix, flat [rows, width]."""
+        words = self.tokens.unfold(0, width, 1).index_select(0, self.starts[start:stop])
+        return words.add_(self.bases[start:stop, None]).view(-1)
 
 
-class Shard(NamedTuple):
-    positions: Array  # of its owned generated tokens
-    rows: Array  # of each of those
-    batches: dict[int, list[tuple[int, int, int]]]  # per block: first row, end row, width
-    arrays: list[Array]  # of `Rows`
+Batches = dict[int, list[tuple[int, int, int]]]  # per block: first row, end row, width
 
 
 def expect_rows(
-    rows: Rows,
-    dense: Tensor,
-    counts: Tensor,
-    log_sum: Tensor,
-    scale: float,
-    width: int,
-    start: int,
-    stop: int,
+    rows: Rows, dense: Tensor, counts: Tensor, sums: Tensor, scale: float, width: int, start: int, stop: int
 ) -> None:
-    keys = rows.keys(start, stop, width).view(-1)
-    probs, repeats = dense.index_select(0, keys).view(-1, width), rows.repeats[start:stop]
-    z = probs.sum(1).clamp_(min=1e-18)
-    logs = (z.log() * repeats * LOG_SCALE).round_().long().sum()
-    counts.scatter_add_(0, keys, probs.mul_((repeats * scale / z)[:, None]).long().view(-1))
-    log_sum.add_(logs)
+    """Adds to the dense `counts`, and leaves each row's Z in `sums`."""
+    keys = rows.keys(start, stop, width)
+    probs = dense.index_select(0, keys).view(-1, width)
+    z = torch.sum(probs, 1, out=sums[start:stop]).clamp_(min=1e-18)
+    counts.scatter_add_(0, keys.long(), probs.mul_((rows.repeats[start:stop] * scale / z)[:, None]).long().view(-1))
+
+
+def bucket_widths(lengths: Array) -> Array:
+    """Each length rounded up to one of a few widths. A row's sums then do not depend on its batch."""
+    steps = 2 ** np.maximum(np.ceil(np.log2(np.maximum(lengths, 1))).astype(np.int64) - 3, 3)
+    return -(-np.maximum(lengths, 1) // steps) * steps
 
 
 class Model1:
     expect_rows: Callable[..., None] = staticmethod(expect_rows)
 
-    def __init__(
-        self,
-        given: Side,
-        generated: Side,
-        owned: Array,
-        resources: Resources,
-        device: torch.device,
-        memory: int,
-    ) -> None:
-        """memory: the bytes that the device may hold beside the table."""
-        self._given, self._generated, self._owned, self._device, self._resources = (
-            given,
-            generated,
-            owned,
-            device,
-            resources,
-        )
-        gpu = device.type == "cuda"
-        self._stride = given.size + 1
-        self._block = int(np.clip(min(memory // 64, 2**28 if gpu else 2**22) // self._stride, 1, generated.size))
-        self._cells = max(1, min(memory // (4 * _BYTES_PER_CELL), 2**25 if gpu else 2**18))
-        self._scale = 2.0 ** (61 - max(len(generated.tokens).bit_length(), 17))
+    def __init__(self, device: Device, given: Side, generated: Side, tokens: int, resources: Resources) -> None:
+        self._device, self._given, self._generated, self._resources = device, given, generated, resources
+        self._stride, self._scale = given.size + 1, 2.0 ** (61 - max(tokens.bit_length(), 17))
+        self._room, self._laid_out = device.room // 2, False  # the other half is for the table
+        self._shards: list[tuple[Batches, list[Array]]] = []  # on the host, if there are several
+        self._resident: list[tuple[Batches, Rows]] | None = None
+
+        def begin() -> None:
+            self._probs = torch.full((self._bounds[-1],), 1 / (generated.size - 1), device=device.device)
+            self.counts = device.zeros(self._bounds[-1])
+
+        self._fitting(begin)
+
+    def _fitting(self, work: Callable[[], T]) -> T:
+        """The entries have the same order under every layout, so the table outlasts a smaller one."""
+
+        def attempt() -> T:
+            if not self._laid_out:
+                self._lay_out()
+            return work()
+
+        def shrink() -> bool:
+            self._room, self._laid_out, self._shards, self._resident = self._room // 2, False, [], None
+            self._dense = self._sums = self._places = self._device.zeros(0)
+            return self._room > 2**10
+
+        return shrinking("Model 1's table", attempt, shrink)
+
+    def _lay_out(self) -> None:
+        device, room, given, generated = self._device, self._room, self._given, self._generated
+        places = min(room // 2 // _BYTES_PER_PLACE, _CACHED_PLACES if device.cached else 2**30)
+        self._block = int(np.clip(places // self._stride, 1, generated.size))
+        self._cells = max(1, min(room // 4 // _BYTES_PER_CELL, _CACHED_CELLS if device.cached else 2**28))
         costs = np.diff(given.offsets) + np.diff(generated.offsets)
-        self._shards = [self._prepare(*bounds) for bounds in slices(costs, min(memory // _BYTES_PER_TOKEN, 2**30))]
-        self._resident = None
-        if sum(array.nbytes for shard in self._shards for array in shard.arrays) <= memory // 4:
-            self._resident = list(self._visit())
-        self._find_pairs()
-        self._probs = torch.full((self._bounds[-1],), 1 / (generated.size - 1), device=device)
-        self._counts = torch.zeros(self._bounds[-1], dtype=torch.int64, device=device)
-        self._dense = torch.zeros(self._block * self._stride, device=device)
-        self._sums = torch.zeros(self._block * self._stride, dtype=torch.int64, device=device)
+        ranges = list(slices(costs, min((4 if device.cached else 1) * room // _BYTES_PER_TOKEN, 2**28)))
+        self._shards, self._resident = [], [] if len(ranges) <= 1 else None
+        for first, last in ranges:
+            batches, rows = self._prepare(given.slice(first, last), generated.slice(first, last))
+            if self._resident is None:
+                self._shards.append((batches, [self._resources.keep(own) for own in device.get(*rows)]))
+            else:
+                self._resident.append((batches, rows))
+        self._find_entries()
+        self._dense = device.zeros(self._block * self._stride, "float32")
+        self._sums, self._laid_out = device.zeros(self._block * self._stride), True
 
-    def _prepare(self, first: int, last: int) -> Shard:
-        given, generated = self._given.slice(first, last), self._generated.slice(first, last)
-        lengths = np.diff(given.offsets)
-        widths = bucket_widths(lengths)
-        starts = offsets_of(widths)
-        tokens = np.full(starts[-1], given.size, np.int32)
-        tokens[np.arange(given.offsets[-1]) + np.repeat(starts[:-1] - given.offsets[:-1], lengths)] = given.tokens[:-1]
+    def _prepare(self, given: Side, generated: Side) -> tuple[Batches, Rows]:
+        """One integer sort orders the generated tokens by block, width, word and pair. NULLs go behind all blocks."""
+        device, count = self._device, len(given.offsets) - 1
+        widths = bucket_widths(np.diff(given.offsets))
+        ladder, rungs = np.unique(widths, return_inverse=True)
+        starts, offsets = device.put(offsets_of(widths)), device.put(given.offsets)
+        places = segments.spread(starts[:-1], offsets.diff(), len(given.tokens) - 1)[0]
+        tokens = torch.full((int(widths.sum()),), given.size, dtype=torch.int32, device=device.device)
+        tokens[places] = device.put(given.tokens[:-1])
 
-        # One integer sort orders the tokens by block, width, word and pair.
-        by_width = np.argsort(widths, kind="stable")
-        ladder, rung = np.unique(widths, return_inverse=True)
-        place = np.empty_like(by_width)
-        place[by_width] = np.arange(len(widths))
-        mine = np.flatnonzero(self._owned[generated.tokens] & (generated.tokens != NULL))
-        pairs = np.repeat(np.arange(len(widths)), np.diff(generated.offsets))[mine]
-        block, column = np.divmod(generated.tokens[mine].astype(np.int64), self._block)
-        keys = ((block * len(ladder) + rung[pairs]) * self._block + column) * len(widths) + place[pairs]
-        distinct, rows, repeats = np.unique(keys, return_inverse=True, return_counts=True)
-        rest, pairs = np.divmod(distinct, len(widths))
-        group, column = np.divmod(rest, self._block)
-        batches: dict[int, list[tuple[int, int, int]]] = {}
-        for start, stop in runs(group):
-            number, step = divmod(int(group[start]), len(ladder))
-            batches.setdefault(number, []).append((start, stop, int(ladder[step])))
-        arrays = [
-            self._resources.keep(a)
-            for a in (tokens, starts[by_width[pairs]], column * self._stride, repeats.astype(np.float32))
-        ]
-        return Shard(
-            self._resources.keep(self._generated.offsets[first] + mine),
-            self._resources.keep(rows.astype(np.int32)),
-            batches,
-            arrays,
-        )
+        words, blocks = device.put(generated.tokens[:-1]).long(), -(-generated.size // self._block)
+        pairs = segments.owners(device.put(generated.offsets), len(words))
+        groups = torch.where(words == NULL, blocks, words // self._block) * len(ladder) + device.put(rungs)[pairs]
+        keys, order = ((groups * self._block + words % self._block) * count + pairs).sort()
+        keys, rows, repeats = keys.unique_consecutive(return_inverse=True, return_counts=True)
+        edges = torch.searchsorted(keys, device.arange(blocks * len(ladder) + 1) * (self._block * count))
+        bounds, batches = device.get(edges)[0], Batches()
+        for group in np.flatnonzero(np.diff(bounds)).tolist():
+            block, rung = divmod(group, len(ladder))
+            batches.setdefault(block, []).append((int(bounds[group]), int(bounds[group + 1]), int(ladder[rung])))
+        of_tokens = torch.empty_like(order, dtype=torch.int32).scatter_(0, order, rows.int())
+        bases = keys // count % self._block * self._stride
+        return batches, Rows(tokens, starts[keys % count].int(), bases.int(), repeats.float(), of_tokens)
 
-    def _visit(self) -> Iterator[tuple[Shard, Rows]]:
+    def _visit(self) -> Iterator[tuple[Batches, Rows]]:
         if self._resident is not None:
             return iter(self._resident)
-        return (
-            (shard, Rows(*tensors)) for shard, tensors in stream(((s, s.arrays) for s in self._shards), self._device)
-        )
+        return ((batches, Rows(*tensors)) for batches, tensors in self._device.stream(self._shards))
 
-    def _each_batch(self, batches: list[tuple[int, int, int]], step: Callable[[int, int, int], None]) -> None:
-        for start, stop, width in batches:
+    def _pieces(self, batches: list[tuple[int, int, int]]) -> Iterator[tuple[int, int, int]]:
+        """Width, first row and end row."""
+        for first, end, width in batches:
             rows = max(1, self._cells // width)
-            fitted = halving(partial(step, width), start, stop, rows)
-            if fitted < rows:
-                self._cells = fitted * width
+            yield from ((width, start, min(start + rows, end)) for start in range(first, end, rows))
 
-    def _find_pairs(self) -> None:
+    def _find_entries(self) -> None:
         """The word pairs that meet, per block, as sorted places in its dense matrix."""
-        found: dict[int, Tensor] = {}
-        none = torch.empty(0, dtype=torch.int32, device=self._device)
-        seen = torch.zeros(self._block * self._stride, dtype=torch.bool, device=self._device)
+        device, found = self._device, dict[int, Tensor]()
+        none, seen = device.zeros(0, "int32"), device.zeros(self._block * self._stride, "bool")
         for shard, rows in self._visit():
-            for block, batches in shard.batches.items():
-                met = [found.get(block, none)]
-                sparse = 16 * sum((stop - start) * width for start, stop, width in batches) < len(seen)
-                self._each_batch(batches, partial(_note_pairs, rows, met if sparse else seen))
-                if sparse:
-                    places = torch.cat(met).unique()
+            for block, batches in shard.items():
+                keys = (rows.keys(start, stop, width) for width, start, stop in self._pieces(batches))
+                if 64 * sum((stop - start) * width for start, stop, width in batches) < len(seen):
+                    places = torch.cat([found.get(block, none), *keys]).unique()
+                    found[block] = places[places % self._stride != self._given.size]
                 else:
-                    places = seen.index_fill_(0, met[0].long(), True).nonzero().view(-1).int()
+                    for own in chain([found.get(block, none)], keys):
+                        seen.index_fill_(0, own.long(), True)
+                    seen.view(self._block, -1)[:, -1].fill_(False)
+                    found[block] = device.nonzero(seen).int()
                     seen.zero_()
-                found[block] = places[places % self._stride != self._given.size]
-        sizes = np.zeros(math.ceil(self._generated.size / self._block), np.int64)
+            device.require("Model 1's table", 2 * _BYTES_PER_ENTRY * sum(map(len, found.values())))
+        sizes = np.zeros(-(-self._generated.size // self._block), np.int64)
         sizes[list(found)] = [len(places) for places in found.values()]
-        self._bounds = offsets_of(sizes).tolist()
+        self._bounds: list[int] = offsets_of(sizes).tolist()
         self._places = torch.cat([none, *(found[block] for block in sorted(found))])
 
-    def _blocks(self, shard: Shard, floor: float = 0.0) -> Iterator[tuple[slice, Tensor, list[tuple[int, int, int]]]]:
+    def _blocks(self, shard: Batches, floor: float = 0.0) -> Iterator[tuple[slice, Tensor, list[tuple[int, int, int]]]]:
         """Each block of the shard, with its columns in the dense matrix. What earlier blocks left is never read."""
-        for block, batches in shard.batches.items():
+        for block, batches in shard.items():
             entries = slice(self._bounds[block], self._bounds[block + 1])
             places, probs = self._places[entries].long(), self._probs[entries]
             if floor:
@@ -191,60 +196,75 @@ class Model1:
 
     def gather_counts(self) -> tuple[Tensor, Tensor]:
         """`expect`, with its results left on the device, in fixed point."""
-        log_sum = torch.zeros((), dtype=torch.int64, device=self._device)
-        self._counts.zero_()
+        log_sum, totals = self._device.zeros(1), self._device.zeros(self._given.size)
+        self.counts.zero_()
         for shard, rows in self._visit():
+            sums = torch.ones_like(rows.repeats)
             for entries, places, batches in self._blocks(shard):
-                self._each_batch(
-                    batches, partial(self.expect_rows, rows, self._dense, self._sums, log_sum, self._scale)
-                )
-                self._counts[entries].add_(self._sums.index_select(0, places))
+                for piece in self._pieces(batches):
+                    self.expect_rows(rows, self._dense, self._sums, sums, self._scale, *piece)
+                self.counts[entries].add_(self._sums.index_select(0, places))
                 self._sums.index_fill_(0, places, 0)
-        totals = torch.zeros(self._given.size, dtype=torch.int64, device=self._device)
+            log_sum += (sums.log_() * rows.repeats * LOG_SCALE).round_().long().sum()
         for entries, words in self._entries():
-            totals.scatter_add_(0, words.long(), self._counts[entries])
+            totals.scatter_add_(0, words.long(), self.counts[entries])
         return totals, log_sum
 
     def expect(self) -> tuple[Array, float]:
-        totals, log_sum = self.gather_counts()
-        return get(totals) / self._scale, float(get(log_sum)) / LOG_SCALE
+        totals, log_sum = self._device.get(*self._fitting(self.gather_counts))
+        return totals / self._scale, float(log_sum[0]) / LOG_SCALE
 
     def maximize(self, totals: Array) -> None:
-        factors = put((1 / np.maximum(totals * self._scale, 1)).astype(np.float32), self._device)
-        for entries, words in self._entries():
-            torch.mul(self._counts[entries], factors.index_select(0, words), out=self._probs[entries])
+        def work() -> None:
+            factors = self._device.put((1 / np.maximum(totals * self._scale, 1)).astype(np.float32))
+            for entries, words in self._entries():
+                torch.mul(self.counts[entries], factors.index_select(0, words), out=self._probs[entries])
+
+        self._fitting(work)
+
+    def _column_offsets(self) -> Tensor:
+        edges, parts = (self._device.arange(self._block) * self._stride).int(), []
+        for start, stop in pairwise(self._bounds):
+            parts.append(start + torch.searchsorted(self._places[start:stop], edges))
+        return torch.nn.functional.pad(torch.cat(parts)[: self._generated.size], (0, 1), value=self._bounds[-1])
 
     def columns(self) -> Table:
-        lengths, words = (
-            np.zeros((len(self._bounds) - 1, self._block), np.int64),
-            self._resources.empty(self._bounds[-1], np.int32),
-        )
-        for block in np.flatnonzero(np.diff(self._bounds)).tolist():
-            start, stop = self._bounds[block : block + 2]
-            columns, words[start:stop] = np.divmod(get(self._places[start:stop]), self._stride)
-            lengths[block] = np.bincount(columns, minlength=self._block)
-        return Table(offsets_of(lengths.reshape(-1)[: self._generated.size]), words, get(self._probs))
+        def work() -> Table:
+            words = self._resources.empty(self._bounds[-1], np.int32)
+            for entries, own in self._entries():
+                words[entries] = self._device.get(own)[0]
+            return Table(self._device.get(self._column_offsets())[0], words, self._device.get(self._probs)[0])
+
+        return self._fitting(work)
+
+    def _sorted_table(self, floor: float) -> Table:
+        device, kept = self._device, self._device.nonzero(self._probs >= floor)
+        given, order = (self._places[kept] % self._stride).sort(stable=True)
+        words = segments.owners(torch.searchsorted(kept, self._column_offsets()), len(kept)).int()[order]
+        offsets = torch.searchsorted(given, device.arange(self._given.size + 1).int())
+        return Table(*(device.get(own)[0] for own in (offsets, words, self._probs[kept[order]])))
+
+    def table(self, floor: float) -> Table:
+        """Sorted on the host if the device cannot do it at once."""
+        if self._bounds[-1] < 2**31 and (self._device.cached or _SORTING_BYTES * self._bounds[-1] <= self._room):
+            with suppress(OutOfMemory):
+                return self._sorted_table(floor)
+        return tables.transpose(self.columns(), self._given.size, floor, self._resources.empty)
 
     def restore(self, probs: Array) -> None:
         self._probs.copy_(torch.from_numpy(probs))
 
     def normalisers(self, floor: float) -> Array:
-        out = np.zeros(len(self._generated.tokens), np.float32)
-        for shard, rows in self._visit():
-            sums = torch.zeros(len(rows.starts), device=self._device)
-            for _, _, batches in self._blocks(shard, max(floor, 1e-45)):
-                self._each_batch(batches, partial(_sum_rows, rows, self._dense, sums))
-            out[shard.positions] = get(sums)[shard.rows]
-        return out
+        def work() -> Array:
+            out, done = np.zeros(len(self._generated.tokens), np.float32), 0
+            for shard, rows in self._visit():
+                sums = torch.zeros_like(rows.repeats)
+                for _, _, batches in self._blocks(shard, max(floor, 1e-45)):
+                    for width, start, stop in self._pieces(batches):
+                        probs = self._dense.index_select(0, rows.keys(start, stop, width))
+                        torch.sum(probs.view(-1, width), 1, out=sums[start:stop])
+                out[done : done + len(rows.of_tokens)] = self._device.get(sums[rows.of_tokens])[0]
+                done += len(rows.of_tokens)
+            return out
 
-
-def _note_pairs(rows: Rows, met: list[Tensor] | Tensor, width: int, start: int, stop: int) -> None:
-    keys = rows.keys(start, stop, width).view(-1)
-    if isinstance(met, list):
-        met.append(keys.int())
-    else:
-        met.index_fill_(0, keys, True)
-
-
-def _sum_rows(rows: Rows, dense: Tensor, sums: Tensor, width: int, start: int, stop: int) -> None:
-    sums[start:stop] = dense.index_select(0, rows.keys(start, stop, width).view(-1)).view(-1, width).sum(1)
+        return self._fitting(work)

@@ -5,25 +5,25 @@ from __future__ import annotations
 import torch
 from torch import Tensor
 
-from ..arrays import GAP, HASH_BASE, MAX_WORDS, NULL, WIDTH, Array, Candidates
-from ..scoring import LOGIT, MEMBERSHIP, PRUNE, REACH, VOTE, WEIGHT
-from .cells import Bucket, Cells
-from .device import best_per_group, get, put, reduced
+from ..arrays import GAP, MAX_WORDS, NULL, WIDTH, Candidates
+from ..scoring import LOGIT, MEMBERSHIP, PROPOSALS, PRUNE, REACH, VOTE, WEIGHT
+from .cells import Cells
+from .segments import BLOCK, chosen, extended, offsets_of, reduced, run_ends, run_starts, run_sums, running_minimum
 
-_PLACES = 2**16  # more than a sentence has words: a score times this, less the position, has no ties
+_SUMS = 2**22  # more than the range of a sentence's sums of logits
 _NEVER = -(2**40)
 
 
 def evidence(cells: Cells, wcc: Tensor) -> Tensor:
     """uint8 [cells, channels]."""
-    share, mass = (wcc * 255 + 0.5).int()[:, None], put(cells.host.link_mass, cells.device)
-    if mass.shape[1]:
-        share = torch.cat([(share + mass[:, :2].sum(1, keepdim=True)) // 3, share, mass], 1)
-    return share.to(torch.uint8)
+    share, mass = (wcc * 255 + 0.5).short()[:, None], cells.occurrences.link_mass
+    if not mass.shape[1]:
+        return share.byte()
+    return torch.cat([((share + mass[:, :1] + mass[:, 1:2]) // 3).byte(), share.byte(), mass], 1)
 
 
-def logits(evidence: Tensor) -> Tensor:
-    return put(LOGIT, evidence.device)[evidence[:, MEMBERSHIP].long()]
+def logits(cells: Cells, evidence: Tensor) -> Tensor:
+    return cells.device.resident(LOGIT)[evidence[:, MEMBERSHIP].int()] * (cells.tokens != NULL)
 
 
 def words_of(tokens: Tensor, shapes: Tensor) -> Tensor:
@@ -35,61 +35,78 @@ def words_of(tokens: Tensor, shapes: Tensor) -> Tensor:
     return torch.where(in_gap, GAP, torch.where(cells < stop, tokens[cells.clamp(max=len(tokens) - 1)], NULL))
 
 
-def proposals(bucket: Bucket, logit: Tensor, max_gap: int, weight: Tensor) -> tuple[Tensor, Tensor]:
-    """Their shapes in cells, [rows, PROPOSALS, 4], and their votes, which are 0 for those that do not exist."""
-    own, length = logit[bucket.cells] * bucket.real, bucket.real.sum(1, keepdim=True)
-    at = torch.arange(own.shape[1], device=own.device)
-    sums = torch.nn.functional.pad(own.cumsum(1), (1, 0))
-    lowest = (sums[:, :-1] * _PLACES - at).cummin(1).values
-    starts = -lowest % _PLACES
-    ends = torch.where(bucket.real, (sums[:, 1:] - sums.gather(1, starts)) * _PLACES - at, _NEVER * _PLACES).argmax(
-        1, keepdim=True
-    )
-    start = starts.gather(1, ends)
-    stop = torch.minimum(ends + 1, start + MAX_WORDS)
-    moves = torch.arange(-REACH, REACH + 1, device=own.device)
-    left, right = start + moves.repeat_interleave(len(moves)), stop + moves.repeat(len(moves))
+def best_spans(cells: Cells, sums: Tensor) -> tuple[Tensor, Tensor]:
+    """Where each occurrence's span with the highest sum starts and stops: of equal ones the first, at its shortest.
+
+    sums: the running sums of the logits. A key holds the occurrence, a sum and a place, so that one scan serves all.
+    """
+    rows, first = cells.rows, cells.offsets[cells.rows]
+    place = cells.device.arange(len(rows)) - first
+    before = sums[:-1] - sums[first]
+    lowest = running_minimum((before - rows * _SUMS) * BLOCK - place)
+    starts = first + -lowest % BLOCK
+    merit = torch.where(cells.tokens != NULL, (sums[1:] - sums[starts]) * BLOCK - place, _NEVER)
+    last = cells.offsets[:-1] + -reduced(cells.count, rows, merit, "amax", _NEVER) % BLOCK
+    return starts[last], torch.minimum(last + 1, starts[last] + MAX_WORDS)
+
+
+def proposals(cells: Cells, logit: Tensor, max_gap: int) -> tuple[Tensor, Tensor]:
+    """Their shapes in cells, [occurrences, PROPOSALS, 4], and their votes, which are 0 for those that do not exist."""
+    device, sums = cells.device, offsets_of(logit)
+    begin, end = cells.offsets[:-1, None] + 1, cells.offsets[1:, None]
+    start, stop = (own[:, None] for own in best_spans(cells, sums))
+
+    side, moves = 2 * REACH + 1, device.arange(PROPOSALS - 2)
+    left, right = start + moves // side - REACH, stop + moves % side - REACH
     near = torch.stack([left, right, right, right], 2)
 
-    across = bucket.real & (((at < start - 1) & (at >= start - 1 - max_gap)) | ((at > stop) & (at <= stop + max_gap)))
-    other = torch.where(across, own * _PLACES - at, _NEVER).argmax(1, keepdim=True)
-    exists = across.gather(1, other) & (own.gather(1, other) > 0)
-    positive = torch.nn.functional.pad(own > 0, (1, 1))
-    left = other - (positive.gather(1, other) & (other - 1 != stop)).long()
-    right = other + 1 + (positive.gather(1, other + 2) & (other + 2 != start)).long()
+    across = torch.cat([start - 1 - max_gap + device.arange(max_gap), stop + 1 + device.arange(max_gap)], 1)
+    strength = logit[across.clamp(0, len(logit) - 1)] * ((across >= begin) & (across < end))
+    strongest = (strength * BLOCK - device.arange(2 * max_gap)).argmax(1, keepdim=True)
+    exists = strength.gather(1, strongest) > 0
+    other = torch.where(exists, across.gather(1, strongest), start)
+    left = other - ((logit[other - 1] > 0) & (other - 1 != stop)).long()
+    right = other + 1 + ((logit[other + 1] > 0) & (other + 2 != start)).long()
     first, last = torch.minimum(start, left), torch.maximum(stop, right)
     gapped = torch.stack([first, torch.minimum(stop, right), torch.maximum(start, left), last], 2)
     shapes = torch.cat([near, gapped, torch.stack([first, last, last, last], 2)], 1)
 
     start, opens, closes, stop = shapes.unbind(2)
-    valid = (start >= 0) & (stop > start) & (stop <= length) & (stop - start - closes + opens <= MAX_WORDS)
+    valid = (start >= begin) & (stop > start) & (stop <= end) & (stop - start - closes + opens <= MAX_WORDS)
     valid[:, -2:] &= exists
     shapes = shapes * valid[:, :, None]
-    marks = sums.gather(1, shapes.flatten(1)).view(shapes.shape)
+    marks = sums[shapes]
     scores = torch.where(valid, marks[..., 1] - marks[..., 0] + marks[..., 3] - marks[..., 2], _NEVER)
-    weights = weight[(scores.amax(1, keepdim=True) - scores).clamp_(max=len(weight) - 1)]
-    return shapes + bucket.cells[:, :1, None], weights * VOTE // weights.sum(1, keepdim=True)
+    weights = device.resident(WEIGHT)[(scores.amax(1, keepdim=True) - scores).clamp_(max=len(WEIGHT) - 1)]
+    return shapes, weights * VOTE // weights.sum(1, keepdim=True)
 
 
-def propose(cells: Cells, evidence: Tensor, keep: int, max_gap: int, gap_support: Tensor) -> tuple[Candidates, Array]:
-    logit, weight = logits(evidence), put(WEIGHT, cells.device)
-    found = [(cells.groups.new_empty(0, 4), cells.groups[:0], cells.groups[:0])]
-    for bucket in cells.buckets():
-        shapes, votes = proposals(bucket, logit, max_gap, weight)
-        voted = (votes > 0).nonzero().unbind(1)
-        found.append((shapes[voted], votes[voted], cells.groups[bucket.rows[voted[0]]]))
-    shapes, votes, groups = (torch.cat(parts) for parts in zip(*found, strict=True))
-    words, keys = words_of(cells.tokens, shapes), torch.zeros_like(votes)
-    for word in words.unbind(1):
-        keys = torch.where(word != NULL, (keys + word + 3) * HASH_BASE, keys)
+def _hashes(tokens: Tensor, shapes: Tensor) -> Tensor:
+    """Column by column, so that the words of all proposals are never held at once."""
+    at, opens, closes, stop = shapes.unbind(1)
+    keys = torch.zeros_like(at)
+    for _ in range(WIDTH):
+        gap = (at == opens) & (closes > opens)
+        keys = torch.where(at < stop, extended(keys, torch.where(gap, GAP, tokens[at])), keys)
+        at = torch.minimum(torch.where(gap, closes, at + 1), stop)
+    return keys
 
-    numbers = keys.unique(return_inverse=True)[1]  # they rise with the hash, which breaks ties
-    distinct, entries, support = (groups * len(keys) + numbers).unique(return_inverse=True, return_counts=True)
-    votes = reduced(len(distinct), entries, votes, "sum")
-    example = reduced(len(distinct), entries, torch.arange(len(keys), device=cells.device), "amax")
-    kept = (shapes[example, 1] == shapes[example, 2]) | (support >= gap_support[groups[example]])
-    example, votes = example[kept], votes[kept]
-    order, places = best_per_group(groups[example], votes)
-    example, votes = example[order], votes[order]
-    kept = (places < keep) & (votes * PRUNE >= votes[torch.arange(len(votes), device=cells.device) - places])
-    return cells.candidates(groups[example[kept]], words[example[kept]]), get(votes[kept]) / VOTE
+
+def propose(cells: Cells, evidence: Tensor, keep: int, max_gap: int, gap_support: Tensor) -> tuple[Candidates, Tensor]:
+    device = cells.device
+    shapes, votes = (own.flatten(0, 1) for own in proposals(cells, logits(cells, evidence), max_gap))
+    groups, keys = cells.groups[:, None].expand(-1, PROPOSALS).flatten(), _hashes(cells.tokens, shapes)
+    order = device.lexsort([keys, groups])  # the hash breaks ties later; the groups stay where they are
+    runs = offsets_of(run_ends(keys[order]) | run_ends(groups))[:-1]
+    starts, votes = run_starts(runs), votes[order]
+    totals, support = run_sums(votes, starts), run_sums(votes > 0, starts)
+    unbroken = (shapes[:, 1] == shapes[:, 2])[order]
+    totals *= run_ends(runs) & (unbroken | (support >= gap_support[groups]))
+
+    ranked = (groups << 32 | 2**32 - 1 - totals).argsort(stable=True)
+    totals, firsts = totals[ranked], cells.occurrences.groups[groups] * PROPOSALS
+    wanted = (device.arange(len(totals)) - firsts < keep) & (totals > 0) & (totals * PRUNE >= totals[firsts])
+    kept = chosen(wanted, min(len(wanted), keep * cells.expressions))
+    alive = device.arange(len(kept)) < wanted.sum()
+    words = words_of(cells.tokens, shapes[order[ranked[kept]]])
+    return cells.candidates(groups[kept], words, alive), totals[kept].double() / VOTE

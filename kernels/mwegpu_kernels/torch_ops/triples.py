@@ -9,8 +9,7 @@ other candidates, which are nearly all. Counts are added in int64 fixed point.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from torch import Tensor
 
 from ..arrays import Array, Ragged, offsets_of, owners
 from ..host.triples import LanguageModel
-from .device import get, halving, put, stream
+from .device import Device, shrinking
 
 SCALE = 2**24
 
@@ -49,31 +48,45 @@ class TripleEm:
         model: LanguageModel,
         start: Array,
         chunks: Iterable[Chunk],
-        device: torch.device,
+        device: Device,
     ) -> None:
         self._device, self._chunks, self._size = device, list(chunks), len(model.heads)
+        self._triples = max((len(chunk.lengths) for chunk in self._chunks), default=1)  # at once
         self._sources, self._targets = (
-            put(owners(dictionary.offsets), device),
-            put(dictionary.values.astype(np.int64), device),
+            device.put(owners(dictionary.offsets)),
+            device.put(dictionary.values.astype(np.int64)),
         )
-        self._lengths, self._start = put(dictionary.lengths(), device), put(start.astype(np.float32), device)
+        self._lengths, self._start = device.put(dictionary.lengths()), device.put(start.astype(np.float32))
         # Scaled so that the product of two rare words' probabilities stays well inside float32.
-        self._words = put(
-            np.stack([model.heads, model.dependents], 1)[dictionary.values].astype(np.float32) * 2**16, device
+        self._words = device.put(
+            np.stack([model.heads, model.dependents], 1)[dictionary.values].astype(np.float32) * 2**16
         )
         self.tables = self._start.expand(2, -1).clone()
+
+    def _shrink(self) -> bool:
+        self._triples //= 2
+        return self._triples > 0
+
+    def _pieces(self) -> Iterator[list[Array]]:
+        for chunk in self._chunks:
+            bounds = offsets_of(chunk.lengths)
+            for start in range(0, len(chunk.lengths), self._triples):
+                stop = min(start + self._triples, len(chunk.lengths))
+                yield [
+                    *(own[start:stop] for own in chunk[:4]),
+                    *(own[bounds[start] : bounds[stop]] for own in chunk[4:]),
+                ]
 
     def gather_counts(self) -> Tensor:
         """[2 * entries + 1]: the expected counts, then the log-likelihood."""
         weights = self._words * self.tables.T[:, :, None]  # [entries, 2, relations]
         sums = _segments(weights, self._lengths)  # [source words, 2, relations]
         head_sums, dependent_sums = sums.transpose(0, 1).flatten(1).unbind(0)
-        out = torch.zeros(self.tables.numel() + 1, dtype=torch.int64, device=self._device)
+        out = torch.zeros(self.tables.numel() + 1, dtype=torch.int64, device=self._device.device)
         counts, unseen = out[:-1].view(2, -1), out.new_zeros(2, len(head_sums))
 
-        def step(bounds: Array, tensors: list[Tensor], start: int, stop: int) -> None:
-            head_rows, dependent_rows, frequency, lengths = (tensor[start:stop] for tensor in tensors[:4])
-            first, second, corrections = (tensor[int(bounds[start]) : int(bounds[stop])] for tensor in tensors[4:])
+        def step(*piece: Tensor) -> None:
+            head_rows, dependent_rows, frequency, lengths, first, second, corrections = piece
             first, second = first.long(), second.long()
             base = head_sums[head_rows] * dependent_sums[dependent_rows]
             seen = corrections * 2**32 * self.tables[0][first] * self.tables[1][second]
@@ -91,18 +104,18 @@ class TripleEm:
                 unseen[side].scatter_add_(0, rows, base)
             out[-1:].add_(likelihood)
 
-        for bounds, tensors in stream(((offsets_of(chunk.lengths), chunk) for chunk in self._chunks), self._device):
-            halving(partial(step, bounds, tensors), 0, len(bounds) - 1, len(bounds))
+        for _, tensors in self._device.stream((None, piece) for piece in self._pieces()):
+            step(*tensors)
         shares = unseen.view(2, len(sums), -1).transpose(0, 1) / sums.clamp(min=1e-30)
         counts += (weights * shares[self._sources]).sum(2).T.long()
         return out
 
     def expect(self) -> Array:
-        return get(self.gather_counts())
+        return self._device.get(shrinking("a triple's candidates", self.gather_counts, self._shrink))[0]
 
     def maximize(self, sums: Array, smoothing: float) -> None:
         """sums: from `expect`, added over all ranks. smoothing: the count that the starting values are worth."""
-        counts = put(sums[:-1].reshape(2, -1), self._device).clamp(min=0)
+        counts = self._device.put(sums[:-1].reshape(2, -1)).clamp(min=0)
         totals = counts.new_zeros(2, self._size).index_add_(1, self._targets, counts)[:, self._targets]
         prior = smoothing * SCALE
         self.tables = torch.where(totals + prior > 0, (counts + prior * self._start) / (totals + prior), self._start)

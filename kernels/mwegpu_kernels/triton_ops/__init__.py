@@ -6,7 +6,7 @@ from functools import cached_property
 
 from torch import Tensor
 
-from ..torch_ops import TorchBackend, TorchBatch, TorchScorer
+from ..torch_ops import TorchBackend, TorchBatch
 from ..torch_ops.model1 import Model1
 from . import model1, wcc
 
@@ -20,16 +20,8 @@ class TritonBatch(TorchBatch):
     def _wcc(self) -> Tensor:
         return wcc.weighted_correlation_counts(self._table, self._cells)
 
-    def _word_sums(self) -> tuple[Tensor, Tensor]:
-        return wcc.word_sums(self._cells, self._wcc)
-
-
-class TritonScorer(TorchScorer):
-    batch = TritonBatch
-
 
 class TritonBackend(TorchBackend):
     name = "triton"
-    workers = 1  # Triton's interpreter is not safe among threads
     model1_class = TritonModel1
-    scorer_class = TritonScorer
+    batch_class = TritonBatch

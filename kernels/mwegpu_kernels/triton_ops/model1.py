@@ -4,7 +4,7 @@ import triton
 import triton.language as tl
 from torch import Tensor
 
-from ..torch_ops.model1 import LOG_SCALE, Rows
+from ..torch_ops.model1 import Rows
 
 _CELLS = 2048  # per program
 
@@ -17,11 +17,10 @@ def expect_kernel(
     repeats: tl.tensor,
     dense: tl.tensor,
     counts: tl.tensor,
-    log_sum: tl.tensor,
+    sums: tl.tensor,
     rows: int,
     width: int,
     scale: float,
-    log_scale: tl.constexpr,
     block_rows: tl.constexpr,
     block_width: tl.constexpr,
 ) -> None:
@@ -35,14 +34,14 @@ def expect_kernel(
     z = tl.maximum(tl.sum(probs, 1), 1e-18)
     fixed = (probs * (times * scale / z)[:, None]).to(tl.int64)
     tl.atomic_add(counts + keys, fixed, real & (fixed > 0), sem="relaxed")
-    tl.atomic_add(log_sum, tl.sum(tl.floor(tl.log(z) * times * log_scale + 0.5).to(tl.int64), 0), sem="relaxed")
+    tl.store(sums + row, z, real_row)
 
 
 def expect_rows(
     rows: Rows,
     dense: Tensor,
     counts: Tensor,
-    log_sum: Tensor,
+    sums: Tensor,
     scale: float,
     width: int,
     start: int,
@@ -57,11 +56,10 @@ def expect_rows(
         *own,
         dense,
         counts,
-        log_sum,
+        sums[start:stop],
         stop - start,
         width,
         scale,
-        LOG_SCALE,
         block_rows,
         block_width,
     )

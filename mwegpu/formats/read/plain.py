@@ -15,11 +15,11 @@ from .units import Reading, Unit
 def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[Unit]:
     """Blank lines at the end of the longer file are skipped pairs; any other difference in length is an error."""
     lines = zip_longest(read_lines(source, reading.decoding(0)), read_lines(target, reading.decoding(1)))
-    paired = 0
+    paired, new = 0, tuple.__new__  # which is twice as quick as calling Unit
     for number, (first, second) in enumerate(lines, 1):
         if first is not None and second is not None:
             paired = number
-            yield Unit(source.name, number, first, second)
+            yield new(Unit, (source.name, number, first, second, None))
         elif not (first or second or "").strip():
             yield Unit(source.name, number)
         else:

@@ -52,9 +52,12 @@ def workbook():
     return buffer.getvalue()
 
 
-def parquet(records):
+HUB = pyarrow.schema({"translation": pyarrow.struct({"fr": pyarrow.string(), "en": pyarrow.string()})})
+
+
+def parquet(records, schema=None):
     buffer = io.BytesIO()
-    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(records), buffer)
+    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(records, schema), buffer)
     return buffer.getvalue()
 
 
@@ -122,7 +125,7 @@ OPUS = {
 BINARY = {
     "a.xlsx": workbook(),
     "flat.parquet": parquet(RECORDS),
-    "hub.parquet": parquet([{"translation": record} for record in RECORDS]),
+    "hub.parquet": parquet([{"translation": record} for record in RECORDS], HUB),
     "opus.zip": zipped(OPUS),
     "memories.zip": zipped({"__MACOSX/._a.tmx": "junk", "in/a.tmx.gz": gzip.compress(TEXTS["a.tmx"].encode())}),
 }

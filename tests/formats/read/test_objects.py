@@ -35,7 +35,7 @@ def pairs(source, target=None, **flags):
         pd.DataFrame(PAIRS),
         pd.DataFrame(PAIRS, columns=["French", "English"]),
         pd.DataFrame(PAIRS, columns=["left", "right"]),
-        pa.Table.from_pylist(NESTED),
+        pa.Table.from_pylist(RECORDS),
         {"fr": ["un chat", "un chien"], "en": ["a cat", "a dog"]},
         [{"target": target, "source": source} for source, target in PAIRS],
     ],

@@ -1,0 +1,50 @@
+"""What a GPU could gain: the `cpu` back end's time against what the `torch` back end leaves to the host."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from mwegpu.evaluation.doctor import places
+
+from ..harness import PYTHON, Bench, measure, table, write_lines
+from .bulk import recurring
+
+MEMORY = "12G"
+# NVIDIA's published figures for the A100 80GB PCIe, in bytes per second, and the share of them that is assumed.
+CARD, BANDWIDTH, BUS, SUSTAINED = "A100", 1935e9, 32e9, 0.5
+
+
+def _watched(bench: Bench, warm_up: list[object], command: list[object], *flags: object) -> dict[str, Any]:
+    report, shared = bench.scratch / "watched.json", [*flags, "--threads", 1, "--memory", MEMORY, "--quiet"]
+    measure(*PYTHON, "bench.watching", report, *warm_up, *shared, "--", *command, *shared)
+    return dict(json.loads(report.read_text()))
+
+
+def run(bench: Bench) -> None:
+    model, expressions = bench.model("europarl")[0], recurring(bench.published("europarl")[0])[::8]
+    listed, few = (
+        write_lines(bench.scratch / name, own) for name, own in (("eighth", expressions), ("few", expressions[:50]))
+    )
+    small = [write_lines(bench.scratch / f"small.{side}", expressions[side : 200 + side]) for side in (0, 1)]
+    translate: list[object] = ["translate", model, "--top", 3, "-o", bench.scratch / "device.tsv", "--from"]
+    train: list[object] = ["train", "--pretokenized", "-o", bench.scratch / "device"]
+    jobs = {
+        f"translate {len(expressions):,} expressions": ([*translate, few], [*translate, listed]),
+        "train on mixed": ([*train, *small], [*train, *bench.published("mixed")]),
+    }
+    rows, has_card = [], ("torch", "cuda:0") in places()
+    for name, job in jobs.items():
+        cpu = _watched(bench, *job, "--backend", "cpu")
+        own = _watched(bench, *job, "--backend", "torch", "--device", "cpu")
+        host = own["cpu"] - own["inside"]
+        estimate = host + (own["moved"] / BANDWIDTH + own["transferred"] / BUS) / SUSTAINED
+        card = _watched(bench, *job, "--backend", "torch", "--device", "cuda") if has_card else None
+        waits = f"{own['waits']:,}" + (f", {own['waits'] / own['batches']:.1f} a batch" if "batches" in own else "")
+        sizes = [f"{own['operations']:,}", waits, f"{own['moved'] / 1e9:,.0f}", f"{own['transferred'] / 1e9:.2f}"]
+        measured = cpu["wall"] / card["wall"] if card else "no card"
+        rows.append([name, cpu["cpu"], f"{host:.2f}", cpu["cpu"] / host, *sizes, cpu["cpu"] / estimate, measured])
+    header = ["job", "cpu, s", "host under torch, s", "ceiling", "operations", "waits", "GB moved", "GB transferred"]
+    table(
+        f"One thread, --memory {MEMORY}, without imports", [*header, f"estimated gain, {CARD}", "measured gain"], rows
+    )

@@ -1,0 +1,70 @@
+"""Values over the words of each candidate."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import GAP, NULL, WIDTH, Array, offsets_of
+from ..groups import per_group
+from ..jit import leaf, unsigned
+
+_HOW = ("sum", "max", "min")
+
+
+def over_words(how: str, table: Array, rows: Array) -> Array:
+    """table: float32, or int64 for `or`."""
+    out = np.empty(len(rows), table.dtype)
+    if how == "or":
+        _unite(table, np.ascontiguousarray(rows), out)
+    else:
+        _reduce(table, np.ascontiguousarray(rows), _HOW.index(how), out)
+    if how == "sum":  # numpy adds a long row pairwise
+        long = np.flatnonzero(rows[:, 8])
+        real = rows[long] > NULL
+        out[long] = per_group(np.add, table[rows[long][real]], offsets_of(real.sum(1)))
+    return out
+
+
+def gapped(rows: Array) -> Array:
+    found = np.zeros(len(rows), np.bool_)
+    found[np.flatnonzero(rows == GAP) // WIDTH] = True
+    return found
+
+
+def last_words(rows: Array) -> Array:
+    out = np.empty(len(rows), np.int64)
+    _last(np.ascontiguousarray(rows), out)
+    return out
+
+
+@leaf
+def _reduce(table: Array, rows: Array, how: int, out: Array) -> None:
+    for row in range(len(out)):
+        first = table[unsigned(rows[row, 0])]
+        value = first if how else np.float32(0)  # a sum takes its first term last, as numpy's `reduceat` does
+        for column in range(1, WIDTH):
+            word = rows[row, column]
+            if word == NULL:
+                break
+            if word != GAP:
+                other = table[unsigned(word)]
+                value = value + other if how == 0 else max(value, other) if how == 1 else min(value, other)
+        out[row] = value if how else first + value
+
+
+@leaf
+def _unite(table: Array, rows: Array, out: Array) -> None:
+    for row in range(len(out)):
+        bits = 0
+        for column in range(WIDTH):
+            bits |= table[unsigned(max(rows[row, column], NULL))] * (rows[row, column] > NULL)
+        out[row] = bits
+
+
+@leaf
+def _last(rows: Array, out: Array) -> None:
+    for row in range(len(out)):
+        used = 0
+        for column in range(1, WIDTH):
+            used += rows[row, column] != NULL
+        out[row] = rows[row, used]

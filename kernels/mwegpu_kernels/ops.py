@@ -1,0 +1,184 @@
+"""The array operations in which a step is written once for every back end. These are numpy's; `torch_ops.device`
+has the same for tensors. Operators, indexing, `clip`, `sum`, `cumsum` and `any` work alike on both, and are used as
+they are.
+
+A device must not be waited for, so the host has to know every length. Hence an operation whose result has a length
+that depends on the data takes `room`, an upper bound. On the host the result has its true length. On a device it has
+`room` items, and those past the true length are dead: they repeat a live item, so they are safe as indexes. Offsets
+never reach dead values, except that dead candidates belong to a last expression, which a batch on a device adds for
+them and which has no words.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, Protocol
+
+import numpy as np
+
+from . import arrays, groups
+from .arrays import Candidates, Ragged, Table
+from .host import tables, text, words
+
+Column = Any  # a numpy array or a tensor
+
+_REDUCTIONS: dict[str, np.ufunc] = {"sum": np.add, "max": np.maximum, "min": np.minimum}
+
+
+class WordTable(Protocol):
+    def lookup(self, given: Column, words: Column) -> Column:
+        """p(word | given); 0 for a pair that the table lacks."""
+
+    def lexical_weights(self, own: Ragged, rows: Column, words: Column, backwards: bool, room: int) -> Column:
+        """For each row of candidate `words`: the product over its words of their mean probability given the words of
+        expression `rows` in `own` (Bai et al. 2009, 4.3). backwards: the expression is generated from the candidate.
+        room: for the expressions' words, counted once for each row.
+        """
+
+
+class Ops:
+    on_device = False
+    _library: Any = np
+
+    def turn(self) -> AbstractContextManager[object]:
+        """Held by the thread that works on a device."""
+        return nullcontext()
+
+    def put(self, array: Column) -> Column:
+        return array
+
+    def resident(self, array: Column) -> Column:
+        """`put` for an array that never changes: it goes up once."""
+        return array
+
+    def get(self, *columns: Column) -> list[arrays.Array]:
+        """Brings them to the host, with one wait for all."""
+        return list(columns)
+
+    def later(self, *columns: Column) -> Callable[[], list[arrays.Array]]:
+        """`get`, but they come along with the next wait. Calling the result waits only if there has been none."""
+        return lambda: list(columns)
+
+    def table(self, table: Table) -> WordTable:
+        return tables.HostTable(table)
+
+    def release(self) -> None:
+        """Lets go of what is resident."""
+
+    # Making and converting
+
+    def arange(self, size: int) -> Column:
+        return np.arange(size)
+
+    def zeros(self, size: int, kind: str = "int64") -> Column:
+        return np.zeros(size, kind)
+
+    def cast(self, values: Column, kind: str) -> Column:
+        """kind: numpy's name of a type."""
+        return values.astype(kind, copy=False)
+
+    def floats(self, values: Column) -> Column:
+        return self.cast(values, "float32")
+
+    def ratio(self, first: Column, second: Column) -> Column:
+        """Of integers, at double precision."""
+        return self.cast(first, "float64") / second
+
+    def concatenate(self, columns: Sequence[Column], axis: int = 0) -> Column:
+        return self._library.concatenate(columns, axis)
+
+    def stack(self, columns: Sequence[Column], axis: int = 0) -> Column:
+        return self._library.stack(columns, axis)
+
+    # Value by value
+
+    def where(self, mask: Column, first: Column, second: Column) -> Column:
+        return self._library.where(mask, first, second)
+
+    def minimum(self, first: Column, second: Column) -> Column:
+        return self._library.minimum(first, second)
+
+    def maximum(self, first: Column, second: Column) -> Column:
+        return self._library.maximum(first, second)
+
+    def log(self, values: Column) -> Column:
+        return self._library.log(values)
+
+    def exp(self, values: Column) -> Column:
+        return self._library.exp(values)
+
+    def ceil(self, values: Column) -> Column:
+        """As integers."""
+        return self.cast(self._library.ceil(values), "int64")
+
+    # Sorting and searching
+
+    def searchsorted(self, rising: Column, values: Column, side: str = "left") -> Column:
+        return self._library.searchsorted(rising, values, side=side)
+
+    def lexsort(self, keys: Sequence[Column]) -> Column:
+        """The stable order by the last key, then by the one before it, and so on."""
+        return np.lexsort(keys)
+
+    def falling(self, offsets: Column, key: Column) -> Column:
+        """The stable order that sorts each group by a falling key, which is not negative, at single precision."""
+        return groups.falling(offsets, key)
+
+    def chosen(self, mask: Column, room: int | None = None) -> Column:
+        """Where the mask is set. room: by default its length."""
+        return np.flatnonzero(mask)
+
+    def nonzero(self, mask: Column) -> Column:
+        """`chosen` at its true length. This and the next two wait for a device."""
+        return np.flatnonzero(mask)
+
+    def distinct(self, keys: Column) -> Column:
+        return groups.distinct(keys)
+
+    def numbered(self, keys: Column) -> Column:
+        return groups.numbered(keys)
+
+    # Groups of consecutive values
+
+    def offsets_of(self, lengths: Column) -> Column:
+        return arrays.offsets_of(lengths)
+
+    def owners(self, offsets: Column, room: int) -> Column:
+        """The group of each value; dead ones get the last."""
+        return arrays.owners(offsets)
+
+    def spans(self, values: Column, starts: Column, lengths: Column, room: int) -> Ragged:
+        return text.spans(values, starts, lengths)
+
+    def reduce(self, how: str, values: Column, offsets: Column) -> Column:
+        """how: sum, max or min. An empty group gives 0."""
+        return groups.per_group(_REDUCTIONS[how], values, offsets)
+
+    def softmax(self, scores: Column, offsets: Column, rows: Column) -> Column:
+        weights = self.exp(scores - self.reduce("max", scores, offsets)[rows])
+        return weights / self.reduce("sum", weights, offsets)[rows]
+
+    # Candidates
+
+    def keep(self, candidates: Candidates, mask: Column, room: int | None = None) -> tuple[Candidates, Column]:
+        """Those that the mask marks, and their numbers."""
+        numbers = self.chosen(mask)
+        return Candidates(np.searchsorted(numbers, candidates.offsets), candidates.words.take(numbers, 0)), numbers
+
+    def over_words(self, how: str, table: Column, rows: Column) -> Column:
+        """For each row of candidate words, the sum, max, min or bitwise `or` of a table's values at its words."""
+        return words.over_words(how, table, rows)
+
+    def rows_of(self, rows: Column, numbers: Column) -> Column:
+        """`rows[numbers]`, which numpy does slowly."""
+        return rows.take(numbers, 0)
+
+    def gapped(self, rows: Column) -> Column:
+        return words.gapped(rows)
+
+    def last_words(self, rows: Column) -> Column:
+        return words.last_words(rows)
+
+
+HOST = Ops()

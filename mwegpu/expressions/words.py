@@ -1,0 +1,80 @@
+"""What the rankers know of one language's words, in the back end's arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from mwegpu_kernels.arrays import NULL
+from mwegpu_kernels.ops import Column, Ops
+
+from ..corpus.text import Text
+from ..language.function_words import CONTENT, FUNCTION, NUMBER, PUNCTUATION
+from ..language.marks import PHRASE_JOINERS
+
+_LIGHT_SHARE = 0.005  # of all tokens
+
+
+class Words:
+    """Each property has a value for each word."""
+
+    def __init__(self, text: Text, xp: Ops) -> None:
+        self.text, self._xp = text, xp
+
+    @cached_property
+    def classes(self) -> Column:
+        return self._xp.put(self.text.classes)
+
+    @cached_property
+    def commonness(self) -> Column:
+        """0 up to one token in 10,000, and 1 at one in 20."""
+        share = (self.text.counts - 3).clip(0) / len(self.text.side.tokens)
+        return self._xp.put(np.clip(np.log(np.maximum(share, 1e-9) / 1e-4) / np.log(500), 0, 1).astype(np.float32))
+
+    @cached_property
+    def sizes(self) -> Column:
+        """The word's bytes as a share of the corpus's, so that a translation is about as large as its source."""
+        sizes = self.text.words.lengths()
+        return self._xp.put((sizes / float(sizes @ self.text.counts)).astype(np.float32))
+
+    @cached_property
+    def ones(self) -> Column:
+        return self._xp.zeros(self.text.side.size, "float32") + 1
+
+    @cached_property
+    def inflected(self) -> Column:
+        """1 or 0, as the next two."""
+        return self._xp.put(self.text.inflected.astype(np.float32))
+
+    @cached_property
+    def punctuation(self) -> Column:
+        return self._xp.floats(self.classes == PUNCTUATION)
+
+    @cached_property
+    def content(self) -> Column:
+        return self._xp.floats(self.classes == CONTENT)
+
+    @cached_property
+    def light(self) -> Column:
+        """Whether it is a function word or a mark so frequent that it is no part of a gapped translation on its own."""
+        frequent = self.text.counts >= _LIGHT_SHARE * len(self.text.side.tokens)
+        return self._xp.put(frequent & (self.text.classes != CONTENT))
+
+    @cached_property
+    def stem_bits(self) -> tuple[Column, Column]:
+        """One of 63 bits for its stem: of content words and numbers only, and of all but punctuation."""
+        bits, kinds = np.int64(1) << (self.text.stems.astype(np.int64) * 40503 >> 4) % 63, self.text.classes
+        bits[NULL] = 0
+        return self._xp.put(bits * ((kinds == CONTENT) | (kinds == NUMBER))), self._xp.put(
+            bits * (kinds != PUNCTUATION)
+        )
+
+    @cached_property
+    def neighbours_needed(self) -> Column:
+        """The candidate words that must stand beside it for ncf to recover it; 3 is never."""
+        text, joiners = self.text, {mark.encode() for mark in PHRASE_JOINERS}
+        needs = np.where(text.classes == FUNCTION, np.int32(1), np.int32(3))
+        marks = np.flatnonzero(text.classes == PUNCTUATION).tolist()
+        needs[[word for word in marks if text.words.row(word).tobytes() in joiners]] = 2
+        return self._xp.put(needs)

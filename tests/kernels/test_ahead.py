@@ -1,0 +1,24 @@
+import subprocess
+import sys
+
+from tests.helpers import SAMPLE
+
+# What is compiled ahead must be what a run asks for, so no kernel may be loaded for other types afterwards.
+PROGRAM = """
+import sys, mwegpu
+from mwegpu_kernels.backend import Resources
+from mwegpu_kernels.cpu import CpuBackend, ahead, aligner, gathering, matches, spans
+from mwegpu_kernels.host import spelling, suffixes, tables
+for stage in ahead.STAGES.values():
+    stage(CpuBackend(Resources()))
+kernels = (aligner._align, gathering._link_mass, matches._tally, spans._vote, spelling._spell,
+           suffixes._ranges, tables._lookup)
+print(*(len(own.signatures) for own in kernels))
+mwegpu.extract(*sys.argv[1:], backend="cpu")
+print(*(len(own.signatures) for own in kernels))
+"""
+
+
+def test_the_stages_compile_what_a_run_needs():
+    done = subprocess.run([sys.executable, "-c", PROGRAM, *SAMPLE], capture_output=True, text=True)
+    assert done.stdout.split() == ["1"] * 14, done.stderr
