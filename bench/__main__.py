@@ -16,6 +16,8 @@ JOBS = (
     "alignment",
     "paper",
     "ranker",
+    "terms",
+    "moving",
     "formats",
     "triples",
     "scale",
@@ -25,9 +27,14 @@ JOBS = (
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--data", type=Path, required=True, help="the folder with parallel/, gold/, align/ and the rest")
-parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(JOBS)}; by default all")
+parser.add_argument(
+    "jobs",
+    nargs="*",
+    metavar="JOB",
+    help=f"any of {', '.join(JOBS)}; by default all. weights fits the shipped ranker anew",
+)
 arguments = parser.parse_args()
-if unknown := set(arguments.jobs) - set(JOBS):
+if unknown := set(arguments.jobs) - {*JOBS, "weights"}:
     parser.error(f"there is no job {unknown.pop()}")
 if not (arguments.data / "parallel").is_dir():
     parser.error(f"{arguments.data} has no parallel/ folder; see docs/benchmarks.md")

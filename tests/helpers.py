@@ -101,3 +101,8 @@ def assert_right(errors, tolerance=1e-5):
     """Of a check from `mwegpu_kernels.checks`."""
     errors = list(errors)
     assert errors and [own for own in errors if not own[1] <= tolerance] == []
+
+
+def framed(pairs, times=3):
+    """Each pair several times, behind a number."""
+    return [(f"{k} : {source}", f"{k} : {target}") for k in range(times) for source, target in pairs]

@@ -12,7 +12,7 @@ from .aligning import Counts, Parameters
 from .arrays import Array, Candidates, Focus, Ragged, Side, Table
 from .host.suffixes import Index
 from .ops import Column, Ops
-from .scoring import Corpus, Occurrences, Sequences
+from .scoring import Corpus, Occurrences, Places, Sequences
 
 
 @dataclass(frozen=True)
@@ -111,6 +111,8 @@ class Batch(Protocol):
 
     def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> Column:
         """Sums over the occurrences whose pair holds each candidate: [rows of `scoring`, candidates]."""
+
+    def places(self, candidates: Candidates, max_gap: int) -> Places: ...
 
 
 class Backend(Protocol):

@@ -64,6 +64,16 @@ class Corpus(NamedTuple):
     content: Array  # bool per source word
 
 
+class Places(NamedTuple):
+    """Where candidates stand in their focused corpora: the first match in each sentence. A device lists more tries."""
+
+    offsets: Array  # of each candidate's tries
+    good: Array  # whether the try is such a match
+    starts: Array  # cells
+    gaps: Array  # the words in its gap
+    width: int  # no candidate has more columns
+
+
 class Sequences(NamedTuple):
     candidates: Candidates
     wf: Array  # of the word sequence, whatever its gaps

@@ -49,7 +49,7 @@ def kinships(texts: Sequence[Text]) -> list[Kinship]:
         Kinship(
             text.stems,
             np.array([numbers.setdefault(word[:4].lower(), len(numbers)) for word in text.vocabulary], np.int32),
-            text.counts / np.bincount(text.stems, text.counts)[text.stems],
+            text.counts / np.bincount(text.stems, text.counts).clip(1)[text.stems],
         )
         for text in texts
     ]

@@ -35,7 +35,7 @@ def extract(
         Flags(Input, o.READING),
         Flags(Training, o.TRAINING, without=("direction",)),
         Flags(Discovery, "Discovery"),
-        Flags(Extraction, o.RANKING, without=("expressions", *_ONLY_IN_TRANSLATE)),
+        Flags(Extraction, o.RANKING, without=("expressions", "exact", *_ONLY_IN_TRANSLATE)),
         Flags(Runtime, RUNNING),
     ],
 ) -> None:

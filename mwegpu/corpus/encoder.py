@@ -36,7 +36,7 @@ def as_side(sentences: Ragged, kept: Array, size: int = 0) -> Side:
     )
 
 
-def _by_frequency(spellings: list[str], counts: Array) -> Array:
+def by_frequency(spellings: list[str], counts: Array) -> Array:
     """The numbers of those that occur, without NULL, by falling count and then by spelling."""
     order = np.array(sorted((np.flatnonzero(counts[1:]) + 1).tolist(), key=spellings.__getitem__), np.int64)
     return order[np.argsort(-counts[order], kind="stable")]
@@ -61,8 +61,12 @@ class Encoder:
         rows = np.fromiter(map(self._chunks.get, distinct, repeat(-1)), np.int64, len(distinct))
         new = [distinct[at] for at in np.flatnonzero(rows < 0).tolist()]
         rows[rows < 0] = self._tokens.rows + np.arange(len(new))
-        tokens = concatenate([self._tokens, *map(self._coded, helpers.split(self.tokenizer.pieces, new))])
-        kept = [at for at, chunk in enumerate(new) if len(chunk) <= (_CACHED_CHUNK if chunk[0] < "\u0e00" else 4)]
+        tokens = concatenate([self._tokens, *map(self._coded, helpers.split(self.tokenizer, new))])
+        kept = [
+            at
+            for at, chunk in enumerate(new)
+            if len(chunk) <= (4 if "\u0e00" <= chunk[0] < "\uac00" else _CACHED_CHUNK)
+        ]
         known = self._tokens.rows
         self._chunks.update(zip((new[at] for at in kept), count(known)))
         self._tokens = concatenate([self._tokens, text.take(tokens, known + np.array(kept, np.int64))])
@@ -90,7 +94,7 @@ class Encoder:
         spellings = list(self._forms)
         counts = np.sum([np.bincount(block, minlength=2 * len(spellings)) for block in self._blocks], 0)
         counts = counts[::2] + counts[1::2]
-        used = _by_frequency(spellings, counts)
+        used = by_frequency(spellings, counts)
         forms = [spellings[form] for form in used.tolist()]
         words, word_of = ["", *forms], np.zeros(2 * len(spellings), np.int32)
         if self.tokenizer is None:
@@ -98,7 +102,7 @@ class Encoder:
         else:
             keys = {"": NULL}
             numbers = np.array([keys.setdefault(fold(form), len(keys)) for form in forms], np.int64)
-            order = np.append(NULL, _by_frequency(list(keys), np.bincount(numbers, counts[used], len(keys))))
+            order = np.append(NULL, by_frequency(list(keys), np.bincount(numbers, counts[used], len(keys))))
             words, ids = list(map(list(keys).__getitem__, order.tolist())), np.argsort(order)[numbers]
         word_of.reshape(-1, 2)[used] = ids[:, None]
 
@@ -111,6 +115,7 @@ class Encoder:
             first = np.unique(word_of[::2][used], return_index=True)[1]
             arrays["best_form"] = np.concatenate([[0], 2 * first + 2]).astype(np.int32)
             arrays["spellings.text"], arrays["spellings.offsets"] = text.encode(["", *forms])
+            arrays["segmenter"] = text.encode([self.tokenizer.segmenter or ""]).values
             if self.tokenizer.pieces:
                 arrays["sentencepiece"] = np.frombuffer(self.tokenizer.pieces, np.uint8)
         self._blocks.clear()

@@ -13,6 +13,7 @@ from typing import Self
 
 from mwegpu_kernels.threads import run_all
 
+from ..language.tokenizers import Tokenizer
 from ..language.worker import Split, split_all
 from ..runtime.cluster import ALONE, Cluster
 
@@ -48,17 +49,17 @@ class Helpers:
             finally:
                 self._cluster.scatter([None] * self._cluster.size)
 
-        nothing: list[tuple[bytes | None, list[str]] | None] = []
+        nothing: list[tuple[Tokenizer, list[str]] | None] = []
         while not self._cluster.leads and (job := self._cluster.scatter(nothing)) is not None:
             self._cluster.gather(self._on_cores(*job))
         self._cluster.lead(lead)
 
-    def split(self, pieces: bytes | None, chunks: list[str]) -> list[Split]:
-        """Of consecutive stretches of the chunks. pieces: the tokeniser's."""
-        own = self._cluster.scatter([(pieces, share) for share in _cut(chunks, self._cluster.size)])
+    def split(self, tokenizer: Tokenizer, chunks: list[str]) -> list[Split]:
+        """Of consecutive stretches of the chunks."""
+        own = self._cluster.scatter([(tokenizer, share) for share in _cut(chunks, self._cluster.size)])
         return [split for splits in self._cluster.gather(self._on_cores(*own)) for split in splits]
 
-    def _on_cores(self, pieces: bytes | None, chunks: list[str]) -> list[Split]:
+    def _on_cores(self, tokenizer: Tokenizer, chunks: list[str]) -> list[Split]:
         processes = max(1, min(self._threads, sum(map(len, chunks)) // WORTHWHILE))
         with suppress(OSError):
             while len(self._workers) < processes - 1:
@@ -67,15 +68,15 @@ class Helpers:
                 self._workers.append(subprocess.Popen(command, env=os.environ | {"PYTHONPATH": paths}, **pipes))  # type: ignore[call-overload]
         workers = [*self._workers[: processes - 1], None]
         jobs = zip(workers, _cut(chunks, len(workers)), strict=True)
-        return run_all(lambda job: _ask(job[0], pieces, job[1]), jobs, len(workers))
+        return run_all(lambda job: _ask(job[0], tokenizer, job[1]), jobs, len(workers))
 
 
-def _ask(worker: subprocess.Popen[bytes] | None, pieces: bytes | None, chunks: list[str]) -> Split:
+def _ask(worker: subprocess.Popen[bytes] | None, tokenizer: Tokenizer, chunks: list[str]) -> Split:
     if worker and worker.stdin and worker.stdout:
         try:
-            worker.stdin.write(pickle.dumps((pieces, chunks)))
+            worker.stdin.write(pickle.dumps((tokenizer, chunks)))
             worker.stdin.flush()
             return Split(*pickle.load(worker.stdout))
         except (OSError, EOFError, pickle.UnpicklingError):
             worker.kill()
-    return split_all(pieces, chunks)
+    return split_all(tokenizer, chunks)

@@ -8,7 +8,7 @@ from mwegpu_kernels.arrays import Array, ragged
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import text
 
-from ..language.tokenizers import is_unspaced
+from ..runtime.store import prefixed
 from .text import Text
 
 _UNSPACED_SHARE = 0.005  # of the tokens, from which a language gets a character index
@@ -16,16 +16,18 @@ _UNSPACED_SHARE = 0.005  # of the tokens, from which a language gets a character
 
 def index_arrays(corpus: Text, backend: Backend) -> dict[str, Array]:
     """The arrays that searching needs, to be stored beside the text's own."""
+    arrays = {"stems": corpus.stems, "inflected": corpus.inflected}
+    if not corpus.pooled:
+        return arrays | _searchable(corpus, backend)
+    return arrays | _searchable(corpus, backend) | prefixed(_searchable(corpus.exact, backend), "exact")
+
+
+def _searchable(corpus: Text, backend: Backend) -> dict[str, Array]:
     index = backend.index(corpus.side.tokens, corpus.side.size)
-    arrays = {
-        "index.order": index.order,
-        "index.starts": index.starts,
-        "stems": corpus.stems,
-        "inflected": corpus.inflected,
-    }
-    if corpus.tokenizer is None:
+    arrays = {"index.order": index.order, "index.starts": index.starts}
+    if corpus.tokenizer is None or corpus.pooled:
         return arrays
-    unspaced = np.array([is_unspaced(word) for word in corpus.vocabulary])
+    unspaced = np.array([corpus.tokenizer.segments(word) for word in corpus.vocabulary])
     if np.diff(index.starts)[unspaced].sum() < _UNSPACED_SHARE * len(index.tokens):
         return arrays
     characters = sorted({character for number in np.flatnonzero(unspaced) for character in corpus.vocabulary[number]})

@@ -14,6 +14,7 @@ from mwegpu_kernels.host.chunks import split_chunks
 from mwegpu_kernels.threads import ordered_map, run_all
 
 from ..formats.read.units import Unit
+from ..language import segmenters
 from ..language.tokenizers import Tokenizer, needs_pieces, train_pieces
 from ..runtime import limits
 from ..runtime.errors import InputError
@@ -71,7 +72,7 @@ def _tokenizer(name: str | None, sample: list[str]) -> Tokenizer | None:
     if name == "pretokenized":
         return None
     wanted = name == "sentencepiece" or (name is None and needs_pieces(sample))
-    return Tokenizer(train_pieces(sample) if wanted else None)
+    return Tokenizer(train_pieces(sample), segmenters.ICU) if wanted else Tokenizer(None, segmenters.choose(sample))
 
 
 def _chunked(block: list[Unit]) -> tuple[list[Unit], list[tuple[Ragged, list[str]]], int]:

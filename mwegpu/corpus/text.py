@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, offsets_of, ragged, ranges
+from mwegpu_kernels.groups import paired
 from mwegpu_kernels.host import spelling, suffixes, text
 from mwegpu_kernels.host.chunks import split_chunks
 
 from ..language.folding import fold
+from ..language.morphology import AS_CITED
 from ..language.stems import look_inflected, stem
 from ..language.tokenizers import Tokenizer
-from .encoder import expand
+from ..runtime.store import section
+from .encoder import as_side, expand
+from .lookup import Lookup, numbered
+from .separable import find_splits
 
 _CHUNK = re.compile("[^ \t\r\n]+")
 
@@ -25,18 +32,52 @@ class Text:
         self.arrays, self.language = arrays, language
         self.words = Ragged(arrays["words.text"], arrays["words.offsets"])
         self.side = Side(arrays["tokens"], arrays["offsets"], self.words.rows)
-        self.tokenizer = None
+        self.tokenizer, self.pooled = None, "form.roles" in arrays  # see `pooling`
         if "forms" in arrays:
-            self.tokenizer = Tokenizer(arrays["sentencepiece"].tobytes() if "sentencepiece" in arrays else None)
+            pieces, segmenter = (self._bytes(name) for name in ("sentencepiece", "segmenter"))
+            self.tokenizer = Tokenizer(pieces or None, segmenter.decode() or None)
+        self.analysis: dict[str, Any] = json.loads(self._bytes("analysis") or "{}")  # its lemmatiser and segmenter
+
+    def _bytes(self, name: str) -> bytes:
+        return self.arrays[name].tobytes() if name in self.arrays else b""
+
+    @cached_property
+    def lookup(self) -> Lookup:
+        """Of a text with an analysis."""
+        return Lookup(self.arrays, self.analysis)
+
+    @cached_property
+    def exact(self) -> Text:
+        """The same text, in which every spelling is a word of its own, whatever its case."""
+        if not self.pooled:
+            return self
+        shared = ("offsets", "forms", "spellings.text", "spellings.offsets", "sentencepiece", "segmenter", "analysis")
+        arrays = {name: self.arrays[name] for name in shared if name in self.arrays}
+        exact = Text(arrays | section(self.arrays, "exact"), self.language)
+        exact.lookup = self.lookup
+        return exact
 
     @cached_property
     def vocabulary(self) -> list[str]:
-        """Case-folded, unless the corpus was tokenised already. NULL is the empty string."""
+        """Case-folded, and lemmas if it is pooled; but as they are if it was tokenised. NULL is the empty string."""
         return text.decode(self.words)
 
     @cached_property
     def ids(self) -> dict[str, int]:
-        return {word: number for number, word in enumerate(self.vocabulary)}
+        """Of the vocabulary, and of the other forms of its words."""
+        if not self.pooled:
+            return self.lookup.exact_ids if self.analysis else numbered(self.vocabulary)
+        codes = self.arrays["exact.best_form"]
+        words = np.where(
+            self.arrays["form.word"][codes + 1] > 0, *(self.arrays["form.word"][codes + bit] for bit in (1, 0))
+        )
+        return (
+            dict(zip(self.lookup.exact_ids, words.tolist(), strict=True)) | self.lookup.ids | numbered(self.vocabulary)
+        )
+
+    def key(self, token: str) -> str:
+        """Under which its spelling is known."""
+        return self.lookup.key(token) if self.analysis else token if self.tokenizer is None else fold(token)
 
     @cached_property
     def index(self) -> suffixes.Index:
@@ -67,6 +108,8 @@ class Text:
         """Whether a word looks like a form of another."""
         if "inflected" in self.arrays:
             return self.arrays["inflected"]
+        if self.pooled:
+            return np.zeros(self.side.size, np.bool_)
         return np.array(look_inflected(self.vocabulary, self.counts.tolist()))
 
     def split(self, line: str) -> list[str]:
@@ -79,8 +122,14 @@ class Text:
         )
 
     def keys(self, line: str) -> list[str]:
-        """New text as entries of `vocabulary`."""
-        return self.split(line) if self.tokenizer is None else [fold(token) for token in self.split(line)]
+        """New text as entries of `vocabulary`, where it has them."""
+        if not (self.pooled and self.tokenizer):
+            return list(map(self.key, self.split(line)))
+        tokens = [token for chunk in _CHUNK.findall(line) for token in self.tokenizer.split(chunk)]
+        words = (self.lookup.find(*token).word for token in tokens)
+        return [
+            self.vocabulary[word] if word > 0 else self.key(own[0]) for word, own in zip(words, tokens, strict=True)
+        ]
 
     @cached_property
     def _by_stem(self) -> dict[str, int]:
@@ -90,13 +139,23 @@ class Text:
         """New sentences as word ids. An unknown word stands as the commonest with its stem, or else as `side.size`."""
         chunks, distinct = split_chunks(lines)
         ids, unknown = self.ids, self.side.size
-        return expand(
-            chunks,
-            ragged(
-                [ids.get(key) or self._by_stem.get(stem(key), unknown) for key in self.keys(chunk)]
-                for chunk in distinct
-            ),
-        )
+        words = ([ids.get(key) or self._by_stem.get(stem(key), unknown) for key in self.keys(own)] for own in distinct)
+        sentences = expand(chunks, ragged(words))
+        return self._rejoined(sentences) if len(self.arrays.get("splits.verbs", ())) else sentences
+
+    @cached_property
+    def _separable(self) -> tuple[Array, Array]:
+        """The `paired` verbs and particles that the corpus has apart, and the words that they are then."""
+        places = np.stack([self.arrays["splits.verbs"], self.arrays["splits.particles"]])
+        keys, first = np.unique(paired(*self.arrays["form.word"][self.arrays["forms"][places]]), return_index=True)
+        return keys, self.side.tokens[places[:, first]]
+
+    def _rejoined(self, sentences: Ragged) -> Ragged:
+        (keys, joined), tokens = self._separable, as_side(sentences, np.ones(sentences.rows, np.bool_)).tokens
+        known = partial(np.isin, test_elements=keys)
+        at = np.stack(find_splits(tokens, tokens > 0, self.vocabulary, self.ids, self.lookup.grammar, known))
+        tokens[at] = joined[:, np.searchsorted(keys, paired(*tokens[at]))]
+        return Ragged(tokens[tokens > 0], sentences.offsets)
 
     @cached_property
     def _pieces(self) -> Ragged:
@@ -131,10 +190,12 @@ class Text:
         """Each word in lower case as it is most often spelled, for tables: `straße`, where its key is `strasse`."""
         if self.tokenizer is None:
             return list(self.vocabulary)
-        return [
-            "",
-            *(word.lower() for word in text.decode(text.take(self._pieces, self.arrays["best_form"][1:]))),
-        ]
+        codes = self.arrays["best_form"][1:]
+        if self.pooled:  # as a dictionary has it
+            cited = self.arrays["form.stand_ins"][:, AS_CITED]
+            own = np.where(codes >> 1 < len(cited), cited[(codes >> 1).clip(max=len(cited) - 1)], codes >> 1)
+            codes = 2 * np.where(self.arrays["word.infinitive"][1:] > 0, self.arrays["word.infinitive"][1:], own)
+        return ["", *(word.lower() for word in text.decode(text.take(self._pieces, codes)))]
 
     def spelled(self, positions: Array, offsets: Array) -> Ragged:
         """The tokens at `positions` as they stand there, each with its space unless it starts a row of `offsets`."""

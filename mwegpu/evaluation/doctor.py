@@ -122,7 +122,7 @@ def _rows_agree(runtime: Runtime, method: str) -> Errors:
             error([own.score for own in found], [own.score for own in expected]) * TOLERANCE / _SCORE_TOLERANCE,
         )
         if found and expected and found[0].target == expected[0].target:
-            yield "the rows' counts", error(astuple(found[0])[4:], astuple(expected[0])[4:])
+            yield "the rows' counts", error(astuple(found[0])[4:-1], astuple(expected[0])[4:-1])
 
 
 def _ranks_agree(device: str, ranks: int) -> Errors:

@@ -10,24 +10,26 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners
 from mwegpu_kernels.groups import per_group, places, softmax
-from mwegpu_kernels.host import text
 from mwegpu_kernels.ops import HOST
 
+from ..corpus.text import Text
 from ..expressions.features import Features, Spans, describe, evidence_kind
 from ..expressions.fitted import WEIGHTS_VERSION, Weights, calibration_features, combine, rank_spans, signatures
+from ..expressions.results import spelled
 from ..expressions.settings import Scoring
 from ..expressions.translator import Translator
 from ..expressions.words import Words
 from ..model import BaseModel
 from ..runtime.errors import SettingError
 from ..runtime.messages import log
-from .references import Reference, comparable
+from .references import Reference, comparable, letters
 
 _PRIOR = 0.3  # precision of the Gaussian prior on each weight
 _BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
 # References are entries with one dominant translation, so they cannot teach what to do without one: there, a
 # fragment that many translations share ("account") must not beat the whole of any ("take into account").
-_SET = {"incomplete": -10.0}
+# Nor do they hold enough verbal expressions to teach that a verb's translation has a verb.
+_SET = {"incomplete": -10.0, "verb_missing": -3.0, "light_verb_missing": -2.0, "only_a_light_verb": -2.0}
 _FEWEST = 20  # expressions with a right span
 
 
@@ -73,17 +75,23 @@ def _stacked(parts: Sequence[Features]) -> Features:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
+def _keys(phrase: str, target: Text) -> list[object]:
+    """In a pooled text a span is right in any form, since the form is chosen after the ranking."""
+    if not target.pooled:
+        return [comparable(phrase, target)]
+    return [letters(phrase), letters(" ".join(target.keys(phrase.replace("...", " "))))]
+
+
 def label(name: str, translator: Translator, references: Sequence[Reference]) -> Labelled:
     translator, direction = translator.on_host, translator.direction
-    parts = translator.parts(reference.expression for reference in references)
-    spans = _joined([describe(translator.focus(part)) for part in parts])
-    wanted = [{comparable(target, direction.target) for target in reference.targets} for reference in references]
-    found = text.decode(direction.target.spell(spans.candidates.patterns()))
-    rows = owners(spans.candidates.offsets)
-    right = np.array(
-        [comparable(target, direction.target) in wanted[row] for target, row in zip(found, rows, strict=True)],
-        np.bool_,
-    )
+    described, found, target = [], [], direction.target
+    for focused in map(translator.focus, translator.parts(reference.expression for reference in references)):
+        described.append(describe(focused))
+        found += spelled(focused, described[-1].candidates)
+    spans = _joined(described)
+    wanted = [{key for own in reference.targets for key in _keys(own, target)} for reference in references]
+    rows = zip(found, owners(spans.candidates.offsets), strict=True)
+    right = np.array([not wanted[row].isdisjoint(_keys(own, target)) for own, row in rows], np.bool_)
     return Labelled(spans, right, translator.stage.target, evidence_kind(direction), name, np.arange(len(references)))
 
 
@@ -153,7 +161,8 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
         means = per_group(np.add, p[:, None] * x, offsets)
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], (x.T * p) @ x - means.T @ means
 
-    choice = _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose) | _SET
+    choice = _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose)
+    choice |= {name: weight for name, weight in _SET.items() if name in spans.features}
 
     def calibrate(x: Array, scores: Array) -> tuple[float, Array, Array]:
         p = np.exp(-np.logaddexp(0, -scores))

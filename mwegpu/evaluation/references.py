@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from typing import NamedTuple
 
 from ..corpus.text import Text
@@ -44,3 +45,8 @@ def comparable(phrase: str, text: Text | None = None) -> tuple[str, ...]:
         return tuple(text.keys(phrase))
     # Text without spaces is compared character by character, so that segmentation is of no account.
     return tuple(fold(token) for token, _ in _WORDS.split(phrase, list))
+
+
+def letters(phrase: str) -> str:
+    """What is left of it without case, spaces and punctuation."""
+    return "".join(own for own in fold(phrase) if unicodedata.category(own)[0] in "LMN")

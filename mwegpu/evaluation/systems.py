@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from functools import partial
 
 from ..expressions.candidate_words import best_words
 from ..expressions.settings import Scoring
@@ -62,5 +63,6 @@ def score_coverage(
         for part in parts
         for row in best_words(translator.focus(part), measure, 30)
     ]
-    wanted = [[comparable(phrase, target) for phrase in own.targets] for own in references]
+    keys = target.keys if target.pooled else partial(comparable, text=target)
+    wanted = [[keys(phrase) for phrase in own.targets] for own in references]
     return {f"top{top}": 100 * translations.coverage(words, wanted, top) for top in (10, 20, 30)}

@@ -16,6 +16,7 @@ from ..language.function_words import PUNCTUATION
 from . import examples, ncf
 from .focus import Focused
 from .ranking import Ranked
+from .results import spelled
 from .translator import Translator
 
 _SHOWN = 12  # subsequences
@@ -45,11 +46,11 @@ def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Arra
 
 
 def _subsequences(focused: Focused, found: Sequences) -> Iterator[str]:
-    rivals, spelled = ncf.common_subsequences(focused.stage.backend, found), _spelled(focused, found.candidates.words)
+    rivals, names = ncf.common_subsequences(focused.stage.backend, found), _spelled(focused, found.candidates.words)
     yield f"{'wf':>10}{'marked':>8}  sequence"
     for at in np.lexsort((-found.support, -found.wf))[:_SHOWN]:
-        note = f'   filtered: a common subsequence of "{spelled[rivals[at]]}"' if rivals[at] >= 0 else ""
-        yield f"{found.wf[at]:10.2f}{found.support[at]:8}  {spelled[at]}{note}"
+        note = f'   filtered: a common subsequence of "{names[rivals[at]]}"' if rivals[at] >= 0 else ""
+        yield f"{found.wf[at]:10.2f}{found.support[at]:8}  {names[at]}{note}"
     yield f"  {len(rivals):,} in all, {(rivals >= 0).sum():,} filtered because a longer one has a higher wf"
 
 
@@ -59,7 +60,7 @@ def _ranking(focused: Focused, ranked: Ranked, name: str) -> Iterator[str]:
         ranked.score,
         ranked.hits,
         ranked.target_counts,
-        _spelled(focused, ranked.candidates.words),
+        spelled(focused, ranked.candidates),
         strict=True,
     ):
         yield "{:10.3f}{:8}{:8}  {}".format(*row)
@@ -87,6 +88,7 @@ def explain(translator: Translator, expression: str, shown: int) -> Iterator[str
         yield "It does not occur in the corpus" + (f", which has no word {', '.join(unknown[:5])}." if unknown else ".")
         return
     sampled = f"; the stages see a sample of {focused.sizes[0]:,}" if focused.sizes[0] < focused.counts[0] else ""
+    sampled += " in this spelling" * bool(focused.found.sizes[0] < focused.counts[0])
     yield f"Focused corpus: {focused.counts[0]:,} occurrences in {len(np.unique(focused.whole.pairs)):,} pairs{sampled}"
     yield "\nCandidate words, by normalized correlation frequency (ncf)"
     yield from _candidate_words(focused, *(rows[0] for rows in ncf.candidate_words(focused, settings)))

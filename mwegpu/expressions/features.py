@@ -1,4 +1,4 @@
-"""The candidate spans of the fitted ranker, and their features. None of them knows a language."""
+"""The candidate spans of the fitted ranker, and their features. None of them is particular to a language."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ from mwegpu_kernels.arrays import Candidates
 from mwegpu_kernels.ops import Column
 
 from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
-from . import gaps
+from ..language.morphology import LIGHT_VERB, MOSTLY_VERB, NO_VERB
+from . import edges, gaps
 from .association import dice
 from .focus import Direction, Focused
+from .queries import AS_USED, LIGHT, SURELY_VERB, VERB
 
 SPANS = 20  # per expression
 _TOLERATED = 0.2  # of the firm links, which a complete span may miss
@@ -35,6 +37,8 @@ def describe(focused: Focused) -> Spans:
     xp = focused.xp
     candidates, votes = focused.batch.spans(SPANS, focused.max_gap, gaps.least_support(focused))
     sound = ~gaps.weak_parts(focused, candidates)
+    if focused.direction.target.pooled:
+        sound &= ~edges.broken(focused, candidates)
     counting = focused.counting(candidates, sound)
     sums = focused.batch.matches(candidates, focused.max_gap, True)
     # A gap that is mostly filled by the same words is no gap.
@@ -43,6 +47,8 @@ def describe(focused: Focused) -> Spans:
     describer, counts = _Describer(focused, candidates, sums, kept), counting(kept)
     features = describer.counts(votes[kept], counts) | describer.context() | describer.mass() | describer.shape()
     features["incomplete"] = describer.incomplete()
+    if focused.direction.target.pooled:
+        features |= describer.verbs()
     return Spans(candidates, describer.hits, counts, {name: xp.floats(value) for name, value in features.items()})
 
 
@@ -148,6 +154,18 @@ class _Describer:
         if not focused.any_gapped:
             return unbroken
         return xp.where(focused.gapped[rows], missed(k.REVERSE if self._has_links else k.MEMBERSHIP, True), unbroken)
+
+    def verbs(self) -> Features:
+        """A verb wants a verb, and one like `be` or `have` wants its like. A noun wants none."""
+        target = self._target
+        wanted, most = self._xp.put(self._focused.found.forms)[self._rows], self._over_words("max", target.verbs)
+        has_verbs = bool(target.text.arrays["word.verb"].any())
+        return {
+            "verb_missing": (wanted & SURELY_VERB > 0) & (most == NO_VERB) & has_verbs,
+            "light_verb_missing": (wanted & LIGHT > 0) & (most < LIGHT_VERB) & has_verbs,
+            "only_a_light_verb": (wanted & SURELY_VERB > 0) & (most == LIGHT_VERB) & (self._lengths == 1),
+            "verb_unasked": (wanted != AS_USED) & (wanted & VERB == 0) & (most >= MOSTLY_VERB),
+        }
 
     def shape(self) -> Features:
         """A common word at an edge dangles, unless the expression has one there too."""

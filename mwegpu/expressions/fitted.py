@@ -76,9 +76,13 @@ def calibration_features(xp: Ops, spans: Spans, choice: Column, marks: Column) -
     }
 
 
-def read_weights(path: str | os.PathLike[str] | None, kind: str) -> tuple[Weights, Weights]:
-    """Those of the choice and of the calibration; without a path, the shipped ones."""
-    file = resources.files("mwegpu") / "data" / "ranker.json" if path is None else Path(path)
+def read_weights(path: str | os.PathLike[str] | None, kind: str, pooled: bool = False) -> tuple[Weights, Weights]:
+    """Those of the choice and of the calibration; without a path, the shipped ones for lemmas or for spellings."""
+    file = (
+        resources.files("mwegpu") / "data" / ("ranker-lemmas.json" if pooled else "ranker.json")
+        if path is None
+        else Path(path)
+    )
     try:
         own = json.loads(file.read_bytes())["kinds"][kind]
         choice, calibration = (
@@ -94,7 +98,7 @@ def read_weights(path: str | os.PathLike[str] | None, kind: str) -> tuple[Weight
 
 class Ranker:
     def __init__(self, direction: Direction, path: str | os.PathLike[str] | None) -> None:
-        self._choice, self._calibration = read_weights(path, evidence_kind(direction))
+        self._choice, self._calibration = read_weights(path, evidence_kind(direction), direction.target.pooled)
 
     def rank(self, focused: Focused, _settings: Scoring) -> Ranked:
         return rank_spans(focused.xp, describe(focused), focused.stage.target, self._choice, self._calibration)[0]

@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from mwegpu_kernels.arrays import (
-    GAP,
     HASH_BASE,
     Array,
     Candidates,
@@ -25,6 +24,7 @@ from mwegpu_kernels.scoring import HITS, Corpus, Occurrences
 
 from ..corpus.text import Text
 from ..language.function_words import CONTENT
+from .occurrences import Found
 from .settings import Scoring
 from .words import Words
 
@@ -92,18 +92,17 @@ class Focused:
     Arrays are the back end's own. Per expression: `counts` and `sizes`, its occurrences in the two; and `gapped`.
     """
 
-    def __init__(
-        self, stage: Stage, whole: Focus, counts: Array, patterns: Ragged, settings: Scoring, cells: int
-    ) -> None:
+    def __init__(self, stage: Stage, found: Found, settings: Scoring, cells: int) -> None:
         """cells: those that fit in memory at once."""
         xp = self.xp = stage.xp
-        self.stage, self.direction, self.max_gap = stage, stage.direction, settings.max_gap
-        self.whole, self.seen = whole, sample(xp, whole, counts, settings.max_occurrences, settings.seed)
-        self.counts, self.sizes = xp.put(counts), xp.put(np.minimum(counts, settings.max_occurrences))
-        gapped = np.diff(offsets_of(patterns.values == GAP)[patterns.offsets]) > 0
-        self.gapped, self.any_gapped = xp.put(gapped), bool(gapped.any())
-        self.lengths = patterns.lengths()  # on the host; no expression has more words
-        self._cells, self._sampled = cells, counts * (counts > settings.max_occurrences)
+        self.stage, self.direction, self.max_gap, self.found = stage, stage.direction, settings.max_gap, found
+        whole, counts, sizes = found.whole, found.counts, np.minimum(found.sizes, settings.max_occurrences)
+        preferred = whole if found.chosen is None else take(xp, whole, found.chosen, offsets_of(found.sizes))
+        self.whole, self.seen = whole, sample(xp, preferred, found.sizes, settings.max_occurrences, settings.seed)
+        self.counts, self.sizes = xp.put(counts), xp.put(sizes)
+        self.gapped, self.any_gapped = xp.put(found.gapped), bool(found.gapped.any())
+        self.lengths = found.lengths
+        self._cells, self._sampled = cells, counts * (counts > sizes)
         if self._sampled.any():  # `joint_counts` will need their cells, which can come down with an earlier wait
             self._recounted = xp.chosen(
                 xp.put(self._sampled)[xp.owners(whole.offsets, len(whole.pairs))] > 0, int(self._sampled.sum())

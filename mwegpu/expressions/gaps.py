@@ -8,6 +8,7 @@ from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Candidates
 from mwegpu_kernels.ops import Column
 
 from .focus import Focused
+from .queries import LIGHT
 
 _SUPPORT = 3  # occurrences that must show it, unless the expression has a gap itself
 _SUPPORT_SHARE = 0.1  # and their share of the focused corpus
@@ -40,6 +41,8 @@ def weak_parts(focused: Focused, candidates: Candidates) -> Column:
     A gapped expression of function words is excused: `ni ... ni` may well be `not ... or`.
     """
     excused = focused.gapped & (focused.over_words("max", focused.stage.source.content) == 0)
+    if focused.direction.target.pooled:  # and so is `be sure`, which is `ist ... sicher`
+        excused = excused | focused.xp.put(focused.found.forms & LIGHT > 0)
 
     def weak(words: Column, rows: Column) -> Column:
         others = focused.xp.arange(WIDTH)[:, None] != focused.xp.arange(WIDTH)

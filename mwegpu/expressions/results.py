@@ -19,7 +19,8 @@ from ..formats.write.entries import Languages
 from ..formats.write.results import Answer
 from ..formats.write.rows import Rows, python_rows, text_column
 from .association import dice
-from .focus import Stage
+from .citing import Cited, cite
+from .focus import Focused, Stage
 from .ranking import Ranked
 
 
@@ -39,9 +40,11 @@ class Translation:
     p_source_given_target: float
     lex_target_given_source: float
     lex_source_given_target: float
+    forms: str = ""  # as the translation stands beside the expression, commonest first, parted by ` | `
 
 
 COLUMNS = tuple(field.name for field in fields(Translation))
+WITHOUT_FORMS = COLUMNS[:-1]  # for the lists that do not come from focused corpora
 
 
 @dataclass
@@ -63,7 +66,9 @@ class Results:
         return (own if own[0].rank else [] for own in self._grouped())
 
     def _grouped(self) -> Iterator[list[Translation]]:
-        rows = [Translation(*row) for row in python_rows({name: self.rows[name] for name in COLUMNS})]
+        rows = [
+            Translation(*row) for row in python_rows({name: self.rows[name] for name in COLUMNS if name in self.rows})
+        ]
         for start, stop in pairwise(self.offsets.tolist()):
             yield rows[start:stop]
 
@@ -74,34 +79,65 @@ class Finished(NamedTuple):
     source_counts: Array
     offsets: Array
     words: Array  # [translations, WIDTH]
-    codes: Array  # the same, as the forms in which they are spelled
+    codes: Array  # the forms in which they are written
     score: Array
     joint: Array
     target_counts: Array
     forward: Array  # lexical weights
     backward: Array
+    repeated: Array | None = None  # see `Cited`
+    attested: Ragged | None = None  # each translation's forms; a value is a row of codes
 
     @classmethod
-    def of(cls, stage: Stage, words: Ragged, counts: Column, ranked: Ranked, room: int = 0) -> Finished:
+    def of(
+        cls, stage: Stage, words: Ragged, counts: Column, ranked: Ranked, room: int = 0, cited: Cited | None = None
+    ) -> Finished:
         """words, counts: of each expression. ranked: with exact joint counts for `hits`. room: see `WordTable`."""
         xp, target, found = stage.xp, stage.direction.target, ranked.candidates
-        codes = found.words
-        if target.tokenizer is not None:
+        codes = found.words if cited is None else xp.cast(cited.codes, "int32")
+        if target.tokenizer is not None and cited is None:
             codes = stage.finder.spell(target.arrays["forms"], target.arrays["best_form"], found.words)
-        weights = lexical_weights(stage, words, found, room)
-        return cls(*xp.get(counts, *found, codes, ranked.score, ranked.hits, ranked.target_counts, *weights))
+        numbers = (ranked.score, ranked.hits, ranked.target_counts, *lexical_weights(stage, words, found, room))
+        if cited is None:
+            return cls._make([*xp.get(counts, *found, codes, *numbers), None, None])
+        forms = (xp.cast(cited.attested.codes, "int32"), cited.attested.offsets)
+        *columns, values, offsets = xp.get(counts, *found, codes, *numbers, cited.repeated, *forms)
+        return cls._make([*columns, Ragged(values, offsets)])
 
     @classmethod
     def empty(cls, expressions: int) -> Finished:
         counts, words, none = np.zeros(expressions, np.int64), np.zeros((0, WIDTH), np.int32), np.zeros(0)
         return cls(counts, offsets_of(counts), words, words, none, counts[:0], counts[:0], none, none)
 
+    def _with(self, offsets: Array, rows: slice | Array) -> Finished:
+        attested = self.attested and self.attested.take(np.arange(len(self.score))[rows])
+        columns = (own if own is None else own[rows] for own in self[2:-1])
+        return Finished._make([self.source_counts[: len(offsets) - 1], offsets, *columns, attested])
+
     def first(self, expressions: int) -> Finished:
         """Without the last expression that a device's batch has, and its dead rows."""
-        rows = self.offsets[expressions]
-        return Finished(
-            self.source_counts[:expressions], self.offsets[: expressions + 1], *(own[:rows] for own in self[2:])
-        )
+        return self._with(self.offsets[: expressions + 1], slice(self.offsets[expressions]))
+
+    def listed(self, top: int) -> Finished:
+        """At most so many for an expression, of which no two are written alike."""
+        if self.repeated is None:
+            return self
+        before = offsets_of(~self.repeated)
+        kept = ~self.repeated & (before[:-1] - before[self.offsets[owners(self.offsets)]] < top)
+        return self._with(offsets_of(kept)[self.offsets], kept)
+
+
+def written(target: Text, codes: Array) -> Ragged:
+    used = codes != NULL
+    return target.written(Ragged(codes[used], offsets_of(np.count_nonzero(used, axis=1))))
+
+
+def spelled(focused: Focused, candidates: Candidates) -> list[str]:
+    """As `translate` would write them. On the host."""
+    target = focused.direction.target
+    return text.decode(
+        written(target, cite(focused, candidates).codes) if target.pooled else target.spell(candidates.patterns())
+    )
 
 
 def lexical_weights(stage: Stage, words: Ragged, candidates: Candidates, room: int = 0) -> tuple[Column, Column]:
@@ -114,8 +150,8 @@ def lexical_weights(stage: Stage, words: Ragged, candidates: Candidates, room: i
     return forward, xp.table(direction.back_table).lexical_weights(words, rows, candidates.words, True, room)
 
 
-def tabulate(expressions: list[str], target: Text, finished: Finished) -> Results:
-    found, used = finished.offsets, finished.words != NULL
+def tabulate(expressions: list[str], target: Text, finished: Finished, forms: bool = False) -> Results:
+    found = finished.offsets
     rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))
     at = offsets[rows] + places(found)
 
@@ -125,7 +161,7 @@ def tabulate(expressions: list[str], target: Text, finished: Finished) -> Result
         return column
 
     joint, counts, target_counts = finished.joint, finished.source_counts[rows], finished.target_counts
-    targets = target.written(Ragged(finished.codes[used], offsets_of(np.count_nonzero(used, axis=1))))
+    targets = written(target, finished.codes)
     columns: list[Any] = [
         text.take(text_column(expressions), owners(offsets)),
         spread(places(found) + 1),
@@ -140,7 +176,13 @@ def tabulate(expressions: list[str], target: Text, finished: Finished) -> Result
         spread(finished.forward),
         spread(finished.backward),
     ]
-    return Results(offsets, dict(zip(COLUMNS, columns, strict=True)))
+    results = Results(offsets, dict(zip(WITHOUT_FORMS, columns, strict=True)))
+    if forms:
+        attested = finished.attested
+        results.add(
+            "forms", text.join(written(target, attested.values), attested.offsets, " | ") if attested else targets
+        )
+    return results
 
 
 def languages_of(source: Text, target: Text) -> Languages:

@@ -8,6 +8,7 @@ the tokens are sentencepiece's, which pay no heed to word boundaries.
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +17,7 @@ from mwegpu_kernels.arrays import GAP, UNKNOWN, Array, Focus, Ragged, offsets_of
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import suffixes
 from mwegpu_kernels.host.chunks import split_chunks
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import Column, Ops
 
 from ..corpus.encoder import expand
 from ..corpus.text import Text
@@ -24,6 +25,32 @@ from ..language.folding import fold
 from ..runtime import limits
 
 _GAP_MARK = re.compile(r"\.{3,}|…+")
+
+
+def gapped(chunk: str, units: Callable[[str], list[int]]) -> list[int]:
+    """The units of the chunk's parts, with a GAP for each `...`."""
+    return [unit for part in _GAP_MARK.split(chunk) for unit in (GAP, *units(part))][1:]
+
+
+def tidied(patterns: Ragged) -> Ragged:
+    """Gaps at an edge go, and gaps side by side are one. An expression over the limit becomes empty."""
+    too_long = patterns.lengths() > limits.EXPRESSION_TOKENS
+    if too_long.any():
+        patterns = patterns.keep(np.repeat(~too_long, patterns.lengths()))
+    gap = patterns.values == GAP
+    if not gap.any():
+        return patterns
+    rows, words = owners(patterns.offsets), offsets_of(~gap)
+    inner = (words[:-1] > words[patterns.offsets[rows]]) & (words[:-1] < words[patterns.offsets[rows + 1]])
+    return patterns.keep(~gap | (inner & ~np.append(False, gap[:-1])))
+
+
+def focus_of(xp: Ops, corpus: Text, positions: Ragged, counts: Array) -> Focus:
+    """positions: a row for each occurrence. counts: of each expression's rows."""
+    groups, sentences = xp.put(offsets_of(counts)), xp.resident(corpus.side.offsets)
+    pairs = xp.searchsorted(sentences, positions.values[positions.offsets[:-1]], "right") - 1
+    visits = xp.owners(groups, len(pairs)) << 32 | pairs
+    return Focus(groups, pairs, xp.arange(len(pairs)) - xp.searchsorted(visits, visits), *positions)
 
 
 class Searcher:
@@ -47,41 +74,29 @@ class Searcher:
         if tokenizer is None:
             return [GAP if chunk == "..." else self._ids.get(chunk, UNKNOWN)]
         segment = (lambda run: list(fold(run))) if self._by_character else None
-        units: list[int] = []
-        for part in _GAP_MARK.split(chunk):
-            units += [
-                GAP,
-                *(self._ids.get(fold(token), UNKNOWN) for token, _ in tokenizer.split(part, segment)),
-            ]
-        return units[1:]
+        return gapped(
+            chunk,
+            lambda part: [self._ids.get(self.corpus.key(own), UNKNOWN) for own, _ in tokenizer.split(part, segment)],
+        )
 
     def patterns(self, expressions: list[str]) -> Ragged:
-        """Gaps at an edge go, and gaps side by side are one. An expression over the limit becomes empty."""
         chunks, distinct = split_chunks(expressions)
-        patterns = expand(chunks, ragged(map(self._units, distinct)))
-        too_long = patterns.lengths() > limits.EXPRESSION_TOKENS
-        if too_long.any():
-            patterns = patterns.keep(np.repeat(~too_long, patterns.lengths()))
-        gap = patterns.values == GAP
-        if not gap.any():
-            return patterns
-        rows, words = owners(patterns.offsets), offsets_of(~gap)
-        inner = (words[:-1] > words[patterns.offsets[rows]]) & (words[:-1] < words[patterns.offsets[rows + 1]])
-        return patterns.keep(~gap | (inner & ~np.append(False, gap[:-1])))
+        return tidied(expand(chunks, ragged(map(self._units, distinct))))
 
     def count(self, patterns: Ragged) -> Array:
         """How many occurrences `find` will look at."""
         return self._finder.count(patterns, self._max_gap)
 
-    def find(self, patterns: Ragged, counts: Array) -> tuple[Focus, Array]:
-        """The occurrences, in the back end's arrays; and how many each pattern has, on the host."""
-        xp, positions = self._xp, self._finder.find(patterns, counts, self._max_gap)
+    def positions(self, patterns: Ragged, counts: Array) -> tuple[Ragged, Array]:
+        """A row for each occurrence, in the back end's arrays; and how many each pattern has, on the host."""
+        positions = self._finder.find(patterns, counts, self._max_gap)
         if self._by_character and counts.any():
-            counts, positions = self._as_tokens(xp.put(offsets_of(counts)), positions)
-        groups, sentences = xp.put(offsets_of(counts)), xp.resident(self.corpus.side.offsets)
-        pairs = xp.searchsorted(sentences, positions.values[positions.offsets[:-1]], "right") - 1
-        visits = xp.owners(groups, len(pairs)) << 32 | pairs
-        return Focus(groups, pairs, xp.arange(len(pairs)) - xp.searchsorted(visits, visits), *positions), counts
+            counts, positions = self._as_tokens(self._xp.put(offsets_of(counts)), positions)
+        return positions, counts
+
+    def find(self, patterns: Ragged, counts: Array) -> tuple[Focus, Array]:
+        positions, counts = self.positions(patterns, counts)
+        return focus_of(self._xp, self.corpus, positions, counts), counts
 
     def _as_tokens(self, groups: Column, units: Ragged) -> tuple[Array, Ragged]:
         xp = self._xp

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TypedDict
 
+from ..language.settings import Matching
 from ..runtime.flags import Settings, Way, flag
 from ..runtime.paths import StrPath
 
@@ -16,6 +17,7 @@ class ScoringKeywords(TypedDict, total=False):
 
     method: str
     reverse: bool
+    exact: bool
     min_score: float
     max_gap: int
     max_occurrences: int
@@ -28,7 +30,7 @@ class ScoringKeywords(TypedDict, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scoring(Way):
+class Scoring(Matching, Way):
     top: int = flag(3, "Translations per expression.", low=1)
     method: str = flag("fitted", "The ranker.", choices=METHODS)
     min_score: float = flag(0.0, "Leave out translations that score less.", low=0, high=1)

@@ -5,21 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice, pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, Candidates, Ragged, slices
+from mwegpu_kernels.arrays import Candidates, Ragged, slices
 from mwegpu_kernels.threads import ordered_map
 
 from ..runtime.cluster import ALONE, Cluster
 from ..runtime.memory import too_small, within_memory
-from . import baselines, context, fitted, ncf
+from . import baselines, citing, context, edges, fitted, ncf
 from .association import dice
 from .focus import Focused, Stage
+from .occurrences import Finder, Part
 from .ranking import Ranked
 from .results import Finished, Results, Translation, tabulate
-from .search import Searcher
 from .settings import Scoring
 
 _BLOCK = 2**18  # the most expressions that are tokenised and counted at once
@@ -27,17 +26,9 @@ _CELLS_PER_EXPRESSION = 150  # its candidates and their features take as much me
 _CELLS_PER_MASK = 0.5  # and so does each subsequence of an occurrence's marked words
 _WORDS_PER_CELL = 8  # the look-ups for this many words of the expression take as much as a cell
 _RECOUNTED = 10  # translations by Dice that are counted exactly before the best are chosen
+_SPARE = 1  # translations past --top, since two may be written alike
 
 Extra = Callable[[Focused, Candidates], Ragged]
-
-
-class Part(NamedTuple):
-    expressions: list[str]
-    patterns: Ragged
-    counts: Array
-
-    def slice(self, start: int, stop: int) -> Part:
-        return Part(self.expressions[start:stop], self.patterns.slice(start, stop), self.counts[start:stop])
 
 
 def needs_host(settings: Scoring) -> bool:
@@ -64,8 +55,8 @@ class Translator:
             self._rank = baselines.rank
 
     @cached_property
-    def searcher(self) -> Searcher:
-        return Searcher(self.direction.source, self.settings.max_gap, self.stage.backend)
+    def finder(self) -> Finder:
+        return Finder(self.direction.source, self.settings.exact, self.settings.max_gap, self.stage.backend)
 
     @cached_property
     def on_host(self) -> Translator:
@@ -90,44 +81,44 @@ class Translator:
         masks = _CELLS_PER_MASK * 2**settings.marked_words * settings.method.startswith("ncf")
         for block in self._blocks(expressions):
             with within_memory():
-                patterns = self.searcher.patterns(block)
+                count = self.finder.read(block)
             with self.stage.xp.turn(), within_memory():
-                counts = self.searcher.count(patterns)
-            each = (cells * np.maximum(patterns.lengths() / _WORDS_PER_CELL, 1) + masks + 1).astype(np.int64)
-            costs = np.minimum(counts, settings.max_occurrences) * each + 2 * counts + _CELLS_PER_EXPRESSION
-            yield from (Part(block, patterns, counts).slice(*bounds) for bounds in slices(costs, self._cells))
+                part = count()
+            each = (cells * np.maximum(part.patterns.lengths() / _WORDS_PER_CELL, 1) + masks + 1).astype(np.int64)
+            costs = np.minimum(part.counts, settings.max_occurrences) * each + 2 * part.counts + _CELLS_PER_EXPRESSION
+            yield from (part.slice(*bounds) for bounds in slices(costs, self._cells))
 
     def focus(self, part: Part) -> Focused:
-        patterns, counts = part.patterns, part.counts
-        if self.stage.xp.on_device:  # one more expression owns the dead rows; see `mwegpu_kernels.ops`
-            patterns, counts = (
-                Ragged(patterns.values, np.append(patterns.offsets, patterns.offsets[-1])),
-                np.append(counts, 0),
-            )
-        return Focused(self.stage, *self.searcher.find(patterns, counts), patterns, self.settings, self._cells)
+        found = self.finder.find(part.padded() if self.stage.xp.on_device else part)
+        return Focused(self.stage, found, self.settings, self._cells)
 
-    def best(self, focused: Focused) -> Ranked:
+    def best(self, focused: Focused, top: int | None = None) -> Ranked:
         """The translations to report. Their `hits` are exact joint counts."""
-        settings, ranked = self.settings, self._rank(focused, self.settings)
+        settings, ranked, top = self.settings, self._rank(focused, self.settings), top or self.settings.top
+        if self.direction.target.pooled and settings.method.startswith("ncf"):
+            ranked = ranked.keep(~edges.broken(focused, ranked.candidates))
         if settings.context is not None:
-            ranked = context.rerank(focused, ranked.top(max(settings.top, context.CANDIDATES)), settings.context)
+            ranked = context.rerank(focused, ranked.top(max(top, context.CANDIDATES)), settings.context)
         by_dice = settings.method.startswith("ncf") and settings.context is None
-        ranked = ranked.top(max(settings.top, _RECOUNTED) if by_dice else settings.top)
+        ranked = ranked.top(max(top, _RECOUNTED) if by_dice else top)
         ranked = ranked._replace(hits=focused.joint_counts(ranked.candidates, ranked.hits))
         if by_dice:
             joint, counts = focused.xp.cast(ranked.hits, "float64"), focused.counts[focused.rows(ranked.candidates)]
-            ranked = ranked._replace(score=dice(joint, counts, ranked.target_counts)).best_first().top(settings.top)
+            ranked = ranked._replace(score=dice(joint, counts, ranked.target_counts)).best_first().top(top)
         return ranked.keep(ranked.score >= settings.min_score) if settings.min_score else ranked
 
     def _finish(self, part: Part) -> tuple[Finished, Focused | None]:
         """With the focused corpora, if they are on the host."""
-        if not part.counts.any():
-            return Finished.empty(len(part.counts)), None
-        focused = self.focus(part)
-        ranked = self.best(focused)
-        room = min(self.settings.top * int(focused.lengths.sum()), len(ranked.score) * int(focused.lengths.max()))
-        finished = Finished.of(self.stage, focused.words, focused.counts, ranked, room).first(len(part.counts))
-        return finished, None if self.stage.xp.on_device else focused
+        size, top, pooled = len(part.expressions), self.settings.top, self.direction.target.pooled
+        focused = self.focus(part) if part.counts.any() else None
+        if focused is None or not focused.found.counts.any():
+            return Finished.empty(size), None
+        most = top + _SPARE * (pooled and top > 1)
+        ranked = self.best(focused, most)
+        cited = citing.cite(focused, ranked.candidates) if pooled else None
+        room = min(most * int(focused.lengths.sum()), len(ranked.score) * int(focused.lengths.max()))
+        finished = Finished.of(self.stage, focused.words, focused.counts, ranked, room, cited).first(size)
+        return finished.listed(top), None if self.stage.xp.on_device else focused
 
     def translate(self, part: Part) -> list[Results]:
         """If memory runs out, the batch is halved, and so are those after it."""
@@ -142,7 +133,7 @@ class Translator:
                 raise too_small(f"the occurrences of {part.expressions[0]!r:.40}", "lower --max-occurrences")
             self._cells = max(1, self._cells // 2)
             return [*self.translate(part.slice(0, size // 2)), *self.translate(part.slice(size // 2, size))]
-        results = tabulate(part.expressions, self.direction.target, finished)
+        results = tabulate(part.expressions, self.direction.target, finished, forms=True)
         for name, column in self.extras.items():
             focused = focused or self.on_host.focus(part)
             results.add(name, column(focused, Candidates(finished.offsets, finished.words)))

@@ -9,9 +9,11 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL
 from mwegpu_kernels.ops import Column, Ops
 
+from ..corpus.pooling import LEANS
 from ..corpus.text import Text
 from ..language.function_words import CONTENT, FUNCTION, NUMBER, PUNCTUATION
-from ..language.marks import PHRASE_JOINERS
+from ..language.marks import BRACKETS, PHRASE_JOINERS
+from .heads import is_content
 
 _LIGHT_SHARE = 0.005  # of all tokens
 
@@ -59,7 +61,35 @@ class Words:
     def light(self) -> Column:
         """Whether it is a function word or a mark so frequent that it is no part of a gapped translation on its own."""
         frequent = self.text.counts >= _LIGHT_SHARE * len(self.text.side.tokens)
+        if self.text.pooled:
+            frequent |= self.text.arrays["word.edges"] & LEANS > 0
         return self._xp.put(frequent & (self.text.classes != CONTENT))
+
+    @cached_property
+    def brackets(self) -> Column:
+        """Of a pooled text; see `marks.BRACKETS`."""
+        marks = np.flatnonzero(self.text.arrays["word.edges"])
+        table = np.zeros(self.text.side.size, np.float32)
+        table[marks] = [BRACKETS.get(self.text.words.row(mark).tobytes().decode(), 0) for mark in marks.tolist()]
+        return self._xp.put(table)
+
+    @cached_property
+    def verbs(self) -> Column:
+        """Of a pooled text: how much of a verb it is; see `language.morphology`."""
+        return self._xp.put(self.text.arrays["word.verb"].astype(np.float32))
+
+    @cached_property
+    def standing(self) -> Column:
+        """Of a pooled text: whether a phrase may begin or end with it without wanting more."""
+        arrays = self.text.arrays
+        roles = arrays["form.roles"][(arrays["best_form"] >> 1).clip(max=len(arrays["form.roles"]) - 1)]
+        return self._xp.put(is_content(roles, self.text.classes) & (arrays["word.edges"] == 0))
+
+    @cached_property
+    def elided(self) -> Column:
+        """Whether it ends in an apostrophe."""
+        values, offsets = self.text.words
+        return self._xp.put((values[offsets[1:] - 1] == ord("'")) & (np.diff(offsets) > 0))
 
     @cached_property
     def stem_bits(self) -> tuple[Column, Column]:

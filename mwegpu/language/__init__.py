@@ -1,1 +1,1 @@
-"""All that knows a language: folding, segmenting, stems, tags and function words."""
+"""All that knows a language: spelling, segmenting, lemmas, grammar, tags and function words."""

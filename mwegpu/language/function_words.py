@@ -10,7 +10,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Table
 
-from ..formats.read.languages import english_name, primary
+from ..formats.read.languages import primary
 from .folding import fold
 
 CONTENT, FUNCTION, PUNCTUATION, NUMBER = range(4)
@@ -73,11 +73,3 @@ def refine(words: list[str], classes: Array, table: Table, other: Array) -> Arra
         ):
             refined[word] = CONTENT
     return refined
-
-
-def describe_language(words: list[str], counts: Array, language: str | None) -> str:
-    """The language that `classify` takes the text for, in words."""
-    if language:
-        return f"{english_name(language)} ({language})"
-    guessed = guess_language(words, counts[:200])
-    return f"{english_name(guessed)} ({guessed}, guessed)" if guessed else "unknown"

@@ -1,4 +1,4 @@
-"""The flags that say how text is split and tagged."""
+"""The flags that say how text is split, matched and tagged."""
 
 from __future__ import annotations
 
@@ -15,12 +15,17 @@ TOKENIZERS = ("words", "sentencepiece")
 @dataclass(frozen=True, kw_only=True)
 class Tokenizing(Settings):
     pretokenized: bool = flag(False, "Split at spaces and tabs, and change nothing.")
-    tokenizer: str | None = flag(None, "Default: words, but sentencepiece for Japanese or Thai.", choices=TOKENIZERS)
+    tokenizer: str | None = flag(None, "Default: words, but sentencepiece for Tibetan.", choices=TOKENIZERS)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.pretokenized and self.tokenizer is not None:
             raise SettingError("--pretokenized and --tokenizer exclude each other; leave one out")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matching(Settings):
+    exact: bool = flag(False, "Go by spellings only: no lemmas, variants or moved words.")
 
 
 @dataclass(frozen=True, kw_only=True)

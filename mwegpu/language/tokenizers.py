@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import io
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any
 
 import regex
 
 from ..formats.read.languages import primary
+from . import segmenters
 from .folding import clean
 
 # The scripts that are written without spaces, with the Japanese length mark.
@@ -18,9 +20,22 @@ _LETTER = rf"[[\p{{L}}\p{{M}}\p{{N}}_\u200c\u200d]--{_UNSPACED}]"
 # French, Italian and Catalan words that lose a vowel keep their apostrophe. Any other apostrophe stands
 # alone, so that `minute's` and `minute' s` give the same tokens.
 _ELIDED = r"(?i:[cdjlmnst]|\p{Latin}*qu|aujourd|un|(?:d?a|[dn]e|su|co|que)ll|quest|anch|com|dov|senz)'"
-_TOKEN = regex.compile(
-    rf"(?V1)(\s*)(?:({_UNSPACED}+)|((?<!\w'){_ELIDED}|{_LETTER}+(?:(?:-(?!{_ELIDED})|(?<=\d)[.,](?=\d)){_LETTER}+)*|\X))"
-)
+_HEBREW_QUOTE = r"""(?<=\p{Hebrew})["״'׳](?=\p{Hebrew})"""  # of an abbreviation
+_SEGMENTED = rf"[{_UNSPACED}[\p{{Hangul}}&&\p{{L}}]ﾞﾟ]"
+
+
+@cache
+def _token_pattern(segmented: bool) -> Any:
+    """Its groups: the space before, and then a run for a segmenter or a token."""
+    run, joint = _UNSPACED, rf"-(?!{_ELIDED})|(?<=\d)[.,](?=\d)"
+    letter = rf"[{_LETTER}--\p{{Hangul}}]" if segmented else _LETTER
+    if segmented:
+        run, joint = _SEGMENTED, f"{joint}|{_HEBREW_QUOTE}|־"
+    return regex.compile(rf"(?V1)(\s*)(?:({run}+)|((?<!\w'){_ELIDED}|{letter}+(?:(?:{joint}){letter}+)*|\X))")
+
+
+_SEGMENTED_RUN = regex.compile(rf"(?V1){_SEGMENTED}+")
+_TIBETAN = regex.compile(r"\p{Tibetan}")
 _RUN = regex.compile(rf"(?V1){_UNSPACED}+")
 _SCRIPT_RUN = regex.compile(r"(\p{Han}+)|[\p{Katakana}ーｰ]+|[\p{Hiragana}ー]+|\X")
 
@@ -29,11 +44,22 @@ def is_unspaced(word: str) -> bool:
     return not word.isascii() and _RUN.fullmatch(word) is not None
 
 
+@dataclass(frozen=True)
 class Tokenizer:
-    """Words in any script. A run of a script without spaces goes to rjieba, or to a sentencepiece model."""
+    """Words in any script. A run of a script without spaces goes to a sentencepiece model or to a segmenter.
 
-    def __init__(self, pieces: bytes | None = None) -> None:
-        self.pieces = pieces
+    Without a segmenter's name, it splits as models of format 1 were: Chinese by rjieba, and Korean not at all.
+    """
+
+    pieces: bytes | None = None
+    segmenter: str | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tokenizer, (self.pieces, self.segmenter)
+
+    def segments(self, word: str) -> bool:
+        """Whether the word is of a script whose runs it cuts."""
+        return not word.isascii() and (_SEGMENTED_RUN if self.segmenter else _RUN).fullmatch(word) is not None
 
     @cached_property
     def _processor(self) -> Any:
@@ -42,8 +68,10 @@ class Tokenizer:
         return sentencepiece.SentencePieceProcessor(model_proto=self.pieces)
 
     def _segment(self, run: str) -> list[str]:
-        if self.pieces:
+        if self.pieces and is_unspaced(run):
             return list(self._processor.encode(run, out_type=str))
+        if self.segmenter:
+            return segmenters.load(self.segmenter).cut(run)
         import rjieba
 
         return [word for part in _SCRIPT_RUN.finditer(run) for word in (rjieba.cut(part[1]) if part[1] else [part[0]])]
@@ -53,7 +81,8 @@ class Tokenizer:
         if chunk.isascii() and chunk.isalpha():
             return [(chunk, True)]
         tokens: list[tuple[str, bool]] = []
-        for space, run, word in _TOKEN.findall(clean(chunk).rstrip()):
+        cleaned = clean(chunk.replace("\u061c", "") if self.segmenter else chunk)
+        for space, run, word in _token_pattern(bool(self.segmenter)).findall(cleaned.rstrip()):
             spaced = bool(space) or not tokens
             for token in (segment or self._segment)(run) if run else [word]:
                 tokens.append((token, spaced))
@@ -62,10 +91,9 @@ class Tokenizer:
 
 
 def needs_pieces(sample: list[str]) -> bool:
-    """Whether the text is largely in a script without spaces that rjieba does not know."""
+    """Whether the text is largely in Tibetan, for which there is no segmenter."""
     text = "".join(sample[:2000])
-    unspaced = "".join(_RUN.findall(text)) if not text.isascii() else ""
-    return len(regex.sub(r"\p{Han}+", "", unspaced)) > 0.1 * len(text)
+    return not text.isascii() and len(_TIBETAN.findall(text)) > 0.1 * len(text)
 
 
 def train_pieces(sample: list[str]) -> bytes | None:

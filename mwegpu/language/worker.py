@@ -15,7 +15,11 @@ from typing import NamedTuple
 
 from .tokenizers import Tokenizer
 
-_tokenizer = lru_cache(2)(Tokenizer)
+
+@lru_cache(2)
+def _first(tokenizer: Tokenizer) -> Tokenizer:
+    """Of equal ones; it has its sentencepiece model loaded."""
+    return tokenizer
 
 
 class Split(NamedTuple):
@@ -24,8 +28,8 @@ class Split(NamedTuple):
     lengths: array[int]  # per chunk
 
 
-def split_all(pieces: bytes | None, chunks: list[str]) -> Split:
-    tokenizer, forms, codes, lengths = _tokenizer(pieces), dict[str, int](), array("i"), array("i")
+def split_all(tokenizer: Tokenizer, chunks: list[str]) -> Split:
+    tokenizer, forms, codes, lengths = _first(tokenizer), dict[str, int](), array("i"), array("i")
     for chunk in chunks:
         tokens = tokenizer.split(chunk)
         codes.extend([2 * forms.setdefault(token, len(forms)) + spaced for token, spaced in tokens])

@@ -16,7 +16,7 @@ from mwegpu_kernels.threads import ordered_map
 
 from ..corpus.text import Text
 from ..expressions.ranking import Ranked
-from ..expressions.results import COLUMNS, Finished, tabulate
+from ..expressions.results import WITHOUT_FORMS, Finished, tabulate
 from ..formats.read.lists import read_expressions
 from ..formats.read.text import Decoding
 from ..formats.write import rows as columns
@@ -28,7 +28,7 @@ from ..runtime.keywords import public
 from ..runtime.paths import StrPath
 from .settings import Units
 
-HEADER = (*COLUMNS, "level")
+HEADER = (*WITHOUT_FORMS, "level")
 _PAIRS = 200_000  # of source words and their pairs, in one batch
 
 

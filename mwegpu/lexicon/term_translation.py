@@ -31,7 +31,7 @@ from mwegpu_kernels.host import ngrams, tables, text, wintian
 from ..expressions.association import dice
 from ..expressions.focus import Direction, Stage
 from ..expressions.ranking import Ranked
-from ..expressions.results import COLUMNS, Finished, Results, Translation, languages_of, tabulate
+from ..expressions.results import WITHOUT_FORMS, Finished, Results, Translation, languages_of, tabulate
 from ..expressions.search import Searcher
 from ..formats.read.documents import read_documents
 from ..formats.read.pairs import Corpus, corpus_name
@@ -210,4 +210,4 @@ def comparable(
     taggers = [Tagger(tagging.src_conllu), Tagger(tagging.tgt_conllu)]
     comparer = Comparer(documents, settings, taggers[::-1] if settings.reverse else taggers)
     found = (own for results in comparer.translate(names) for own in results.answers())
-    return Nested(found, Layout(COLUMNS, languages_of(*comparer.texts)))
+    return Nested(found, Layout(WITHOUT_FORMS, languages_of(*comparer.texts)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -50,6 +51,7 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
 def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[str]) -> Iterator[str]:
     """A line for each line, tokenised and escaped. From the left, the longest expression with a translation wins."""
     source = translator.direction.source
+    translator = translator.with_settings(replace(translator.settings, exact=True))  # a decoder needs the text's forms
     translator = translator.with_extras(before=partial(context_words, side=0), after=partial(context_words, side=1))
     known = {"".join(_keys(source, source.split(expression))): expression for expression in expressions}
     phrases, options = Phrases(known), dict[str, Options]()

@@ -181,6 +181,8 @@ def phrase_table(model: BaseModel, settings: Phrasing) -> Iterator[bytes]:
         )
     else:
         links = read_links_of(settings.links, model.source.side, model.target.side)
-    extractor = Extractor(model.texts(), links, settings.max_length, model.backend.resources, spare)
+    extractor = Extractor(
+        (model.source.exact, model.target.exact), links, settings.max_length, model.backend.resources, spare
+    )
     del links
     yield from extractor.table(settings.min_count)

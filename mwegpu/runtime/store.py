@@ -26,7 +26,7 @@ from .errors import ModelError
 from .paths import StrPath
 from .version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 _ARRAY_FILE = re.compile(r"[\w.]+\.[0-9a-f]{16}\.npy")
 _REMEDY = "copy it again, or train it anew"

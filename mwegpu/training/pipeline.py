@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import partial
@@ -17,6 +16,7 @@ from mwegpu_kernels.backend import Backend
 from ..alignment import aligner, model1
 from ..corpus.helpers import Helpers
 from ..corpus.index import index_arrays
+from ..corpus.pooling import LEANS
 from ..corpus.reader import read_corpus
 from ..corpus.text import Text
 from ..formats.read.pairs import Corpus, corpus_name, read_units
@@ -26,8 +26,8 @@ from ..runtime import store
 from ..runtime.devices import Runtime
 from ..runtime.journal import Journal
 from ..runtime.memory import Allocator
-from ..runtime.messages import log
 from ..runtime.store import prefixed, section
+from .languages import prepared
 from .settings import Training
 
 SIDES = ("source", "target")
@@ -46,6 +46,7 @@ def run(
     cluster, resources = journal.cluster, backend.resources
     texts: list[Text] = []
     meta: dict[str, Any] = {"settings": asdict(settings)}
+    identity: dict[str, Any] = {f"--{name.replace('_', '-')}": value for name, value in asdict(settings).items()}
 
     def read() -> None:
         tokenizer = "pretokenized" if settings.pretokenized else settings.tokenizer
@@ -53,21 +54,18 @@ def run(
         # Among several ranks, the whole corpus goes to files, and the leader too holds only its share.
         empty = resources.empty if cluster.size == 1 else Allocator(0, journal.folder)
         arrays, report = read_corpus(corpus_name(source), units, tokenizer, resources.threads, empty, helpers=helpers)
-        texts.extend(map(Text, arrays, reading.languages.wanted))
-        _report_languages(texts)
+        identity["the corpus"] = store.fingerprint({k: v for k, v in own.items() if k != "segmenter"} for own in arrays)
         meta["corpus"] = {"pairs": len(arrays[0]["offsets"]) - 1, "kept": report.kept, "skipped": report.skipped}
         meta["corpus"]["warnings"] = report.warnings
+        identity.update(zip(("--src-lang", "--tgt-lang"), reading.languages.wanted, strict=True))
+        texts.extend(prepared(list(map(Text, arrays, reading.languages.wanted)), not settings.exact, empty))
+        identity["the lemmatisers and segmenters"] = [text.analysis for text in texts]
         runtime.spare(_training_bytes(texts, resources.threads), "this corpus", 0)
-
-    def identify() -> dict[str, Any]:
-        identity = {f"--{name.replace('_', '-')}": value for name, value in asdict(settings).items()}
-        identity |= {"--src-lang": texts[0].language, "--tgt-lang": texts[1].language}
-        return identity | {"the corpus": store.fingerprint(text.arrays for text in texts)}
 
     runtime.spare(0, "any corpus", 0)
     with Helpers(resources.threads, cluster) as helpers:
         helpers.while_leading(read)
-    if not journal.begin(identify, backend.name):
+    if not journal.begin(lambda: identity, backend.name):
         return None
     share = cluster.scatter(_shares(texts, cluster.size))
     share = share if cluster.size == 1 else [own._replace(tokens=np.array(own.tokens)) for own in share]
@@ -101,32 +99,31 @@ def _shares(texts: list[Text], ranks: int) -> list[list[Side]]:
     return [[text.side.slice(start, stop) for text in texts] for start, stop in pairwise(bounds)]
 
 
-def _report_languages(texts: list[Text]) -> None:
-    if log.isEnabledFor(logging.INFO):
-        names = [function_words.describe_language(text.vocabulary, text.counts, text.language) for text in texts]
-        hint = "" if all(text.language for text in texts) else "; --src-lang and --tgt-lang set them"
-        log.info("languages: %s to %s%s", *names, hint)
-
-
 def _training_bytes(texts: list[Text], threads: int) -> int:
     """What cannot be moved to files: the vocabularies, each thread's dense vectors, and a few arrays per token."""
-    return sum((300 + 24 * threads) * text.side.size + 12 * len(text.side.tokens) for text in texts)
+    return sum((300 + 24 * threads) * text.exact.side.size + 12 * len(text.side.tokens) for text in texts)
 
 
 def _describe(text: Text) -> dict[str, Any]:
     tokenizer = "pretokenized" if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
     tokens = len(text.side.tokens) - len(text.side.offsets)
-    return {"language": text.language, "tokenizer": tokenizer, "tokens": tokens, "words": text.side.size - 1}
+    counts = {"tokens": tokens, "words": text.side.size - 1}
+    return {"language": text.language, "tokenizer": tokenizer, **text.analysis, **counts}
 
 
 def _word_classes(texts: list[Text], arrays: dict[str, Array]) -> list[Array]:
     classes, listed = zip(
         *(function_words.classify(text.vocabulary, text.counts, text.language) for text in texts), strict=True
     )
+    for text, own in zip(texts, classes, strict=True):
+        if text.pooled:
+            own[text.arrays["word.edges"] & LEANS > 0] = function_words.FUNCTION
     refined = list(classes)
     for side, direction in enumerate(("forward", "reverse")):
         if all(listed) and (table := section(arrays, f"{direction}.table")):
             refined[side] = function_words.refine(
                 texts[side].vocabulary, classes[side], Table(**table), classes[1 - side]
             )
+            if texts[side].pooled:
+                refined[side][texts[side].arrays["word.edges"] & LEANS > 0] = function_words.FUNCTION
     return refined

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TypedDict
 
-from ..language.settings import Tokenizing
+from ..language.settings import Matching, Tokenizing
 from ..runtime.flags import flag
 
 MODELS = ("ibm1", "diagonal", "hmm")
@@ -15,13 +15,14 @@ DIRECTIONS = ("forward", "reverse", "both")
 class TrainingKeywords(TypedDict, total=False):
     pretokenized: bool
     tokenizer: str | None
+    exact: bool
     model: str
     iterations: int
     align_iterations: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Training(Tokenizing):
+class Training(Matching, Tokenizing):
     model: str = flag("hmm", "The word alignment model.", choices=MODELS)
     direction: str = flag("both", "Forward is p(target word | source word).", choices=DIRECTIONS)
     iterations: int = flag(5, "Updates of Model 1.", low=1)

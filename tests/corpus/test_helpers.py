@@ -2,6 +2,7 @@ import numpy as np
 
 import mwegpu
 from mwegpu.corpus import helpers, reader
+from mwegpu.language.tokenizers import Tokenizer
 from tests.helpers import sample_pairs
 
 
@@ -21,6 +22,6 @@ def test_worker_processes_and_small_blocks_give_the_same_corpus(monkeypatch):
 def test_a_worker_that_dies_costs_nothing(monkeypatch):
     monkeypatch.setattr(helpers, "WORTHWHILE", 1)
     with helpers.Helpers(2) as own:
-        expected = own.split(None, ["l'homme", "b,"])
+        expected = own.split(Tokenizer(), ["l'homme", "b,"])
         own._workers[0].kill()
-        assert own.split(None, ["l'homme", "b,"]) == expected and expected[0].forms == ["l'", "homme"]
+        assert own.split(Tokenizer(), ["l'homme", "b,"]) == expected and expected[0].forms == ["l'", "homme"]

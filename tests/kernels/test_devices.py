@@ -216,7 +216,7 @@ def test_work_is_done_again_in_smaller_parts_when_memory_runs_out(monkeypatch):
     pairs, expressions, failures = noisy_pairs(60), [f"s{k}" for k in range(1, 12)], set()
     expected = mwegpu.train(pairs, pretokenized=True, backend="torch", iterations=2, align_iterations=1)
     answers = list(expected.translate_many(expressions))
-    limit(monkeypatch, model1.Model1, "expect_rows", lambda *a: a[-1] - a[-2] > 40, failures)
+    limit(monkeypatch, model1.Model1, "expect_rows", lambda *a: a[-1] - a[-2] > 10, failures)
     limit(monkeypatch, model1.Model1, "_prepare", lambda _, given, __: len(given.tokens) > 400, failures)
     limit(monkeypatch, model1.Model1, "_sorted_table", lambda *_: True, failures)
     limit(monkeypatch, Aligner, "_slots", lambda *a: len(a[2]) > 5, failures)

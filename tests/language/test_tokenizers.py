@@ -55,7 +55,7 @@ def test_sentencepiece_serves_scripts_without_spaces(tmp_path):
         for thing, name in things.items()
         for frame, english in frames.items()
     ] * 8
-    mwegpu.train(pairs, output=tmp_path / "model")
+    mwegpu.train(pairs, tokenizer="sentencepiece", output=tmp_path / "model")
     model = mwegpu.load(tmp_path / "model")
     assert model.meta["source"]["tokenizer"] == "sentencepiece"
     assert [(row.target, row.source_count) for row in model.translate("でんしゃ", 1)] == [("trains", 32)]

@@ -146,6 +146,18 @@ def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
     for describe, wanted in ((True, sums), (False, [own[:1] for own in sums])):
         yield "the matches", same(xp.get(case.batch.matches(candidates, _MAX_GAP, describe))[0].T.tolist(), wanted)
 
+    places = case.batch.places(candidates, _MAX_GAP)
+    offsets, *tries = xp.get(*places[:4])
+    for k, pattern in enumerate(patterns):
+        good, starts, gaps = (column[offsets[k] : offsets[k + 1]] for column in tries)
+        held = range(*case.groups[k // 6 : k // 6 + 2])
+        firsts = [(row, at) for row in held for at in plain.matches(case.targets[row], pattern, _MAX_GAP)[:1]]
+        wanted = [[case.target.offsets[row] + 1 + at[0], at[-1] + 1 - at[0] - len(at)] for row, at in firsts]
+        yield (
+            "the places",
+            same([np.stack([starts, gaps], 1)[good].tolist(), places.width >= len(pattern)], [wanted, True]),
+        )
+
     own, rows = ragged(case.words[:2]), np.arange(len(patterns)) % 2
     for backwards in (False, True):
         weights = xp.table(case.table).lexical_weights(

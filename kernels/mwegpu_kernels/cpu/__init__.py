@@ -10,12 +10,13 @@ from ..backend import Resources
 from ..host import containment, estimates, suffixes
 from ..jit import when_compiling
 from ..ops import HOST
-from ..scoring import Corpus, Occurrences, Sequences
+from ..scoring import Corpus, Occurrences, Places, Sequences
 from . import ahead, matches, spans, subsequences, wcc
 from .aligner import Aligner
 from .finder import Finder
 from .gathering import gather
 from .model1 import Model1
+from .places import first_places
 
 _BEST_CELLS = 2**20  # a larger batch is no faster
 
@@ -46,6 +47,9 @@ class CpuBatch:
 
     def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> Array:
         return matches.tally(self._occurrences, candidates, max_gap, self._evidence if describe else None)
+
+    def places(self, candidates: Candidates, max_gap: int) -> Places:
+        return first_places(self._occurrences, candidates, max_gap)
 
 
 class CpuBackend:

@@ -30,6 +30,7 @@ def _score(backend: Backend) -> None:
     batch = backend.open(_TABLE, backend.gather(corpus, focus, True))
     candidates = batch.spans(1, 1, _OFFSETS[1:])[0]
     batch.matches(candidates, 1, True)
+    batch.places(candidates, 1)
     backend.ops.table(_TABLE).lexical_weights(Ragged(_ONE, _OFFSETS), _OFFSETS[:1], candidates.words, False, 0)
 
 

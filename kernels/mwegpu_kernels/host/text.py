@@ -45,13 +45,12 @@ def spans(values: Array, starts: Array, lengths: Array) -> Ragged:
 
 
 def join(pieces: Ragged, groups: Array, separator: str = "") -> Ragged:
-    """Each group of consecutive rows as one row. `separator` is one byte, or none."""
+    """Each group of consecutive rows as one row."""
     if not separator:
         return Ragged(pieces.values, pieces.offsets[groups])
     joined = join(paste([pieces], [separator]), groups)
     filled = joined.lengths() > 0
-    values = np.delete(joined.values, joined.offsets[1:][filled] - 1)
-    return Ragged(values, joined.offsets - offsets_of(filled))
+    return spans(joined.values, joined.offsets[:-1], joined.lengths() - filled * len(separator.encode()))
 
 
 def paste(columns: Sequence[Ragged], after: Sequence[str]) -> Ragged:

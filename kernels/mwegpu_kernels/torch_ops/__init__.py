@@ -13,7 +13,7 @@ from torch import Tensor
 from ..arrays import Array, Candidates, Focus, Ragged, Side, Table
 from ..backend import Resources
 from ..host import suffixes as host_suffixes
-from ..scoring import ONE, Corpus, Occurrences, Sequences
+from ..scoring import ONE, Corpus, Occurrences, Places, Sequences
 from . import containment, estimates, matches, spans, subsequences, suffixes, wcc
 from .aligner import Aligner
 from .cells import Cells
@@ -55,6 +55,9 @@ class TorchBatch:
 
     def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> Tensor:
         return matches.tally(self._cells, candidates, max_gap, self._evidence if describe else None)
+
+    def places(self, candidates: Candidates, max_gap: int) -> Places:
+        return matches.first_places(self._cells, candidates, max_gap)
 
 
 class TorchBackend:

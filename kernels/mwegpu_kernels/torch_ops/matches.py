@@ -7,7 +7,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from ..arrays import MAX_WORDS, NULL
+from ..arrays import MAX_WORDS, NULL, WIDTH
+from ..scoring import Places
 from .cells import Cells
 from .segments import extended, offsets_of, owners, reduced, run_ends, run_starts, run_sums, segment_sums, spread
 from .spans import logits
@@ -16,11 +17,11 @@ from .suffixes import Parts, close_gap, holds
 _SCORES = 2**13  # more than the range of a candidate's sums of logits
 
 
-def find(cells: Cells, candidates: Any, max_gap: int) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+def find(cells: Cells, candidates: Any, max_gap: int) -> tuple[Tensor, Tensor, Tensor, Tensor, int]:
     """A try for each cell that holds a candidate's first word, by candidate and then by cell.
 
     Returns each try's candidate; whether it is a match; the cells where it starts, its gap opens and closes, and it
-    stops, [tries, 4]; and the offsets of each candidate's tries.
+    stops, [tries, 4]; the offsets of each candidate's tries; and the most columns that one may have.
     """
     device, size, parts = cells.device, len(candidates.words), Parts.of(candidates.words, 2)
     keys, order = cells.keys.sort(stable=True)
@@ -43,7 +44,20 @@ def find(cells: Cells, candidates: Any, max_gap: int) -> tuple[Tensor, Tensor, T
         closes[gapped], found = close_gap(cells.tokens, opens[gapped], parts.words[:, 1], own, widths[1], max_gap)
         good[gapped] &= found
     shapes = torch.stack([start, opens, closes, closes + parts.lengths[:, 1][numbers]], 1)
-    return numbers, good, torch.where(good[:, None], shapes, start[:, None]), offsets
+    return (
+        numbers,
+        good,
+        torch.where(good[:, None], shapes, start[:, None]),
+        offsets,
+        min(WIDTH, sum(widths) + bool(widths[1])),
+    )
+
+
+def first_places(cells: Cells, candidates: Any, max_gap: int) -> Places:
+    numbers, good, shapes, offsets, width = find(cells, candidates, max_gap)
+    firsts = run_starts(numbers * cells.count + cells.rows[shapes[:, 0]])
+    found: Any = offsets, good & (run_sums(good, firsts) == 1), shapes[:, 0], shapes[:, 2] - shapes[:, 1], width
+    return Places(*found)
 
 
 def _commonest(size: int, numbers: Tensor, words: Tensor, limit: int) -> tuple[Tensor, Tensor]:
@@ -93,7 +107,7 @@ def _row_sums(values: Tensor, offsets: Tensor) -> Tensor:
 
 def tally(cells: Cells, candidates: Any, max_gap: int, evidence: Tensor | None) -> Tensor:
     size, tokens = len(candidates.words), cells.tokens
-    numbers, good, shapes, offsets = find(cells, candidates, max_gap)
+    numbers, good, shapes, offsets, _ = find(cells, candidates, max_gap)
     rows = cells.rows[shapes[:, 0]]
     visits = numbers * cells.count + rows  # a visit is a candidate in an occurrence; its last try speaks for it
     firsts = run_starts(visits)

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import chain, pairwise
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -223,10 +223,11 @@ class Model1:
         self._fitting(work)
 
     def _column_offsets(self) -> Tensor:
-        edges, parts = (self._device.arange(self._block) * self._stride).int(), []
-        for start, stop in pairwise(self._bounds):
-            parts.append(start + torch.searchsorted(self._places[start:stop], edges))
-        return torch.nn.functional.pad(torch.cat(parts)[: self._generated.size], (0, 1), value=self._bounds[-1])
+        edges = (self._device.arange(self._block + 1) * self._stride).int()
+        sizes = self._device.zeros((len(self._bounds) - 1) * self._block).view(-1, self._block)
+        for block in np.flatnonzero(np.diff(self._bounds)).tolist():
+            sizes[block] = torch.searchsorted(self._places[self._bounds[block] : self._bounds[block + 1]], edges).diff()
+        return segments.offsets_of(sizes.view(-1)[: self._generated.size])
 
     def columns(self) -> Table:
         def work() -> Table:

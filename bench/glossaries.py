@@ -1,0 +1,100 @@
+"""The reference sets that go with raw text, their models, and eflomal's answers to them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu import Model, load, train
+from mwegpu.corpus.text import Text
+from mwegpu.evaluation.references import Reference, letters, read_references
+from mwegpu.expressions.search import Searcher
+from mwegpu.formats.read.links import read_links_of
+from mwegpu_kernels.arrays import Focus, Ragged
+from mwegpu_kernels.host import text
+from mwegpu_kernels.host.links import positions_of
+
+from .harness import LANGUAGES, PYTHON, Bench, measure, mwegpu, write_lines
+
+
+class Glossary(NamedTuple):
+    name: str
+    languages: tuple[str, str]  # of the corpus
+    files: tuple[Path, ...]
+    path: Path
+    reverse: bool = False
+
+    @property
+    def language(self) -> str:
+        """The one that is not English."""
+        return next(code for code in self.languages if code != "en")
+
+    def references(self) -> list[Reference]:
+        return read_references(self.path)
+
+    def model(self, bench: Bench, kind: str = "hmm") -> Model:
+        source, target = self.languages
+        folder = bench.scratch / f"{self.files[0].parent.name}-{self.files[0].name}-{kind}"
+        if not folder.exists():
+            train(*self.files, src_lang=source, tgt_lang=target, model=kind, output=folder)
+        return load(folder)
+
+
+def term_sets(bench: Bench) -> list[Glossary]:
+    folders = sorted(path.parent for path in bench.data.glob("terms/*/terms.tsv"))
+    pairs = [(folder.name[-5:-3], folder.name[-2:]) for folder in folders]
+    return [
+        Glossary(folder.name, own, tuple(folder / f"corpus.{code}.gz" for code in own), folder / "terms.tsv")
+        for folder, own in zip(folders, pairs, strict=True)
+    ]
+
+
+def dictionary_set(bench: Bench, name: str) -> Glossary:
+    """name: of a file in `gold/`, such as `news.en-de.verbs`."""
+    corpus, pair = name.split(".")[:2]
+    files = tuple(bench.published(corpus, tokenized=False))
+    return Glossary(name, (LANGUAGES[corpus], "en"), files, bench.data / "gold" / f"{name}.tsv", pair.startswith("en"))
+
+
+def is_right(answer: str, reference: Reference) -> bool:
+    return letters(answer) in set(map(letters, reference.targets)) - {""}
+
+
+def percent_right(answers: list[str], references: list[Reference]) -> float:
+    return 100 * sum(map(is_right, answers, references)) / len(references)
+
+
+def _linked_spans(source: Text, target: Text, links: Ragged, found: Focus) -> Iterator[str]:
+    """Each expression's most often linked span."""
+    for start, stop in pairwise(found.offsets):
+        spans = Counter[str]()
+        for row in range(start, stop):
+            pair, (first, second) = found.pairs[row], positions_of(links.row(found.pairs[row]))
+            own = Ragged(found.positions, found.position_offsets).row(row) - source.side.offsets[pair] - 1
+            if len(linked := second[np.isin(first, own)]):
+                spans[" ".join(target.tokens(pair)[linked.min() : linked.max() + 1]).lower()] += 1
+        yield max(spans, key=spans.__getitem__, default="")
+
+
+def eflomal_percent(bench: Bench, glossary: Glossary) -> float:
+    """On mwegpu's tokens, under the best of four symmetrisations."""
+    model, references, stem = glossary.model(bench), glossary.references(), bench.scratch / f"{glossary.name}.eflomal"
+    source, target = (own.exact for own in model.texts())
+    files = [
+        write_lines(Path(f"{stem}.{side}"), map(str.lower, text.decode(own.tokenized(0, len(own.side.offsets) - 1))))
+        for side, own in enumerate((source, target))
+    ]
+    measure(*PYTHON, "bench.peers", "eflomal", *files, stem)
+    searcher = Searcher(source, 8, model.backend)
+    patterns = searcher.patterns([own.expression for own in references])
+    found, scores = searcher.find(patterns, searcher.count(patterns))[0], []
+    for method in ("intersect", "union", "grow-diag", "grow-diag-final-and"):
+        mwegpu("atools", "-i", f"{stem}.forward", "-j", f"{stem}.reverse", "-c", method, "-o", f"{stem}.links")
+        links = read_links_of(f"{stem}.links", source.side, target.side)
+        scores.append(percent_right(list(_linked_spans(source, target, links, found)), references))
+    return max(scores)

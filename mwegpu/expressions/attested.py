@@ -1,0 +1,69 @@
+"""The forms in which translations stand in their focused corpora."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from mwegpu_kernels.arrays import GAP, HASH_BASE, NULL, Candidates
+from mwegpu_kernels.ops import Column, Ops
+
+from .focus import Focused
+
+MOST = 6  # forms of a translation
+
+
+class Attested(NamedTuple):
+    """Each candidate's commonest forms, in that order. Those that differ only in case are one."""
+
+    offsets: Column
+    words: Column  # [forms, columns]: the candidate's
+    codes: Column  # as they are spelled; see `corpus.encoder.Encoder`
+    counts: Column
+
+
+def hashed(values: Column) -> Column:
+    """Of each row of numbers, leaving out the zeros."""
+    mixed = (values + (values != 0).cumsum(1) * 0x51ED27 + 1) * HASH_BASE
+    return (((mixed ^ (mixed >> 29)) * HASH_BASE >> 2 & 2**61 - 1) * (values != 0)).sum(1) & 2**61 - 1
+
+
+def _runs(xp: Ops, keys: Column) -> tuple[Column, Column]:
+    """For each of the sorted keys, where its value first stands and how often."""
+    first = xp.searchsorted(keys, keys)
+    return first, xp.searchsorted(keys, keys, "right") - first
+
+
+def attested_forms(focused: Focused, candidates: Candidates) -> Attested:
+    xp, target, size = focused.xp, focused.direction.target, len(candidates.words)
+    forms, exact, commonest = (xp.resident(target.arrays[name]) for name in ("forms", "form.exact", "exact.best_form"))
+    found = focused.batch.places(candidates, focused.max_gap)
+    rows, cells = xp.owners(found.offsets, len(found.good)), focused.occurrences.target.offsets
+    visits = xp.searchsorted(cells, found.starts + 1) - 1
+    inside = found.starts - cells[visits]
+    starts = xp.resident(target.side.offsets)[focused.seen.pairs[visits]] + inside
+
+    words, columns = xp.rows_of(candidates.words[:, : max(found.width, 1)], rows), xp.arange(max(found.width, 1))
+    beyond = (words == GAP).cumsum(1) > 0
+    positions = (starts[:, None] + columns + beyond * (found.gaps[:, None] - 1)).clip(None, len(forms) - 1)
+    codes = xp.cast(forms[positions], "int64") * (words > NULL)
+    # A capital that begins a sentence says nothing of the word.
+    codes[:, 0] = xp.where(inside == 1, commonest[exact[codes[:, 0] >> 1]], codes[:, 0]) | 1
+    codes = codes | (beyond & (beyond.cumsum(1) == 2))
+
+    bits = (61 - size.bit_length()) // 3
+    kinds = (2 * rows + ~found.good) << 2 * bits | hashed(xp.cast(exact[codes >> 1], "int64")) >> 61 - 2 * bits
+    keys = kinds << bits | hashed(codes) >> 61 - bits
+    order = xp.lexsort([keys])
+    (first, counts), spellings = _runs(xp, kinds[order]), _runs(xp, keys[order])[1]
+    # Of a form's tries, the first with its commonest spelling speaks for it.
+    best = xp.lexsort([first << 20 | 2**20 - 1 - spellings])
+    speaks = (xp.arange(len(first)) == first) & found.good[order]
+    order, counts = order[best], counts * speaks
+    ranked = xp.falling(found.offsets, xp.floats(counts))
+    listed = speaks[ranked] & (xp.arange(len(ranked)) - found.offsets[rows] < MOST)
+    chosen = ranked[xp.chosen(listed, MOST * size)]
+    own = order[chosen]
+    words = xp.rows_of(words, own)
+    return Attested(
+        xp.offsets_of(listed)[found.offsets], words, xp.where(words == GAP, GAP, xp.rows_of(codes, own)), counts[chosen]
+    )

@@ -1,0 +1,156 @@
+"""The form in which a translation is given: one that mirrors the expression.
+
+Each attested form is put into the wanted one, if that changes only its head and the words that agree with the head.
+The commonest wins, but one that was as wanted already counts for more, and one that could not be made so for less.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Candidates
+from mwegpu_kernels.ops import Column
+
+from ..corpus.pooling import LEANS
+from ..language import morphology as m
+from . import queries as q
+from .attested import Attested, attested_forms, hashed
+from .focus import Focused
+from .heads import find_heads, first, is_content, last
+
+_AS_WANTED, _MADE_SO = math.log(8), math.log(2)
+_PLAIN_WORDS = 0.5  # for a form that has only such
+
+
+class Cited(NamedTuple):
+    codes: Column  # [candidates, columns]; NULLs may stand anywhere, and count for nothing
+    repeated: Column  # whether an earlier one of its expression is written alike
+    attested: Attested  # with the particles of separated verbs
+
+
+class _Citer:
+    def __init__(self, focused: Focused, forms: Attested, expressions: Column) -> None:
+        """expressions: each form's."""
+        xp, target = focused.xp, focused.direction.target
+        self._xp, self._target, self._grammar = xp, target, target.lookup.grammar
+        self._codes, self._words, self._used = forms.codes, xp.cast(forms.words.clip(0), "int64"), forms.words > NULL
+        self._forms = forms.codes.clip(0) >> 1
+        self._roles, self._verbs = self._table("form.roles")[self._forms], self._table("word.verb")[self._words]
+        self._leaning = self._table("word.edges")[self._words] & LEANS > 0
+        self._content = is_content(self._roles, focused.stage.target.classes[self._words]) & ~self._leaning
+        self._wanted = xp.put(focused.found.forms)[expressions]
+        self._spelled_alike = xp.put(focused.found.spelled_alike)[expressions]
+
+    def _table(self, name: str) -> Column:
+        return self._xp.resident(self._target.arrays[name])
+
+    def _replaced(self, mask: Column, forms: Column) -> Column:
+        return self._xp.where(mask, 2 * forms + (self._codes & 1), self._codes)
+
+    def as_used(self) -> Column:
+        """With the particle of a separated verb, if the candidate lacks it."""
+        xp, words = self._xp, self._words
+        if not self._grammar.separable:
+            return self._codes
+        apart = self._used & (self._table("form.word")[self._codes.clip(0)] != words)
+        held = (apart & self._leaning).any(1)
+        particle = (self._table("word.particle")[words] * first(apart)).sum(1) * ~held
+        return xp.concatenate(
+            [self._codes, xp.stack([GAP * (particle > 0), (2 * particle + 1) * (particle > 0)], 1)], 1
+        )
+
+    def nominal(self) -> tuple[Column, Column, Column]:
+        """The codes; whether they are as wanted now, and whether they were."""
+        xp, grammar, roles, stand_ins = self._xp, self._grammar, self._roles, self._table("form.stand_ins")
+        heads = find_heads(xp, grammar, self._used, self._content, roles)
+        head, head_roles = (self._forms * heads.head).sum(1), (roles * heads.head).sum(1)
+        # Where the expression as it is spelled has the other number in translation, that is no accident.
+        plural, is_plural = (self._wanted & q.PLURAL > 0) & bool(grammar.plural), head_roles & m.PLURAL > 0
+        kept = xp.where(plural, head_roles & m.PLAIN > 0, is_plural & grammar.plural_is_plain) & self._spelled_alike
+        singular = xp.where(self._used.sum(1) > 1, m.AS_JOINED, m.AS_CITED)
+        cited = xp.where(kept, head, stand_ins[head, xp.where(plural, m.AS_PLURAL, singular)])
+        several = (plural & ~kept) | (is_plural & (cited == head))
+        gender = xp.where(several, m.SEVERAL, xp.cast(self._table("form.gender")[head], "int64"))
+
+        beside = heads.run & ~heads.head & ((heads.head.cumsum(1) == 0) | grammar.modifiers_follow)
+        options = stand_ins[:, m.AS_AGREEING :][self._forms] * beside[:, :, None]
+        agreeing = (options * (gender[:, None] == xp.arange(m.NO_GENDER))[:, None]).sum(2)
+        modifiers = options[:, :, 0] > 0
+        if not grammar.genders:  # adjectives change only with their noun
+            modifiers = modifiers & (cited != head)[:, None]
+        unknown = (modifiers & (agreeing == 0)).any(1)
+        verb = (
+            (head_roles & m.INFINITIVE > 0)
+            & ((self._verbs * heads.head).sum(1) > 0)
+            & (not grammar.verbs_look_like_nouns)
+        )
+        asked = (
+            (self._wanted & (q.SINGULAR | q.PLURAL) > 0) & (cited > 0) & (head_roles & m.INFLECTED_VERB == 0) & ~verb
+        )
+        made = asked & ~heads.articles.any(1) & ~unknown
+        forms = xp.where(heads.head, cited[:, None], agreeing * modifiers) * made[:, None]
+        codes = self._replaced(forms > 0, forms)
+        suited = (~modifiers | (options == self._forms[:, :, None]).any(2)).all(1)  # to some gender, at least
+        was = asked & ~kept & (cited == head) & (codes == self._codes).all(1) & suited
+        return codes, was | made, was
+
+    def verbal(self) -> tuple[Column, Column, Column]:
+        """The same, with one more column, for those that are to be infinitives."""
+        xp, roles, words, kinds = self._xp, self._roles, self._words, self._verbs
+        verbs = (kinds > m.NO_VERB) & (
+            roles & (m.INFINITIVE | m.INFLECTED_VERB | m.PLURAL) > 0
+        )  # `takes` looks like one
+        if self._grammar.verb_last:
+            light = verbs & (kinds == m.LIGHT_VERB)
+            verb = xp.where(light.any(1)[:, None], last(light), last(verbs))
+        else:
+            verb = first(verbs) & ((self._content & ~verbs).cumsum(1) == 0)
+        verb = verb & (self._wanted & q.VERB > 0)[:, None]
+        infinitive, made = (self._table("word.infinitive")[words] * verb).sum(1), verb.any(1)
+        was = (verb & (roles & m.INFINITIVE > 0)).any(1)
+        marker = (roles & m.MARKER > 0) & xp.concatenate([verb[:, 1:], verb[:, :1] & False], 1)
+        if not self._grammar.verb_last:
+            codes = self._replaced(verb, infinitive[:, None]) * ~marker
+            return xp.concatenate([codes, codes[:, :1] * 0], 1), made, was
+        codes = self._codes * (self._used & ~verb & ~marker & ~self._leaning & (roles & m.SUBJECT == 0))
+        return xp.concatenate([codes, 2 * infinitive[:, None] + 1], 1), made, was
+
+    def plain_share(self) -> Column:
+        plain = (self._roles & m.PLAIN > 0) & self._used
+        return self._xp.ratio(plain.sum(1), self._used.sum(1).clip(1)) * (self._wanted != q.AS_USED)
+
+
+def cite(focused: Focused, candidates: Candidates) -> Cited:
+    xp, forms, size = focused.xp, attested_forms(focused, candidates), len(candidates.words)
+    commonest = xp.resident(focused.direction.target.arrays["best_form"])[candidates.words.clip(0)]
+    unseen = xp.cast(xp.where(candidates.words > NULL, commonest | 1, candidates.words), "int64")
+
+    def widened(codes: Column) -> Column:
+        missing = WIDTH + 2 - codes.shape[1]
+        return xp.concatenate([codes, xp.zeros(len(codes) * missing).reshape(len(codes), missing)], 1)
+
+    if not len(forms.counts):
+        return Cited(widened(unseen), xp.zeros(size, "bool"), forms)
+    rows = xp.owners(forms.offsets, len(forms.counts))
+    citer = _Citer(focused, forms, focused.rows(candidates)[rows])
+    used, (nominal, made, was), (verbal, is_verb, was_verb) = citer.as_used(), citer.nominal(), citer.verbal()
+    merit = xp.where(xp.where(is_verb, was_verb, was), _AS_WANTED, (made | is_verb) * _MADE_SO)
+    merit = xp.ceil(1024 * (xp.log(xp.floats(forms.counts.clip(1))) + merit + _PLAIN_WORDS * citer.plain_share()))
+    place = (xp.arange(len(rows)) - forms.offsets[rows]).clip(0, 15)
+    best = (forms.offsets[:-1] + 15 - xp.reduce("max", 16 * merit + 15 - place, forms.offsets) % 16).clip(
+        None, len(rows) - 1
+    )
+    codes = xp.where(made[best, None], widened(xp.rows_of(nominal, best)), widened(xp.rows_of(used, best)))
+    codes = xp.where(is_verb[best, None], widened(xp.rows_of(verbal, best)), codes)
+    seen = forms.offsets[1:] > forms.offsets[:-1]
+    codes = xp.where(seen[:, None], codes, widened(unseen))
+    return Cited(codes, _repeated(focused, candidates, codes), forms._replace(codes=used))
+
+
+def _repeated(focused: Focused, candidates: Candidates, codes: Column) -> Column:
+    xp, exact = focused.xp, focused.xp.resident(focused.direction.target.arrays["form.exact"])
+    bits = 61 - len(candidates.offsets).bit_length()
+    keys = focused.rows(candidates) << bits | hashed(xp.cast(exact[codes.clip(0) >> 1], "int64")) >> 61 - bits
+    order = xp.lexsort([keys])
+    return order[xp.searchsorted(keys[order], keys)] != xp.arange(len(keys))

@@ -1,0 +1,180 @@
+"""The occurrences of a batch of expressions: as they are spelled and, in a pooled text, in all their variants."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import GAP, Array, Focus, Ragged, offsets_of, owners
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.groups import per_group
+from mwegpu_kernels.ops import Column
+
+from ..corpus.text import Text
+from ..language.marks import CLAUSE_ENDS
+from .queries import AS_USED, SINGULAR, VERB, Queries, Reader
+from .search import Searcher, focus_of
+from .variants import ANY_WIDTH
+
+# An expression with so many occurrences in its own spelling is ranked on those: any for one that is inflected.
+_ENOUGH, _ENOUGH_INFLECTED = 8, 2
+_INEXACT, _REFUSED, _MERIT_BITS, _POSITION_BITS = 128, 255, 8, 35
+
+
+class Part(NamedTuple):
+    """Some expressions, with how many places must be looked at for each pattern."""
+
+    expressions: list[str]
+    patterns: Ragged
+    exact_counts: Array
+    queries: Queries | None = None
+    variant_counts: Array = np.zeros(0, np.int64)
+
+    @property
+    def counts(self) -> Array:
+        """For each expression, at least its number of occurrences."""
+        if self.queries is None:
+            return self.exact_counts
+        return self.exact_counts + per_group(np.add, self.variant_counts, self.queries.offsets)
+
+    def slice(self, start: int, stop: int) -> Part:
+        own = Part(self.expressions[start:stop], self.patterns.slice(start, stop), self.exact_counts[start:stop])
+        if self.queries is None:
+            return own
+        counts = self.variant_counts[self.queries.offsets[start] : self.queries.offsets[stop]]
+        return own._replace(queries=self.queries.slice(start, stop), variant_counts=counts)
+
+    def padded(self) -> Part:
+        """With one more expression, which owns the dead rows on a device; see `mwegpu_kernels.ops`."""
+        patterns = Ragged(self.patterns.values, np.append(self.patterns.offsets, self.patterns.offsets[-1]))
+        own = self._replace(patterns=patterns, exact_counts=np.append(self.exact_counts, 0))
+        if self.queries is None:
+            return own
+        offsets, forms = np.append(self.queries.offsets, self.queries.offsets[-1]), np.append(self.queries.forms, 0)
+        return own._replace(queries=self.queries._replace(offsets=offsets, forms=forms))
+
+
+class Found(NamedTuple):
+    """`whole` and `chosen` are the back end's. The others are on the host, with an item for each expression."""
+
+    whole: Focus
+    counts: Array
+    lengths: Array  # no occurrence has more words
+    gapped: Array
+    forms: Array  # see `queries`
+    chosen: Column | None  # the occurrences to rank on, if those are not all
+    sizes: Array  # their number
+    spelled_alike: Array  # whether they are all spelled as the expression is
+
+
+class Finder:
+    def __init__(self, corpus: Text, exact: bool, max_gap: int, backend: Backend) -> None:
+        self._corpus, self._xp, self.searcher = corpus, backend.ops, Searcher(corpus.exact, max_gap, backend)
+        self._variants = Searcher(corpus, max_gap, backend) if corpus.pooled and not exact else None
+
+    def read(self, expressions: list[str]) -> Callable[[], Part]:
+        """Does the host's share. Calling the result does the back end's."""
+        patterns, variants = self.searcher.patterns(expressions), self._variants
+        if variants is None:
+            return lambda: Part(expressions, patterns, self.searcher.count(patterns))
+        queries = Reader(self._corpus).read(expressions)
+        return lambda: Part(
+            expressions, patterns, self.searcher.count(patterns), queries, variants.count(queries.patterns)
+        )
+
+    def find(self, part: Part) -> Found:
+        positions, counts = self.searcher.positions(part.patterns, part.exact_counts)
+        lengths, gapped = (
+            part.patterns.lengths(),
+            np.diff(offsets_of(part.patterns.values == GAP)[part.patterns.offsets]) > 0,
+        )
+        if part.queries is None or self._variants is None or not part.counts.any():
+            focus = focus_of(self._xp, self._corpus, positions, counts)
+            return Found(focus, counts, lengths, gapped, np.full(len(counts), AS_USED), None, counts, counts > 0)
+        xp, queries = self._xp, part.queries
+        variants = self._variants.positions(queries.patterns, part.variant_counts)[0]
+        positions, exact, counts, exact_counts = self._merged(positions, counts, variants, part.variant_counts, queries)
+        lengths = np.maximum(lengths, per_group(np.maximum, queries.patterns.lengths(), queries.offsets))
+        if len(self._corpus.arrays.get("splits.verbs", ())) and counts.any():
+            positions, lengths = self._with_particles(positions), lengths + 1
+        cited = (queries.forms == SINGULAR) | (queries.forms & VERB > 0)
+        alike = (exact_counts >= np.where(cited, _ENOUGH, _ENOUGH_INFLECTED)) | (exact_counts == counts)
+        sizes, whole = np.where(alike, exact_counts, counts), focus_of(xp, self._corpus, positions, counts)
+        chosen = None
+        if (sizes < counts).any():
+            chosen = xp.chosen(exact | xp.put(~alike)[xp.owners(whole.offsets, len(exact))], int(sizes.sum()))
+        return Found(whole, counts, lengths, gapped, queries.forms, chosen, sizes, alike)
+
+    @cached_property
+    def _clause_ends(self) -> Array:
+        """Their positions."""
+        corpus = self._corpus
+        words = [corpus.lookup.ids[mark] for mark in CLAUSE_ENDS if mark in corpus.lookup.ids]
+        stretches = [corpus.index.order[corpus.index.starts[word] : corpus.index.starts[word + 1]] for word in words]
+        return np.sort(np.concatenate([np.zeros(1, np.int64), *stretches]))
+
+    def _merged(
+        self, spelled: Ragged, counts: Array, variants: Ragged, variant_counts: Array, queries: Queries
+    ) -> tuple[Ragged, Column, Array, Array]:
+        """Of the finds at one anchor, the exact one or else the narrowest stays.
+
+        Returns their positions, and which are exact; and for each expression, how many there are of the two kinds.
+        """
+        xp, size = self._xp, len(counts)
+        given = np.append(queries.anchors, 0)[queries.offsets[:-1]]
+        tables = [
+            np.append(np.arange(size), owners(queries.offsets)),
+            np.append(given, queries.anchors),
+            np.append(np.full(size, ANY_WIDTH), queries.reaches),
+        ]
+        kinds = xp.owners(xp.put(offsets_of(np.append(counts, variant_counts))), spelled.rows + variants.rows)
+        expressions, anchors, reaches = xp.put(np.stack(tables))[:, kinds]
+        values = xp.concatenate([spelled.values, variants.values])
+        starts = xp.concatenate([spelled.offsets[:-1], variants.offsets[:-1] + len(spelled.values)])
+        lengths = xp.concatenate([own.offsets[1:] - own.offsets[:-1] for own in (spelled, variants)])
+
+        first, last = values[starts], values[starts + lengths - 1]
+        inside = last + 1 - first - lengths
+        merit = xp.where(kinds < size, 0, _INEXACT + inside.clip(None, _REFUSED - _INEXACT - 1))
+        if (queries.reaches != ANY_WIDTH).any():
+            ends = xp.resident(self._clause_ends)
+            parted = (xp.searchsorted(ends, first) != xp.searchsorted(ends, last)) & (inside > 0)
+            merit = xp.where((reaches != ANY_WIDTH) & ((inside > reaches) | parted), _REFUSED, merit)
+        anchored = values[starts + xp.where(anchors < 0, anchors + lengths, anchors).clip(0)]
+        keys = expressions << _POSITION_BITS | anchored
+        order = xp.lexsort([keys << _MERIT_BITS | merit])
+        keys, merit = keys[order], merit[order]
+        kept = (keys != xp.concatenate([keys[:1] - 1, keys[:-1]])) & (merit != _REFUSED)
+
+        bounds = xp.searchsorted(keys, xp.arange(size + 1) << _POSITION_BITS)
+        *sums, words = xp.get(
+            *(xp.offsets_of(own)[bounds] for own in (kept, kept & (merit == 0), kept * lengths[order]))
+        )
+        counts, exact_counts = map(np.diff, sums)
+        chosen = xp.chosen(kept, int(counts.sum()))
+        positions = xp.spans(values, starts[order[chosen]], lengths[order[chosen]], int(words[-1]))
+        return positions, merit[chosen] == 0, counts, exact_counts
+
+    def _with_particles(self, found: Ragged) -> Ragged:
+        """An occurrence with a separated verb takes in its particle."""
+        xp = self._xp
+        verbs, particles = (xp.resident(self._corpus.arrays[f"splits.{name}"]) for name in ("verbs", "particles"))
+        at, rows = (
+            xp.searchsorted(verbs, found.values).clip(None, len(verbs) - 1),
+            xp.owners(found.offsets, len(found.values)),
+        )
+        particle = xp.reduce("max", particles[at] * (verbs[at] == found.values), found.offsets)
+        added = (particle > 0) & (
+            xp.reduce("max", xp.cast(found.values == particle[rows], "int64"), found.offsets) == 0
+        )
+        # Rows without one give a key that sorts behind all others.
+        more = xp.where(added, xp.arange(found.rows), found.rows) << _POSITION_BITS | xp.where(
+            added, particle, found.values[:1]
+        )
+        keys = xp.concatenate([rows << _POSITION_BITS | found.values, more])
+        offsets = found.offsets + xp.offsets_of(added)
+        values = keys[xp.lexsort([keys])] & 2**_POSITION_BITS - 1
+        return xp.spans(values, offsets[:-1], offsets[1:] - offsets[:-1], len(values))

@@ -1,0 +1,206 @@
+"""What is asked of a pooled text: each expression's patterns of words, and the form in which it wants its answer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import GAP, NULL, UNKNOWN, WIDTH, Array, Ragged, concatenate, offsets_of, owners, ragged
+from mwegpu_kernels.groups import paired, places, unpaired
+from mwegpu_kernels.host.chunks import split_chunks
+from mwegpu_kernels.ops import HOST
+
+from ..corpus.encoder import expand
+from ..corpus.text import Text
+from ..language import morphology as m
+from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
+from .heads import find_heads, is_content
+from .search import gapped, tidied
+from .variants import ANY_WIDTH, Variant, Verbal, moved
+
+# The form of the answer. VERB is a bit beside them: if the answer has a verb, it is in the infinitive. With
+# SURELY_VERB the expression cannot be a noun, and with LIGHT its verb is an auxiliary or the like.
+AS_USED, SINGULAR, PLURAL, VERB, SURELY_VERB, LIGHT = 0, 1, 2, 4, 8, 16
+
+_LONGEST_WORD = 12  # characters, of a script without spaces
+_SHORTEST_PART = 3  # of a word that is written as two
+
+
+class Queries(NamedTuple):
+    offsets: Array  # of each expression's variants; the first is the expression as it was given
+    patterns: Ragged
+    anchors: Array
+    reaches: Array
+    forms: Array  # per expression
+
+    def slice(self, start: int, stop: int) -> Queries:
+        low, high = self.offsets[start], self.offsets[stop]
+        variants = (self.patterns.slice(low, high), self.anchors[low:high], self.reaches[low:high])
+        return Queries(self.offsets[start : stop + 1] - low, *variants, self.forms[start:stop])
+
+
+class _Tokens(NamedTuple):
+    """Of a block of expressions. The arrays are [expressions, WIDTH], and hold the first tokens."""
+
+    numbers: Ragged  # into `spellings`
+    spellings: list[str]
+    patterns: Ragged
+    used: Array
+    roles: Array
+    content: Array
+    verbs: Array
+
+
+class Reader:
+    def __init__(self, corpus: Text) -> None:
+        self._corpus, self._lookup, self._grammar = corpus, corpus.lookup, corpus.lookup.grammar
+
+    def _known_words(self, run: str) -> Iterator[str]:
+        """A run without spaces, cut at the longest words of the corpus."""
+        ids, run, at = self._lookup.ids, self._lookup.key(run), 0
+        while at < len(run):
+            parts = (run[at:stop] for stop in range(min(len(run), at + _LONGEST_WORD), at, -1))
+            word = next(
+                (part for part in parts if self._lookup.spelling.bare(part) in ids or m.LEANING + part in ids), run[at]
+            )
+            yield word
+            at += len(word)
+
+    def _tokens(self, expressions: list[str]) -> _Tokens:
+        corpus, known = self._corpus, dict[tuple[str, bool], int]()
+
+        def units(part: str) -> list[int]:
+            assert corpus.tokenizer is not None
+            return [known.setdefault(own, len(known)) for own in corpus.tokenizer.split(part, self._known_words)]
+
+        chunks, distinct = split_chunks(expressions)
+        numbers = tidied(expand(chunks, ragged(gapped(chunk, units) for chunk in distinct)))
+        words, roles = np.array([*(self._lookup.find(*own) for own in known), (GAP, 0)], np.int32).T
+        classes = np.where(words > NULL, corpus.classes[words.clip(0)], np.where(words == GAP, PUNCTUATION, CONTENT))
+        verbs = corpus.arrays["word.verb"][words.clip(0)] * (roles & (m.INFINITIVE | m.INFLECTED_VERB) > 0)
+        table, columns = np.full((numbers.rows, WIDTH), GAP), places(numbers.offsets)
+        table[owners(numbers.offsets)[columns < WIDTH], columns[columns < WIDTH]] = numbers.values[columns < WIDTH]
+        patterns, spellings = Ragged(words[numbers.values], numbers.offsets), [own for own, _ in known]
+        used = np.arange(WIDTH) < numbers.lengths()[:, None]
+        return _Tokens(
+            numbers, spellings, patterns, used, roles[table], is_content(roles, classes)[table], verbs[table]
+        )
+
+    def _verbs(self, own: _Tokens) -> Array:
+        """The column of the verb that each expression is built on; -1 if it is not verbal."""
+        rows, sizes = np.arange(len(own.used)), own.used.sum(1)
+        end = (sizes - 1).clip(0)
+        start = ((own.roles[:, 0] & (m.MARKER | m.REFLEXIVE) > 0) & (sizes > 1)).astype(np.int64)
+        sure = (own.verbs[rows, start] >= m.MOSTLY_VERB) | (start > 0) | (sizes == 1)
+        sure |= own.roles[rows, start + 1] & (m.LINK | m.ARTICLE) > 0  # step down
+        leading = (own.verbs[rows, start] > 0) & sure & (own.roles[rows, end] & m.ARTICLE == 0)
+        end = end - ((own.roles[rows, end] & m.LINK > 0) & (sizes > 2))  # Einspruch erheben gegen
+        trailing = (own.verbs[rows, end] > 0) & self._grammar.verb_last
+        return np.where(sizes >= WIDTH, -1, np.where(trailing, end, np.where(leading, start, -1)))
+
+    def _forms(self, own: _Tokens, verbs: Array) -> Array:
+        rows, content = np.arange(len(verbs)), own.content
+        grammar, end = self._grammar, (own.used.sum(1) - 1).clip(0)
+        roles = (own.roles * find_heads(HOST, grammar, own.used, content, own.roles).head).sum(1)
+        if not grammar.head:
+            roles = np.where(((own.roles & m.PLAIN > 0) | ~own.used).all(1), m.PLAIN, 0)
+        whole = (own.roles[rows, end] & (m.LINK | m.ARTICLE) == 0) | (end == 0)
+        nominal = np.where(roles & m.PLURAL, PLURAL, np.where(roles & (m.PLAIN | m.DERIVED), SINGULAR, AS_USED)) * whole
+        infinitive = (verbs >= 0) & (own.roles[rows, verbs] & m.INFINITIVE > 0)
+        finite = (verbs >= 0) & (own.roles[rows, verbs] & (m.INFLECTED_VERB | m.DERIVED) == m.INFLECTED_VERB)
+        kinds, several = own.verbs[rows, verbs], end > 0
+        surely = (several & (kinds >= m.MOSTLY_VERB)) | (not grammar.verbs_look_like_nouns)
+        return nominal * ~finite | infinitive * (
+            VERB | SURELY_VERB * surely | LIGHT * (several & (kinds == m.LIGHT_VERB))
+        )
+
+    def _moving(self, own: _Tokens, row: int, verb: int) -> Iterator[Variant]:
+        words, roles = own.patterns.row(row).tolist(), own.roles[row].tolist()
+        led = bool(verb == 1 and roles[0] & (m.MARKER | m.REFLEXIVE))
+        rest = [at for at in range(led, len(words)) if at != verb and words[at] != GAP]
+        unit = [words[0], words[verb]] if led and roles[0] & m.REFLEXIVE else [words[verb]]
+        if not rest:
+            yield Variant(unit, -1)
+            return
+        vocabulary = self._corpus.vocabulary
+        if len(rest) == 1 and vocabulary[max(words[rest[0]], 0)] in self._grammar.words["separable"]:
+            yield Variant([self._lookup.ids.get(vocabulary[words[rest[0]]] + vocabulary[words[verb]], UNKNOWN)], 0)
+        if GAP in words:
+            return
+        content = own.content[row, rest].tolist()
+        article = len(rest) > 1 and bool(roles[rest[0]] & m.ARTICLE)
+        light, noun = own.verbs[row, verb] == m.LIGHT_VERB, content[article:] == [True]
+        verbal = Verbal(unit, [words[at] for at in rest], any(content), light, article, noun)
+        yield from moved(verbal, self._grammar)
+        if self._grammar.verb_last and len(rest) > 1 and roles[rest[-1]] & m.LINK:  # its object may come first
+            turned = verbal._replace(rest=[verbal.rest[-1], *verbal.rest[:-1]])
+            yield from (own._replace(anchor=own.words.index(verbal.rest[-1])) for own in moved(turned, self._grammar))
+
+    def _parts(self, spelling: str) -> list[list[int]]:
+        """The ways to write a word as several."""
+        lookup = self._lookup
+        key = lookup.spelling.bare(lookup.key(spelling))
+        written = [spelling, lookup.spelled(lookup.ids[key])] if key in lookup.ids else [spelling]
+        ways = [parts for own in written if len(parts := own.replace("\u200c", "-").split("-")) > 1 and all(parts)][:1]
+        for at in range(_SHORTEST_PART, 0 if ways else len(key) - _SHORTEST_PART + 1):
+            halves = [lookup.ids.get(half, NULL) for half in (key[:at], key[at:])]
+            if all(halves) and (self._corpus.classes[halves] == CONTENT).all():
+                return [halves]
+        return [[lookup.find(part).word for part in parts] for parts in ways]
+
+    def _joined(self, spellings: list[str]) -> int:
+        """The word that several may be written as; NULL if there is none. Function words need a hyphen to show it."""
+        lookup = self._lookup
+        keys = [lookup.spelling.bare(lookup.key(own)) for own in spellings]
+        word = lookup.ids.get("".join(keys), NULL) if all(key[:1].isalnum() for key in keys) else NULL
+        if not word or any(joint in lookup.spelled(word) for joint in "-\u200c"):
+            return word
+        return word * all(self._corpus.classes[lookup.ids.get(key, NULL)] != FUNCTION or len(key) == 1 for key in keys)
+
+    def _respelled(self, own: _Tokens) -> Iterator[tuple[int, list[int]]]:
+        """Expressions with the words of a variant: one word split, two joined, or all joined."""
+        numbers, rows, columns = own.numbers.values, owners(own.numbers.offsets), places(own.numbers.offsets)
+        parts = [*map(self._parts, own.spellings), []]
+        for at in np.flatnonzero(np.array([*map(bool, parts)])[numbers]).tolist():
+            words, column = own.patterns.row(rows[at]).tolist(), columns[at]
+            yield from ((rows[at], [*words[:column], *way, *words[column + 1 :]]) for way in parts[numbers[at]])
+        seconds = np.flatnonzero((columns > 0) & (numbers != GAP) & (np.roll(numbers, 1) != GAP))
+        pairs, kinds = np.unique(paired(numbers[seconds - 1], numbers[seconds]), return_inverse=True)
+        both = zip(*(side.tolist() for side in unpaired(pairs)), strict=True)
+        joined = np.array([self._joined([own.spellings[a], own.spellings[b]]) for a, b in both], np.int64)[kinds]
+        for at, word in zip(seconds[joined > 0].tolist(), joined[joined > 0].tolist(), strict=True):
+            words, column = own.patterns.row(rows[at]).tolist(), columns[at]
+            yield rows[at], [*words[: column - 1], word, *words[column + 1 :]]
+        for row in self._joinable(own).tolist():
+            if word := self._joined([own.spellings[number] for number in own.numbers.row(row)]):
+                yield row, [word]
+
+    def _joinable(self, own: _Tokens) -> Array:
+        """The expressions of three words or more that begin as a word with two hyphens does."""
+        starts = {tuple(word.split("-")[:2]) for word in self._corpus.exact.vocabulary if word.count("-") > 1}
+        keys, rows = [*map(self._lookup.key, own.spellings), ""], np.flatnonzero(own.numbers.lengths() > 2)
+        firsts = (own.numbers.values[own.numbers.offsets[rows] + at].tolist() for at in (0, 1))
+        return rows[[(keys[a], keys[b]) in starts for a, b in zip(*firsts, strict=True)]]
+
+    def read(self, expressions: list[str]) -> Queries:
+        own = self._tokens(expressions)
+        verbs, size = self._verbs(own), len(expressions)
+        # A verbal expression is anchored at the last of its other words.
+        lengths = own.patterns.lengths()
+        anchors = np.where((verbs < 0) | (lengths == 1), 0, np.where(verbs == lengths - 1, -2, -1))
+        anchors[(verbs == 1) & (lengths == 2) & (own.roles[:, 0] & (m.MARKER | m.REFLEXIVE) > 0)] = -1
+        more = [(row, Variant(words, int(anchors[row]))) for row, words in self._respelled(own)]
+        for row in np.flatnonzero((verbs >= 0) & (lengths > 1)).tolist():
+            more += [(row, variant) for variant in self._moving(own, row, verbs[row])]
+        more = [(row, variant) for row, variant in more if UNKNOWN not in variant.words]
+        rows = np.append(np.arange(size), np.array([row for row, _ in more], np.int64))
+        order = np.argsort(rows, kind="stable")
+        return Queries(
+            offsets_of(np.bincount(rows, minlength=size)),
+            concatenate([own.patterns, ragged(variant.words for _, variant in more)]).take(order),
+            np.append(anchors, np.array([variant.anchor for _, variant in more], np.int64))[order],
+            np.array([*[ANY_WIDTH] * size, *(variant.reach for _, variant in more)], np.int64)[order],
+            self._forms(own, verbs),
+        )

@@ -1,0 +1,129 @@
+"""Lemmatisers. Each is asked once for a word, whatever its context."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from ..formats.read.languages import english_name, primary
+from . import segmenters
+
+LISTS, STEMS, LEARNT, NONE = "simplemma", "PyStemmer", "learnt", "none"
+
+_CODES = {"no": "nb", "hr": "hbs", "bs": "hbs", "sr": "hbs", "sh": "hbs", "fil": "tl"}  # simplemma's
+_UNINFLECTED = {"zh", "yue", "vi", "th", "km", "lo", "my", "bo"}
+_STEM = 4  # letters that a learnt ending leaves at least
+_ENDING = 5
+_PRODUCTIVE, _PRODUCTIVE_SHARE = 10, 0.004  # the words, and their share of all, that must show an ending
+_ALIKE, _SURELY_ALIKE = 3, 7  # last letters that an unknown word has in common with known ones
+
+
+class Lemmatiser(NamedTuple):
+    name: str
+    language: str | None
+
+    @classmethod
+    def of(cls, language: str | None, segmenter: str | None) -> Lemmatiser:
+        """The best one for the language."""
+        import Stemmer
+        from simplemma.strategies.dictionaries.dictionary_factory import SUPPORTED_LANGUAGES
+
+        code = primary(language or "")
+        if segmenter in segmenters.LEMMATISING:
+            return cls(segmenter, language)
+        if code in _UNINFLECTED or code in segmenters.EXTRAS_OF:
+            return cls(NONE, language)
+        if _listed_code(code) in SUPPORTED_LANGUAGES:
+            return cls(LISTS, language)
+        return cls(STEMS if code and english_name(code).lower() in Stemmer.algorithms() else LEARNT, language)
+
+    @property
+    def gives_words(self) -> bool:
+        """Whether its lemmas can be printed. A stem cannot."""
+        return self.name not in (STEMS, NONE)
+
+    @property
+    def package(self) -> str | None:
+        return self.name if self.name in (LISTS, STEMS) else segmenters.PACKAGES.get(self.name)
+
+    def lemma(self, word: str) -> str | None:
+        """None for a word that it does not know."""
+        return _function(self)(word)
+
+    def lists(self, word: str) -> bool:
+        """Whether it has the word as an entry, and does not only guess."""
+        return self.name == LISTS and _strategy().is_dictionary_member(word, _listed_code(self.language))
+
+    def lemmas(self, words: Mapping[str, int]) -> dict[str, str]:
+        """Of those among a corpus's words that it knows, or whose ending tells. words: with their counts."""
+        wanted = [word for word in words if word[-1:].isalpha() or not word.isascii()]
+        if self.name == LEARNT:
+            return learn(wanted)
+        known = {word: lemma for word in wanted if (lemma := self.lemma(word))}
+        return known | by_analogy([own for own in wanted if own not in known], known) if self.name == LISTS else known
+
+
+def _listed_code(language: str | None) -> str:
+    code = primary(language or "")
+    return _CODES.get(code, code)
+
+
+@cache
+def _strategy() -> Any:
+    from simplemma.strategies import DefaultStrategy
+
+    return DefaultStrategy(low_memory=True)
+
+
+@cache
+def _function(lemmatiser: Lemmatiser) -> Callable[[str], str | None]:
+    code = primary(lemmatiser.language or "")
+    if lemmatiser.name == LISTS:
+        return partial(_strategy().get_lemma, lang=_listed_code(code))
+    if lemmatiser.name == STEMS:
+        import Stemmer
+
+        return lambda word: Stemmer.Stemmer(english_name(code).lower(), 0).stemWord(word.lower())
+    if lemmatiser.name in segmenters.LEMMATISING:
+        return segmenters.load(lemmatiser.name).lemma
+    return lambda word: None
+
+
+def learn(words: Collection[str]) -> dict[str, str]:
+    """A word is a form of a shorter one if many words of the corpus differ by the same ending."""
+    known = {word.lower() for word in words}
+
+    def cuts(word: str) -> list[int]:
+        return [at for at in range(max(_STEM, len(word) - _ENDING), len(word)) if word[:at] in known]
+
+    endings = Counter(word[at:] for word in known for at in cuts(word))
+    least = max(_PRODUCTIVE, _PRODUCTIVE_SHARE * len(known))
+    found = {word: [at for at in cuts(word.lower()) if endings[word.lower()[at:]] >= least] for word in words}
+    return {word: word[: own[0]] if own else word for word, own in found.items()}
+
+
+def by_analogy(unknown: Collection[str], known: Mapping[str, str]) -> dict[str, str]:
+    """Changes a word's ending as most known words with the same last letters change theirs, if that gives another word
+    of the corpus or if they have many letters in common, as a compound has with its head.
+    """
+    wanted = {word[-size:] for word in unknown for size in range(_ALIKE, _SURELY_ALIKE + 1)}
+    changes = defaultdict[str, Counter[tuple[int, str]]](Counter)
+    for word, lemma in known.items():
+        if word[-_ALIKE:] not in wanted:
+            continue
+        shared = len(os.path.commonprefix([word.lower(), lemma.lower()]))
+        for size in range(max(_ALIKE, len(word) - shared + 1), min(len(word), _SURELY_ALIKE) + 1):
+            changes[word[-size:]][len(word) - shared, lemma[shared:]] += 1
+    attested, found = {word.lower() for word in (*unknown, *known)}, {}
+    for word in unknown:
+        for size in range(min(len(word) - 1, _SURELY_ALIKE), _ALIKE - 1, -1):
+            if word[-size:] in changes:
+                cut, ending = changes[word[-size:]].most_common(1)[0][0]
+                lemma = word[: len(word) - cut] + ending
+                if size == _SURELY_ALIKE or (len(lemma) >= _STEM and lemma.lower() in attested):
+                    found[word] = lemma
+                break
+    return found

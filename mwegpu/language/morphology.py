@@ -1,0 +1,198 @@
+"""From the spellings of a corpus to its words: which forms are one word, and how each is cited."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .folding import fold
+from .function_words import stop_words
+from .grammar import Grammar, Rules, fits, grammar_of, rewritten
+from .lemmas import Lemmatiser
+from .spelling import Spelling
+
+# What a form is, as bits.
+PLAIN, PLURAL, INFINITIVE, INFLECTED_VERB, DERIVED = (1 << bit for bit in range(5))
+MODIFIER, ARTICLE, MARKER, REFLEXIVE, SUBJECT, LINK = (1 << bit for bit in range(5, 11))
+# The forms that may take its place. The last is followed by three more; see `grammar.modifiers`.
+AS_CITED, AS_JOINED, AS_PLURAL, AS_AGREEING = range(4)
+STAND_INS = AS_AGREEING + 4
+SEVERAL, NO_GENDER = 3, 4
+# How much of a verb a word is.
+NO_VERB, MAY_BE_VERB, MOSTLY_VERB, LIGHT_VERB = range(4)
+
+LEANING = "-"  # before the key of a particle, which is another word than the same letters after a space
+
+_LISTED = {"articles": ARTICLE, "marker": MARKER, "reflexives": REFLEXIVE, "subjects": SUBJECT, "links": LINK}
+_ANY_I = str.maketrans("İı", "ii")
+_LONGEST_LINK = 4  # letters, in a language without a list of them
+_SHORT = 3  # letters; a listed function word as short as that stays as it is
+_OWN_FORMS = 0.15  # of a form's count: with that many forms of its own it is a lemma too (meeting, meetings)
+_VERBAL = 0.3  # of a word's tokens
+_RARE_SINGULAR, _PLURAL_ONLY = 0.02, 10  # its share of a noun that is cited in the plural, and that noun's least count
+
+
+class Form(NamedTuple):
+    roles: int
+    gender: int
+    stand_ins: list[str]  # empty ones are not known
+
+
+def roles_of(grammar: Grammar, lemma: str, key: str, plain: bool) -> int:
+    """key: the form's exact one."""
+    roles = PLAIN * plain | sum(role for name, role in _LISTED.items() if key in grammar.words[name])
+    if plain:
+        return roles | INFINITIVE * fits(grammar.infinitive, lemma, key)
+    if fits(grammar.verb_form, lemma, key) and not rewritten(grammar.dictionary, lemma, key):
+        return roles | INFLECTED_VERB | DERIVED * fits(grammar.derived, lemma, key)
+    return roles | PLURAL * fits(grammar.plural, lemma, key)
+
+
+def _cased_like(spelling: str, word: str) -> str:
+    """`word` with the capitals of `spelling`, as far as the two agree."""
+    shared = len(os.path.commonprefix([own.translate(_ANY_I).lower() for own in (spelling, word)]))
+    if not shared and spelling[:1].isupper():
+        return word[:1].upper() + word[1:]
+    return spelling[:shared] + (word[shared:].upper() if spelling.isupper() and len(spelling) > 1 else word[shared:])
+
+
+class Morphology:
+    """Each list has an item per spelling: `exact` keys, `lemmas` as the lemmatiser writes them, and `words`' keys."""
+
+    def __init__(self, spellings: Sequence[str], counts: Sequence[int], lemmatiser: Lemmatiser, pooled: bool) -> None:
+        """spellings: by falling count. pooled: False if only the exact keys are wanted."""
+        self.grammar, self._lemmatiser = grammar_of(lemmatiser.language), lemmatiser
+        self._spelling, self._spellings, self._counts = Spelling(self.grammar), spellings, counts
+        self.exact, self._listed = self._exact_keys(), stop_words(lemmatiser.language)
+        self.lemmas, self.words = list(spellings), self.exact
+        if pooled:
+            self._pool()
+
+    def _exact_keys(self) -> list[str]:
+        keys = list(map(self._spelling.exact, self._spellings))
+        if not self.grammar.dotless_i:
+            return keys
+        lower = {key for key, spelling in zip(keys, self._spellings, strict=True) if "I" not in spelling}
+        foreign = (fold(own) if "I" in own else "" for own in self._spellings)  # Internet, beside internet
+        return [
+            other if key not in lower and other in lower and other else key
+            for key, other in zip(keys, foreign, strict=True)
+        ]
+
+    def key_of(self, word: str) -> str:
+        return self._spelling.bare(self._spelling.exact(word))
+
+    def _asked(self) -> list[str]:
+        """For each spelling, the one that is looked up: the commonest of its word, or one in lower case."""
+        capitals, chosen = self.grammar.capital_nouns, dict[tuple[str, bool], str]()
+        kinds = [
+            (self._spelling.bare(key), capitals and own[:1].isupper())
+            for key, own in zip(self.exact, self._spellings, strict=True)
+        ]
+        for kind, own in zip(kinds, self._spellings, strict=True):
+            if kind not in chosen or (own.islower() and not chosen[kind].islower()):
+                chosen[kind] = own
+        return [chosen[kind] for kind in kinds]
+
+    def _stays(self, lemma: str, key: str) -> bool:
+        short = (
+            key in self._listed
+            and (len(lemma) < _SHORT or max(len(lemma), len(key)) <= _SHORT)
+            and lemma not in self.grammar.words["light_verbs"]
+        )
+        return short or " " in lemma or fits(self.grammar.unpooled, lemma, key)
+
+    def _pool(self) -> None:
+        asked, totals = self._asked(), Counter[str]()
+        for word, count in zip(asked, self._counts, strict=True):
+            totals[word] += count
+        apart = self._spelling.told_apart(dict.fromkeys(self.exact))
+        lemmas = {
+            word: lemma
+            for word, lemma in self._lemmatiser.lemmas(totals).items()
+            if lemma != word and not self._stays(lemma, self._spelling.exact(word))
+        }
+        # A lemma may itself be listed as a form. Either it is a lemma too, or its forms follow it.
+        dependants = Counter[str]()
+        for word, lemma in lemmas.items():
+            dependants[lemma] += totals[word]
+        lemmas = {
+            word: own
+            for word, own in lemmas.items()
+            if dependants[word] < _OWN_FORMS * totals[word] or (self.grammar.capital_nouns and word.islower())
+        }
+        alike = {word: own.split()[0] for own in self.grammar.alike for word in own.split()}
+        keys = {word: self.key_of(lemmas.get(lemmas.get(word, word), lemmas.get(word, word))) for word in totals}
+        distinct = self.grammar.words["distinct"]
+        self.lemmas = [
+            own if key in apart else lemmas.get(own, own) for own, key in zip(asked, self.exact, strict=True)
+        ]
+        self.words = [
+            apart.get(key) or alike.get(key) or (key if key in distinct else keys[word])
+            for word, key in zip(asked, self.exact, strict=True)
+        ]
+
+    def _cited(self, spelling: str, lemma: str, key: str) -> str:
+        ruled = rewritten(self.grammar.dictionary, lemma, key)
+        cited = ruled[0] if ruled else lemma if self._lemmatiser.gives_words else spelling
+        return spelling if self.key_of(cited) == self._spelling.bare(key) else _cased_like(spelling, cited)
+
+    def _form(self, spelling: str, lemma: str, key: str) -> Form:
+        grammar, cited = self.grammar, spelling
+        if lemma != spelling or grammar.dictionary:
+            cited = self._cited(spelling, lemma, key)
+        joined = [_cased_like(spelling, own) for own in rewritten(grammar.joined, lemma, key)] or [cited]
+        agreeing = [_cased_like(spelling, own) for own in rewritten(grammar.modifiers, lemma, key)]
+        roles, gender = roles_of(grammar, lemma, key, cited == spelling), grammar.gender(lemma, key)
+        if len(agreeing) == 4:
+            roles |= MODIFIER
+        elif not grammar.links and key in self._listed and len(key) <= _LONGEST_LINK:
+            roles |= LINK
+        agreeing = agreeing if len(agreeing) == 4 else [*(agreeing or [""]) * 3, ""]
+        return Form(roles, NO_GENDER if gender is None else gender, [cited, *joined, "", *agreeing])
+
+    def forms(self) -> list[Form]:
+        forms = list(map(self._form, self._spellings, self.lemmas, self.exact))
+        plurals, totals, plain = dict[str, str](), Counter[str](), Counter[str]()
+        for form, spelling, word, count in zip(forms, self._spellings, self.words, self._counts, strict=True):
+            totals[word] += count
+            plain[word] += count * (form.roles & PLAIN)
+            if form.roles & PLURAL:
+                plurals.setdefault(word, spelling)
+        for lemma, word in dict.fromkeys(zip(self.lemmas, self.words, strict=True)):
+            if word not in plurals and (made := self._confirmed(self.grammar.plurals, lemma)):
+                plurals[word] = made
+        for form, spelling, word in zip(forms, self._spellings, self.words, strict=True):
+            if word in plurals:
+                plural = spelling if form.roles & PLURAL else _cased_like(spelling, plurals[word].lower())
+                form.stand_ins[AS_PLURAL] = plural
+                if (
+                    form.roles & PLURAL
+                    and totals[word] >= _PLURAL_ONLY
+                    and plain[word] < _RARE_SINGULAR * totals[word]
+                    and self.grammar.plural_is_plain
+                ):
+                    form.stand_ins[AS_CITED] = form.stand_ins[AS_JOINED] = plural
+        return forms
+
+    def _confirmed(self, rules: Rules, lemma: str) -> str:
+        """The form that the rules make of the lemma, if the lemmatiser lists it as that."""
+        made = "".join(rewritten(rules, lemma, ""))
+        return made if made and self._lemmatiser.lists(made) and self._lemmatiser.lemma(made) == lemma else ""
+
+    def verbs(self, forms: Sequence[Form]) -> dict[str, tuple[int, str]]:
+        """The words that the corpus or the lemmatiser shows to be verbs: how much so, and their infinitives."""
+        totals, verbal, infinitives = Counter[str](), Counter[str](), defaultdict[str, str](str)
+        for form, lemma, word, count in zip(forms, self.lemmas, self.words, self._counts, strict=True):
+            totals[word] += count
+            inflected = form.roles & INFLECTED_VERB and fits(self.grammar.infinitive, lemma, "")
+            if inflected or (form.roles & INFINITIVE and self._confirmed(self.grammar.conjugated, lemma)):
+                verbal[word] += count * bool(inflected or not self.grammar.verbs_look_like_nouns)
+                infinitives[word] = infinitives[word] or lemma
+        light = self.grammar.words["light_verbs"]
+        return {
+            word: (LIGHT_VERB if word in light else MAY_BE_VERB + (count >= _VERBAL * totals[word]), infinitives[word])
+            for word, count in verbal.items()
+        }
