@@ -30,6 +30,7 @@ _BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
 # fragment that many translations share ("account") must not beat the whole of any ("take into account").
 # Nor do they hold enough verbal expressions to teach that a verb's translation has a verb.
 _SET = {"incomplete": -10.0, "verb_missing": -3.0, "light_verb_missing": -2.0, "only_a_light_verb": -2.0}
+_SETTLED = 1e-6  # of the loss
 _FEWEST = 20  # expressions with a right span
 
 
@@ -116,23 +117,27 @@ def label_backwards(translator: Translator, references: Sequence[Reference]) -> 
     return labelled._replace(families=families).select(per_group(np.logical_or, borne_out, spans.candidates.offsets))
 
 
-def _newton(features: Features, step: Callable[[Array, Array], tuple[float, Array, Array]]) -> dict[str, float]:
-    """step(x, scores): the loss, its gradient by score, and a positive definite stand-in for its Hessian."""
+Step = tuple[float, Array, Callable[[], Array]]  # the loss, its gradient by score, and a stand-in for its Hessian
+
+
+def _newton(features: Features, step: Callable[[Array, Array], Step]) -> dict[str, float]:
+    """step: of the features and the scores. Its Hessian is positive definite."""
     x = np.stack(list(features.values()), 1).astype(np.float64)
     weights = np.zeros(x.shape[1])
 
     def loss(at: Array) -> float:
         return step(x, x @ at)[0] + _PRIOR * float(at @ at) / 2
 
+    before = loss(weights)
     for _ in range(100):
         _, gradient, hessian = step(x, x @ weights)
-        move = np.linalg.solve(hessian + _PRIOR * np.eye(len(weights)), x.T @ gradient + _PRIOR * weights)
-        before = loss(weights)
-        while loss(weights - move) > before and np.abs(move).max() > 1e-6:
+        move = np.linalg.solve(hessian() + _PRIOR * np.eye(len(weights)), x.T @ gradient + _PRIOR * weights)
+        while (after := loss(weights - move)) > before and np.abs(move).max() > 1e-6:
             move /= 2
         weights -= move
-        if np.abs(move).max() < 1e-4:
+        if before - after < _SETTLED * before:
             break
+        before = after
     return {name: round(float(weight), 3) for name, weight in zip(features, weights, strict=True)}
 
 
@@ -155,21 +160,25 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
 
     base = combine(_SET, spans.features)[used]
 
-    def choose(x: Array, scores: Array) -> tuple[float, Array, Array]:
+    def choose(x: Array, scores: Array) -> Step:
         p = softmax(scores + base, offsets)
         mass = per_group(np.add, p * wanted, offsets) + 1e-300
-        means = per_group(np.add, p[:, None] * x, offsets)
-        return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], (x.T * p) @ x - means.T @ means
+
+        def hessian() -> Array:
+            means = np.add.reduceat(p[:, None] * x, offsets[:-1])
+            return (x.T * p) @ x - means.T @ means
+
+        return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], hessian
 
     choice = _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose)
     choice |= {name: weight for name, weight in _SET.items() if name in spans.features}
 
-    def calibrate(x: Array, scores: Array) -> tuple[float, Array, Array]:
+    def calibrate(x: Array, scores: Array) -> Step:
         p = np.exp(-np.logaddexp(0, -scores))
         return (
             (np.logaddexp(0, scores) - scores * right[judged]).sum(),
             p - right[judged],
-            (x.T * (p * (1 - p))) @ x,
+            lambda: (x.T * (p * (1 - p))) @ x,
         )
 
     marks = np.concatenate([signatures(HOST, part.spans.candidates, part.target) for part in sets], 1)

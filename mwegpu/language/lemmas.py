@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping
 from functools import cache, partial
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..formats.read.languages import english_name, primary
 from . import segmenters
+from .stems import shared_letters
 
 LISTS, STEMS, LEARNT, NONE = "simplemma", "PyStemmer", "learnt", "none"
 
@@ -114,7 +114,7 @@ def by_analogy(unknown: Collection[str], known: Mapping[str, str]) -> dict[str, 
     for word, lemma in known.items():
         if word[-_ALIKE:] not in wanted:
             continue
-        shared = len(os.path.commonprefix([word.lower(), lemma.lower()]))
+        shared = shared_letters(word.lower(), lemma.lower())
         for size in range(max(_ALIKE, len(word) - shared + 1), min(len(word), _SURELY_ALIKE) + 1):
             changes[word[-size:]][len(word) - shared, lemma[shared:]] += 1
     attested, found = {word.lower() for word in (*unknown, *known)}, {}

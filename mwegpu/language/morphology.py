@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from .function_words import stop_words
 from .grammar import Grammar, Rules, fits, grammar_of, rewritten
 from .lemmas import Lemmatiser
 from .spelling import Spelling
+from .stems import shared_letters
 
 # What a form is, as bits.
 PLAIN, PLURAL, INFINITIVE, INFLECTED_VERB, DERIVED = (1 << bit for bit in range(5))
@@ -52,7 +52,7 @@ def roles_of(grammar: Grammar, lemma: str, key: str, plain: bool) -> int:
 
 def _cased_like(spelling: str, word: str) -> str:
     """`word` with the capitals of `spelling`, as far as the two agree."""
-    shared = len(os.path.commonprefix([own.translate(_ANY_I).lower() for own in (spelling, word)]))
+    shared = shared_letters(*(own.translate(_ANY_I).lower() for own in (spelling, word)))
     if not shared and spelling[:1].isupper():
         return word[:1].upper() + word[1:]
     return spelling[:shared] + (word[shared:].upper() if spelling.isupper() and len(spelling) > 1 else word[shared:])

@@ -28,7 +28,7 @@ _OPTIONAL = regex.compile(
     r"(?V1)[[\u064b-\u0652\u0670\u0591-\u05c7]&&\p{M}]|[\u093c\u09bc\u0a3c](?<![डढডঢয].)|(?<=ا\p{M}*)[\u0653-\u0655]"
     r"|(?<=[\p{Greek}\p{Cyrillic}]\p{M}*)(?<![гк])\u0301|(?<=е)\u0308"
 )
-_JOINT = regex.compile(r"(?<=[\p{L}\p{M}])-(?=\w)|(?<=\d)-(?=\p{L})|\u200c|(?<=\p{Katakana}{3}\p{M}?)ー$")
+_JOINT = regex.compile(r"(?<=[\p{L}\p{M}])-(?=\w)|(?<=\d)-(?=\p{L})|\u200c|(?<=[\p{Katakana}ー]{3})ー$")
 _SAME = str.maketrans("ँٱ٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "ंا01234567890123456789")
 _ENDINGS = "\u064b\u064c\u064d\u064e\u064f\u0650\u0652"  # on the last letter, they give only the case
 

@@ -18,3 +18,11 @@ def look_inflected(words: Sequence[str], counts: Iterable[int]) -> list[bool]:
     """Whether a word looks like a form of another: that word, of three letters or more, and one or two letters."""
     bases = {word for word, count in zip(words, counts, strict=True) if len(word) > 2 and count > 1}
     return [word[-1:] < "\u3400" and (word[:-1] in bases or word[:-2] in bases) for word in words]
+
+
+def shared_letters(first: str, second: str) -> int:
+    """At the start of both."""
+    return next(
+        (at for at, pair in enumerate(zip(first, second, strict=False)) if pair[0] != pair[1]),
+        min(len(first), len(second)),
+    )

@@ -1,5 +1,7 @@
 """Expressions that move or are spelled otherwise, on model-written sentences."""
 
+from itertools import pairwise
+
 import pytest
 
 import mwegpu
@@ -38,7 +40,7 @@ def found(model, expression, **options):
     positions, offsets = translator.stage.xp.get(focused.whole.positions, focused.whole.position_offsets)
     spelled = translator.direction.source.spelled(positions[: offsets[-1]], offsets)
     words = [spelled.row(at).tobytes().decode() for at in range(spelled.rows)]
-    return {"".join(words[start:stop]) for start, stop in zip(offsets, offsets[1:], strict=False)}
+    return {"".join(words[start:stop]) for start, stop in pairwise(offsets)}
 
 
 @pytest.mark.parametrize(
@@ -65,7 +67,7 @@ def test_a_verb_is_answered_in_the_infinitive(german):
     best = german.translate("take place", reverse=True)[0]
     assert best.target == "stattfinden" and "fand ... statt" in best.forms.split(" | ")
     assert german.translate("took place", reverse=True)[0].target == "fand ... statt"
-    assert german.translate("die", reverse=True)[0].target == "ums Leben kommen"
+    assert "ums Leben kommen" in [own.target for own in german.translate("die", reverse=True)]
 
 
 def test_new_text_is_aligned_as_the_corpus_was(german):

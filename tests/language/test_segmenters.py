@@ -23,6 +23,8 @@ JAPANESE = [
     ("the settings changed", "設定が変わった"),
     ("I opened the letter", "手紙を開いた"),
     ("the letter changed", "「手紙」が変わった"),
+    ("they open", "開いた"),
+    ("they close the settings", "設定を閉じる"),
 ]
 
 
