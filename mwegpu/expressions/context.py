@@ -43,6 +43,17 @@ def similarities(focused: Focused, context: str) -> Array:
     return (shared / np.sqrt(norms * weights[wanted].sum() + 1e-9)) ** SHARPNESS
 
 
+def _capped(fit: Array, words: Array, rows: Array) -> Array:
+    """One that only adds words to a better translation is no other sense: those words translate the context."""
+    capped = fit.copy()
+    for distance in range(1, min(CANDIDATES, len(fit))):
+        better, own = words[:-distance], words[distance:]
+        held = ((better[:, :, None] == own[:, None, :]).any(2) | (better <= NULL)).all(1)
+        longer = np.flatnonzero(held & (rows[:-distance] == rows[distance:]))
+        capped[longer + distance] = np.minimum(capped[longer + distance], fit[longer])
+    return capped
+
+
 def rerank(focused: Focused, ranked: Ranked, context: str) -> Ranked:
     """Each expression's scores keep their sum, as far as none passes 1."""
     hits, similar, offsets = (
@@ -57,6 +68,8 @@ def rerank(focused: Focused, ranked: Ranked, context: str) -> Ranked:
         / (np.diff(hits.offsets) + _PRIOR_HITS)
         / usual
     )
+    if focused.direction.target.pooled:
+        fit = _capped(fit, ranked.candidates.words, rows)
     score = ranked.score * fit.clip(1e-6) ** TRUST
     score *= (per_group(np.add, ranked.score, offsets) / per_group(np.add, score, offsets).clip(1e-30))[rows]
     return ranked._replace(score=score / per_group(np.maximum, score, offsets).clip(1)[rows]).best_first()

@@ -16,6 +16,7 @@ GERMAN = [
     ("sie findet Wasser statt Wein .", "she finds water instead of wine ."),
     ("er kam gestern ums Leben .", "he died yesterday ."),
     ("sie ist ums Leben gekommen .", "she died ."),
+    ("weil er ums Leben kam", "because he died"),
     ("er kam , und es ging ums Leben .", "he came , and it was about life ."),
     ("das spielt eine große Rolle .", "that plays a big role ."),
     ("weil es eine Rolle spielt", "because it plays a role"),
@@ -48,7 +49,7 @@ def found(model, expression, **options):
     [
         ("stattfinden", {"findet statt", "fand statt", "stattfindet"}),
         ("findet ... statt", {"findet statt", "fand statt", "stattfindet"}),
-        ("ums Leben kommen", {"kam ums Leben", "ums Leben gekommen"}),
+        ("ums Leben kommen", {"kam ums Leben", "ums Leben gekommen", "ums Leben kam"}),
         ("eine Rolle spielen", {"spielt eine Rolle", "eine Rolle spielt"}),
         ("finden", {"findet"}),
     ],
@@ -59,7 +60,7 @@ def test_a_verb_is_found_where_it_has_moved(german, expression, occurrences):
 
 def test_a_find_counts_once_and_stays_in_its_clause(german):
     counts = [german.translate(own)[0].source_count for own in ("ums Leben kommen", "eine Rolle spielen", "finden")]
-    assert counts == [6, 6, 6] and not german.translate("ums Leben kommen", exact=True)
+    assert counts == [9, 6, 6] and not german.translate("ums Leben kommen", exact=True)
 
 
 def test_a_verb_is_answered_in_the_infinitive(german):
@@ -67,7 +68,7 @@ def test_a_verb_is_answered_in_the_infinitive(german):
     best = german.translate("take place", reverse=True)[0]
     assert best.target == "stattfinden" and "fand ... statt" in best.forms.split(" | ")
     assert german.translate("took place", reverse=True)[0].target == "fand ... statt"
-    assert "ums Leben kommen" in [own.target for own in german.translate("die", reverse=True)]
+    assert german.translate("die", reverse=True)[0].target == "ums Leben kommen"
 
 
 def test_new_text_is_aligned_as_the_corpus_was(german):

@@ -164,13 +164,14 @@ def test_an_iteration_of_the_triple_model_never_waits():
 EXPRESSIONS = ["droits de l'homme", "prendre ... en compte", "le", "zorglub", "", "ministre"]
 
 
-@pytest.mark.parametrize(("method", "most"), [("fitted", 5), ("ncf", 8)])
-def test_a_batch_of_expressions_stays_on_its_device_and_seldom_waits(model, monkeypatch, method, most):
+@pytest.mark.parametrize(("method", "exact", "most"), [("fitted", True, 5), ("ncf", True, 8), ("fitted", False, 6)])
+def test_a_batch_of_expressions_stays_on_its_device_and_seldom_waits(monkeypatch, method, exact, most):
     """Spelling, sampling and gapped candidates included. Counting a block of expressions is apart."""
+    model = mwegpu.train(*SAMPLE, src_lang="fr", tgt_lang="en", backend="cpu", exact=exact)
     translator = on_torch(model).translator(Scoring(method=method, max_occurrences=5))
     with watched(monkeypatch) as (counts, _):
         [part] = translator.parts(own for own in EXPRESSIONS if "..." not in own)
-        assert counts.pop("waits") == 1
+        assert counts.pop("waits") == 2 - exact
         [results] = translator.translate(part)
         assert counts["waits"] == most
         gapped = next(translator.translations(EXPRESSIONS[1:]))
