@@ -68,6 +68,10 @@ def test_a_stem_is_never_printed():
         ("ar", "حماية", "وللحماية", "dictionary", ["حماية"]),
         ("tr", "politika", "politikasını", "joined", ["politikası"]),
         ("id", "guna", "penggunanya", "dictionary", ["pengguna"]),
+        ("de", "schützen", "geschützter", "dictionary", ["geschützt"]),
+        ("de", "anwenden", "anwenden", "dictionary", []),
+        ("de", "gestalten", "gestalte", "dictionary", []),
+        ("de", "halten", "gehalten", "dictionary", []),
         ("ru", "ночь", "ночью", "modifiers", []),
     ],
 )
