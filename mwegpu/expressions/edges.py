@@ -11,11 +11,11 @@ from .focus import Focused
 
 def broken(focused: Focused, candidates: Candidates) -> Column:
     """Of a pooled text. An expression with a function word or a mark at an edge may be answered with a particle."""
-    xp, stage, own, rows = focused.xp, focused.stage, focused.words, focused.rows(candidates)
+    xp, stage, rows = focused.xp, focused.stage, focused.rows(candidates)
     edges, elided = xp.resident(focused.direction.target.arrays["word.edges"]), stage.target.elided
     first, last = xp.cast(candidates.words[:, 0], "int64"), xp.last_words(candidates.words)
-    ends = [own.values[at.clip(0, len(own.values) - 1)] for at in (own.offsets[:-1], own.offsets[1:] - 1)]
-    whole = (stage.source.standing[ends[0]] & stage.source.standing[ends[1]])[rows]
+    own_first, own_last = focused.edge_words
+    whole = (stage.source.standing[own_first] & stage.source.standing[own_last])[rows]
     leaning = (edges[first] & NOT_FIRST > 0) | (edges[last] & NOT_LAST > 0) | elided[last]
     balanced = (focused.over_words("sum", stage.source.brackets) == 0)[rows]
     return (leaning & whole) | ((xp.over_words("sum", stage.target.brackets, candidates.words) != 0) & balanced)

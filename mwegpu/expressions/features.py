@@ -169,7 +169,7 @@ class _Describer:
 
     def shape(self) -> Features:
         """A common word at an edge dangles, unless the expression has one there too."""
-        xp, source, target, own = self._xp, self._source, self._target, self._focused.words
+        xp, source, target = self._xp, self._source, self._target
         ratio = self._log(self._over_words("sum", target.sizes) / self._of_expression("sum", source.sizes))
         features = {"longer": ratio.clip(0), "shorter": (-ratio).clip(0)}
         if not self._has_links:  # links tell the number of words better
@@ -179,7 +179,7 @@ class _Describer:
             self._over_words("min", target.commonness) - self._of_expression("min", source.commonness)
         ).clip(0)
         features["inflected"] = self._over_words("max", target.inflected) > self._of_expression("max", source.inflected)
-        own_edges = (own.values[own.offsets[:-1][self._rows]], own.values[own.offsets[1:][self._rows] - 1])
+        own_edges = [words[self._rows] for words in self._focused.edge_words]
         edge_marks = xp.zeros(len(self._rows), "float32")
         for name, word, own_word in zip(("first", "last"), self._edges, own_edges, strict=True):
             common, own_common = target.commonness[word], source.commonness[own_word]

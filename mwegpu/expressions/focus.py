@@ -124,6 +124,12 @@ class Focused:
         lengths = words.offsets[first + (self.sizes > 0)] - words.offsets[first]
         return self.xp.spans(words.values, words.offsets[first], lengths, int(self.lengths.sum()) + 1)
 
+    @cached_property
+    def edge_words(self) -> tuple[Column, Column]:
+        """Each expression's first and last word; any word for one that has no occurrence."""
+        values, offsets = self.words
+        return values[offsets[:-1].clip(0, len(values) - 1)], values[(offsets[1:] - 1).clip(0, len(values) - 1)]
+
     def rows(self, candidates: Candidates) -> Column:
         """Each candidate's expression."""
         return self.xp.owners(candidates.offsets, len(candidates.words))

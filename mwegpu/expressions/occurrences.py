@@ -75,12 +75,16 @@ class Finder:
         self._corpus, self._xp, self.searcher = corpus, backend.ops, Searcher(corpus.exact, max_gap, backend)
         self._variants = Searcher(corpus, max_gap, backend) if corpus.pooled and not exact else None
 
+    @cached_property
+    def _reader(self) -> Reader:
+        return Reader(self._corpus)
+
     def read(self, expressions: list[str]) -> Callable[[], Part]:
         """Does the host's share. Calling the result does the back end's."""
         patterns, variants = self.searcher.patterns(expressions), self._variants
         if variants is None:
             return lambda: Part(expressions, patterns, self.searcher.count(patterns))
-        queries = Reader(self._corpus).read(expressions)
+        queries = self._reader.read(expressions)
         return lambda: Part(
             expressions, patterns, self.searcher.count(patterns), queries, variants.count(queries.patterns)
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -177,12 +178,15 @@ class Reader:
             if word := self._joined([own.spellings[number] for number in own.numbers.row(row)]):
                 yield row, [word]
 
+    @cached_property
+    def _hyphenated_starts(self) -> set[tuple[str, ...]]:
+        return {tuple(word.split("-")[:2]) for word in self._corpus.exact.vocabulary if word.count("-") > 1}
+
     def _joinable(self, own: _Tokens) -> Array:
         """The expressions of three words or more that begin as a word with two hyphens does."""
-        starts = {tuple(word.split("-")[:2]) for word in self._corpus.exact.vocabulary if word.count("-") > 1}
         keys, rows = [*map(self._lookup.key, own.spellings), ""], np.flatnonzero(own.numbers.lengths() > 2)
         firsts = (own.numbers.values[own.numbers.offsets[rows] + at].tolist() for at in (0, 1))
-        return rows[[(keys[a], keys[b]) in starts for a, b in zip(*firsts, strict=True)]]
+        return rows[[(keys[a], keys[b]) in self._hyphenated_starts for a, b in zip(*firsts, strict=True)]]
 
     def read(self, expressions: list[str]) -> Queries:
         own = self._tokens(expressions)
