@@ -7,6 +7,7 @@ beside the old ones and the manifest is replaced last. At every moment the folde
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import re
@@ -14,7 +15,7 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import xxhash
@@ -182,14 +183,24 @@ def load(path: StrPath, kind: str, verify: bool = True) -> tuple[dict[str, Any],
     return {key: value for key, value in manifest.items() if key not in header}, dict(zip(entries, arrays, strict=True))
 
 
+def _has_header(file: BinaryIO, shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
+    """Reads a file's header, and compares it with the one that is due, but for the padding.
+
+    numpy would parse it with `ast`, which in Python 3.11 fails now and then if several threads use it.
+    """
+    due = io.BytesIO()
+    np.lib.format.write_array_header_1_0(due, {"descr": dtype.str, "fortran_order": False, "shape": shape})
+    magic, length = file.read(8), int.from_bytes(file.read(2), "little")
+    return magic == due.getvalue()[:8] and file.read(length).rstrip() == due.getvalue()[10:].rstrip()
+
+
 def _open_array(folder: Path, entry: Mapping[str, Any], verify: bool) -> Array:
     path = folder / Path(entry["file"]).name
+    shape, dtype = tuple(entry["shape"]), np.dtype(entry["dtype"])
     try:
         with path.open("rb") as file:
-            np.lib.format.read_magic(file)
-            shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+            whole = _has_header(file, shape, dtype) and not dtype.hasobject
             start = file.tell()
-            whole = [list(shape), dtype.str] == [entry["shape"], entry["dtype"]] and not dtype.hasobject
             whole &= path.stat().st_size == start + dtype.itemsize * int(np.prod(shape))
             if whole and verify:
                 digest, buffer = xxhash.xxh3_64(), memoryview(bytearray(2**19))
@@ -198,10 +209,6 @@ def _open_array(folder: Path, entry: Mapping[str, Any], verify: bool) -> Array:
                 whole = digest.hexdigest() == entry["xxh3_64"]
     except FileNotFoundError:
         raise ModelError(f"{folder} is damaged: {path.name} is missing; {_REMEDY}") from None
-    except OSError:
-        raise
-    except Exception:  # numpy's header parser raises many kinds
-        whole = False
     if not whole:
         raise ModelError(f"{folder} is damaged: {path.name} does not match its checksum; {_REMEDY}")
     if not np.prod(shape):

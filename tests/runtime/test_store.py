@@ -1,6 +1,8 @@
+import gc
 import json
 import os
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -79,3 +81,16 @@ def test_the_folder_is_a_whole_model_at_every_step_of_saving(model, tmp_path, mo
 def test_two_runs_cannot_write_one_folder(tmp_path):
     with store.claim(tmp_path / "m"):
         spawn("train", *SAMPLE, "-o", tmp_path / "m").refused("another run is writing")
+
+
+def test_a_model_opens_though_its_threads_take_turns_at_every_collection(folder):
+    """Python 3.11's parser, with which numpy reads a header, fails if two threads meet in it."""
+    thresholds = gc.get_threshold()
+    gc.callbacks.append(lambda *_: time.sleep(1e-5))
+    gc.set_threshold(5, 10**6, 10**6)
+    try:
+        arrays = store.load(folder, store.read_manifest(folder)["kind"])[1]
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.callbacks.pop()
+    assert arrays.keys() == store.read_manifest(folder)["arrays"].keys()
