@@ -17,6 +17,7 @@ JOBS = (
     "paper",
     "ranker",
     "terms",
+    "glossary",
     "moving",
     "formats",
     "triples",
@@ -31,7 +32,7 @@ parser.add_argument(
     "jobs",
     nargs="*",
     metavar="JOB",
-    help=f"any of {', '.join(JOBS)}; by default all. weights fits the shipped ranker anew",
+    help=f"any of {', '.join(JOBS)}; by default all. weights fits the shipped weights anew",
 )
 arguments = parser.parse_args()
 if unknown := set(arguments.jobs) - {*JOBS, "weights"}:

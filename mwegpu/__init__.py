@@ -13,19 +13,22 @@ if TYPE_CHECKING:
     from .alignment.decoding import Alignment
     from .api.model import Model
     from .api.tools import atools, doctor, fast_align, fit, info
-    from .api.training import extract, load, train
+    from .api.training import extract, load, terms, train
     from .expressions.results import Translation
     from .runtime.distributed import joined
-    from .terminology.glossary import Glossary
+    from .terminology.glossary import Entry, Glossary
+    from .terminology.terms import Term
 
 __all__ = [
     "Alignment",
+    "Entry",
     "Glossary",
     "InputError",
     "Model",
     "ModelError",
     "MwegpuError",
     "SettingError",
+    "Term",
     "Translation",
     "__version__",
     "atools",
@@ -38,6 +41,7 @@ __all__ = [
     "joined",
     "lexicon",
     "load",
+    "terms",
     "train",
     "triples",
 ]
@@ -49,10 +53,11 @@ if not TYPE_CHECKING:  # so that mypy still notices a misspelt name
             "alignment.decoding": "Alignment",
             "api.model": "Model",
             "api.tools": "atools doctor fast_align fit info",
-            "api.training": "extract load train",
+            "api.training": "extract load terms train",
             "expressions.results": "Translation",
             "runtime.distributed": "joined",
-            "terminology.glossary": "Glossary",
+            "terminology.glossary": "Entry Glossary",
+            "terminology.terms": "Term",
             "evaluate": "",
             "lexicon": "",
             "triples": "",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 from ..alignment.settings import LineKeywords, LinkFields, Linking, WhichTable
@@ -25,12 +26,23 @@ from ..runtime.errors import SettingError
 from ..runtime.flags import Way
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
-from ..terminology.settings import Discovery, DiscoveryKeywords, Extraction, GlossaryKeywords, Listing
+from ..terminology.settings import (
+    Choosing,
+    Discovery,
+    DiscoveryKeywords,
+    Extraction,
+    GlossaryKeywords,
+    Grouped,
+    Listing,
+    Termhood,
+    TermKeywords,
+)
 
 if TYPE_CHECKING:  # the methods import what only they need, which keeps one translation quick
     from ..alignment.decoding import Alignment
     from ..mt.groups import Groups
     from ..terminology.glossary import Glossary
+    from ..terminology.terms import Term
 
 
 class Model(BaseModel):
@@ -83,16 +95,30 @@ class Model(BaseModel):
         rows = discover(self.texts(reverse)[0], Discovery.of(options), Listing(top=top).top)
         return Listed(python_rows(rows), Layout(list(rows)))
 
-    @public(Discovery, Extraction)
+    @public(Termhood, Grouped)
+    def terms(
+        self,
+        top: int | None = Listing.top,
+        *,
+        reverse: bool = Way.reverse,
+        encoding: str | None = None,
+        **options: Unpack[TermKeywords],
+    ) -> Listed[Term]:
+        """The terms of the source side, best first."""
+        from ..terminology import terms
+
+        found = terms.find_terms(terms.pooled(self.texts(reverse)[0]), Termhood.of(options), encoding)
+        return terms.listed(found, Listing(top=top).top, Grouped.of(options).group)
+
+    @public(Discovery, Termhood, Extraction)
     def glossary(
         self, expressions: int | None = Extraction.expressions, **options: Unpack[GlossaryKeywords]
     ) -> Glossary:
-        """The translations of the discovered expressions, most useful first."""
+        """The corpus's terms with their translations, most useful first."""
         from ..terminology.glossary import glossary
 
-        return glossary(
-            self.translator(Extraction.of(options, expressions=expressions)), Discovery.of(options), expressions
-        )
+        settings = replace(Extraction.of(options), expressions=expressions)
+        return glossary(self.translator(settings), Choosing.of(options), settings)
 
     @public(Marking)
     def markup(

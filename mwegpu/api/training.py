@@ -2,26 +2,46 @@
 
 from __future__ import annotations
 
+import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
+from ..formats.read.languages import from_flag
 from ..formats.read.pairs import Corpus
 from ..formats.read.settings import Input, InputKeywords
+from ..formats.write.results import Listed
+from ..runtime import store
 from ..runtime.cluster import current
 from ..runtime.devices import Runtime, RuntimeKeywords
 from ..runtime.errors import SettingError
-from ..runtime.flags import Resuming
+from ..runtime.flags import Resuming, Way
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
-from ..terminology.settings import Discovery, Extraction, GlossaryKeywords
+from ..terminology.settings import (
+    Choosing,
+    Discovery,
+    Extraction,
+    GlossaryKeywords,
+    Grouped,
+    Listing,
+    Prose,
+    Termhood,
+    TermKeywords,
+)
 from ..training.settings import Training, TrainingKeywords
 from .model import Model
 
 if TYPE_CHECKING:
     from ..terminology.glossary import Glossary
+    from ..terminology.terms import Term
 
 
 class TrainKeywords(InputKeywords, TrainingKeywords, RuntimeKeywords, total=False):
     pass
+
+
+class TermsKeywords(TermKeywords, total=False):
+    threads: int | None
 
 
 class ExtractKeywords(TrainKeywords, GlossaryKeywords, total=False):
@@ -55,7 +75,7 @@ def train(
     return trained or Model.open(output or "", runtime)
 
 
-@public(Input, Training, Runtime, Discovery, Extraction)
+@public(Input, Training, Runtime, Discovery, Termhood, Extraction)
 def extract(
     source: Corpus,
     target: Corpus | None = None,
@@ -64,11 +84,38 @@ def extract(
     save_model: StrPath | None = None,
     **options: Unpack[ExtractKeywords],
 ) -> Glossary:
-    """A ranked bilingual glossary from a corpus as `train` takes it: train, discover and translate in one go."""
+    """A ranked bilingual glossary from a corpus as `train` takes it: train, find the terms and translate them in one go."""
     from ..terminology.glossary import glossary
 
-    finding, ranking = Discovery.of(options), Extraction.of(options, expressions=expressions)
+    choosing, ranking = Choosing.of(options), replace(Extraction.of(options), expressions=expressions)
+    choosing.termhood.check_files()
     reading, runtime = Input.of(options).reading(), Runtime.of(options)
     model = Model.trained(source, target, reading, Training.of(options), runtime, save_model)
     assert model is not None
-    return glossary(model.translator(ranking), finding, expressions)
+    return glossary(model.translator(ranking), choosing, ranking, (reading.encoding or "").split(",")[0] or None)
+
+
+@public(Termhood, Grouped, Runtime)
+def terms(
+    text: Prose,
+    top: int | None = Listing.top,
+    *,
+    src_lang: str | None = None,
+    encoding: str | None = None,
+    reverse: bool = Way.reverse,
+    **options: Unpack[TermsKeywords],
+) -> Listed[Term]:
+    """The terms of one language, best first. text: a file, a folder of text files, lines, or a model's folder."""
+    from ..terminology.terms import find_terms, listed, pooled, read_text
+
+    settings, listing, runtime = Termhood.of(options), Listing(top=top), replace(Runtime.of(options), backend="cpu")
+    settings.check_files()
+    if isinstance(text, str | os.PathLike) and store.is_model(text):
+        model = Model.open(text, runtime)
+        model.name_languages(*([None, src_lang] if reverse else [src_lang, None]))
+        corpus = pooled(model.texts(reverse)[0])
+    elif reverse:
+        raise SettingError("--reverse takes a model's target side; name a model, or leave it out")
+    else:
+        corpus = read_text(text, from_flag("--src-lang", src_lang), encoding, runtime.open().resources.threads)
+    return listed(find_terms(corpus, settings, encoding), listing.top, Grouped.of(options).group)

@@ -13,12 +13,13 @@ from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.flags import Resuming
 from ..runtime.paths import one_or_two
-from ..terminology.settings import Discovery, Extraction, Listing
+from ..terminology.settings import OF_PHRASES, Discovery, Extraction, Grouped, Listing, Termhood
 from ..training.settings import Training
 from . import options as o
 from .command import RUNNING, Flags, Keywords, command
 from .console import console, typed
 
+_TERMS, _PHRASES = "Terms", "Phrases in place of terms"
 _ONLY_IN_TRANSLATE = ("max_gap", "candidate_words", "min_ncf", "marked_words", "context")
 
 
@@ -34,8 +35,10 @@ def extract(
         Flags(Extraction, only=("expressions",)),
         Flags(Input, o.READING),
         Flags(Training, o.TRAINING, without=("direction",)),
-        Flags(Discovery, "Discovery"),
-        Flags(Extraction, o.RANKING, without=("expressions", "exact", *_ONLY_IN_TRANSLATE)),
+        Flags(Termhood, _TERMS),
+        Flags(Extraction, _PHRASES, only=("phrases",)),
+        Flags(Discovery, _PHRASES, only=OF_PHRASES),
+        Flags(Extraction, o.RANKING, without=("expressions", "phrases", "exact", *_ONLY_IN_TRANSLATE)),
         Flags(Runtime, RUNNING),
     ],
 ) -> None:
@@ -106,6 +109,28 @@ def discover(
     console.deliver(o.load(model, threads | {"backend": "cpu"}).discover(**options), output, output_format)
 
 
+@command("sample.en --src-lang en --top 20")
+def terms(
+    text: Annotated[
+        str, Argument(metavar="TEXT", help="A file in one language, a folder of such, or a model. - is standard input.")
+    ],
+    output: o.Output = None,
+    output_format: o.TableFormat = None,
+    *,
+    options: Annotated[
+        Keywords,
+        Flags(Listing),
+        Flags(Grouped),
+        Flags(Termhood, _TERMS),
+        Flags(Input, o.READING, only=("src_lang", "encoding")),
+        Flags(Runtime, RUNNING, only=("threads",)),
+    ],
+) -> None:
+    """List the terms of one language's text, best first."""
+    o.check_output(output, output_format, glossary=False)
+    console.deliver(mwegpu.terms(text, **options), output, output_format)
+
+
 @command('fr-en "chemin de fer"')
 def explain(
     model: o.ModelPath,
@@ -136,4 +161,4 @@ def explain(
     Report("\n\n".join(parts)).save(output)
 
 
-COMMANDS = (extract, train, translate, discover, explain)
+COMMANDS = (extract, terms, train, translate, discover, explain)

@@ -68,7 +68,7 @@ def screen(
     return kept
 
 
-def _tokenizer(name: str | None, sample: list[str]) -> Tokenizer | None:
+def tokenizer_for(name: str | None, sample: list[str]) -> Tokenizer | None:
     if name == "pretokenized":
         return None
     wanted = name == "sentencepiece" or (name is None and needs_pieces(sample))
@@ -99,7 +99,7 @@ def read_corpus(
     first = [
         block for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)
     ]
-    encoders = [Encoder(_tokenizer(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
+    encoders = [Encoder(tokenizer_for(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
     report, same, lengths, lines = CorpusReport(), 0, [], []
     longest = limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS
     pending = chain((first.pop(0) for _ in range(len(first))), stream)

@@ -10,9 +10,10 @@ import math
 from typing import NamedTuple
 
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Candidates
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import Column, Ops
 
 from ..corpus.pooling import LEANS
+from ..corpus.text import Text
 from ..language import morphology as m
 from . import queries as q
 from .attested import Attested, attested_forms, hashed
@@ -29,18 +30,22 @@ class Cited(NamedTuple):
     attested: Attested  # with the particles of separated verbs
 
 
+class Asked(NamedTuple):
+    """For each attested form."""
+
+    form: Column  # see `queries`
+    spelled_alike: Column  # whether its expression was found only as it is spelled
+
+
 class _Citer:
-    def __init__(self, focused: Focused, forms: Attested, expressions: Column) -> None:
-        """expressions: each form's."""
-        xp, target = focused.xp, focused.direction.target
+    def __init__(self, xp: Ops, target: Text, classes: Column, forms: Attested, asked: Asked) -> None:
         self._xp, self._target, self._grammar = xp, target, target.lookup.grammar
         self._codes, self._words, self._used = forms.codes, xp.cast(forms.words.clip(0), "int64"), forms.words > NULL
         self._forms = forms.codes.clip(0) >> 1
         self._roles, self._verbs = self._table("form.roles")[self._forms], self._table("word.verb")[self._words]
         self._leaning = self._table("word.edges")[self._words] & LEANS > 0
-        self._content = is_content(self._roles, focused.stage.target.classes[self._words]) & ~self._leaning
-        self._wanted = xp.put(focused.found.forms)[expressions]
-        self._spelled_alike = xp.put(focused.found.spelled_alike)[expressions]
+        self._content = is_content(self._roles, classes[self._words]) & ~self._leaning
+        self._wanted, self._spelled_alike = asked
 
     def _table(self, name: str) -> Column:
         return self._xp.resident(self._target.arrays[name])
@@ -121,19 +126,14 @@ class _Citer:
         return self._xp.ratio(plain.sum(1), self._used.sum(1).clip(1)) * (self._wanted != q.AS_USED)
 
 
-def cite(focused: Focused, candidates: Candidates) -> Cited:
-    xp, forms, size = focused.xp, attested_forms(focused, candidates), len(candidates.words)
-    commonest = xp.resident(focused.direction.target.arrays["best_form"])[candidates.words.clip(0)]
-    unseen = xp.cast(xp.where(candidates.words > NULL, commonest | 1, candidates.words), "int64")
+def _widened(xp: Ops, codes: Column) -> Column:
+    missing = WIDTH + 2 - codes.shape[1]
+    return xp.concatenate([codes, xp.zeros(len(codes) * missing).reshape(len(codes), missing)], 1)
 
-    def widened(codes: Column) -> Column:
-        missing = WIDTH + 2 - codes.shape[1]
-        return xp.concatenate([codes, xp.zeros(len(codes) * missing).reshape(len(codes), missing)], 1)
 
-    if not len(forms.counts):
-        return Cited(widened(unseen), xp.zeros(size, "bool"), forms)
-    rows = xp.owners(forms.offsets, len(forms.counts))
-    citer = _Citer(focused, forms, focused.rows(candidates)[rows])
+def best_forms(xp: Ops, target: Text, classes: Column, forms: Attested, asked: Asked) -> tuple[Column, Column]:
+    """The codes of each phrase as it is wanted, and those of each of its forms as it is used."""
+    rows, citer = xp.owners(forms.offsets, len(forms.counts)), _Citer(xp, target, classes, forms, asked)
     used, (nominal, made, was), (verbal, is_verb, was_verb) = citer.as_used(), citer.nominal(), citer.verbal()
     merit = xp.where(xp.where(is_verb, was_verb, was), _AS_WANTED, (made | is_verb) * _MADE_SO)
     merit = xp.ceil(1024 * (xp.log(xp.floats(forms.counts.clip(1))) + merit + _PLAIN_WORDS * citer.plain_share()))
@@ -141,10 +141,20 @@ def cite(focused: Focused, candidates: Candidates) -> Cited:
     best = (forms.offsets[:-1] + 15 - xp.reduce("max", 16 * merit + 15 - place, forms.offsets) % 16).clip(
         None, len(rows) - 1
     )
-    codes = xp.where(made[best, None], widened(xp.rows_of(nominal, best)), widened(xp.rows_of(used, best)))
-    codes = xp.where(is_verb[best, None], widened(xp.rows_of(verbal, best)), codes)
-    seen = forms.offsets[1:] > forms.offsets[:-1]
-    codes = xp.where(seen[:, None], codes, widened(unseen))
+    as_nominal, as_used, as_verbal = (_widened(xp, xp.rows_of(own, best)) for own in (nominal, used, verbal))
+    return xp.where(is_verb[best, None], as_verbal, xp.where(made[best, None], as_nominal, as_used)), used
+
+
+def cite(focused: Focused, candidates: Candidates) -> Cited:
+    xp, target, forms = focused.xp, focused.direction.target, attested_forms(focused, candidates)
+    commonest = xp.resident(target.arrays["best_form"])[candidates.words.clip(0)]
+    unseen = _widened(xp, xp.cast(xp.where(candidates.words > NULL, commonest | 1, candidates.words), "int64"))
+    if not len(forms.counts):
+        return Cited(unseen, xp.zeros(len(candidates.words), "bool"), forms)
+    expressions = focused.rows(candidates)[xp.owners(forms.offsets, len(forms.counts))]
+    asked = Asked(*(xp.put(own)[expressions] for own in (focused.found.forms, focused.found.spelled_alike)))
+    codes, used = best_forms(xp, target, focused.stage.target.classes, forms, asked)
+    codes = xp.where((forms.offsets[1:] > forms.offsets[:-1])[:, None], codes, unseen)
     return Cited(codes, _repeated(focused, candidates, codes), forms._replace(codes=used))
 
 

@@ -54,9 +54,14 @@ class Results:
     offsets: Array  # of each expression's rows
     rows: Rows
 
-    def add(self, name: str, column: Ragged) -> None:
-        """column: a text for each row that has a translation."""
-        self.rows[name] = Ragged(column.values, column.offsets[offsets_of(np.asarray(self.rows["rank"]) > 0)])
+    def add(self, name: str, column: Ragged | Array) -> None:
+        """column: an item for each row that has a translation."""
+        translated = np.asarray(self.rows["rank"]) > 0
+        if isinstance(column, Ragged):
+            self.rows[name] = Ragged(column.values, column.offsets[offsets_of(translated)])
+        else:
+            self.rows[name] = spread = np.zeros((len(translated), *column.shape[1:]), column.dtype)
+            spread[translated] = column
 
     def answers(self) -> Iterator[Answer[Translation]]:
         """`translations`, with the rows of rank 0 kept for saving."""

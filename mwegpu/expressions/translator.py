@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Candidates, Ragged, slices
+from mwegpu_kernels.arrays import Array, Candidates, Ragged, slices
 from mwegpu_kernels.threads import ordered_map
 
 from ..runtime.cluster import ALONE, Cluster
@@ -28,7 +28,7 @@ _WORDS_PER_CELL = 8  # the look-ups for this many words of the expression take a
 _RECOUNTED = 10  # translations by Dice that are counted exactly before the best are chosen
 _SPARE = 1  # translations past --top, since two may be written alike
 
-Extra = Callable[[Focused, Candidates], Ragged]
+Extra = Callable[[Focused, Candidates], Ragged | Array]
 
 
 def needs_host(settings: Scoring) -> bool:
@@ -45,7 +45,7 @@ class Translator:
         self._spare, self._host = spare, host
         self._cells = stage.backend.scoring_cells(stage.held(), spare)
         self._workers = max(1, min(stage.backend.resources.threads, (spare or 2**62) // 2**24))
-        self.extras: dict[str, Extra] = {}  # more text columns, by header
+        self.extras: dict[str, Extra] = {}  # more columns, by header
 
         self._rank: Callable[[Focused, Scoring], Ranked] = ncf.rank
         if settings.method == "fitted":

@@ -27,6 +27,10 @@ class Grammar:
 
     head: str = ""  # of a noun phrase: the `first` or `last` word before any link, or its `end`; empty if not known
     links: str = ""  # prepositions and the like; by default the short function words
+    closed: str = ""  # words that stand in no term
+    stop_list: bool = True  # whether the words of stopwords-iso that are no nouns are such too
+    phrasal: str = ""  # the particles with which a verb makes a term
+    respelled: Rules = ()  # pattern and replacement in a lemma, that give another country's spelling
     capital_nouns: bool = False  # whether a capital makes another word
     dotless_i: bool = False
     letters: Sequence[str] = ("", "")  # those that are typed for others, and the others

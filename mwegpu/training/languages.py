@@ -25,7 +25,7 @@ _LACKING = {
 }
 
 
-def _detected(corpus: Text) -> str | None:
+def detected(corpus: Text) -> str | None:
     if corpus.tokenizer is None:  # only its function words depend on it
         return guess_language(corpus.vocabulary, corpus.counts[:200]) if log.isEnabledFor(logging.INFO) else None
     pairs = np.flatnonzero(lengths := corpus.side.lengths())
@@ -37,7 +37,7 @@ def _detected(corpus: Text) -> str | None:
 
 def prepared(texts: list[Text], pooled: bool, empty: Callable[..., Array]) -> list[Text]:
     """Text that was tokenised already stays as it is."""
-    codes = [own.language or _detected(own) for own in texts]
+    codes = [own.language or detected(own) for own in texts]
     names = [
         f"{english_name(code)} ({code}{'' if own.language else ', guessed'})" if code else "unknown"
         for own, code in zip(texts, codes, strict=True)

@@ -95,25 +95,29 @@ def in_order(name: str, header: list[str], rows: Iterable[Row], wanted: Sequence
 
 
 def read_expressions(path: StrPath, decoding: Decoding) -> Iterator[str]:
-    """One per line, blank lines too; of a spreadsheet, a .csv, a .tsv or a file with a header, `source` or column 1."""
     with open_stream(path) as stream:
-        text = preview(stream)
-        headed = "\t" in text and _is_header(re.split("[\r\n]", text)[0].split("\t"), _FIRST_HEADERS)
-        if not (headed or stream.suffix in (".csv", ".tsv") or stream.head.startswith(b"PK\x03\x04")):
-            yield from read_lines(stream, decoding)
-            return
-        delimiter, share = delimited.find_delimiter(stream) if stream.suffix == ".csv" else ("\t", 1.0)
-        rows = _rows(stream, decoding, delimiter if share > 0.6 else "\t")
-        top = list(islice(rows, 5))
-        headers = [
-            at
-            for at, (_, cells) in enumerate(top)
-            if _is_header(cells, _FIRST_HEADERS) or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
-        ]
-        names = [label(cell) for cell in top[headers[0]][1]] if headers else []
-        column = names.index("source") if {"source", "target"} <= set(names) else 0
-        for _, cells in chain(top[headers[0] + 1 if headers else 0 :], rows):
-            yield cells[column] if column < len(cells) else ""
+        yield from stream_expressions(stream, decoding)
+
+
+def stream_expressions(stream: Stream, decoding: Decoding) -> Iterator[str]:
+    """One per line, blank lines too; of a spreadsheet, a .csv, a .tsv or a file with a header, `source` or column 1."""
+    text = preview(stream)
+    headed = "\t" in text and _is_header(re.split("[\r\n]", text)[0].split("\t"), _FIRST_HEADERS)
+    if not (headed or stream.suffix in (".csv", ".tsv") or stream.head.startswith(b"PK\x03\x04")):
+        yield from read_lines(stream, decoding)
+        return
+    delimiter, share = delimited.find_delimiter(stream) if stream.suffix == ".csv" else ("\t", 1.0)
+    rows = _rows(stream, decoding, delimiter if share > 0.6 else "\t")
+    top = list(islice(rows, 5))
+    headers = [
+        at
+        for at, (_, cells) in enumerate(top)
+        if _is_header(cells, _FIRST_HEADERS) or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
+    ]
+    names = [label(cell) for cell in top[headers[0]][1]] if headers else []
+    column = names.index("source") if {"source", "target"} <= set(names) else 0
+    for _, cells in chain(top[headers[0] + 1 if headers else 0 :], rows):
+        yield cells[column] if column < len(cells) else ""
 
 
 def count_lines(path: StrPath) -> int | None:

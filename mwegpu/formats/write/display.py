@@ -15,7 +15,9 @@ WIDTH = 100  # where there is no terminal to ask
 _GAP = "  "
 _NARROWEST = 8  # of a text column that is wrapped
 # What only programs read, and a triple's parts where `source` and `target` show them.
-_DETAILS = re.compile(r"target_count|dice|(p|lex)_\w+_given_\w+|target_llr|signature|forms")
+_DETAILS = re.compile(
+    r"target_count|dice|(p|lex)_\w+_given_\w+|target_llr|signature|forms|termhood|acronym|variants|\w+_example"
+)
 _HEADINGS = {"source_count": "count", "joint_count": "together"}
 _PARTS = ("head", "dependent", "target_head", "target_dependent")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")  # they would steer the terminal

@@ -9,6 +9,8 @@ from typing import Any
 
 from .rows import Rows, python_rows
 
+DO_NOT_TRANSLATE, INCONSISTENT = "do-not-translate", "inconsistent"  # in the column `flags`
+
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 

@@ -1,0 +1,62 @@
+"""The terms that `terms` and `extract` list, each set with weights that never saw it; and the time that takes."""
+
+from __future__ import annotations
+
+from statistics import mean
+
+from mwegpu.evaluation.references import letters
+from mwegpu.expressions.network import Network
+from mwegpu.formats.read.text import lines_of
+from mwegpu.terminology.glossary import glossary
+from mwegpu.terminology.settings import Choosing, Extraction, Termhood
+from mwegpu.terminology.terms import find_terms, ungrouped
+
+from ..glossaries import Glossary, is_right, term_sets
+from ..harness import Bench, mwegpu, table, write_lines
+from ..termhood import TermSet, all_sets, fitted
+from .terms import held_out
+
+_FIRST = 1000  # entries
+
+
+def f1(own: TermSet, network: Network) -> float:
+    """Of as many distinct spellings as there are terms, so that precision and recall are the same."""
+    spellings = ungrouped(find_terms(own.corpus, Termhood(min_count=1), network=network).concepts)
+    listed = list(dict.fromkeys(letters(term.source) for term in spellings))[: len(own.terms)]
+    return 100 * len(own.terms.intersection(listed)) / len(own.terms)
+
+
+def listed_right(bench: Bench, own: Glossary, network: Network, settings: Extraction) -> tuple[float, float, int]:
+    """The terms with a right first translation, in the whole glossary and in its first entries; and its size."""
+    entries = glossary(own.model(bench).translator(settings), Choosing.of({}), settings, network=network)
+    firsts = [(letters(entry.source), entry.target) for entry in entries if entry.rank == 1]
+    references = own.references()
+    whole, first = (
+        100 * mean(is_right(answers.get(letters(term.expression), ""), term) for term in references)
+        for answers in (dict(firsts[::-1]), dict(firsts[:_FIRST][::-1]))
+    )
+    return whole, first, len(firsts)
+
+
+def _times(bench: Bench) -> None:
+    sides, rows = [list(lines_of(path)) for path in bench.published("europarl", tokenized=False)], []
+    for pairs in (10_000, 10_000, 100_000):  # the first run compiles
+        files = [write_lines(bench.scratch / f"memory.{at}", own[:pairs]) for at, own in enumerate(sides)]
+        rows.append((pairs, mwegpu("extract", *files, "-o", bench.scratch / "glossary.tsv").seconds))
+    table("extract on europarl", ["pairs", "seconds", "ratio"], [(*row, row[1] / rows[1][1]) for row in rows[1:]])
+
+
+def run(bench: Bench) -> None:
+    sets, weights = all_sets(bench), held_out(bench)
+    networks = {family: fitted(sets, family) for family in dict.fromkeys(own.family for own in sets)}
+    table("Terms of one language", ["set", "F1"], [(own.family, f1(own, networks[own.family])) for own in sets[:3]])
+    rows = [
+        (
+            own.name,
+            *listed_right(bench, own, networks[own.name.split("-")[0]], Extraction(weights=weights[own.language])),
+        )
+        for own in term_sets(bench)
+    ]
+    means = ("mean", *(mean(column) for column in list(zip(*rows, strict=True))[1:]))
+    table("Terms listed with a right first translation, %", ["set", "all", "first 1,000", "entries"], [*rows, means])
+    _times(bench)

@@ -1,0 +1,56 @@
+"""Fitting a `Network` to labelled examples."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array
+
+from ..expressions.network import Network
+
+_LEAST_SPREAD = 0.05  # added to a feature's deviation, so that a rare one is not blown up
+
+
+class Examples(NamedTuple):
+    features: Array  # [examples, features]
+    labels: Array
+    weights: Array
+    complete: bool = True  # False if many true ones are labelled false; the set then has a bias of its own
+
+
+def fit_network(names: Sequence[str], sets: Sequence[Examples], units: int, decay: float, steps: int = 150) -> Network:
+    """By the weighted logistic loss for each true example, and `decay` times the squared weights."""
+    import torch
+
+    features, labels, weights = (np.concatenate(own) for own in list(zip(*sets, strict=True))[:3])
+    mean, spread = features.mean(0), features.std(0) + _LEAST_SPREAD
+    kinds = np.concatenate([np.full(len(own.labels), 0 if own.complete else at) for at, own in enumerate(sets, 1)])
+    x, y, share = (
+        torch.tensor(own, dtype=torch.float32)
+        for own in ((features - mean) / spread, labels, weights / weights[labels].sum())
+    )
+    random = torch.Generator().manual_seed(0)
+    matrix, out = (
+        0.05 * torch.randn(len(names), 1 + units, generator=random),
+        0.1 * torch.randn(units, generator=random),
+    )
+    offsets, biases = torch.zeros(1 + units), torch.zeros(len(sets) + 1)
+    offsets[0] = float(np.log(weights[labels].sum() / weights.sum()))
+    learnt = [own.requires_grad_() for own in (matrix, out, offsets, biases)]
+    optimizer, which = torch.optim.LBFGS(learnt, max_iter=steps, line_search_fn="strong_wolfe"), torch.tensor(kinds)
+
+    def loss() -> torch.Tensor:
+        optimizer.zero_grad()
+        sums = x @ matrix + offsets
+        logits = sums[:, 0] + torch.tanh(sums[:, 1:]) @ out + biases[which] * (which > 0)
+        sizes = 3 * matrix[:, 0].square().sum() + matrix[:, 1:].square().sum() + 0.2 * out.square().sum()
+        total = torch.nn.functional.binary_cross_entropy_with_logits(logits, y, share, reduction="sum") + decay * sizes
+        total.backward()
+        return total
+
+    optimizer.step(loss)
+    scaled = matrix.detach().numpy() / spread[:, None]
+    return Network(names, scaled, offsets.detach().numpy() - mean @ scaled, out.detach().numpy())

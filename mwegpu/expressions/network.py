@@ -1,0 +1,42 @@
+"""A small fitted model over named features, with one hidden layer beside its linear part.
+
+    logit(x) = bias + direct . x + out . tanh(offsets + hidden x)
+
+Its file has a line for each feature: the direct weight, then one for each hidden unit.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array
+
+
+class Network(NamedTuple):
+    names: Sequence[str]
+    weights: Array  # [features, 1 + units]
+    offsets: Array  # [1 + units]; the first is the bias
+    out: Array
+
+    @classmethod
+    def parse(cls, text: str) -> Network:
+        own = json.loads(text)
+        columns = (list(own["features"].values()), own["offsets"], own["out"])
+        return cls(list(own["features"]), *(np.array(values, np.float32) for values in columns))
+
+    def text(self) -> str:
+        def row(values: Array) -> str:
+            return json.dumps([round(value, 4) for value in values.tolist()])
+
+        lines = ",\n".join(
+            f"  {json.dumps(name)}: {row(own)}" for name, own in zip(self.names, self.weights, strict=True)
+        )
+        return f'{{\n "offsets": {row(self.offsets)},\n "out": {row(self.out)},\n "features": {{\n{lines}\n }}\n}}\n'
+
+    def logits(self, features: Mapping[str, Array]) -> Array:
+        sums = np.stack([features[name] for name in self.names], 1) @ self.weights + self.offsets
+        return sums[:, 0] + np.tanh(sums[:, 1:]) @ self.out

@@ -1,0 +1,42 @@
+"""How frequent words are in general language, by the lists of wordfreq."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from functools import cache
+
+from ..formats.read.languages import primary
+from .tokenizers import is_unspaced
+
+UNLISTED = 1e-8  # the frequency of a word that no list has; the longest lists end there
+
+_CODES = {"no": "nb", "nn": "nb", "hr": "sh", "bs": "sh", "sr": "sh", "tl": "fil"}  # wordfreq's
+_JOINED = 0.02  # a word that the list has only in parts is this much rarer than the rarest of them
+_PARTS = re.compile(r"[-'_]")
+
+
+@cache
+def _listed(code: str) -> Mapping[str, float] | None:
+    import wordfreq
+
+    return wordfreq.get_frequency_dict(code) if code in wordfreq.available_languages() else None
+
+
+def general_frequency(language: str | None) -> Callable[[str], float] | None:
+    """For a case-folded word, its share of running text, or 0. None if there is no list for the language."""
+    code = primary(language or "")
+    listed = _listed(_CODES.get(code, code))
+    if listed is None:
+        return None
+
+    def frequency(word: str) -> float:
+        if found := listed.get(word):
+            return found
+        if is_unspaced(word):  # the list was cut by another segmenter
+            halves = (min(listed.get(word[:at], 0), listed.get(word[at:], 0)) for at in range(2, len(word) - 1))
+            return _JOINED * max(halves, default=0)
+        parts = [part for part in _PARTS.split(word) if part]
+        return _JOINED * min(listed.get(part, 0) for part in parts) if len(parts) > 1 else 0.0
+
+    return frequency

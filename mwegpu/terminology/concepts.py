@@ -1,0 +1,103 @@
+"""A text's terms, best first. Inflections and spelling variants are one concept."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+
+import numpy as np
+
+from ..expressions.network import Network
+from ..language.grammar import Grammar
+from ..language.morphology import LEANING
+from .candidates import find_candidates
+from .features import Describer
+from .spellings import spell
+from .wording import Wording
+
+TERM, NAME, ACRONYM = "term", "name", "acronym"
+
+# By the size of the text in tokens: the occurrences that a term needs.
+_LEAST = ((10_000, 1), (700_000, 2), (3_000_000, 3), (np.inf, 5))
+
+
+@dataclass
+class Concept:
+    source: str  # as a dictionary has it
+    key: str
+    logit: float  # of being a term
+    forms: dict[str, int]  # as it stands in the text
+    kind: str
+    long_form: str = ""  # of an acronym
+    acronym: str = ""  # of a long form
+
+    @property
+    def count(self) -> int:
+        return sum(self.forms.values())
+
+    def variants(self) -> str:
+        """Its other forms, commonest first."""
+        others = (form for form in self.forms if form.casefold() != self.source.casefold())
+        return " | ".join(sorted(others, key=lambda form: -self.forms[form]))
+
+
+@cache
+def shipped_network() -> Network:
+    return Network.parse((resources.files("mwegpu") / "data" / "termhood.json").read_text("utf-8"))
+
+
+def default_least(tokens: int) -> int:
+    return next(least for size, least in _LEAST if tokens < size)
+
+
+def word_key(grammar: Grammar) -> Callable[[str], str]:
+    """A concept's key is its words' keys in a row, so `home page`, `home-page` and `homepages` have one."""
+
+    @cache
+    def key(word: str) -> str:
+        for pattern, replacement in grammar.respelled:
+            word = re.sub(pattern, replacement, word)
+        return f" {word}" if word in grammar.words["phrasal"] else word.strip(LEANING)
+
+    return key
+
+
+def is_acronym(phrase: str) -> bool:
+    capitals = sum(map(str.isupper, phrase))
+    return (
+        " " not in phrase
+        and "_" not in phrase
+        and len(phrase) <= 12
+        and capitals > max(sum(map(str.islower, phrase)), 1)
+    )
+
+
+def _scored(wording: Wording, lengths: range, least: int, network: Network) -> Iterator[Concept]:
+    describer, key, vocabulary = Describer(wording), word_key(wording.grammar), wording.corpus.vocabulary
+    for batch in find_candidates(wording, lengths, least):
+        spelled, logits = spell(wording, batch), network.logits(describer.describe(batch)).tolist()
+        bounds, counts = spelled.offsets.tolist(), spelled.counts.tolist()
+        for at, (source, words) in enumerate(zip(spelled.cited, batch.words.tolist(), strict=True)):
+            own = slice(bounds[at], bounds[at + 1])
+            kind = ACRONYM if is_acronym(source) else NAME if spelled.is_name[at] else TERM
+            forms = dict(zip(spelled.forms[own], counts[own], strict=True))
+            yield Concept(source, "".join(key(vocabulary[word]) for word in words), logits[at], forms, kind)
+
+
+def _merged(concepts: Iterable[Concept]) -> Iterable[Concept]:
+    """Under the commonest spelling."""
+    merged: dict[str, Concept] = {}
+    for own in sorted(concepts, key=lambda own: -own.count):
+        first = merged.setdefault(own.key, own)
+        if first is not own:
+            first.logit = max(first.logit, own.logit)
+            first.forms |= {form: first.forms.get(form, 0) + count for form, count in own.forms.items()}
+    return merged.values()
+
+
+def find_concepts(wording: Wording, lengths: range, least: int, network: Network | None = None) -> list[Concept]:
+    concepts = _merged(_scored(wording, lengths, least, network or shipped_network()))
+    return sorted(concepts, key=lambda own: (-own.logit, own.source))

@@ -1,0 +1,154 @@
+"""The terms of one language, as the user's settings choose them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.host import text
+
+from ..corpus.text import Text
+from ..expressions.network import Network
+from ..formats.read.languages import english_name
+from ..formats.read.prose import read_prose
+from ..formats.read.termbases import read_terms
+from ..formats.read.text import Decoding
+from ..formats.write.results import Layout, Listed
+from ..language.sentences import split_sentences
+from ..runtime.errors import InputError
+from ..runtime.messages import counted, log
+from ..training.monolingual import text_of
+from .acronyms import link_acronyms
+from .concepts import Concept, default_least, find_concepts, word_key
+from .settings import Prose, Termhood
+from .wording import Wording
+
+_OWN_SHARE = 0.5  # the power of a spelling's share, by which its odds are below its concept's
+_BLOCK = 20_000  # sentences
+
+
+class Term(NamedTuple):
+    source: str
+    score: float
+    count: int  # type: ignore[assignment]
+    kind: str
+    long_form: str
+    acronym: str
+    variants: str
+
+
+class Found(NamedTuple):
+    concepts: list[Concept]
+    least: int  # occurrences that they needed
+    why_none: str  # the likely cause, should there be none
+
+
+def probability(logit: float) -> float:
+    return 1 / (1 + math.exp(-max(logit, -50)))
+
+
+def read_text(prose: Prose, language: str | None, encoding: str | None, threads: int) -> Text:
+    lines = read_prose(prose, encoding, language)
+    corpus = text_of((own for line in lines for own in split_sentences(line) if own), language, threads)
+    name = (
+        f"{english_name(corpus.language)}{'' if language else ', guessed; --src-lang sets it'}"
+        if corpus.language
+        else "unknown"
+    )
+    log.info("%s; language: %s", counted(int(corpus.counts[1:].sum()), "token"), name)
+    return corpus
+
+
+def pooled(corpus: Text) -> Text:
+    """A side of a model without lemmas is analysed anew."""
+    if corpus.pooled:
+        return corpus
+
+    def sentences() -> Iterator[str]:
+        offsets = corpus.side.offsets
+        for start in range(0, len(offsets) - 1, _BLOCK):
+            bounds = offsets[start : start + _BLOCK + 1]
+            positions = bounds[0] + np.flatnonzero(corpus.side.tokens[bounds[0] : bounds[-1]])
+            rows = bounds - bounds[0] - np.arange(len(bounds))
+            yield from text.decode(text.join(corpus.spelled(positions, rows), rows))
+
+    return text_of(sentences(), corpus.language)
+
+
+def _keys(corpus: Text) -> Callable[[str], list[str]]:
+    key = word_key(corpus.lookup.grammar)
+    return lambda line: [*map(key, corpus.keys(line))]
+
+
+def _excluded(corpus: Text, settings: Termhood, encoding: str | None) -> set[str]:
+    decoding, keys = Decoding(encoding, (corpus.language,)), _keys(corpus)
+    return {"".join(keys(term)) for path in settings.termbases for term in read_terms(path, decoding, corpus.language)}
+
+
+def _standing_in(corpus: Text, lines: Iterable[str], wanted: set[str], longest: int) -> set[str]:
+    """A line may end in the middle of a term."""
+    keys, found, last = _keys(corpus), set[str](), list[str]()
+    for line in lines:
+        last = last[-longest:] + keys(line) if line.strip() else []
+        spans = ("".join(last[at : at + size]) for at in range(len(last)) for size in range(1, longest + 2))
+        found.update(filter(wanted.__contains__, spans))
+    return found
+
+
+def _wording(corpus: Text, reference: Prose | None, encoding: str | None) -> Wording:
+    lines = (
+        None if reference is None else [own for own in read_prose(reference, encoding, corpus.language) if own.strip()]
+    )
+    if lines == []:
+        raise InputError(str(reference), "the reference text is empty; name one in everyday language, or leave it out")
+    wording = Wording(corpus, lines)
+    if not wording.has_general:
+        name = english_name(corpus.language) if corpus.language else "an unknown language"
+        log.warning("there are no word frequencies for %s, so common words rank too high; give --reference TEXT", name)
+    return wording
+
+
+def find_terms(corpus: Text, settings: Termhood, encoding: str | None = None, network: Network | None = None) -> Found:
+    """corpus: a pooled one."""
+    excluded, wording = _excluded(corpus, settings, encoding), _wording(corpus, settings.reference, encoding)
+    least = settings.min_count or default_least(wording.size)
+    concepts = find_concepts(wording, settings.lengths, least, network)
+    link_acronyms(wording, concepts)
+    why_none = f"no content word stands {least} times; lower --min-count, or give more text"
+    if least == 1:
+        why_none = "the text has no content words of that length; check the file, its language and --min-length"
+    if concepts and settings.for_text is not None:
+        lines = read_prose(settings.for_text, encoding, corpus.language)
+        present = _standing_in(corpus, lines, {own.key for own in concepts}, settings.max_length)
+        concepts = [own for own in concepts if own.key in present]
+        why_none = "the text of --for has none of them; check that it is in the source language"
+    if concepts and excluded:
+        before, concepts = len(concepts), [own for own in concepts if own.key not in excluded]
+        log.info("--exclude left out %s", counted(before - len(concepts), "term"))
+        why_none = why_none if concepts else "--exclude lists them all"
+    return Found(concepts, least, why_none)
+
+
+def ungrouped(concepts: Iterable[Concept]) -> list[Concept]:
+    """Each attested spelling by itself, best first."""
+    spellings = []
+    for own in concepts:
+        for form, count in own.forms.items():
+            logit = own.logit + _OWN_SHARE * math.log(count / own.count)
+            source = own.source if form.casefold() == own.source.casefold() else form
+            spellings.append(Concept(source, own.key, logit, {form: count}, own.kind, own.long_form, own.acronym))
+    return sorted(spellings, key=lambda own: -own.logit)
+
+
+def listed(found: Found, top: int | None, group: bool) -> Listed[Term]:
+    concepts = found.concepts if group else ungrouped(found.concepts)
+    if not concepts:
+        log.warning("no terms were found: %s", found.why_none)
+    rows = (
+        Term(own.source, probability(own.logit), own.count, own.kind, own.long_form, own.acronym, own.variants())
+        for own in concepts[:top]
+    )
+    return Listed(rows, Layout(Term._fields))
