@@ -9,14 +9,14 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 SAMPLE := mwegpu/data/sample
-CORPUS := $(if $(SRC),"$(SRC)" $(if $(TGT),"$(TGT)"),$(SAMPLE)/sample.fr $(SAMPLE)/sample.en --src-lang fr --tgt-lang en)
+CORPUS := $(if $(SRC),"$(SRC)" $(if $(TGT),"$(TGT)"),$(SAMPLE)/manual.tsv)
 SHOWN := $(if $(filter -o% --output% --format%,$(FLAGS)),,--format table)
 LOWEST := $(BIN:.venv/%=.venv-lowest/%)
 
 .PHONY: demo test lint lowest bench bench-kernels
 
 demo: .venv/.installed
-	$(BIN)/mwegpu extract $(CORPUS) --expressions 30 --top 1 $(SHOWN) $(FLAGS)
+	$(BIN)/mwegpu extract $(CORPUS) --expressions 30 $(SHOWN) $(FLAGS)
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest $(FLAGS)

@@ -84,7 +84,7 @@ def extract(
     save_model: StrPath | None = None,
     **options: Unpack[ExtractKeywords],
 ) -> Glossary:
-    """A ranked bilingual glossary from a corpus as `train` takes it: train, find the terms and translate them in one go."""
+    """A ranked glossary from a corpus as `train` takes it: train, find the terms and translate them, in one go."""
     from ..terminology.glossary import glossary
 
     choosing, ranking = Choosing.of(options), replace(Extraction.of(options), expressions=expressions)

@@ -23,9 +23,13 @@ Corpus = Annotated[
 ]
 Output = Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")]
 ModelOutput = Annotated[str, Option("--output", "-o", metavar="MODEL", help="The model folder.")]
+_TOOLS = "for upload: deepl, google, amazon, azure, phrase, memoq, omegat, weblate"
 _BY_NAME = "Default: by the name of -o, else tsv; on a terminal, table."
 Format = Annotated[
-    str | None, Option("--format", metavar="NAME", help=f"tsv, csv, xlsx, jsonl, tbx, moses, html or table. {_BY_NAME}")
+    str | None,
+    Option(
+        "--format", metavar="NAME", help=f"tsv, csv, xlsx, jsonl, tbx, moses, html or table; or {_TOOLS}. {_BY_NAME}"
+    ),
 ]
 TableFormat = Annotated[
     str | None, Option("--format", metavar="NAME", help=f"tsv, csv, xlsx, jsonl or table. {_BY_NAME}")

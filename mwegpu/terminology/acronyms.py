@@ -11,7 +11,7 @@ from mwegpu_kernels.arrays import NULL, Ragged
 from mwegpu_kernels.host import text
 
 from .concepts import ACRONYM, Concept, is_acronym, word_key
-from .wording import MARK, OPEN, Wording
+from .wording import CLOSED, OPEN, Wording
 
 _MOST_WORDS = 12  # of a long form
 _INITIALS = 3  # letters, from which initials alone are enough
@@ -34,11 +34,13 @@ def _defined(wording: Wording) -> Iterator[tuple[str, range]]:
     corpus, spellings = wording.corpus, wording.casing.spellings
     tokens, forms = corpus.side.tokens, corpus.arrays["forms"]
 
+    barred = ((wording.around >= CLOSED) & ~wording.among(",/'")[tokens]) | (tokens == NULL)
+
     def best(acronym: str, spans: list[range]) -> Iterator[tuple[str, range]]:
         letters, fits = "".join(filter(str.isalnum, acronym.removesuffix("s").lower())), {}
         for span in spans:
             kinds = wording.around[span.start : span.stop]
-            if len(span) and kinds[0] == OPEN == kinds[-1] and (kinds <= MARK).all():
+            if len(span) and kinds[0] == OPEN == kinds[-1] and not barred[span.start : span.stop].any():
                 words = [spellings[forms[at] >> 1].lower() for at in span if wording.around[at] == OPEN]
                 plain = len("".join(words)) > 2 * len(letters) and acronym.lower() not in words
                 if plain and len(words) <= len(letters) + 1 and _spells(letters, words):

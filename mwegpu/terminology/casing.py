@@ -45,12 +45,15 @@ class Casing:
         word = self._corpus.lookup.find(spelling).word
         if word > NULL and self.lower[word]:
             return bool(self.upper[word] > 4 * self.lower[word])
-        lemma = self._lemmatiser.lemma(spelling.lower())
+        lemma = self._lemmatiser.lemma(spelling)
         return lemma is None or lemma[:1].isupper() or (word > NULL and self.upper[word] > 2)
 
     def plain(self, phrase: str) -> str:
-        """Without the capitals that common words have from their place."""
+        """Without the capitals that common words have from their place. In `Middle East virus` they have not."""
         if not self.marks_names or phrase.islower():
+            return phrase
+        words = phrase.split(" ")
+        if len(words) > 2 and words[0].istitle() and words[1].istitle() and words[-1].islower():
             return phrase
         return str(_TITLED.sub(lambda word: word[0] if self.is_proper(word[0]) else self._lowered(word[0]), phrase))
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..expressions.network import Network
 from ..language.grammar import Grammar
-from ..language.morphology import LEANING
 from .candidates import find_candidates
 from .features import Describer
 from .spellings import spell
@@ -60,7 +59,9 @@ def word_key(grammar: Grammar) -> Callable[[str], str]:
     def key(word: str) -> str:
         for pattern, replacement in grammar.respelled:
             word = re.sub(pattern, replacement, word)
-        return f" {word}" if word in grammar.words["phrasal"] else word.strip(LEANING)
+        if word in grammar.words["phrasal"] or word in grammar.words["distinct"]:  # `log in` is not `login`
+            return f" {word}"
+        return word.replace("-", "")
 
     return key
 
@@ -87,11 +88,18 @@ def _scored(wording: Wording, lengths: range, least: int, network: Network) -> I
             yield Concept(source, "".join(key(vocabulary[word]) for word in words), logits[at], forms, kind)
 
 
-def _merged(concepts: Iterable[Concept]) -> Iterable[Concept]:
+def _spelling_key(concept: Concept) -> str:
+    """For the variants whose lemmas differ: `hand washing` and `hand-washing`, `CPU` and `CPUs`."""
+    if concept.kind == ACRONYM:
+        return concept.source.removesuffix("s").casefold()
+    return concept.key if " " in concept.key else re.sub("[ -]", "", concept.source.casefold())
+
+
+def _merged(concepts: Iterable[Concept], key: Callable[[Concept], str]) -> Iterable[Concept]:
     """Under the commonest spelling."""
     merged: dict[str, Concept] = {}
     for own in sorted(concepts, key=lambda own: -own.count):
-        first = merged.setdefault(own.key, own)
+        first = merged.setdefault(key(own), own)
         if first is not own:
             first.logit = max(first.logit, own.logit)
             first.forms |= {form: first.forms.get(form, 0) + count for form, count in own.forms.items()}
@@ -99,5 +107,5 @@ def _merged(concepts: Iterable[Concept]) -> Iterable[Concept]:
 
 
 def find_concepts(wording: Wording, lengths: range, least: int, network: Network | None = None) -> list[Concept]:
-    concepts = _merged(_scored(wording, lengths, least, network or shipped_network()))
-    return sorted(concepts, key=lambda own: (-own.logit, own.source))
+    concepts = _merged(_scored(wording, lengths, least, network or shipped_network()), lambda own: own.key)
+    return sorted(_merged(concepts, _spelling_key), key=lambda own: (-own.logit, own.source))

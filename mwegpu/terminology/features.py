@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -161,7 +162,7 @@ class Describer:
     def _surroundings(self, batch: Batch) -> Features:
         """What it stands beside, and what its edge words usually do; each against what any word does."""
         wording, words, counts = self._wording, batch.words, batch.counts
-        rows, features = owners(batch.occurrences.offsets), {}
+        rows, features = owners(batch.occurrences.offsets), Features()
         for side, (name, step) in enumerate(zip(_SIDES, (-1, words.shape[1]), strict=True)):
             beside, usual = batch.occurrences.values + step, wording.usual_neighbours[side]
             cells = np.bincount(rows * len(KINDS) + wording.around[beside], minlength=len(counts) * len(KINDS))
@@ -190,7 +191,7 @@ class Describer:
         def share(mask: Array) -> Array:
             return np.add.reduceat(mask, batch.occurrences.offsets[:-1], dtype=np.int64) / batch.counts
 
-        features = {}
+        features = Features()
         for name, at in (("first", 0), ("last", length - 1)):
             roles = arrays["form.roles"][arrays["forms"][starts + at] >> 1]
             features |= {f"{name} {own}": values[words[:, at]] for own, values in self._shapes.items()}
@@ -212,4 +213,4 @@ class Describer:
 
 def is_code(word: str) -> bool:
     """`snake_case` and `camelCase`."""
-    return "_" in word or any(a.islower() and b.isupper() for a, b in zip(word, word[1:], strict=False))
+    return "_" in word or any(a.islower() and b.isupper() for a, b in pairwise(word))

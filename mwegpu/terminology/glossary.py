@@ -2,7 +2,7 @@
 
 An entry is worth its termhood, less what is unsure or unsteady about its best translation:
 
-    worth = logit(termhood) + log(score) + (log p(target | source) + log p(source | target)) / 2
+    worth = logit(termhood) + 2 log(score) + (log p(target | source) + log p(source | target)) / 2
 """
 
 from __future__ import annotations
@@ -10,39 +10,38 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..corpus.text import Text
 from ..evaluation.references import letters
-from ..expressions.listing import layout_of, watched
+from ..expressions.listing import layout_of
 from ..expressions.network import Network
 from ..expressions.results import Translation
 from ..expressions.translator import Translator
-from ..formats.write.entries import DO_NOT_TRANSLATE, INCONSISTENT
+from ..formats.write.entries import INCONSISTENT
 from ..formats.write.results import Listed
+from ..language.calendar import calendar_words
 from ..runtime.messages import counted, log
-from .casing import Casing
 from .concepts import NAME, TERM, Concept
-from .features import is_code
 from .phrases import phrases
+from .pruning import own_translations, trimmed
+from .remarks import Remarks, rivals, with_rivals_weighed
 from .settings import Choosing, Extraction
 from .terms import find_terms, pooled, probability, ungrouped
-from .usage import sentences, usage
+from .usage import Used, sentences, translated
 
 _LEAST_WORTH = -5.0  # of an entry
 _FEWEST = 100  # entries, up to which that does not apply
-_COPIED = 1.0  # what an entry loses that stands the same in both languages
-_RIVAL_SHARE, _RIVAL_COUNT, _RIVAL_SCORE = 0.15, 2, 0.1  # of a second translation, for a term to be inconsistent
-_RIVAL_OWN = 0.1  # of the rival's occurrences that stand beside the term
-_LOOKED_AT = 3  # translations
+_LESS = {"copied": 1.0, "name": 1.0, "once": 1.0, "calendar": 4.0}  # what such an entry loses
+_ONCE = (-1.5, -0.5)  # the logit that a word, and that a phrase, needs if it stands only once
 _SMALL = 2000  # pairs
 
 
 @dataclass(frozen=True)
 class Entry(Translation):
-    """One translation of a term. The fields from `termhood` to `variants` are the term's."""
+    """One translation of a term. The fields from `termhood` to `rivals` are the term's."""
 
     share: float = math.nan  # of the term's occurrences that have this translation, and no better one
     termhood: float = math.nan
@@ -51,6 +50,7 @@ class Entry(Translation):
     long_form: str = ""
     acronym: str = ""
     variants: str = ""
+    rivals: str = ""  # the translations that make it inconsistent, each with its share
     source_example: str = ""
     target_example: str = ""
 
@@ -59,69 +59,61 @@ class Glossary(Listed[Entry]):
     """The translations of a corpus's terms, most useful first. Each term's stand together, best first."""
 
 
-class _Used(NamedTuple):
-    translation: Translation
-    share: float
-    pair: int  # of its example; -1 if it has none
-
-
-def _translated(translator: Translator, sources: list[str]) -> Iterator[list[_Used]]:
-    """A translation that only ever stands beside a better one is a part of that, or holds it, and is left out."""
-    wide = replace(translator.settings, min_score=0, top=max(translator.settings.top, _LOOKED_AT))
-    for results in watched(translator.with_settings(wide).with_extras(usage=usage), sources):
-        used = np.asarray(results.rows["usage"]).tolist()
-        for start, own in zip(results.offsets.tolist(), results.translations(), strict=False):
-            rows = (_Used(found, used[at][0], int(used[at][1]) - 1) for at, found in enumerate(own, start))
-            yield [row for row in rows if row.share or row.translation.rank == 1]
-
-
-def _worth(concept: Concept, best: Translation) -> float:
+def _worth(concept: Concept, best: Translation, calendar: set[str]) -> float:
     steadiness = math.log(max(best.p_target_given_source * best.p_source_given_target, 1e-4)) / 2
-    copied = letters(best.source) == letters(best.target)
-    return concept.logit + math.log(max(best.score, 1e-4)) + steadiness - _COPIED * copied
+    faults = {
+        "copied": letters(best.source) == letters(best.target),
+        "name": concept.kind == NAME,
+        "once": concept.count == 1,
+        "calendar": concept.source.casefold() in calendar and not any(map(str.islower, concept.forms)),
+    }
+    return (
+        concept.logit
+        + 2 * math.log(max(best.score, 1e-4))
+        + steadiness
+        - sum(_LESS[own] * faults[own] for own in faults)
+    )
 
 
-def _is_rival(best: _Used, other: _Used) -> bool:
-    first, second, found = letters(best.translation.target), letters(other.translation.target), other.translation
-    attested = other.share >= _RIVAL_SHARE and round(other.share * found.source_count) >= _RIVAL_COUNT
-    likely = found.score >= _RIVAL_SCORE and found.p_source_given_target >= _RIVAL_OWN
-    return attested and likely and first not in second and second not in first
+def _ranked(translator: Translator, concepts: list[Concept], settings: Extraction) -> list[tuple[Concept, list[Used]]]:
+    direction, most = translator.direction, settings.expressions
+    concepts = [own for at, own in enumerate(concepts) if own.logit > _LEAST_WORTH or at < 3 * _FEWEST]
+    concepts = concepts[: most and max(2 * most, 10 * _FEWEST)]
+    used = [trimmed(direction.target, own) for own in translated(translator, [own.source for own in concepts])]
+    calendar = calendar_words(direction.source.language)
+    ranked = [
+        (_worth(concept, own[0].translation, calendar), concept, own)
+        for concept, own in zip(concepts, own_translations(concepts, used), strict=True)
+        if own and own[0].translation.score >= settings.min_score
+    ]
+    ranked.sort(key=lambda entry: -entry[0])
+    kept = [entry for at, entry in enumerate(ranked) if entry[0] > _LEAST_WORTH or at < _FEWEST][:most]
+    return [(concept, with_rivals_weighed(own)) for _, concept, own in kept]
 
 
-class _Describer:
-    def __init__(self, source: Text, target: Text, settings: Extraction) -> None:
-        self._settings, self._casing = settings, Casing(target) if target.pooled else None
-        self._source_tells = Casing(source).marks_names
-        self._other_script = sum(is_latin(own) for own in (source, target)) == 1
-
-    def _kind(self, concept: Concept, best: str) -> str:
-        """Where the source has no capitals for names, those of the translation tell."""
-        casing = self._casing
-        if concept.kind != TERM or self._source_tells or not (casing and casing.marks_names):
-            return concept.kind
-        return NAME if best[:1].isupper() and casing.plain(best) == best and not best.isupper() else TERM
-
-    def entries(self, concept: Concept, used: list[_Used]) -> Iterator[tuple[dict[str, Any], int]]:
-        """Each entry's fields but the examples, and the pair that gives those."""
-        best, settings = used[0], self._settings
-        kind, rivals = self._kind(concept, best.translation.target), [own for own in used if _is_rival(best, own)]
-        same = best.translation.target.casefold() == concept.source.casefold() and best.share >= 0.8
-        kept = same and (kind != TERM or self._other_script or is_code(concept.source))
-        flags = [DO_NOT_TRANSLATE] * kept + [INCONSISTENT] * bool(rivals)
-        term = {"termhood": probability(concept.logit), "kind": kind, "flags": " ".join(flags)}
-        term |= {"long_form": concept.long_form, "acronym": concept.acronym, "variants": concept.variants()}
-        shown = [own for own in used if own.translation.score >= settings.min_score]
-        for rank, own in enumerate(shown[: settings.top], 1):
-            target = own.translation.target
-            if self._casing and kind == TERM and not concept.source[:1].isupper():
-                target = self._casing.plain(target)
-            yield vars(own.translation) | term | {"rank": rank, "target": target, "share": own.share}, own.pair
+def _fields(concept: Concept, used: list[Used], remarks: Remarks, settings: Extraction) -> Iterator[dict[str, Any]]:
+    """Of each entry, with its `pair` in place of the examples."""
+    kind = remarks.kind(concept, used[0].translation.target)
+    term = {
+        "termhood": probability(concept.logit),
+        "kind": kind,
+        "flags": remarks.flags(concept, kind, used),
+        "long_form": concept.long_form,
+        "acronym": concept.acronym,
+        "variants": concept.variants(),
+        "rivals": " | ".join(f"{own.translation.target} ({own.share:.0%})" for own in rivals(used)),
+    }
+    shown = [own for own in used if own.translation.score >= settings.min_score][: settings.top]
+    for rank, own in enumerate(shown, 1):
+        target = remarks.cased(concept, kind, own.translation.target)
+        yield vars(own.translation) | term | {"rank": rank, "target": target, "share": own.share, "pair": own.pair}
 
 
-def is_latin(corpus: Text) -> bool:
-    """Whether most of its commonest words are written in Latin letters."""
-    words = [word for word in corpus.vocabulary[:200] if word[:1].isalpha()]
-    return 2 * sum(word[0] < "\u0250" for word in words) > len(words)
+def _warn_if_small(source: Text, least: int) -> None:
+    pairs = int(np.count_nonzero(source.side.lengths()))
+    if pairs < _SMALL:
+        sizes = counted(pairs, "pair"), counted(int(source.counts[1:].sum()), "token"), counted(least, "occurrence")
+        log.warning("only %s (%s) to learn from, and a term needs only %s; check the entries, or add more", *sizes)
 
 
 def _term_entries(
@@ -131,38 +123,21 @@ def _term_entries(
     analysed = pooled(source)
     found = find_terms(analysed, choosing.termhood, encoding, network)
     concepts = found.concepts if source.pooled and not settings.exact else ungrouped(found.concepts)
-    concepts = [own for at, own in enumerate(concepts) if own.logit > _LEAST_WORTH or at < 3 * _FEWEST]
-    concepts = concepts[: settings.expressions and max(2 * settings.expressions, 10 * _FEWEST)]
-    used = _translated(translator, [own.source for own in concepts])
-    ranked = [
-        (_worth(concept, own[0].translation), concept, own)
-        for concept, own in zip(concepts, used, strict=True)
-        if own and own[0].translation.score >= settings.min_score
-    ]
-    ranked.sort(key=lambda entry: -entry[0])
-    ranked = [entry for at, entry in enumerate(ranked) if entry[0] > _LEAST_WORTH or at < _FEWEST][
-        : settings.expressions
-    ]
-
-    pairs = int(np.count_nonzero(source.side.lengths()))
-    if pairs < _SMALL:
-        log.warning(
-            "there were only %s (%s) to learn from, so a term needs only %s; check the entries, or add more of the memory",
-            *(
-                counted(*own)
-                for own in ((pairs, "pair"), (int(source.counts[1:].sum()), "token"), (found.least, "occurrence"))
-            ),
-        )
+    if choosing.termhood.min_count is None:
+        concepts = [own for own in concepts if own.count > 1 or own.logit > _ONCE[" " in own.source]]
+    ranked = _ranked(translator, concepts, settings)
+    _warn_if_small(source, found.least)
     if not ranked:
         cause = "no term has a translation that is sure enough; check that the sides pair up, or lower --min-score"
         log.warning("the glossary is empty: %s", cause if concepts else found.why_none)
         return []
-    describer = _Describer(analysed, target, settings)
-    rows, examples = zip(*(row for _, concept, own in ranked for row in describer.entries(concept, own)), strict=True)
-    shown = zip(rows, *(sentences(own, np.array(examples)) for own in (source, target)), strict=True)
+    remarks = Remarks(analysed, target)
+    rows = [row for concept, used in ranked for row in _fields(concept, used, remarks, settings)]
+    pairs = np.array([row.pop("pair") for row in rows])
+    shown = zip(rows, sentences(source, pairs), sentences(target, pairs), strict=True)
     entries = [Entry(**row, source_example=first, target_example=second) for row, first, second in shown]
     flagged = sum(own.rank == 1 and INCONSISTENT in own.flags for own in entries)
-    log.info("%s in the glossary, %s translated inconsistently", counted(len(ranked), "term"), f"{flagged:,}")
+    log.info("%s in the glossary, %s of them translated inconsistently", counted(len(ranked), "term"), f"{flagged:,}")
     return entries
 
 

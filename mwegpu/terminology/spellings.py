@@ -23,6 +23,7 @@ from .wording import OPEN, Wording
 _FIXED = 5  # occurrences, from which a phrase that is nearly always plural is cited so: `human rights`
 _NEARLY_ALWAYS = 0.95
 _OWN_WORD = 0.7  # of a verb's occurrences, from which a form is cited itself: `tracking`
+_LABEL = 0.5  # of the occurrences of a name that is made of common words
 _NAME = 0.9  # of the occurrences at which a capital tells
 
 
@@ -58,7 +59,9 @@ def _names(wording: Wording, batch: Batch) -> Array:
     telling = casing.telling[starts] | (casing.telling[ends] & (ends > starts))
     capitals = casing.capital[starts] & casing.capital[ends] & telling
     told, named = (np.add.reduceat(own, bounds, dtype=np.int64) for own in (telling, capitals))
-    return (named > 0) & (named >= _NAME * told) & casing.marks_names
+    common = (casing.lower[batch.words] > 0).all(1)  # `Canvas Size` may be only a label
+    enough = np.where(common, np.maximum(_LABEL * batch.counts, 2), 1)
+    return (named >= enough) & (named >= _NAME * told) & casing.marks_names
 
 
 def _wanted(wording: Wording, batch: Batch, forms: Attested, is_name: Array) -> Array:
@@ -75,7 +78,7 @@ def _wanted(wording: Wording, batch: Batch, forms: Attested, is_name: Array) -> 
     if grammar.verbs_look_like_nouns:
         derived = (roles[firsts, 0] & m.DERIVED > 0) & (forms.counts[firsts] >= _OWN_WORD * batch.counts)
         governs = single or wording.kinds[words[:, 1]] != OPEN
-        verbal &= ~derived & governs & (single | (share(0, m.PLAIN) > 0))
+        verbal &= ~derived & governs & ((share(0, m.PLAIN) > 0) | (single & (np.diff(forms.offsets) > 1)))
     as_used = fixed | (is_name & (plural | (not single) | (not grammar.genders)))
     return np.where(as_used, q.AS_USED, q.SINGULAR | q.VERB * verbal)
 

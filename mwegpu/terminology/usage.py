@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners, ranges
@@ -11,9 +15,19 @@ from mwegpu_kernels.host import text
 from ..corpus.text import Text
 from ..expressions.examples import find_hits
 from ..expressions.focus import Focused
+from ..expressions.listing import watched
+from ..expressions.results import Translation
+from ..expressions.translator import Translator
 
 _BEST_LENGTH = 10  # words of an example, beside the term
+_LOOKED_AT = 3  # translations
 _SHORT = 2  # a missing word is this much worse than one too many
+
+
+class Used(NamedTuple):
+    translation: Translation
+    share: float
+    pair: int  # of its example; -1 if it has none
 
 
 def usage(focused: Focused, candidates: Candidates) -> Array:
@@ -38,3 +52,13 @@ def sentences(corpus: Text, pairs: Array) -> list[str]:
     lengths = corpus.side.lengths()[pairs] * (pairs >= 0)
     offsets = offsets_of(lengths)
     return text.decode(text.join(corpus.spelled(ranges(corpus.side.offsets[pairs] + 1, lengths), offsets), offsets))
+
+
+def translated(translator: Translator, sources: list[str]) -> Iterator[list[Used]]:
+    """A translation that only ever stands beside a better one is a part of that, or holds it, and is left out."""
+    wide = replace(translator.settings, min_score=0, top=max(translator.settings.top, _LOOKED_AT))
+    for results in watched(translator.with_settings(wide).with_extras(usage=usage), sources):
+        used = np.asarray(results.rows["usage"]).tolist()
+        for start, own in zip(results.offsets.tolist(), results.translations(), strict=False):
+            rows = (Used(found, used[at][0], int(used[at][1]) - 1) for at, found in enumerate(own, start))
+            yield [row for row in rows if row.share or row.translation.rank == 1]

@@ -29,14 +29,15 @@ def test_a_run_ends_with_a_few_lines(run):
     expected = [
         r"\d+ pairs kept, 0 skipped",
         r"languages: French \(fr, guessed\) to English \(en, guessed\); --src-lang and --tgt-lang set them",
-        r"\d+ expressions found, \d+ with a translation",
+        r"warning: only 110 pairs .* to learn from.*",
+        r"\d+ terms in the glossary, \d+ of them translated inconsistently",
         r"wrote \d+ rows to g.csv",
         r"done in [\d.]+ s",
     ]
     assert len(lines) == len(expected) and all(map(re.fullmatch, expected, lines)), lines
     assert "rows to standard output" in run("extract", *SAMPLE).err
     assert run("extract", *SAMPLE, "--verbose").err.count("log-likelihood") == 15
-    assert run("extract", *SAMPLE, "--quiet").err == ""
+    assert run("train", *SAMPLE, "--quiet", "-o", "m").err == ""
 
 
 def test_a_short_answer_comes_alone(run, folder):
@@ -46,7 +47,7 @@ def test_a_short_answer_comes_alone(run, folder):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_table_unless_it_asks_otherwise(folder):
     lines = on_a_terminal("extract", *SAMPLE, "--expressions", 3, "--top", 1)
-    assert lines[-5].split() == ["source", "rank", "target", "score", "count", "together"]
-    assert len({len(line) for line in lines[-5:]}) == 1 and len(lines[-1]) <= 80
+    assert lines[-5].split() == ["source", "rank", "target", "score", "count", "share", "kind", "flags"]
+    assert len({line.index(" term") for line in lines[-3:]}) == 1 and len(lines[-4]) <= 80
     for flags in (["--format", "tsv"], ["-o", "-"]):
         assert on_a_terminal("translate", folder, "ministre", *flags)[0].startswith("source\trank\ttarget\tscore\t")

@@ -46,6 +46,8 @@ def _is_header(cells: list[str], headers: Collection[str]) -> bool:
         r"(target|tgt|trg|translation|reference|rank|count|score|relation|label)", label(filled[1])
     ):
         return True
+    if label(filled[0]).startswith("entry ") and any(map(identify, filled)):  # memoQ's
+        return True
     first = identify(filled[0]) if len(filled[0]) > 2 or len(filled[1]) == 2 else None
     return bool(first and identify(filled[1]) not in (None, first))
 

@@ -16,7 +16,7 @@ _GAP = "  "
 _NARROWEST = 8  # of a text column that is wrapped
 # What only programs read, and a triple's parts where `source` and `target` show them.
 _DETAILS = re.compile(
-    r"target_count|dice|(p|lex)_\w+_given_\w+|target_llr|signature|forms|termhood|acronym|variants|\w+_example"
+    r"target_count|dice|(p|lex)_\w+_given_\w+|target_llr|signature|forms|termhood|acronym|variants|rivals|\w+_example"
 )
 _HEADINGS = {"source_count": "count", "joint_count": "together"}
 _PARTS = ("head", "dependent", "target_head", "target_dependent")
@@ -31,7 +31,8 @@ class _Column(NamedTuple):
 
 def shown(header: Sequence[str]) -> list[str]:
     """The columns that people read."""
-    return [name for name in header if not (_DETAILS.fullmatch(name) or (name in _PARTS and "source" in header))]
+    said = {*_PARTS * ("source" in header), *["joint_count", "long_form"] * ("share" in header)}  # by another column
+    return [name for name in header if not (_DETAILS.fullmatch(name) or name in said)]
 
 
 def _column(name: str, values: list[Any]) -> _Column:

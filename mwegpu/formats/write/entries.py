@@ -29,5 +29,33 @@ def plain_rows(rows: Rows) -> Iterator[list[Any]]:
         yield [(float(f"{cell:.6g}") if cell == cell else None) if isinstance(cell, float) else cell for cell in row]
 
 
+def bcp47(code: str | None) -> str:
+    first, *rest = (code or "und").split("-")
+    return "-".join([first, *(own.upper() if len(own) == 2 else own.title() if len(own) == 4 else own for own in rest)])
+
+
 def entries_of(batches: Iterable[Rows]) -> Iterator[dict[str, Any]]:
     return (dict(zip(rows, row, strict=True)) for rows in batches for row in plain_rows(rows))
+
+
+def terms_of(batches: Iterable[Rows]) -> Iterator[list[dict[str, Any]]]:
+    """The rows of each source, best first. One without a translation has a row of rank 0."""
+    rows: list[dict[str, Any]] = []
+    for entry in entries_of(batches):
+        if rows and (entry["source"] != rows[-1]["source"] or entry["rank"] <= rows[-1]["rank"]):
+            yield rows
+            rows = []
+        rows.append(entry)
+    yield from [rows] * bool(rows)
+
+
+def remark(entry: dict[str, Any]) -> str:
+    """What a translator should know of a term, in words."""
+    flags = entry.get("flags", "").split()
+    parts = [
+        "name" * (entry.get("kind") == "name"),
+        "do not translate" * (DO_NOT_TRANSLATE in flags),
+        f"short for {entry.get('long_form')}" * bool(entry.get("long_form")),
+        f"translated inconsistently, also as {entry.get('rivals')}" * (INCONSISTENT in flags),
+    ]
+    return "; ".join(filter(None, parts))

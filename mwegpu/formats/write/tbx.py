@@ -1,46 +1,87 @@
-"""TBX (ISO 30042:2008), the dialect that CAT tools import most widely."""
+"""TBX-Basic, in the form of ISO 30042:2008, which CAT tools import most widely."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
-from typing import IO
+from typing import IO, Any
 
 from ...runtime.messages import log
-from .entries import NOT_IN_XML, Languages, entries_of
+from .entries import NOT_IN_XML, Languages, bcp47, remark, terms_of
 from .rows import Rows
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
-<martif type="TBX" xml:lang={language}>
-<martifHeader><fileDesc><sourceDesc><p>Extracted from a corpus by mwegpu</p></sourceDesc></fileDesc></martifHeader>
+<martif type="TBX-Basic" xml:lang="{language}">
+<martifHeader><fileDesc><sourceDesc><p>Extracted from a corpus by mwegpu</p></sourceDesc></fileDesc>
+<encodingDesc><p type="XCSURI">TBXBasicXCSV02.xcs</p></encodingDesc></martifHeader>
 <text><body>
 """
 
+Entry = dict[str, Any]
 
-def _bcp47(code: str | None) -> str:
-    first, *rest = (code or "und").split("-")
-    cased = [part.upper() if len(part) == 2 else part.title() if len(part) == 4 else part for part in rest]
-    return f'"{escape("-".join([first, *cased]))}"'
+
+def _element(name: str, text: str, kind: str = "") -> str:
+    """Nothing, if there is no text."""
+    attribute = f' type="{kind}"' if kind else ""
+    return f"<{name}{attribute}>{escape(NOT_IN_XML.sub(' ', text), quote=False)}</{name}>" if text else ""
+
+
+def _term(text: str, preferred: bool, kind: str = "", context: str = "", note: str = "") -> str:
+    status = _element("termNote", f"{'preferred' if preferred else 'admitted'}Term-admn-sts", "administrativeStatus")
+    details = _element("termNote", kind, "termType") + status + _element("descrip", context, "context")
+    return f"<tig>{_element('term', text)}{details}{_element('note', note)}</tig>"
+
+
+def _source_terms(concept: list[list[Entry]]) -> Iterator[str]:
+    first, written = concept[0][0], set[str]()
+    for at, (own, *_) in enumerate(concept):
+        kind = "acronym" if own.get("kind") == "acronym" else "fullForm" * (len(concept) > 1)
+        written.add(own["source"])
+        yield _term(own["source"], not at, kind, own.get("source_example", ""))
+    if first.get("long_form") and first["long_form"] not in written:
+        yield _term(first["long_form"], False, "fullForm")
+    for variant in filter(None, first.get("variants", "").split(" | ")):
+        if _joints(variant) != _joints(first["source"]) and variant not in written:  # and is not a mere inflection
+            yield _term(variant, False, "variant")
+
+
+def _joints(term: str) -> list[str]:
+    return [own for own in term if own in " -"]
+
+
+def _target_terms(concept: list[list[Entry]]) -> Iterator[str]:
+    distinct = {own["target"]: own for rows in reversed(concept) for own in reversed(rows)}
+    for at, target in enumerate(dict.fromkeys(own["target"] for rows in concept for own in rows)):
+        own = distinct[target]
+        share = f", in {own['share']:.0%} of the uses of {own['source']}" if own.get("share") is not None else ""
+        yield _term(target, not at, "", own.get("target_example", ""), f"score {own['score']:.3g}{share}")
+
+
+def _concepts(terms: Iterable[list[Entry]]) -> Iterator[list[list[Entry]]]:
+    """An acronym joins its long form. Rows that know nothing of acronyms are not held back."""
+    held: dict[str, list[list[Entry]]] = {}
+    for rows in terms:
+        if "long_form" in rows[0]:
+            held.setdefault(rows[0]["long_form"] or rows[0]["source"], []).append(rows)
+        else:
+            yield [rows]
+    yield from (sorted(concept, key=lambda rows: bool(rows[0]["long_form"])) for concept in held.values())
 
 
 def write(file: IO[bytes], _header: Sequence[str], batches: Iterable[Rows], languages: Languages) -> None:
-    """An entry per translation, because many tools read only one term for each language of an entry."""
+    """An entry for each concept. In each language the preferred term comes first, for tools that read only one."""
     if not all(languages.codes):
         log.warning("a language is unknown, so the TBX says `und`; CAT tools need --src-lang and --tgt-lang")
-    codes, written, left = [_bcp47(code) for code in languages.codes], 0, 0
+    codes, written, left = [escape(bcp47(code)) for code in languages.codes], 0, 0
     file.write(_HEAD.format(language=codes[0]).encode())
-    for entry in entries_of(batches):
-        if not entry["rank"]:
+    for concept in _concepts(terms_of(batches)):
+        if not concept[0][0]["rank"]:
             left += 1
             continue
         written += 1
-        terms = (escape(NOT_IN_XML.sub(" ", entry[side]), quote=False) for side in ("source", "target"))
-        sets = "".join(
-            f"<langSet xml:lang={code}><tig><term>{term}</term></tig></langSet>"
-            for code, term in zip(codes, terms, strict=True)
-        )
-        note = f"<note>rank {entry['rank']}, score {entry['score']:.3g}</note>"
-        file.write(f'<termEntry id="c{written}">{note}{sets}</termEntry>\n'.encode())
+        sides = zip(codes, (_source_terms(concept), _target_terms(concept)), strict=True)
+        sets = "".join(f'<langSet xml:lang="{code}">{"".join(terms)}</langSet>' for code, terms in sides)
+        file.write(f'<termEntry id="c{written}">{_element("note", remark(concept[0][0]))}{sets}</termEntry>\n'.encode())
     file.write(b"</body></text>\n</martif>\n")
     if left:
         log.warning("%d expressions without a translation are not in the TBX", left)

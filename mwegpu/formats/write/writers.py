@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import PurePath
 from typing import IO, NamedTuple
 
@@ -14,6 +15,7 @@ from . import display, moses, review, tables, tbx, xlsx
 from .entries import Languages
 from .output import open_output, report_written
 from .rows import Rows, size
+from .vendors import VENDORS
 
 
 class Writer(NamedTuple):
@@ -31,6 +33,7 @@ WRITERS = {
     "moses": Writer(moses.write_glossary, (".moses", ".pt"), glossary=True),
     "html": Writer(review.write, (".html", ".htm"), glossary=True),
     "table": Writer(display.write),
+    **{name: Writer(partial(own.write, ""), glossary=True) for name, own in VENDORS.items()},
 }
 GLOSSARY_FORMATS = tuple(WRITERS)
 TABLE_FORMATS = tuple(name for name, writer in WRITERS.items() if not writer.glossary)
@@ -60,6 +63,8 @@ def write_rows(
     header: Sequence[str], batches: Iterable[Rows], path: StrPath | None, name: str, languages: Languages | None = None
 ) -> None:
     writer, written = WRITERS[name], 0
+    if name in VENDORS:  # most take both CSV and TSV, and go by the name
+        writer = writer._replace(write=partial(VENDORS[name].write, PurePath(plain_name(os.fspath(path or ""))).suffix))
 
     def chosen() -> Iterator[Rows]:
         nonlocal written
@@ -69,4 +74,4 @@ def write_rows(
 
     with open_output(path) as file:
         writer.write(file, header, chosen(), languages or Languages())
-    report_written(counted(written, "row"), path)
+    report_written(f"a glossary for {VENDORS[name].title}" if name in VENDORS else counted(written, "row"), path)

@@ -48,7 +48,7 @@ def test_the_stand_ins(run):
 
 @pytest.mark.parametrize("name", ["a.tsv", "a.csv", "a.jsonl", "a.tbx", "a.html", "a.pt"])
 def test_a_glossary_is_saved_as_the_stream_of_its_expressions_is(model, tmp_path, name):
-    glossary = mwegpu.extract(*SAMPLE, src_lang="fr", tgt_lang="en", backend="cpu")
+    glossary = mwegpu.extract(*SAMPLE, src_lang="fr", tgt_lang="en", backend="cpu", phrases=True)
     glossary.save(tmp_path / name)
     model.translate_many(dict.fromkeys(own.source for own in glossary), min_score=0.3).save(tmp_path / f"b{name}")
     assert (tmp_path / name).read_bytes() == (tmp_path / f"b{name}").read_bytes()
@@ -60,7 +60,7 @@ def test_a_result_is_a_list_a_data_frame_and_a_table_in_a_notebook(model, tmp_pa
     frame = glossary[:4].to_pandas()
     assert frame.to_dict("records") == [vars(own) for own in glossary[:4]] and frame["rank"].dtype == "int64"
     assert glossary[:2]._repr_html_().count("<tr>") == 3 and glossary[0].target in glossary._repr_html_()
-    assert list(model.translate("zorglub").to_pandas()) == list(frame)
+    assert list(model.translate("zorglub").to_pandas()) == list(frame)[:13]
     copy = pickle.loads(pickle.dumps(glossary))
     copy.save(tmp_path / "copy.tbx")
     assert copy == glossary and 'xml:lang="fr"' in (tmp_path / "copy.tbx").read_text("utf-8")

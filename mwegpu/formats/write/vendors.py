@@ -1,0 +1,146 @@
+"""Glossaries as translation services and CAT tools take them. docs/glossaries.md has each tool's rules.
+
+These files cannot mark a cell as text without changing the term, so what a tool would misread is left out and counted.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO, Any
+
+from ...runtime.errors import SettingError
+from ...runtime.messages import log
+from . import xlsx
+from .entries import FORMULA, Languages, bcp47, remark, terms_of
+from .rows import Rows, from_python
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
+_MIB = 2**20
+_AMAZON_VARIANTS = ("es-MX", "fa-AF", "fr-CA", "pt-PT", "zh-TW")
+_MEMOQ_TERMS = 3  # translations in an entry
+
+Entry = dict[str, Any]
+
+
+def _pairs(rows: list[Entry]) -> list[list[str]]:
+    return [[own["source"], own["target"]] for own in rows]
+
+
+def _with_remarks(rows: list[Entry]) -> list[list[str]]:
+    return [[own["source"], own["target"], remark(own)] for own in rows]
+
+
+def _as_entry(rows: list[Entry]) -> list[list[str]]:
+    targets = [own["target"] for own in rows] + [""] * (_MEMOQ_TERMS - len(rows))
+    return [[remark(rows[0]), rows[0]["source"], *targets]]
+
+
+def _amazon_header(codes: Sequence[str]) -> list[str]:
+    tags = [bcp47(re.sub("zh-(hant.*|hk)", "zh-tw", code)) for code in codes]
+    return [own if own in _AMAZON_VARIANTS else re.sub("^nb$", "no", own.split("-")[0]) for own in tags]
+
+
+def _memoq_header(codes: Sequence[str]) -> list[str]:
+    from babel import Locale
+
+    source, target = (Locale("en").languages.get(code.split("-")[0], code) for code in codes)
+    return ["Entry_Note", source, *[target] * _MEMOQ_TERMS]
+
+
+@dataclass(frozen=True)
+class Vendor:
+    title: str
+    suffixes: tuple[str, ...]  # that it reads; the first is the default. `.csv` and `.xlsx` are that, the others TSV
+    header: Callable[[Sequence[str]], list[str]] | Sequence[str] = ()  # a function is given the two languages
+    cells: Callable[[list[Entry]], list[list[str]]] = _pairs
+    translations: int | None = 1  # of a source
+    term_bytes: int | None = None
+    file_bytes: int | None = None
+    special: str = "(?!)"  # pattern: what the tool reads as more than text
+    marked: bool = False  # with a byte-order mark
+
+    def _fault(self, term: str, suffix: str) -> str | None:
+        faults = {
+            "with a gap": "..." in term.split(),
+            "with a control character": _CONTROL.search(term),
+            "that a spreadsheet would take for a formula": suffix != ".xlsx" and FORMULA.match(term),
+            "with a character that the tool reads as a mark": re.search(self.special, term),
+            "with a quotation mark, which TSV cannot hold safely": suffix not in (".csv", ".xlsx") and '"' in term,
+            f"over {self.term_bytes} bytes": self.term_bytes and len(term.encode()) > self.term_bytes,
+        }
+        return next((name for name, found in faults.items() if found), None)
+
+    def _rows(self, batches: Iterable[Rows], suffix: str, left: Counter[str]) -> Iterator[list[str]]:
+        """Where only one translation is allowed and the best cannot be written, no worse one takes its place."""
+        seen = set[str]()
+        for rows in terms_of(batches):
+            rows = [own | {side: own[side].strip() for side in ("source", "target")} for own in rows]
+            if not rows[0]["rank"] or rows[0]["source"] in seen:
+                left["of a source that is listed already" if rows[0]["rank"] else "without a translation"] += len(rows)
+                continue
+            seen.add(rows[0]["source"])
+            allowed = rows[: self.translations]
+            left[f"past the {self.translations} that a source may have"] += len(rows) - len(allowed)
+            faults = [self._fault(own["source"], suffix) or self._fault(own["target"], suffix) for own in allowed]
+            left.update(filter(None, faults))
+            if kept := [own for own, fault in zip(allowed, faults, strict=True) if not fault]:
+                yield from self.cells(kept)
+
+    def _header(self, languages: Languages) -> list[str]:
+        if not callable(self.header):
+            return list(self.header)
+        if not all(languages.codes):
+            raise SettingError(f"a glossary for {self.title} names its languages; give --src-lang and --tgt-lang")
+        return self.header([code or "" for code in languages.codes])
+
+    def write(
+        self, suffix: str, file: IO[bytes], _header: Sequence[str], batches: Iterable[Rows], languages: Languages
+    ) -> None:
+        """suffix: of the file's name, if it has one."""
+        if suffix and suffix not in self.suffixes:
+            log.warning("%s wants a name that ends in %s; rename the file", self.title, " or ".join(self.suffixes))
+        suffix, left = suffix if suffix in self.suffixes else self.suffixes[0], Counter[str]()
+        header, rows = self._header(languages), self._rows(batches, suffix, left)
+        if suffix == ".xlsx":
+            xlsx.write(file, header, [from_python(("source", "target"), rows)], languages)
+        else:
+            size = file.write("\ufeff".encode() * self.marked + (_line(header, suffix) if header else b""))
+            for line in (_line(row, suffix) for row in rows):
+                size += len(line)
+                if self.file_bytes and size > self.file_bytes:
+                    left[f"past the {self.file_bytes:,} bytes that a file may have"] += 1
+                else:
+                    file.write(line)
+        if left := +left:
+            reasons = "; ".join(f"{count:,} {reason}" for reason, count in left.items())
+            log.warning("the rules of %s leave out %s of the rows: %s", self.title, f"{left.total():,}", reasons)
+
+
+def _line(cells: Sequence[str], suffix: str) -> bytes:
+    cells = [_CONTROL.sub(" ", cell) for cell in cells]
+    if suffix != ".csv":
+        return ("\t".join(cells).rstrip("\t") + "\n").encode()
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue().encode()
+
+
+VENDORS = {
+    "deepl": Vendor("DeepL", (".tsv", ".csv"), term_bytes=1024, file_bytes=10 * _MIB),
+    "google": Vendor("Google", (".tsv", ".csv"), term_bytes=1023, file_bytes=10 * _MIB),
+    "amazon": Vendor("Amazon Translate", (".csv", ".tsv"), _amazon_header, term_bytes=200, file_bytes=10 * _MIB),
+    "azure": Vendor("Azure", (".tsv", ".csv", ".tab"), file_bytes=10_000_000),
+    "phrase": Vendor(
+        "Phrase", (".xlsx",), lambda codes: [own.replace("-", "_") for own in codes], translations=None, special=r"\|"
+    ),
+    "memoq": Vendor(
+        "memoQ", (".csv", ".txt", ".tsv"), _memoq_header, _as_entry, _MEMOQ_TERMS, special=r"[|*]", marked=True
+    ),
+    "omegat": Vendor("OmegaT", (".txt", ".utf8"), (), _with_remarks, None, special="^#"),
+    "weblate": Vendor("Weblate", (".csv",), ("source", "target", "developer_comments"), _with_remarks),
+}

@@ -1,0 +1,59 @@
+"""What a term's translations lose before they enter a glossary: loose ends, and those of other terms."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..corpus.text import Text
+from ..evaluation.references import letters
+from .concepts import Concept
+from .usage import Used
+
+_INSIDE = 0.6  # of a term's uses of a translation that a longer term explains, from which it is the longer one's
+
+
+def trimmed(target: Text, used: Sequence[Used]) -> list[Used]:
+    """Without an article, or a preposition at the end. One with a gap gives way to a sure one without."""
+    if not target.pooled:
+        return list(used)
+    words, found = target.lookup.grammar.words, dict[str, Used]()
+    loose = (words["links"] | words["articles"]) - words["phrasal"]
+    for own in used:
+        parts = own.translation.target.split(" ")
+        while len(parts) > 1 and (parts[-1] == "..." or target.lookup.key(parts[-1]) in loose):
+            parts.pop()
+        if len(parts) > 1 and parts[0] in words["articles"]:
+            parts.pop(0)
+        first = found.setdefault(letters("".join(parts)), own._replace(share=0))
+        translation = replace(first.translation, target=" ".join(parts))
+        found[letters(translation.target)] = Used(translation, first.share + own.share, first.pair)
+    return sorted(found.values(), key=lambda own: -own.translation.score / (1 + ("..." in own.translation.target)))
+
+
+def _holds(longer: Concept, shorter: Concept) -> bool:
+    """Whether its words stand in the other's, and are not only letters of one of them."""
+    more = len(longer.source.split()) > len(shorter.source.split()) or not longer.source.isascii()
+    return more and shorter.key in longer.key and shorter.key != longer.key
+
+
+def own_translations(concepts: Sequence[Concept], used: Sequence[list[Used]]) -> list[list[Used]]:
+    """Where a term and a part of it have one translation, it is the whole's if the part has it nowhere else (`quick` is
+    not `Schnellmaske`), and otherwise the part's (`server error` is not `Server`).
+    """
+    firsts = defaultdict[str, list[tuple[Concept, Used]]](list)
+    for concept, own in zip(concepts, used, strict=True):
+        if own:
+            firsts[letters(own[0].translation.target)].append((concept, own[0]))
+
+    def is_others(concept: Concept, own: Used) -> bool:
+        for other, theirs in firsts.get(letters(own.translation.target), ()):
+            mine, others = own.translation.joint_count, theirs.translation.joint_count
+            if _holds(other, concept) and others >= _INSIDE * mine and other.logit > concept.logit - 1:
+                return theirs.translation.score >= own.translation.score / 2
+            if _holds(concept, other) and mine < _INSIDE * others:
+                return True
+        return False
+
+    return [[row for row in own if not is_others(concept, row)] for concept, own in zip(concepts, used, strict=True)]

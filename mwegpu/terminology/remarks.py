@@ -1,0 +1,96 @@
+"""What a translator is told of a term: that it is a name, stays as it is, or is translated in several ways."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..corpus.text import Text
+from ..evaluation.references import letters
+from ..formats.write.entries import DO_NOT_TRANSLATE, INCONSISTENT
+from ..language.stems import shared_letters
+from .casing import Casing
+from .concepts import NAME, TERM, Concept
+from .features import is_code
+from .usage import Used
+
+# What a second translation needs to be a rival: its share of the term's occurrences and their number, its score, and
+# the term's share of its own occurrences.
+_SHARE, _COUNT, _SCORE, _BACK = 0.15, 2, 0.1, 0.25
+_SURE, _COMMONER = 0.8, 1.25
+_SAME_STEM = 0.6  # of the shorter word's letters
+_ALWAYS = 0.8  # of the occurrences
+
+
+def _is_latin(corpus: Text) -> bool:
+    words = [word for word in corpus.vocabulary[:200] if word[:1].isalpha()]
+    return 2 * sum(word[0] < "\u0250" for word in words) > len(words)
+
+
+def _bare_words(phrase: str) -> list[str]:
+    decomposed = unicodedata.normalize("NFD", phrase.casefold().replace("-", " "))
+    return "".join(own for own in decomposed if not "\u0300" <= own <= "\u036f").split()
+
+
+def _is_within(first: str, second: str) -> bool:
+    """Whether the first has no word that the second lacks, but for endings and compounding."""
+    others = _bare_words(second)
+    return all(
+        word in "".join(others)
+        or any(shared_letters(word, own) > _SAME_STEM * min(len(word), len(own)) + 1 for own in others)
+        for word in _bare_words(first)
+    )
+
+
+def rivals(used: Sequence[Used]) -> list[Used]:
+    """The well attested translations that are other words than the best one."""
+    best = used[0].translation.target
+    return [
+        own
+        for own in used[1:]
+        if own.share >= _SHARE
+        and round(own.share * own.translation.source_count) >= _COUNT
+        and own.translation.score >= _SCORE
+        and own.translation.p_source_given_target >= _BACK
+        and not (_is_within(best, own.translation.target) or _is_within(own.translation.target, best))
+    ]
+
+
+def with_rivals_weighed(used: Sequence[Used]) -> list[Used]:
+    """The ranker has one answer in mind, so a rival is scored anew, by Dice on the occurrences that the best leaves.
+    One that is sure and clearly commoner comes first.
+    """
+    best, others, weighed = used[0], rivals(used), []
+    for own in used:
+        found = own.translation
+        if own in others:
+            fit = 2 * own.share * found.source_count / ((1 - best.share) * found.source_count + found.target_count)
+            fit = 1 if fit >= _SURE and own.share > _COMMONER * best.share else min(fit, _SURE)
+            own = own._replace(translation=replace(found, score=max(found.score, fit * best.translation.score)))
+        weighed.append(own)
+    return sorted(weighed, key=lambda own: (-own.translation.score, -own.share)) if others else weighed
+
+
+class Remarks:
+    def __init__(self, source: Text, target: Text) -> None:
+        """source: a pooled text."""
+        self._casing, self._source_tells = Casing(target) if target.pooled else None, Casing(source).marks_names
+        self._other_script = _is_latin(source) != _is_latin(target)
+
+    def kind(self, concept: Concept, best: str) -> str:
+        """Where the source has no capitals for names, those of the translation tell."""
+        casing = self._casing
+        if concept.kind != TERM or self._source_tells or not (casing and casing.marks_names):
+            return concept.kind
+        return NAME if best[:1].isupper() and casing.plain(best) == best and not best.isupper() else TERM
+
+    def flags(self, concept: Concept, kind: str, used: Sequence[Used]) -> str:
+        """A common word that reads the same in both languages is no more than a cognate."""
+        same = letters(used[0].translation.target) == letters(concept.source) and used[0].share >= _ALWAYS
+        kept = same and (kind != TERM or self._other_script or is_code(concept.source))
+        return " ".join([DO_NOT_TRANSLATE] * kept + [INCONSISTENT] * bool(rivals(used)))
+
+    def cased(self, concept: Concept, kind: str, target: str) -> str:
+        """A term in lower case gets no translation with the capital of a label."""
+        return self._casing.plain(target) if self._casing and kind == TERM and concept.source[:1].islower() else target
