@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .alignment.decoding import Alignment
     from .api.model import Model
     from .api.tools import atools, doctor, fast_align, fit, info
-    from .api.training import extract, load, terms, train
+    from .api.training import extract, load, pairs, terms, train
     from .expressions.results import Translation
     from .runtime.distributed import joined
     from .terminology.glossary import Entry, Glossary
@@ -41,6 +41,7 @@ __all__ = [
     "joined",
     "lexicon",
     "load",
+    "pairs",
     "terms",
     "train",
     "triples",
@@ -53,7 +54,7 @@ if not TYPE_CHECKING:  # so that mypy still notices a misspelt name
             "alignment.decoding": "Alignment",
             "api.model": "Model",
             "api.tools": "atools doctor fast_align fit info",
-            "api.training": "extract load terms train",
+            "api.training": "extract load pairs terms train",
             "expressions.results": "Translation",
             "runtime.distributed": "joined",
             "terminology.glossary": "Entry Glossary",

@@ -18,12 +18,12 @@ from mwegpu_kernels.host.links import unpack
 
 from ..corpus import reader
 from ..corpus.encoder import as_side
+from ..corpus.inspection import Inspector
 from ..corpus.report import CorpusReport
 from ..corpus.text import Text
-from ..formats.read.units import Unit
+from ..formats.read.units import Reading, Unit
 from ..formats.write.results import Layout, Listed
 from ..runtime.memory import within_memory
-from ..runtime.messages import log
 from ..runtime.store import section
 from .aligner import first_parameters, model1_tables
 from .settings import Linking
@@ -31,6 +31,7 @@ from .support import Support, from_model1
 from .symmetrization import symmetrize
 
 _PAIRS = 50_000  # of the training corpus at once
+_SAMPLE = 100  # pairs of new text, by which its sides are told
 _BEST = {"ibm1": "grow-diag-final-and", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # docs/benchmarks.md
 
 
@@ -70,6 +71,12 @@ class Aligned(NamedTuple):
         )
         for (start, stop), score in zip(pairwise(self.links.offsets.tolist()), self.scores.tolist(), strict=True):
             yield Alignment(links[start:stop], posteriors[start:stop], score)
+
+
+class NewText(NamedTuple):
+    name: str
+    units: Iterable[Unit]
+    reading: Reading
 
 
 class Decoder:
@@ -133,22 +140,32 @@ class Decoder:
                 threshold,
             )
 
-    def blocks(self, units: Iterable[Unit] | None, linking: Linking) -> Iterator[tuple[list[Unit] | None, Aligned]]:
+    def blocks(self, new: NewText | None, linking: Linking) -> Iterator[tuple[list[Unit] | None, Aligned]]:
         """Of new text, or without it of the training corpus."""
-        if units is None:
+        if new is None:
             return ((None, aligned) for aligned in self.training_corpus(linking.symmetrize, linking.threshold))
-        return self.new_text(units, linking.symmetrize, linking.threshold)
+        return self.new_text(new.units, linking.symmetrize, linking.threshold, new)
 
     def links(self, method: str | None = None) -> Ragged:
         """Of the whole training corpus."""
         return concatenate([block.links for block in self.training_corpus(method)])
 
     def new_text(
-        self, units: Iterable[Unit], method: str | None = None, threshold: float = Linking.threshold
+        self,
+        units: Iterable[Unit],
+        method: str | None = None,
+        threshold: float = Linking.threshold,
+        given: NewText | None = None,
     ) -> Iterator[tuple[list[Unit], Aligned]]:
-        report = CorpusReport()
+        """given: where the units are the user's, which are cleaned and inspected."""
+        raw, known = self.texts[0].tokenizer is not None, np.zeros(2)
+        report, inspector = CorpusReport(), Inspector(given.reading if given else None, not raw)
         for block in reader.blocks(units):
-            encoded = [text.encode(lines) for text, lines in zip(self.texts, reader.sides(block), strict=True)]
+            sources, targets, cleaned = reader.cleaned_sides(block, bool(given and given.reading.clean and raw))
+            encoded = [text.encode(lines) for text, lines in zip(self.texts, (sources, targets), strict=True)]
+            report.cleaned += cleaned
+            inspector.see(block, np.stack([own.lengths() for own in encoded]), reader.copies(sources, targets))
+            known = known if known.any() else self._known_words(sources[:_SAMPLE], targets[:_SAMPLE])
             kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), report)
             sides = [
                 as_side(sentences, kept, text.side.size) for sentences, text in zip(encoded, self.texts, strict=True)
@@ -157,5 +174,19 @@ class Decoder:
                 block,
                 self._choose(sides, *self._decode(*sides), method, threshold),
             )
-        if report.skipped:
-            log.warning("%s", report)
+        report.warnings = inspector.warnings() if given else []
+        if given and not report.warnings and known[1] > 2 * known[0] + 2:
+            report.warnings = [
+                "the two sides look swapped: each has the words of the model's other side; exchange them"
+            ]
+        if report.skipped or report.cleaned or report.warnings:
+            report.say(given.name if given else "the pairs")
+
+    def _known_words(self, *sides: list[str]) -> Array:
+        """How many words the model has, of the sides as they are and of the sides exchanged."""
+        texts = self.texts
+        counts = [
+            [(own.encode(lines).values < own.side.size).sum() for own, lines in zip(texts, order, strict=True)]
+            for order in (sides, sides[::-1])
+        ]
+        return np.sum(counts, 1)

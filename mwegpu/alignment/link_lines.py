@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,11 +10,10 @@ from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.host import text
 
 from ..corpus.reader import sides
-from ..formats.read.units import Unit
 from ..formats.write.links import packed_text
 from ..formats.write.rows import as_text, lines
 from ..runtime.messages import progress
-from .decoding import Aligned, Decoder
+from .decoding import Aligned, Decoder, NewText
 from .settings import LinkFields, Linking
 
 
@@ -27,12 +26,12 @@ def _render(tokens: list[Ragged], aligned: Aligned, shown: LinkFields) -> bytes:
     return lines([rows.keep(np.repeat(~np.isnan(aligned.scores), rows.lengths()))], "")
 
 
-def link_lines(decoder: Decoder, units: Iterable[Unit] | None, linking: Linking, shown: LinkFields) -> Iterator[bytes]:
-    """units: None for the training corpus."""
+def link_lines(decoder: Decoder, new: NewText | None, linking: Linking, shown: LinkFields) -> Iterator[bytes]:
+    """new: None for the training corpus."""
     texts, done = decoder.texts if shown.tokens else (), 0
-    total = len(decoder.texts[0].side.offsets) - 1 if units is None else None
+    total = len(decoder.texts[0].side.offsets) - 1 if new is None else None
     with progress("aligning", total, "pairs") as advance:
-        for block, aligned in decoder.blocks(units, linking):
+        for block, aligned in decoder.blocks(new, linking):
             if block is None:
                 tokens = [own.tokenized(done, done + aligned.links.rows) for own in texts]
             else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -47,3 +47,5 @@ class LineKeywords(TypedDict, total=False):
     tokens: bool
     encoding: str | None
     columns: str | Sequence[str] | None
+    sheet: str | Iterable[str]
+    clean: bool

@@ -11,10 +11,9 @@ from ..expressions import listing
 from ..expressions.results import Translation
 from ..expressions.settings import Explaining, Scoring, ScoringKeywords
 from ..formats.read.lists import Expressions
-from ..formats.read.pairs import Corpus, read_units
+from ..formats.read.pairs import Corpus, corpus_name, read_units
 from ..formats.read.settings import Input
 from ..formats.read.text import Decoding
-from ..formats.read.units import Reading, Unit
 from ..formats.write.results import Layout, Lines, Listed, Report, Streamed
 from ..formats.write.rows import python_rows
 from ..formats.write.word_table import WordTable
@@ -39,7 +38,7 @@ from ..terminology.settings import (
 )
 
 if TYPE_CHECKING:  # the methods import what only they need, which keeps one translation quick
-    from ..alignment.decoding import Alignment
+    from ..alignment.decoding import Alignment, NewText
     from ..mt.groups import Groups
     from ..terminology.glossary import Glossary
     from ..terminology.terms import Term
@@ -144,11 +143,11 @@ class Model(BaseModel):
             self.word_table(reverse, aligner), lambda: [own.spell_words() for own in self.texts(reverse)]
         )
 
-    def _units(
-        self, source: Corpus | None, target: Corpus | None, encoding: str | None, columns: str | Sequence[str] | None
-    ) -> Iterable[Unit] | None:
-        reading = Reading.of(self.source.language, self.target.language, encoding, columns)
-        return None if source is None else read_units(source, target, reading)
+    def _new_text(self, source: Corpus | None, target: Corpus | None, settings: Input) -> NewText | None:
+        from ..alignment.decoding import NewText
+
+        reading = replace(settings, src_lang=self.source.language, tgt_lang=self.target.language).reading()
+        return None if source is None else NewText(corpus_name(source), read_units(source, target, reading), reading)
 
     @public()
     def align(
@@ -160,12 +159,15 @@ class Model(BaseModel):
         threshold: float = Linking.threshold,
         encoding: str | None = None,
         columns: str | Sequence[str] | None = None,
+        sheet: str | Iterable[str] = (),
+        clean: bool = Input.clean,
     ) -> Listed[Alignment]:
         """One alignment per pair, of a corpus as `train` takes it; by default of the training corpus."""
         from ..alignment.decoding import Alignments
 
         blocks = self.decoder.blocks(
-            self._units(source, target, encoding, columns), Linking(symmetrize=symmetrize, threshold=threshold)
+            self._new_text(source, target, Input(encoding=encoding, columns=columns, sheet=sheet, clean=clean)),
+            Linking(symmetrize=symmetrize, threshold=threshold),
         )
         return Alignments((own for _, block in blocks for own in block.alignments()), Alignments.LAYOUT)
 
@@ -177,8 +179,8 @@ class Model(BaseModel):
         from ..alignment.link_lines import link_lines
 
         self.spare()
-        units = self._units(source, target, options.get("encoding"), options.get("columns"))
-        return Lines(link_lines(self.decoder, units, Linking.of(options), LinkFields.of(options)))
+        new = self._new_text(source, target, Input.of(options))
+        return Lines(link_lines(self.decoder, new, Linking.of(options), LinkFields.of(options)))
 
     @public()
     def draw(self, pair: int) -> Report:

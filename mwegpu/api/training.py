@@ -32,6 +32,7 @@ from ..training.settings import Training, TrainingKeywords
 from .model import Model
 
 if TYPE_CHECKING:
+    from ..corpus.preview import Pairs
     from ..terminology.glossary import Glossary
     from ..terminology.terms import Term
 
@@ -64,7 +65,7 @@ def train(
     resume: bool = Resuming.resume,
     **options: Unpack[TrainKeywords],
 ) -> Model:
-    """Train on two line-aligned files, or on one file, folder, DataFrame, dataset or iterable that holds both sides.
+    """Train on two files of one language each, or on a file, a folder, a list of those, a DataFrame or an iterable.
 
     output: a folder to save the model to. With it, the run keeps checkpoints, and `resume` goes on from one.
     """
@@ -103,6 +104,7 @@ def terms(
     src_lang: str | None = None,
     encoding: str | None = None,
     reverse: bool = Way.reverse,
+    clean: bool = Input.clean,
     **options: Unpack[TermsKeywords],
 ) -> Listed[Term]:
     """The terms of one language, best first. text: a file, a folder of text files, lines, or a model's folder."""
@@ -117,5 +119,15 @@ def terms(
     elif reverse:
         raise SettingError("--reverse takes a model's target side; name a model, or leave it out")
     else:
-        corpus = read_text(text, from_flag("--src-lang", src_lang), encoding, runtime.open().resources.threads)
+        corpus = read_text(text, from_flag("--src-lang", src_lang), encoding, runtime.open().resources.threads, clean)
     return listed(find_terms(corpus, settings, encoding), listing.top, Grouped.of(options).group)
+
+
+@public(Input)
+def pairs(
+    source: Corpus, target: Corpus | None = None, *, pretokenized: bool = False, **options: Unpack[InputKeywords]
+) -> Pairs:
+    """A corpus as `train` reads it: a stream of its clean pairs, with a `summary()` of what was read and skipped."""
+    from ..corpus.preview import Pairs
+
+    return Pairs(source, target, Input.of(options).reading(), pretokenized)

@@ -10,7 +10,7 @@ from ..alignment.settings import LinkFields, Linking, WhichTable
 from ..formats.read.settings import Input
 from ..formats.write.settings import Pruning
 from ..mt.settings import FastAlign
-from ..runtime.paths import one_or_two
+from ..runtime.paths import as_corpus
 from . import options as o
 from .command import Flags, Keywords, command
 from .console import console
@@ -27,13 +27,13 @@ def align(
     output: o.Output = None,
     *,
     options: Annotated[
-        Keywords, Flags(Linking), Flags(LinkFields), Flags(Input, o.READING, only=("encoding", "columns"))
+        Keywords, Flags(Linking), Flags(LinkFields), Flags(Input, o.READING, without=("src_lang", "tgt_lang"))
     ],
     languages: o.Languages,
     runtime: o.Running,
 ) -> None:
     """Write i-j word links, source first, a line per pair."""
-    source, target = one_or_two(corpus) if corpus else (None, None)
+    source, target = as_corpus(corpus) if corpus else (None, None)
     o.load(model, runtime, languages).align_lines(source, target, **options).save(output)
 
 

@@ -18,7 +18,7 @@ Corpus = Annotated[
     list[str],
     Argument(
         metavar="CORPUS...",
-        help="Two line-aligned files, source first; or one file, zip or folder with both sides. - is standard input.",
+        help="Two files of one language each, source first; or any memories, zips and project folders. - is standard input.",
     ),
 ]
 Output = Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")]

@@ -12,7 +12,8 @@ from ..formats.read.settings import Input
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.flags import Resuming
-from ..runtime.paths import one_or_two
+from ..runtime.messages import log
+from ..runtime.paths import as_corpus
 from ..terminology.settings import OF_PHRASES, Discovery, Extraction, Grouped, Listing, Termhood
 from ..training.settings import Training
 from . import options as o
@@ -44,7 +45,7 @@ def extract(
 ) -> None:
     """Make a ranked bilingual glossary from a corpus in one go."""
     o.check_output(output, output_format)
-    console.deliver(mwegpu.extract(*one_or_two(corpus), save_model=save_model, **options), output, output_format)
+    console.deliver(mwegpu.extract(*as_corpus(corpus), save_model=save_model, **options), output, output_format)
 
 
 @command("sample.fr sample.en --src-lang fr --tgt-lang en -o fr-en")
@@ -60,9 +61,7 @@ def train(
 
     settings, units = Training.of(training), Input.of(reading).reading()
     with mwegpu.joined(**runtime) as cluster:  # unlike `mwegpu.train`, no rank opens the folder afterwards
-        BaseModel.trained(
-            *one_or_two(corpus), units, settings, Runtime.of(runtime), output, training["resume"], cluster
-        )
+        BaseModel.trained(*as_corpus(corpus), units, settings, Runtime.of(runtime), output, training["resume"], cluster)
 
 
 @command('fr-en "carte de crédit" "prendre ... en compte"')
@@ -109,6 +108,26 @@ def discover(
     console.deliver(o.load(model, threads | {"backend": "cpu"}).discover(**options), output, output_format)
 
 
+@command("manual.tsv --show 2")
+def pairs(
+    corpus: o.Corpus,
+    output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write the clean pairs too.")] = None,
+    output_format: o.TableFormat = None,
+    show: Annotated[int, Option(metavar="N", min=0, max=200, help="How many pairs to show.")] = 5,
+    *,
+    options: Annotated[Keywords, Flags(Input, o.READING), Flags(Training, o.READING, only=("pretokenized",))],
+) -> None:
+    """Show what is read from a corpus: formats, languages, the first pairs, and what is skipped."""
+    o.check_output(output, output_format, glossary=False)
+    found = mwegpu.pairs(*as_corpus(corpus), **options)
+    if output is not None or output_format is not None:
+        found.save(output, output_format)
+    if output == "-" or (output is None and output_format is not None):
+        log.info("%s", found.summary(0))
+    else:
+        print(found.summary(show))
+
+
 @command("sample.en --src-lang en --top 20")
 def terms(
     text: Annotated[
@@ -122,7 +141,7 @@ def terms(
         Flags(Listing),
         Flags(Grouped),
         Flags(Termhood, _TERMS),
-        Flags(Input, o.READING, only=("src_lang", "encoding")),
+        Flags(Input, o.READING, only=("src_lang", "encoding", "clean")),
         Flags(Runtime, RUNNING, only=("threads",)),
     ],
 ) -> None:
@@ -161,4 +180,4 @@ def explain(
     Report("\n\n".join(parts)).save(output)
 
 
-COMMANDS = (extract, terms, train, translate, discover, explain)
+COMMANDS = (extract, terms, pairs, train, translate, discover, explain)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from itertools import chain, compress
 from operator import attrgetter, eq
 
@@ -13,20 +15,22 @@ from mwegpu_kernels.arrays import Array, Ragged
 from mwegpu_kernels.host.chunks import split_chunks
 from mwegpu_kernels.threads import ordered_map, run_all
 
-from ..formats.read.units import Unit
+from ..formats.read.units import Reading, Unit
 from ..language import segmenters
+from ..language.cleaning import clean_pairs
 from ..language.tokenizers import Tokenizer, needs_pieces, train_pieces
 from ..runtime import limits
 from ..runtime.errors import InputError
-from ..runtime.messages import log, progress
+from ..runtime.messages import progress
 from .encoder import Encoder
 from .helpers import Helpers
-from .report import CorpusReport, find_shift, unrelated
+from .inspection import Inspector
+from .report import CorpusReport
 
 _BLOCK_CHARACTERS = 2**23
 _BLOCK_PAIRS = 100_000
 _SPLITTERS = 4  # threads that split blocks at spaces; more than that outrun the reader
-_SOURCE, _TARGET, _LINE = map(attrgetter, ("source", "target", "line"))
+_SOURCE, _TARGET = map(attrgetter, ("source", "target"))
 _SAMPLE_BLOCKS = 3  # that a sentencepiece model learns from
 
 
@@ -75,11 +79,32 @@ def tokenizer_for(name: str | None, sample: list[str]) -> Tokenizer | None:
     return Tokenizer(train_pieces(sample), segmenters.ICU) if wanted else Tokenizer(None, segmenters.choose(sample))
 
 
-def _chunked(block: list[Unit]) -> tuple[list[Unit], list[tuple[Ragged, list[str]]], int]:
-    """With each side's chunks, and the number of pairs whose sides are the same."""
+def cleaned_sides(block: list[Unit], clean: bool) -> tuple[list[str], list[str], Counter[str]]:
+    """Cleans the block's units too. With the number of segments for each kind of fault."""
     sources, targets = sides(block)
-    equal = sum(map(bool, compress(sources, map(eq, sources, targets))))
-    return block, [split_chunks(sources), split_chunks(targets)], equal
+    changed, counts = clean_pairs(sources, targets) if clean else ([], Counter[str]())
+    for at in changed if counts else ():
+        block[at] = Unit(block[at].name, block[at].line, sources[at], targets[at], block[at].skipped)
+    return sources, targets, counts
+
+
+def copies(sources: list[str], targets: list[str]) -> int:
+    """The number of pairs whose sides are the same text."""
+    return sum(map(bool, compress(sources, map(eq, sources, targets))))
+
+
+def _chunked(block: list[Unit], clean: bool) -> tuple[list[Unit], list[tuple[Ragged, list[str]]], int, Counter[str]]:
+    """With each side's chunks, its `copies`, and what was cleaned."""
+    sources, targets, counts = cleaned_sides(block, clean)
+    return block, [split_chunks(sources), split_chunks(targets)], copies(sources, targets), counts
+
+
+def check_not_empty(name: str, report: CorpusReport) -> None:
+    if not report.kept:
+        detail = f" (skipped: {'; '.join(report.reasons())})" if report.skipped else ""
+        raise InputError(
+            name, f"the corpus is empty: no pair has text on both sides{detail}; give one with translations"
+        )
 
 
 def read_corpus(
@@ -90,54 +115,39 @@ def read_corpus(
     empty: Callable[..., Array] = np.empty,
     documents: bool = False,
     helpers: Helpers | None = None,
+    reading: Reading | None = None,
+    watch: Callable[[int], object] = lambda tokens: None,
 ) -> tuple[list[dict[str, Array]], CorpusReport]:
     """The arrays of the source and of the target. A skipped pair keeps its place, with both sides empty.
 
     documents: the pairs are comparable documents, which are longer, and whose lengths need not agree.
+    reading: that of `units`; without it, nothing is cleaned. watch: is told the tokens so far, and may raise.
     """
     stream = blocks(units)
     first = [
         block for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)
     ]
     encoders = [Encoder(tokenizer_for(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
-    report, same, lengths, lines = CorpusReport(), 0, [], []
+    report, inspector, tokens = CorpusReport(), Inspector(reading, tokenizer == "pretokenized" and bool(reading)), 0
+    chunk = partial(_chunked, clean=bool(reading and reading.clean and tokenizer != "pretokenized"))
     longest = limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS
     pending = chain((first.pop(0) for _ in range(len(first))), stream)
     with (
         progress("reading", None, "pairs") as advance,
         nullcontext(helpers) if helpers else Helpers(threads) as helpers,
     ):
-        for block, chunked, equal in ordered_map(_chunked, pending, min(threads, _SPLITTERS)):
+        for block, chunked, same, cleaned in ordered_map(chunk, pending, min(threads, _SPLITTERS)):
+            watch(tokens := tokens + sum(len(chunks.values) for chunks, _ in chunked))
             encoded = [encoder.encode(*own, helpers) for encoder, own in zip(encoders, chunked, strict=True)]
-            lengths.append(np.stack([sentences.lengths() for sentences in encoded]))
-            kept = screen(block, lengths[-1][0], lengths[-1][1], report, longest)
+            lengths = np.stack([sentences.lengths() for sentences in encoded])
+            kept = screen(block, lengths[0], lengths[1], report, longest)
             for encoder, sentences in zip(encoders, encoded, strict=True):
                 encoder.append(sentences, kept)
-            same += equal
-            lines.append(np.fromiter(map(_LINE, block), np.int64, len(block)))
+            report.cleaned += cleaned
+            inspector.see(block, lengths, same)
             advance(len(block))
 
-    if not report.kept:
-        detail = f" (skipped: {'; '.join(report.reasons())})" if report.skipped else ""
-        raise InputError(
-            name, f"the corpus is empty: no pair has text on both sides{detail}; give one with translations"
-        )
-    sources, targets = np.concatenate(lengths, 1)
-    report.warnings = [] if documents else list(_warnings(sources, targets, np.concatenate(lines), same / report.kept))
-    (log.warning if report.skipped else log.info)("%s", report)
-    for warning in report.warnings:
-        log.warning("%s: %s", name, warning)
+    check_not_empty(name, report)
+    report.warnings = [] if documents else inspector.warnings()
+    report.say(name)
     return run_all(Encoder.finish, encoders, threads), report
-
-
-def _warnings(source: Array, target: Array, lines: Array, same: float) -> Iterator[str]:
-    both = (source > 0) & (target > 0)
-    if same >= 0.5:
-        yield f"the two sides are the same text in {same:.0%} of the pairs; check that the target is a translation"
-    elif shift := find_shift(source, target):
-        yield (
-            f"the two sides look shifted against each other from about line {lines[shift[0]]}: the target runs "
-            f"{abs(shift[1])} {'behind' if shift[1] > 0 else 'ahead'}; look there for a lost or an extra line"
-        )
-    elif unrelated(source[both], target[both]):
-        yield "the lengths of the two sides do not agree, so they look shifted or unrelated; check that lines pair up"

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from mwegpu_kernels.arrays import Array
+
+from ..runtime.messages import log
 
 _SHOWN = 5  # places per reason
 _WINDOW = 100  # pairs over which lengths are correlated
@@ -18,6 +21,7 @@ class CorpusReport:
     kept: int = 0
     skipped: dict[str, int] = field(default_factory=dict)  # by reason
     places: dict[str, list[tuple[str, int]]] = field(default_factory=dict)  # the first files and lines, by reason
+    cleaned: Counter[str] = field(default_factory=Counter)  # segments, by what they had
     warnings: list[str] = field(default_factory=list)
 
     def skip(self, reason: str, name: str, line: int) -> None:
@@ -37,7 +41,14 @@ class CorpusReport:
 
     def __str__(self) -> str:
         head = f"{self.kept:,} pairs kept, {sum(self.skipped.values()):,} skipped"
-        return "\n".join([head, *(f"  skipped {line}" for line in self.reasons())])
+        cleaned = ", ".join(f"{count:,} with {kind}" for kind, count in sorted(self.cleaned.items()))
+        tail = [f"  cleaned segments: {cleaned} (--no-clean keeps them)"] * bool(cleaned)
+        return "\n".join([head, *(f"  skipped {line}" for line in self.reasons()), *tail])
+
+    def say(self, name: str) -> None:
+        (log.warning if self.skipped else log.info)("%s", self)
+        for warning in self.warnings:
+            log.warning("%s: %s", name, warning)
 
 
 def _correlations(first: Array, second: Array) -> Array:

@@ -6,13 +6,17 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import regex
 
 from mwegpu_kernels.arrays import Array
 
-from .function_words import guess_language
+from .function_words import guess_language, stop_words
 
 _FEWEST_LETTERS = 40
-_SURE = 0.9
+_SURE, _BEYOND_DOUBT = 0.9, 0.99
+_FEWEST_WORDS = 8
+_WORD = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}]|\b\p{L}[\p{L}\p{M}]*\b")
+_SCRIPTS = {"Hans": r"\p{Han}", "Hant": r"\p{Han}", "Jpan": r"[\p{Hiragana}\p{Katakana}]", "Kore": r"\p{Hangul}"}
 _WORDS = 30  # a text with fewer different ones is made up, or too short to tell
 
 
@@ -35,3 +39,40 @@ def detect(sentences: list[str], words: list[str], counts: Array) -> str | None:
         return listed
     enough = np.count_nonzero([word.isalpha() for word in words[:1000]]) >= _WORDS
     return str(code) if code == listed or (enough and probability >= _SURE) else listed
+
+
+def surely(sentences: list[str]) -> str | None:
+    """Their language, if there is no doubt of it."""
+    text = " ".join(sentences)[:20_000]
+    try:
+        code, probability = _identifier().classify(text) if len(set(words_of([text]))) >= _FEWEST_WORDS else (None, 0)
+    except OSError:
+        return None
+    return str(code) if probability >= _BEYOND_DOUBT else None
+
+
+def words_of(sentences: list[str]) -> list[str]:
+    """In lower case. In a script without spaces, each character."""
+    return _WORD.findall(" ".join(sentences)[:100_000].casefold())
+
+
+def _share_in_script(sentences: list[str], language: str) -> float:
+    from babel.core import get_global
+
+    script = str(get_global("likely_subtags").get(language, "und_Latn_US")).split("_")[1]
+    letters = [own for own in " ".join(sentences)[:5000] if own.isalpha()]
+    try:
+        pattern = regex.compile(_SCRIPTS.get(script, rf"\p{{Script={script}}}"))
+    except regex.error:
+        return 0
+    return len(pattern.findall("".join(letters))) / max(len(letters), 1)
+
+
+def suits_better(first: list[str], second: list[str], language: str) -> bool:
+    """Whether the first sentences are clearly more like the language than the second, by script or by function words."""
+    shares = [_share_in_script(own, language) for own in (first, second)]
+    if abs(shares[0] - shares[1]) > 0.4:
+        return shares[0] > shares[1]
+    listed, words = stop_words(language), [words_of(own) for own in (first, second)]
+    hits = [sum(len(word) > 1 and word in listed for word in own) for own in words]
+    return hits[0] >= 3 and hits[0] * len(words[1]) > 1.5 * hits[1] * len(words[0])

@@ -57,10 +57,12 @@ def _pairs(first: str, second: str) -> Iterator[tuple[Ragged, Ragged]]:
 def _display(links: Ragged) -> Iterator[str]:
     for row in range(links.rows):
         cells = unpack(links.row(row))
-        grid = np.full((cells.source.max(initial=-1) + 1, cells.target.max(initial=-1) + 1), ".")
+        grid = np.full((cells.source.max(initial=0) + 1, cells.target.max(initial=0) + 1), ".")
         grid[cells.source, cells.target] = "*"
-        yield " " + "".join(str(j % 10) for j in range(grid.shape[1])) + "\n"
+        ruler = " " + "".join(str(j % 10) for j in range(grid.shape[1])) + "\n"
+        yield ruler
         yield from (f"{i % 10}{''.join(line)}{i % 10}\n" for i, line in enumerate(grid))
+        yield ruler + "\n"
         yield packed_text(links.slice(row, row + 1)).values.tobytes().decode() + "\n"
 
 

@@ -73,11 +73,12 @@ def _links(cells: Ragged, reverse: bool) -> Ragged:
     return link_text(first[order], second[order], links.offsets)
 
 
-def _scores(given: Side, generated: Side, likelihoods: Array, multiplier: float) -> Array:
-    """With a Poisson model of the generated length."""
+def _scores(given: Side, generated: Side, likelihoods: Array, multiplier: float, flags: FastAlign) -> Array:
+    """With a Poisson model of the generated length. Under -d, fast_align sets p0 aside even if there is no NULL."""
     lengths, rate = generated.lengths(), 0.05 + given.lengths() * multiplier
     factorials = np.cumsum(np.log(np.arange(lengths.max(initial=0) + 1).clip(1)))
-    return np.where(lengths, likelihoods[:, 0] + lengths * np.log(rate) - rate - factorials[lengths], math.nan)
+    per_word = np.log(rate) + math.log1p(-flags.p0) * (flags.diagonal and flags.no_null_word)
+    return np.where(lengths, likelihoods[:, 0] + lengths * per_word - rate - factorials[lengths], math.nan)
 
 
 def train(name: str, units: Iterable[Unit], flags: FastAlign, backend: Backend) -> bytes:
@@ -105,11 +106,12 @@ def train(name: str, units: Iterable[Unit], flags: FastAlign, backend: Backend) 
     if (table_path := flags.conditional_probabilities) is not None:
         offsets, probs = support.pairs.offsets, backend.ops.get(parameters.probs)[0][:-1, 0]
         least = np.repeat(per_group(np.maximum, probs, offsets) ** -flags.beam_threshold, np.diff(offsets))
+        least *= not flags.full_table
         kept = (probs >= least * (1 - 1e-6)) & ((owners(offsets) != NULL) | (not flags.no_null_word))
         table = Table(offsets, support.pairs.values, probs * kept)
         WordTable.of(table, lambda: [own.vocabulary for own in texts]).save(table_path, "fast_align", 0)
     cells, likelihoods = aligner.decode(given, generated, parameters)
-    scores = [_scores(given, generated, likelihoods, multiplier)] if flags.print_scores else []
+    scores = [_scores(given, generated, likelihoods, multiplier, flags)] if flags.print_scores else []
     return lines([_links(cells, flags.reverse), *scores], " ||| ")
 
 
@@ -155,7 +157,7 @@ class Forced:
         kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), self.report)
         given, generated = (as_side(own, kept, len(ids)) for own, ids in zip(encoded, self._ids, strict=True))
         cells, likelihoods = self._aligner.decode(given, generated, self._parameters)
-        scores = _scores(given, generated, likelihoods, self._flags.mean_srclen_multiplier)
+        scores = _scores(given, generated, likelihoods, self._flags.mean_srclen_multiplier, self._flags)
         self.total += float(np.nansum(scores))
         return lines(
             [
@@ -170,11 +172,11 @@ class Forced:
 def run(corpus: StrPath, flags: FastAlign, backend: Backend) -> Iterator[bytes]:
     name, done = os.fspath(corpus), 0
     if flags.force_align is None:
-        yield train(name, split_joined(name, lines_of(name)), flags, backend)
+        yield train(name, split_joined(name, lines_of(name), first_only=True), flags, backend)
         return
     forced = Forced(flags.force_align, flags, backend)
     for block in line_blocks(name):
-        yield forced.align(list(split_joined(name, block, done + 1)))
+        yield forced.align(list(split_joined(name, block, done + 1, first_only=True)))
         done += len(block)
     if forced.report.skipped:
         log.warning("%s", forced.report)

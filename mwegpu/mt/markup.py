@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -23,15 +24,16 @@ def _keys(corpus: Text, tokens: list[str]) -> list[str]:
 
 
 def _options(translator: Translator, expressions: list[str]) -> Iterator[Options]:
-    """Each translation weighs p(target | source), and that times p(word | translation) with a function
-    word beside it.
+    """Moses sets `prob` against the product of a table entry's four scores, so a translation weighs the product of its
+    own four (section 4.3), and that times p(word | translation) with a function word beside it.
     """
-    split = translator.direction.target.split
+    split, pretokenized = translator.direction.target.split, translator.direction.target.tokenizer is None
     for results in translator.stream(expressions):
         found: list[dict[str, float]] = []
-        for rank, target, weight, before, after in python_rows(
-            {name: results.rows[name] for name in ("rank", "target", "p_target_given_source", "before", "after")}
+        for rank, target, before, after, *scores in python_rows(
+            {name: results.rows[name] for name in ("rank", "target", "before", "after", *moses.SCORES)}
         ):
+            weight = math.prod(scores[-1] if math.isnan(own) else own for own in scores)  # NaN: only one direction
             if rank <= 1:
                 found.append({})
             if not rank or " ... " in target:  # the decoder takes no gaps
@@ -45,12 +47,12 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
             for variant, share in variants.items():
                 found[-1][variant] = max(found[-1].get(variant, 0), weight * share)
         for weights in found:
-            yield [(variant, weight / sum(weights.values())) for variant, weight in weights.items()]
+            yield [own for own in weights.items() if moses.fits_element(own[0], pretokenized)]
 
 
 def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[str]) -> Iterator[str]:
     """A line for each line, tokenised and escaped. From the left, the longest expression with a translation wins."""
-    source = translator.direction.source
+    source, pretokenized = translator.direction.source, translator.direction.source.tokenizer is None
     translator = translator.with_settings(replace(translator.settings, exact=True))  # a decoder needs the text's forms
     translator = translator.with_extras(before=partial(context_words, side=0), after=partial(context_words, side=1))
     known = {"".join(_keys(source, source.split(expression))): expression for expression in expressions}
@@ -69,6 +71,7 @@ def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[
             while at < len(tokens):
                 stop, expression = max((match for match in line[at] if options[match[1]]), default=(at + 1, None))
                 words = " ".join(tokens[at:stop])
-                out.append(moses.escape(words) if expression is None else moses.element(words, options[expression]))
+                marked = expression and moses.element(words, options[expression], pretokenized)
+                out.append(marked or moses.input_text(words, pretokenized))
                 at = stop
             yield " ".join(out)

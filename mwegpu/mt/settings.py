@@ -73,6 +73,7 @@ class FastAlignKeywords(TypedDict, total=False):
     iterations: int
     conditional_probabilities: StrPath | None
     force_align: StrPath | None
+    full_table: bool
     print_scores: bool
     no_null_word: bool
     diagonal_tension: float | None
@@ -106,6 +107,8 @@ class FastAlign(Settings):
     alpha: float = flag(0.01, "Of the Dirichlet prior.", "-a", "--alpha", low=1e-9)
     p0: float = flag(0.08, "The probability of NULL.", "-q", "--p0", low=0, high=0.999)
     beam_threshold: float = flag(-4.0, "-p keeps log p >= -t * log of the row's best.", "-t", "--beam_threshold")
+
+    full_table: bool = switch("-p keeps every entry, so that -f gives the training links.", "--full_table")
 
     @property
     def diagonal(self) -> bool:

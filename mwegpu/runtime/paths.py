@@ -26,8 +26,13 @@ def plain_name(name: str) -> str:
 
 
 def one_or_two(files: StrPath | Sequence[StrPath]) -> tuple[StrPath, StrPath | None]:
-    """The files of a corpus as its source and, perhaps, its target."""
+    """For what takes no more: a source and, perhaps, its target."""
     files = [files] if isinstance(files, str | os.PathLike) else files
     if len(files) > 2:
-        raise SettingError(f"a corpus is one or two files, not {len(files)}; put several in a folder and name that")
+        raise SettingError(f"this takes one or two files, not {len(files)}; put several in a folder and name that")
     return files[0], files[1] if len(files) == 2 else None
+
+
+def as_corpus(files: Sequence[StrPath]) -> tuple[StrPath | list[StrPath], StrPath | None]:
+    """Any number of files, as the first two arguments of `train`."""
+    return one_or_two(files) if len(files) <= 2 else (list(files), None)

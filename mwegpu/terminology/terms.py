@@ -17,6 +17,7 @@ from ..formats.read.prose import read_prose
 from ..formats.read.termbases import read_terms
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Listed
+from ..language.cleaning import clean_lines
 from ..language.sentences import split_sentences
 from ..runtime.errors import InputError
 from ..runtime.messages import counted, log
@@ -50,8 +51,9 @@ def probability(logit: float) -> float:
     return 1 / (1 + math.exp(-max(logit, -50)))
 
 
-def read_text(prose: Prose, language: str | None, encoding: str | None, threads: int) -> Text:
+def read_text(prose: Prose, language: str | None, encoding: str | None, threads: int, clean: bool = True) -> Text:
     lines = read_prose(prose, encoding, language)
+    lines = clean_lines(lines) if clean else lines
     corpus = text_of((own for line in lines for own in split_sentences(line) if own), language, threads)
     name = (
         f"{english_name(corpus.language)}{'' if language else ', guessed; --src-lang sets it'}"
@@ -121,7 +123,7 @@ def find_terms(corpus: Text, settings: Termhood, encoding: str | None = None, ne
     if least == 1:
         why_none = "the text has no content words of that length; check the file, its language and --min-length"
     if concepts and settings.for_text is not None:
-        lines = read_prose(settings.for_text, encoding, corpus.language)
+        lines = clean_lines(read_prose(settings.for_text, encoding, corpus.language))
         present = _standing_in(corpus, lines, {own.key for own in concepts}, settings.max_length)
         concepts = [own for own in concepts if own.key in present]
         why_none = "the text of --for has none of them; check that it is in the source language"

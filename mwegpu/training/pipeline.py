@@ -19,7 +19,7 @@ from ..corpus.index import index_arrays
 from ..corpus.pooling import LEANS
 from ..corpus.reader import read_corpus
 from ..corpus.text import Text
-from ..formats.read.pairs import Corpus, corpus_name, read_units
+from ..formats.read.pairs import Corpus, corpus_name, paths_of, read_units, share_read
 from ..formats.read.units import Reading
 from ..language import function_words
 from ..runtime import store
@@ -31,6 +31,7 @@ from .languages import prepared
 from .settings import Training
 
 SIDES = ("source", "target")
+_TOKEN_BYTES = 12
 
 
 def run(
@@ -48,15 +49,23 @@ def run(
     meta: dict[str, Any] = {"settings": asdict(settings)}
     identity: dict[str, Any] = {f"--{name.replace('_', '-')}": value for name, value in asdict(settings).items()}
 
+    def watch(tokens: int) -> None:
+        """Refuses a corpus that is too large as soon as its start shows that."""
+        expected = tokens / share_read(paths_of(source, target), reading)
+        runtime.spare(int(_TOKEN_BYTES * expected), "this corpus", 0)
+
     def read() -> None:
         tokenizer = "pretokenized" if settings.pretokenized else settings.tokenizer
         units = read_units(source, target, reading)
         # Among several ranks, the whole corpus goes to files, and the leader too holds only its share.
         empty = resources.empty if cluster.size == 1 else Allocator(0, journal.folder)
-        arrays, report = read_corpus(corpus_name(source), units, tokenizer, resources.threads, empty, helpers=helpers)
+        arrays, report = read_corpus(
+            corpus_name(source), units, tokenizer, resources.threads, empty, False, helpers, reading, watch
+        )
         identity["the corpus"] = store.fingerprint({k: v for k, v in own.items() if k != "segmenter"} for own in arrays)
         meta["corpus"] = {"pairs": len(arrays[0]["offsets"]) - 1, "kept": report.kept, "skipped": report.skipped}
         meta["corpus"]["warnings"] = report.warnings
+        meta["corpus"] |= {"cleaned": dict(sorted(report.cleaned.items()))} if report.cleaned else {}
         identity.update(zip(("--src-lang", "--tgt-lang"), reading.languages.wanted, strict=True))
         texts.extend(prepared(list(map(Text, arrays, reading.languages.wanted)), not settings.exact, empty))
         identity["the lemmatisers and segmenters"] = [text.analysis for text in texts]
@@ -101,7 +110,7 @@ def _shares(texts: list[Text], ranks: int) -> list[list[Side]]:
 
 def _training_bytes(texts: list[Text], threads: int) -> int:
     """What cannot be moved to files: the vocabularies, each thread's dense vectors, and a few arrays per token."""
-    return sum((300 + 24 * threads) * text.exact.side.size + 12 * len(text.side.tokens) for text in texts)
+    return sum((300 + 24 * threads) * text.exact.side.size + _TOKEN_BYTES * len(text.side.tokens) for text in texts)
 
 
 def _describe(text: Text) -> dict[str, Any]:

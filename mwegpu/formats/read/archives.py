@@ -1,112 +1,173 @@
-"""Zips, workbooks and folders: corpora of several parts."""
+"""Corpora of several parts: folders, zips, and lists of files."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from pathlib import Path, PurePath
+from pathlib import Path, PurePosixPath
 
 from ...runtime import limits
 from ...runtime.errors import InputError
 from ...runtime.messages import log
 from ...runtime.paths import StrPath, plain_name
-from . import columns, plain, xlsx
-from .formats import TEXT, XML, by_suffix, sniff
-from .languages import as_code
+from . import xlsx
+from .formats import TABLE, TEXT, ZIP, is_structured, sniff
+from .members import BOTH, LINES, Member, Opener, read_alone, read_together
+from .naming import name_all
 from .opener import Stream, open_member, open_stream, open_zip
-from .units import Reading, Unit
+from .selection import plan
+from .units import NoPairs, Reading, Unit, read_each
+from .unread import Unread
+from .workbooks import read_workbook
 
-Members = dict[str, Callable[[], AbstractContextManager[Stream]]]
-StreamReader = Callable[[Stream, Reading, int], Iterator[Unit]]  # of any format, given the depth in archives
-
-_NOT_TEXT = re.compile(r"(readme|licen[cs]e|copying|info|citation)(\..*)?|.*\.(ids|scores|md|rst|pdf|mo|py|ya?ml)")
-
-
-def read_folder(path: StrPath, reading: Reading, read_stream: StreamReader) -> Iterator[Unit]:
-    files = sorted(file for file in Path(path).rglob("*") if file.is_file())
-    members: Members = {file.relative_to(path).as_posix(): partial(open_stream, file) for file in files}
-    return _read_members(os.fspath(path), members, reading, 0, read_stream)
+_NO_CORPUS = re.compile(
+    r"(readme|licen[cs]e|copying|info|citation|makefile|changelog|requirements|cmakelists)(\..*)?|.*\.(ids|scores|md|rst|"
+    r"py[ci]?|[ch](pp|xx)?|cc|java|go|rs|rb|sh|jsx?|css|scss|lock|gradle|swift|kt|vue|png|jpe?g|gif|ico|svg|ttf|woff2?|jar)"
+)
+_NO_FOLDER = re.compile(r"\..*|__MACOSX|~\$.*|node_modules|__pycache__|site-packages")
+_SHOWN = 8
 
 
-def read_zip(stream: Stream, reading: Reading, depth: int, read_stream: StreamReader) -> Iterator[Unit]:
+def read_stream(stream: Stream, reading: Reading, depth: int = 0) -> Iterator[Unit]:
+    """One file of any format. depth: in archives."""
+    kind = sniff(stream)
+    return _read_zip(stream, reading, depth) if kind == ZIP else read_alone(stream, kind, reading)
+
+
+def read_folder(path: StrPath, reading: Reading, only: Sequence[str] = ()) -> Iterator[Unit]:
+    """only: some of the folders below it, if its path is absolute."""
+    files = []
+    for folder, inner, names in (
+        own for top in [*map(os.path.abspath, only)] or [os.fspath(path)] for own in os.walk(top)
+    ):
+        inner[:] = [own for own in inner if not _NO_FOLDER.fullmatch(own)]
+        files += [file for own in names if (file := Path(folder, own)).is_file()]
+    openers: dict[str, Opener] = {
+        file.relative_to(path).as_posix(): partial(open_stream, file) for file in sorted(files)
+    }
+    return _read_found(os.fspath(path), openers, reading, 0)
+
+
+def _read_zip(stream: Stream, reading: Reading, depth: int) -> Iterator[Unit]:
     if depth >= limits.ARCHIVE_DEPTH:
         raise InputError(stream.name, f"zips are nested deeper than the limit of {limits.ARCHIVE_DEPTH}; unpack them")
     with open_zip(stream) as (archive, file):
         if xlsx.is_workbook(archive):
-            sheets = xlsx.read_sheets(stream.name, archive, file)
-            yield from _read_each(columns.read_table(name, rows, reading) for name, rows in sheets)
+            reading.note(stream, "Excel workbook")
+            yield from read_workbook(stream.name, xlsx.read_sheets(stream.name, archive, file), reading)
             return
         if {"word/document.xml", "content.xml"} & set(archive.namelist()):
-            raise InputError(stream.name, "it is a Word or OpenDocument file; save its table as .xlsx or CSV")
+            raise NoPairs(stream.name, "it is a Word or OpenDocument file; save its table as .xlsx or CSV")
         names = sorted(item.filename for item in archive.infolist() if not item.is_dir())
-        members: Members = {name: partial(open_member, stream.name, archive, name) for name in names}
-        yield from _read_members(stream.name, members, reading, depth + 1, read_stream)
+        openers: dict[str, Opener] = {name: partial(open_member, stream.name, archive, name) for name in names}
+        yield from _read_found(stream.name, openers, reading, depth + 1)
 
 
-def _read_each(parts: Iterable[Iterator[Unit]]) -> Iterator[Unit]:
-    """A part without source and target is passed over with a warning, unless all are like it."""
-    refused, found = [], False
-    for part in parts:
-        try:
-            for unit in part:
-                found = True
-                yield unit
-        except columns.NoColumns as error:
-            refused.append(error)
-    if refused and not found:
-        raise refused[0]
-    for refusal in refused:
-        log.warning("passed over %s", refusal)
+def _say_passed_over(name: str, paths: Sequence[str], why: str = "") -> None:
+    if paths:
+        more = f" and {len(paths) - _SHOWN:,} more" * (len(paths) > _SHOWN)
+        log.info("%s: passed over %s%s%s", name, ", ".join(paths[:_SHOWN]), more, why)
 
 
-def _language_suffix(member: str) -> tuple[str, str] | None:
-    """(`a/news`, `fr`) for `a/news.fr`, `a/news.fr.txt`, `a/news_fr.txt` and the same packed."""
-    name = plain_name(member)
-    if (by_suffix(PurePath(name).suffix) and not name.endswith(".pot")) or name.endswith((".xml", ".zip")):
-        return None
-    bare = name.removesuffix(".txt")
-    for separator in (".", "_", "-") if bare != name else (".",):
-        stem, _, suffix = bare.rpartition(separator)
-        if code := as_code(suffix):
-            return (PurePath(member).parent / stem).as_posix(), code
-    return None
-
-
-def _read_members(
-    name: str, members: Members, reading: Reading, depth: int, read_stream: StreamReader
-) -> Iterator[Unit]:
-    """Files that differ only in a language suffix are line-aligned; every other file stands for itself."""
-    groups: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    others = []
-    for member in members:
-        if any(part.startswith((".", "__MACOSX", "~$")) for part in PurePath(member).parts):
+def _surveyed(
+    openers: Mapping[str, Opener], reading: Reading, others: list[str], unread: list[Unread]
+) -> Iterator[Member]:
+    """A template, and a compiled catalogue beside its source, add nothing."""
+    for path, opener in openers.items():
+        if any(map(_NO_FOLDER.fullmatch, PurePosixPath(path).parts)):
             continue
-        if _NOT_TEXT.fullmatch(plain_name(member)):
-            others.append(member)
+        compiled = path.endswith(".mo") and path.removesuffix(".mo") + ".po" in openers
+        if _NO_CORPUS.fullmatch(plain_name(path)) or compiled or path.endswith(".pot"):
+            others.append(path)
+            continue
+        member = Member(path, opener)
+        try:
+            member.survey(reading)
+        except Unread as error:
+            others.append(path)
+            unread.append(error)
         else:
-            stem, code = _language_suffix(member) or (member, "")
-            groups[stem].append((code, member))
+            yield member
 
-    def read(stem: str, group: Sequence[tuple[str, str]]) -> Iterator[Unit]:
-        if len(group) == 1:
-            with members[group[0][1]]() as stream:
-                if sniff(stream) == XML or (b"\0\0" in stream.head[:1024] and sniff(stream) == TEXT):
-                    others.append(group[0][1])  # such as the sentence links of OPUS, or an image
-                    return
-                yield from read_stream(stream, reading, depth)
-            return
-        direction = re.search(r"([a-z]{2,3}(?:_[a-z]+)?)-[a-z]{2,3}(?:_[a-z]+)?$", stem)
-        sides = reading.languages.sides(tuple(code for code, _ in group), direction[1] if direction else None)
-        if sides is None:
-            others.extend(member for _, member in group)
-            return
-        with members[group[sides[0]][1]]() as source, members[group[sides[1]][1]]() as target:
-            yield from plain.read_aligned(source, target, reading)
 
-    yield from _read_each(read(stem, group) for stem, group in groups.items())
-    if others:
-        log.info("%s: passed over %s%s", name, ", ".join(others[:8]), " and more" * (len(others) > 8))
+def _is_stray(member: Member, in_project: bool) -> bool:
+    """Whether a file that stands alone is, if it shows no pairs, no more than another file of the folder."""
+    if member.pairing == BOTH:
+        return in_project and member.kind in (TABLE, ZIP)
+    return in_project or (member.kind != TABLE and not member.path.endswith(".txt"))
+
+
+def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, depth: int) -> Iterator[Unit]:
+    """Files that nobody named: those of other languages, and those that are no corpus, are passed over."""
+    others, refusals, found = list[str](), list[Unread](), False
+    members = list(_surveyed(openers, reading, others, refusals))
+    jobs, left = plan(name, members, reading)
+    in_project = any(is_structured(job[0].kind) and (len(job) > 1 or job[0].kind in ("po", "mo", "qt")) for job in jobs)
+    strays: list[InputError] = []
+
+    def read(job: tuple[Member, ...]) -> Iterator[Unit]:
+        own = job[0]
+        if len(job) > 1 or not _is_stray(own, in_project):
+            yield from _read_job(job, reading, depth)
+            return
+        parts, started = len(reading.parts), False
+        try:
+            if own.pairing == LINES and (in_project or own.kind == TEXT and own.language):
+                raise NoPairs(f"{name}/{own.path}", "it has no other language beside it; add that file")
+            for unit in _read_job(job, reading, depth, in_project):
+                started = True
+                yield unit
+        except InputError as error:
+            if started:
+                raise
+            del reading.parts[parts:]
+            others.append(own.path)
+            strays.append(error)
+
+    for unit in read_each(map(read, jobs)):
+        found = True
+        yield unit
+    if not found and (strays or refusals):
+        raise [*strays, *refusals][0]
+    _say_passed_over(name, [own.path for own in left], ", of other languages")
+    _say_passed_over(name, sorted(others))
+
+
+def _read_job(job: tuple[Member, ...], reading: Reading, depth: int, need_header: bool = False) -> Iterator[Unit]:
+    if len(job) > 1:
+        reading.languages.assume(job[0].language, job[1].language)
+        yield from read_together(job[0], job[1], reading)
+        return
+    with job[0].open() as stream:
+        if job[0].kind == ZIP:
+            yield from _read_zip(stream, reading, depth)
+        else:
+            yield from read_alone(stream, TEXT if need_header and job[0].kind == TABLE else job[0].kind, reading)
+
+
+def read_named(members: Sequence[Member], reading: Reading) -> Iterator[Unit]:
+    """Files that the user named. Two that hold one language each are the source and the target, in that order."""
+    for own in members:
+        own.survey(reading)
+    one_sided = [own for own in members if own.pairing != BOTH]
+    if len(members) == 2 == len(one_sided):
+        members[0].language, members[1].language = (
+            code for _, code in name_all([(own.path, False) for own in members])
+        )
+        yield from read_together(members[0], members[1], reading)
+        return
+    jobs, left = plan("the files", members, reading)
+    if lonely := [job[0] for job in jobs if len(job) == 1 and job[0].pairing == LINES and job[0].kind == TEXT]:
+        if len(members) == 2:
+            raise InputError(
+                next(own.path for own in members if own not in lonely), "it holds both languages; give it alone"
+            )
+        raise InputError(
+            lonely[0].path, "it has no partner; end the names of its two languages in their codes, as in a.fr and a.en"
+        )
+    for job in jobs:
+        yield from _read_job(job, reading, 0)
+    if left:
+        log.warning("passed over %s, which the language flags do not pick", ", ".join(own.path for own in left))

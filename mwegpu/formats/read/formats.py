@@ -1,6 +1,6 @@
 """The formats that a corpus can have, and telling them apart: by content first, then by name.
 
-A new reader is a module with `read` and `looks_like`, and a line in FORMATS.
+A new reader is a module with `looks_like` and with `read` or `messages`, and a line in FORMATS.
 """
 
 from __future__ import annotations
@@ -8,32 +8,66 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ...runtime.errors import InputError
-from . import columns, delimited, plain, po, records, tmx, xliff
+from . import (
+    android,
+    apple_strings,
+    columns,
+    delimited,
+    fluent,
+    json_files,
+    mo,
+    plain,
+    po,
+    properties,
+    qt,
+    records,
+    resx,
+    sdltm,
+    subtitles,
+    tmx,
+    unread,
+    xliff,
+    yaml_files,
+)
+from .catalogues import Catalogue
 from .opener import Stream
-from .text import preview
+from .text import Decoding, preview
 from .units import Reading, Unit
 from .xml_stream import root_name
 
-ZIP, XML, TEXT = "zip", "xml", "text"  # what `sniff` gives beside FORMATS: an archive, other XML, any other text
+ZIP, TEXT = "zip", "text"  # what `sniff` gives beside FORMATS: an archive, and any other text
+SUBTITLES, TABLE = "subtitles", "table"
 
 
 class Format(NamedTuple):
-    read: Callable[[Stream, Reading], Iterator[Unit]]
+    title: str
+    suffixes: tuple[str, ...]
     looks_like: Callable[[Stream, str], bool] | None  # given the stream and the start of its text
-    suffixes: tuple[str, ...] = ()
-    alone: bool = True  # it is never one of two line-aligned files
+    read: Callable[[Stream, Reading], Iterator[Unit]] | None = None  # a file that holds both sides
+    messages: Callable[[Stream, Decoding], Catalogue] | None = None  # a file that holds one, by key
+    one_sided: bool = False  # whether it mostly holds one
 
 
 # In the order in which they are tried.
 FORMATS = {
-    "parquet": Format(records.read_parquet, records.is_parquet),
-    "tmx": Format(tmx.read, tmx.looks_like, (".tmx",)),
-    "xliff": Format(xliff.read, xliff.looks_like, (".xlf", ".xliff", ".sdlxliff")),
-    "po": Format(po.read, po.looks_like, (".po", ".pot")),
-    "jsonl": Format(records.read_json_lines, records.is_json_lines, (".jsonl", ".ndjson"), alone=False),
-    "joined": Format(plain.read_joined, plain.is_joined, alone=False),
-    "table": Format(columns.read_delimited, None, (".csv", ".tsv", ".tab"), alone=False),
+    "parquet": Format("Parquet", (), records.is_parquet, records.read_parquet),
+    "sdltm": Format("Trados memory", (), sdltm.looks_like, sdltm.read),
+    "mo": Format("gettext MO", (), mo.looks_like, mo.read, mo.messages),
+    "tmx": Format("TMX", (".tmx",), tmx.looks_like, tmx.read),
+    "xliff": Format("XLIFF", (".xlf", ".xliff", ".sdlxliff", ".mqxliff", ".mxliff"), xliff.looks_like, xliff.read),
+    "qt": Format("Qt TS", (), qt.looks_like, qt.read),
+    "android": Format("Android XML", (), android.looks_like, None, android.messages, True),
+    "resx": Format(".resx", (".resx", ".resw"), resx.looks_like, None, resx.messages, True),
+    "po": Format("gettext PO", (".po", ".pot"), po.looks_like, po.read, po.messages),
+    SUBTITLES: Format("subtitles", (".srt", ".vtt"), subtitles.looks_like, one_sided=True),
+    "json": Format("JSON", json_files.SUFFIXES, json_files.looks_like, json_files.read, json_files.messages, True),
+    "jsonl": Format("JSON Lines", (".jsonl", ".ndjson"), records.is_json_lines, records.read_json_lines),
+    "strings": Format("Apple .strings", (".strings",), apple_strings.looks_like, None, apple_strings.messages, True),
+    "yaml": Format("YAML", (".yml", ".yaml"), None, yaml_files.read, yaml_files.messages, True),
+    "properties": Format("Java properties", (".properties",), None, None, properties.messages, True),
+    "fluent": Format("Fluent", (".ftl",), None, None, fluent.messages, True),
+    "joined": Format("source ||| target", (), plain.is_joined, plain.read_joined),
+    TABLE: Format("table", (".csv", ".tsv", ".tab"), None, columns.read_delimited, columns.messages),
 }
 
 
@@ -41,26 +75,28 @@ def by_suffix(suffix: str) -> str | None:
     return next((name for name, own in FORMATS.items() if suffix in own.suffixes), None)
 
 
-def stands_alone(kind: str) -> bool:
-    return kind == ZIP or (kind in FORMATS and FORMATS[kind].alone)
+def is_structured(kind: str) -> bool:
+    """Whether it is more than lines of text."""
+    return kind not in (TEXT, TABLE, "joined")
 
 
 def sniff(stream: Stream) -> str:
-    if stream.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    """Raises `Unread` for a format that is known and not read."""
+    if stream.is_zip:
         return ZIP
-    if stream.head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(stream.name, "it is an old or password-protected Office file; save it as plain .xlsx or CSV")
-    if stream.head[257:262] == b"ustar" and b"\0" in stream.head[:257]:
-        raise InputError(stream.name, "it is a tar archive; unpack it, and name the folder")
     text, named = preview(stream), by_suffix(stream.suffix)
+    unread.refuse_if_known(stream, text)
+    if named and FORMATS[named].looks_like is None and named != TABLE and not text.lstrip().startswith("<?xml"):
+        return named
     for name, own in FORMATS.items():
         if own.looks_like and own.looks_like(stream, text):
             return name
-    if text.lstrip().startswith("<?xml"):
-        return named if named and root_name(text) is None else XML
+    root = root_name(text)
+    if (text.lstrip().startswith("<?xml") and (root or not named)) or (root and stream.suffix == ".xml"):
+        raise unread.other_xml(stream, root)
     if named:
         return named
     if plain.joined_share(text):
         return "joined"
     delimiter, share = delimited.find_delimiter(stream)
-    return "table" if delimiter == "\t" and share > 0.5 else TEXT
+    return TABLE if delimiter == "\t" and share > 0.5 else TEXT

@@ -4,14 +4,22 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import cache
 
 from ...runtime.errors import InputError, SettingError
+from ...runtime.messages import log
+from ...runtime.tags import bcp47
 
 _TAG = re.compile(r"[a-z]{2,3}(-[a-z]{4})?(-([a-z]{2}|\d{3}))?(-[a-z0-9]{1,8})*")
 # Headers are looked up in these languages' names for all languages.
 _NAMING = "en fr de es zh zh_Hant ja pt it nl ru ko pl tr ar sv cs da fi nb el he hu ro uk th vi id hi ca bg"
+_FLAGS = ("--src-lang", "--tgt-lang")
 _TRADITIONAL = {"hant", "tw", "hk", "mo"}
+
+_OTHER_VARIANTS = {"prc": "cn", "uk": "gb", "usa": "us", "hong kong": "hk", "brazilian": "br", "european": "pt"}
+_NAME_AND_DETAIL = re.compile(r"(.*?)(?:(?:\s*[(,_]\s*|\s+[-–]\s+|\s+)(?=[^(]*$)(.*?)\)?)?", re.S)
+_NEVER_MIXED = ("pt",)  # whose countries' variants are refused together, as are any language's scripts
 
 Tags = tuple[str | None, ...]
 
@@ -38,6 +46,16 @@ def _names(locale: str) -> dict[str, str]:
 
 
 @cache
+def _variants(locale: str) -> dict[str, str]:
+    """The names of countries and scripts, in that language and in English."""
+    from babel import Locale
+
+    locales = (Locale("en"), Locale.parse(locale))
+    named = (item for own in locales for table in (own.territories, own.scripts) for item in table.items())
+    return {name.casefold(): code.lower() for code, name in named} | _OTHER_VARIANTS
+
+
+@cache
 def _codes() -> frozenset[str]:
     """Three-letter codes without a two-letter twin are left out: too many are words."""
     return frozenset(code for code in _names("en").values() if len(code) == 2) | {"yue", "fil", "ckb", "ceb"}
@@ -57,14 +75,19 @@ def identify(label: str) -> str | None:
         return None
     bare = re.sub(r"(?<![^\W_])(source|target|src|tgt|trg|text|sentence|segment|term|translation)(?![^\W_])", "", label)
     bare = bare.strip(" _-.:()[]")
-    if code := as_code(bare):
+    if code := as_code(bare.replace("@latin", "-latn")):
         return code
-    name, _, detail = (part.strip(" )") for part in bare.partition("("))
+    name, detail = _NAME_AND_DETAIL.fullmatch(bare).groups("")  # type: ignore[union-attr]
     for locale in _NAMING.split():
         names = _names(locale)
-        if code := names.get(bare) or names.get(f"{detail} {name}") or names.get(name):
-            variant = as_code(detail) if "-" in tag(detail) else as_code(f"{code}-{detail}")
-            return variant or code
+        if code := names.get(bare) or names.get(f"{detail} {name}"):
+            return code
+        if code := names.get(name):
+            variant = (
+                as_code(detail) if "-" in tag(detail) else as_code(f"{code}-{_variants(locale).get(detail, detail)}")
+            )
+            if variant or "(" in bare:
+                return variant or code
     return None
 
 
@@ -77,18 +100,40 @@ def from_flag(flag: str, value: str | None) -> str | None:
     raise SettingError(f"{flag} {value} is not a language; write a code like en, fr-CA or zh")
 
 
+def _script(code: str) -> str:
+    """As far as the tag tells it."""
+    subtags = code.split("-")[1:]
+    if primary(code) == "zh" and subtags:
+        return "hant" if set(subtags) & _TRADITIONAL and "hans" not in subtags else "hans"
+    return next((own for own in subtags if len(own) == 4), "")
+
+
 def _fit(wanted: str, found: str, any_region: bool) -> int:
-    """3 for the same tag, 2 if one narrows the other, 1 for another region of the language, else 0."""
+    """4 for the same tag, 3 for a narrower one, 2 for a wider one, 1 for another region of the language, else 0."""
     if wanted == found:
-        return 3
-    if primary(wanted) != primary(found):
+        return 4
+    if primary(wanted) != primary(found) or len({_script(wanted), _script(found)} - {""}) > 1:
         return 0
-    first, second = set(wanted.split("-")[1:]), set(found.split("-")[1:])
-    if first <= second or second <= first:
-        return 2
-    if primary(wanted) == "zh":
-        return int(bool(first & _TRADITIONAL) == bool(second & _TRADITIONAL))
-    return int(any_region)
+    first, second = ({*own.split("-")[1:], _script(own)} - {""} for own in (wanted, found))
+    if first <= second:
+        return 3
+    if second <= first:
+        return 3 if second and primary(wanted) == "zh" else 2
+    return int(any_region or primary(wanted) == "zh")
+
+
+def which_variant(name: str, side: int, variants: Iterable[str]) -> InputError:
+    held = " and ".join(sorted(set(variants)))
+    return InputError(name, f"it holds {held}, which are not the same; choose one with {_FLAGS[side]}")
+
+
+def best_variant(name: str, side: int, wanted: str, codes: Iterable[str]) -> str | None:
+    """The one of `codes` that fits best; None if none fits. Raises if several fit alike."""
+    fits = {code: _fit(wanted, code, False) for code in codes}
+    best = [code for code, fit in fits.items() if fit == max(fits.values()) > 0]
+    if len(best) > 1:
+        raise which_variant(name, side, map(bcp47, best))
+    return best[0] if best else None
 
 
 class LanguagePair:
@@ -99,6 +144,8 @@ class LanguagePair:
         self._given = [code is not None for code in self.wanted]
         self._seen: dict[str, str] = {}
         self._known: dict[Tags, tuple[int, int] | None] = {}
+        self._used: tuple[set[str], set[str]] = (set(), set())
+        self._rivals: tuple[set[str], set[str]] = (set(), set())  # variants that stand in one unit, and fit alike
         self._matched = self.ambiguous = False
 
     def sides(self, tags: Tags, first: str | None = None) -> tuple[int, int] | None:
@@ -124,6 +171,10 @@ class LanguagePair:
             if fit and side not in places and tags[at] not in [tags[other] for other in places.values()]:
                 places[side] = at
         taken = [tags[at] for at in places.values()]
+        for side, chosen in places.items():
+            best = next(fit for fit, own, at in fits if (own, at) == (side, chosen))
+            rivals = {tags[at] or "" for fit, own, at in fits if (fit, own) == (best, side) and tags[at] not in taken}
+            self._rivals[side].update(rivals and {*rivals, tags[chosen] or ""})
         free = [at for at, code in enumerate(tags) if code is None or (code not in taken and code not in tags[:at])]
         free.sort(key=lambda at: -_fit(first, tags[at] or "", True) if first else 0)
         if len(places) + len(free) == 2:
@@ -136,13 +187,32 @@ class LanguagePair:
         strangers = [code for at, code in enumerate(tags) if code and code not in [tags[k] for k in places.values()]]
         if strangers and not all(self._given) and (len(set(tags)) > 2 or all(self.wanted)):
             self.ambiguous = True
-        return (places[0], places[1]) if len(places) == 2 else None
+        if len(places) < 2:
+            return None
+        for side, at in places.items():
+            self._used[side].add(tags[at] or "")
+        return places[0], places[1]
+
+    def assume(self, source: str | None, target: str | None) -> None:
+        """What the files' names say, where nothing else has."""
+        self.wanted[:] = [own or other for own, other in zip(self.wanted, (source, target), strict=True)]
+
+    def _check_variants(self, name: str) -> None:
+        for side, used in enumerate(self._used):
+            mixed = {own for own in used for other in used if own and other and not _fit(own, other, False)}
+            scripts = {_script(own) for own in mixed} - {""}
+            if self._rivals[side] or len(scripts) > 1 or any(primary(own) in _NEVER_MIXED for own in mixed):
+                raise which_variant(name, side, map(bcp47, self._rivals[side] or mixed))
+            if mixed:
+                held = " and ".join(sorted(map(bcp47, mixed)))
+                log.warning("%s: %s are read as one language; to keep one, name it with %s", name, held, _FLAGS[side])
 
     def check(self, name: str) -> None:
         """Raises if the units so far leave the choice open, or none had both languages."""
         held = ", ".join(sorted(self._seen.values(), key=str.lower))
         if self.ambiguous:
             raise InputError(name, f"it holds these languages: {held}; choose two with --src-lang and --tgt-lang")
+        self._check_variants(name)
         if self._seen and not self._matched:
             asked = " and ".join(code for code, given in zip(self.wanted, self._given, strict=True) if code and given)
             raise InputError(

@@ -22,9 +22,11 @@ _LARGEST = 2**15 - 1
 
 
 def _field(line: str) -> str:
-    """The links of `links ||| score`, or of `source ||| target ||| links ...`."""
+    """The last field, as atools takes it; but also the links of `links ||| score` and `source ||| target ||| links ||| score`."""
     fields = line.split("|||")
-    return fields[2 if len(fields) > 2 else 0]
+    before_score = fields[-2:][0]
+    is_score = fields[-1].strip() and not _LINE.fullmatch(fields[-1])
+    return before_score if is_score and _LINE.fullmatch(before_score) else fields[-1]
 
 
 def parse_links(name: str, lines: Iterable[str], first_line: int = 1) -> Ragged:

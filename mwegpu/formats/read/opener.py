@@ -13,15 +13,18 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import PurePath
 from typing import IO, Any
 
 from ...runtime import limits
 from ...runtime.errors import InputError
-from ...runtime.paths import StrPath, plain_name, zstd
+from ...runtime.paths import PACKED_SUFFIXES, StrPath, plain_name, zstd
 
 BLOCK = 2**20
+_SMALL_FILE = 2**22  # bytes; such a one is unpacked once beforehand, so that it is refused at once if at all
 _UNPACKERS: list[tuple[bytes, Callable[..., Any]]] = [
     (rb"\x1f\x8b", gzip.open),
     (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
@@ -40,6 +43,12 @@ def check_unpacked(name: str, packed: int, unpacked: int) -> None:
         )
 
 
+def too_large(name: str) -> InputError:
+    return InputError(
+        name, f"it is larger than the limit of {limits.CATALOGUE_BYTES >> 20} MiB for its format; split it"
+    )
+
+
 class _Counted(io.RawIOBase):
     """A file whose first bytes were read already. It counts what is taken from it."""
 
@@ -56,13 +65,23 @@ class _Counted(io.RawIOBase):
         return len(data)
 
 
+@dataclass
+class Facts:
+    """What reading a stream has shown."""
+
+    name: str
+    format: str = ""
+    encoding: str = ""
+    taken: int = 0  # bytes of the file as it is stored
+
+
 class Stream:
     """Bytes that can be read once. `head` holds the first of them, to tell the format and the encoding."""
 
     def __init__(self, name: str, file: IO[bytes]) -> None:
         self.name, self.suffix = name, PurePath(plain_name(name)).suffix
         self._raw = self._file = file
-        self._unpacked = 0
+        self._unpacked, self.facts = 0, Facts(name)
         self._packed: _Counted | None = None
         self.head = self._read()
         for _ in range(limits.ARCHIVE_DEPTH):
@@ -84,9 +103,26 @@ class Stream:
         except _DAMAGE as error:
             raise InputError(self.name, f"it is damaged or cut short ({error}); copy or pack it again") from None
         self._unpacked += len(data)
-        if self._packed:
-            check_unpacked(self.name, self._packed.taken, self._unpacked)
+        self.facts.taken = self._packed.taken if self._packed else self._unpacked
+        check_unpacked(self.name, self.facts.taken, self._unpacked)
         return data
+
+    @property
+    def packed(self) -> bool:
+        return self._packed is not None
+
+    @property
+    def is_zip(self) -> bool:
+        return self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+    def whole_bytes(self) -> bytes:
+        """For a format that cannot be read in pieces."""
+        blocks, size = [], 0
+        for block in self.blocks():
+            blocks.append(block)
+            if (size := size + len(block)) > limits.CATALOGUE_BYTES:
+                raise too_large(self.name)
+        return b"".join(blocks)
 
     def blocks(self) -> Iterator[bytes]:
         yield self.head
@@ -121,7 +157,27 @@ def open_stream(path: StrPath) -> Iterator[Stream]:
                 raise InputError(name, "it is a folder; name a file") from None
             problem = "no such file" if isinstance(error, FileNotFoundError) else error.strerror
             raise InputError(name, f"{problem}; check the path and its permissions") from None
-        yield Stream(name, file)
+        stream = Stream(name, file)
+        if stream.packed and not stream.whole and file.seekable() and os.path.getsize(name) < _SMALL_FILE:
+            for _ in stream.blocks():  # unpacking is quick, and whatever is done with the text is not
+                pass
+            file.seek(0)
+            stream = Stream(name, file)
+        yield stream
+
+
+def _inner_sizes(name: str, archive: zipfile.ZipFile, depth: int) -> Iterator[int]:
+    """What the members unpack to, with the archives among them."""
+    yield sum(item.file_size for item in archive.infolist())
+    for item in archive.infolist():
+        if not item.filename.lower().endswith((*PACKED_SUFFIXES, ".zip", ".xlsx")) or depth >= limits.ARCHIVE_DEPTH:
+            continue
+        with open_member(name, archive, item.filename) as stream:
+            if stream.is_zip:
+                with stream.seekable() as file, suppress(*_DAMAGE), zipfile.ZipFile(file) as inner:
+                    yield from _inner_sizes(stream.name, inner, depth + 1)
+            else:
+                yield from map(len, stream.blocks())
 
 
 @contextmanager
@@ -133,7 +189,11 @@ def open_zip(stream: Stream) -> Iterator[tuple[zipfile.ZipFile, IO[bytes]]]:
         except (*_DAMAGE, NotImplementedError, ValueError) as error:
             raise InputError(stream.name, f"it is damaged or cut short ({error}); copy it again") from None
         with archive:
-            check_unpacked(stream.name, file.seek(0, os.SEEK_END), sum(item.file_size for item in archive.infolist()))
+            packed = file.seek(0, os.SEEK_END)
+            for unpacked in accumulate(
+                _inner_sizes(stream.name, archive, 1 if packed < _SMALL_FILE else limits.ARCHIVE_DEPTH)
+            ):
+                check_unpacked(stream.name, packed, unpacked)
             yield archive, file
 
 

@@ -3,72 +3,89 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, nullcontext
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from ...runtime.errors import InputError, SettingError
+from ...runtime.errors import SettingError
 from ...runtime.paths import StrPath
-from . import columns, plain
-from .archives import read_folder, read_zip
-from .formats import FORMATS, XML, ZIP, sniff, stands_alone
+from .archives import read_folder, read_named, read_stream
+from .members import Member, Opener
+from .naming import name_all
 from .objects import read_object, read_sides
-from .opener import Stream, open_stream
+from .opener import open_stream
 from .units import Reading, Unit
 
-Corpus = StrPath | Iterable[Any]  # a path, or what `objects` reads; beside a target, the source sentences
+Corpus = StrPath | Iterable[Any]  # a path, a list of paths, or what `objects` reads; beside a target, the source
+
+
+def paths_of(source: Corpus, target: Corpus | None = None) -> list[str]:
+    """Empty for a corpus that is in memory."""
+    if target is not None:
+        given = [own for own in (source, target) if isinstance(own, str | os.PathLike)]
+        if len(given) == 1:
+            which = "source is a path and the target" if given[0] is source else "target is a path and the source"
+            raise SettingError(f"the {which} is not; give two paths, or two lists of sentences")
+        return [os.fspath(own) for own in given]
+    items = [source] if isinstance(source, str | os.PathLike) else source if isinstance(source, list | tuple) else []
+    if all(isinstance(own, str | os.PathLike) for own in items) and (len(items) < 2 or any(map(os.path.exists, items))):
+        return [os.fspath(own) for own in items]
+    return []
 
 
 def corpus_name(source: Corpus) -> str:
-    if not isinstance(source, str | os.PathLike):
-        return "the pairs"
-    return "standard input" if os.fspath(source) == "-" else os.fspath(source)
+    paths = paths_of(source)
+    if len(paths) != 1:
+        return "the files" if paths else "the pairs"
+    return "standard input" if paths[0] == "-" else paths[0]
 
 
 def read_units(source: Corpus, target: Corpus | None, reading: Reading) -> Iterator[Unit]:
-    if not isinstance(source, str | os.PathLike):
-        if isinstance(target, str | os.PathLike):
-            raise SettingError("the target is a path and the source is not; give two paths, or two lists of sentences")
-        yield from read_object(source, reading) if target is None else read_sides(source, target)
-    elif target is None:
-        yield from _read_path(source, reading)
-    elif not isinstance(target, str | os.PathLike):
-        raise SettingError("the source is a path and the target is not; give two paths, or two lists of sentences")
-    elif os.fspath(source) == os.fspath(target) == "-":
-        raise SettingError("standard input can be only one of the two files; or pipe in `source ||| target` lines")
+    if paths := paths_of(source, target):
+        yield from _read_paths(paths, reading)
     else:
-        with open_stream(source) as first, open_stream(target) as second:
-            kinds = [stands_alone(sniff(stream)) for stream in (first, second)]
-            if all(kinds):
-                yield from _read_stream(first, reading, 0)
-                yield from _read_stream(second, reading, 0)
-            elif any(kinds):
-                raise InputError((first if kinds[0] else second).name, "it holds both languages; give it alone")
-            else:
-                yield from plain.read_aligned(first, second, reading)
+        yield from read_object(source, reading) if target is None else read_sides(source, target)  # type: ignore[arg-type]
     reading.languages.check(corpus_name(source))
 
 
-def _read_path(path: StrPath, reading: Reading) -> Iterator[Unit]:
-    if os.path.isdir(path):
-        yield from read_folder(path, reading, _read_stream)
-    else:
-        with open_stream(path) as stream:
-            yield from _read_stream(stream, reading, 0)
+def _read_paths(paths: Sequence[str], reading: Reading) -> Iterator[Unit]:
+    if paths.count("-") > 1:
+        raise SettingError("standard input can be only one of the two files; or pipe in `source ||| target` lines")
+    folders, files = [own for own in paths if os.path.isdir(own)], [own for own in paths if not os.path.isdir(own)]
+    if len(folders) == 2 == len(paths) and (languages := _one_for_each_language(folders)):
+        reading.languages.assume(*languages)
+        yield from read_folder(os.path.commonpath([*map(os.path.abspath, folders)]), reading, folders)
+        return
+    with ExitStack() as stack:
+        if len(files) == 1:
+            yield from read_stream(stack.enter_context(open_stream(files[0])), reading)
+        elif files:
+            yield from read_named([Member(own, _opener(own, stack)) for own in files], reading)
+    for folder in folders:
+        yield from read_folder(folder, reading)
 
 
-def _read_stream(stream: Stream, reading: Reading, depth: int) -> Iterator[Unit]:
-    kind = sniff(stream)
-    if kind in FORMATS:
-        yield from FORMATS[kind].read(stream, reading)
-    elif kind == ZIP:
-        yield from read_zip(stream, reading, depth, _read_stream)
-    elif kind == XML:
-        raise InputError(stream.name, "it is XML, but neither TMX nor XLIFF; export it as one of those")
-    else:
-        try:
-            yield from columns.read_delimited(stream, reading, need_header=True)
-        except columns.NoColumns:
-            if reading.columns:
-                raise
-            problem = "it has no `|||` between source and target; add one, or give the two sides as two files"
-            raise columns.NoColumns(stream.name, problem, 1) from None
+def _opener(path: str, stack: ExitStack) -> Opener:
+    """A pipe can be opened only once, so it is kept open."""
+    if os.path.isfile(path):
+        return partial(open_stream, path)
+    stream = stack.enter_context(open_stream(path))
+    return lambda: nullcontext(stream)
+
+
+def _one_for_each_language(folders: Sequence[str]) -> list[str | None] | None:
+    """Such as `values` and `values-de`, or `locales/en` and `locales/de`."""
+    namings = name_all([(f"{Path(own).absolute().as_posix()}/file.json", False) for own in folders])
+    alike = namings[0][0] == namings[1][0] and namings[0][1] != namings[1][1]
+    return [code for _, code in namings] if alike else None
+
+
+def share_read(paths: Sequence[str], reading: Reading) -> float:
+    """How much of the corpus has been taken from its files; 1 where that cannot be told."""
+    if not reading.parts or {own.name for own in reading.parts} - set(paths) or not all(map(os.path.isfile, paths)):
+        return 1
+    if any(own.format in ("Excel workbook", "Parquet") for own in reading.parts):  # they are not read from the start
+        return 1
+    return min(sum(own.taken for own in reading.parts) / max(sum(map(os.path.getsize, paths)), 1), 1) or 1

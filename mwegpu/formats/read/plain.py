@@ -11,6 +11,8 @@ from .opener import Stream
 from .text import read_lines
 from .units import Reading, Unit
 
+NO_SEPARATOR = "it has no `|||` between source and target; add one, or give the two sides as two files"
+
 
 def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[Unit]:
     """Blank lines at the end of the longer file are skipped pairs; any other difference in length is an error."""
@@ -45,11 +47,12 @@ def read_joined(stream: Stream, reading: Reading) -> Iterator[Unit]:
     return split_joined(stream.name, read_lines(stream, reading.decoding()))
 
 
-def split_joined(name: str, lines: Iterable[str], first_line: int = 1) -> Iterator[Unit]:
+def split_joined(name: str, lines: Iterable[str], first_line: int = 1, first_only: bool = False) -> Iterator[Unit]:
+    """first_only: a second separator is a word of the target, as it is to fast_align."""
     for number, line in enumerate(lines, first_line):
         sides = line.split("|||")
         if len(sides) > 2 or "||||" in line:  # bars in the text itself: only a separator that stands alone counts
-            sides = f" {line} ".replace("\t", " ").replace(" ||| ", " \n ").replace(" ||| ", " \n ").split("\n")
+            sides = re.split(r"(?<![^ \t])\|\|\|(?![^ \t])", line, maxsplit=int(first_only))
             if len(sides) != 2:
                 raise InputError(name, "it has more than one `|||`; keep one, or give two files", number)
         if len(sides) == 2:
@@ -57,5 +60,4 @@ def split_joined(name: str, lines: Iterable[str], first_line: int = 1) -> Iterat
         elif not line.strip():
             yield Unit(name, number)
         else:
-            problem = "it has no `|||` between source and target; add one, or give the two sides as two files"
-            raise InputError(name, problem, number)
+            raise InputError(name, NO_SEPARATOR, number)

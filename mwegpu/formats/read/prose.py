@@ -8,9 +8,10 @@ from pathlib import Path
 
 from ...runtime.errors import InputError
 from ...runtime.paths import StrPath, plain_name
-from .formats import XML, sniff, stands_alone
+from .archives import read_stream
+from .formats import FORMATS, SUBTITLES, is_structured, sniff
 from .opener import open_stream
-from .pairs import read_units
+from .subtitles import read_cues
 from .text import Decoding, read_lines
 from .units import Reading
 
@@ -18,7 +19,7 @@ _SUFFIXES = (".txt", ".md", ".rst", ".text")
 
 
 def read_prose(prose: StrPath | Iterable[str], encoding: str | None, language: str | None) -> Iterator[str]:
-    """Its lines. Of a translation memory, the source side."""
+    """Its lines. Of a file of messages or subtitles, their texts; of a translation memory, the source side."""
     if not isinstance(prose, str | os.PathLike):
         yield from prose
     elif os.path.isdir(prose):
@@ -31,7 +32,15 @@ def read_prose(prose: StrPath | Iterable[str], encoding: str | None, language: s
     else:
         with open_stream(prose) as stream:
             kind = sniff(stream)
-            if kind != XML and not stands_alone(kind):
+            if not is_structured(kind):
                 yield from read_lines(stream, Decoding(encoding, (language,)))
-                return
-        yield from (unit.source for unit in read_units(prose, None, Reading.of(language, None, encoding)))
+            elif kind == SUBTITLES:
+                yield from (own.text for own in read_cues(stream, Decoding(encoding, (language,))))
+            elif kind in FORMATS and FORMATS[kind].one_sided and (messages := FORMATS[kind].messages):
+                yield from (
+                    own.text for own in messages(stream, Decoding(encoding, (language,))).messages if not own.skipped
+                )
+            else:
+                reading = Reading.of(language, None, encoding)
+                yield from (unit.source for unit in read_stream(stream, reading))
+                reading.languages.check(stream.name)

@@ -9,11 +9,11 @@ from typing import Any
 
 from ...runtime import limits
 from ...runtime.errors import InputError
-from .columns import NoColumns, find_columns
+from .columns import find_columns, state_of
 from .languages import Tags
 from .opener import Stream, check_unpacked
 from .text import Decoding, read_lines
-from .units import UNTRANSLATED, Reading, Unit
+from .units import UNTRANSLATED, NoPairs, Reading, Unit
 
 Record = tuple[int, dict[str, Any]]
 
@@ -95,6 +95,9 @@ def read_records(name: str, records: Iterable[Record], reading: Reading) -> Iter
         if layout is None:
             yield Unit(name, line, skipped=UNTRANSLATED if keys else None)
             continue
+        if reason := state_of(record.items()):
+            yield Unit(name, line, skipped=reason)
+            continue
         values = list(fields.values())
         texts = [field_text(name, line, keys[column], values[column]) for column in layout[0]]
         yield (reading.unit(name, line, layout[1], texts) if layout[1] else Unit(name, line, texts[0], texts[1]))
@@ -102,7 +105,7 @@ def read_records(name: str, records: Iterable[Record], reading: Reading) -> Iter
         widest = max(layouts, key=len)
         shown = ", ".join(widest)
         asked = f"the fields {' and '.join(reading.columns)} are not" if reading.columns else "no two languages are"
-        raise NoColumns(name, f"{asked} among {shown}; name two with --columns SOURCE,TARGET")
+        raise NoPairs(name, f"{asked} among {shown}; name two with --columns SOURCE,TARGET")
 
 
 def field_text(name: str, line: int, key: str, value: object) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -15,6 +15,8 @@ class InputKeywords(TypedDict, total=False):
     tgt_lang: str | None
     encoding: str | None
     columns: str | Sequence[str] | None
+    sheet: str | Iterable[str]
+    clean: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +27,8 @@ class Input(Settings):
     columns: str | Sequence[str] | None = flag(
         None, "A table's columns, by header or by number from 1.", metavar="SOURCE,TARGET"
     )
+    sheet: str | Iterable[str] = flag((), "A workbook's sheet. Default: all that fit.", metavar="NAME", repeated=True)
+    clean: bool = flag(True, "Take out hotkey marks, tags and escapes, and mark placeholders.")
 
     def reading(self) -> Reading:
-        return Reading.of(self.src_lang, self.tgt_lang, self.encoding, self.columns)
+        return Reading.of(self.src_lang, self.tgt_lang, self.encoding, self.columns, self.sheet, self.clean)

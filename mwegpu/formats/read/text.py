@@ -13,7 +13,7 @@ from ...runtime import limits
 from ...runtime.errors import InputError
 from ...runtime.paths import StrPath
 from . import encodings
-from .opener import Stream, open_stream
+from .opener import Stream, open_stream, too_large
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ def read_text(stream: Stream, decoding: Decoding, declared: str | None = None) -
     if not encodings.marked(stream.head) and not decoding.encoding and re.search(rb"\0\0|^%PDF-", stream.head[:1024]):
         raise InputError(stream.name, "it is not a text file; docs/formats.md lists what can be read")
     encoding = encodings.choose(stream, decoding.encoding, declared, decoding.languages)
+    stream.facts.encoding = encoding.removesuffix("-sig").upper()
     decoder, line = codecs.getincrementaldecoder(encoding)(), 1
     for block in itertools.chain(stream.blocks(), [b""]):
         try:
@@ -51,6 +52,16 @@ def read_text(stream: Stream, decoding: Decoding, declared: str | None = None) -
         line += text.count("\n")
         if text:
             yield text
+
+
+def whole_text(stream: Stream, decoding: Decoding, declared: str | None = None) -> str:
+    """For a format that cannot be read in pieces. Every line ends in LF."""
+    blocks, size = [], 0
+    for block in read_text(stream, decoding, declared):
+        blocks.append(block)
+        if (size := size + len(block)) > limits.CATALOGUE_BYTES:
+            raise too_large(stream.name)
+    return re.sub("\r{0,2}\n|\r", "\n", "".join(blocks)).lstrip("\ufeff").rstrip("\x1a")
 
 
 def _too_long(name: str, line: int) -> InputError:

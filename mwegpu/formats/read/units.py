@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ...runtime.errors import SettingError
+from ...runtime.errors import InputError, SettingError
+from ...runtime.messages import log
 from .languages import LanguagePair, Tags
+from .opener import Facts, Stream
 from .text import Decoding
 
 UNTRANSLATED = "untranslated"
 FUZZY = "fuzzy"
 OBSOLETE = "obsolete"
+UNCONFIRMED = "not confirmed"
+REJECTED = "rejected"
+MACHINE = "suggested by a machine"
+LOCKED = "not to be translated"
 OTHER_LANGUAGE = "not in both languages"
+SHEET = " (sheet "  # in the name of one, after its workbook's
+
+
+class NoPairs(InputError):
+    """A part of a corpus that shows no source and target. Among other parts, it is passed over."""
 
 
 class Unit(NamedTuple):
@@ -33,6 +44,9 @@ class Reading:
     languages: LanguagePair
     encoding: str | None = None  # one for all files, or `SOURCE,TARGET` for two line-aligned ones
     columns: tuple[str, ...] | None = None
+    sheets: tuple[str, ...] = ()  # of a workbook; none for all that fit
+    clean: bool = True
+    parts: list[Facts] = field(default_factory=list)  # the files that were read
 
     @classmethod
     def of(
@@ -41,12 +55,24 @@ class Reading:
         tgt_lang: str | None = None,
         encoding: str | None = None,
         columns: str | Sequence[str] | None = None,
+        sheets: str | Iterable[str] = (),
+        clean: bool = True,
     ) -> Reading:
         names = columns.split(",") if isinstance(columns, str) else columns
         if names is not None and len({str(name).strip() for name in names}) != 2:
             raise SettingError(f"--columns {columns} must name two columns, source first, like en,fr or 2,3")
         chosen = None if names is None else tuple(str(name).strip() for name in names)
-        return cls(LanguagePair(src_lang, tgt_lang), encoding, chosen)
+        return cls(
+            LanguagePair(src_lang, tgt_lang),
+            encoding,
+            chosen,
+            (sheets,) if isinstance(sheets, str) else tuple(sheets),
+            clean,
+        )
+
+    def note(self, stream: Stream, format: str) -> None:
+        stream.facts.format = format
+        self.parts.append(stream.facts)
 
     def decoding(self, side: int | None = None) -> Decoding:
         """For the file of one side, or for a file that holds both."""
@@ -63,3 +89,19 @@ class Reading:
         if sides is None or self.languages.ambiguous:
             return Unit(name, line, skipped=OTHER_LANGUAGE if len(tags) > 1 else UNTRANSLATED)
         return Unit(name, line, texts[sides[0]], texts[sides[1]])
+
+
+def read_each(parts: Iterable[Iterator[Unit]]) -> Iterator[Unit]:
+    """A part without source and target is passed over with a warning, unless all are like it."""
+    refused, found = [], False
+    for part in parts:
+        try:
+            for unit in part:
+                found = True
+                yield unit
+        except NoPairs as error:
+            refused.append(error)
+    if refused and not found:
+        raise refused[0]
+    for refusal in refused:
+        log.warning("passed over %s", refusal)

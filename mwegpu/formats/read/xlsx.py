@@ -32,7 +32,7 @@ def _mending(name: str) -> Iterator[None]:
 
 
 def read_sheets(name: str, archive: zipfile.ZipFile, file: IO[bytes]) -> Iterator[tuple[str, Iterator[Row]]]:
-    """Each visible sheet's name and rows. A formula gives the value that was saved with it."""
+    """Each visible sheet's title and rows. A formula gives the value that was saved with it."""
     import openpyxl
 
     for member in archive.namelist():
@@ -44,7 +44,7 @@ def read_sheets(name: str, archive: zipfile.ZipFile, file: IO[bytes]) -> Iterato
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
-            yield f"{name} (sheet {sheet.title})", _rows(name, sheet)
+            yield sheet.title, _rows(name, sheet)
 
 
 def _rows(name: str, sheet: Any) -> Iterator[Row]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import html.entities
 import re
-from collections.abc import Collection, Iterator
+import sys
+from collections.abc import Collection, Iterable, Iterator
 from typing import NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -16,7 +17,9 @@ from .text import Decoding, preview, read_text
 
 # Tools write these although XML forbids them, as characters or as references.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_CONTROL_REFERENCES = re.compile(r"&#(?:x0*(?:[0-8bcef]|1[0-9a-f])|0*(?:[0-8]|1[124-9]|2\d|3[01]));", re.I)
+_REFERENCES = re.compile(r"(?:&#(?:[xX][0-9a-fA-F]{1,12};|[0-9]{1,12};|\w{0,12};?))+")
+_REFERENCE = re.compile(r"&#([xX]?)(\w*)(;?)")
+_CUT_REFERENCE = re.compile(r"(?:&#\w{1,12};)?&#?\w{0,13};?$")
 _PROLOG = re.compile(r"\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>", re.S)
 
 Context = dict[str, dict[str, str]]  # the attributes of the elements around a unit, by name
@@ -99,6 +102,29 @@ class _Parser:
         self.data(html.entities.html5[f"{name};"])
 
 
+def _mended(run: re.Match[str]) -> str:
+    """A run of character references. Two halves of a UTF-16 pair are joined, and one that is no character goes."""
+    codes = []
+    for hexadecimal, digits, closed in _REFERENCE.findall(run[0]):
+        try:
+            code = int(digits, 16 if hexadecimal else 10) if closed else 0
+        except ValueError:
+            code = 0
+        codes.append(chr(code) if code <= sys.maxunicode else " ")
+    whole = "".join(codes).encode("utf-16", "surrogatepass").decode("utf-16", "replace").replace("\ufffd", " ")
+    return "".join(f"&#{ord(own)};" for own in _CONTROLS.sub(" ", whole))
+
+
+def _whole_references(blocks: Iterable[str]) -> Iterator[str]:
+    rest = ""
+    for block in blocks:
+        text = rest + block
+        cut = _CUT_REFERENCE.search(text, max(len(text) - 32, 0))
+        text, rest = (text[: cut.start()], cut[0]) if cut else (text, "")
+        yield text
+    yield rest
+
+
 def read_elements(
     stream: Stream, decoding: Decoding, wanted: Collection[str]
 ) -> Iterator[tuple[int, Element, Context]]:
@@ -106,8 +132,8 @@ def read_elements(
     declaration = re.match(r"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", preview(stream))
     parser, fed = _Parser(stream.name, wanted), 0
     try:
-        for text in read_text(stream, decoding, declaration[1] if declaration else None):
-            text = _CONTROL_REFERENCES.sub(" ", _CONTROLS.sub(" ", text if fed else text.lstrip("\ufeff \t\r\n")))
+        for text in _whole_references(read_text(stream, decoding, declaration[1] if declaration else None)):
+            text = _REFERENCES.sub(_mended, _CONTROLS.sub(" ", text if fed else text.lstrip("\ufeff \t\r\n")))
             data = text.encode("utf-8", "replace")
             fed += len(data)
             parser.expat.Parse(data, False)
@@ -120,25 +146,3 @@ def read_elements(
     except expat.ExpatError as error:
         problem = f"it is not well-formed XML ({expat.ErrorString(error.code)}); mend it, or export the file again"
         raise InputError(stream.name, problem, error.lineno) from None
-
-
-# Inline elements whose content is the original format's code, in TMX and XLIFF.
-_NATIVE = frozenset({"bpt", "ept", "ph", "it", "ut"})
-_BREAK = re.compile(r"<(w:)?(br|tab)\b|\\(line|par|tab)\b|^\\?[\n\tn]$|&nbsp;", re.I)
-
-
-def inline_text(element: Element) -> str:
-    """The text of a segment. Inline tags go and their text stays; native code goes, a line break as a space."""
-    if not len(element):
-        return element.text or ""
-    parts = [element.text or ""]
-    for child in element:
-        kind = child.get("ctype") or child.get("subType") or child.get("type")
-        if kind in ("lb", "xlf:lb", "xlf:pb") or (child.tag in _NATIVE and _BREAK.search(child.text or "")):
-            parts.append(" ")
-        elif child.tag == "cp":
-            parts.append(" ")  # a control character
-        elif child.tag not in _NATIVE and child.get("mtype") != "x-sdl-deleted":
-            parts.append(inline_text(child))
-        parts.append(child.tail or "")
-    return "".join(parts)

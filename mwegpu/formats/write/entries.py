@@ -29,11 +29,6 @@ def plain_rows(rows: Rows) -> Iterator[list[Any]]:
         yield [(float(f"{cell:.6g}") if cell == cell else None) if isinstance(cell, float) else cell for cell in row]
 
 
-def bcp47(code: str | None) -> str:
-    first, *rest = (code or "und").split("-")
-    return "-".join([first, *(own.upper() if len(own) == 2 else own.title() if len(own) == 4 else own for own in rest)])
-
-
 def entries_of(batches: Iterable[Rows]) -> Iterator[dict[str, Any]]:
     return (dict(zip(rows, row, strict=True)) for rows in batches for row in plain_rows(rows))
 

@@ -23,7 +23,7 @@ _ESCAPES = {
     "]": "&#93;",
 }
 _SPECIAL = re.compile(r"""&(?!(?:amp|lt|gt|apos|quot|#124|#91|#93);)|[|<>'"\[\]]""")
-_SCORES = (
+SCORES = (
     "p_source_given_target",
     "lex_source_given_target",
     "p_target_given_source",
@@ -48,7 +48,7 @@ def write_glossary(file: IO[bytes], _header: Sequence[str], batches: Iterable[Ro
         if not entry["rank"] or any("..." in entry[side].split(" ") for side in ("source", "target")):
             left += 1
             continue
-        if any(entry.get(name) is None for name in _SCORES):
+        if any(entry.get(name) is None for name in SCORES):
             raise SettingError(
                 "a phrase table needs both directions' scores; "
                 "choose another format, or translate with a model trained with --direction both"
@@ -58,7 +58,7 @@ def write_glossary(file: IO[bytes], _header: Sequence[str], batches: Iterable[Ro
             [table_token(token, languages.tokenizers is None) for token in split(entry[side])]
             for split, side in zip(tokenizers, ("source", "target"), strict=True)
         )
-        scores = " ".join(f"{max(entry[name], SMALLEST):g}" for name in _SCORES)
+        scores = " ".join(f"{max(entry[name], SMALLEST):g}" for name in SCORES)
         links = " ".join(f"{i}-{j}" for i in range(len(source)) for j in range(len(target)))
         counts = f"{entry['target_count']} {entry['source_count']} {entry['joint_count']}"
         file.write(f"{' '.join(source)} ||| {' '.join(target)} ||| {scores} ||| {links} ||| {counts}\n".encode())
@@ -66,9 +66,17 @@ def write_glossary(file: IO[bytes], _header: Sequence[str], batches: Iterable[Ro
         log.warning("%d rows with a gap or without a translation are not in the phrase table", left)
 
 
-def element(source: str, options: Sequence[tuple[str, float]]) -> str:
-    translations, probs = (
-        "||".join(escape(text) for text, _ in options),
-        "||".join(f"{p:.4g}" for _, p in options),
-    )
-    return f'<np translation="{translations}" prob="{probs}">{escape(source)}</np>'
+def input_text(text: str, pretokenized: bool) -> str:
+    """As `table_token` writes it, so that the decoder finds it in the table; but no XML can hold a bare `<` or `>`."""
+    return re.sub("[|<>]", lambda match: _ESCAPES[match[0]], text) if pretokenized else escape(text)
+
+
+def fits_element(translation: str, pretokenized: bool) -> bool:
+    """Moses does not decode an attribute, so a bare quotation mark cannot stand in one."""
+    return not (pretokenized and '"' in translation)
+
+
+def element(source: str, options: Sequence[tuple[str, float]], pretokenized: bool) -> str:
+    translations = "||".join(input_text(text, pretokenized) for text, _ in options)
+    probs = "||".join(f"{max(p, SMALLEST):.4g}" for _, p in options)
+    return f'<np translation="{translations}" prob="{probs}">{input_text(source, pretokenized)}</np>'

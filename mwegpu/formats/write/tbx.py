@@ -7,7 +7,8 @@ from html import escape
 from typing import IO, Any
 
 from ...runtime.messages import log
-from .entries import NOT_IN_XML, Languages, bcp47, remark, terms_of
+from ...runtime.tags import bcp47
+from .entries import NOT_IN_XML, Languages, remark, terms_of
 from .rows import Rows
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>

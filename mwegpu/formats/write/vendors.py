@@ -15,8 +15,9 @@ from typing import IO, Any
 
 from ...runtime.errors import SettingError
 from ...runtime.messages import log
+from ...runtime.tags import bcp47
 from . import xlsx
-from .entries import FORMULA, Languages, bcp47, remark, terms_of
+from .entries import FORMULA, Languages, remark, terms_of
 from .rows import Rows, from_python
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
