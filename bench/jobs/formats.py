@@ -1,7 +1,10 @@
-"""A translation memory against the two text files that it was made from."""
+"""The same pairs in each format, against the two text files that they were made from."""
 
 from __future__ import annotations
 
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 from mwegpu.formats.read.text import lines_of
@@ -9,25 +12,51 @@ from mwegpu.runtime import store
 
 from ..harness import Bench, mwegpu, table, write_lines
 
+_TMX = '<tu><tuv xml:lang="fr"><seg>{1}</seg></tuv><tuv xml:lang="en"><seg>{2}</seg></tuv></tu>'
+_CUE = "{0}\n{3}:{4:02}:{5:02},000 --> {3}:{4:02}:{5:02},900\n{1}\n"
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
+def _android(text: str) -> str:
+    return escape(text).replace('"', '\\"')
+
+
+# By suffix: what comes first, a pair's or a sentence's line, what comes last, and how text is written.
+_FORMATS: dict[str, tuple[str, str, str, Callable[[str], str]]] = {
+    "tmx": ('<tmx version="1.4"><header srclang="fr"/><body>', _TMX, "</body></tmx>", escape),
+    "po": ("", "msgid {1}\nmsgstr {2}\n", "", _quoted),
+    "xml": ("<resources>", '<string name="k{0}">{1}</string>', "</resources>", _android),
+    "json": ("{", '"k{0}": {1},', "}", _quoted),
+    "yml": ("", "k{0}: {1}", "", _quoted),
+    "properties": ("", "k{0}={1}", "", str),
+    "strings": ("", '"k{0}" = {1};', "", _quoted),
+    "ftl": ("", "k{0} = {1}", "", str),
+    "srt": ("", _CUE, "", str),
+}
+
+
+def _written(bench: Bench, suffix: str, sides: Sequence[list[str]]) -> list[Path]:
+    head, line, tail, quote = _FORMATS[suffix]
+    files = [sides] if "{2}" in line else [(own, own) for own in sides]
+    paths = []
+    for number, own in enumerate(files):
+        pairs = enumerate(zip(*own, strict=True))
+        lines = (line.format(at, *map(quote, pair), at // 3600, at // 60 % 60, at % 60) for at, pair in pairs)
+        paths.append(write_lines(bench.scratch / f"europarl{number}.{suffix}", [head, *lines, tail]))
+    return paths
+
 
 def run(bench: Bench) -> None:
     bench.warm()
-    files, unit = (
-        bench.published("europarl", tokenized=False),
-        '<tu><tuv xml:lang="fr"><seg>{}</seg></tuv><tuv xml:lang="en"><seg>{}</seg></tuv></tu>',
-    )
-    units = (unit.format(*map(escape, pair)) for pair in zip(*map(lines_of, files), strict=True))
-    memory = write_lines(
-        bench.scratch / "europarl.tmx",
-        ['<tmx version="1.4"><header srclang="fr"/><body>', *units, "</body></tmx>"],
-    )
+    sides = [list(lines_of(own)) for own in bench.published("europarl", tokenized=False)]
     flags = ("--src-lang", "fr", "--tgt-lang", "en", "--model", "ibm1", "-o")
-    plain, packed = (
-        mwegpu("train", *corpus, *flags, bench.scratch / name) for corpus, name in ((files, "text"), ([memory], "tmx"))
-    )
-    same = store.read_manifest(bench.scratch / "text") == store.read_manifest(bench.scratch / "tmx")
-    table(
-        "europarl, --model ibm1",
-        ["text files", "TMX", "time ratio", "the same model"],
-        [[plain, packed, f"{packed.seconds / plain.seconds:.2f}", same]],
-    )
+    texts = [write_lines(bench.scratch / f"europarl.{at}", own) for at, own in enumerate(sides)]
+    plain, rows = mwegpu("train", *texts, *flags, bench.scratch / "text"), []
+    for suffix in _FORMATS:
+        cost = mwegpu("train", *_written(bench, suffix, sides), *flags, bench.scratch / suffix)
+        arrays = [store.read_manifest(bench.scratch / own)["arrays"] for own in ("text", suffix)]
+        rows.append([suffix, cost, f"{cost.seconds / plain.seconds:.2f}", arrays[0] == arrays[1]])
+    table(f"europarl, --model ibm1; text files: {plain}", ["format", "cost", "time ratio", "the same model"], rows)

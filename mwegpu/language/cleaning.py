@@ -14,6 +14,7 @@ _SUSPECT = "&<{[%$\\_~@\x1b"
 _NUMBER = re.compile(r"[0-9]{1,10}\t")
 _ESCAPED = re.compile(r"&(?:amp|lt|gt|quot|apos|#\d+);| @-@ ")
 _SAMPLE = 1000  # pairs
+_USUAL = 0.001  # of the pairs have a clear hotkey mark, where that sign is one
 _BLOCK = 20_000  # lines
 
 
@@ -55,7 +56,7 @@ def clean_pairs(sources: list[str], targets: list[str]) -> tuple[list[int], Coun
             counts["line numbers"] += sum(bool(_NUMBER.match(own)) for own in lines)
             lines[:] = [own.partition("\t")[2] if _NUMBER.match(own) else own for own in lines]
         looked_at = set(range(len(sources)))
-    marks, usual = {}, set[str]()
+    marks, witnesses = {}, Counter[str]()
     for at in looked_at:
         source, target = sources[at], targets[at]
         sources[at], targets[at] = both = (
@@ -64,9 +65,10 @@ def clean_pairs(sources: list[str], targets: list[str]) -> tuple[list[int], Coun
         )
         if any(sign in own for own in both for sign in hotkeys.MARKS):
             marks[at] = found = [hotkeys.find_mark(own) for own in both]
-            usual.update(
+            witnesses.update(
                 own.sign for own, other in zip(found, both[::-1], strict=True) if own and hotkeys.is_witness(own, other)
             )
+    usual = {sign for sign, count in witnesses.items() if count >= _USUAL * len(sources)}
     for at, found in marks.items():
         both = sources[at], targets[at]
         for side, lines in enumerate((sources, targets)):

@@ -18,11 +18,12 @@ _LONGEST = 200  # characters of a label
 _BRACKETED = regex.compile(r"\s?[(（][&_~][\p{L}\d][)）]")
 _MARKED = {
     mark: regex.compile(
-        rf"(?<![\p{{L}}\p{{M}}\d{mark}])([\p{{L}}\p{{M}}\d]*+){mark}(\p{{L}}[\p{{L}}\p{{M}}\d]*+)(?!{mark})"
+        rf"(?<![\p{{L}}\p{{M}}\d{mark}])([\p{{L}}\p{{M}}\d]*+){mark}([\p{{L}}\d][\p{{L}}\p{{M}}\d]*+)(?!{mark})"
     )
     for mark in MARKS
 }
-_ADDRESS = regex.compile(r"://|\w[=@]|\w\.\w|\(\)|^[$/\\.]|^--")  # in a word that is a URL, a file's name or code
+_INITIALS = regex.compile(r"(?<=\p{Lu})&(?=\p{Lu})")
+_ADDRESS = regex.compile(r"://|\w[=@]|\w\.\w|\(\)|^[$/\\.]|^--|`")  # in a word that is a URL, a file's name or code
 
 
 class Mark(NamedTuple):
@@ -33,6 +34,8 @@ class Mark(NamedTuple):
 
 
 def _surety(sign: str, before: str, after: str) -> int | None:
+    if after[0].isdigit():  # `1:_2`, but not `var_1` or `~5`
+        return LIKELY if sign != "~" and not before.strip("0123456789") else None
     if not before:
         return CLEAR
     if after[0].isupper() and (before[-1].islower() or sign == "&" or len(before) > 1):  # R&D, Drag&Drop, MAX_SIZE
@@ -48,10 +51,8 @@ def find_mark(text: str) -> Mark | None:
         return Mark(bracketed[0][-3], bracketed.start(), bracketed[0], CLEAR)
     found = []
     for sign in filter(text.__contains__, MARKS):
-        marked = (
-            _MARKED[sign].findall(text) if text.replace(2 * sign, "").replace(f" {sign} ", "").count(sign) == 1 else []
-        )
-        for before, after in marked:
+        others = _INITIALS.sub("", text.replace(2 * sign, "").replace(f" {sign} ", ""))
+        for before, after in _MARKED[sign].findall(text) if others.count(sign) == 1 else ():
             word = f"{before}{sign}{after}"
             chunk = next(own for own in text.split() if word in own)
             if (surety := _surety(sign, before, after)) is not None and not _ADDRESS.search(chunk):
@@ -74,7 +75,9 @@ def without_mark(text: str, mark: Mark | None, other: str, others: Mark | None, 
         is_hotkey = is_witness(mark, other) or (mark.surety == LIKELY and label)
     else:
         is_hotkey = (
-            mark.surety == CLEAR or beside >= LIKELY or (mark.surety == LIKELY and (mark.sign in usual or beside >= 0))
+            (mark.surety == CLEAR and (mark.sign in usual or mark.sign == "&" or mark.word[1].isupper()))
+            or beside >= LIKELY
+            or (mark.surety == LIKELY and (mark.sign in usual or beside >= 0))
         )
     if not is_hotkey:
         return text

@@ -36,13 +36,13 @@ _JOINED = "\x00"  # where a tag stood that may be inside a word
 _ABUTTING = re.compile(f"(?<=\\w){_JOINED}{{2,}}(?=\\w)")
 
 _PRINTF = re.compile(
-    r"%%|(?<![0-9])%(?:#@\w+@|\{\w+\}|[A-Z][A-Z_]{2,}%|\d+\$?[%!](?:\w+!)?|"
+    r"%%|(?<![0-9])(?!(?<=[0-9] )%[a-z]{2}|(?<=[A-Za-z/])%[2-9A-F][0-9A-F])%(?:#@\w+@|\{\w+\}|[A-Z][A-Z_]{2,}%|\d+\$?[%!](?:\w+!)?|"
     r"(?:\(\w+\)|<\w+>|\d+\$)?[-+#0']?(?:\d+|\*)?(?:\.(?:\d+|\*))?(?:hh?|ll?|[qzjtL])?(?:[sd@]|[A-Za-z](?![a-z])))"
 )
 _NUMBERED = re.compile(r"(?<![0-9A-Za-z])%L?\d{1,2}(?![0-9])")  # Qt's; a Turkish percentage looks the same
 _BRACED = re.compile(
     r"\{\{\{?[^{}]{0,100}\}\}\}?|\{%[^{}]{0,200}%\}|\$\(\w+\)|\$[A-Z][A-Z_0-9]+\$|[$#]?\{\s*[$-]?[\w.]*(?:-[\w.]+)*"
-    r"(?:\[\w*\])?(?:![rsa])?(?::[^{}]{0,30}|,\s*(?:-?\d+|number|date|time)[^{}]{0,60})?\s*\}"
+    r"(?:\[\w*\])?(?:![rsa])?(?::[^{}\s][^{}]{0,30}|,\s*(?:-?\d+|number|date|time)[^{}]{0,60})?\s*\}"
 )
 _CHOICE = re.compile(r"\{\s*\w+\s*,\s*(plural|selectordinal|select)\s*,")
 _BRANCH = re.compile(r"\s*(?:offset:\s*\d+\s*)?(=?[\w-]+)\s*\{")

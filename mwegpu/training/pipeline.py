@@ -32,6 +32,7 @@ from .settings import Training
 
 SIDES = ("source", "target")
 _TOKEN_BYTES = 12
+_QUICKLY_READ = 10**7  # tokens; of a smaller corpus the exact need is told
 
 
 def run(
@@ -52,7 +53,8 @@ def run(
     def watch(tokens: int) -> None:
         """Refuses a corpus that is too large as soon as its start shows that."""
         expected = tokens / share_read(paths_of(source, target), reading)
-        runtime.spare(int(_TOKEN_BYTES * expected), "this corpus", 0)
+        if expected > _QUICKLY_READ:
+            runtime.spare(int(_TOKEN_BYTES * expected), "this corpus, as far as its start shows", 0)
 
     def read() -> None:
         tokenizer = "pretokenized" if settings.pretokenized else settings.tokenizer

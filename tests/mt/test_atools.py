@@ -20,3 +20,10 @@ def test_atools_and_evaluation(run, tmp_path):
     run("evaluate", "alignment", "short", "gold").refused("short, line 2", "1 lines")
     run("evaluate", "alignment", "bad", "gold").refused("bad, line 2", "'1-x'")
     run("evaluate", "alignment", "f", "gold", "--corpus", "text").refused("f, line 1", "2-3 is out of range")
+
+
+def test_display_has_its_footer_and_links_may_follow_an_id(run):
+    assert (
+        run("atools", "-i", "-", "-c", "display", stdin=b"7 ||| 0-1 1-0\n").out == " 01\n0.*0\n1*.1\n 01\n\n0-1 1-0\n"
+    )
+    assert run("atools", "-i", "-", "-c", "invert", stdin=b"7 ||| \n0-1 ||| -3.5\n").out == "\n1-0\n"

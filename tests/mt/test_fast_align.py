@@ -37,3 +37,20 @@ def test_forced_alignment_repeats_training_and_answers_line_by_line(run, tmp_pat
                 f"{given_line} ||| {expected.split(' ||| ')[0]}",
                 pytest.approx(float(expected.split("|||")[1]), abs=0.01),
             )
+
+
+def test_scores_without_null_still_set_p0_aside_and_a_second_separator_is_a_word(run, tmp_path):
+    (tmp_path / "table").write_text("a\tx\t0\na\t|||\t0\n")
+    line = run("fast-align", "-i", "-", "-d", "-N", "-f", "table", stdin=b"a ||| x |||\n").out
+    poisson = 2 * math.log(1.05) - 1.05 - math.log(2)
+    assert line.startswith("a ||| x ||| ||| 0-0 0-1 ||| ")
+    assert float(line.split()[-1]) == pytest.approx(poisson + 2 * math.log(1 - 0.08), abs=1e-3)
+
+
+def test_the_full_table_gives_the_training_links(run, tmp_path):
+    (tmp_path / "in").write_text("\n".join(" ||| ".join(pair) for pair in noisy_pairs(80)))
+    trained = run("fast-align", "-i", "in", "-d", "-p", "table", "--full_table").out.splitlines()
+    forced = run("fast-align", "-i", "in", "-d", "-f", "table").out.splitlines()
+    run("fast-align", "-i", "in", "-d", "-p", "pruned")
+    assert [line.split(" ||| ")[2] for line in forced] == trained
+    assert (tmp_path / "pruned").stat().st_size < (tmp_path / "table").stat().st_size

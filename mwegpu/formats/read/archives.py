@@ -137,8 +137,9 @@ def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, dept
 
 def _read_job(job: tuple[Member, ...], reading: Reading, depth: int, need_header: bool = False) -> Iterator[Unit]:
     if len(job) > 1:
-        reading.languages.assume(job[0].language, job[1].language)
-        yield from read_together(job[0], job[1], reading)
+        tags = job[0].language, job[1].language
+        sides = reading.languages.sides(tags, tags[0]) if all(tags) else (0, 1)  # as the parts before it have them
+        yield from read_together(job[sides[0]], job[sides[1]], reading) if sides else ()
         return
     with job[0].open() as stream:
         if job[0].kind == ZIP:

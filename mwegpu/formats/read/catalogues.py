@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...runtime.errors import InputError
+from .languages import primary
 from .units import UNTRANSLATED, NoPairs, Reading, Unit
 
 Key = tuple[str | int, ...]  # a number is a place in a list
@@ -112,7 +113,9 @@ def pair_languages(
     languages: dict[str, list[Message]] = {}
     for code, own in messages:
         languages.setdefault(code, []).append(own)
-    tags = tuple(languages)
+    tags, (source, target) = tuple(languages), reading.languages.wanted
+    if first and target and not source:
+        tags = tuple(own for own in tags if own == first or primary(own) == primary(target))
     sides = reading.languages.sides(tags, first)
     if sides is not None and not reading.languages.ambiguous:
         yield from pair_by_key(*(Catalogue(name, languages[tags[at]]) for at in sides))

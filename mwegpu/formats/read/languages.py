@@ -78,6 +78,7 @@ def identify(label: str) -> str | None:
     if code := as_code(bare.replace("@latin", "-latn")):
         return code
     name, detail = _NAME_AND_DETAIL.fullmatch(bare).groups("")  # type: ignore[union-attr]
+    detail = detail if as_code(detail) else detail.replace("_", " ")
     for locale in _NAMING.split():
         names = _names(locale)
         if code := names.get(bare) or names.get(f"{detail} {name}"):

@@ -46,15 +46,15 @@ class _Planner:
         codes = [own and best_variant(self._name, side, own, others[side]) for side, own in enumerate(self._wanted)]
         return [by_code.get(own or "") for own in codes]
 
+    def _may_be_default(self, wanted: str | None) -> bool:
+        """A file without a language in its name is in English, or in one that no file anywhere is named for."""
+        return not wanted or primary(wanted) == "en" or all(primary(own) != primary(wanted) for own in self._codes)
+
     def _sides(self, group: list[Member]) -> list[Member | None]:
-        """A file without a language is the source, or the target if no file anywhere is in that language."""
         picks, default = self._picks(group), next((own for own in group if own.language is None), None)
-        if default is not None:
-            target = self._wanted[1]
-            if picks[0] is None:
-                picks[0] = default
-            elif picks[1] is None and not (target and any(primary(own) == primary(target) for own in self._codes)):
-                picks[1] = default
+        open_sides = [side for side in (0, 1) if picks[side] is None and self._may_be_default(self._wanted[side])]
+        if default is not None and open_sides:
+            picks[open_sides[0]] = default
         rest = [own for own in group if own not in picks and own is not default]
         free = [side for side in (0, 1) if picks[side] is None and not self._wanted[side]]
         if free and len(rest) > len(free):

@@ -4,6 +4,12 @@ from mwegpu.formats.read.pairs import read_units
 from mwegpu.formats.read.units import Reading
 
 
+def shown(units, skipped):
+    if skipped:
+        return [own.skipped for own in units if own.skipped]
+    return [(own.source, own.target) for own in units if own.source or own.target]
+
+
 @pytest.fixture
 def read(tmp_path):
     def call(content, name="file", second=None, skipped=False, **flags):
@@ -11,12 +17,7 @@ def read(tmp_path):
         for path, data in zip(paths, (content, second), strict=True):
             if data is not None:
                 path.write_bytes(data.encode() if isinstance(data, str) else data)
-        units = list(read_units(*paths, Reading.of(**flags)))
-        return (
-            [own.skipped for own in units if own.skipped]
-            if skipped
-            else [(own.source, own.target) for own in units if own.source or own.target]
-        )
+        return shown(read_units(*paths, Reading.of(**flags)), skipped)
 
     return call
 
@@ -28,3 +29,17 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def tree(tmp_path_factory):
+    """Writes files into a new folder, and reads those that are named, or else the folder."""
+
+    def call(files, *names, skipped=False, **flags):
+        folder = tmp_path_factory.mktemp("tree")
+        for name, data in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data.encode() if isinstance(data, str) else data)
+        return shown(read_units([folder / name for name in names] or folder, None, Reading.of(**flags)), skipped)
+
+    return call

@@ -9,5 +9,5 @@ def test_a_new_reader_is_one_line_in_the_table(read, monkeypatch):
         lines = enumerate(read_lines(stream, reading.decoding()), 1)
         return (Unit(stream.name, number, *line.split(" => ")) for number, line in lines)
 
-    monkeypatch.setitem(formats.FORMATS, "arrows", formats.Format(arrows, lambda _, text: " => " in text))
+    monkeypatch.setitem(formats.FORMATS, "arrows", formats.Format("arrows", (), lambda _, text: " => " in text, arrows))
     assert read("a => x\n") == read(zipped({"inner": b"a => x\n"})) == [("a", "x")]
