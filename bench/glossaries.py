@@ -98,3 +98,8 @@ def eflomal_percent(bench: Bench, glossary: Glossary) -> float:
         links = read_links_of(f"{stem}.links", source.side, target.side)
         scores.append(percent_right(list(_linked_spans(source, target, links, found)), references))
     return max(scores)
+
+
+def unblended(model: Model) -> Model:
+    """As a large corpus's model is: with the HMM's own links."""
+    return Model(model.meta, {name: own for name, own in model.arrays.items() if not name.startswith("blended.")})

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from mwegpu.alignment.network import Network
 from mwegpu.corpus.text import Text
 from mwegpu.evaluation.networks import Examples, fit_network
 from mwegpu.evaluation.references import letters
-from mwegpu.expressions.network import Network
 from mwegpu.terminology.candidates import find_candidates
 from mwegpu.terminology.features import Describer
 from mwegpu.terminology.spellings import spell

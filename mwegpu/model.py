@@ -11,7 +11,7 @@ from mwegpu_kernels.arrays import Array, Ragged, Table
 from mwegpu_kernels.backend import Backend
 
 from .corpus.text import Text
-from .expressions.focus import Direction, Stage
+from .expressions.focus import BLENDED, Direction, Stage
 from .expressions.results import languages_of
 from .expressions.settings import Scoring
 from .expressions.translator import Translator, needs_host
@@ -28,7 +28,7 @@ from .runtime.memory import within_memory
 from .runtime.messages import log
 from .runtime.paths import StrPath
 from .runtime.store import section
-from .training.settings import Training
+from .training.settings import Knowledge, Training
 
 if TYPE_CHECKING:
     from .alignment.decoding import Decoder
@@ -45,7 +45,7 @@ class BaseModel:
         self.source = Text(section(arrays, "source"), meta["source"]["language"])
         self.target = Text(section(arrays, "target"), meta["target"]["language"])
         self.backend: Backend = self.runtime.open()
-        self._stages: dict[tuple[bool, bool], Stage] = {}
+        self._stages: dict[tuple[bool, bool, bool], Stage] = {}
 
     @classmethod
     def open(cls, path: StrPath, runtime: Runtime, verify: bool = True) -> Self:
@@ -62,6 +62,7 @@ class BaseModel:
         output: StrPath | None = None,
         resume: bool = False,
         cluster: Cluster = ALONE,
+        knowledge: Knowledge | None = None,
     ) -> Self | None:
         """None off the leader, and where `output` was finished already."""
         from .runtime.journal import Journal
@@ -70,7 +71,9 @@ class BaseModel:
         journal = Journal(output, resume, cluster)
         backend = runtime.open(journal.folder)
         with journal.running(), within_memory():
-            contents = pipeline.run(source, target, reading, settings, runtime, backend, journal)
+            contents = pipeline.run(
+                source, target, reading, settings, runtime, backend, journal, knowledge or Knowledge()
+            )
             model = contents and cls(*contents, runtime)
             if output is not None:
                 cluster.lead(lambda: model.save(output) if model else None)
@@ -89,7 +92,8 @@ class BaseModel:
     def texts(self, reverse: bool = False) -> tuple[Text, Text]:
         return (self.target, self.source) if reverse else (self.source, self.target)
 
-    def direction(self, reverse: bool = False) -> Direction:
+    def direction(self, reverse: bool = False, blended: bool = False) -> Direction:
+        """blended: with the links that the link model has corrected, if the model holds those."""
         own, other = ("reverse", "forward") if reverse else ("forward", "reverse")
         if own not in self.settings.directions:
             raise SettingError(
@@ -97,7 +101,7 @@ class BaseModel:
                 f"{'leave out' if reverse else 'add'} --reverse, or train it with --direction both"
             )
         table, back = (section(self.arrays, f"{name}.table") for name in (own, other))
-        links = section(self.arrays, "links")
+        links = section(self.arrays, "blended" if blended else "links") or section(self.arrays, "links")
         return Direction(
             *self.texts(reverse),
             Table(**table),
@@ -105,7 +109,7 @@ class BaseModel:
             Table(**back) if back else None,
             Ragged(**links) if links else None,
             reverse,
-            self.settings.model,
+            BLENDED if blended and "blended.values" in self.arrays else self.settings.model,
         )
 
     def spare(self, default: int = 2**30, also: int = 0) -> int:
@@ -119,13 +123,15 @@ class BaseModel:
     def _host(self) -> Backend:
         return replace(self.runtime, backend="cpu", device=None).open() if self.backend.ops.on_device else self.backend
 
-    def stage(self, reverse: bool = False, on_host: bool = False) -> Stage:
-        if (reverse, on_host) not in self._stages:
-            self._stages[reverse, on_host] = Stage(self.direction(reverse), self._host if on_host else self.backend)
-        return self._stages[reverse, on_host]
+    def stage(self, reverse: bool = False, on_host: bool = False, blended: bool = True) -> Stage:
+        if (key := (reverse, on_host, blended)) not in self._stages:
+            self._stages[key] = Stage(self.direction(reverse, blended), self._host if on_host else self.backend)
+        return self._stages[key]
 
     def translator(self, settings: Scoring) -> Translator:
-        stage, host = self.stage(settings.reverse, needs_host(settings)), partial(self.stage, settings.reverse, True)
+        blended = not settings.method.startswith("links")  # the baselines read the aligner's own
+        stage = self.stage(settings.reverse, needs_host(settings), blended)
+        host = partial(self.stage, settings.reverse, True, blended)
         with within_memory():
             return Translator(stage, settings, self.spare(0) or None, host)
 

@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from itertools import islice
 
 from mwegpu import load
 from mwegpu.alignment.settings import METHODS
 from mwegpu.alignment.symmetrization import symmetrize
 from mwegpu.evaluation.alignment import score_links
-from mwegpu.formats.read.links import parse_links, read_links
+from mwegpu.formats.read.links import parse_links
 from mwegpu.formats.read.text import lines_of
 from mwegpu.mt.atools import both_directions
 from mwegpu_kernels.arrays import Ragged
 
 from ..harness import LINKED, PYTHON, Bench, against, measure, mwegpu, table, write_lines
+from ..links import Linked
 from ..peers import fast_align_links
-
-
-def reference(bench: Bench, name: str) -> Ragged:
-    """With the other language first, and English second."""
-    lines = lines_of(bench.data / "align" / f"{LINKED[name][0]}.gold")
-    if LINKED[name][1][0] == "tgt":
-        lines = (re.sub(r"(\d+)(\D)(\d+)", r"\3\2\1", line) for line in lines)
-    return read_links(write_lines(bench.scratch / f"{name}.gold", lines))
 
 
 def _rates(links: Ragged, gold: Ragged, methods: tuple[str, ...] = METHODS) -> list[object]:
@@ -32,7 +24,7 @@ def _rates(links: Ragged, gold: Ragged, methods: tuple[str, ...] = METHODS) -> l
 
 def run(bench: Bench) -> None:
     for name in LINKED:
-        gold, rows, times = reference(bench, name), [], []
+        gold, rows, times = Linked(bench, name).reference, [], []
         (eflomal, slow), (fast, slower) = bench.peer("eflomal", name), bench.peer("fast_align-dov", name)
         for kind, peer in (("hmm", slow), ("diagonal", slower)):
             model, training = bench.model(name, kind, linked=True)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from statistics import mean
 
+from mwegpu.alignment.network import Network
 from mwegpu.evaluation.references import letters
-from mwegpu.expressions.network import Network
 from mwegpu.formats.read.text import lines_of
 from mwegpu.terminology.glossary import glossary
 from mwegpu.terminology.settings import Choosing, Extraction, Termhood

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 from statistics import mean
@@ -9,22 +10,26 @@ from typing import Any
 
 import numpy as np
 
+from mwegpu import Model
 from mwegpu.evaluation import fitting
 
 from ..glossaries import Glossary, dictionary_set, eflomal_percent, is_right, percent_right, term_sets
 from ..harness import Bench, table
 
 VERBS = ("news.de-en.verbs", "news.en-de.verbs")
-_ALSO_FITTED = ("mixed.zh-en", "mixed.zh-en.words")
+RARE = ("mixed.zh-en.rare", "news.de-en.rare")
+_ALSO_FITTED = ("mixed.zh-en", "mixed.zh-en.words", *RARE)
 
 
-def labelled(bench: Bench, kind: str = "hmm") -> list[tuple[str, fitting.Labelled]]:
+def labelled(
+    bench: Bench, kind: str = "hmm", prepare: Callable[[Model], Model] = lambda own: own
+) -> list[tuple[str, fitting.Labelled]]:
     """All that the weights for lemmas are fitted on, each set with its language."""
     sets = [*term_sets(bench), *(dictionary_set(bench, name) for name in (*VERBS, *_ALSO_FITTED))]
     return [
         (own.language, part)
         for own in sets
-        for part in fitting.label_both_ways(own.name, own.model(bench, kind), own.references(), own.reverse)
+        for part in fitting.label_both_ways(own.name, prepare(own.model(bench, kind)), own.references(), own.reverse)
     ]
 
 

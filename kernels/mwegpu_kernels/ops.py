@@ -108,6 +108,9 @@ class Ops:
     def exp(self, values: Column) -> Column:
         return self._library.exp(values)
 
+    def tanh(self, values: Column) -> Column:
+        return self._library.tanh(values)
+
     def ceil(self, values: Column) -> Column:
         """As integers."""
         return self.cast(self._library.ceil(values), "int64")
@@ -154,6 +157,10 @@ class Ops:
     def reduce(self, how: str, values: Column, offsets: Column) -> Column:
         """how: sum, max or min. An empty group gives 0."""
         return groups.per_group(_REDUCTIONS[how], values, offsets)
+
+    def totals(self, groups: Column, values: Column, size: int) -> Column:
+        """The sum of the integers of each of `size` groups, in whatever order they come."""
+        return np.bincount(groups, values, size).astype(np.int64)
 
     def softmax(self, scores: Column, offsets: Column, rows: Column) -> Column:
         weights = self.exp(scores - self.reduce("max", scores, offsets)[rows])

@@ -5,7 +5,7 @@ Ranks share the sentence pairs. Their counts are integers, so the sum is the sam
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -52,16 +52,23 @@ def iterate(
     parameters: Parameters,
     tokens: int,
     journal: Journal,
+    made_up: Sequence[Side] = (),
 ) -> Parameters:
-    """EM from the iteration that the journal has reached. tokens: those generated, for the perplexity."""
-    xp = method.backend.ops
+    """EM from the iteration that the journal has reached. tokens: those generated, for the perplexity.
+
+    made_up: pairs that count for the word tables, but say nothing of word order.
+    """
+    xp, other = method.backend.ops, method.backend.aligner(method.support.pairs) if made_up else None
     if journal.done(stage):
         state: dict[str, Any] = {name: np.array(values) for name, values in journal.state().items()}
         parameters = parameters._replace(**state)
     parameters = parameters._replace(probs=xp.put(parameters.probs))
     for iteration in journal.iterations(stage, method.iterations, tokens):
         agree = all(parameters.directions) and method.agrees(iteration)
-        counts = Counts(*map(journal.cluster.sum, aligner.expect(share[0], share[1], parameters, agree)))
+        counts = aligner.expect(share[0], share[1], parameters, agree)
+        if other is not None:
+            counts = counts._replace(pairs=counts.pairs + other.expect(made_up[0], made_up[1], parameters, agree).pairs)
+        counts = Counts(*map(journal.cluster.sum, counts))
         method.maximize(parameters, counts, iteration)  # every rank has the same counts, and makes the same update
         journal.step(stage, float(counts.sums[:, LIKELIHOOD].sum() / COUNT), partial(learned, parameters, xp))
         del counts
@@ -76,6 +83,7 @@ def train(
     iterations: int | None,
     backend: Backend,
     journal: Journal,
+    made_up: Sequence[Side] = (),
 ) -> None:
     """Leaves `aligner.*`, `links.*` and `scores` in the journal. texts: on the leader. share: this rank's pairs."""
     cluster, xp, sizes = journal.cluster, backend.ops, (share[0].size, share[1].size)
@@ -92,7 +100,7 @@ def train(
     method = Hmm(support, backend, facts) if model == "hmm" else Diagonal(support, backend, facts)
     method.iterations = iterations or method.iterations
     aligner, parameters = backend.aligner(pairs), first_parameters(method.kind, directions, probs, method.null)
-    parameters = iterate(model, method, aligner, share, parameters, tokens, journal)
+    parameters = iterate(model, method, aligner, share, parameters, tokens, journal, made_up)
     del method, support
 
     shares = cluster.gather(aligner.decode(share[0], share[1], parameters))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -23,15 +24,18 @@ from ..corpus.report import CorpusReport
 from ..corpus.text import Text
 from ..formats.read.units import Reading, Unit
 from ..formats.write.results import Layout, Listed
+from ..runtime.errors import SettingError
 from ..runtime.memory import within_memory
 from ..runtime.store import section
 from .aligner import first_parameters, model1_tables
-from .settings import Linking
+from .habits import Habits
+from .settings import FITTED, Linking
 from .support import Support, from_model1
 from .symmetrization import symmetrize
 
 _PAIRS = 50_000  # of the training corpus at once
 _SAMPLE = 100  # pairs of new text, by which its sides are told
+_ENCODED_PAIRS = 1000  # the same with an encoder, which is slow
 _BEST = {"ibm1": "grow-diag-final-and", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # docs/benchmarks.md
 
 
@@ -54,6 +58,9 @@ class Alignments(Listed[Alignment]):
 
     def rows(self, format: str) -> Iterable[tuple[str, float]]:
         return ((str(own), own.score) for own in self)
+
+
+Chooser = Callable[[list[Side], Ragged, Callable[[], Sequence[Sequence[str]]]], Ragged]  # see `FittedLinks`
 
 
 class Aligned(NamedTuple):
@@ -105,6 +112,10 @@ class Decoder:
     def _aligner(self) -> Aligner:
         return self._backend.aligner(self.parameters[0].pairs)
 
+    @cached_property
+    def habits(self) -> Habits:
+        return Habits(self._backend.ops, self.texts, Ragged(**section(self._arrays, "links")))
+
     def cells(self, start: int, stop: int) -> tuple[Ragged, Array]:
         """Both directions' links and log-likelihoods for a range of the training corpus."""
         if "scores" in self._arrays:
@@ -117,51 +128,68 @@ class Decoder:
             return self._aligner.decode(source, target, self.parameters[1])
 
     @property
+    def has_link_model(self) -> bool:
+        return self._model == "hmm" and all(self._directions)
+
+    @property
     def best_method(self) -> str:
+        """Of those that need only the two directions' links."""
         return _BEST[self._model] if all(self._directions) else "forward" if self._directions[0] else "reverse"
 
-    def _choose(
-        self, sides: list[Side], cells: Ragged, likelihoods: Array, method: str | None, threshold: float
-    ) -> Aligned:
+    def _chooser(self, linking: Linking) -> Chooser:
+        """Fails before any work if the model or the encoder does not suit."""
+        if linking.symmetrize != FITTED and linking.encoder is None:
+            method = linking.symmetrize or self.best_method
+            return lambda _sides, cells, _lines: symmetrize(cells, method, self._directions, linking.threshold)
+        if linking.symmetrize not in (None, FITTED):
+            raise SettingError(f"--encoder serves the fitted links; leave out --symmetrize {linking.symmetrize}")
+        if not self.has_link_model:
+            raise SettingError(
+                "fitted links and --encoder need the default model; train with --model hmm --direction both"
+            )
+        from .encoders import Encoder
+        from .fitted_links import FittedLinks
+
+        encoder = None if linking.encoder is None else Encoder(os.fspath(linking.encoder), self._backend)
+        fitted = FittedLinks(self.texts, self.habits, self._backend, encoder)
+        return lambda *own: symmetrize(fitted(*own), "posterior", threshold=linking.threshold)
+
+    def _aligned(self, sides: list[Side], links: Ragged, likelihoods: Array) -> Aligned:
         directions = self._directions
-        links = symmetrize(cells, method or self.best_method, directions, threshold)
         kept, lengths = unpack(links.values), np.stack([sides[1].lengths(), sides[0].lengths()], 1)
         scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(directions)
         return Aligned(links, (kept.forward + kept.reverse) / sum(directions), scores)
 
-    def training_corpus(self, method: str | None = None, threshold: float = Linking.threshold) -> Iterator[Aligned]:
+    def _training_corpus(self, choose: Chooser, size: int = _PAIRS) -> Iterator[Aligned]:
         total = len(self.texts[0].side.offsets) - 1
-        for start in range(0, total, _PAIRS):
-            stop = min(start + _PAIRS, total)
-            yield self._choose(
-                [text.side.slice(start, stop) for text in self.texts],
-                *self.cells(start, stop),
-                method,
-                threshold,
-            )
+        for start in range(0, total, size):
+            stop = min(start + size, total)
+            sides, (cells, likelihoods) = [own.side.slice(start, stop) for own in self.texts], self.cells(start, stop)
+            with within_memory():
+                links = choose(sides, cells, partial(self._sentences, start, stop))
+            yield self._aligned(sides, links, likelihoods)
+
+    def _sentences(self, start: int, stop: int) -> list[list[str]]:
+        return [own.sentences(np.arange(start, stop)) for own in self.texts]
 
     def blocks(self, new: NewText | None, linking: Linking) -> Iterator[tuple[list[Unit] | None, Aligned]]:
-        """Of new text, or without it of the training corpus."""
+        """Of new text, or without it of the training corpus. By default, the fitted links where the model has them."""
+        if linking.symmetrize is None and self.has_link_model:
+            linking = replace(linking, symmetrize=FITTED)
+        choose = self._chooser(linking)
         if new is None:
-            return ((None, aligned) for aligned in self.training_corpus(linking.symmetrize, linking.threshold))
-        return self.new_text(new.units, linking.symmetrize, linking.threshold, new)
+            return ((None, own) for own in self._training_corpus(choose, _ENCODED_PAIRS if linking.encoder else _PAIRS))
+        return self._new_text(new, choose)
 
     def links(self, method: str | None = None) -> Ragged:
         """Of the whole training corpus."""
-        return concatenate([block.links for block in self.training_corpus(method)])
+        return concatenate([own.links for own in self._training_corpus(self._chooser(Linking(symmetrize=method)))])
 
-    def new_text(
-        self,
-        units: Iterable[Unit],
-        method: str | None = None,
-        threshold: float = Linking.threshold,
-        given: NewText | None = None,
-    ) -> Iterator[tuple[list[Unit], Aligned]]:
-        """given: where the units are the user's, which are cleaned and inspected."""
+    def _new_text(self, new: NewText, choose: Chooser) -> Iterator[tuple[list[Unit], Aligned]]:
         raw, known = self.texts[0].tokenizer is not None, np.zeros(2)
-        report, inspector = CorpusReport(), Inspector(given.reading if given else None, not raw)
-        for block in reader.blocks(units):
-            sources, targets, cleaned = reader.cleaned_sides(block, bool(given and given.reading.clean and raw))
+        report, inspector = CorpusReport(), Inspector(new.reading, not raw)
+        for block in reader.blocks(new.units):
+            sources, targets, cleaned = reader.cleaned_sides(block, new.reading.clean and raw)
             encoded = [text.encode(lines) for text, lines in zip(self.texts, (sources, targets), strict=True)]
             report.cleaned += cleaned
             inspector.see(block, np.stack([own.lengths() for own in encoded]), reader.copies(sources, targets))
@@ -170,17 +198,17 @@ class Decoder:
             sides = [
                 as_side(sentences, kept, text.side.size) for sentences, text in zip(encoded, self.texts, strict=True)
             ]
-            yield (
-                block,
-                self._choose(sides, *self._decode(*sides), method, threshold),
-            )
-        report.warnings = inspector.warnings() if given else []
-        if given and not report.warnings and known[1] > 2 * known[0] + 2:
+            cells, likelihoods = self._decode(*sides)
+            with within_memory():
+                links = choose(sides, cells, partial(reader.sides, block))
+            yield block, self._aligned(sides, links, likelihoods)
+        report.warnings = inspector.warnings()
+        if not report.warnings and known[1] > 2 * known[0] + 2:
             report.warnings = [
                 "the two sides look swapped: each has the words of the model's other side; exchange them"
             ]
         if report.skipped or report.cleaned or report.warnings:
-            report.say(given.name if given else "the pairs")
+            report.say(new.name)
 
     def _known_words(self, *sides: list[str]) -> Array:
         """How many words the model has, of the sides as they are and of the sides exchanged."""

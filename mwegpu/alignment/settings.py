@@ -18,13 +18,17 @@ METHODS = (
     "grow-diag-final-and",
     "posterior",
 )
+FITTED = "fitted"  # the link model
 SYMMETRIZE = f"{', '.join(METHODS[:-1])} or {METHODS[-1]}."
 
 
 @dataclass(frozen=True, kw_only=True)
 class Linking(Settings):
-    symmetrize: str | None = flag(None, f"{SYMMETRIZE} Default: the model's best.", metavar="METHOD")
-    threshold: float = flag(0.5, "posterior: the mean posterior that a link must exceed.", low=0.02, high=1)
+    symmetrize: str | None = flag(None, f"{FITTED}, {SYMMETRIZE} Default: the model's best.", metavar="METHOD")
+    threshold: float = flag(0.5, "fitted, posterior: the probability that a link must exceed.", low=0.02, high=1)
+    encoder: str | None = flag(
+        None, "A multilingual encoder to consult: its Hugging Face name, or a folder.", metavar="NAME"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +46,7 @@ class WhichTable(Way):
 class LineKeywords(TypedDict, total=False):
     symmetrize: str | None
     threshold: float
+    encoder: str | None
     posteriors: bool
     scores: bool
     tokens: bool

@@ -157,6 +157,7 @@ class Model(BaseModel):
         *,
         symmetrize: str | None = Linking.symmetrize,
         threshold: float = Linking.threshold,
+        encoder: str | None = Linking.encoder,
         encoding: str | None = None,
         columns: str | Sequence[str] | None = None,
         sheet: str | Iterable[str] = (),
@@ -167,7 +168,7 @@ class Model(BaseModel):
 
         blocks = self.decoder.blocks(
             self._new_text(source, target, Input(encoding=encoding, columns=columns, sheet=sheet, clean=clean)),
-            Linking(symmetrize=symmetrize, threshold=threshold),
+            Linking(symmetrize=symmetrize, threshold=threshold, encoder=encoder),
         )
         return Alignments((own for _, block in blocks for own in block.alignments()), Alignments.LAYOUT)
 

@@ -28,7 +28,7 @@ from ..terminology.settings import (
     Termhood,
     TermKeywords,
 )
-from ..training.settings import Training, TrainingKeywords
+from ..training.settings import Knowledge, Training, TrainingKeywords
 from .model import Model
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def load(path: StrPath, *, verify: bool = True, **options: Unpack[RuntimeKeyword
     return Model.open(path, Runtime.of(options), verify)
 
 
-@public(Input, Training, Runtime)
+@public(Input, Training, Knowledge, Runtime)
 def train(
     source: Corpus,
     target: Corpus | None = None,
@@ -72,11 +72,13 @@ def train(
     settings, runtime, cluster = Training.of(options, direction=direction), Runtime.of(options), current.get()
     if cluster.size > 1 and output is None:
         raise SettingError("several ranks get their model from its folder; pass output=")
-    trained = Model.trained(source, target, Input.of(options).reading(), settings, runtime, output, resume, cluster)
+    trained = Model.trained(
+        source, target, Input.of(options).reading(), settings, runtime, output, resume, cluster, Knowledge.of(options)
+    )
     return trained or Model.open(output or "", runtime)
 
 
-@public(Input, Training, Runtime, Discovery, Termhood, Extraction)
+@public(Input, Training, Knowledge, Runtime, Discovery, Termhood, Extraction)
 def extract(
     source: Corpus,
     target: Corpus | None = None,
@@ -91,7 +93,9 @@ def extract(
     choosing, ranking = Choosing.of(options), replace(Extraction.of(options), expressions=expressions)
     choosing.termhood.check_files()
     reading, runtime = Input.of(options).reading(), Runtime.of(options)
-    model = Model.trained(source, target, reading, Training.of(options), runtime, save_model)
+    model = Model.trained(
+        source, target, reading, Training.of(options), runtime, save_model, knowledge=Knowledge.of(options)
+    )
     assert model is not None
     return glossary(model.translator(ranking), choosing, ranking, (reading.encoding or "").split(",")[0] or None)
 

@@ -15,7 +15,7 @@ from ..runtime.flags import Resuming
 from ..runtime.messages import log
 from ..runtime.paths import as_corpus
 from ..terminology.settings import OF_PHRASES, Discovery, Extraction, Grouped, Listing, Termhood
-from ..training.settings import Training
+from ..training.settings import Knowledge, Training
 from . import options as o
 from .command import RUNNING, Flags, Keywords, command
 from .console import console, typed
@@ -36,6 +36,7 @@ def extract(
         Flags(Extraction, only=("expressions",)),
         Flags(Input, o.READING),
         Flags(Training, o.TRAINING, without=("direction",)),
+        Flags(Knowledge, o.TRAINING),
         Flags(Termhood, _TERMS),
         Flags(Extraction, _PHRASES, only=("phrases",)),
         Flags(Discovery, _PHRASES, only=OF_PHRASES),
@@ -53,7 +54,9 @@ def train(
     corpus: o.Corpus,
     output: o.ModelOutput,
     reading: o.Reading,
-    training: Annotated[Keywords, Flags(Training, o.TRAINING), Flags(Resuming, o.TRAINING)],
+    training: Annotated[
+        Keywords, Flags(Training, o.TRAINING), Flags(Knowledge, o.TRAINING), Flags(Resuming, o.TRAINING)
+    ],
     runtime: o.Running,
 ) -> None:
     """Build a model folder from a parallel corpus."""
@@ -61,7 +64,16 @@ def train(
 
     settings, units = Training.of(training), Input.of(reading).reading()
     with mwegpu.joined(**runtime) as cluster:  # unlike `mwegpu.train`, no rank opens the folder afterwards
-        BaseModel.trained(*as_corpus(corpus), units, settings, Runtime.of(runtime), output, training["resume"], cluster)
+        BaseModel.trained(
+            *as_corpus(corpus),
+            units,
+            settings,
+            Runtime.of(runtime),
+            output,
+            training["resume"],
+            cluster,
+            Knowledge.of(training),
+        )
 
 
 @command('fr-en "carte de crédit" "prendre ... en compte"')

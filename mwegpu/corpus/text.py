@@ -214,6 +214,13 @@ class Text:
             " ",
         )
 
+    def sentences(self, pairs: Array) -> list[str]:
+        """As they are spelled. A negative number gives an empty one."""
+        offsets = self.side.offsets
+        lengths = (offsets[pairs + 1] - offsets[pairs] - 1) * (pairs >= 0)
+        rows = offsets_of(lengths)
+        return text.decode(text.join(self.spelled(ranges(offsets[pairs] + 1, lengths), rows), rows))
+
     def tokens(self, pair: int) -> list[str]:
         return _CHUNK.findall(text.decode(self.tokenized(pair, pair + 1))[0])
 

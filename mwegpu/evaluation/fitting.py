@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,16 @@ from mwegpu_kernels.groups import per_group, places, softmax
 from mwegpu_kernels.ops import HOST
 
 from ..corpus.text import Text
-from ..expressions.features import Features, Spans, describe, evidence_kind
-from ..expressions.fitted import WEIGHTS_VERSION, Weights, calibration_features, combine, rank_spans, signatures
+from ..expressions.features import RARE, Features, Spans, describe, evidence_kind
+from ..expressions.fitted import (
+    IF_RARE,
+    WEIGHTS_VERSION,
+    Weights,
+    calibration_features,
+    combine,
+    rank_spans,
+    signatures,
+)
 from ..expressions.results import spelled
 from ..expressions.settings import Scoring
 from ..expressions.translator import Translator
@@ -25,6 +34,8 @@ from ..runtime.messages import log
 from .references import Reference, comparable, letters
 
 _PRIOR = 0.3  # precision of the Gaussian prior on each weight
+_RARE_PRIOR = 1.0  # and on what a rare expression adds to it
+_FEWEST_RARE = 100  # expressions, for such weights
 _BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
 # References are entries with one dominant translation, so they cannot teach what to do without one: there, a
 # fragment that many translations share ("account") must not beat the whole of any ("take into account").
@@ -112,7 +123,8 @@ def label_backwards(translator: Translator, references: Sequence[Reference]) -> 
         [Reference(target, [references[k].expression for k in numbers]) for target, numbers in sources.items()],
     )
     spans = labelled.spans
-    borne_out = labelled.right & (spans.features["share"] >= _BACKWARD_SHARE) & (spans.hits >= _BACKWARD_HITS)
+    attested = (spans.hits >= _BACKWARD_HITS) | (spans.features[RARE] > 0)
+    borne_out = labelled.right & (spans.features["share"] >= _BACKWARD_SHARE) & attested
     families = np.array([numbers[0] for numbers in sources.values()])
     return labelled._replace(families=families).select(per_group(np.logical_or, borne_out, spans.candidates.offsets))
 
@@ -120,18 +132,18 @@ def label_backwards(translator: Translator, references: Sequence[Reference]) -> 
 Step = tuple[float, Array, Callable[[], Array]]  # the loss, its gradient by score, and a stand-in for its Hessian
 
 
-def _newton(features: Features, step: Callable[[Array, Array], Step]) -> dict[str, float]:
+def _newton(features: Features, step: Callable[[Array, Array], Step], prior: float) -> dict[str, float]:
     """step: of the features and the scores. Its Hessian is positive definite."""
     x = np.stack(list(features.values()), 1).astype(np.float64)
     weights = np.zeros(x.shape[1])
 
     def loss(at: Array) -> float:
-        return step(x, x @ at)[0] + _PRIOR * float(at @ at) / 2
+        return step(x, x @ at)[0] + prior * float(at @ at) / 2
 
     before = loss(weights)
     for _ in range(100):
         _, gradient, hessian = step(x, x @ weights)
-        move = np.linalg.solve(hessian() + _PRIOR * np.eye(len(weights)), x.T @ gradient + _PRIOR * weights)
+        move = np.linalg.solve(hessian() + prior * np.eye(len(weights)), x.T @ gradient + prior * weights)
         while (after := loss(weights - move)) > before and np.abs(move).max() > 1e-6:
             move /= 2
         weights -= move
@@ -141,27 +153,13 @@ def _newton(features: Features, step: Callable[[Array, Array], Step]) -> dict[st
     return {name: round(float(weight), 3) for name, weight in zip(features, weights, strict=True)}
 
 
-def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
-    """The weights of the choice and of the calibration.
-
-    Dictionaries seldom list a gapped translation, so a gapped span counts only if it is listed. Otherwise
-    the ranker would learn that they are all wrong.
-    """
-    spans, right = _joined([part.spans for part in sets]), np.concatenate([part.right for part in sets])
-    judged = right | ~HOST.gapped(spans.candidates.words)
-    solvable = per_group(np.logical_or, right, spans.candidates.offsets)
-    if solvable.sum() < _FEWEST:
-        raise SettingError(
-            f"only {solvable.sum()} references have a right translation among their spans, and fitting needs "
-            f"{_FEWEST}; give more, and check their direction and tokenisation"
-        )
-    used = judged & solvable[owners(spans.candidates.offsets)]
+def _fit_choice(spans: Spans, right: Array, used: Array, base: Weights, prior: float) -> dict[str, float]:
+    """What is to be added to `base`. used: the spans that count."""
     offsets, wanted = np.unique(offsets_of(used)[spans.candidates.offsets]), right[used]
-
-    base = combine(_SET, spans.features)[used]
+    scored = combine(base, spans.features)[used]
 
     def choose(x: Array, scores: Array) -> Step:
-        p = softmax(scores + base, offsets)
+        p = softmax(scores + scored, offsets)
         mass = per_group(np.add, p * wanted, offsets) + 1e-300
 
         def hessian() -> Array:
@@ -170,22 +168,54 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
 
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], hessian
 
-    choice = _newton({name: values[used] for name, values in spans.features.items() if name not in _SET}, choose)
-    choice |= {name: weight for name, weight in _SET.items() if name in spans.features}
+    return _newton(
+        {name: own[used] for name, own in spans.features.items() if name not in (*_SET, RARE)}, choose, prior
+    )
+
+
+def _fit_calibration(features: Features, right: Array, used: Array, base: Weights, prior: float) -> dict[str, float]:
+    scored, wanted = combine(base, features)[used], right[used]
 
     def calibrate(x: Array, scores: Array) -> Step:
+        scores = scores + scored
         p = np.exp(-np.logaddexp(0, -scores))
-        return (
-            (np.logaddexp(0, scores) - scores * right[judged]).sum(),
-            p - right[judged],
-            lambda: (x.T * (p * (1 - p))) @ x,
+        return (np.logaddexp(0, scores) - scores * wanted).sum(), p - wanted, lambda: (x.T * (p * (1 - p))) @ x
+
+    return _newton({name: own[used] for name, own in features.items() if name != RARE}, calibrate, prior)
+
+
+def _in_two_steps(
+    fit_on: Callable[[Array, Weights, float], Weights], used: Array, rare: Array, base: Weights
+) -> Weights:
+    """On the common expressions, and then what the rare ones add."""
+    weights = {**fit_on(used & ~rare, base, _PRIOR), **base}
+    added = fit_on(used & rare, weights, _RARE_PRIOR) if rare.any() else {}
+    return weights | {IF_RARE + name: weight for name, weight in added.items()}
+
+
+def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
+    """The weights of the choice and of the calibration.
+
+    Dictionaries seldom list a gapped translation, so a gapped span counts only if it is listed. Otherwise
+    the ranker would learn that they are all wrong.
+    """
+    spans, right = _joined([part.spans for part in sets]), np.concatenate([part.right for part in sets])
+    offsets, judged = spans.candidates.offsets, right | ~HOST.gapped(spans.candidates.words)
+    solvable = per_group(np.logical_or, right, offsets)
+    if solvable.sum() < _FEWEST:
+        raise SettingError(
+            f"only {solvable.sum()} references have a right translation among their spans, and fitting needs "
+            f"{_FEWEST}; give more, and check their direction and tokenisation"
         )
+    rare = spans.features[RARE] > 0
+    rare_ones = int((solvable & per_group(np.logical_or, rare, offsets)).sum())
+    rare &= min(rare_ones, solvable.sum() - rare_ones) >= _FEWEST_RARE
+    known = {name: weight for name, weight in _SET.items() if name in spans.features}
+    choice = _in_two_steps(partial(_fit_choice, spans, right), judged & solvable[owners(offsets)], rare, known)
 
     marks = np.concatenate([signatures(HOST, part.spans.candidates, part.target) for part in sets], 1)
-    features = calibration_features(
-        HOST, spans, softmax(combine(choice, spans.features), spans.candidates.offsets), marks
-    )
-    return choice, _newton({name: values[judged] for name, values in features.items()}, calibrate)
+    features = calibration_features(HOST, spans, softmax(combine(choice, spans.features), offsets), marks)
+    return choice, _in_two_steps(partial(_fit_calibration, features, right), judged, rare, {})
 
 
 def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:

@@ -9,7 +9,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array
 
-from ..expressions.network import Network
+from ..alignment.network import Network
 
 _LEAST_SPREAD = 0.05  # added to a feature's deviation, so that a rare one is not blown up
 

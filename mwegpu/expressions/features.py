@@ -16,6 +16,7 @@ from .focus import Direction, Focused
 from .queries import AS_USED, LIGHT, SURELY_VERB, VERB
 
 SPANS = 20  # per expression
+RARE, _RARE = "rare", 4  # the feature that an expression has at most so many occurrences
 _TOLERATED = 0.2  # of the firm links, which a complete span may miss
 
 Features = dict[str, Column]
@@ -95,6 +96,7 @@ class _Describer:
             "dice": overlap,
             "log_dice": self._log(overlap, 0.01),
             "log_exclusive": self._log(joint / (counts + 1), 0.01),
+            RARE: focused.counts[self._rows] <= _RARE,
             "seen_once": hits == 1,
             "chance": 1 - xp.exp(xp.ratio(-counts, len(focused.direction.target.side.offsets))),
         }

@@ -3,7 +3,8 @@
     choice(t) = softmax over the expression's spans of (weights . features)
     score(t)  = sigmoid(calibration . [functions of choice(t), and how well t is attested])
 
-The second step is needed because several spans can be right at once, or none.
+The second step is needed because several spans can be right at once, or none. Counts say little of a rare expression,
+and links much, so both steps have further weights for those.
 """
 
 from __future__ import annotations
@@ -19,13 +20,14 @@ from mwegpu_kernels.arrays import Candidates
 from mwegpu_kernels.ops import Column, Ops
 
 from ..runtime.errors import InputError
-from .features import Features, Spans, describe, evidence_kind
-from .focus import Direction, Focused
+from .features import RARE, Features, Spans, describe, evidence_kind
+from .focus import BLENDED, Direction, Focused
 from .ranking import Ranked
 from .settings import Scoring
 from .words import Words
 
 WEIGHTS_VERSION = 1
+IF_RARE = f"{RARE}: "  # before the name of a weight that is added for a rare expression
 _DIFFERENT_SHARE = 0.08  # of the occurrences that a different translation needs, to displace a near-copy
 _DIFFERENT_MASS = 0.35  # and the wcc of its edge words
 
@@ -34,11 +36,13 @@ Weights = Mapping[str, float]
 
 def combine(weights: Weights, features: Features) -> Column:
     """A feature without a weight counts for nothing, so older weight files keep working."""
-    total = next(iter(features.values())) * 0
+    total, more = (next(iter(features.values())) * 0 for _ in range(2))
     for name, weight in weights.items():
         if name in features:
             total += weight * features[name]
-    return total
+        elif name.removeprefix(IF_RARE) in features:
+            more += weight * features[name.removeprefix(IF_RARE)]
+    return total + more * features[RARE]
 
 
 def signatures(xp: Ops, candidates: Candidates, words: Words) -> Column:
@@ -70,6 +74,7 @@ def calibration_features(xp: Ops, spans: Spans, choice: Column, marks: Column) -
         "log_rest": -xp.log(1.02 - choice),
         "different": different,
         "different_log_choice": different * xp.log((choice + 1e-7) / (rivals + 1e-7)),
+        RARE: spans.features[RARE],
         "few_hits": 1 / xp.floats(spans.hits),
         "dice": spans.features["dice"],
         "wcc_share": spans.features["wcc_share"],
@@ -84,7 +89,8 @@ def read_weights(path: str | os.PathLike[str] | None, kind: str, pooled: bool = 
         else Path(path)
     )
     try:
-        own = json.loads(file.read_bytes())["kinds"][kind]
+        kinds = json.loads(file.read_bytes())["kinds"]
+        own = kinds[kind if kind in kinds else {BLENDED: "hmm", "hmm": BLENDED}[kind]]  # the two have the same features
         choice, calibration = (
             {name: float(value) for name, value in own[part].items()} for part in ("choice", "calibration")
         )

@@ -28,6 +28,8 @@ from .occurrences import Found
 from .settings import Scoring
 from .words import Words
 
+BLENDED = "hmm+links"  # the HMM, corrected by the link model
+
 
 @dataclass(frozen=True)
 class Direction:

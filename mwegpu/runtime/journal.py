@@ -63,14 +63,14 @@ class Journal:
                 raise
             shutil.rmtree(self.folder, ignore_errors=True)
 
-    def begin(self, identify: Callable[[], dict[str, Any]], backend: str) -> bool:
+    def begin(self, identity: dict[str, Any], backend: str) -> bool:
         """Loads the checkpoint if asked to. False if the output is this run's finished model already.
 
-        identify: everything that the result depends on, by the name that a message should give it.
+        identity: everything that the result depends on, by the name that a message should give it.
         """
 
         def load() -> tuple[bool, dict[str, list[float]], list[str]]:
-            self._identity = identify() | {"back end": backend, "the checkpoints' layout": _LAYOUT}
+            self._identity = identity | {"back end": backend, "the checkpoints' layout": _LAYOUT}
             return self._load(), self.history, self._finished
 
         needed, self.history, self._finished = self.cluster.lead(load)

@@ -6,11 +6,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
 
 import numpy as np
 
-from ..expressions.network import Network
+from ..alignment.network import Network, shipped
 from ..language.grammar import Grammar
 from .candidates import find_candidates
 from .features import Describer
@@ -41,11 +40,6 @@ class Concept:
         """Its other forms, commonest first."""
         others = (form for form in self.forms if form.casefold() != self.source.casefold())
         return " | ".join(sorted(others, key=lambda form: -self.forms[form]))
-
-
-@cache
-def shipped_network() -> Network:
-    return Network.parse((resources.files("mwegpu") / "data" / "termhood.json").read_text("utf-8"))
 
 
 def default_least(tokens: int) -> int:
@@ -107,5 +101,5 @@ def _merged(concepts: Iterable[Concept], key: Callable[[Concept], str]) -> Itera
 
 
 def find_concepts(wording: Wording, lengths: range, least: int, network: Network | None = None) -> list[Concept]:
-    concepts = _merged(_scored(wording, lengths, least, network or shipped_network()), lambda own: own.key)
+    concepts = _merged(_scored(wording, lengths, least, network or shipped("termhood")), lambda own: own.key)
     return sorted(_merged(concepts, _spelling_key), key=lambda own: (-own.logit, own.source))

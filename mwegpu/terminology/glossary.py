@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
+from ..alignment.network import Network
 from ..corpus.text import Text
 from ..evaluation.references import letters
 from ..expressions.listing import layout_of
-from ..expressions.network import Network
 from ..expressions.results import Translation
 from ..expressions.translator import Translator
 from ..formats.write.entries import INCONSISTENT
@@ -30,7 +30,7 @@ from .pruning import own_translations, trimmed
 from .remarks import Remarks, rivals, with_rivals_weighed
 from .settings import Choosing, Extraction
 from .terms import find_terms, pooled, probability, ungrouped
-from .usage import Used, sentences, translated
+from .usage import Used, translated
 
 _LEAST_WORTH = -5.0  # of an entry
 _FEWEST = 100  # entries, up to which that does not apply
@@ -134,7 +134,7 @@ def _term_entries(
     remarks = Remarks(analysed, target)
     rows = [row for concept, used in ranked for row in _fields(concept, used, remarks, settings)]
     pairs = np.array([row.pop("pair") for row in rows])
-    shown = zip(rows, sentences(source, pairs), sentences(target, pairs), strict=True)
+    shown = zip(rows, source.sentences(pairs), target.sentences(pairs), strict=True)
     entries = [Entry(**row, source_example=first, target_example=second) for row, first, second in shown]
     flagged = sum(own.rank == 1 and INCONSISTENT in own.flags for own in entries)
     log.info("%s in the glossary, %s of them translated inconsistently", counted(len(ranked), "term"), f"{flagged:,}")

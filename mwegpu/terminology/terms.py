@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.host import text
-
+from ..alignment.network import Network
 from ..corpus.text import Text
-from ..expressions.network import Network
 from ..formats.read.languages import english_name
 from ..formats.read.prose import read_prose
-from ..formats.read.termbases import read_terms
-from ..formats.read.text import Decoding
+from ..formats.read.termbases import read_termbase
 from ..formats.write.results import Layout, Listed
 from ..language.cleaning import clean_lines
 from ..language.sentences import split_sentences
@@ -68,16 +65,8 @@ def pooled(corpus: Text) -> Text:
     """A side of a model without lemmas is analysed anew."""
     if corpus.pooled:
         return corpus
-
-    def sentences() -> Iterator[str]:
-        offsets = corpus.side.offsets
-        for start in range(0, len(offsets) - 1, _BLOCK):
-            bounds = offsets[start : start + _BLOCK + 1]
-            positions = bounds[0] + np.flatnonzero(corpus.side.tokens[bounds[0] : bounds[-1]])
-            rows = bounds - bounds[0] - np.arange(len(bounds))
-            yield from text.decode(text.join(corpus.spelled(positions, rows), rows))
-
-    return text_of(sentences(), corpus.language)
+    blocks = np.array_split(np.arange(len(corpus.side.offsets) - 1), 1 + len(corpus.side.offsets) // _BLOCK)
+    return text_of((own for pairs in blocks for own in corpus.sentences(pairs)), corpus.language)
 
 
 def _keys(corpus: Text) -> Callable[[str], list[str]]:
@@ -86,8 +75,8 @@ def _keys(corpus: Text) -> Callable[[str], list[str]]:
 
 
 def _excluded(corpus: Text, settings: Termhood, encoding: str | None) -> set[str]:
-    decoding, keys = Decoding(encoding, (corpus.language,)), _keys(corpus)
-    return {"".join(keys(term)) for path in settings.termbases for term in read_terms(path, decoding, corpus.language)}
+    keys, termbases = _keys(corpus), [read_termbase(own, encoding, (corpus.language, "")) for own in settings.termbases]
+    return {"".join(keys(record["source"])) for own in termbases for record in own.records}
 
 
 def _standing_in(corpus: Text, lines: Iterable[str], wanted: set[str], longest: int) -> set[str]:

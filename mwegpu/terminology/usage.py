@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners, ranges
+from mwegpu_kernels.arrays import Array, Candidates, owners
 from mwegpu_kernels.groups import paired
-from mwegpu_kernels.host import text
 
-from ..corpus.text import Text
 from ..expressions.examples import find_hits
 from ..expressions.focus import Focused
 from ..expressions.listing import watched
@@ -45,13 +43,6 @@ def usage(focused: Focused, candidates: Candidates) -> Array:
     result[:, 0] = np.bincount(rows, minlength=len(groups)) / focused.sizes[groups].clip(1)
     result[rows[worst_first], 1] = pairs[worst_first] + 1
     return result
-
-
-def sentences(corpus: Text, pairs: Array) -> list[str]:
-    """As they are spelled. pairs: from 0; -1 gives an empty one."""
-    lengths = corpus.side.lengths()[pairs] * (pairs >= 0)
-    offsets = offsets_of(lengths)
-    return text.decode(text.join(corpus.spelled(ranges(corpus.side.offsets[pairs] + 1, lengths), offsets), offsets))
 
 
 def translated(translator: Translator, sources: list[str]) -> Iterator[list[Used]]:

@@ -7,8 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, offsets_of, ranges
-from mwegpu_kernels.host import text
+from mwegpu_kernels.arrays import Array
 
 from ..corpus.pooling import analyse
 from ..corpus.text import Text
@@ -28,10 +27,8 @@ _LACKING = {
 def detected(corpus: Text) -> str | None:
     if corpus.tokenizer is None:  # only its function words depend on it
         return guess_language(corpus.vocabulary, corpus.counts[:200]) if log.isEnabledFor(logging.INFO) else None
-    pairs = np.flatnonzero(lengths := corpus.side.lengths())
-    pairs = pairs[:: 1 + len(pairs) // _SAMPLE]
-    positions, offsets = ranges(corpus.side.offsets[pairs] + 1, lengths[pairs]), offsets_of(lengths[pairs])
-    sample = text.decode(text.join(corpus.spelled(positions, offsets), offsets))
+    pairs = np.flatnonzero(corpus.side.lengths())
+    sample = corpus.sentences(pairs[:: 1 + len(pairs) // _SAMPLE])
     return detect(sample, corpus.vocabulary, corpus.counts)
 
 

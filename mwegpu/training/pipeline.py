@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, Side, Table, offsets_of
+from mwegpu_kernels.arrays import Array, Ragged, Side, Table, offsets_of
 from mwegpu_kernels.backend import Backend
 
 from ..alignment import aligner, model1
+from ..alignment.fitted_links import for_ranking
 from ..corpus.helpers import Helpers
 from ..corpus.index import index_arrays
 from ..corpus.pooling import LEANS
@@ -28,7 +29,8 @@ from ..runtime.journal import Journal
 from ..runtime.memory import Allocator
 from ..runtime.store import prefixed, section
 from .languages import prepared
-from .settings import Training
+from .priors import Outside, followed_by
+from .settings import Knowledge, Training
 
 SIDES = ("source", "target")
 _TOKEN_BYTES = 12
@@ -43,10 +45,11 @@ def run(
     runtime: Runtime,
     backend: Backend,
     journal: Journal,
+    knowledge: Knowledge,
 ) -> tuple[dict[str, Any], dict[str, Array]] | None:
     """The manifest's fields and the arrays; None off the leader, and where a resumed model is finished already."""
     cluster, resources = journal.cluster, backend.resources
-    texts: list[Text] = []
+    texts, made_up = list[Text](), list[Side]()
     meta: dict[str, Any] = {"settings": asdict(settings)}
     identity: dict[str, Any] = {f"--{name.replace('_', '-')}": value for name, value in asdict(settings).items()}
 
@@ -58,7 +61,7 @@ def run(
 
     def read() -> None:
         tokenizer = "pretokenized" if settings.pretokenized else settings.tokenizer
-        units = read_units(source, target, reading)
+        units, outside = read_units(source, target, reading), Outside(knowledge, reading.decoding(0).encoding)
         # Among several ranks, the whole corpus goes to files, and the leader too holds only its share.
         empty = resources.empty if cluster.size == 1 else Allocator(0, journal.folder)
         arrays, report = read_corpus(
@@ -71,24 +74,31 @@ def run(
         identity.update(zip(("--src-lang", "--tgt-lang"), reading.languages.wanted, strict=True))
         texts.extend(prepared(list(map(Text, arrays, reading.languages.wanted)), not settings.exact, empty))
         identity["the lemmatisers and segmenters"] = [text.analysis for text in texts]
+        made_up.extend(outside.pairs(texts))
+        if made_up:
+            identity["--dictionary and --prior"] = store.fingerprint({"tokens": own.tokens} for own in made_up)
         runtime.spare(_training_bytes(texts, resources.threads), "this corpus", 0)
 
     runtime.spare(0, "any corpus", 0)
     with Helpers(resources.threads, cluster) as helpers:
         helpers.while_leading(read)
-    if not journal.begin(lambda: identity, backend.name):
+    if not journal.begin(identity, backend.name):
         return None
     share = cluster.scatter(_shares(texts, cluster.size))
     share = share if cluster.size == 1 else [own._replace(tokens=np.array(own.tokens)) for own in share]
+    made_up = cluster.scatter([made_up * (rank == cluster.size - 1) for rank in range(cluster.size)])
+    counted = list(map(followed_by, share, made_up)) or share
 
     with ThreadPoolExecutor(1) as pool:  # on a CPU, indexing fills the moments in which EM cannot use every core
         meanwhile = resources.threads > 1 and cluster.size == 1 and not backend.ops.on_device
         indexes = (pool.map if meanwhile else map)(partial(index_arrays, backend=backend), texts)
         for direction in settings.directions:
-            given, generated = share if direction == "forward" else share[::-1]
+            given, generated = counted if direction == "forward" else counted[::-1]
             model1.train(direction, given, generated, settings.iterations, backend, journal)
         if settings.model != "ibm1":
-            aligner.train(texts, share, settings.model, settings.flags, settings.align_iterations, backend, journal)
+            aligner.train(
+                texts, share, settings.model, settings.flags, settings.align_iterations, backend, journal, made_up
+            )
         for name, text, arrays in zip(SIDES, texts, indexes, strict=False):
             text.arrays = {**text.arrays, **arrays}
             meta[name] = _describe(text)
@@ -96,8 +106,14 @@ def run(
         return None
 
     arrays = dict(journal.arrays)
+    for direction in settings.directions:  # without those of the made-up pairs
+        generated = texts[direction == "forward"].side
+        arrays[f"{direction}.normalisers"] = arrays[f"{direction}.normalisers"][: len(generated.tokens)]
     for name, text, classes in zip(SIDES, texts, _word_classes(texts, arrays), strict=True):
         arrays |= prefixed({**text.arrays, "classes": classes}, name)
+    if settings.model == "hmm" and all(settings.flags):
+        blended = for_ranking(texts, Ragged(**section(arrays, "links")), backend)
+        arrays |= prefixed(blended._asdict(), "blended") if blended else {}
     return meta | {"log_likelihood": journal.history, "identity": journal.identity}, arrays
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from ..language.settings import Matching, Tokenizing
-from ..runtime.flags import flag
+from ..runtime.flags import Settings, flag
+from ..runtime.paths import StrPath
 
 MODELS = ("ibm1", "diagonal", "hmm")
 DIRECTIONS = ("forward", "reverse", "both")
@@ -19,6 +20,8 @@ class TrainingKeywords(TypedDict, total=False):
     model: str
     iterations: int
     align_iterations: int | None
+    dictionary: StrPath | None
+    prior: StrPath | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,3 +39,11 @@ class Training(Matching, Tokenizing):
     def flags(self) -> tuple[bool, bool]:
         """Whether the forward and the reverse direction are trained."""
         return self.direction != "reverse", self.direction != "forward"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Knowledge(Settings):
+    """It goes into the tables, so the model needs none of it afterwards."""
+
+    dictionary: StrPath | None = flag(None, "A termbase or word list to start from.", metavar="FILE")
+    prior: StrPath | None = flag(None, "The model of a large corpus to start from.", metavar="MODEL")

@@ -196,9 +196,7 @@ def train_on(
         identity = {
             f"--{name}": list(value) if isinstance(value, tuple) else value for name, value in asdict(settings).items()
         }
-        if not journal.begin(
-            lambda: identity | {"the corpora or the dictionary": store.fingerprint([arrays])}, "torch"
-        ):
+        if not journal.begin(identity | {"the corpora or the dictionary": store.fingerprint([arrays])}, "torch"):
             return None
         for side, direction in enumerate(DIRECTIONS):
             room = max(1000, min(spare // _BYTES_PER_CANDIDATE, 2**22))

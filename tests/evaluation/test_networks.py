@@ -1,7 +1,7 @@
 import numpy as np
 
+from mwegpu.alignment.network import Network
 from mwegpu.evaluation.networks import Examples, fit_network
-from mwegpu.expressions.network import Network
 
 
 def test_a_network_learns_what_no_line_can_and_survives_its_file():

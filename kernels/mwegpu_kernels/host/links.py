@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..aligning import POSTERIOR
-from ..arrays import Array, Ragged
+from ..arrays import Array, Ragged, owners
 
 
 class Cells(NamedTuple):
@@ -50,4 +50,17 @@ def merged(rows: Array, links: Array, size: int) -> Ragged:
     return Ragged(
         np.bitwise_or.reduceat(links[order], starts),
         np.searchsorted(rows[order][starts], np.arange(size + 1)),
+    )
+
+
+def averaged(first: Ragged, second: Ragged) -> Ragged:
+    """The mean of two opinions on the same pairs, without the flags."""
+    rows, links = np.append(owners(first.offsets), owners(second.offsets)), np.append(first.values, second.values)
+    keys = rows << 32 | links >> 32
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    halves = (links >> 18 & POSTERIOR >> 1) << 17 | (links >> 2 & POSTERIOR >> 1) << 1
+    keys = keys[order[starts]]
+    return Ragged(
+        keys << 32 | np.add.reduceat(halves[order], starts), np.searchsorted(keys >> 32, np.arange(first.rows + 1))
     )

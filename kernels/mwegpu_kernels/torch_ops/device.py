@@ -168,6 +168,9 @@ class Device(Ops):
     def reduce(self, how: str, values: Tensor, offsets: Tensor) -> Tensor:
         return segment_reduce(how, values, offsets)
 
+    def totals(self, groups: Tensor, values: Tensor, size: int) -> Tensor:
+        return self.zeros(size).index_add_(0, groups, values.to(torch.int64))
+
     def keep(self, candidates: Candidates, mask: Tensor, room: int | None = None) -> tuple[Candidates, Tensor]:
         bounds, words = (self.put(own) for own in candidates)
         mask = mask & (self.arange(len(mask)) < bounds[-2:-1])  # the dead stay dead

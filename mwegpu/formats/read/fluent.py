@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import bisect
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from ...runtime.errors import InputError
@@ -11,6 +11,8 @@ from .catalogues import Catalogue, Message
 from .opener import Stream
 from .text import Decoding, whole_text
 
+_STARTS = re.compile(r"(?m)^(?=#|-?[A-Za-z][\w-]* *=)")
+_PLAIN = re.compile(r"([A-Za-z][A-Za-z0-9_-]*) *= *+([^{}\n]+)\n*")
 _NOT_TEXT = re.compile(r"(access|command)?key(code)?|.*accesskey|style|gender", re.I)  # attributes
 
 
@@ -28,24 +30,30 @@ def _text(node: Any) -> str:
     return f"{{{getattr(getattr(node, 'id', None), 'name', 0)}}}"
 
 
-def messages(stream: Stream, decoding: Decoding) -> Catalogue:
+def _parsed(name: str, entry: str, line: int) -> Iterator[Message]:
     from fluent.syntax import FluentParser, ast
 
-    text, found = whole_text(stream, decoding), []
-    ends = [own.start() for own in re.finditer("\n", text)]
     try:
-        for entry in FluentParser().parse(text).body:
-            line = 1 + bisect.bisect_left(ends, getattr(entry, "id", entry).span.start)  # type: ignore[union-attr]
-            if isinstance(entry, ast.Junk):
-                found.append(Message((stream.name, str(line)), "", line, "not valid Fluent"))
-            elif isinstance(entry, ast.Message | ast.Term):
-                name = "-" * isinstance(entry, ast.Term) + entry.id.name
-                parts = [("", entry.value), *((own.id.name, own.value) for own in entry.attributes)]
-                found += [
-                    Message((name, part), _text(own), line)
-                    for part, own in parts
-                    if own and not _NOT_TEXT.fullmatch(part)
-                ]
+        for own in FluentParser(with_spans=False).parse(entry).body:
+            if isinstance(own, ast.Junk):
+                yield Message((name, str(line)), "", line, "not valid Fluent")
+            elif isinstance(own, ast.Message | ast.Term):
+                key = "-" * isinstance(own, ast.Term) + own.id.name
+                parts = [("", own.value), *((part.id.name, part.value) for part in own.attributes)]
+                yield from (
+                    Message((key, part), _text(text), line)
+                    for part, text in parts
+                    if text and not _NOT_TEXT.fullmatch(part)
+                )
     except RecursionError:
-        raise InputError(stream.name, "its braces are nested too deeply; mend the message") from None
+        raise InputError(name, "its braces are nested too deeply; mend the message", line) from None
+
+
+def messages(stream: Stream, decoding: Decoding) -> Catalogue:
+    """The parser is slow, so a message of one plain line does without it."""
+    found, line = list[Message](), 1
+    for entry in _STARTS.split(whole_text(stream, decoding)):
+        plain = _PLAIN.fullmatch(entry)
+        found += [Message((plain[1], ""), plain[2].rstrip(" "), line)] if plain else _parsed(stream.name, entry, line)
+        line += entry.count("\n")
     return Catalogue(stream.name, found)

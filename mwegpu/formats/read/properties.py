@@ -16,8 +16,9 @@ def messages(stream: Stream, decoding: Decoding) -> Catalogue:
     try:
         for element in javaproperties.parse(text):
             if isinstance(element, javaproperties.KeyValue):
-                # MessageFormat doubles an apostrophe
-                found.append(Message((element.key,), whole_characters(element.value).replace("''", "'"), line))
+                value = whole_characters(element.value)
+                value = value.replace("''", "'") if "{" in value else value  # as MessageFormat has it
+                found.append(Message((element.key,), value, line))
             line += element.source.count("\n")
     except javaproperties.InvalidUEscapeError as error:
         raise InputError(

@@ -1,53 +1,170 @@
-"""The terms of one language, from a termbase, a table or a plain list."""
+"""Termbases and glossaries: TBX, whatever `extract` writes, tables, and plain lists."""
 
 from __future__ import annotations
 
+import html
+import json
 import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from ...runtime.errors import InputError
 from ...runtime.paths import StrPath
-from . import tbx
-from .languages import identify, primary
+from . import plain, records, tbx
+from .delimited import Row
+from .languages import LanguagePair, identify, primary
 from .lists import stream_cells, stream_expressions
 from .opener import Stream, open_stream
-from .text import Decoding, preview
+from .text import Decoding, preview, read_lines, whole_text
 
 _HEADERS = ("source", "term", "terms", "expression", "word", "src")
+_PAGE_DATA = re.compile(r'<script id="data" type="application/json">(.*?)</script>', re.S)
+_REMARK = re.compile(r"((name|do not translate|short for .*|translated inconsistently.*)(; |$))+")  # ours, for OmegaT
+_REFUSED = ("rejected", "reject", "forbidden", "deprecated")
+
+Record = dict[str, Any]  # at least `source` and `target`, which is empty for a term without a translation
 
 
-def _of_termbase(stream: Stream, decoding: Decoding, language: str | None) -> list[str]:
-    terms = [
-        (code and primary(code), term) for concept in tbx.read_concepts(stream, decoding) for code, term, _ in concept
-    ]
-    own = [term for code, term in terms if language is None or code in (primary(language), "und", None)]
-    if terms and not own:
-        held = ", ".join(sorted({code for code, _ in terms if code}))
+class Termbase(NamedTuple):
+    name: str
+    records: list[Record]
+    languages: tuple[str | None, str | None] = (None, None)  # as far as the file names them
+
+
+def _sides(name: str, tags: Sequence[str | None], wanted: Sequence[str | None]) -> tuple[str | None, str | None]:
+    """Which of a file's languages are the source and the target. Any country's variant will do."""
+    distinct = tuple(dict.fromkeys(tags))
+    if len(distinct) < 2:
+        return (distinct[0], "") if distinct else (None, None)
+    loose = [own if own in distinct else own and primary(own) for own in wanted]
+    if loose[0] and loose[1] == "":  # only the source is wanted
+        loose[1] = next((own for own in distinct if primary(own or "") != primary(loose[0])), None)
+    languages = LanguagePair(*(own or None for own in loose))
+    sides = languages.sides(distinct, distinct[0])
+    if sides is None or languages.ambiguous:
+        asked = " and ".join(filter(None, wanted)) or "two"
         raise InputError(
-            stream.name, f"it has no terms in {language}, only in {held}; check --src-lang, or name another"
+            name, f"it holds {', '.join(filter(None, distinct))}, not just {asked}; check --src-lang and --tgt-lang"
         )
-    return own
+    return distinct[sides[0]], distinct[sides[1]]
+
+
+def _of_tbx(stream: Stream, decoding: Decoding, wanted: Sequence[str | None]) -> Termbase:
+    concepts = list(tbx.read_concepts(stream, decoding))
+    source, target = _sides(stream.name, [code for own in concepts for code, _, _ in own], wanted)
+    found = [
+        {"source": term, "target": other}
+        for concept in concepts
+        for code, term, _ in concept
+        if code == source
+        for other in [text for own, text, usable in concept if own == target and usable] or [""]
+    ]
+    return Termbase(stream.name, found, (source, target or None))
+
+
+def _of_page(stream: Stream, decoding: Decoding) -> Termbase:
+    try:
+        data = json.loads(_PAGE_DATA.findall(whole_text(stream, decoding))[0])
+        columns = data.get("columns") or (
+            "source",
+            "target",
+            "rank",
+            "score",
+            "joint_count",
+            "source_count",
+            "examples",
+        )
+        return Termbase(
+            stream.name, [dict(zip(columns, own, strict=True)) for own in data["entries"]], tuple(data["languages"])
+        )
+    except (IndexError, KeyError, TypeError, ValueError, AttributeError):
+        raise InputError(stream.name, "it is HTML, but no review page; name a glossary that `extract` wrote") from None
+
+
+def _of_table(name: str, header: list[str], rows: Iterable[Row], wanted: Sequence[str | None]) -> Termbase:
+    """Without a header, a row is a term and its translations."""
+    if "target" in header:
+        names = [own.replace(" ", "_") for own in header]
+        found = [
+            dict.fromkeys(names, "") | {"source": cells[0]} | dict(zip(names, cells, strict=False)) for _, cells in rows
+        ]
+        return Termbase(name, found)
+    tags = [identify(own) for own in header]
+    languages = _sides(name, [own for own in tags if own], wanted) if len(set(tags) - {None}) > 1 else (None, None)
+    found = []
+    for _, cells in rows:
+        if languages[0]:
+            sources, targets = (
+                [cell for cell, tag in zip(cells, tags, strict=False) if tag == own and cell] for own in languages
+            )
+        else:
+            more = [] if header[2:] and not re.match("translation|reference", header[2]) else cells[2:]
+            sources = cells[:1]
+            targets = [
+                own
+                for own in [
+                    *cells[1:2],
+                    *(own for own in more if not _REMARK.fullmatch(own) and any(map(str.isalpha, own))),
+                ]
+                if own
+            ]
+        found += [{"source": source, "target": target} for source in sources for target in targets or [""]]
+    return Termbase(name, found, languages)
 
 
 def _is_table(stream: Stream, text: str) -> bool:
-    if stream.head.startswith(b"PK\x03\x04") or "\t" in text:
+    if stream.is_zip or "\t" in text:
         return True
     lines = [line for line in text.splitlines()[:50] if line.strip(" ,;")]
     return stream.suffix == ".csv" and any(sum(mark in line for line in lines) > 0.6 * len(lines) for mark in ",;")
 
 
-def read_terms(path: StrPath, decoding: Decoding, language: str | None) -> list[str]:
-    """Of a table, the columns that are headed with the language, or else `source`, or else the first."""
+def _of_records(stream: Stream, decoding: Decoding) -> Iterator[Record]:
+    for line, record in records.json_records(stream, decoding):
+        if record and not all(isinstance(record.get(side), str) for side in ("source", "target")):
+            raise InputError(stream.name, "it has no text under `source` and `target`; name a glossary", line)
+        yield from [record] * bool(record)
+
+
+def _read(stream: Stream, decoding: Decoding, wanted: Sequence[str | None]) -> Termbase:
+    text, name = preview(stream), stream.name
+    if tbx.is_termbase(text):
+        return _of_tbx(stream, decoding, wanted)
+    if re.match(r"(?i)\s*<!doctype html", text):
+        return _of_page(stream, decoding)
+    if text.lstrip().startswith("<?xml"):
+        raise InputError(name, "it is XML, but no termbase; export it as TBX, as a table or as a list")
+    if records.is_json_lines(stream, text):
+        return Termbase(name, list(_of_records(stream, decoding)))
+    if not stream.is_zip and plain.is_joined(stream, text):
+        lines = (html.unescape(own).split(" ||| ") for own in read_lines(stream, decoding) if own.strip())
+        return Termbase(name, [{"source": own[0].strip(), "target": "".join(own[1:2]).strip()} for own in lines])
+    if _is_table(stream, text):
+        return _of_table(name, *stream_cells(stream, decoding, _HEADERS), wanted)
+    return Termbase(name, [{"source": own.strip(), "target": ""} for own in stream_expressions(stream, decoding)])
+
+
+def read_termbase(path: StrPath, encoding: str | None, wanted: Sequence[str | None] = (None, None)) -> Termbase:
+    """wanted: the source and the target language, by which columns and a TBX file's terms are chosen.
+
+    An empty target language stands for any.
+    """
     with open_stream(os.fspath(path)) as stream:
-        text = preview(stream)
-        if tbx.is_termbase(text):
-            return _of_termbase(stream, decoding, language)
-        if text.lstrip().startswith("<?xml"):
-            raise InputError(stream.name, "it is XML, but no termbase; export it as TBX, as a table or as a list")
-        if not _is_table(stream, text):
-            return [line.strip() for line in stream_expressions(stream, decoding) if line.strip()]
-        header, rows = stream_cells(stream, decoding, _HEADERS)
-        named = [
-            at for at, name in enumerate(header) if language and primary(identify(name) or "") == primary(language)
-        ]
-        columns = named or [header.index("source") if "source" in header else 0]
-        return [cells[at] for _, cells in rows for at in columns if at < len(cells) and cells[at]]
+        found = _read(stream, Decoding(encoding, tuple(wanted) if all(wanted) else tuple(wanted[:1])), wanted)
+    return found._replace(records=[own for own in found.records if own["source"]])
+
+
+def translations_of(termbase: Termbase) -> dict[str, list[str]]:
+    """Of the terms that have any. What a review has rejected is none."""
+    found: dict[str, list[str]] = {}
+    for own in termbase.records:
+        if own["target"] and not any(
+            str(own.get(name)).lower() in _REFUSED for name in ("decision", "label", "status")
+        ):
+            found.setdefault(own["source"], []).append(own["target"])
+    if not found:
+        raise InputError(
+            termbase.name, "it holds no translations; write `term<TAB>translation` lines, or name a glossary"
+        )
+    return {source: list(dict.fromkeys(own)) for source, own in found.items()}

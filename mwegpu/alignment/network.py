@@ -9,11 +9,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib import resources
 from typing import NamedTuple
 
 import numpy as np
 
 from mwegpu_kernels.arrays import Array
+from mwegpu_kernels.ops import HOST, Column, Ops
 
 
 class Network(NamedTuple):
@@ -37,6 +40,13 @@ class Network(NamedTuple):
         )
         return f'{{\n "offsets": {row(self.offsets)},\n "out": {row(self.out)},\n "features": {{\n{lines}\n }}\n}}\n'
 
-    def logits(self, features: Mapping[str, Array]) -> Array:
-        sums = np.stack([features[name] for name in self.names], 1) @ self.weights + self.offsets
-        return sums[:, 0] + np.tanh(sums[:, 1:]) @ self.out
+    def logits(self, features: Mapping[str, Column], xp: Ops = HOST) -> Column:
+        """features: at single precision."""
+        weights, offsets, out = map(xp.resident, self[1:])
+        sums = weights.T @ xp.stack([features[name] for name in self.names]) + offsets[:, None]
+        return sums[0] + out @ xp.tanh(sums[1:])
+
+
+@cache
+def shipped(name: str) -> Network:
+    return Network.parse((resources.files("mwegpu") / "data" / f"{name}.json").read_text("utf-8"))

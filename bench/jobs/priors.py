@@ -1,0 +1,32 @@
+"""Term translations from 2,000 pairs, with and without the model of a large corpus of the same languages."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+from mwegpu import train
+from mwegpu.formats.read.text import lines_of
+
+from ..glossaries import dictionary_set, is_right, term_sets
+from ..harness import Bench, table
+
+_PAIRS = 2000
+_PRIORS = {"de": "news.de-en", "fr": "europarl.fr-en"}  # `mixed` holds the Chinese term set's own text
+
+
+def run(bench: Bench) -> None:
+    rows = []
+    for own in (own for own in term_sets(bench) if own.language in _PRIORS):
+        prior = bench.scratch / f"prior-{own.language}"
+        if not prior.exists():
+            large = dictionary_set(bench, _PRIORS[own.language])
+            train(*large.files[::-1], src_lang="en", tgt_lang=own.language, output=prior)
+        pairs, references = list(islice(zip(*map(lines_of, own.files), strict=True), _PAIRS)), own.references()
+        wrong = []
+        for known in (None, prior):
+            model = train(pairs, src_lang="en", tgt_lang=own.language, prior=known)
+            answers = zip(model.translate_many([term.expression for term in references]), references, strict=True)
+            wrong.append([not is_right(found[0].target, term) for found, term in answers if found])
+        rows.append((own.name, len(wrong[0]), *map(sum, wrong)))
+    totals = ("all", *(sum(column) for column in list(zip(*rows, strict=True))[1:]))
+    table("Wrong first answers", ["set", "terms that stand there", "without a prior", "with one"], [*rows, totals])

@@ -1,0 +1,56 @@
+"""Expressions that stand in one to four pairs, each language with weights that never saw it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from mwegpu import Model, load
+from mwegpu.evaluation import fitting
+from mwegpu.evaluation.references import read_references
+
+from ..harness import Bench, table
+from .terms import RARE
+
+COMMON = ("mixed.zh-en", "mixed.zh-en.words")
+
+
+def labelled(
+    bench: Bench, name: str, kind: str = "hmm", prepare: Callable[[Model], Model] = lambda own: own
+) -> list[fitting.Labelled]:
+    """name: of a file in `gold/`, which is read on the tokenised corpus."""
+    model = prepare(load(bench.model(name.split(".")[0], kind)[0]))
+    return fitting.label_both_ways(name, model, read_references(bench.data / "gold" / f"{name}.tsv"))
+
+
+def run(bench: Bench) -> None:
+    chinese, german = (labelled(bench, name) for name in RARE)
+    others = [
+        [*german, *(part for name in ("europarl.fr-en", "europarl.fr-en.words") for part in labelled(bench, name))],
+        [*chinese, *(part for name in COMMON for part in labelled(bench, name))],
+    ]
+    rows, once = [], []
+    for name, (own, _), rest in zip(RARE, (chinese, german), others, strict=True):
+        weights = fitting.fit(rest)
+        rows.append([name, fitting.judge(own, *weights).accuracy(1, len(own.families))])
+        single = (own.spans.hits == 1) & (own.spans.features["share"] == 1)
+        once.append(
+            fitting.judge(
+                own.select(np.add.reduceat(np.append(single, False), own.spans.candidates.offsets[:-1]) > 0), *weights
+            )
+        )
+    table("First answer right, %", ["set", "mwegpu"], rows)
+    ranks, scores, right = map(np.concatenate, zip(*once, strict=True))
+    bins = [
+        (low, high, (ranks == 1) & (scores > low) & (scores <= high)) for low, high in pairwise((0, 0.4, 0.6, 0.8, 1))
+    ]
+    table(
+        "Calibration where there is one occurrence",
+        ["score", "answers", "mean score", "right"],
+        (
+            [f"{low} to {high}", int(own.sum()), f"{scores[own].mean():.2f}", f"{right[own].mean():.2f}"]
+            for low, high, own in bins
+        ),
+    )

@@ -1,0 +1,177 @@
+"""A pretrained multilingual encoder's opinion on the links of a pair (Jalili Sabet et al. 2020; Dou and Neubig 2021).
+
+A word is the mean of its pieces' states in layer 8. Each direction's posterior is a softmax over the cosines.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mwegpu_kernels.aligning import POSTERIOR, SMALLEST_POSTERIOR
+from mwegpu_kernels.arrays import Ragged, offsets_of, slices
+from mwegpu_kernels.backend import Backend
+
+from ..runtime.errors import SettingError
+
+# By a configuration's model type, width and vocabulary: the name of its weights in `data/`, and of the encoder.
+KNOWN = {
+    ("bert", 384, 250037): ("minilm", "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"),
+    ("bert", 768, 119547): ("mbert", "google-bert/bert-base-multilingual-cased"),
+    ("xlm-roberta", 768, 250002): ("xlmr", "FacebookAI/xlm-roberta-base"),
+}
+LAYER = 8
+_SHARPNESS = 16.0  # by which the cosines are multiplied
+_WINDOW = 510  # pieces
+_WORD_PIECES = 24  # that count of one word
+_TOKENS = {False: 2**11, True: 2**15}  # pieces of a batch, on the host and on a device
+_PAIRS = 512  # whose states are held at once
+
+Sentence = Sequence[str]
+
+
+@contextmanager
+def _loading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except SettingError:
+        raise
+    except ImportError:
+        raise SettingError(
+            "--encoder needs transformers; install the `encoder` extra, or run `pip install transformers`"
+        ) from None
+    except Exception as error:  # the hub's client and the loaders raise many kinds
+        cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:200]
+        raise SettingError(
+            f"--encoder {name} cannot be loaded ({cause}); check the name and the network, or name a folder that holds it"
+        ) from None
+
+
+def _kind(name: str) -> str:
+    """By its configuration alone, so that no other encoder's weights are fetched."""
+    if os.path.isdir(name):
+        path = Path(name, "config.json")
+    else:
+        from huggingface_hub import hf_hub_download
+
+        path = Path(hf_hub_download(name, "config.json"))
+    config = json.loads(path.read_bytes())
+    key = tuple(config.get(own) for own in ("model_type", "hidden_size", "vocab_size"))
+    if key not in KNOWN or config.get("num_hidden_layers", 0) < LAYER:
+        names = ", ".join(own for _, own in KNOWN.values())
+        raise SettingError(f"there are no link weights for the encoder {name}; choose one of {names}")
+    return KNOWN[key][0]
+
+
+class Encoder:
+    def __init__(self, name: str, backend: Backend) -> None:
+        """name: on Hugging Face, or a folder. Its own code is never run, and only safetensors are read."""
+        with _loading(name):
+            import torch
+            import transformers
+
+            self.kind, self._device = _kind(name), torch.device(backend.device)
+            transformers.logging.set_verbosity_error()
+            transformers.logging.disable_progress_bar()
+            torch.set_num_threads(backend.resources.threads)
+            self._tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
+            self._model = transformers.AutoModel.from_pretrained(
+                name, trust_remote_code=False, use_safetensors=True, num_hidden_layers=LAYER, add_pooling_layer=False
+            )
+            self._model.to(self._device, torch.float32).eval()
+        self._pieces: dict[str, list[int]] = {}
+
+    def _windows(self, sentence: Sentence) -> Iterator[list[list[int]]]:
+        """The pieces of each word, in runs of words that fit the window."""
+        pieces = [self._pieces[word] for word in sentence]
+        lengths = np.array([len(own) for own in pieces], np.int64)
+        yield from (pieces[start:stop] for start, stop in slices(lengths, _WINDOW - _WORD_PIECES) if sentence)
+
+    def _states(self, sentences: Sequence[Sentence]) -> Any:
+        """[words, width]. Windows of like length go together."""
+        import torch
+
+        tokenizer, put = self._tokenizer, lambda own: torch.as_tensor(np.array(own), device=self._device)
+        if new := list({word for own in sentences for word in own} - self._pieces.keys()):
+            found = tokenizer(new, add_special_tokens=False)["input_ids"]
+            self._pieces |= {
+                word: own[:_WORD_PIECES] or [tokenizer.unk_token_id] for word, own in zip(new, found, strict=True)
+            }
+        windows = [own for sentence in sentences for own in self._windows(sentence)]
+        firsts, lengths = (
+            offsets_of(np.array([*map(len, windows)])),
+            np.array([sum(map(len, own)) + 2 for own in windows]),
+        )
+        states, order = (
+            torch.zeros(firsts[-1] + 1, self._model.config.hidden_size, device=self._device),
+            np.argsort(lengths),
+        )
+        for start, stop in slices(lengths[order], _TOKENS[self._device.type != "cpu"]):
+            chosen = order[start:stop]
+            ids = np.full((len(chosen), lengths[chosen].max()), tokenizer.pad_token_id)
+            words = np.full(ids.shape, firsts[-1])  # the last row takes what is no word
+            for row, at in enumerate(chosen):
+                ids[row, : lengths[at]] = [
+                    tokenizer.cls_token_id,
+                    *(piece for own in windows[at] for piece in own),
+                    tokenizer.sep_token_id,
+                ]
+                words[row, 1 : lengths[at] - 1] = firsts[at] + np.repeat(
+                    np.arange(len(windows[at])), [*map(len, windows[at])]
+                )
+            hidden = self._model(
+                put(ids), attention_mask=put(np.arange(ids.shape[1]) < lengths[chosen, None])
+            ).last_hidden_state
+            states.index_add_(0, put(words).flatten(), hidden.flatten(0, 1))
+        pieces = [len(own) for window in windows for own in window]
+        return states[:-1] / put(pieces)[:, None]
+
+    def opinion(self, sources: Sequence[Sentence], targets: Sequence[Sentence]) -> Ragged:
+        """As the aligners give their links."""
+        import torch
+
+        rows = [np.zeros(0, np.int64)] * len(sources)
+        filled = [at for at, pair in enumerate(zip(sources, targets, strict=True)) if all(pair)]
+        filled.sort(key=lambda at: len(sources[at]) + len(targets[at]))
+        sizes = np.array([(len(sources[at]) + len(targets[at])) ** 2 + 2**12 for at in filled], np.int64)
+        with torch.inference_mode():
+            for start, stop in slices(sizes, _PAIRS * 2**12):
+                sides = [[own[at] for at in filled[start:stop]] for own in (sources, targets)]
+                links = compared(*(_padded(self._states(own), [*map(len, own)]) for own in sides))
+                for number, at in enumerate(filled[start:stop]):
+                    rows[at] = links.row(number)
+        return Ragged(np.concatenate([np.zeros(0, np.int64), *rows]), offsets_of(np.array([*map(len, rows)], np.int64)))
+
+
+def _padded(states: Any, lengths: list[int]) -> tuple[Any, Any]:
+    """[sentences, longest, width], and which of its words are there."""
+    import torch
+
+    padded = torch.nn.utils.rnn.pad_sequence(states.split(lengths), batch_first=True)
+    return padded, torch.as_tensor(np.arange(max(lengths)) < np.array(lengths)[:, None], device=states.device)
+
+
+def compared(source: tuple[Any, Any], target: tuple[Any, Any]) -> Ragged:
+    """Most of a sentence's mean is taken off its words, since that is mostly its language and its topic."""
+    import torch
+
+    units = []
+    for states, there in (source, target):
+        mean = states.sum(1, keepdim=True) / (there.sum(1)[:, None, None] + 1)
+        units.append(torch.nn.functional.normalize(states - mean, dim=2))
+    there = source[1][:, :, None] & target[1][:, None]
+    scores = (_SHARPNESS * units[0] @ units[1].transpose(1, 2)).masked_fill(~there, -1e4)
+    parts, listed = [], torch.zeros_like(there)
+    for axis in (1, 2):
+        posterior, best = scores.softmax(axis), scores == scores.amax(axis, keepdim=True)
+        parts.append(2 * (posterior * POSTERIOR).round().long() + best)
+        listed |= there & (best | (posterior >= SMALLEST_POSTERIOR))
+    pair, i, j = listed.nonzero().T
+    packed = i << 48 | j << 32 | parts[0][listed] << 16 | parts[1][listed]
+    return Ragged(packed.cpu().numpy(), np.searchsorted(pair.cpu().numpy(), np.arange(len(there) + 1)))

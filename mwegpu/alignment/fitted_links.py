@@ -1,0 +1,72 @@
+"""The link model of a trained model, for its own corpus and for new text, with or without an encoder."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array, Ragged, Side, concatenate
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.host.links import averaged
+
+from ..corpus.text import Text
+from ..language.likeness import signatures
+from .habits import Habits
+from .link_model import LinkModel, Pairs
+from .network import shipped
+
+if TYPE_CHECKING:
+    from .encoders import Encoder
+
+_MOST_TOKENS = 3_500_000  # of a side
+_BLOCK = 20_000  # pairs
+
+Lines = Callable[[], Sequence[Sequence[str]]]  # gives the sentences of both sides
+
+
+def _new_signatures(corpus: Text, side: Side, known: Array, lines: Sequence[str]) -> Array:
+    """A word that the model lacks has no id, but it has its spelling."""
+    found, unknown = known[side.tokens], np.flatnonzero(side.tokens == side.size)
+    pairs = np.searchsorted(side.offsets, unknown) - 1
+    keys = {pair: corpus.keys(lines[pair]) for pair in set(pairs.tolist())}
+    places = zip(pairs.tolist(), (unknown - side.offsets[pairs] - 1).tolist(), strict=True)
+    found[unknown] = signatures([keys[pair][at] for pair, at in places])
+    return found
+
+
+class FittedLinks:
+    def __init__(self, texts: Sequence[Text], habits: Habits, backend: Backend, encoder: Encoder | None = None) -> None:
+        name = "plain" if encoder is None else encoder.kind
+        self._texts, self._habits, self._encoder, self._xp = texts, habits, encoder, backend.ops
+        self._model = LinkModel(backend, habits, [shipped(f"links/{name}-{stage}") for stage in (1, 2)])
+
+    def __call__(self, sides: Sequence[Side], cells: Ragged, lines: Lines) -> Ragged:
+        """cells: the HMM's links. lines: asked for only where there is an encoder, or an unknown word."""
+        pairs = Pairs(sides, [cells])
+        if self._encoder is not None:
+            words = (
+                [corpus.split(line) if length else [] for line, length in zip(own, side.lengths(), strict=True)]
+                for corpus, side, own in zip(self._texts, sides, lines(), strict=True)
+            )
+            pairs = pairs._replace(opinions=[cells, self._encoder.opinion(*words)])
+        if any((own.tokens == own.size).any() for own in sides):
+            known = zip(self._texts, sides, self._xp.get(*self._habits.signatures), lines(), strict=True)
+            pairs = pairs._replace(signatures=[_new_signatures(*own) for own in known])
+        return self._model.links(pairs)
+
+
+def for_ranking(texts: Sequence[Text], links: Ragged, backend: Backend) -> Ragged | None:
+    """Each direction's posterior, halfway to the link model's probability. None for a large corpus, where the ranker
+    has counts enough and the link model would take as long as training.
+    """
+    if max(len(own.side.tokens) for own in texts) > _MOST_TOKENS:
+        return None
+    sides, fitted = [own.side for own in texts], FittedLinks(texts, Habits(backend.ops, texts, links), backend)
+    blocks = []
+    for start in range(0, links.rows, _BLOCK):
+        stop = min(start + _BLOCK, links.rows)
+        own = links.slice(start, stop)
+        blocks.append(averaged(own, fitted([side.slice(start, stop) for side in sides], own, list)))
+    return concatenate(blocks)

@@ -1,0 +1,94 @@
+"""The alignment matrices of a batch of pairs as one flat array, with a margin around each, and opinions on its cells."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.aligning import POSTERIOR
+from mwegpu_kernels.arrays import Array, Ragged, Side, offsets_of
+from mwegpu_kernels.host.links import flags_of, positions_of
+from mwegpu_kernels.ops import Column, Ops
+
+MARGIN = 2
+
+
+class Cells(NamedTuple):
+    """`source` and `target` are positions among the batch's tokens, with `MARGIN` more before them."""
+
+    at: Column  # in the grid
+    pair: Column
+    source: Column
+    target: Column
+    width: Column  # a step to the next source word
+
+
+def sizes(source: Side, target: Side) -> Array:
+    return (source.lengths() + 2 * MARGIN) * (target.lengths() + 2 * MARGIN)
+
+
+class Grid:
+    def __init__(self, xp: Ops, source: Side, target: Side) -> None:
+        self.xp, starts = xp, offsets_of(sizes(source, target))
+        self.size, self.pairs, self._starts = int(starts[-1]), len(starts) - 1, xp.put(starts)
+        self.lengths = [xp.put(own.lengths().astype(np.int64)) for own in (source, target)]
+        self.firsts = [xp.put(own.offsets[:-1].astype(np.int64) + 1 + MARGIN) for own in (source, target)]
+        self.tokens = [xp.put(np.pad(own.tokens, MARGIN).astype(np.int64)) for own in (source, target)]
+
+    def cells(self, pair: Column, i: Column, j: Column) -> Cells:
+        """i, j: from 0 in their sentences."""
+        width = self.lengths[1][pair] + 2 * MARGIN
+        at = self._starts[pair] + (i + MARGIN) * width + j + MARGIN
+        return Cells(at, pair, self.firsts[0][pair] + i, self.firsts[1][pair] + j, width)
+
+    def places(self, cells: Cells) -> tuple[Column, Column]:
+        """i and j."""
+        return cells.source - self.firsts[0][cells.pair], cells.target - self.firsts[1][cells.pair]
+
+    def marked(self, mask: Column) -> Cells:
+        """Those of the cells that lie in no margin, in order. It waits for a device."""
+        at = self.xp.nonzero(mask)
+        pair = self.xp.owners(self.xp.searchsorted(at, self._starts), len(at))
+        inside, width = at - self._starts[pair], self.lengths[1][pair] + 2 * MARGIN
+        i, j = inside // width - MARGIN, inside % width - MARGIN
+        kept = self.xp.nonzero((i >= 0) & (i < self.lengths[0][pair]) & (j >= 0) & (j < width - 2 * MARGIN))
+        return self.cells(pair[kept], i[kept], j[kept])
+
+    def spread(self, cells: Cells, values: Column, kind: str = "int16") -> Column:
+        dense = self.xp.zeros(self.size, kind)
+        dense[cells.at] = self.xp.cast(values, kind)
+        return dense
+
+
+class Opinion:
+    """Probabilities of some cells, in fixed point, with what they add up to for each word."""
+
+    def __init__(self, grid: Grid, cells: Cells, values: Column) -> None:
+        xp, sides, places = grid.xp, (cells.source, cells.target), grid.places(cells)
+        self.cells, self.values, self.dense = cells, values, grid.spread(cells, values)
+        totals = [xp.totals(own, values, len(tokens)) for own, tokens in zip(sides, grid.tokens, strict=True)]
+        self.mass = [xp.floats(own) / POSTERIOR for own in totals]
+        # For each word, the mean place of the words that it is linked to.
+        self.centres = [
+            xp.floats(xp.totals(own, values * other, len(total))) / xp.floats(total.clip(1))
+            for own, other, total in zip(sides, places[::-1], totals, strict=True)
+        ]
+
+
+class Links(NamedTuple):
+    """See `mwegpu_kernels.aligning`."""
+
+    both: Opinion  # the mean of the two directions
+    parts: list[Column]  # the grid of each direction's posterior; negative where it is the likeliest choice
+
+    @classmethod
+    def of(cls, grid: Grid, links: Ragged) -> Links:
+        xp = grid.xp
+        packed = xp.put(links.values)
+        cells = grid.cells(xp.owners(xp.put(links.offsets), len(packed)), *positions_of(packed))
+        posteriors = [packed >> shift & POSTERIOR for shift in (17, 1)]
+        signed = (xp.where(best, -own - 1, own) for own, best in zip(posteriors, flags_of(packed), strict=True))
+        return cls(
+            Opinion(grid, cells, (posteriors[0] + posteriors[1]) // 2), [grid.spread(cells, own) for own in signed]
+        )

@@ -1,0 +1,110 @@
+"""What a model's own links show of its words: how they are linked, and with what kinds of words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.aligning import POSTERIOR
+from mwegpu_kernels.arrays import HASH_BASE, Array, Ragged, owners
+from mwegpu_kernels.host.links import positions_of
+from mwegpu_kernels.ops import Column, Ops
+
+from ..corpus.text import Text
+from ..language.lemmas import LISTS, Lemmatiser
+from ..language.likeness import signatures
+
+# The classes of words whose links are counted together. `head` and `tail` are the first and last letters, which are an
+# inflected word's stem and a compound's parts.
+KINS = {
+    "lemmas": ("lemma", "lemma"),
+    "heads": ("head", "head"),
+    "source tail": ("tail", "head"),
+    "target tail": ("head", "tail"),
+}
+_LETTERS = 4
+_MOST_SLOTS = 2**23  # of a table; pairs of classes are hashed, and a few share one
+_BLOCK = 50_000  # pairs
+_MOST_LINKS = 5_000_000  # that are counted
+
+
+class WordHabits(NamedTuple):
+    """Per word, and one more item for an unknown word."""
+
+    facts: dict[str, Column]
+    classes: dict[str, Column]
+    class_counts: dict[str, Column]  # of each word's class
+
+
+def _numbered(keys: Sequence[str]) -> Array:
+    numbers: dict[str, int] = {}
+    return np.array([*(numbers.setdefault(key, len(numbers)) for key in keys), len(numbers)])
+
+
+def _classes(corpus: Text) -> dict[str, Array]:
+    words, lemmatiser = [own.lower() for own in corpus.vocabulary], Lemmatiser.of(corpus.language, None)
+    sizes = [1 if "\u3400" <= own[:1] <= "\u9fff" else _LETTERS for own in words]
+    lemmas = words
+    if not corpus.pooled and lemmatiser.name == LISTS:
+        lemmas = [lemmatiser.lemma(own) or own for own in words]
+    heads, tails = zip(*((own[:size], own[-size:]) for own, size in zip(words, sizes, strict=True)), strict=True)
+    return {"lemma": _numbered(lemmas), "head": _numbered(heads), "tail": _numbered(tails)}
+
+
+def slot(classes: Iterable[Column], slots: int) -> Column:
+    first, second = classes
+    return ((first << 24 ^ second) * HASH_BASE >> 24) & (slots - 1)
+
+
+class Habits:
+    def __init__(self, xp: Ops, texts: Sequence[Text], links: Ragged) -> None:
+        """links: those of the training corpus, of which the first are enough."""
+        self._xp, self._texts, classes = xp, texts, [_classes(own) for own in texts]
+        pairs = max(int(np.searchsorted(links.offsets, _MOST_LINKS, "right")) - 1, 1)
+        self.slots = min(2 ** int(4 * links.offsets[pairs] + 1).bit_length(), _MOST_SLOTS)
+        self._classes = [{name: xp.put(values) for name, values in own.items()} for own in classes]
+        sums: dict[str, Column] = {}
+        for start in range(0, pairs, _BLOCK):
+            stop = min(start + _BLOCK, pairs)
+            for name, values in self._count(links.slice(start, stop), start, stop).items():
+                sums[name] = sums[name] + values if name in sums else values
+        self.tables = {name: xp.floats(sums[name]) / POSTERIOR for name in KINS}
+        self.words = [self._word_habits(side, sums) for side in (0, 1)]
+        self.signatures = [xp.put(signatures([*own.vocabulary, ""])) for own in texts]
+
+    def _count(self, links: Ragged, start: int, stop: int) -> dict[str, Column]:
+        xp, sides = self._xp, [own.side.slice(start, stop) for own in self._texts]
+        packed, pairs = xp.put(links.values), xp.put(owners(links.offsets))
+        forward, reverse = (packed >> shift & POSTERIOR for shift in (17, 1))
+        tokens = [xp.cast(xp.put(own.tokens), "int64") for own in sides]
+        places = [xp.put(own.offsets)[pairs] + 1 + at for own, at in zip(sides, positions_of(packed), strict=True)]
+        words, sums = [own[at] for own, at in zip(tokens, places, strict=True)], {}
+        for name, kinds in KINS.items():
+            classes = (own[kind][word] for own, kind, word in zip(self._classes, kinds, words, strict=True))
+            sums[name] = xp.totals(slot(classes, self.slots), (forward + reverse) // 2, self.slots)
+        for side, (generating, generated) in enumerate(((forward, reverse), (reverse, forward))):
+            size = sides[side].size + 1
+            values = {"fertility": generating, "linked": generated, "agreed": xp.minimum(forward, reverse)}
+            sums |= {f"{name} {side}": xp.totals(words[side], own, size) for name, own in values.items()}
+            sums[f"count {side}"] = xp.totals(tokens[side], tokens[side] * 0 + 1, size)
+        return sums
+
+    def _word_habits(self, side: int, sums: dict[str, Column]) -> WordHabits:
+        xp, corpus, counts = self._xp, self._texts[side], sums[f"count {side}"]
+        words, total = [*corpus.vocabulary, "a"], max(len(corpus.side.tokens), 1)
+        every = np.append(corpus.counts, 0).astype(np.float32)
+        known = {
+            "count": np.log1p(every.clip(max=200)),
+            "commonness": np.log(every / total + 1e-4),
+            "letters": np.log([min(max(len(own), 1), 12) for own in words]),
+            "mark": [not any(map(str.isalnum, own)) for own in words],
+        }
+        facts = {name: xp.put(np.asarray(values, np.float32)) for name, values in known.items()}
+        for name in ("fertility", "linked", "agreed"):
+            facts[name] = (xp.floats(sums[f"{name} {side}"]) / POSTERIOR + 1.6) / xp.floats(counts + 2)
+        classes = self._classes[side]
+        return WordHabits(
+            facts, classes, {name: xp.floats(xp.totals(own, counts, len(own))[own]) for name, own in classes.items()}
+        )

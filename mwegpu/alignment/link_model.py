@@ -1,0 +1,100 @@
+"""The fitted link model: whether a cell is a link, by the HMM's posteriors and by what they do not see.
+
+first(cell)  = sigmoid(network 1 (the posteriors around it, its words' habits and spelling, an encoder's opinion))
+second(cell) = sigmoid(network 2 (the same, and `first` around it))
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.aligning import POSTERIOR, SMALLEST_POSTERIOR
+from mwegpu_kernels.arrays import Array, Ragged, Side, concatenate, slices
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.ops import Column
+from mwegpu_kernels.threads import ordered_map
+
+from . import link_features as f
+from .grid import MARGIN, Cells, Grid, Links, Opinion, sizes
+from .habits import Habits
+from .network import Network
+
+_CELLS = {
+    False: 2**18,
+    True: 2**24,
+}  # of a batch's grid: on the host, where it should stay in the cache, and on a device
+_CELL_BYTES = 2**8
+
+
+class Pairs(NamedTuple):
+    """Some pairs, and what is known of them."""
+
+    sides: Sequence[Side]
+    opinions: Sequence[Ragged]  # the HMM's links, and perhaps an encoder's
+    signatures: Sequence[Array] | None = None  # per token, where there may be words that the model lacks
+
+    def slice(self, start: int, stop: int) -> Pairs:
+        signatures = self.signatures and [
+            own[side.offsets[start] : side.offsets[stop] + 1]
+            for own, side in zip(self.signatures, self.sides, strict=True)
+        ]
+        return Pairs(
+            [own.slice(start, stop) for own in self.sides],
+            [own.slice(start, stop) for own in self.opinions],
+            signatures,
+        )
+
+
+class Described(NamedTuple):
+    grid: Grid
+    cells: Cells
+    features: f.Features
+
+    def with_opinion(self, logits: Column) -> f.Features:
+        """The features of the second network."""
+        opinion = Opinion(self.grid, self.cells, self.probabilities(logits))
+        return self.features | f.of_opinion(self.grid, self.cells, opinion, "first")
+
+    def probabilities(self, logits: Column) -> Column:
+        """In fixed point."""
+        return self.grid.xp.cast(POSTERIOR / (1 + self.grid.xp.exp(-logits.clip(-30, 30))), "int64")
+
+
+class LinkModel:
+    def __init__(self, backend: Backend, habits: Habits, networks: Sequence[Network]) -> None:
+        self._backend, self._xp, self._habits, self._networks = backend, backend.ops, habits, networks
+
+    def describe(self, pairs: Pairs) -> Described:
+        xp, grid = self._xp, Grid(self._xp, *pairs.sides)
+        opinions = [Links.of(grid, own) for own in pairs.opinions]
+        cells, features = f.find_cells(grid, opinions), f.Features()
+        for own, name in zip(opinions, ("hmm", "encoder"), strict=False):
+            features |= f.of_links(grid, cells, own, name)
+        if pairs.signatures is None:
+            signatures = [
+                xp.rows_of(own, tokens) for own, tokens in zip(self._habits.signatures, grid.tokens, strict=True)
+            ]
+        else:
+            signatures = [xp.put(np.pad(own, ((MARGIN, MARGIN), (0, 0)))) for own in pairs.signatures]
+        features |= f.of_spelling(xp, cells, signatures) | f.of_words(grid, cells, self._habits, features["hmm: cell"])
+        return Described(grid, cells, features)
+
+    def _batch(self, pairs: Pairs) -> Ragged:
+        xp, (first, second) = self._xp, self._networks
+        with xp.turn():
+            own = self.describe(pairs)
+            chances = own.probabilities(second.logits(own.with_opinion(first.logits(own.features, xp)), xp))
+            kept, (i, j) = xp.nonzero(chances >= SMALLEST_POSTERIOR * POSTERIOR), own.grid.places(own.cells)
+            packed = i << 48 | j << 32 | chances << 17 | chances << 1
+            return Ragged(*xp.get(packed[kept], xp.searchsorted(own.cells.pair[kept], xp.arange(own.grid.pairs + 1))))
+
+    def links(self, pairs: Pairs) -> Ragged:
+        """As the aligners give them, with the probability as both directions' posterior."""
+        most = _CELLS[self._xp.on_device]
+        if self._xp.on_device:
+            most = min(most, (self._backend.resources.memory or 2**40) // _CELL_BYTES)
+        batches = (pairs.slice(*own) for own in slices(sizes(*pairs.sides), most))
+        return concatenate(list(ordered_map(self._batch, batches, self._backend.resources.threads)))

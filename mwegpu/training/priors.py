@@ -1,0 +1,147 @@
+"""Knowledge from outside, as made-up pairs that EM counts beside the corpus's own: a Dirichlet prior on the word tables.
+
+They hold only words of the corpus, and are worth a few occurrences each, so the corpus's own usage outweighs them.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, concatenate, owners, ranges
+from mwegpu_kernels.groups import paired, unpaired
+from mwegpu_kernels.host import links as packing
+
+from ..corpus.encoder import as_side
+from ..corpus.text import Text
+from ..formats.read.languages import english_name, primary
+from ..formats.read.termbases import read_termbase, translations_of
+from ..runtime import store
+from ..runtime.errors import InputError, ModelError
+from ..runtime.messages import counted, log
+from ..runtime.store import section
+from .settings import Knowledge
+
+ENTRY_WEIGHT = 3  # pairs that a dictionary's entry is worth
+PRIOR_WEIGHT = 8.0  # and all that a prior knows of a word
+_LONGEST_ENTRY = 8  # words
+_LEAST_KNOWN = 0.3  # of the corpus's tokens, that a prior of its languages has
+_FEW_ENTRIES = 0.01  # of a dictionary, that stand in the corpus
+
+
+def _known_entries(texts: Sequence[Text], sides: Sequence[list[str]]) -> list[Ragged]:
+    """Those whose every word the corpus has."""
+    encoded = [own.encode(lines) for own, lines in zip(texts, sides, strict=True)]
+    kept = np.ones(len(sides[0]), np.bool_)
+    for own, words in zip(texts, encoded, strict=True):
+        kept &= (words.lengths() > 0) & (words.lengths() <= _LONGEST_ENTRY)
+        kept[owners(words.offsets)[words.values >= own.side.size]] = False
+    return [own.take(np.flatnonzero(kept)) for own in encoded]
+
+
+def from_dictionary(name: str, entries: Mapping[str, list[str]], texts: Sequence[Text]) -> list[Ragged]:
+    pairs = [(source, target) for source, own in entries.items() for target in own]
+    sides = [[own[side].replace("...", " ") for own in pairs] for side in (0, 1)]
+    if all(own.tokenizer is None and "".join(own.vocabulary[:2000]).islower() for own in texts):
+        sides = [[line.lower() for line in own] for own in sides]
+    straight, turned = _known_entries(texts, sides), _known_entries(texts, sides[::-1])
+    if turned[0].rows > 1.5 * straight[0].rows:
+        log.warning("%s goes from the target language to the source language, so it is read the other way round", name)
+        straight = turned
+    if not straight[0].rows:
+        raise InputError(name, "none of its entries stands in the corpus; check that it is of the same two languages")
+    used = f"{straight[0].rows:,} of {counted(len(pairs), 'translation')} stand in the corpus"
+    if straight[0].rows < _FEW_ENTRIES * len(pairs):
+        log.warning("%s: only %s; check that it is of the same two languages", name, used)
+    else:
+        log.info("%s: %s", name, used)
+    copies = np.repeat(np.arange(straight[0].rows), ENTRY_WEIGHT)
+    return [own.take(copies) for own in straight]
+
+
+def _as_words_of(own: Text, other: Text) -> Array:
+    """Each of the first text's words as one of the second's; NULL if that lacks it."""
+    words = own.spell_words() if own.pooled and not other.pooled else own.vocabulary
+    ids = other.ids
+    return np.array(
+        [NULL, *(ids.get(word) or ids.get(other.key(word)) or ids.get(word.lower(), NULL) for word in words[1:])]
+    )
+
+
+def _share_known(texts: Sequence[Text], maps: Sequence[Array]) -> float:
+    """Of the tokens that are words, on the side where it is lower."""
+    weights = [own.counts * [word[:1].isalpha() for word in own.vocabulary] for own in texts]
+    return min(float(own[found > NULL].sum() / max(own.sum(), 1)) for own, found in zip(weights, maps, strict=True))
+
+
+def _linked_words(theirs: Sequence[Text], arrays: Mapping[str, Array]) -> tuple[Array, Array, Array]:
+    """The pairs of a model's words, each with how often it is linked."""
+    if links := section(arrays, "links"):
+        cells, pairs = packing.unpack(links["values"]), owners(links["offsets"])
+        words = [own.side.tokens[own.side.offsets[pairs] + 1 + at] for own, at in zip(theirs, cells[:2], strict=True)]
+        keys, kinds = np.unique(paired(*words), return_inverse=True)
+        return *unpaired(keys), np.bincount(kinds, (cells.forward + cells.reverse) / 2)
+    side = 0 if section(arrays, "forward.table") else 1
+    table = section(arrays, f"{('forward', 'reverse')[side]}.table")
+    given = owners(table["offsets"])
+    source, target = (given, table["words"])[:: 1 - 2 * side]
+    return source, target, table["probs"] * theirs[side].counts[given] * (given > NULL)
+
+
+def from_prior(name: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], texts: Sequence[Text]) -> list[Ragged]:
+    theirs = [Text(section(arrays, side), meta[side]["language"]) for side in ("source", "target")]
+    maps, turned = ([*map(_as_words_of, texts, own)] for own in (theirs, theirs[::-1]))
+    step = -1 if _share_known(texts, turned) > _share_known(texts, maps) else 1
+    maps = turned if step < 0 else maps
+    codes = [[own.language and primary(own.language) for own in sides] for sides in (texts, theirs[::step])]
+    if _share_known(texts, maps) < _LEAST_KNOWN or any(a and b and a != b for a, b in zip(*codes, strict=True)):
+        named = " and ".join(english_name(own.language) if own.language else "an unknown language" for own in theirs)
+        raise ModelError(f"--prior {name} is a model of {named}, which are not the corpus's languages; name another")
+    if step < 0:
+        log.warning(
+            "--prior %s goes from the target language to the source language, so it is read the other way round", name
+        )
+    *words, links = _linked_words(theirs, arrays)
+    shares = sum(links / own.counts[word].clip(1) for own, word in zip(theirs, words, strict=True)) / 2
+    copies = np.rint(np.minimum(links, PRIOR_WEIGHT * shares)).astype(np.int64)
+    columns = [np.repeat(own, copies) for own in words[::step]]
+    for side, found in enumerate(maps):  # several of the corpus's words may be one of the prior's
+        order = np.argsort(found, kind="stable")
+        low, high = (np.searchsorted(found[order], columns[side], own) for own in ("left", "right"))
+        sizes = (high - low) * (columns[side] > NULL)
+        columns = [np.repeat(own, sizes) for own in columns]
+        columns[side] = order[ranges(low, sizes)]
+    log.info("--prior %s knows %s of the source's words", name, f"{len(np.unique(columns[0])):,}")
+    return [Ragged(own.astype(np.int32), np.arange(len(own) + 1)) for own in columns]
+
+
+class Outside:
+    """Its files are opened at once, so that a fault in them shows before the corpus is read."""
+
+    def __init__(self, settings: Knowledge, encoding: str | None) -> None:
+        self._settings, self._encoding = settings, encoding
+        self._prior = None if settings.prior is None else store.load(settings.prior, "parallel", False)
+        if settings.dictionary is not None and settings.dictionary != "-" and not os.path.exists(settings.dictionary):
+            raise InputError(os.fspath(settings.dictionary), "no such file; check the path")
+
+    def pairs(self, texts: Sequence[Text]) -> list[Side]:
+        """No sides, if there is no knowledge."""
+        parts = []
+        if self._settings.dictionary is not None:
+            termbase = read_termbase(self._settings.dictionary, self._encoding, [own.language for own in texts])
+            parts.append(from_dictionary(termbase.name, translations_of(termbase), texts))
+        if self._prior is not None:
+            parts.append(from_prior(str(self._settings.prior), *self._prior, texts))
+        joined = [concatenate(own) for own in zip(*parts, strict=True)]
+        return [
+            as_side(own, np.ones(own.rows, np.bool_), corpus.side.size)
+            for own, corpus in zip(joined, texts, strict=False)
+        ]
+
+
+def followed_by(side: Side, more: Side) -> Side:
+    offsets = np.append(side.offsets[:-1], more.offsets + side.offsets[-1])
+    return Side(np.append(side.tokens[:-1], more.tokens), offsets, side.size)
