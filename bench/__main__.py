@@ -21,6 +21,7 @@ JOBS = (
     "ranker",
     "terms",
     "glossary",
+    "workbench",
     "moving",
     "formats",
     "triples",

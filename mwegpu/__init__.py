@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from .api.model import Model
     from .api.tools import atools, doctor, fast_align, fit, info
     from .api.training import extract, load, pairs, terms, train
+    from .api.workbench import check, convert
     from .expressions.results import Translation
     from .runtime.distributed import joined
-    from .terminology.glossary import Entry, Glossary
+    from .server.running import serve
+    from .terminology.entries import Entry, Glossary
     from .terminology.terms import Term
 
 __all__ = [
@@ -32,6 +34,8 @@ __all__ = [
     "Translation",
     "__version__",
     "atools",
+    "check",
+    "convert",
     "doctor",
     "evaluate",
     "extract",
@@ -42,6 +46,7 @@ __all__ = [
     "lexicon",
     "load",
     "pairs",
+    "serve",
     "terms",
     "train",
     "triples",
@@ -55,9 +60,11 @@ if not TYPE_CHECKING:  # so that mypy still notices a misspelt name
             "api.model": "Model",
             "api.tools": "atools doctor fast_align fit info",
             "api.training": "extract load pairs terms train",
+            "api.workbench": "check convert",
+            "server.running": "serve",
             "expressions.results": "Translation",
             "runtime.distributed": "joined",
-            "terminology.glossary": "Entry Glossary",
+            "terminology.entries": "Entry Glossary",
             "terminology.terms": "Term",
             "evaluate": "",
             "lexicon": "",

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 import mwegpu
 from mwegpu.cli import main
 from mwegpu.runtime.devices import Runtime
+from tests.browsing import open_browser
 from tests.helpers import SAMPLE, Ran
 
 settings.register_profile(
@@ -75,3 +76,9 @@ def run(capfd, monkeypatch, tmp_path):
     logger.handlers.clear()
     logger.propagate = True
     logger.setLevel(logging.NOTSET)
+
+
+@pytest.fixture(scope="session")
+def browser(tmp_path_factory):
+    with open_browser(tmp_path_factory.mktemp("browser")) as opened:
+        yield opened

@@ -25,7 +25,7 @@ def run_line(run, line):
     if program == "mwegpu":
         arguments, saved = (words[:-2], words[-1]) if words[-2:-1] == [">"] else (words, None)
         ran = run(*arguments)
-        assert ran.code == 0, f"{line}\n{ran.err}"
+        assert ran.code == 0 or (ran.code == 1 and words[0] == "check"), f"{line}\n{ran.err}"
         if saved:
             Path(saved).write_text(ran.out, "utf-8")
         assert ran.out or Path(words[words.index("-o") + 1]).exists(), line

@@ -38,7 +38,9 @@ def simalign_errors(sets: list[Linked]) -> list[float]:
 
     aligner, errors = SentenceAligner(ENCODER, matching_methods="ai", layer=LAYER), []
     for own in sets:
-        found = [aligner.get_word_aligns(*pair) if all(pair) else {} for pair in zip(*own.sentences, strict=True)]
+        found: list[dict[str, list[tuple[int, int]]]] = [
+            aligner.get_word_aligns(*pair) if all(pair) else {} for pair in zip(*own.sentences, strict=True)
+        ]
         lines = ([" ".join(f"{i}-{j}" for i, j in row.get(name, ())) for row in found] for name in ("inter", "itermax"))
         errors.append(min(own.error(parse_links("simalign", text), "union") for text in lines))
     return errors

@@ -39,8 +39,9 @@ from ..terminology.settings import (
 
 if TYPE_CHECKING:  # the methods import what only they need, which keeps one translation quick
     from ..alignment.decoding import Alignment, NewText
+    from ..expressions.concordance import Line
     from ..mt.groups import Groups
-    from ..terminology.glossary import Glossary
+    from ..terminology.entries import Glossary
     from ..terminology.terms import Term
 
 
@@ -83,6 +84,21 @@ class Model(BaseModel):
         from ..expressions.explanation import explain
 
         return Report("\n".join(explain(self.translator(Scoring.of(options, top=top)), expression, examples)).rstrip())
+
+    @public()
+    def concordance(
+        self,
+        expression: str,
+        *,
+        reverse: bool = Way.reverse,
+        exact: bool = Scoring.exact,
+        max_gap: int = Scoring.max_gap,
+    ) -> Listed[Line]:
+        """Every pair that holds the expression, grouped by translation, the commonest first."""
+        from ..expressions.concordance import Concordance, Line
+
+        translator = self.translator(Scoring(reverse=reverse, exact=exact, max_gap=max_gap))
+        return Listed(Concordance(translator, expression).lines(), Layout(Line._fields))
 
     @public(Discovery)
     def discover(

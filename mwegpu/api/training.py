@@ -6,6 +6,7 @@ import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
+from ..formats.read.decisions import read_decisions
 from ..formats.read.languages import from_flag
 from ..formats.read.pairs import Corpus
 from ..formats.read.settings import Input, InputKeywords
@@ -33,7 +34,7 @@ from .model import Model
 
 if TYPE_CHECKING:
     from ..corpus.preview import Pairs
-    from ..terminology.glossary import Glossary
+    from ..terminology.entries import Glossary
     from ..terminology.terms import Term
 
 
@@ -92,6 +93,8 @@ def extract(
 
     choosing, ranking = Choosing.of(options), replace(Extraction.of(options), expressions=expressions)
     choosing.termhood.check_files()
+    if ranking.decisions is not None:
+        read_decisions(ranking.decisions)  # a damaged file is refused before the long work
     reading, runtime = Input.of(options).reading(), Runtime.of(options)
     model = Model.trained(
         source, target, reading, Training.of(options), runtime, save_model, knowledge=Knowledge.of(options)

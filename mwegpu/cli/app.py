@@ -6,12 +6,13 @@ from typing import Annotated, Any
 import typer
 
 from ..runtime.version import __version__
-from . import aligning, evaluate, lexicon, machine_translation, maintenance, translating, triples
+from . import aligning, evaluate, lexicon, machine_translation, maintenance, translating, triples, workbench
 from .command import Command, runner
 from .pages import CommandPage, GroupPage
 
 TASKS = {
     "Make a glossary, or translate expressions": translating.COMMANDS,
+    "Review, look up and check": workbench.COMMANDS,
     "Align words": aligning.COMMANDS,
     "Feed a machine translation system": machine_translation.COMMANDS,
     "Inspect and tune": maintenance.COMMANDS,

@@ -1,11 +1,13 @@
 """The arguments and options that several commands have."""
 
+import os
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from ..formats.read.settings import Input
 from ..runtime.devices import Runtime
+from ..runtime.errors import SettingError
 from .command import RUNNING, Flags, Keywords
 
 if TYPE_CHECKING:
@@ -18,7 +20,7 @@ Corpus = Annotated[
     list[str],
     Argument(
         metavar="CORPUS...",
-        help="Two files of one language each, source first; or any memories, zips and project folders. - is standard input.",
+        help="Two files of one language each, source first; or any memories, zips and folders. - is standard input.",
     ),
 ]
 Output = Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")]
@@ -51,8 +53,10 @@ def load(path: str, runtime: Keywords, languages: Keywords | None = None) -> "Mo
     return model
 
 
-def check_output(output: str | None, format: str | None = None, glossary: bool = True) -> None:
-    """Before the long work."""
+def check_output(output: str | None, format: str | None = None, glossary: bool = True, kept: str | None = None) -> None:
+    """Before the long work. kept: a file that must not be written over."""
     from ..formats.write.writers import GLOSSARY_FORMATS, TABLE_FORMATS, choose_format
 
+    if output and kept and os.path.realpath(output) == os.path.realpath(kept):
+        raise SettingError(f"-o {output} would write over the decisions; name another file")
     choose_format(output, format, GLOSSARY_FORMATS if glossary else TABLE_FORMATS)

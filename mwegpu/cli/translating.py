@@ -33,19 +33,19 @@ def extract(
     *,
     options: Annotated[
         Keywords,
-        Flags(Extraction, only=("expressions",)),
+        Flags(Extraction, only=("expressions", "decisions")),
         Flags(Input, o.READING),
         Flags(Training, o.TRAINING, without=("direction",)),
         Flags(Knowledge, o.TRAINING),
         Flags(Termhood, _TERMS),
         Flags(Extraction, _PHRASES, only=("phrases",)),
         Flags(Discovery, _PHRASES, only=OF_PHRASES),
-        Flags(Extraction, o.RANKING, without=("expressions", "phrases", "exact", *_ONLY_IN_TRANSLATE)),
+        Flags(Extraction, o.RANKING, without=("expressions", "decisions", "phrases", "exact", *_ONLY_IN_TRANSLATE)),
         Flags(Runtime, RUNNING),
     ],
 ) -> None:
     """Make a ranked bilingual glossary from a corpus in one go."""
-    o.check_output(output, output_format)
+    o.check_output(output, output_format, kept=options.get("decisions"))
     console.deliver(mwegpu.extract(*as_corpus(corpus), save_model=save_model, **options), output, output_format)
 
 

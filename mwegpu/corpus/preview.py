@@ -11,6 +11,7 @@ import numpy as np
 from ..formats.read.languages import english_name
 from ..formats.read.pairs import Corpus, corpus_name, read_units
 from ..formats.read.units import Reading
+from ..formats.write.display import printable
 from ..formats.write.results import Layout, Report, Streamed, batches_of
 from ..language.detection import surely
 from ..language.tokenizers import is_unspaced
@@ -23,7 +24,6 @@ from .report import CorpusReport
 _HEADER = ("source", "target")
 _KEPT = 200  # first pairs
 _LISTED = 10  # files
-_STEERING = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0), *range(0x202A, 0x202F)], " ")  # a terminal
 
 
 def _length(sentence: str) -> int:
@@ -82,6 +82,6 @@ class Pairs(Streamed[tuple[str, str]]):
         ]
         lines += [f"languages: {self._language(0)} to {self._language(1)}", str(self.report)]
         for number, pair in enumerate(self._first[:shown], 1):
-            source, target = (own.translate(_STEERING) for own in pair)
+            source, target = map(printable, pair)
             lines += ["", f"{number:>3}  {source}", f"     {target}"]
         return Report("\n".join(lines))

@@ -63,7 +63,7 @@ def highlighted(corpus: Text, pairs: Array, marked: Ragged) -> Ragged:
     )
 
 
-def examples(focused: Focused, candidates: Candidates, count: int = 3) -> Ragged:
+def examples(focused: Focused, candidates: Candidates, count: int = 5) -> Ragged:
     """For each candidate, pairs of a readable length and unlike each other: source, target, source ...,
     tab-separated.
     """

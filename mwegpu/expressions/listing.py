@@ -38,8 +38,8 @@ def _with_examples(translator: Translator, rows: Rows) -> Rows:
     sources, found = as_list(rows["source"]), dict[tuple[str, str], str]()
     for results in watched(translator.with_extras(examples=examples), list(dict.fromkeys(sources))):
         wanted = {name: results.rows[name] for name in ("source", "target", "examples")}
-        found |= {(source, target): shown for source, target, shown in python_rows(wanted)}
-    entries = zip(sources, as_list(rows["target"]), strict=True)
+        found |= {(source, target.casefold()): shown for source, target, shown in python_rows(wanted)}
+    entries = zip(sources, map(str.casefold, as_list(rows["target"])), strict=True)
     return rows | {"examples": text.encode([found.get(entry, "") for entry in entries])}
 
 

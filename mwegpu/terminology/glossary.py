@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -20,14 +20,16 @@ from ..evaluation.references import letters
 from ..expressions.listing import layout_of
 from ..expressions.results import Translation
 from ..expressions.translator import Translator
+from ..formats.read.decisions import read_decisions
 from ..formats.write.entries import INCONSISTENT
-from ..formats.write.results import Listed
 from ..language.calendar import calendar_words
 from ..runtime.messages import counted, log
-from .concepts import NAME, TERM, Concept
+from .concepts import NAME, Concept
+from .entries import REVIEW_COLUMNS, Entry, Glossary
 from .phrases import phrases
 from .pruning import own_translations, trimmed
 from .remarks import Remarks, rivals, with_rivals_weighed
+from .reviewing import reviewed
 from .settings import Choosing, Extraction
 from .terms import find_terms, pooled, probability, ungrouped
 from .usage import Used, translated
@@ -37,26 +39,6 @@ _FEWEST = 100  # entries, up to which that does not apply
 _LESS = {"copied": 1.0, "name": 1.0, "once": 1.0, "calendar": 4.0}  # what such an entry loses
 _ONCE = (-1.5, -0.5)  # the logit that a word, and that a phrase, needs if it stands only once
 _SMALL = 2000  # pairs
-
-
-@dataclass(frozen=True)
-class Entry(Translation):
-    """One translation of a term. The fields from `termhood` to `rivals` are the term's."""
-
-    share: float = math.nan  # of the term's occurrences that have this translation, and no better one
-    termhood: float = math.nan
-    kind: str = TERM
-    flags: str = ""
-    long_form: str = ""
-    acronym: str = ""
-    variants: str = ""
-    rivals: str = ""  # the translations that make it inconsistent, each with its share
-    source_example: str = ""
-    target_example: str = ""
-
-
-class Glossary(Listed[Entry]):
-    """The translations of a corpus's terms, most useful first. Each term's stand together, best first."""
 
 
 def _worth(concept: Concept, best: Translation, calendar: set[str]) -> float:
@@ -149,10 +131,13 @@ def glossary(
     network: Network | None = None,
 ) -> Glossary:
     """network: another than the shipped one."""
-    layout = layout_of(translator)
+    layout, review = layout_of(translator), settings.decisions and read_decisions(settings.decisions)
     if choosing.phrases is not None:
-        return Glossary(
+        found = Glossary(
             (Entry(**vars(own)) for own in phrases(translator, choosing.phrases, settings.expressions)), layout
         )
-    layout = replace(layout, header=[own.name for own in fields(Entry)])
-    return Glossary(_term_entries(translator, choosing, settings, encoding, network), layout)
+    else:
+        layout = replace(layout, header=[own.name for own in fields(Entry) if own.name not in REVIEW_COLUMNS])
+        found = Glossary(_term_entries(translator, choosing, settings, encoding, network), layout)
+    chosen = choosing.termhood.for_text is not None or bool(choosing.termhood.termbases)
+    return reviewed(found, review, str(settings.decisions), not chosen) if review else found

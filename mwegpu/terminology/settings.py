@@ -46,6 +46,7 @@ class TermKeywords(_SelectionKeywords, total=False):
 class GlossaryKeywords(_SelectionKeywords, DiscoveryKeywords, ScoringKeywords, total=False):
     top: int
     phrases: bool
+    decisions: StrPath | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +111,9 @@ class Extraction(Scoring):
     expressions: int | None = flag(20_000, "The most expressions in the glossary.", low=1)
     min_score: float = with_default(Scoring, "min_score", 0.3)
     phrases: bool = flag(False, "List the phrases that `discover` finds, in place of terms.")
+    decisions: StrPath | None = flag(
+        None, "From the review page: keep the accepted, hide the rejected, mark the new.", metavar="FILE"
+    )
 
 
 class Choosing(NamedTuple):

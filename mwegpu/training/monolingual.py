@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import chain, islice
 
 import numpy as np
 
+from mwegpu_kernels.arrays import Array
 from mwegpu_kernels.host.chunks import split_chunks
 
 from ..corpus.encoder import Encoder
@@ -29,6 +30,10 @@ def text_of(sentences: Iterable[str], language: str | None, threads: int = 1) ->
         for block in chain([first], iter(lambda: list(islice(stream, _BLOCK)), [])):
             encoder.append(encoder.encode(*split_chunks(block), helpers), np.ones(len(block), np.bool_))
     arrays = encoder.finish()
-    pooled = analyse(Text(arrays, language or detected(Text(arrays, None))), True)
-    pooled.arrays = {**pooled.arrays, "classes": classify(pooled.vocabulary, pooled.counts, pooled.language)[0]}
-    return pooled
+    return classified(analyse(Text(arrays, language or detected(Text(arrays, None))), True))
+
+
+def classified(corpus: Text, more: Mapping[str, Array] | None = None) -> Text:
+    """With its function words, as far as they can be told without the other side. more: other arrays to add."""
+    classes = classify(corpus.vocabulary, corpus.counts, corpus.language)[0]
+    return Text({**corpus.arrays, **(more or {}), "classes": classes}, corpus.language)

@@ -42,7 +42,10 @@ def _known_entries(texts: Sequence[Text], sides: Sequence[list[str]]) -> list[Ra
     return [own.take(np.flatnonzero(kept)) for own in encoded]
 
 
-def from_dictionary(name: str, entries: Mapping[str, list[str]], texts: Sequence[Text]) -> list[Ragged]:
+def from_dictionary(
+    name: str, entries: Mapping[str, list[str]], texts: Sequence[Text], needed: bool = True
+) -> list[Ragged]:
+    """needed: it is a fault if none stands in the corpus."""
     pairs = [(source, target) for source, own in entries.items() for target in own]
     sides = [[own[side].replace("...", " ") for own in pairs] for side in (0, 1)]
     if all(own.tokenizer is None and "".join(own.vocabulary[:2000]).islower() for own in texts):
@@ -51,7 +54,7 @@ def from_dictionary(name: str, entries: Mapping[str, list[str]], texts: Sequence
     if turned[0].rows > 1.5 * straight[0].rows:
         log.warning("%s goes from the target language to the source language, so it is read the other way round", name)
         straight = turned
-    if not straight[0].rows:
+    if needed and not straight[0].rows:
         raise InputError(name, "none of its entries stands in the corpus; check that it is of the same two languages")
     used = f"{straight[0].rows:,} of {counted(len(pairs), 'translation')} stand in the corpus"
     if straight[0].rows < _FEW_ENTRIES * len(pairs):

@@ -1,152 +1,175 @@
-"use strict";
-const PAGE = 100; // rows in the document at once, which keeps a long glossary quick
-const $ = (id) => document.getElementById(id);
-const data = JSON.parse($("data").textContent);
-const [sourceLanguage, targetLanguage] = data.languages;
-
-const fold = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").replace(/[’‘]/g, "'").toLowerCase();
-const entries = data.entries.map(([source, target, rank, score, joint, count, examples], at) => ({
-  number: at + 1, source, target, rank, score, joint, count, examples,
-  key: `${source}\t${target}`, text: fold(`${source}\t${target}`),
-}));
-
-// Ticks outlive a reload where the browser lets a local file store them.
-const STORE = `mwegpu ${location.pathname}`;
-let labels = new Map();
-try { labels = new Map(JSON.parse(localStorage.getItem(STORE))); } catch { /* they then last until the page closes */ }
-function remember() {
-  try { localStorage.setItem(STORE, JSON.stringify([...labels])); } catch { /* likewise */ }
-  showStatus();
-}
-const withLabel = (label) => entries.filter((entry) => labels.get(entry.key) === label);
-
-let sorted = entries, found = entries, page = 0, order = { column: "number", sign: 1 };
-
-function element(name, className, ...children) {
-  const made = document.createElement(name);
-  if (className) made.className = className;
-  made.append(...children); // strings become text nodes, never markup
-  return made;
+// What the keys and the buttons do.
+function settle(term, own, message) {
+  decide([own]);
+  say(`${message} ${term.source}`);
+  if (term === current()) moveTo(at + 1);
 }
 
-function inLanguage(made, language) {
-  made.dir = "auto";
-  if (language) made.lang = language;
-  return made;
+function accept(term) {
+  if (targetsOf(term).length) settle(term, decision(term, "accepted"), "Accepted"); else edit(term);
+}
+function reject(term) { settle(term, decision(term, "rejected"), "Rejected"); }
+function reopen(term) { decide([decision(term, "open")]); say(`Reopened ${term.source}`); }
+
+// also: beside the translations that are chosen already, or no longer among them.
+function choose(term, number, also) {
+  const target = choicesOf(term)[number], before = targetsOf(term);
+  if (target === undefined) return;
+  if (!also) { settle(term, decision(term, "accepted", [target]), `Chose ${target} for`); return; }
+  const dropped = statusOf(term) === "accepted" && before.includes(target);
+  const targets = dropped ? before.filter((own) => own !== target) : [...new Set([...before, target])];
+  decide([decision(term, targets.length ? "accepted" : "open", targets)]);
+  say(`${term.source}: ${targets.join(", ") || "open again"}`);
 }
 
-function sentence(text, at) {
-  const parts = text.replace(/\x02\x01/g, "").replace(/\x01 /g, " \x01").split(/[\x01\x02]/);
-  const line = element("div", "", ...parts.map((part, k) => (k % 2 ? element("mark", "", part) : part)));
-  return inLanguage(line, data.languages[at % 2]);
+function openEditor(title, term, focus, done) {
+  const fields = ["source", "target", "comment"].map((name) => $(`edit-${name}`));
+  const values = term ? [term.source, targetsOf(term)[0] ?? "", commentOf(term)] : ["", "", ""];
+  const used = [!term, focus !== "comment", true];
+  fields.forEach((field, k) => Object.assign(field, { value: values[k], required: k < 2 && used[k], pattern: k < 2 && used[k] ? ".*\\S.*" : ".*" }));
+  [$("source-field").hidden, $("target-field").hidden] = used.map((own) => !own);
+  $("editor-title").replaceChildren(title, inLanguage("bdi", sourceLanguage, "", term?.source ?? ""));
+  $("editor").firstElementChild.onsubmit = () => done(...fields.map((field) => field.value.replace(/\s+/g, " ").trim()));
+  $("list").focus(); // to which the focus returns
+  $("editor").showModal();
+  $(`edit-${focus}`).focus();
+  $(`edit-${focus}`).select();
 }
 
-function examplesOf(entry) {
-  const lines = entry.examples ? entry.examples.split("\t").map(sentence) : [];
-  const more = lines.length > 2 ? [element("details", "", element("summary", "", `${lines.length / 2 - 1} more`), ...lines.slice(2))] : [];
-  return element("td", "examples", ...lines.slice(0, 2), ...more);
+function edit(term) {
+  openEditor("Translation of ", term, "target", (_, target, note) => {
+    settle(term, decision(term, "accepted", [...new Set([target, ...targetsOf(term).slice(1)])], note), "Edited");
+  });
 }
 
-function row(entry) {
-  const tick = element("input"), reject = element("button", "reject", "✕");
-  tick.type = "checkbox";
-  tick.disabled = reject.disabled = !entry.rank;
-  tick.setAttribute("aria-label", `Keep ${entry.source}: ${entry.target}`);
-  reject.title = "Reject";
-  const made = element(
-    "tr", "",
-    element("td", "", tick, reject),
-    element("td", "number", entry.number),
-    inLanguage(element("td", "source", entry.source), sourceLanguage),
-    entry.rank ? inLanguage(element("td", "target", entry.target), targetLanguage) : element("td", "number", "no translation"),
-    element("td", "score", entry.score.toFixed(2)),
-    element("td", "seen", entry.joint === null ? "" : `${entry.joint} / ${entry.count}`),
-    examplesOf(entry),
-  );
-  function paint() {
-    tick.checked = labels.get(entry.key) === "accepted";
-    reject.setAttribute("aria-pressed", labels.get(entry.key) === "rejected");
-    made.className = `${labels.get(entry.key) || ""} ${entry.rank > 1 ? "alternative" : ""}`;
+function comment(term) {
+  openEditor("Comment on ", term, "comment", (_, __, note) => { decide([decision(term, statusOf(term), targetsOf(term), note)]); say("Comment saved"); });
+}
+
+function add() {
+  openEditor("A new term", null, "source", (source, target, note) => {
+    decide([{ source, status: "accepted", targets: [target], comment: note }]);
+    filter(terms.get(source));
+    say(`Added ${source}`);
+  });
+}
+
+function decideShown(status) {
+  const open = shown.filter((term) => statusOf(term) === "open" && (status === "rejected" || targetsOf(term).length));
+  decide(open.map((term) => decision(term, status)));
+  say(`${count(open.length, "term")} ${status}; u undoes it`);
+}
+
+function undoLast() {
+  const changes = undo(), place = shown.indexOf(terms.get(changes[0]?.now.source));
+  if (changes.length === 1 && place >= 0) moveTo(place);
+  say(changes.length ? `Undid ${changes.length === 1 ? changes[0].now.source : count(changes.length, "decision")}` : "Nothing to undo");
+}
+
+async function load(file) {
+  try {
+    const found = decisionsOf(JSON.parse(await file.text()));
+    decide(found);
+    warn("");
+    say(`Loaded ${count(found.length, "decision")}; u undoes it`);
+  } catch (error) {
+    warn(`${file.name} was not loaded: ${error.message}.`);
   }
-  function toggle(label) {
-    if (labels.get(entry.key) === label) labels.delete(entry.key); else labels.set(entry.key, label);
-    paint();
-    remember();
+  $("file").value = "";
+}
+
+let formats = new Map();
+
+async function exportAccepted() {
+  const left = new Map(), [title, write] = formats.get($("format").value);
+  await write(left);
+  say(`Exported ${count(accepted().length, "accepted term")}: ${title}`);
+  warn(left.size ? `The rules of ${title} leave out: ${[...left].map(([reason, number]) => `${number} ${reason}`).join("; ")}.` : "");
+}
+
+const onTerm = (run) => () => current() && run(current());
+const click = (id) => () => $(id).click();
+const page = () => Math.floor($("list").clientHeight / ROW) - 1;
+// Each has its keys, how the help shows them, what it does, and the function.
+const KEYS = [
+  [["j", "ArrowDown"], "j ↓", "next term", () => moveTo(at + 1)],
+  [["k", "ArrowUp"], "k ↑", "previous term", () => moveTo(at - 1)],
+  [["PageDown"], "Page Down", "a page down", () => moveTo(at + page())],
+  [["PageUp"], "Page Up", "a page up", () => moveTo(at - page())],
+  [["Home"], "Home", "first term", () => moveTo(0)],
+  [["End"], "End", "last term", () => moveTo(shown.length - 1)],
+  [["a"], "a", "accept, and go on", onTerm(accept)],
+  [["r"], "r", "reject, and go on", onTerm(reject)],
+  [[], "1 to 9", "accept that translation; with Shift, add it to the chosen ones or take it away", null],
+  [["e"], "e", "edit the translation", onTerm(edit)],
+  [["c"], "c", "comment", onTerm(comment)],
+  [["o"], "o", "reopen", onTerm(reopen)],
+  [["n"], "n", "add a term", add],
+  [["u"], "u, Ctrl+Z", "undo", undoLast],
+  [["A"], "Shift+A", "accept all that are shown and open", click("accept-all")],
+  [["R"], "Shift+R", "reject all that are shown and open", click("reject-all")],
+  [["/"], "/", "filter; Enter or Esc returns to the list", () => $("search").focus()],
+  ...(data.live ? [[["f"], "f", "look up any expression", () => $("lookup").focus()]] : []),
+  [["s"], "s", "save the decisions to a file", click("save")],
+  [["l"], "l", "load decisions from a file", click("load")],
+  [["x"], "x", "export what is accepted", click("export")],
+  [["?"], "?", "these keys", click("help")],
+];
+
+// A letter goes by its place on a keyboard of another script, and Caps Lock is no Shift.
+function keyOf(event) {
+  const letter = /^[a-z]$/i.test(event.key) ? event.key : /^\p{L}$/u.test(event.key) && /^Key(.)$/.exec(event.code)?.[1];
+  return letter ? letter[event.shiftKey ? "toUpperCase" : "toLowerCase"]() : event.key;
+}
+
+function onKey(event) {
+  const { target } = event, key = keyOf(event), digit = /^(?:Digit|Numpad)([1-9])$/.exec(event.code);
+  if (event.isComposing || document.querySelector("dialog[open]")) return;
+  if (key === "Escape" || (key === "Enter" && target.id === "search")) { event.preventDefault(); $("list").focus(); return; }
+  if (target.matches("input, select") || (target.closest("#detail") && key.length > 1) || event.altKey) return;
+  let run = KEYS.find(([keys]) => keys.includes(key))?.[3];
+  if (event.ctrlKey || event.metaKey) run = key === "z" ? undoLast : null;
+  else if (!run && digit && key.length === 1) run = onTerm((term) => choose(term, digit[1] - 1, event.shiftKey));
+  if (!run) return;
+  event.preventDefault();
+  run();
+}
+
+async function start() {
+  $("languages").textContent = sourceLanguage && targetLanguage ? `${sourceLanguage} → ${targetLanguage}` : "";
+  $("key-list").append(...KEYS.flatMap(([, keys, what]) => [element("dt", {}, element("kbd", {}, keys)), element("dd", {}, what)]));
+  if (data.live) {
+    await goLive();
+  } else {
+    addEntries(data);
+    if (data.review) decisionsOf(data.review).forEach(take);
+    restore();
   }
-  tick.onchange = () => toggle("accepted");
-  reject.onclick = () => toggle("rejected");
-  paint();
-  return made;
-}
+  formats = exporters();
+  for (const [name, title] of data.live ? [["xlsx", "Excel"], ["phrase", "Phrase"]] : []) formats.set(name, [title, () => exportByServer(name)]);
+  $("format").append(...[...formats].map(([value, [title]]) => element("option", { value }, title)));
 
-function showStatus() {
-  const [accepted, rejected] = ["accepted", "rejected"].map((label) => withLabel(label).length);
-  const [shown, all] = [found, entries].map((list) => list.length.toLocaleString("en"));
-  $("status").textContent = `${shown} of ${all} entries · ${accepted} ticked · ${rejected} rejected`;
-  $("export").disabled = !accepted;
-  $("export-labels").disabled = !accepted && !rejected;
-}
-
-function turnTo(wanted) {
-  const pages = Math.max(1, Math.ceil(found.length / PAGE));
-  page = wanted;
-  $("rows").replaceChildren(...found.slice(page * PAGE, (page + 1) * PAGE).map(row));
-  $("page").textContent = `Page ${page + 1} of ${pages}`;
-  $("previous").disabled = page === 0;
-  $("next").disabled = page + 1 >= pages;
-  document.querySelector("main").scrollTop = 0;
-  showStatus();
-}
-
-function filter() {
-  const words = fold($("search").value).split(/\s+/), least = Number($("score").value), show = $("show").value;
-  const shown = (entry) => show === "all" || (show === "first" ? entry.rank === 1 : (labels.get(entry.key) || "open") === show);
-  $("least").textContent = least.toFixed(2);
-  found = sorted.filter((entry) => entry.score >= least && shown(entry) && words.every((word) => entry.text.includes(word)));
-  turnTo(0);
-}
-
-function sortBy(column, sign) {
-  const textual = column === "source" || column === "target";
-  const compare = textual ? new Intl.Collator().compare : (a, b) => a - b;
-  order = { column, sign };
-  sorted = entries.slice().sort((a, b) => sign * compare(a[column], b[column]));
-  for (const header of document.querySelectorAll("th[data-sort]")) {
-    header.setAttribute("aria-sort", header.dataset.sort !== column ? "none" : sign > 0 ? "ascending" : "descending");
-  }
+  let listed = terms.size;
+  onChange = () => {
+    if (listed !== terms.size) filter(current());
+    listed = terms.size;
+    drawRows();
+    drawProgress();
+    drawDetail(current());
+  };
+  $("search").oninput = $("score").oninput = $("show").onchange = $("order").onchange = () => filter();
+  $("list").onscroll = window.onresize = drawRows;
+  $("file").onchange = ({ target }) => target.files[0] && load(target.files[0]);
+  const buttons = {
+    save: () => { download("decisions.json", decisionsFile()); say(`Saved ${count(decisions.size, "decision")}`); },
+    load: click("file"), export: exportAccepted, help: () => $("keys").showModal(), cancel: () => $("editor").close(),
+    "accept-all": () => decideShown("accepted"), "reject-all": () => decideShown("rejected"), add, undo: undoLast,
+  };
+  for (const [id, run] of Object.entries(buttons)) $(id).onclick = run;
+  $("undo").disabled = true;
+  addEventListener("keydown", onKey);
   filter();
+  $("list").focus();
 }
 
-function download(name, text) {
-  const link = element("a");
-  link.href = URL.createObjectURL(new Blob([text], { type: "text/plain;charset=utf-8" }));
-  link.download = name;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-}
-
-// An apostrophe keeps a spreadsheet from running a term as a formula.
-const csvCell = (text) => `"${(/^\s*[=+\-@＝＋－＠]/.test(text) ? `'${text}` : text).replace(/"/g, '""')}"`;
-
-$("export").onclick = () => {
-  const lines = withLabel("accepted").map((entry) => `${csvCell(entry.source)},${csvCell(entry.target)},${entry.score}\r\n`);
-  download("glossary.csv", `\ufeffsource,target,score\r\n${lines.join("")}`);
-};
-$("export-labels").onclick = () => {
-  const lines = entries.filter((entry) => labels.has(entry.key)).map((entry) => `${entry.key}\t${labels.get(entry.key)}\n`);
-  download("labels.tsv", `source\ttarget\tlabel\n${lines.join("")}`);
-};
-$("accept-all").onclick = () => {
-  for (const entry of found) if (entry.rank && !labels.has(entry.key)) labels.set(entry.key, "accepted");
-  remember();
-  turnTo(page);
-};
-for (const header of document.querySelectorAll("th[data-sort]")) {
-  const column = header.dataset.sort, first = column === "score" || column === "joint" ? -1 : 1;
-  header.onclick = () => sortBy(column, order.column === column ? -order.sign : first);
-}
-$("search").oninput = $("score").oninput = $("show").onchange = filter;
-$("previous").onclick = () => turnTo(page - 1);
-$("next").onclick = () => turnTo(page + 1);
-$("languages").textContent = sourceLanguage && targetLanguage ? `${sourceLanguage} → ${targetLanguage}` : "";
-sortBy("number", 1);
+start();

@@ -16,7 +16,7 @@ _GAP = "  "
 _NARROWEST = 8  # of a text column that is wrapped
 # What only programs read, and a triple's parts where `source` and `target` show them.
 _DETAILS = re.compile(
-    r"target_count|dice|(p|lex)_\w+_given_\w+|target_llr|signature|forms|termhood|acronym|variants|rivals|\w+_example"
+    r"target_count|dice|(p|lex)_\w+_given_\w+|target_llr|signature|forms|termhood|acronym|variants|rivals|\w+_example|source_text"
 )
 _HEADINGS = {"source_count": "count", "joint_count": "together"}
 _PARTS = ("head", "dependent", "target_head", "target_dependent")
@@ -29,6 +29,10 @@ class _Column(NamedTuple):
     numeric: bool
 
 
+def printable(cell: str) -> str:
+    return _CONTROLS.sub("\ufffd", cell)
+
+
 def shown(header: Sequence[str]) -> list[str]:
     """The columns that people read."""
     said = {*_PARTS * ("source" in header), *["joint_count", "long_form"] * ("share" in header)}  # by another column
@@ -38,7 +42,7 @@ def shown(header: Sequence[str]) -> list[str]:
 def _column(name: str, values: list[Any]) -> _Column:
     if all(isinstance(value, str) for value in values):
         numeric = any(values) and all(re.fullmatch(r"(-?\d+(\.\d+)?)?", value) for value in values)
-        return _Column(name, [_CONTROLS.sub("\ufffd", value) for value in values], numeric)
+        return _Column(name, [printable(value) for value in values], numeric)
     if not isinstance(values[0], float):
         return _Column(name, [str(value) if isinstance(value, bool) else f"{value:,}" for value in values], True)
     decimals = 3 if all(not abs(value) > 1 for value in values) else 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ class Languages:
 
     codes: tuple[str | None, str | None] = (None, None)
     tokenizers: tuple[Callable[[str], list[str]], Callable[[str], list[str]]] | None = None  # None: split already
+    review: Mapping[str, Any] | None = None  # the decisions so far, which the review page carries on
 
 
 def plain_rows(rows: Rows) -> Iterator[list[Any]]:
@@ -53,4 +54,4 @@ def remark(entry: dict[str, Any]) -> str:
         f"short for {entry.get('long_form')}" * bool(entry.get("long_form")),
         f"translated inconsistently, also as {entry.get('rivals')}" * (INCONSISTENT in flags),
     ]
-    return "; ".join(filter(None, parts))
+    return "; ".join(filter(None, (*parts, entry.get("comment"))))

@@ -122,7 +122,7 @@ class Listed(Tabular, list[T]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy for another process leaves the model behind, and with it the examples and the tokenisers."""
-        languages = self.layout.languages and Languages(self.layout.languages.codes)
+        languages = self.layout.languages and replace(self.layout.languages, tokenizers=None)
         return type(self), (list(self), replace(self.layout, languages=languages, with_examples=None))
 
 

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import resources
-from typing import IO
+from typing import IO, Any
 
-from .entries import Languages, entries_of
+from . import tbx
+from .entries import FORMULA, Languages, entries_of, remark
 from .rows import Rows
+from .vendors import VENDORS
+
+_SCRIPTS = ("common", "decisions", "exports", "list", "detail", "live", "page")
 
 
 def _embedded(value: object) -> bytes:
@@ -17,23 +21,38 @@ def _embedded(value: object) -> bytes:
     return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026").encode()
 
 
-def write(file: IO[bytes], _header: Sequence[str], batches: Iterable[Rows], languages: Languages) -> None:
-    """An entry's `examples` are tab-separated sentences, source and target in turn, marked as `examples` does."""
-    page = resources.files("mwegpu") / "data" / "review"
-    style, script = ((page / name).read_bytes() for name in ("page.css", "page.js"))
+def _rows(batches: Iterable[Rows]) -> Iterator[dict[str, Any]]:
+    return (own | {"remark": remark(own | {"comment": ""})} for own in entries_of(batches))
+
+
+def page_data(header: Sequence[str], batches: Iterable[Rows], languages: Languages) -> dict[str, Any]:
+    """An entry's `examples` are tab-separated sentences, source and target in turn, marked as `examples` does.
+
+    `exports` are the writers' own rules, so that the page holds none.
+    """
+    columns = [*header, "remark", "examples"]
+    vendors = {name: rules for name, own in VENDORS.items() if (rules := own.rules(languages))}
+    return {
+        "languages": languages.codes,
+        "review": languages.review,
+        "exports": {"vendors": vendors, "tbx": tbx.templates(languages), "formula": f"^{FORMULA.pattern}"},
+        "columns": columns,
+        "entries": [[own.get(name, "") for name in columns] for own in _rows(batches)],
+    }
+
+
+def page(data: Mapping[str, Any]) -> bytes:
+    """Only a live page, which has no entries of its own, may ask its server."""
+    folder = resources.files("mwegpu") / "data" / "review"
+    script = b"\n".join((folder / f"{name}.js").read_bytes() for name in _SCRIPTS)
+    frame = (folder / "page.html").read_bytes().replace(b"/*CONNECT*/", b"'self'" if data.get("live") else b"'none'")
     head, tail = (
-        (page / "page.html").read_bytes().replace(b"/*STYLE*/", style).replace(b"/*SCRIPT*/", script).split(b"/*DATA*/")
+        frame.replace(b"/*STYLE*/", (folder / "page.css").read_bytes())
+        .replace(b"/*SCRIPT*/", script)
+        .split(b"/*DATA*/")
     )
-    file.write(head + b'{"languages":' + _embedded(languages.codes) + b',"entries":[')
-    for number, entry in enumerate(entries_of(batches)):
-        row = [
-            entry["source"],
-            entry["target"],
-            entry["rank"],
-            entry["score"],
-            entry.get("joint_count"),
-            entry.get("source_count"),
-            entry.get("examples", ""),
-        ]
-        file.write(b",\n" * bool(number) + _embedded(row))
-    file.write(b"]}" + tail)
+    return head + _embedded(data) + tail
+
+
+def write(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], languages: Languages) -> None:
+    file.write(page(page_data(header, batches, languages)))

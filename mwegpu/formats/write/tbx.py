@@ -17,6 +17,7 @@ _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <encodingDesc><p type="XCSURI">TBXBasicXCSV02.xcs</p></encodingDesc></martifHeader>
 <text><body>
 """
+_TAIL = "</body></text>\n</martif>\n"
 
 Entry = dict[str, Any]
 
@@ -69,6 +70,27 @@ def _concepts(terms: Iterable[list[Entry]]) -> Iterator[list[list[Entry]]]:
     yield from (sorted(concept, key=lambda rows: bool(rows[0]["long_form"])) for concept in held.values())
 
 
+def _entry(number: str, note: str, codes: Sequence[str], *sides: Iterable[str]) -> str:
+    sets = "".join(
+        f'<langSet xml:lang="{code}">{"".join(terms)}</langSet>' for code, terms in zip(codes, sides, strict=True)
+    )
+    return f'<termEntry id="c{number}">{_element("note", note)}{sets}</termEntry>\n'
+
+
+def templates(languages: Languages) -> dict[str, Any]:
+    """The pieces from which the review page writes the same, with `{name}` where something goes."""
+    codes = [escape(bcp47(code)) for code in languages.codes]
+    entries = [_entry("{number}", note, codes, ["{source}"], ["{targets}"]) for note in ("", "{note}")]
+    terms = [_term("{term}", preferred) for preferred in (True, False)]
+    return {
+        "head": _HEAD.format(language=codes[0]),
+        "entries": entries,
+        "terms": terms,
+        "tail": _TAIL,
+        "blanked": NOT_IN_XML.pattern,
+    }
+
+
 def write(file: IO[bytes], _header: Sequence[str], batches: Iterable[Rows], languages: Languages) -> None:
     """An entry for each concept. In each language the preferred term comes first, for tools that read only one."""
     if not all(languages.codes):
@@ -80,9 +102,9 @@ def write(file: IO[bytes], _header: Sequence[str], batches: Iterable[Rows], lang
             left += 1
             continue
         written += 1
-        sides = zip(codes, (_source_terms(concept), _target_terms(concept)), strict=True)
-        sets = "".join(f'<langSet xml:lang="{code}">{"".join(terms)}</langSet>' for code, terms in sides)
-        file.write(f'<termEntry id="c{written}">{_element("note", remark(concept[0][0]))}{sets}</termEntry>\n'.encode())
-    file.write(b"</body></text>\n</martif>\n")
+        file.write(
+            _entry(str(written), remark(concept[0][0]), codes, _source_terms(concept), _target_terms(concept)).encode()
+        )
+    file.write(_TAIL.encode())
     if left:
         log.warning("%d expressions without a translation are not in the TBX", left)

@@ -20,25 +20,14 @@ from . import xlsx
 from .entries import FORMULA, Languages, remark, terms_of
 from .rows import Rows, from_python
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
+_NEVER = "(?!)"
 _MIB = 2**20
 _AMAZON_VARIANTS = ("es-MX", "fa-AF", "fr-CA", "pt-PT", "zh-TW")
+_WITH_REMARK = ("source", "target", "remark")
 _MEMOQ_TERMS = 3  # translations in an entry
 
 Entry = dict[str, Any]
-
-
-def _pairs(rows: list[Entry]) -> list[list[str]]:
-    return [[own["source"], own["target"]] for own in rows]
-
-
-def _with_remarks(rows: list[Entry]) -> list[list[str]]:
-    return [[own["source"], own["target"], remark(own)] for own in rows]
-
-
-def _as_entry(rows: list[Entry]) -> list[list[str]]:
-    targets = [own["target"] for own in rows] + [""] * (_MEMOQ_TERMS - len(rows))
-    return [[remark(rows[0]), rows[0]["source"], *targets]]
 
 
 def _amazon_header(codes: Sequence[str]) -> list[str]:
@@ -58,23 +47,48 @@ class Vendor:
     title: str
     suffixes: tuple[str, ...]  # that it reads; the first is the default. `.csv` and `.xlsx` are that, the others TSV
     header: Callable[[Sequence[str]], list[str]] | Sequence[str] = ()  # a function is given the two languages
-    cells: Callable[[list[Entry]], list[list[str]]] = _pairs
+    cells: tuple[str, ...] = ("source", "target")  # of a row; `targets` is all, in one row
     translations: int | None = 1  # of a source
     term_bytes: int | None = None
     file_bytes: int | None = None
-    special: str = "(?!)"  # pattern: what the tool reads as more than text
+    special: str = _NEVER  # pattern: what the tool reads as more than text
     marked: bool = False  # with a byte-order mark
 
-    def _fault(self, term: str, suffix: str) -> str | None:
-        faults = {
-            "with a gap": "..." in term.split(),
-            "with a control character": _CONTROL.search(term),
-            "that a spreadsheet would take for a formula": suffix != ".xlsx" and FORMULA.match(term),
-            "with a character that the tool reads as a mark": re.search(self.special, term),
-            "with a quotation mark, which TSV cannot hold safely": suffix not in (".csv", ".xlsx") and '"' in term,
-            f"over {self.term_bytes} bytes": self.term_bytes and len(term.encode()) > self.term_bytes,
+    def _faults(self, suffix: str) -> dict[str, str]:
+        """Patterns that Python and JavaScript read alike, by the reason for which a term is left out."""
+        return {
+            "with a gap": r"(^| )\.\.\.( |$)",
+            "with a control character": _CONTROL.pattern,
+            "that a spreadsheet would take for a formula": _NEVER if suffix == ".xlsx" else f"^{FORMULA.pattern}",
+            "with a character that the tool reads as a mark": self.special,
+            "with a quotation mark, which TSV cannot hold safely": _NEVER if suffix in (".csv", ".xlsx") else '"',
         }
-        return next((name for name, found in faults.items() if found), None)
+
+    def _fault(self, term: str, suffix: str) -> str | None:
+        too_long = f"over {self.term_bytes} bytes" if self.term_bytes and len(term.encode()) > self.term_bytes else None
+        return next((reason for reason, pattern in self._faults(suffix).items() if re.search(pattern, term)), too_long)
+
+    def _cells(self, rows: list[Entry]) -> Iterator[list[str]]:
+        targets = [own["target"] for own in rows] + [""] * ((self.translations or 0) - len(rows))
+        for own in rows[:1] if "targets" in self.cells else rows:
+            values = {"source": [own["source"]], "target": [own["target"]], "targets": targets, "remark": [remark(own)]}
+            yield [cell for name in self.cells for cell in values[name]]
+
+    def rules(self, languages: Languages) -> dict[str, Any] | None:
+        """All that the review page needs to write the default file; None if that is no text, or lacks its languages."""
+        suffix = self.suffixes[0]
+        if suffix == ".xlsx" or (callable(self.header) and not all(languages.codes)):
+            return None
+        plain = {
+            name: getattr(self, name)
+            for name in ("title", "cells", "translations", "term_bytes", "file_bytes", "marked")
+        }
+        return plain | {
+            "suffix": suffix,
+            "header": self._header(languages),
+            "faults": self._faults(suffix),
+            "blanked": _CONTROL.pattern,
+        }
 
     def _rows(self, batches: Iterable[Rows], suffix: str, left: Counter[str]) -> Iterator[list[str]]:
         """Where only one translation is allowed and the best cannot be written, no worse one takes its place."""
@@ -90,7 +104,7 @@ class Vendor:
             faults = [self._fault(own["source"], suffix) or self._fault(own["target"], suffix) for own in allowed]
             left.update(filter(None, faults))
             if kept := [own for own, fault in zip(allowed, faults, strict=True) if not fault]:
-                yield from self.cells(kept)
+                yield from self._cells(kept)
 
     def _header(self, languages: Languages) -> list[str]:
         if not callable(self.header):
@@ -140,8 +154,14 @@ VENDORS = {
         "Phrase", (".xlsx",), lambda codes: [own.replace("-", "_") for own in codes], translations=None, special=r"\|"
     ),
     "memoq": Vendor(
-        "memoQ", (".csv", ".txt", ".tsv"), _memoq_header, _as_entry, _MEMOQ_TERMS, special=r"[|*]", marked=True
+        "memoQ",
+        (".csv", ".txt", ".tsv"),
+        _memoq_header,
+        ("remark", "source", "targets"),
+        _MEMOQ_TERMS,
+        special=r"[|*]",
+        marked=True,
     ),
-    "omegat": Vendor("OmegaT", (".txt", ".utf8"), (), _with_remarks, None, special="^#"),
-    "weblate": Vendor("Weblate", (".csv",), ("source", "target", "developer_comments"), _with_remarks),
+    "omegat": Vendor("OmegaT", (".txt", ".utf8"), (), _WITH_REMARK, None, special="^#"),
+    "weblate": Vendor("Weblate", (".csv",), ("source", "target", "developer_comments"), _WITH_REMARK),
 }

@@ -1,81 +1,131 @@
-import os
-import shutil
-import time
+import json
 
-import pytest
+from lxml import etree
+from selenium.webdriver import Keys
+from selenium.webdriver.support.select import Select
 
+import mwegpu
 from mwegpu.formats.write.entries import Languages
 from mwegpu.formats.write.results import Layout, Listed
+from mwegpu.formats.write.vendors import VENDORS
+from tests.browsing import downloaded, press, texts, until
 from tests.formats.write.terms import TERMS
 
-
-@pytest.fixture
-def browser(tmp_path):
-    driver, binary = shutil.which("chromedriver"), shutil.which("chromium")
-    if not (driver and binary):
-        pytest.skip("needs chromium and chromedriver")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ]
-    for flag in [
-        *flags,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
-    ]:
-        options.add_argument(flag)
-    options.add_experimental_option("prefs", {"download.default_directory": str(tmp_path / "downloads")})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
-        yield opened
+HEADER = ("source", "rank", "target", "score")
 
 
-def texts(browser, selector):
-    return browser.execute_script(
-        "return [...document.querySelectorAll(arguments[0])].map((node) => node.textContent)", selector
-    )
+def opened(browser, path, rows, codes=("en", "de")):
+    Listed(rows, Layout(HEADER, Languages(codes))).save(path)
+    browser.get(path.as_uri())
 
 
-def downloaded(path):
-    for _ in range(200):
-        if path.exists() and path.stat().st_size:
-            break
-        time.sleep(0.05)
-    return path.read_text("utf-8")
+def saved(browser):
+    press(browser, "s")
+    return {
+        own["source"]: (own["status"], own["targets"], own["comment"])
+        for own in json.loads(downloaded(browser, "decisions.json"))["decisions"]
+    }
 
 
-def test_the_review_page(written, browser, tmp_path):
+def exported(browser, format, name):
+    Select(browser.find_element("id", "format")).select_by_value(format)
+    browser.find_element("id", "export").click()
+    return downloaded(browser, name)
+
+
+def test_text_stays_text_and_nothing_is_fetched(written, browser):
     browser.get(written("a.html").as_uri())
-    assert texts(browser, ".target") == TERMS and texts(browser, "tbody b") == []
-    assert texts(browser, "tbody tr:nth-child(5) mark") == [TERMS[4]] * 2
-    browser.find_element("css selector", "tbody input").click()
-    browser.find_elements("css selector", ".reject")[1].click()
-    browser.refresh()
-    for button in ("export", "export-labels"):
-        browser.find_element("id", button).click()
-    assert downloaded(tmp_path / "downloads" / "glossary.csv").splitlines()[1].startswith('"\'=1+1","\'=1+1",')
+    assert texts(browser, ".target") == TERMS
+    press(browser, "jjjjc")
+    press(browser, "<b>x</b>", Keys.ENTER)
+    assert texts(browser, "#detail mark")[:2] == [TERMS[4]] * 2 and texts(browser, ".comment") == ["<b>x</b>"]
+    assert texts(browser, "main b") == []
+    press(browser, Keys.HOME, "ar")
+    assert exported(browser, "csv", "glossary.csv").decode().splitlines()[1].startswith("'=1+1,'=1+1,")
     assert (
-        downloaded(tmp_path / "downloads" / "labels.tsv")
-        == "source\ttarget\tlabel\n=1+1\t=1+1\taccepted\n+cmd\t+cmd\trejected\n"
+        exported(browser, "labels", "labels.tsv")
+        == b"source\ttarget\tlabel\n=1+1\t=1+1\taccepted\n+cmd\t+cmd\trejected\n"
     )
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
 
-    rows = [(f"Été {number}", 1, f"summer {number}", number / 20_000) for number in range(20_000)]
-    Listed(rows, Layout(("source", "rank", "target", "score"), Languages())).save(tmp_path / "long.html")
-    browser.get((tmp_path / "long.html").as_uri())
-    assert len(texts(browser, "tbody tr")) == 100
-    browser.find_element("css selector", "[data-sort=score]").click()
-    browser.find_element("id", "search").send_keys("ete 999")
-    assert texts(browser, ".source")[:2] == ["Été 19999", "Été 19998"] and texts(browser, "#status")[0].startswith(
-        "38 of 20,000"
+
+def test_a_review_by_keys_survives_a_reload_and_a_file(browser, tmp_path):
+    rows = [
+        ("a", 1, "A", 0.9),
+        ("b", 1, "B", 0.9),
+        ("c", 1, "C", 0.8),
+        ("c", 2, "Ce", 0.4),
+        ("d", 1, "D", 0.5),
+        ("e", 1, "E", 0.4),
+    ]
+    opened(browser, tmp_path / "a.html", rows)
+    press(browser, "ar2e")
+    press(browser, "Dé", Keys.TAB, "a remark", Keys.ENTER)
+    press(browser, "run")
+    press(browser, "new", Keys.TAB, "neu", Keys.ENTER)
+    due = {"a": ("accepted", ["A"], ""), "b": ("rejected", ["B"], ""), "c": ("accepted", ["Ce"], "")}
+    due |= {"d": ("accepted", ["Dé"], "a remark"), "e": ("open", [], ""), "new": ("accepted", ["neu"], "")}
+    browser.refresh()
+    assert saved(browser) == due and texts(browser, "#status") == ["6 of 6 terms · 4 accepted · 1 rejected · 1 open"]
+
+    press(browser, "s")
+    (tmp_path / "d.json").write_bytes(downloaded(browser, "decisions.json"))
+    (tmp_path / "bad.json").write_text('{"format": "mwegpu-decisions", "version": 1, "decisions": [{"source": "a"}]}')
+    opened(browser, tmp_path / "b.html", rows)
+    browser.find_element("id", "file").send_keys(str(tmp_path / "bad.json"))
+    assert "was not loaded" in until(lambda: texts(browser, "#alert")[0]) and saved(browser) == {}
+    browser.find_element("id", "file").send_keys(str(tmp_path / "d.json"))
+    assert until(lambda: saved(browser)) == due
+
+    mwegpu.convert(tmp_path / "a.html", tmp_path / "d.json").save(tmp_path / "next.html")
+    browser.get((tmp_path / "next.html").as_uri())
+    assert "b" not in texts(browser, ".source") and saved(browser) == due
+
+
+def test_the_page_exports_what_the_writers_would(browser, tmp_path):
+    terms = [*TERMS, "a, b", "ü" * 101, "x ... y", "#tag", "st*r", "plain"]
+    rows = [(own, rank, f"{own} {rank}", 1 / rank) for own in terms for rank in (1, 2)]
+    opened(browser, tmp_path / "a.html", rows)
+    press(browser, Keys.END, Keys.SHIFT + "2", Keys.NULL, "c")
+    press(browser, 'say "<no>"', Keys.ENTER)
+    press(browser, "A", "s")
+    (tmp_path / "d.json").write_bytes(downloaded(browser, "decisions.json"))
+    glossary = mwegpu.convert(tmp_path / "a.html", tmp_path / "d.json")
+    for name, own in VENDORS.items():
+        if name != "phrase":
+            glossary.save(path := tmp_path / f"glossary-{name}{own.suffixes[0]}", name)
+            assert exported(browser, name, path.name) == path.read_bytes(), name
+    assert "that a spreadsheet would take for a formula" in texts(browser, "#alert")[0]
+    glossary.save(tmp_path / "a.tbx")
+    trees = (
+        etree.fromstring(own) for own in (exported(browser, "tbx", "glossary.tbx"), (tmp_path / "a.tbx").read_bytes())
     )
-    browser.find_element("id", "score").send_keys("\ue014" * 19)  # the right arrow
-    assert texts(browser, "#status")[0].startswith("10 of 20,000")
+    found, due = (own.xpath("//term/text() | //termNote/text() | //termEntry/note/text()") for own in trees)
+    assert found == due and "plain 2" in found
+
+
+def test_a_long_glossary(browser, tmp_path):
+    opened(browser, tmp_path / "long.html", [(f"Été {at}", 1, f"summer {at}", at / 20_000) for at in range(20_000)])
+    press(browser, "a" * 100)
+    assert "100 accepted" in texts(browser, "#status")[0] and texts(browser, "[aria-selected=true] .source") == [
+        "Été 100"
+    ]
+    press(browser, Keys.END)
+    assert len(texts(browser, ".row")) < 50 and texts(browser, ".source")[-1] == "Été 19999"
+    press(browser, "/")
+    press(browser, "ete 999", Keys.ENTER)
+    press(browser, "R")
+    assert texts(browser, "#status")[0].startswith("38 of 20,000 terms · 100 accepted · 38 rejected")
+    press(browser, "u")
+    assert " 0 rejected" in texts(browser, "#status")[0]
+
+
+def test_right_to_left_text_and_a_screen_reader(browser, tmp_path):
+    opened(browser, tmp_path / "a.html", [("file", 1, "ملف (جديد)", 0.9)], ("en", "ar"))
+    press(browser, "a")
+    target, row = (browser.find_element("css selector", own) for own in (".target", ".row"))
+    assert (target.value_of_css_property("direction"), target.get_attribute("lang")) == ("rtl", "ar")
+    assert row.aria_role == "option" and row.accessible_name.startswith("accepted file ملف")
+    assert browser.switch_to.active_element.get_attribute("aria-activedescendant") == row.get_attribute("id")
+    controls = browser.find_elements("css selector", "header :is(button, select, input):not([hidden])")
+    assert all(own.accessible_name for own in controls) and texts(browser, "[role=status]") == ["Accepted file"]

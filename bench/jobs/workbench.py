@@ -1,0 +1,137 @@
+"""How well and how fast `check` finds faults, and how quickly `serve` answers."""
+
+from __future__ import annotations
+
+import http.client
+import json
+import random
+import re
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle, islice
+from statistics import mean, median
+from urllib.parse import urlsplit
+
+from mwegpu import check, load
+from mwegpu.evaluation.references import Reference, letters
+from mwegpu.formats.read.text import lines_of
+from mwegpu.language.folding import fold
+
+from ..glossaries import Glossary, term_sets
+from ..harness import PYTHON, Bench, mwegpu, table, write_lines
+
+_PER_TERM = 30  # pairs
+_CLIENTS, _SECONDS = 16, 60
+
+
+def _holds_inflected(target: str, term: Reference) -> bool:
+    """The target has the first two thirds of each word of a reference, and at least four letters."""
+    stems = ([own[: max(4, -(-2 * len(own) // 3))] for own in re.split(r"[\s()-]+", fold(one))] for one in term.targets)
+    return any(all(stem in fold(target) for stem in own) for own in stems)
+
+
+def _flagged(own: Glossary, pairs: list[tuple[str, str, Reference]]) -> float:
+    """Of pairs that are the term's use, each by its own term. A longer term around it may take its place."""
+    glossary = {term.expression: term.targets for term in own.references()}
+    found = check([pair[:2] for pair in pairs], glossary=glossary, src_lang=own.languages[0], tgt_lang=own.languages[1])
+    flagged = {(finding.pair, letters(finding.expected)) for finding in found}
+    by_pair = {number: " ".join(text for at, text in flagged if at == number) for number, _ in flagged}
+    return 100 * mean(
+        letters(term.targets[0]) in by_pair.get(number, "") for number, (_, _, term) in enumerate(pairs, 1)
+    )
+
+
+def _accuracy(own: Glossary) -> tuple[str, float, float, float]:
+    corpus, terms = list(zip(*map(lines_of, own.files), strict=True)), own.references()
+    sources, draw, good, bad = [fold(source) for source, _ in corpus], random.Random(0), [], []
+    for term in terms:
+        key = fold(term.expression)
+        pattern = re.compile(rf"(?<![\w-]){re.escape(key)}(?![\w-])" if key.isascii() else re.escape(key))
+        longer = [fold(other.expression) for other in terms if key in fold(other.expression) != key]
+        uses = (pair for pair, source in zip(corpus, sources, strict=True) if key in source and pattern.search(source))
+        alone = (pair for pair in uses if not any(other in fold(pair[0]) for other in longer))
+        for source, target in islice((pair for pair in alone if _holds_inflected(pair[1], term)), _PER_TERM):
+            other = next(
+                text for _, text in iter(lambda: draw.choice(corpus), None) if text and not _holds_inflected(text, term)
+            )
+            good.append((source, target, term))
+            bad.append((source, other, term))
+    unspaced = own.languages[1] in ("ja", "zh")
+    edge = "" if unspaced else r"(?!\w)", "" if unspaced else r"(?<!\w)"
+    exact = [
+        any(re.search(edge[1] + re.escape(fold(one)) + edge[0], fold(target)) for one in term.targets)
+        for _, target, term in good
+    ]
+    return own.name, _flagged(own, good), 100 - 100 * mean(exact), _flagged(own, bad)
+
+
+def accuracy(bench: Bench) -> None:
+    rows = [_accuracy(own) for own in term_sets(bench)]
+    means = ("mean", *(mean(column) for column in list(zip(*rows, strict=True))[1:]))
+    table(
+        "check: pairs flagged, %", ["set", "right ones", "right ones, by exact matching", "wrong ones"], [*rows, means]
+    )
+
+
+def speed(bench: Bench) -> None:
+    published = bench.published("europarl", tokenized=False)
+    files = [
+        write_lines(bench.scratch / f"checked.{at}", islice(lines_of(own), 100_000)) for at, own in enumerate(published)
+    ]
+    flags, glossary = ("--src-lang", "fr", "--tgt-lang", "en"), bench.scratch / "checked.tsv"
+    training = mwegpu("train", *files, *flags, "-o", bench.scratch / "checked")
+    load(bench.scratch / "checked").glossary(5000).save(glossary)
+    began = time.monotonic()
+    done = subprocess.run(
+        [*PYTHON, "mwegpu", "check", *files, *flags, "--glossary", glossary], capture_output=True, check=False
+    )
+    assert done.returncode == 1, done.stderr
+    seconds = time.monotonic() - began
+    table(
+        "100,000 pairs, 5,000 terms",
+        ["check", "train", "ratio"],
+        [[seconds, training.seconds, f"{seconds / training.seconds:.2f}"]],
+    )
+
+
+def serving(bench: Bench) -> None:
+    model = bench.model("europarl")[0]
+    expressions = [row[0] for row in load(model).discover(20_000)]
+    random.Random(0).shuffle(expressions)
+    command = [*PYTHON, "mwegpu", "serve", str(model), "--port", "0", "--token", "bench", "-q"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        port = urlsplit(server.stdout.readline() if server.stdout else "").port
+
+        def client(start: int, seconds: float, route: str = "translate") -> list[tuple[float, int]]:
+            connection, end, answers = http.client.HTTPConnection("127.0.0.1", port), time.monotonic() + seconds, []
+            for expression in islice(cycle(expressions), 1000 * start, None):
+                if (began := time.monotonic()) > end:
+                    break
+                connection.request(
+                    "POST", f"/api/{route}", json.dumps({"expression": expression}), {"Authorization": "Bearer bench"}
+                )
+                answer = connection.getresponse()
+                answer.read()
+                answers.append((1000 * (time.monotonic() - began), answer.status))
+            return answers
+
+        try:
+            runs = {route: client(0, 5, route) for route in ("translate", "concordance")}
+            with ThreadPoolExecutor(_CLIENTS) as pool:
+                runs[f"{_CLIENTS} clients"] = [
+                    own for found in pool.map(client, range(_CLIENTS), [_SECONDS] * _CLIENTS) for own in found
+                ]
+        finally:
+            server.kill()
+    rows = [
+        [name, len(own), median(ms for ms, _ in own), sum(status != 200 for _, status in own)]
+        for name, own in runs.items()
+    ]
+    table("serve on europarl", ["requests", "number", "median, ms", "errors"], rows)
+
+
+def run(bench: Bench) -> None:
+    accuracy(bench)
+    speed(bench)
+    serving(bench)

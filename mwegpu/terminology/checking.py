@@ -1,0 +1,179 @@
+"""The pairs whose source holds a term of a glossary, and whose target has none of its translations."""
+
+from __future__ import annotations
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array, Focus, Ragged, Side, offsets_of, owners, ragged, ranges
+from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.host import text
+
+from ..alignment import aligner, model1
+from ..corpus.encoder import as_side
+from ..corpus.text import Text
+from ..expressions.concordance import linked_positions
+from ..expressions.occurrences import Finder
+from ..expressions.settings import Scoring
+from ..language.function_words import CONTENT, PUNCTUATION
+from ..language.presence import Sentence, Word, bare
+from ..runtime.journal import Journal
+from ..runtime.messages import counted, hushed, log
+from ..runtime.store import section
+from ..training.priors import followed_by, from_dictionary
+from .concepts import is_acronym
+
+_TERMS = 2000  # that are searched at once
+_LEARNT_FROM = 20_000  # pairs, beside those with a finding, from which the words used instead are told
+_ITERATIONS = 3
+
+
+class Finding(NamedTuple):
+    pair: int  # from 1, counting the skipped ones
+    source: str  # the term
+    expected: str  # its translations, parted by ` | `
+    found: str  # the words that were used instead; empty if it seems to be left out
+    source_text: str
+    target_text: str
+
+
+class _Use(NamedTuple):
+    pair: int
+    terms: list[str]  # several, if they are forms of one
+    positions: tuple[int, ...]
+
+
+def _occurrences(source: Text, terms: Sequence[str], backend: Backend) -> Iterator[tuple[str, int, tuple[int, ...]]]:
+    """An acronym must have its capitals: `US` is not `us`."""
+    finder = Finder(source, False, Scoring.max_gap, backend)
+    for start in range(0, len(terms), _TERMS):
+        block = list(terms[start : start + _TERMS])
+        if not (part := finder.read(block)()).counts.any():
+            continue
+        focus = finder.find(part).whole
+        words, bounds, pairs = focus.positions.tolist(), focus.position_offsets.tolist(), focus.pairs.tolist()
+        capitals = np.array(
+            [
+                own[:2].isupper()
+                for own in text.decode(source.spelled(focus.positions[bounds[:-1]], np.arange(len(bounds))))
+            ]
+        )
+        for number, term in enumerate(block):
+            cased = is_acronym(term) and term[:2].isupper() and source.tokenizer is not None
+            for at in range(focus.offsets[number], focus.offsets[number + 1]):
+                if not cased or capitals[at]:
+                    yield term, pairs[at], tuple(words[bounds[at] : bounds[at + 1]])
+
+
+def _uses(source: Text, terms: Sequence[str], backend: Backend) -> Iterator[_Use]:
+    """In the corpus's order. Of nested terms, the longest counts."""
+    by_pair = defaultdict[int, dict[tuple[int, ...], list[str]]](dict)
+    for term, pair, positions in _occurrences(source, terms, backend):
+        by_pair[pair].setdefault(positions, []).append(term)
+    for pair, found in sorted(by_pair.items()):
+        longer = [set(own) for own in found if len(own) > 1]
+        yield from (
+            _Use(pair, own, at) for at, own in sorted(found.items()) if not any(other > set(at) for other in longer)
+        )
+
+
+class _Target:
+    def __init__(self, corpus: Text) -> None:
+        self._corpus, self._grammar = corpus, corpus.lookup.grammar
+        self._spellings, self._lemmas = ([*map(bare, own.vocabulary)] for own in (corpus.exact, corpus))
+        self.words = cache(self._words)
+
+    def sentence(self, pair: int) -> Sentence:
+        start, stop = self._corpus.side.offsets[pair : pair + 2].tolist()
+        spellings, lemmas = (own.side.tokens[start + 1 : stop].tolist() for own in (self._corpus.exact, self._corpus))
+        return Sentence.of([self._spellings[own] for own in spellings], [self._lemmas[own] for own in lemmas])
+
+    def _words(self, translation: str) -> list[Word]:
+        """Articles and prepositions come and go with inflection, so they count only where there is nothing else."""
+        corpus, listed = self._corpus, self._grammar.words
+        phrase = translation.replace("-", " ") if len(translation) > 8 else translation
+        pairs = [(corpus.key(own), lemma) for own, lemma in zip(corpus.split(phrase), corpus.keys(phrase), strict=True)]
+        pairs = [own for own in pairs if any(map(str.isalnum, own[0]))] or pairs
+        minor = listed["links"] | listed["articles"] | listed["reflexives"] | listed["light_verbs"]
+        weighty = [
+            own
+            for own in pairs
+            if own[0] not in minor - listed["closed"] - listed["phrasal"] and not self._grammar.is_particle(own[0])
+        ]
+        return [Word(bare(spelling), bare(lemma), self._grammar) for spelling, lemma in weighty or pairs]
+
+
+def _links(texts: Sequence[Text], pairs: Array, glossary: Mapping[str, list[str]], backend: Backend) -> Ragged:
+    """A row for every pair of the corpus, which is empty but for those of `pairs` and some others to learn from."""
+    size = len(texts[0].side.offsets) - 1
+    chosen = np.union1d(pairs, np.arange(0, size, 1 + size // _LEARNT_FROM))
+    share: list[Side] = []
+    for own in texts:
+        sentences = own.spans(own.side.offsets[chosen] + 1, own.side.lengths()[chosen])
+        share.append(as_side(sentences, np.ones(len(chosen), np.bool_), own.side.size))
+    with hushed(logging.ERROR):
+        journal, known = Journal(), from_dictionary("the glossary", glossary, texts, False)
+        made_up = [
+            as_side(own, np.ones(own.rows, np.bool_), side.size)
+            for own, side in zip(known, share, strict=True)
+            if own.rows
+        ]
+        sides = list(map(followed_by, share, made_up)) or share
+        for direction, (given, generated) in (("forward", sides), ("reverse", sides[::-1])):
+            model1.train(direction, given, generated, _ITERATIONS, backend, journal)
+        aligner.train(list(texts), share, "hmm", (True, True), _ITERATIONS, backend, journal, made_up)
+    links, lengths = Ragged(**section(journal.arrays, "links")), np.zeros(size, np.int64)
+    lengths[chosen] = links.lengths()
+    return Ragged(links.values, offsets_of(lengths))
+
+
+def _used_instead(texts: Sequence[Text], uses: Sequence[_Use], links: Ragged) -> list[str]:
+    """From the first linked content word to the last."""
+    target, positions = texts[1], ragged((own.positions for own in uses), np.int64)
+    pairs = np.array([own.pair for own in uses])
+    linked = linked_positions(links, (texts[0], target), Focus(np.zeros(0), pairs, pairs * 0, *positions))
+    kinds, rows = target.classes[target.side.tokens[linked.values]], owners(linked.offsets)
+    has_content = np.bincount(rows, kinds == CONTENT, len(uses)) > 0
+    linked = linked.keep(np.where(has_content[rows], kinds == CONTENT, kinds != PUNCTUATION))
+    values, filled = np.append(linked.values, 0), linked.lengths() > 0
+    first = values[linked.offsets[:-1]]
+    lengths = (values[linked.offsets[1:] - 1] - first + 1) * filled
+    offsets = offsets_of(lengths)
+    return text.decode(text.join(target.spelled(ranges(first, lengths), offsets), offsets))
+
+
+def find_faults(
+    texts: Sequence[Text], glossary: Mapping[str, list[str]], host: Backend, backend: Backend
+) -> list[Finding]:
+    """texts: searchable ones. backend: for the little training that tells what was used instead."""
+    target, faults, total = _Target(texts[1]), dict[tuple[int, str], _Use](), 0
+    pair, sentence = -1, Sentence("", "")
+    for use in _uses(texts[0], list(glossary), host):
+        if use.pair != pair:
+            pair, sentence = use.pair, target.sentence(use.pair)
+        total += 1
+        translations = (own for term in use.terms for own in glossary[term])
+        if not any(all(word.stands_in(sentence) for word in target.words(own)) for own in translations):
+            faults.setdefault((use.pair, use.terms[0]), use)
+    if not total:
+        log.warning(
+            "no term of the glossary stands in the source; check that it goes from the source language to the target"
+        )
+    log.info(
+        "%s checked: %s",
+        counted(total, "use") + f" of {counted(len(glossary), 'term')}",
+        counted(len(faults), "finding"),
+    )
+    if not faults:
+        return []
+    uses = list(faults.values())
+    pairs = np.array([own.pair for own in uses])
+    instead = _used_instead(texts, uses, _links(texts, pairs, glossary, backend))
+    expected = (" | ".join(dict.fromkeys(own for term in use.terms for own in glossary[term])) for use in uses)
+    columns = zip(uses, expected, instead, *(own.sentences(pairs) for own in texts), strict=True)
+    return [Finding(use.pair + 1, use.terms[0], *rest) for use, *rest in columns]

@@ -1,0 +1,130 @@
+"""A glossary under a reviewer's decisions."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from itertools import groupby
+from typing import Any
+
+from ..evaluation.references import letters
+from ..formats.read.decisions import ACCEPTED, FORMAT, OPEN, REJECTED, Decision, Review, read_decisions
+from ..formats.read.languages import primary
+from ..formats.read.opener import open_stream
+from ..formats.read.termbases import Termbase, read_termbase
+from ..formats.read.text import preview
+from ..formats.write.entries import Languages
+from ..formats.write.results import Layout
+from ..runtime.errors import InputError
+from ..runtime.messages import log
+from ..runtime.paths import StrPath
+from .entries import REVIEW_COLUMNS, Entry, Glossary
+
+EDITED, ADDED, NEW = "edited", "added", "new"  # beside ACCEPTED, in the column `decision`
+
+_BASIC = ("source", "rank", "target", "score")
+_OF_TERM = ("source_count", "termhood", "kind", "flags", "long_form", "acronym", "variants", "rivals")
+_KINDS = {"int": lambda own: int(float(own)), "float": float, "str": str}
+
+
+def entry_of(record: Mapping[str, Any]) -> Entry:
+    """Of cells as a file holds them. What is missing is 0, not a number, or empty. Raises ValueError."""
+    values: dict[str, Any] = {}
+    for field in fields(Entry):
+        kind, cell = str(field.type), record.get(field.name)
+        if cell is None or cell == "":
+            values[field.name] = {"int": 0, "float": float("nan"), "str": ""}[kind]
+        else:
+            values[field.name] = _KINDS[kind](cell if kind == "str" else str(cell).replace(",", "."))  # type: ignore[operator]
+    return Entry(**values)
+
+
+def _terms(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
+    return (list(rows) for _, rows in groupby(entries, lambda own: own.source))
+
+
+def _decided(rows: Sequence[Entry], decision: Decision) -> Iterator[Entry]:
+    """The reviewer's translations in their order, with the figures of those that the corpus has too."""
+    found = {letters(own.target): own for own in reversed(rows)}
+    term = {name: getattr(rows[0], name) for name in _OF_TERM} if rows else {}
+    for rank, target in enumerate(decision["targets"], 1):
+        known = found.get(letters(target))
+        own = known or entry_of(term | {"score": 1})
+        state = ACCEPTED if known and known.decision not in (EDITED, ADDED) else EDITED if rows else ADDED
+        yield replace(
+            own, source=decision["source"], rank=rank, target=target, decision=state, comment=decision["comment"]
+        )
+
+
+def reviewed(glossary: Glossary, review: Review, name: str, complete: bool = True) -> Glossary:
+    """A term is known by any of its forms. complete: what was accepted stays even if the glossary now lacks it."""
+    languages = glossary.layout.languages or Languages()
+    if any(a and b and primary(a) != primary(b) for a, b in zip(review.languages, languages.codes, strict=True)):
+        held = " to ".join(own or "unknown" for own in review.languages)
+        raise InputError(name, f"its decisions are for {held}, which the glossary is not; name those of this glossary")
+    decisions, offered = review.decisions, {own.source for own in glossary}
+    by_letters = {
+        letters(source): own for source, own in decisions.items() if source not in offered and letters(source)
+    }
+    seen, entries, used = set(map(letters, (*review.seen, *decisions))), list[Entry](), set[str]()
+    for rows in _terms(glossary):
+        keys = [*map(letters, filter(None, (rows[0].source, *rows[0].variants.split(" | "))))]
+        decision = decisions.get(rows[0].source) or next((by_letters[own] for own in keys if own in by_letters), None)
+        if decision is None:
+            entries += (replace(own, decision=NEW if seen.isdisjoint(keys) else "") for own in rows)
+        elif decision["status"] == OPEN:
+            entries += (replace(own, decision="", comment=decision["comment"]) for own in rows)
+        elif decision["status"] == ACCEPTED and decision["source"] not in used:
+            entries += _decided(rows, decision)
+            used.add(decision["source"])
+    for source, decision in decisions.items() if complete else ():
+        entries += _decided((), decision) if decision["status"] == ACCEPTED and source not in used else ()
+    states = [own.decision for own in entries if own.rank == 1]
+    rejected = sum(own["status"] == REJECTED for own in decisions.values())
+    log.info(
+        "decisions: %s kept, %s rejected, %s new",
+        *(f"{own:,}" for own in (sum(own not in ("", NEW) for own in states), rejected, states.count(NEW))),
+    )
+    header = list(dict.fromkeys((*glossary.layout.header, *REVIEW_COLUMNS)))
+    return Glossary(
+        entries, replace(glossary.layout, header=header, languages=replace(languages, review=review.as_json()))
+    )
+
+
+def only_accepted(glossary: Glossary) -> Glossary:
+    return Glossary((own for own in glossary if own.decision in (ACCEPTED, EDITED, ADDED)), glossary.layout)
+
+
+def _glossary_of(termbase: Termbase, codes: Sequence[str | None]) -> Glossary:
+    by_source: dict[str, list[Entry]] = {}
+    for record in termbase.records:
+        rows = by_source.setdefault(record["source"], [])
+        try:
+            own = entry_of({"score": 1} | record | {"rank": (len(rows) + 1) * bool(record["target"])})
+        except (ValueError, OverflowError) as error:
+            raise InputError(
+                termbase.name, f"the row of {record['source']!r} has a faulty number ({error}); mend it"
+            ) from None
+        if own.target or not rows:
+            rows[:] = [
+                *(row for row in rows if row.rank),
+                replace(own, score=own.score if own.score == own.score else 0.0),
+            ]
+    given = set().union(*termbase.records[:100], _BASIC)
+    header = [own.name for own in fields(Entry) if own.name in given]
+    first, second = (own or other for own, other in zip(codes, termbase.languages, strict=True))
+    return Glossary((own for rows in by_source.values() for own in rows), Layout(header, Languages((first, second))))
+
+
+def read_glossary(path: StrPath, codes: Sequence[str | None], encoding: str | None) -> Glossary:
+    """Any file that `read_termbase` reads; or decisions, which give the terms that were accepted."""
+    if os.path.isfile(path):
+        with open_stream(path) as stream:
+            are_decisions = f'"{FORMAT}"' in preview(stream)[:200]
+        if are_decisions:
+            review = read_decisions(path)
+            return reviewed(
+                _glossary_of(Termbase("", [], (review.languages[0], review.languages[1])), codes), review, str(path)
+            )
+    return _glossary_of(read_termbase(path, encoding, codes), codes)

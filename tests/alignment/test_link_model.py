@@ -1,0 +1,105 @@
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import mwegpu
+from mwegpu.alignment import link_model
+from mwegpu.alignment.habits import Habits
+from mwegpu.alignment.link_features import mirrored
+from mwegpu.alignment.link_model import LinkModel, Pairs
+from mwegpu.alignment.network import shipped
+from mwegpu.evaluation.link_fitting import LinkSet, fit_links
+from mwegpu.language.likeness import signatures
+from mwegpu_kernels.arrays import Ragged
+from mwegpu_kernels.host.links import averaged, pack, unpack
+from tests.helpers import sample_pairs
+
+
+def described(model, backend, pairs=40):
+    links = Ragged(model.arrays["links.values"], model.arrays["links.offsets"])
+    own = LinkModel(backend, Habits(backend.ops, model.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)])
+    return own, Pairs([text.side for text in model.texts()], [links]).slice(0, pairs)
+
+
+def as_dicts(links):
+    cells = [unpack(links.row(row)) for row in range(links.rows)]
+    return [Counter({(i, j): (f + r) / 2 for i, j, f, r in zip(*own[:4], strict=True)}) for own in cells]
+
+
+def test_features_are_those_of_plain_loops(model, backend):
+    own, pairs = described(model, backend)
+    grid, cells, features = own.describe(pairs)
+    pair, i, j = backend.ops.get(cells.pair, *grid.places(cells))
+    features, means = dict(zip(features, backend.ops.get(*features.values()), strict=True)), as_dicts(pairs.opinions[0])
+    assert {(k, *cell) for k, row in enumerate(means) for cell in row} < set(zip(pair, i, j, strict=True))
+    for at, (row, a, b) in enumerate(zip((means[k] for k in pair), i, j, strict=True)):
+        words = [
+            text.vocabulary[text.side.tokens[text.side.offsets[pair[at]] + 1 + x]]
+            for text, x in zip(model.texts(), (a, b), strict=True)
+        ]
+        first, second = (int(x) for x in signatures(words)[:, 0])
+        due = {
+            "hmm: cell": row[a, b],
+            "hmm: ahead": row[a + 1, b + 1],
+            "hmm: source before": row[a - 1, b],
+            "hmm: target far after": row[a, b + 2],
+            "hmm: source others": min(sum(p for (x, y), p in row.items() if x == a and y != b), 2),
+            "hmm: target mass after": min(sum(p for (_, y), p in row.items() if y == b + 1), 1),
+            "letter pairs": 2 * (first & second).bit_count() / (first.bit_count() + second.bit_count() + 2),
+        }
+        assert {name: features[name][at] for name in due} == pytest.approx(due, abs=1e-3)
+    assert set(map(mirrored, features)) == set(features)
+
+
+def test_every_back_end_and_batch_size_gives_the_same_links(model, backend, monkeypatch):
+    own, pairs = described(model, model.backend)
+    due = as_dicts(own.links(pairs))
+    monkeypatch.setattr(link_model, "_CELLS", {False: 3000, True: 3000})
+    for found, row in zip(as_dicts(described(model, backend)[0].links(pairs)), due, strict=True):
+        assert all(abs(found[cell] - row[cell]) < 0.021 for cell in found | row)
+
+
+def test_it_is_the_default_and_posterior_keeps_its_meaning(model, run, folder):
+    assert run("align", folder).out == run("align", folder, "--symmetrize", "fitted").out
+    means = as_dicts(model.decoder.cells(0, len(sample_pairs()))[0])
+    due = [sorted(cell for cell, p in row.items() if p > 0.5) for row in means]
+    assert [own.links for own in model.align(symmetrize="posterior")] == due != [own.links for own in model.align()]
+    with pytest.raises(mwegpu.SettingError, match="--model hmm"):
+        mwegpu.train(sample_pairs(), model="ibm1").align(symmetrize="fitted")
+
+
+def test_unknown_names_are_linked_by_their_spelling_across_scripts(model):
+    [found] = model.align(
+        [("Le ministre voit Константин et Маргарита.", "The minister sees Margarita and Konstantin.")]
+    )
+    chances = dict(zip(found.links, found.posteriors, strict=True))
+    assert chances[3, 5] > chances.get((3, 3), 0) and chances[5, 3] > chances.get((5, 5), 0)
+
+
+def test_fitting_learns_a_convention_that_the_hmm_lacks(model):
+    """Here a word without a link shares that of the word before it."""
+    own, pairs = described(model, model.backend, 110)
+    firm = [{cell for cell, p in row.items() if p > 0.5} for row in as_dicts(pairs.opinions[0])]
+    rows = [sorted(row | {(i + 1, j) for i, j in row if not any(a == i + 1 for a, _ in row)}) for row in firm]
+    reference = Ragged(pack(*np.array([cell for row in rows for cell in row]).T, 1), np.cumsum([0, *map(len, rows)]))
+    labelled = LinkSet(own.describe(pairs), reference)
+    first, second = fit_links([labelled])
+    logits = second.logits(labelled.described.with_opinion(first.logits(labelled.described.features)))
+    sure = labelled.labels()[0]
+    assert ((logits > 0) != sure).sum() < ((labelled.described.features["hmm: cell"] > 0.5) != sure).sum() / 1.5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_opinions_are_averaged(seed):
+    draw = random.Random(seed)
+
+    def opinion():
+        rows = [sorted({(draw.randrange(4), draw.randrange(4)) for _ in range(draw.randrange(6))}) for _ in range(9)]
+        values = [i << 48 | j << 32 | draw.getrandbits(32) for row in rows for i, j in row]
+        return Ragged(np.array(values), np.cumsum([0, *map(len, rows)]))
+
+    first, second = opinion(), opinion()
+    for found, a, b in zip(*map(as_dicts, (averaged(first, second), first, second)), strict=True):
+        assert dict(found) == pytest.approx({cell: (a[cell] + b[cell]) / 2 for cell in {*a, *b}}, abs=1e-4)
