@@ -34,6 +34,7 @@ class Grid:
         self.size, self.pairs, self._starts = int(starts[-1]), len(starts) - 1, xp.put(starts)
         self.lengths = [xp.put(own.lengths().astype(np.int64)) for own in (source, target)]
         self.firsts = [xp.put(own.offsets[:-1].astype(np.int64) + 1 + MARGIN) for own in (source, target)]
+        self.unknown = (source.size, target.size)  # the id of a word that the model lacks
         self.tokens = [xp.put(np.pad(own.tokens, MARGIN).astype(np.int64)) for own in (source, target)]
 
     def cells(self, pair: Column, i: Column, j: Column) -> Cells:

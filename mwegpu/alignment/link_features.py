@@ -21,7 +21,7 @@ _LOOSE, _FREE = 0.85, 0.45  # a word's links add up to less: it may join a neigh
 
 
 def find_cells(grid: Grid, opinions: Sequence[Links]) -> Cells:
-    """Those that an opinion lists; those beside a firm link whose word is loose; and those of two free words."""
+    """Those that an opinion lists; those beside a firm link whose word is loose; and those of two free or unknown words."""
     xp, first, mask = grid.xp, opinions[0].both, grid.xp.zeros(grid.size, "bool")
     for own in opinions:
         mask[own.both.cells.at] = True
@@ -30,9 +30,8 @@ def find_cells(grid: Grid, opinions: Sequence[Links]) -> Cells:
         for side, stride in enumerate((cells.width, 1)):
             loose = first.mass[side][(cells.source, cells.target)[side] + step] < (_LOOSE if abs(step) == 1 else _FREE)
             mask[(cells.at + step * stride) * (firm & loose)] = True
-    sources, targets = (
-        xp.nonzero((mass < _FREE) & (own > 0)) for mass, own in zip(first.mass, grid.tokens, strict=True)
-    )
+    words = zip(first.mass, grid.tokens, grid.unknown, strict=True)
+    sources, targets = (xp.nonzero((mass < _FREE) & (own > 0) | (own == unknown)) for mass, own, unknown in words)
     pairs = xp.searchsorted(grid.firsts[0], sources, "right") - 1
     starts = xp.searchsorted(targets, grid.firsts[1])
     counts = xp.searchsorted(targets, grid.firsts[1] + grid.lengths[1]) - starts

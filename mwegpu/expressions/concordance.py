@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, Candidates, Focus, Ragged, offsets_of, owners, ranges
+from mwegpu_kernels.arrays import NULL, Array, Candidates, Focus, Ragged, offsets_of, owners, ranges
 from mwegpu_kernels.groups import distinct, numbered, paired, per_group, unpaired
 from mwegpu_kernels.host import ngrams, suffixes, text
 from mwegpu_kernels.host.links import unpack
@@ -57,6 +57,16 @@ def linked_positions(links: Ragged, sides: tuple[Text, Text], focus: Focus, reve
     return Ragged(there, np.searchsorted(rows, np.arange(len(focus.pairs) + 1)))
 
 
+def _without_articles(target: Text, candidates: Candidates) -> Candidates:
+    """`the display` and `a display` are one group."""
+    if not target.pooled:
+        return candidates
+    words = candidates.words
+    led = np.isin(words[:, 0], [target.lookup.ids.get(own, NULL) for own in target.lookup.grammar.words["articles"]])
+    rest = np.pad(words[:, 1:], ((0, 0), (0, 1)))
+    return candidates._replace(words=np.where((led & (words[:, 1] > NULL))[:, None], rest, words))
+
+
 def _marked(corpus: Text, pairs: Array, lit: Array) -> list[str]:
     """lit: `paired` numbers of sentences among `pairs`, and positions."""
     lengths = corpus.side.offsets[pairs + 1] - corpus.side.offsets[pairs] - 1
@@ -83,8 +93,9 @@ class Concordance:
             return
         self._focus, ranked = focused.found.whole, translator.best(focused, _RANKED)
         ranked = ranked.keep(ranked.score >= _LEAST_SCORE)
-        names = spelled(focused, ranked.candidates) if len(ranked.score) else []
-        groups, self._lit = self._assigned(ranked.candidates, ranked.score >= _SURE, focused.max_gap)
+        candidates = _without_articles(self._direction.target, ranked.candidates)
+        names = spelled(focused, candidates) if len(ranked.score) else []
+        groups, self._lit = self._assigned(candidates, ranked.score >= _SURE, focused.max_gap)
         self._order(groups, names)
 
     def _assigned(self, candidates: Candidates, sure: Array, max_gap: int) -> tuple[Array, Array]:

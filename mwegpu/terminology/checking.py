@@ -21,6 +21,7 @@ from ..expressions.concordance import linked_positions
 from ..expressions.occurrences import Finder
 from ..expressions.settings import Scoring
 from ..language.function_words import CONTENT, PUNCTUATION
+from ..language.grammar import fits
 from ..language.presence import Sentence, Word, bare
 from ..runtime.journal import Journal
 from ..runtime.messages import counted, hushed, log
@@ -86,12 +87,26 @@ class _Target:
     def __init__(self, corpus: Text) -> None:
         self._corpus, self._grammar = corpus, corpus.lookup.grammar
         self._spellings, self._lemmas = ([*map(bare, own.vocabulary)] for own in (corpus.exact, corpus))
-        self.words = cache(self._words)
+        self.ways = cache(self._ways)
 
     def sentence(self, pair: int) -> Sentence:
         start, stop = self._corpus.side.offsets[pair : pair + 2].tolist()
         spellings, lemmas = (own.side.tokens[start + 1 : stop].tolist() for own in (self._corpus.exact, self._corpus))
         return Sentence.of([self._spellings[own] for own in spellings], [self._lemmas[own] for own in lemmas])
+
+    def _ways(self, translation: str) -> list[list[Word]]:
+        """Each is words that must all be there. A separable verb may stand in two parts."""
+        grammar = self._grammar
+        particles = grammar.words["separable"] if fits(grammar.infinitive, translation, "") else ()
+        parted = [
+            f"{own} {translation[len(own) :]}"
+            for own in particles
+            if translation.startswith(own) and translation[len(own) + 3 :]
+        ]
+        return [
+            self._words(translation),
+            *([Word(bare(word), bare(word), grammar) for word in own.split()] for own in parted),
+        ]
 
     def _words(self, translation: str) -> list[Word]:
         """Articles and prepositions come and go with inflection, so they count only where there is nothing else."""
@@ -157,8 +172,8 @@ def find_faults(
         if use.pair != pair:
             pair, sentence = use.pair, target.sentence(use.pair)
         total += 1
-        translations = (own for term in use.terms for own in glossary[term])
-        if not any(all(word.stands_in(sentence) for word in target.words(own)) for own in translations):
+        ways = (way for term in use.terms for own in glossary[term] for way in target.ways(own))
+        if not any(all(word.stands_in(sentence) for word in way) for way in ways):
             faults.setdefault((use.pair, use.terms[0]), use)
     if not total:
         log.warning(

@@ -1,6 +1,6 @@
 """Knowledge from outside, as made-up pairs that EM counts beside the corpus's own: a Dirichlet prior on the word tables.
 
-They hold only words of the corpus, and are worth a few occurrences each, so the corpus's own usage outweighs them.
+They hold only words of the corpus. A link can only join words that stand in one pair, so the corpus keeps its own terms.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from ..runtime.store import section
 from .settings import Knowledge
 
 ENTRY_WEIGHT = 3  # pairs that a dictionary's entry is worth
-PRIOR_WEIGHT = 8.0  # and all that a prior knows of a word
+PRIOR_WEIGHT = 200.0  # and, at most, all that a prior knows of a word
 _LONGEST_ENTRY = 8  # words
 _LEAST_KNOWN = 0.3  # of the corpus's tokens, that a prior of its languages has
 _FEW_ENTRIES = 0.01  # of a dictionary, that stand in the corpus

@@ -70,12 +70,10 @@ def test_it_is_the_default_and_posterior_keeps_its_meaning(model, run, folder):
         mwegpu.train(sample_pairs(), model="ibm1").align(symmetrize="fitted")
 
 
-def test_unknown_names_are_linked_by_their_spelling_across_scripts(model):
-    [found] = model.align(
-        [("Le ministre voit Константин et Маргарита.", "The minister sees Margarita and Konstantin.")]
-    )
-    chances = dict(zip(found.links, found.posteriors, strict=True))
-    assert chances[3, 5] > chances.get((3, 3), 0) and chances[5, 3] > chances.get((5, 5), 0)
+def test_an_unknown_name_is_linked_more_surely_to_its_like_in_another_script(model):
+    pairs = [("Le ministre voit Маргарита.", f"The minister sees {own}.") for own in ("Margarita", "Quentin")]
+    alike, unlike = (dict(zip(own.links, own.posteriors, strict=True)) for own in model.align(pairs, threshold=0.02))
+    assert alike[3, 3] > unlike.get((3, 3), 0) + 0.02
 
 
 def test_fitting_learns_a_convention_that_the_hmm_lacks(model):

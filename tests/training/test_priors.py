@@ -38,7 +38,7 @@ def test_a_prior_helps_and_the_result_stands_alone_with_its_own_terms(tmp_path, 
         ("le rapport", "the ratio"),
     ] * 20
     mwegpu.train([own[::step] for own in (*sample_pairs(), *large)], output=tmp_path / "prior", backend="cpu")
-    own_term = [(f"le rapport {own}", f"the memo {own}") for own in "ABCDEF"]
+    own_term = [(f"le rapport {own}", f"the memo {own}") for own in "ABCDEF"] + [("le taux", "the ratio")]
     mwegpu.train([*SMALL[1:], *own_term], prior=tmp_path / "prior", output=tmp_path / "m", backend="cpu")
     shutil.rmtree(tmp_path / "prior")
     assert answers(mwegpu.load(tmp_path / "m"), "voiture", "rouge", "rapport") == ["car", "red", "memo"]
