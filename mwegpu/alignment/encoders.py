@@ -49,7 +49,8 @@ def _loading(name: str) -> Iterator[None]:
     except Exception as error:  # the hub's client and the loaders raise many kinds
         cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:200]
         raise SettingError(
-            f"--encoder {name} cannot be loaded ({cause}); check the name and the network, or name a folder that holds it"
+            f"--encoder {name} cannot be loaded ({cause}); check the name and the network, "
+            "or name a folder that holds it"
         ) from None
 
 

@@ -1,4 +1,4 @@
-"""The alignment matrices of a batch of pairs as one flat array, with a margin around each, and opinions on its cells."""
+"""A batch's alignment matrices as one flat array, with a margin around each, and opinions on its cells."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ _LOOSE, _FREE = 0.85, 0.45  # a word's links add up to less: it may join a neigh
 
 
 def find_cells(grid: Grid, opinions: Sequence[Links]) -> Cells:
-    """Those that an opinion lists; those beside a firm link whose word is loose; and those of two free or unknown words."""
+    """Those that an opinion lists, those of a loose word beside a firm link, and of two free or unknown words."""
     xp, first, mask = grid.xp, opinions[0].both, grid.xp.zeros(grid.size, "bool")
     for own in opinions:
         mask[own.both.cells.at] = True
@@ -44,7 +44,7 @@ def find_cells(grid: Grid, opinions: Sequence[Links]) -> Cells:
 
 
 def of_opinion(grid: Grid, cells: Cells, opinion: Opinion, name: str) -> Features:
-    """The cell, its neighbours, its two words' other links, and how far it lies from where its words' neighbours point."""
+    """The cell, its neighbours, its words' other links, and its distance from where their neighbours point."""
     xp, places = grid.xp, grid.places(cells)
 
     def near(step: Column) -> Column:

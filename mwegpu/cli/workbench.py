@@ -32,7 +32,8 @@ def _for_reading(lines: Sequence["Line"]) -> Iterator[str]:
         own = list(group)
         yield f"{printable(translation) or 'no translation found'} ({counted(len(own), 'pair')})"
         for line in own:
-            yield f"{line.pair:>8}  {printable(line.source).translate(marks)}\n{'':10}{printable(line.target).translate(marks)}"
+            source, target = (printable(side).translate(marks) for side in (line.source, line.target))
+            yield f"{line.pair:>8}  {source}\n{'':10}{target}"
         yield ""
 
 

@@ -78,7 +78,7 @@ class Inspector:
                 f"{abs(shift[1])} {'behind' if shift[1] > 0 else 'ahead'}; look there for a lost or an extra line"
             )
         elif unrelated(source[both], target[both]):
-            yield "the lengths of the two sides do not agree, so they look shifted or unrelated; check that lines pair up"
+            yield "the two sides' lengths do not agree, so they look shifted or unrelated; check that lines pair up"
 
     def _of_languages(self, *sides: list[str]) -> Iterator[str]:
         known = [own and primary(own) for own in self._reading.languages.wanted]
@@ -99,7 +99,8 @@ class Inspector:
                 for side, own in zip(("source", "target"), known, strict=True)
                 if own
             )
-            yield f"the two sides look swapped: {said}, but the other side is; exchange the files, the columns or the language flags"
+            remedy = "exchange the files, the columns or the language flags"
+            yield f"the two sides look swapped: {said}, but the other side is; {remedy}"
 
     def _of_parts(self) -> Iterator[str]:
         for side in ("source", "target") if len(self._parts) > 1 else ():

@@ -1,7 +1,7 @@
 """Every pair that holds an expression, grouped by how it is translated there.
 
-An occurrence belongs to the best of the ranked translations that it is linked to. One that has none of them is grouped by
-the words that it is linked to.
+An occurrence belongs to the best of the ranked translations that it is linked to. One that has none of them is grouped
+by the words that it is linked to.
 """
 
 from __future__ import annotations

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
 from operator import length_hint
@@ -33,14 +34,21 @@ def watched(
             advance(len(results.offsets) - 1)
 
 
+def _examples_of(target: str, offered: dict[str, str]) -> str:
+    """A glossary's translation may have lost an article or a preposition, and then has those of the whole."""
+    wholes = (shown for own, shown in offered.items() if f" {target} " in f" {own} ")
+    return offered.get(target) or next(wholes, "")
+
+
 def _with_examples(translator: Translator, rows: Rows) -> Rows:
     """Examples are dear and only the review page shows them, so they are found when it is written."""
-    sources, found = as_list(rows["source"]), dict[tuple[str, str], str]()
+    sources, found = as_list(rows["source"]), defaultdict[str, dict[str, str]](dict)
     for results in watched(translator.with_extras(examples=examples), list(dict.fromkeys(sources))):
         wanted = {name: results.rows[name] for name in ("source", "target", "examples")}
-        found |= {(source, target.casefold()): shown for source, target, shown in python_rows(wanted)}
+        for source, target, shown in python_rows(wanted):
+            found[source].setdefault(target.casefold(), shown)
     entries = zip(sources, map(str.casefold, as_list(rows["target"])), strict=True)
-    return rows | {"examples": text.encode([found.get(entry, "") for entry in entries])}
+    return rows | {"examples": text.encode([_examples_of(target, found[source]) for source, target in entries])}
 
 
 def layout_of(translator: Translator) -> Layout:

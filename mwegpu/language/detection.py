@@ -69,7 +69,7 @@ def _share_in_script(sentences: list[str], language: str) -> float:
 
 
 def suits_better(first: list[str], second: list[str], language: str) -> bool:
-    """Whether the first sentences are clearly more like the language than the second, by script or by function words."""
+    """Whether the first sentences are clearly more like the language than the second, by script or function words."""
     shares = [_share_in_script(own, language) for own in (first, second)]
     if abs(shares[0] - shares[1]) > 0.4:
         return shares[0] > shares[1]

@@ -27,7 +27,7 @@ def _bits(word: str) -> int:
 
 
 def signatures(words: Sequence[str]) -> Array:
-    """[words, 4]: the pairs of letters in Latin script; those of consonants; a hash of all the letters, and of three."""
+    """[words, 4]: the pairs of letters in Latin script; those of consonants; a hash of all letters, and of three."""
     from anyascii import anyascii
 
     rows = []

@@ -24,9 +24,8 @@ _TAG = re.compile(
 )
 _UNSEEN = re.compile(r"<!--.{0,2000}?-->|<(script|style)\b[^<>]*>.{0,20000}?</\1>|<!\[CDATA\[|\]\]>", re.S | re.I)
 _NATIVE = re.compile(r"<(bpt|ept|ph)\b[^<>]*(?<!/)>(.{0,500}?)</\1>", re.S)
-_BLOCKS = frozenset(
-    "br hr p div li ul ol dl dd dt tr td th table h1 h2 h3 h4 h5 h6 blockquote pre body html qt img".split()
-)
+_BLOCK_TAGS = "br hr p div li ul ol dl dd dt tr td th table h1 h2 h3 h4 h5 h6 blockquote pre body html qt img"
+_BLOCKS = frozenset(_BLOCK_TAGS.split())
 _INSIDE_WORDS = re.compile(r"\d+|[a-z]\d+|xliff:g|mrk|bx|ex")  # React's, OmegaT's and others, beside FORMATTING
 _CAT_TAG = re.compile(
     r"\{(?:\d{1,3}|[biu_^]{1,4})>|<(?:\d{1,3}|[biu_^]{1,4})\}|\[\d{1,3}\}|\{\d{1,3}\]"
@@ -36,7 +35,8 @@ _JOINED = "\x00"  # where a tag stood that may be inside a word
 _ABUTTING = re.compile(f"(?<=\\w){_JOINED}{{2,}}(?=\\w)")
 
 _PRINTF = re.compile(
-    r"%%|(?<![0-9])(?!(?<=[0-9] )%[a-z]{2}|(?<=[A-Za-z/])%[2-9A-F][0-9A-F])%(?:#@\w+@|\{\w+\}|[A-Z][A-Z_]{2,}%|\d+\$?[%!](?:\w+!)?|"
+    r"%%|(?<![0-9])(?!(?<=[0-9] )%[a-z]{2}|(?<=[A-Za-z/])%[2-9A-F][0-9A-F])"
+    r"%(?:#@\w+@|\{\w+\}|[A-Z][A-Z_]{2,}%|\d+\$?[%!](?:\w+!)?|"
     r"(?:\(\w+\)|<\w+>|\d+\$)?[-+#0']?(?:\d+|\*)?(?:\.(?:\d+|\*))?(?:hh?|ll?|[qzjtL])?(?:[sd@]|[A-Za-z](?![a-z])))"
 )
 _NUMBERED = re.compile(r"(?<![0-9A-Za-z])%L?\d{1,2}(?![0-9])")  # Qt's; a Turkish percentage looks the same

@@ -41,7 +41,8 @@ class Guard:
         if not hmac.compare_digest(given.strip().encode("utf-8", "replace"), self._token):
             return (
                 401,
-                "the token is missing or wrong; send `Authorization: Bearer TOKEN`, or open the address that serve printed",
+                "the token is missing or wrong; send `Authorization: Bearer TOKEN`, "
+                "or open the address that serve printed",
             )
         return None
 

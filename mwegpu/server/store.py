@@ -45,7 +45,7 @@ class Store:
             return self._review, self._stamp
 
     def change(self, changes: Sequence[Change], seen: Iterable[str]) -> dict[str, Any]:
-        """A change to a term that someone else has decided meanwhile is not made, and is named among the `conflicts`."""
+        """A change to a term that someone else has decided meanwhile is not made, and is named in `conflicts`."""
         with self._threads, self._processes:
             self._refresh()
             decisions, conflicts = dict(self._review.decisions), []

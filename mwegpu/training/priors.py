@@ -1,6 +1,6 @@
-"""Knowledge from outside, as made-up pairs that EM counts beside the corpus's own: a Dirichlet prior on the word tables.
+"""Knowledge from outside, as made-up pairs that EM counts with the corpus: a Dirichlet prior on the word tables.
 
-They hold only words of the corpus. A link can only join words that stand in one pair, so the corpus keeps its own terms.
+They hold only words of the corpus. A link joins only words of one pair, so the corpus keeps its own terms.
 """
 
 from __future__ import annotations

@@ -86,8 +86,8 @@ def test_the_command_reads_a_text_a_folder_or_a_model_and_feeds_translate(run, m
         ("a.csv", "German;English\nBremsbelag;brake pad\nAkku;batteries\n"),
         (
             "a.tbx",
-            '<tbx xmlns="urn:iso:std:iso:30042:ed-2"><text><body><conceptEntry><langSec xml:lang="en-GB"><termSec><term>'
-            "brake-pad</term></termSec><termSec><term>battery</term></termSec></langSec></conceptEntry>"
+            '<tbx xmlns="urn:iso:std:iso:30042:ed-2"><text><body><conceptEntry><langSec xml:lang="en-GB"><termSec>'
+            "<term>brake-pad</term></termSec><termSec><term>battery</term></termSec></langSec></conceptEntry>"
             "</body></text></tbx>",
         ),
     ],

@@ -114,7 +114,7 @@ def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, dept
             return
         parts, started = len(reading.parts), False
         try:
-            if own.pairing == LINES and (in_project or own.kind == TEXT and own.language):
+            if own.pairing == LINES and (in_project or (own.kind == TEXT and own.language)):
                 raise NoPairs(f"{name}/{own.path}", "it has no other language beside it; add that file")
             for unit in _read_job(job, reading, depth, in_project):
                 started = True

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
 # The tags of HTML and of CAT tools that may stand inside a word.
-FORMATTING = frozenset(
-    "a abbr b bdi big cf cite code del dfn em font g i ins kbd mark pc q s samp small span strike strong sub sup tt u var "
-    "wbr rpr bold italic underlined link".split()
+_FORMATTING = (
+    "a abbr b bdi big cf cite code del dfn em font g i ins kbd mark pc q s samp small span strike strong sub sup tt u "
+    "var wbr rpr bold italic underlined link"
 )
+FORMATTING = frozenset(_FORMATTING.split())
 
 _NATIVE = frozenset({"bpt", "ept", "ph", "it", "ut"})  # their content is the original format's code
 _ALONE = frozenset({"ph", "x", "ut", "cp", "br", "byte"})  # not one of a pair
@@ -31,7 +32,7 @@ def _is_deleted(element: Element) -> bool:
 
 
 def _parts_words(element: Element, data: Mapping[str, str]) -> bool:
-    """One that stands alone does, unless it is known to be formatting; one of a pair only if it is known to be a block."""
+    """One that stands alone does, unless it is known as formatting; one of a pair only if it is known as a block."""
     get = element.get
     kind = get("ctype") or get("subType") or get("type") or ""
     code = (element.text or "") * (element.tag in _NATIVE) or data.get(get("dataRef") or get("dataRefStart") or "", "")

@@ -108,9 +108,8 @@ def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
         return pair_languages(stream.name, _string_catalogue(tree), reading, str(tree["sourceLanguage"]))
     lists = [tree] if isinstance(tree, list) else [own for own in _fields(tree).values() if isinstance(own, list)]
     for records in lists:
-        if records and all(isinstance(own, dict) for own in records):
-            if reading.columns or find_columns(list(flat(records[0], reading)), reading):
-                return read_records(
-                    stream.name, ((getattr(next(iter(own), 0), "line", 1), own) for own in records), reading
-                )
+        are_records = records and all(isinstance(own, dict) for own in records)
+        if are_records and (reading.columns or find_columns(list(flat(records[0], reading)), reading)):
+            numbered = ((getattr(next(iter(own), 0), "line", 1), own) for own in records)
+            return read_records(stream.name, numbered, reading)
     return read_tree(stream.name, tree, "JSON", reading)

@@ -22,7 +22,7 @@ _LARGEST = 2**15 - 1
 
 
 def _field(line: str) -> str:
-    """The last field, as atools takes it; but also the links of `links ||| score` and `source ||| target ||| links ||| score`."""
+    """The last field, as atools takes it; or the one before a score, as in `source ||| target ||| links ||| score`."""
     fields = line.split("|||")
     before_score = fields[-2:][0]
     is_score = fields[-1].strip() and not _LINE.fullmatch(fields[-1])

@@ -26,7 +26,7 @@ def _loose_text(variant: Element) -> str:
 
 
 def _reason(unit: Element) -> str | None:
-    """Trados writes a unit's state as a property. It and Wordfast sign a machine's work `MT!` until someone edits it."""
+    """Trados writes a unit's state as a property. It and Wordfast sign a machine's work `MT!` until it is edited."""
     if (unit.get("changeid") or unit.get("creationid")) == "MT!":
         return MACHINE
     levels = (own.text for own in unit.iterfind("prop") if own.get("type") == "x-ConfirmationLevel")

@@ -16,7 +16,7 @@ _BY_START = {
     rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive; unpack it, and name the folder",
     rb"bplist00": "a compiled Apple property list; export XLIFF from Xcode",
     rb"\x3c\xb8\x64\x18\xca\xef": "a compiled Qt file; name its .ts file, or make one with lconvert",
-    rb"\0\x01\0\0Standard (Jet|ACE)": "an Access database, such as Déjà Vu's or MultiTerm's; export TMX or a table from its tool",
+    rb"\0\x01\0\0Standard (Jet|ACE)": "an Access database, as of Déjà Vu or MultiTerm; export TMX or a table",
 }
 _BY_TEXT = {
     r"(?i)\s*<(!doctype html|html)\b": "HTML; align it with its translation in a CAT tool, and export TMX",

@@ -19,7 +19,7 @@ def _mapping(items: list[Any]) -> dict[str, Any]:
 
 
 def _load(stream: Stream, decoding: Decoding) -> Any:
-    """Built from the parser's events. An alias only repeats what stands elsewhere, so it is left out, and cannot multiply."""
+    """From the parser's events. An alias only repeats other text, so it is left out, and cannot multiply."""
     import yaml
 
     open_nodes: list[list[Any]] = [[]]

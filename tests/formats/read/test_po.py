@@ -10,7 +10,8 @@ from mwegpu import InputError
 
 
 def header(language, forms="nplurals=2; plural=n != 1;"):
-    return f'msgid ""\nmsgstr "Language: {language}\\nContent-Type: text/plain; charset=UTF-8\\nPlural-Forms: {forms}\\n"\n\n'
+    fields = f"Language: {language}\\nContent-Type: text/plain; charset=UTF-8\\nPlural-Forms: {forms}\\n"
+    return f'msgid ""\nmsgstr "{fields}"\n\n'
 
 
 @pytest.mark.parametrize(

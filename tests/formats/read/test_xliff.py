@@ -27,7 +27,8 @@ def one(source="a", unit="", target="", more=""):
         (tmx(unit("a").replace("<tu>", '<tu creationid="MT!">')), "suggested by a machine"),
         (tmx(unit("a").replace("<tu>", '<tu><prop type="x-ConfirmationLevel">Draft</prop>')), "fuzzy"),
         (
-            '<TS language="de"><message><source>a</source><translation type="unfinished">b</translation></message></TS>',
+            '<TS language="de"><message><source>a</source><translation type="unfinished">b</translation>'
+            "</message></TS>",
             "fuzzy",
         ),
         ("source,target,fuzzy\na,b,True\n", "fuzzy"),
@@ -64,7 +65,8 @@ def test_what_stands_between_two_words(read, between, due):
 def test_xliff_2_looks_its_codes_up(read):
     data = '<originalData><data id="b">&lt;b></data><data id="li">&lt;li></data></originalData>'
     source = 'a<ph dataRef="b"/>b<sc dataRef="li"/>c'
-    text = f'<xliff version="2.0"><file><unit>{data}<segment><source>{source}</source><target>x</target></segment></unit></file></xliff>'
+    segment = f"<segment><source>{source}</source><target>x</target></segment>"
+    text = f'<xliff version="2.0"><file><unit>{data}{segment}</unit></file></xliff>'
     assert read(text) == [("ab c", "x")]
 
 
