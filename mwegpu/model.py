@@ -42,6 +42,7 @@ class BaseModel:
     def __init__(self, meta: dict[str, Any], arrays: Mapping[str, Array], runtime: Runtime | None = None) -> None:
         self.meta, self.arrays, self.runtime = meta, arrays, runtime or Runtime()
         self.settings = Training(**meta["settings"])
+        self._format_1 = "exact" not in meta["settings"]  # it answers as it always did, also once it is saved again
         self.source = Text(section(arrays, "source"), meta["source"]["language"])
         self.target = Text(section(arrays, "target"), meta["target"]["language"])
         self.backend: Backend = self.runtime.open()
@@ -110,6 +111,7 @@ class BaseModel:
             Ragged(**links) if links else None,
             reverse,
             BLENDED if blended and "blended.values" in self.arrays else self.settings.model,
+            self._format_1,
         )
 
     def spare(self, default: int = 2**30, also: int = 0) -> int:
@@ -147,7 +149,9 @@ class BaseModel:
     def decoder(self) -> Decoder:
         from .alignment.decoding import Decoder
 
-        return Decoder(self.texts(), self.arrays, self.settings.model, self.settings.flags, self.backend)
+        return Decoder(
+            self.texts(), self.arrays, self.settings.model, self.settings.flags, self.backend, not self._format_1
+        )
 
     def languages(self, reverse: bool = False) -> Languages:
         return languages_of(*self.texts(reverse))

@@ -52,11 +52,13 @@ def test_the_examples_run(run, tmp_path, page):
         elif language == "toml":
             Path("shown.toml").write_text(text)
             assert run("translate", "fr-en", "rapport", "--config", "shown.toml").code == 0
+        elif language == "json":
+            Path("decisions.json").write_text(text, "utf-8")
         elif language == "tsv":  # the first three columns of what the block above it printed
             assert text.split() == [
                 word for line in printed.splitlines() for word in " ".join(line.split("\t")[:3]).split()
             ]
-        else:  # a batch script, which needs a cluster
+        else:  # a batch script, which needs a cluster; or it needs the network, or does not end
             assert language == "bash"
             subprocess.run(["bash", "-n"], input=text, text=True, check=True)
 

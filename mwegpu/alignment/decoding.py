@@ -94,9 +94,10 @@ class Decoder:
         model: str,
         directions: tuple[bool, bool],
         backend: Backend,
+        prefers_fitted: bool = True,
     ) -> None:
         self.texts, self._arrays, self._backend = texts, arrays, backend
-        self._model, self._directions = model, directions
+        self._model, self._directions, self._prefers_fitted = model, directions, prefers_fitted
 
     @cached_property
     def parameters(self) -> tuple[Support, Parameters]:
@@ -174,7 +175,7 @@ class Decoder:
 
     def blocks(self, new: NewText | None, linking: Linking) -> Iterator[tuple[list[Unit] | None, Aligned]]:
         """Of new text, or without it of the training corpus. By default, the fitted links where the model has them."""
-        if linking.symmetrize is None and self.has_link_model:
+        if linking.symmetrize is None and self.has_link_model and self._prefers_fitted:
             linking = replace(linking, symmetrize=FITTED)
         choose = self._chooser(linking)
         if new is None:

@@ -119,7 +119,7 @@ def merge(
         str | None, Option(metavar="FILE", help="List the terms on which two lexicons have nothing in common.")
     ] = None,
     *,
-    options: Annotated[Keywords, Flags(Merging), Flags(Input, o.READING, without=("columns",))],
+    options: Annotated[Keywords, Flags(Merging), Flags(Input, o.READING, only=("src_lang", "tgt_lang", "encoding"))],
 ) -> None:
     """Merge lexicons, with each entry's provenance."""
     o.check_output(output, output_format)

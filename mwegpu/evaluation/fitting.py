@@ -41,6 +41,7 @@ _BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
 # fragment that many translations share ("account") must not beat the whole of any ("take into account").
 # Nor do they hold enough verbal expressions to teach that a verb's translation has a verb.
 _SET = {"incomplete": -10.0, "verb_missing": -3.0, "light_verb_missing": -2.0, "only_a_light_verb": -2.0}
+_SET_CALIBRATION = {"incomplete": -3.0}  # or such a fragment's counts would lift it again
 _SETTLED = 1e-6  # of the loss
 _FEWEST = 20  # expressions with a right span
 
@@ -181,7 +182,8 @@ def _fit_calibration(features: Features, right: Array, used: Array, base: Weight
         p = np.exp(-np.logaddexp(0, -scores))
         return (np.logaddexp(0, scores) - scores * wanted).sum(), p - wanted, lambda: (x.T * (p * (1 - p))) @ x
 
-    return _newton({name: own[used] for name, own in features.items() if name != RARE}, calibrate, prior)
+    free = {name: own[used] for name, own in features.items() if name not in (*_SET_CALIBRATION, RARE)}
+    return _newton(free, calibrate, prior)
 
 
 def _in_two_steps(
@@ -215,7 +217,7 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
 
     marks = np.concatenate([signatures(HOST, part.spans.candidates, part.target) for part in sets], 1)
     features = calibration_features(HOST, spans, softmax(combine(choice, spans.features), offsets), marks)
-    return choice, _in_two_steps(partial(_fit_calibration, features, right), judged, rare, {})
+    return choice, _in_two_steps(partial(_fit_calibration, features, right), judged, rare, _SET_CALIBRATION)
 
 
 def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:

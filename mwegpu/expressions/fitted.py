@@ -27,6 +27,7 @@ from .settings import Scoring
 from .words import Words
 
 WEIGHTS_VERSION = 1
+FOR_SPELLINGS = "ranker.json"
 IF_RARE = f"{RARE}: "  # before the name of a weight that is added for a rare expression
 _DIFFERENT_SHARE = 0.08  # of the occurrences that a different translation needs, to displace a near-copy
 _DIFFERENT_MASS = 0.35  # and the wcc of its edge words
@@ -78,16 +79,21 @@ def calibration_features(xp: Ops, spans: Spans, choice: Column, marks: Column) -
         "few_hits": 1 / xp.floats(spans.hits),
         "dice": spans.features["dice"],
         "wcc_share": spans.features["wcc_share"],
+        "incomplete": spans.features["incomplete"],
     }
 
 
-def read_weights(path: str | os.PathLike[str] | None, kind: str, pooled: bool = False) -> tuple[Weights, Weights]:
-    """Those of the choice and of the calibration; without a path, the shipped ones for lemmas or for spellings."""
-    file = (
-        resources.files("mwegpu") / "data" / ("ranker-lemmas.json" if pooled else "ranker.json")
-        if path is None
-        else Path(path)
-    )
+def _shipped(direction: Direction) -> str:
+    if direction.format_1:
+        return "ranker-format-1.json"
+    return "ranker-lemmas.json" if direction.target.pooled else FOR_SPELLINGS
+
+
+def read_weights(
+    path: str | os.PathLike[str] | None, kind: str, shipped: str = FOR_SPELLINGS
+) -> tuple[Weights, Weights]:
+    """Those of the choice and of the calibration; without a path, from the shipped file of that name."""
+    file = resources.files("mwegpu") / "data" / shipped if path is None else Path(path)
     try:
         kinds = json.loads(file.read_bytes())["kinds"]
         own = kinds[kind if kind in kinds else {BLENDED: "hmm", "hmm": BLENDED}[kind]]  # the two have the same features
@@ -104,7 +110,7 @@ def read_weights(path: str | os.PathLike[str] | None, kind: str, pooled: bool = 
 
 class Ranker:
     def __init__(self, direction: Direction, path: str | os.PathLike[str] | None) -> None:
-        self._choice, self._calibration = read_weights(path, evidence_kind(direction), direction.target.pooled)
+        self._choice, self._calibration = read_weights(path, evidence_kind(direction), _shipped(direction))
 
     def rank(self, focused: Focused, _settings: Scoring) -> Ranked:
         return rank_spans(focused.xp, describe(focused), focused.stage.target, self._choice, self._calibration)[0]

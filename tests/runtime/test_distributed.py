@@ -42,7 +42,7 @@ def assert_alike(first, second, kind):
     ours, theirs = (store.load(path, kind)[1] for path in (first, second))
     assert ours.keys() == theirs.keys()
     for name, array in ours.items():
-        shift = 32 if name == "links.values" else 0  # a stored posterior may differ in its last bit
+        shift = 32 if name in ("links.values", "blended.values") else 0  # a stored posterior may differ in its last bit
         assert (
             np.allclose(array, theirs[name], atol=1e-4)
             if array.dtype.kind == "f"

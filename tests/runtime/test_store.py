@@ -30,6 +30,16 @@ def test_models_of_every_format_version_open(version):
     )
 
 
+def test_a_model_of_format_1_answers_as_its_release_did(run, tmp_path):
+    """The values are those of 61abd4f."""
+    mwegpu.load(STORED / "format-1" / "parallel").save(tmp_path / "again")
+    for path in (STORED / "format-1" / "parallel", tmp_path / "again"):
+        found = {own.target: own.score for own in mwegpu.load(path).translate("la carte")}
+        assert found == pytest.approx({"the map": 0.802586, "map": 0.0348128, "read the map": 0.0201655}, abs=1e-5)
+        links = run("align", path, "--posteriors").out.splitlines()[0]
+        assert links == "0-0:1 1-1:1 2-2:1 3-3:1 4-4:1 5-5:0.946 7-6:0.991 8-7:0.978"
+
+
 @pytest.mark.parametrize("damage", ["flip", "truncate", "remove", "manifest", "edit"])
 def test_a_damaged_model_is_refused(run, folder, tmp_path, damage):
     shutil.copytree(folder, tmp_path / "m")

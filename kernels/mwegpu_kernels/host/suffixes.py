@@ -44,7 +44,7 @@ def build(tokens: Array, size: int, depth: int = DEPTH) -> Index:
 
 def count(index: Index, patterns: Ragged, max_gap: int) -> Array:
     """Occurrences of each pattern in the corpus."""
-    return _counted(index, patterns.values, patterns.offsets[:-1], patterns.offsets[1:], max_gap)
+    return _counted(index, np.ascontiguousarray(patterns.values), patterns.offsets[:-1], patterns.offsets[1:], max_gap)
 
 
 def count_rows(index: Index, rows: Array, max_gap: int) -> Array:

@@ -32,7 +32,7 @@ from ..aligning import (
 )
 from ..arrays import Array, Ragged, Side, concatenate, slices
 from . import diagonal, hmm
-from .device import Device, full_precision, shrinking
+from .device import Device, shrinking
 from .segments import owners, windows
 
 T = TypeVar("T")
@@ -79,7 +79,7 @@ class Aligner:
             self._held, self._room = None, self._room // 2
             return self._room > 2**10
 
-        with full_precision(self._device.device):
+        with self._device.turn():
             return shrinking("the longest sentence pair", work, shrink)
 
     def _slots(self, sides: list[Tensor], pairs: Tensor, size: int) -> Batch:

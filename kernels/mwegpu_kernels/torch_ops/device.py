@@ -46,7 +46,8 @@ class Device(Ops):
 
     @contextmanager
     def turn(self) -> Iterator[None]:
-        with self._lock, torch.cuda.device(self.device) if self.device.type == "cuda" else nullcontext():
+        current = torch.cuda.device(self.device) if self.device.type == "cuda" else nullcontext()
+        with self._lock, current, full_precision(self.device):
             yield
 
     def put(self, array: Array | Tensor) -> Tensor:
