@@ -17,7 +17,7 @@ from ..formats.read.text import preview
 from ..formats.write.entries import Languages
 from ..formats.write.results import Layout
 from ..runtime.errors import InputError
-from ..runtime.messages import log
+from ..runtime.messages import counted, log
 from ..runtime.paths import StrPath
 from .entries import REVIEW_COLUMNS, Entry, Glossary
 
@@ -111,6 +111,8 @@ def _glossary_of(termbase: Termbase, codes: Sequence[str | None]) -> Glossary:
                 *(row for row in rows if row.rank),
                 replace(own, score=own.score if own.score == own.score else 0.0),
             ]
+    if bare := [source for source, rows in by_source.items() if not rows[0].target]:
+        log.warning("%s: no translation for %s, such as %r", termbase.name, counted(len(bare), "term"), bare[0][:60])
     given = set().union(*termbase.records[:100], _BASIC)
     header = [own.name for own in fields(Entry) if own.name in given]
     first, second = (own or other for own, other in zip(codes, termbase.languages, strict=True))

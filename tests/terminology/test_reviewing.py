@@ -79,3 +79,22 @@ def test_a_damaged_file_is_refused_and_left_as_it_is(run, folder, tmp_path, text
 def test_decisions_of_other_languages_are_refused(manual, tmp_path):
     with pytest.raises(mwegpu.InputError, match="for en to fr"):
         manual.glossary(decisions=decided(tmp_path / "d.json", languages=["en", "fr"]))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.tsv", "file;Datei\nsize;Größe\n"),
+        ("a.tsv", "file,Datei\nsize,Größe\n"),
+        ("a.csv", 'source,target,note\nfile,Datei,"a\ttab"\nsize,Größe,\n'),
+    ],
+)
+def test_a_list_is_read_by_the_delimiter_that_it_has(tmp_path, name, text):
+    (tmp_path / name).write_text(text, "utf-8")
+    found = mwegpu.convert(tmp_path / name)
+    assert [(own.source, own.target) for own in found] == [("file", "Datei"), ("size", "Größe")]
+
+
+def test_terms_without_a_translation_are_named(run, tmp_path):
+    (tmp_path / "a.tsv").write_text("Our terms\nfile\tDatei\n")
+    assert "no translation for 1 term, such as 'Our terms'" in run("convert", tmp_path / "a.tsv").err

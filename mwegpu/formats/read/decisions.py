@@ -70,7 +70,7 @@ def read_decisions(path: StrPath) -> Review:
         if not isinstance(own, dict) or own.get("format") != FORMAT:
             raise ValueError("it is no file of decisions")
         if own.get("version") != VERSION:
-            raise ValueError(f"it has version {own.get('version')}, and this mwegpu reads {VERSION}")
+            raise ValueError(f"it has version {own.get('version')!r:.20}, and this mwegpu reads {VERSION}")
         seen, languages = own.get("seen", []), own.get("languages") or [None, None]
         pair = isinstance(languages, list) and len(languages) == 2 and _is_texts([code or "" for code in languages])
         if not (isinstance(own.get("decisions"), list) and _is_texts(seen) and pair):

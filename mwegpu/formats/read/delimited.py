@@ -18,6 +18,7 @@ from .text import Decoding, preview, read_lines
 Row = tuple[int, list[str]]  # the line where it starts, and its cells
 
 _DELIMITERS = "\t;,|"
+_AGAINST_ITS_NAME = 0.6  # of a TSV's rows, which another delimiter must split alike
 _TAB_CELL = re.compile(r'(?:"((?:[^"]++|"")*+)" *|(?!")([^\t\n]*+))(\t|\Z)')
 _CELL_LINES = 200  # over which the quoted cells of a TSV row may run
 _SAVED_CELL = r'(?:"(?:[^"\t]|"")*+"|[^"\t\n]*+)'
@@ -33,13 +34,14 @@ def find_delimiter(stream: Stream) -> tuple[str, float]:
     text = _sample(stream)
     if named := re.match(r'"?sep=(.)"?\n', text):
         return named[1], 1.0
-    best = ("\t" if stream.suffix in (".tsv", ".tab") else ",", 0.0)
+    tabbed = stream.suffix in (".tsv", ".tab")
+    best = ("\t" if tabbed else ",", 0.0)
     for delimiter in _DELIMITERS:
         widths = Counter(len(row) for row in _sample_rows(text, delimiter) if any(cell.strip() for cell in row))
         share = max((count for width, count in widths.items() if width > 1), default=0) / max(widths.total(), 1)
-        if delimiter == "\t" and (widths[1] * 2 < widths.total() or (share and stream.suffix in (".tsv", ".tab"))):
+        if delimiter == "\t" and (widths[1] * 2 < widths.total() or (share and tabbed)):
             return delimiter, 1 - widths[1] / widths.total()
-        if share > best[1]:
+        if share > max(best[1], _AGAINST_ITS_NAME * tabbed):
             best = (delimiter, share)
     return best
 

@@ -68,11 +68,17 @@ def marked(head: bytes) -> str | None:
             return name
     even, odd = head[:4096:2].count(0), head[1:4096:2].count(0)
     for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
-        if high > low and (high * 8 > len(head[:4096]) or "\n".encode(name) in head):
+        if high > low and (high * 8 > len(head[:4096]) or _has_lines_of(head, name)):
             text = _try(head[:4096], name)
             if text and not re.search(r"[\x00-\x08]", text):
                 return name
     return None
+
+
+def _has_lines_of(head: bytes, encoding: str) -> bool:
+    """A stray zero byte at the end of one line of UTF-8 is not enough."""
+    ends = head.count("\n".encode(encoding))
+    return ends > 0 and (2 * ends > head.count(b"\n") or _try(head[:4096], "utf-8") is None)
 
 
 def _try(data: bytes, encoding: str, final: bool = False) -> str | None:
@@ -93,13 +99,14 @@ def choose(stream: Stream, given: str | None, declared: str | None, languages: t
         return "utf-8"
     if given:
         return given
-    with suppress(SettingError):
-        if declared and not codec(declared).startswith("utf"):
-            return codec(declared)
     # Mostly UTF-8 is UTF-8 with a fault, which the decoder reports with its line.
     text = head.decode("utf-8", "replace")
     faults, wide = text.count("\ufffd", 0, 200_000), len(re.findall(r"[^\x00-\x7f]", text[:200_000]))
-    if 5 * faults <= wide:
+    mostly_utf8 = 5 * faults <= wide
+    with suppress(SettingError):
+        if declared and not codec(declared).startswith("utf") and not (mostly_utf8 and wide):
+            return codec(declared)
+    if mostly_utf8:
         return "utf-8"
     found = _guess(head[:200_000], {primary(language) for language in languages if language})
     if found == "cp1252" and 20 * (wide - faults) > wide:  # some lines are UTF-8, and would turn into mojibake

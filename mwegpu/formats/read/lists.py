@@ -65,10 +65,8 @@ def stream_cells(stream: Stream, decoding: Decoding, headers: Collection[str]) -
 
     Empty rows, and a title above the header, are left out. headers: what a header's first cell may be.
     """
-    trimmed = (
-        (line, [cell.strip() for cell in cells])
-        for line, cells in _rows(stream, decoding, "\t" if "\t" in preview(stream) else None)
-    )
+    delimiter = "\t" if "\t" in preview(stream) and stream.suffix != ".csv" else None
+    trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in _rows(stream, decoding, delimiter))
     rows = (row for row in trimmed if any(row[1]))
     top = list(islice(rows, 5))
     for at, (_, cells) in enumerate(top):

@@ -117,7 +117,8 @@ def _is_table(stream: Stream, text: str) -> bool:
     if stream.is_zip or "\t" in text:
         return True
     lines = [line for line in text.splitlines()[:50] if line.strip(" ,;")]
-    return stream.suffix == ".csv" and any(sum(mark in line for line in lines) > 0.6 * len(lines) for mark in ",;")
+    parted = any(sum(mark in line for line in lines) > 0.6 * len(lines) for mark in ",;")
+    return parted and stream.suffix in (".csv", ".tsv")
 
 
 def _of_records(stream: Stream, decoding: Decoding) -> Iterator[Record]:

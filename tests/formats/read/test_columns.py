@@ -12,3 +12,8 @@ def test_columns(read):
     for flags in ({}, {"columns": "left,wrong"}, {"columns": "2,9"}):
         with pytest.raises(mwegpu.InputError, match="--columns"):
             read(table, "a.csv", **flags)
+
+
+def test_a_tsv_of_one_column_is_not_split_at_a_comma(read):
+    with pytest.raises(mwegpu.InputError):
+        read("de\nDie Datei\nDrucken, dann beenden\nDas Fenster\n", "a.tsv", src_lang="en", tgt_lang="de")

@@ -28,3 +28,17 @@ def test_an_unsafe_guess_is_not_made(read):
         with pytest.raises(mwegpu.InputError, match=r"file, line 2.*--encoding"):
             read(data, second="x\ny", **flags)
     assert read("é".encode("cp1252"), second="я".encode("cp1251"), encoding="cp1252,cp1251") == [("é", "я")]
+
+
+def test_a_stray_zero_byte_does_not_make_utf16(read):
+    for end in ("e\0\n", "ee\0\n"):
+        assert len(read(f"one\ntwo\nthre{end}four\n", second="1\n2\n3\n4\n")) == 4
+
+
+def test_properties_with_a_stray_byte_do_not_turn_into_latin_1(tree):
+    files, german = {"a_en.properties": "a=Size\nb=Close\n"}, "a=Größe ändern\nb=Schließen, öffnen\n"
+    for encoding in ("utf-8", "latin-1"):
+        found = tree(files | {"a_de.properties": german.encode(encoding)}, src_lang="en", tgt_lang="de")
+        assert found[0] == ("Size", "Größe ändern")
+    with pytest.raises(mwegpu.InputError, match="line 3: it is not valid UTF-8"):
+        tree(files | {"a_de.properties": german.encode() + b"c=\xff\n"}, src_lang="en", tgt_lang="de")
