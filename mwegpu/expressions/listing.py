@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from operator import length_hint
 
@@ -15,6 +16,7 @@ from ..formats.write.rows import as_text as column_text
 from ..runtime.cluster import ALONE, Cluster
 from ..runtime.messages import progress
 from .examples import examples
+from .features import SPANS
 from .results import COLUMNS, Results, Translation, languages_of
 from .translator import Translator
 
@@ -40,14 +42,25 @@ def _examples_of(target: str, offered: dict[str, str]) -> str:
     return offered.get(target) or next(wholes, "")
 
 
-def _with_examples(translator: Translator, rows: Rows) -> Rows:
-    """Examples are dear and only the review page shows them, so they are found when it is written."""
-    sources, found = as_list(rows["source"]), defaultdict[str, dict[str, str]](dict)
+def _offered(translator: Translator, sources: Iterable[str]) -> dict[str, dict[str, str]]:
+    """The examples of each source's translations."""
+    found = defaultdict[str, dict[str, str]](dict)
     for results in watched(translator.with_extras(examples=examples), list(dict.fromkeys(sources))):
         wanted = {name: results.rows[name] for name in ("source", "target", "examples")}
         for source, target, shown in python_rows(wanted):
             found[source].setdefault(target.casefold(), shown)
-    entries = zip(sources, map(str.casefold, as_list(rows["target"])), strict=True)
+    return found
+
+
+def _with_examples(translator: Translator, rows: Rows) -> Rows:
+    """Examples are dear and only the review page shows them, so they are found when it is written.
+
+    A glossary may list a translation that the ranker has further down, so those that get none are looked for there.
+    """
+    entries = list(zip(as_list(rows["source"]), map(str.casefold, as_list(rows["target"])), strict=True))
+    found = _offered(translator, (source for source, _ in entries))
+    if lacking := [source for source, target in entries if target and not _examples_of(target, found[source])]:
+        found |= _offered(translator.with_settings(replace(translator.settings, min_score=0, top=SPANS)), lacking)
     return rows | {"examples": text.encode([_examples_of(target, found[source]) for source, target in entries])}
 
 

@@ -1,7 +1,9 @@
 import pytest
 
 import mwegpu
+from mwegpu.expressions.examples import OPEN
 from mwegpu.expressions.results import COLUMNS
+from mwegpu.formats.write.rows import as_list
 from tests.terminology.manual import ENGLISH, GERMAN, MANUAL, firsts
 
 
@@ -81,3 +83,8 @@ def test_an_empty_glossary_says_why_and_is_a_whole_file(run, tmp_path):
     done = run("extract", MANUAL, "--for", "new.txt", "-o", "a.tbx")
     assert "empty: the text of --for has none of them" in done.err
     assert (tmp_path / "a.tbx").read_text().endswith("</martif>\n")
+
+
+def test_every_entry_has_highlighted_examples_on_the_page(glossary):
+    shown = [own for rows in glossary.batches("html") for own in as_list(rows["examples"])]
+    assert len(shown) == len(glossary) and all(own.count(OPEN) >= 2 for own in shown)
