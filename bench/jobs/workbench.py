@@ -9,6 +9,7 @@ import re
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import cycle, islice
 from statistics import mean, median
 from urllib.parse import urlsplit
@@ -25,10 +26,17 @@ _PER_TERM = 30  # pairs
 _CLIENTS, _SECONDS = 16, 60
 
 
+@cache
+def _folded(text: str) -> str:
+    return " ".join(map(fold, text.split()))
+
+
 def _holds_inflected(target: str, term: Reference) -> bool:
     """The target has the first two thirds of each word of a reference, and at least four letters."""
-    stems = ([own[: max(4, -(-2 * len(own) // 3))] for own in re.split(r"[\s()-]+", fold(one))] for one in term.targets)
-    return any(all(stem in fold(target) for stem in own) for own in stems)
+    stems = (
+        [own[: max(4, -(-2 * len(own) // 3))] for own in re.split(r"[\s()-]+", _folded(one))] for one in term.targets
+    )
+    return any(all(stem in _folded(target) for stem in own) for own in stems)
 
 
 def _flagged(own: Glossary, pairs: list[tuple[str, str, Reference]]) -> float:
@@ -44,13 +52,13 @@ def _flagged(own: Glossary, pairs: list[tuple[str, str, Reference]]) -> float:
 
 def _accuracy(own: Glossary) -> tuple[str, float, float, float]:
     corpus, terms = list(zip(*map(lines_of, own.files), strict=True)), own.references()
-    sources, draw, good, bad = [fold(source) for source, _ in corpus], random.Random(0), [], []
+    sources, draw, good, bad = [_folded(source) for source, _ in corpus], random.Random(0), [], []
     for term in terms:
-        key = fold(term.expression)
+        key = _folded(term.expression)
         pattern = re.compile(rf"(?<![\w-]){re.escape(key)}(?![\w-])" if key.isascii() else re.escape(key))
-        longer = [fold(other.expression) for other in terms if key in fold(other.expression) != key]
+        longer = [_folded(other.expression) for other in terms if key in _folded(other.expression) != key]
         uses = (pair for pair, source in zip(corpus, sources, strict=True) if key in source and pattern.search(source))
-        alone = (pair for pair in uses if not any(other in fold(pair[0]) for other in longer))
+        alone = (pair for pair in uses if not any(other in _folded(pair[0]) for other in longer))
         for source, target in islice((pair for pair in alone if _holds_inflected(pair[1], term)), _PER_TERM):
             other = next(
                 text for _, text in iter(lambda: draw.choice(corpus), None) if text and not _holds_inflected(text, term)
@@ -60,7 +68,7 @@ def _accuracy(own: Glossary) -> tuple[str, float, float, float]:
     unspaced = own.languages[1] in ("ja", "zh")
     edge = "" if unspaced else r"(?!\w)", "" if unspaced else r"(?<!\w)"
     exact = [
-        any(re.search(edge[1] + re.escape(fold(one)) + edge[0], fold(target)) for one in term.targets)
+        any(re.search(edge[1] + re.escape(_folded(one)) + edge[0], _folded(target)) for one in term.targets)
         for _, target, term in good
     ]
     return own.name, _flagged(own, good), 100 - 100 * mean(exact), _flagged(own, bad)

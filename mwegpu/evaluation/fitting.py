@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -95,6 +96,10 @@ def _keys(phrase: str, target: Text) -> list[object]:
     return [letters(phrase), letters(" ".join(target.keys(phrase.replace("...", " "))))]
 
 
+def _has_edge_mark(phrase: str) -> bool:
+    return any(unicodedata.category(own)[0] in "PS" for own in phrase[:1] + phrase[-1:])
+
+
 def label(name: str, translator: Translator, references: Sequence[Reference]) -> Labelled:
     translator, direction = translator.on_host, translator.direction
     described, found, target = [], [], direction.target
@@ -105,6 +110,9 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
     wanted = [{key for own in reference.targets for key in _keys(own, target)} for reference in references]
     rows = zip(found, owners(spans.candidates.offsets), strict=True)
     right = np.array([not wanted[row].isdisjoint(_keys(own, target)) for own, row in rows], np.bool_)
+    if target.pooled:  # its keys have no punctuation, but `true.` is no translation of `wahr`
+        marked = np.array([any(map(_has_edge_mark, own.targets)) for own in references])
+        right &= (spans.features["edge_punctuation"] == 0) | marked[owners(spans.candidates.offsets)]
     return Labelled(spans, right, translator.stage.target, evidence_kind(direction), name, np.arange(len(references)))
 
 
