@@ -23,6 +23,8 @@ RUSSIAN = [
     ("two passwords", "два пароля"),
     ("new passwords", "новые пароли"),
     ("without passwords", "без паролей"),
+    ("without nucleic acid", "без нуклеиновой кислоты"),
+    ("with nucleic acid", "с нуклеиновой кислотой"),
 ]
 
 
@@ -38,6 +40,7 @@ def russian(place):
         ("password", "пароль"),  # no sentence has that form
         ("passwords", "пароли"),
         ("acute infection", "острая инфекция"),
+        ("nucleic acid", "нуклеиновая кислота"),  # the lemmatiser has its adjective under a noun
         ("without a password", "без пароля"),
     ],
 )
