@@ -162,6 +162,10 @@ class Ops:
         """The sum of the integers of each of `size` groups, in whatever order they come."""
         return np.bincount(groups, values, size).astype(np.int64)
 
+    def add_to(self, totals: Column, groups: Column, values: Column) -> None:
+        """`totals` in place, for a table that is much larger than what is added. All are int64."""
+        np.add.at(totals, groups, values)
+
     def softmax(self, scores: Column, offsets: Column, rows: Column) -> Column:
         weights = self.exp(scores - self.reduce("max", scores, offsets)[rows])
         return weights / self.reduce("sum", weights, offsets)[rows]

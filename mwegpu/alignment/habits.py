@@ -26,7 +26,7 @@ KINS = {
 }
 _LETTERS = 4
 _MOST_SLOTS = 2**23  # of a table; pairs of classes are hashed, and a few share one
-_BLOCK = 50_000  # pairs
+_BLOCK = {False: 4000, True: 50_000}  # pairs, on the host and on a device
 _MOST_LINKS = 5_000_000  # that are counted
 
 
@@ -65,31 +65,30 @@ class Habits:
         pairs = max(int(np.searchsorted(links.offsets, _MOST_LINKS, "right")) - 1, 1)
         self.slots = min(2 ** int(4 * links.offsets[pairs] + 1).bit_length(), _MOST_SLOTS)
         self._classes = [{name: xp.put(values) for name, values in own.items()} for own in classes]
-        sums: dict[str, Column] = {}
-        for start in range(0, pairs, _BLOCK):
-            stop = min(start + _BLOCK, pairs)
-            for name, values in self._count(links.slice(start, stop), start, stop).items():
-                sums[name] = sums[name] + values if name in sums else values
-        self.tables = {name: xp.floats(sums[name]) / POSTERIOR for name in KINS}
+        sums = {name: xp.zeros(self.slots) for name in KINS}
+        for start in range(0, pairs, block := _BLOCK[xp.on_device]):
+            stop = min(start + block, pairs)
+            self._count(sums, links.slice(start, stop), start, stop)
+        self.tables = {name: xp.floats(sums.pop(name)) / POSTERIOR for name in KINS}
         self.words = [self._word_habits(side, sums) for side in (0, 1)]
         self.signatures = [xp.put(signatures([*own.vocabulary, ""])) for own in texts]
 
-    def _count(self, links: Ragged, start: int, stop: int) -> dict[str, Column]:
+    def _count(self, sums: dict[str, Column], links: Ragged, start: int, stop: int) -> None:
         xp, sides = self._xp, [own.side.slice(start, stop) for own in self._texts]
         packed, pairs = xp.put(links.values), xp.put(owners(links.offsets))
         forward, reverse = (packed >> shift & POSTERIOR for shift in (17, 1))
         tokens = [xp.cast(xp.put(own.tokens), "int64") for own in sides]
         places = [xp.put(own.offsets)[pairs] + 1 + at for own, at in zip(sides, positions_of(packed), strict=True)]
-        words, sums = [own[at] for own, at in zip(tokens, places, strict=True)], {}
+        words, both = [own[at] for own, at in zip(tokens, places, strict=True)], (forward + reverse) // 2
         for name, kinds in KINS.items():
             classes = (own[kind][word] for own, kind, word in zip(self._classes, kinds, words, strict=True))
-            sums[name] = xp.totals(slot(classes, self.slots), (forward + reverse) // 2, self.slots)
+            xp.add_to(sums[name], slot(classes, self.slots), both)
         for side, (generating, generated) in enumerate(((forward, reverse), (reverse, forward))):
             size = sides[side].size + 1
             values = {"fertility": generating, "linked": generated, "agreed": xp.minimum(forward, reverse)}
-            sums |= {f"{name} {side}": xp.totals(words[side], own, size) for name, own in values.items()}
-            sums[f"count {side}"] = xp.totals(tokens[side], tokens[side] * 0 + 1, size)
-        return sums
+            added = {name: (words[side], own) for name, own in values.items()}
+            for name, own in (added | {"count": (tokens[side], tokens[side] * 0 + 1)}).items():
+                xp.add_to(sums.setdefault(f"{name} {side}", xp.zeros(size)), *own)
 
     def _word_habits(self, side: int, sums: dict[str, Column]) -> WordHabits:
         xp, corpus, counts = self._xp, self._texts[side], sums[f"count {side}"]

@@ -7,7 +7,8 @@ second(cell) = sigmoid(network 2 (the same, and `first` around it))
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,11 +23,16 @@ from .grid import MARGIN, Cells, Grid, Links, Opinion, sizes
 from .habits import Habits
 from .network import Network
 
-_CELLS = {
-    False: 2**18,
-    True: 2**24,
-}  # of a batch's grid: on the host, where it should stay in the cache, and on a device
+# Of a batch's grid: on the host, where it should stay in the cache, and on a device.
+_CELLS = {False: 2**19, True: 2**24}
 _CELL_BYTES = 2**8
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
 
 
 class Pairs(NamedTuple):
@@ -97,4 +103,5 @@ class LinkModel:
         if self._xp.on_device:
             most = min(most, (self._backend.resources.memory or 2**40) // _CELL_BYTES)
         batches = (pairs.slice(*own) for own in slices(sizes(*pairs.sides), most))
-        return concatenate(list(ordered_map(self._batch, batches, self._backend.resources.threads)))
+        with _blas().limit(limits=1):  # the batches fill the cores
+            return concatenate(list(ordered_map(self._batch, batches, self._backend.resources.threads)))

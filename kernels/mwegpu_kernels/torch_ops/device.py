@@ -172,6 +172,9 @@ class Device(Ops):
     def totals(self, groups: Tensor, values: Tensor, size: int) -> Tensor:
         return self.zeros(size).index_add_(0, groups, values.to(torch.int64))
 
+    def add_to(self, totals: Tensor, groups: Tensor, values: Tensor) -> None:
+        totals.index_add_(0, groups, values)
+
     def keep(self, candidates: Candidates, mask: Tensor, room: int | None = None) -> tuple[Candidates, Tensor]:
         bounds, words = (self.put(own) for own in candidates)
         mask = mask & (self.arange(len(mask)) < bounds[-2:-1])  # the dead stay dead
