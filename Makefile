@@ -11,6 +11,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 SAMPLE := mwegpu/data/sample
 CORPUS := $(if $(SRC),"$(SRC)" $(if $(TGT),"$(TGT)"),$(SAMPLE)/manual.tsv)
 SHOWN := $(if $(filter -o% --output% --format%,$(FLAGS)),,--format table)
+PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 LOWEST := $(BIN:.venv/%=.venv-lowest/%)
 
 .PHONY: demo test lint lowest bench bench-kernels
@@ -19,7 +20,7 @@ demo: .venv/.installed
 	$(BIN)/mwegpu extract $(CORPUS) --expressions 30 $(SHOWN) $(FLAGS)
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest $(FLAGS)
+	$(BIN)/python -m pytest $(PARALLEL) $(FLAGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -29,7 +30,7 @@ lint: .venv/.installed-dev
 
 lowest: .venv-lowest/.installed
 	$(LOWEST)/mwegpu extract $(CORPUS) --save-model .venv-lowest/model -o .venv-lowest/glossary.xlsx
-	$(LOWEST)/python -m pytest $(FLAGS)
+	$(LOWEST)/python -m pytest $(PARALLEL) $(FLAGS)
 
 bench: .venv/.installed-peers
 	$(if $(DATA),,$(error name the data folder: make bench DATA=FOLDER))

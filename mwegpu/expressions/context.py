@@ -58,11 +58,11 @@ def rerank(focused: Focused, ranked: Ranked, context: str) -> Ranked:
     """Each expression's scores keep their sum, as far as none passes 1."""
     hits, similar, offsets = (
         find_hits(focused, ranked.candidates),
-        similarities(focused, context),
+        similarities(focused, context) + 1e-12,  # so that a context which is like no sentence changes nothing
         ranked.candidates.offsets,
     )
     rows = owners(offsets)
-    usual = (per_group(np.add, similar, focused.seen.offsets) / focused.sizes.clip(1))[rows] + 1e-12
+    usual = (per_group(np.add, similar, focused.seen.offsets) / focused.sizes.clip(1))[rows]
     fit = (
         (per_group(np.add, similar[hits.occurrences], hits.offsets) + _PRIOR_HITS * usual)
         / (np.diff(hits.offsets) + _PRIOR_HITS)

@@ -51,7 +51,7 @@ def own_translations(concepts: Sequence[Concept], used: Sequence[list[Used]]) ->
         for other, theirs in firsts.get(letters(own.translation.target), ()):
             mine, others = own.translation.joint_count, theirs.translation.joint_count
             if _holds(other, concept) and others >= _INSIDE * mine and other.logit > concept.logit - 1:
-                return theirs.translation.score >= own.translation.score / 2
+                return concept.count <= other.count or theirs.translation.score >= own.translation.score / 2
             if _holds(concept, other) and mine < _INSIDE * others:
                 return True
         return False
