@@ -68,7 +68,8 @@ def run(bench: Bench) -> None:
                 "--reference",
                 bench.scratch / f"{name}.gold",
             )
-            print(f"\nmixed, group ({grouped}): {grouped.log.splitlines()[-1]}")
+            rates = next(line for line in grouped.log.splitlines() if "error rate" in line)
+            print(f"\nmixed, group ({grouped}): {rates}")
 
 
 def _drop_in(bench: Bench, corpus: str, original: Ragged, gold: Ragged, peer_seconds: float) -> None:

@@ -20,8 +20,12 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
+def _backslashed(text: str) -> str:
+    return text.replace("\\", "\\\\")
+
+
 def _android(text: str) -> str:
-    return escape(text).replace('"', '\\"')
+    return escape(_backslashed(text)).replace('"', '\\"')
 
 
 # By suffix: what comes first, a pair's or a sentence's line, what comes last, and how text is written.
@@ -31,7 +35,7 @@ _FORMATS: dict[str, tuple[str, str, str, Callable[[str], str]]] = {
     "xml": ("<resources>", '<string name="k{0}">{1}</string>', "</resources>", _android),
     "json": ("{", '"k{0}": {1},', "}", _quoted),
     "yml": ("", "k{0}: {1}", "", _quoted),
-    "properties": ("", "k{0}={1}", "", str),
+    "properties": ("", "k{0}={1}", "", _backslashed),
     "strings": ("", '"k{0}" = {1};', "", _quoted),
     "ftl": ("", "k{0} = {1}", "", str),
     "srt": ("", _CUE, "", str),
