@@ -144,6 +144,7 @@ def joined(**options: Unpack[RuntimeKeywords]) -> Iterator[Cluster]:
 
 @contextmanager
 def meeting(runtime: Runtime) -> Iterator[Cluster]:
+    import torch
     import torch.distributed as dist
 
     backend = runtime.open()
@@ -158,7 +159,8 @@ def meeting(runtime: Runtime) -> Iterator[Cluster]:
     except (RuntimeError, ValueError) as error:
         raise MwegpuError(f"the ranks cannot meet ({error}); start them with torchrun") from None
     ranks, leaving = Ranks(cards, backend.resources.empty), threading.Event()
-    watcher = threading.Thread(target=_watch, args=(pulses, leaving), daemon=True)
+    left = torch.zeros(1, dtype=torch.int64)
+    watcher = threading.Thread(target=_watch, args=(pulses, leaving, left), daemon=True)
     watcher.start()
     entered = current.set(ranks)
     try:
@@ -169,18 +171,20 @@ def meeting(runtime: Runtime) -> Iterator[Cluster]:
         leaving.set()
         watcher.join()
         dist.destroy_process_group()
+        # Before `left`. torch 2.6 keeps the interpreter lock while it ends a group's threads, and one of those would
+        # need that lock if it were the last to hold a tensor.
+        del pulses
 
 
-def _watch(pulses: Any, leaving: threading.Event) -> None:
+def _watch(pulses: Any, leaving: threading.Event, left: Any) -> None:
     """Exchanges signs of life until a rank leaves. A rank that hangs, or whose machine is gone, closes no socket, and
     a main thread that waits for it cannot be interrupted. So this one ends the process.
     """
-    import torch
     import torch.distributed as dist
 
     try:
         while True:
-            left = torch.tensor([int(leaving.wait(_PULSE))])
+            left.fill_(int(leaving.wait(_PULSE)))
             dist.all_reduce(left, group=pulses)
             if int(left):
                 return
