@@ -24,6 +24,7 @@ KINS = {
     "source tail": ("tail", "head"),
     "target tail": ("head", "tail"),
 }
+_PER_WORD = ("fertility", "linked", "agreed", "count")  # what is summed for each word
 _LETTERS = 4
 _MOST_SLOTS = 2**23  # of a table; pairs of classes are hashed, and a few share one
 _BLOCK = {False: 4000, True: 50_000}  # pairs, on the host and on a device
@@ -66,6 +67,8 @@ class Habits:
         self.slots = min(2 ** int(4 * links.offsets[pairs] + 1).bit_length(), _MOST_SLOTS)
         self._classes = [{name: xp.put(values) for name, values in own.items()} for own in classes]
         sums = {name: xp.zeros(self.slots) for name in KINS}
+        for side, own in enumerate(texts):
+            sums |= {f"{name} {side}": xp.zeros(own.side.size + 1) for name in _PER_WORD}
         for start in range(0, pairs, block := _BLOCK[xp.on_device]):
             stop = min(start + block, pairs)
             self._count(sums, links.slice(start, stop), start, stop)
@@ -84,11 +87,10 @@ class Habits:
             classes = (own[kind][word] for own, kind, word in zip(self._classes, kinds, words, strict=True))
             xp.add_to(sums[name], slot(classes, self.slots), both)
         for side, (generating, generated) in enumerate(((forward, reverse), (reverse, forward))):
-            size = sides[side].size + 1
             values = {"fertility": generating, "linked": generated, "agreed": xp.minimum(forward, reverse)}
-            added = {name: (words[side], own) for name, own in values.items()}
-            for name, own in (added | {"count": (tokens[side], tokens[side] * 0 + 1)}).items():
-                xp.add_to(sums.setdefault(f"{name} {side}", xp.zeros(size)), *own)
+            for name, own in values.items():
+                xp.add_to(sums[f"{name} {side}"], words[side], own)
+            xp.add_to(sums[f"count {side}"], tokens[side], tokens[side] * 0 + 1)
 
     def _word_habits(self, side: int, sums: dict[str, Column]) -> WordHabits:
         xp, corpus, counts = self._xp, self._texts[side], sums[f"count {side}"]

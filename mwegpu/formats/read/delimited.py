@@ -17,8 +17,9 @@ from .text import Decoding, preview, read_lines
 
 Row = tuple[int, list[str]]  # the line where it starts, and its cells
 
+MOST_ROWS = 0.6  # the share that a delimiter must split, where the file may well have none
+
 _DELIMITERS = "\t;,|"
-_AGAINST_ITS_NAME = 0.6  # of a TSV's rows, which another delimiter must split alike
 _TAB_CELL = re.compile(r'(?:"((?:[^"]++|"")*+)" *|(?!")([^\t\n]*+))(\t|\Z)')
 _CELL_LINES = 200  # over which the quoted cells of a TSV row may run
 _SAVED_CELL = r'(?:"(?:[^"\t]|"")*+"|[^"\t\n]*+)'
@@ -41,7 +42,7 @@ def find_delimiter(stream: Stream) -> tuple[str, float]:
         share = max((count for width, count in widths.items() if width > 1), default=0) / max(widths.total(), 1)
         if delimiter == "\t" and (widths[1] * 2 < widths.total() or (share and tabbed)):
             return delimiter, 1 - widths[1] / widths.total()
-        if share > max(best[1], _AGAINST_ITS_NAME * tabbed):
+        if share > max(best[1], MOST_ROWS * tabbed):
             best = (delimiter, share)
     return best
 

@@ -107,7 +107,7 @@ def stream_expressions(stream: Stream, decoding: Decoding) -> Iterator[str]:
         yield from read_lines(stream, decoding)
         return
     delimiter, share = delimited.find_delimiter(stream) if stream.suffix == ".csv" else ("\t", 1.0)
-    rows = _rows(stream, decoding, delimiter if share > 0.6 else "\t")
+    rows = _rows(stream, decoding, delimiter if share > delimited.MOST_ROWS else "\t")
     top = list(islice(rows, 5))
     headers = [
         at

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ...runtime.errors import InputError
 from ...runtime.paths import StrPath
 from . import plain, records, tbx
-from .delimited import Row
+from .delimited import MOST_ROWS, Row
 from .languages import LanguagePair, identify, primary
 from .lists import stream_cells, stream_expressions
 from .opener import Stream, open_stream
@@ -117,7 +117,7 @@ def _is_table(stream: Stream, text: str) -> bool:
     if stream.is_zip or "\t" in text:
         return True
     lines = [line for line in text.splitlines()[:50] if line.strip(" ,;")]
-    parted = any(sum(mark in line for line in lines) > 0.6 * len(lines) for mark in ",;")
+    parted = any(sum(mark in line for line in lines) > MOST_ROWS * len(lines) for mark in ",;")
     return parted and stream.suffix in (".csv", ".tsv")
 
 
