@@ -19,6 +19,7 @@ from mwegpu.terminology.spellings import spell
 from mwegpu.terminology.terms import read_text
 from mwegpu.terminology.wording import Wording
 from mwegpu_kernels.arrays import Array, owners
+from mwegpu_kernels.resources import Resources
 
 from .glossaries import term_sets
 from .harness import Bench
@@ -60,7 +61,9 @@ class TermSet:
 def acter(bench: Bench, language: str) -> TermSet:
     folder = bench.data / "terms" / f"acter-corruption-en-{'nl' if language == 'nl' else 'fr'}"
     terms = [line.split("\t")[0] for line in Path(folder / f"labelled.{language}.tsv").read_text("utf-8").splitlines()]
-    return TermSet(f"acter-{language}", read_text(folder / f"corpus.{language}.gz", language, None, 1), terms, True)
+    return TermSet(
+        f"acter-{language}", read_text(folder / f"corpus.{language}.gz", language, None, Resources(1)), terms, True
+    )
 
 
 def all_sets(bench: Bench) -> list[TermSet]:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from mwegpu_kernels.arrays import Array, Ragged, Table
 from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.lazy import cached_property
 
 from .corpus.text import Text
 from .expressions.focus import BLENDED, Direction, Stage
@@ -34,6 +36,8 @@ if TYPE_CHECKING:
     from .alignment.decoding import Decoder
 
 KIND = "parallel"
+
+_WORD_BYTES = 400  # for looking it up
 
 
 class BaseModel:
@@ -70,19 +74,20 @@ class BaseModel:
         from .training import pipeline
 
         journal = Journal(output, resume, cluster)
-        backend = runtime.open(journal.folder)
         with journal.running(), within_memory():
-            contents = pipeline.run(
-                source, target, reading, settings, runtime, backend, journal, knowledge or Knowledge()
-            )
-            model = contents and cls(*contents, runtime)
+            backend = runtime.open(journal.meet(runtime.resources))
+            run = pipeline.Run(source, target, reading, settings, knowledge or Knowledge(), runtime, backend, journal)
+            model = (contents := run.contents()) and cls(*contents, runtime)
             if output is not None:
-                cluster.lead(lambda: model.save(output) if model else None)
+                cluster.lead(lambda: model._write(output, journal.joiner.files) if model else None)
         return model
 
     @public()
     def save(self, path: StrPath) -> None:
-        store.save(path, KIND, self.meta, self.arrays)
+        self._write(path, ())
+
+    def _write(self, path: StrPath, written: Iterable[tuple[Array, Path]]) -> None:
+        store.save(path, KIND, self.meta, self.arrays, written=written)
         log.info("saved the model in %s", path)
 
     def name_languages(self, source: str | None, target: str | None) -> None:
@@ -115,11 +120,11 @@ class BaseModel:
         )
 
     def spare(self, default: int = 2**30, also: int = 0) -> int:
-        """The bytes of the memory budget that the model, and `also` that many, leave for batches."""
-        held = sum(array.nbytes for name, array in self.arrays.items() if not name.startswith("aligner."))
-        return self.runtime.spare(
-            held + also + 200 * (self.source.side.size + self.target.side.size), "this model", default
-        )
+        """The bytes of the budget that the model's words, and `also` that many, leave for batches. Its arrays are
+        mapped files, or have the budget's share for long arrays.
+        """
+        words = sum(text.exact.side.size for text in self.texts())
+        return self.runtime.spare(also + _WORD_BYTES * words, "this model", default)
 
     @cached_property
     def _host(self) -> Backend:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ Array = NDArray[Any]
 NULL = 0  # word id of the empty word; it also separates sentences and pads rows
 GAP = -1  # stands for `...` in a pattern
 UNKNOWN = -2  # a pattern word that the corpus does not hold
+
+STRETCH = 2**19  # pairs
 
 MAX_WORDS = 12  # of a candidate translation
 WIDTH = MAX_WORDS + 1  # a row of `Candidates.words`: the words and one gap
@@ -64,6 +67,22 @@ class Side(NamedTuple):
     def lengths(self) -> Array:
         """Words in each sentence, without NULL."""
         return np.diff(self.offsets) - 1
+
+    @property
+    def pairs(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def words(self) -> int:
+        """Its tokens, without NULLs."""
+        return len(self.tokens) - len(self.offsets)
+
+    def stretches(self, pairs: int = STRETCH) -> Iterator[Side]:
+        """Consecutive parts, so that an array with an item per pair stays short."""
+        return (self.slice(start, min(start + pairs, self.pairs)) for start in range(0, self.pairs, pairs))
+
+    def longest(self) -> int:
+        return max((int(stretch.lengths().max()) for stretch in self.stretches()), default=0)
 
     def sentence(self, pair: int) -> Array:
         return self.tokens[self.offsets[pair] + 1 : self.offsets[pair + 1]]
@@ -143,5 +162,18 @@ def slices(costs: Array, budget: float) -> Iterator[tuple[int, int]]:
     start = 0
     while start < len(costs):
         stop = max(start + 1, int(np.searchsorted(total, total[start] + int(budget), "right")) - 1)
+        yield start, stop
+        start = stop
+
+
+def shards_of(source: Side, target: Side, tokens: int) -> Iterator[tuple[int, int]]:
+    """Consecutive ranges of pairs with at most so many tokens on both sides; a longer pair stands alone."""
+
+    def tokens_before(pair: int) -> int:
+        return int(source.offsets[pair] + target.offsets[pair])
+
+    start = 0
+    while start < source.pairs:
+        stop = bisect_right(range(source.pairs + 1), tokens_before(start) + tokens, start + 2, key=tokens_before) - 1
         yield start, stop
         start = stop

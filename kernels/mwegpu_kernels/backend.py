@@ -3,29 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Any, Protocol
-
-import numpy as np
 
 from .aligning import Counts, Parameters
 from .arrays import Array, Candidates, Focus, Ragged, Side, Table
 from .host.suffixes import Index
 from .ops import Column, Ops
+from .resources import Resources
 from .scoring import Corpus, Occurrences, Places, Sequences
-
-
-@dataclass(frozen=True)
-class Resources:
-    threads: int = 1
-    memory: int | None = None  # bytes that the working set must stay within
-    empty: Callable[..., Array] = np.empty  # (length, dtype): a large host array, perhaps backed by a file
-
-    def keep(self, array: Array) -> Array:
-        """A copy that is held for long."""
-        kept = self.empty(len(array), array.dtype)
-        kept[:] = array
-        return kept
 
 
 class DeviceFull(MemoryError):
@@ -39,7 +24,7 @@ class DeviceFull(MemoryError):
 class Model1(Protocol):
     """EM for one direction of IBM Model 1 over some pairs, from a uniform start. An entry is two words that meet."""
 
-    counts: Column  # of each entry, between `expect` and `maximize`; ranks add up those that they share
+    counts: Column  # of each entry, between `expect` and `maximize`, for ranks to add up; on the host if the table is
 
     def expect(self) -> tuple[Array, float]:
         """Gather expected counts. Returns their sum per given word, and the sum of log Z over the tokens."""
@@ -62,6 +47,8 @@ class Model1(Protocol):
 
 class Aligner(Protocol):
     """The models of `aligning` over one support. The id `size` of a side stands for an unknown word."""
+
+    on_device: bool  # whether the word pairs' probabilities and counts are there
 
     def expect(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> Counts:
         """agree: count each pair of words with the product of its two posteriors."""
@@ -127,7 +114,7 @@ class Backend(Protocol):
         """The cells of a batch. held: what scoring keeps on the device. spare: the host's bytes, under a budget."""
 
     def index(self, tokens: Array, size: int) -> Index:
-        """As `host.suffixes.build`."""
+        """As `host.indexing.build`."""
 
     def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
         """tokens: the generated ones of all ranks, if there are several."""
@@ -137,7 +124,7 @@ class Backend(Protocol):
 
     @property
     def estimates(self) -> Any:
-        """The module with the functions of `host.estimates`, for the back end's arrays."""
+        """What has the methods of `host.estimates.Estimates`, for the back end's arrays."""
 
     def finder(self, index: Index) -> Finder: ...
 

@@ -11,15 +11,20 @@ them and which has no words.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from . import arrays, groups
 from .arrays import Candidates, Ragged, Table
 from .host import tables, text, words
+from .resources import Resources
+from .threads import BLOCK, ordered_map
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 Column = Any  # a numpy array or a tensor
 
@@ -39,7 +44,11 @@ class WordTable(Protocol):
 
 class Ops:
     on_device = False
+    block = BLOCK  # items of a long array that are worked on at once
     _library: Any = np
+
+    def __init__(self, resources: Resources | None = None) -> None:
+        self._resources = resources or Resources()
 
     def turn(self) -> AbstractContextManager[object]:
         """Held by the thread that works on a device."""
@@ -65,6 +74,19 @@ class Ops:
 
     def release(self) -> None:
         """Lets go of what is resident."""
+
+    # Long arrays, with an item per token or per entry of a table
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        """On all cores, or one after another on a device."""
+        return ordered_map(function, items, self._resources.threads, self._resources.threads)
+
+    def long_zeros(self, size: int, kind: str) -> Column:
+        return self._resources.zeros(size, kind)
+
+    def computed(self, size: int, kind: str, values: Callable[[slice], Column]) -> Column:
+        """A new array, in which each block is `values(block)`."""
+        return self._resources.computed(size, kind, values)
 
     # Making and converting
 
@@ -163,8 +185,10 @@ class Ops:
         return np.bincount(groups, values, size).astype(np.int64)
 
     def add_to(self, totals: Column, groups: Column, values: Column) -> None:
-        """`totals` in place, for a table that is much larger than what is added. All are int64."""
-        np.add.at(totals, groups, values)
+        """`totals` in place, for a table that is much larger than what is added. All are int64. Several threads may
+        add to one table.
+        """
+        words.add_to(totals, groups, values)
 
     def softmax(self, scores: Column, offsets: Column, rows: Column) -> Column:
         weights = self.exp(scores - self.reduce("max", scores, offsets)[rows])

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from mwegpu_kernels.aligning import COUNT, LIKELIHOOD, Counts, Parameters
-from mwegpu_kernels.arrays import Array, Ragged, Side, Table, concatenate
+from mwegpu_kernels.arrays import Array, Side, Table
 from mwegpu_kernels.backend import Aligner, Backend
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.cpu import CpuBackend
+from mwegpu_kernels.ops import Ops
 
 from ..corpus.text import Text
 from ..runtime.journal import Journal
@@ -58,21 +59,29 @@ def iterate(
 
     made_up: pairs that count for the word tables, but say nothing of word order.
     """
-    xp, other = method.backend.ops, method.backend.aligner(method.support.pairs) if made_up else None
+    xp, keep = method.backend.ops, method.backend.resources.keep
+    other = method.backend.aligner(method.support.pairs) if made_up else None
     if journal.done(stage):
-        state: dict[str, Any] = {name: np.array(values) for name, values in journal.state().items()}
+        state: dict[str, Any] = {
+            name: keep(own.reshape(-1)).reshape(own.shape) for name, own in journal.state().items()
+        }
         parameters = parameters._replace(**state)
     parameters = parameters._replace(probs=xp.put(parameters.probs))
     for iteration in journal.iterations(stage, method.iterations, tokens):
         agree = all(parameters.directions) and method.agrees(iteration)
         counts = aligner.expect(share[0], share[1], parameters, agree)
         if other is not None:
-            counts = counts._replace(pairs=counts.pairs + other.expect(made_up[0], made_up[1], parameters, agree).pairs)
+            counts.pairs[:] += other.expect(made_up[0], made_up[1], parameters, agree).pairs
         counts = Counts(*map(journal.cluster.sum, counts))
         method.maximize(parameters, counts, iteration)  # every rank has the same counts, and makes the same update
         journal.step(stage, float(counts.sums[:, LIKELIHOOD].sum() / COUNT), partial(learned, parameters, xp))
         del counts
     return parameters
+
+
+def updating(backend: Backend, aligner: Aligner) -> Backend:
+    """The back end that updates the aligner's word pairs: the host, if they do not fit on the device."""
+    return backend if aligner.on_device == backend.ops.on_device else CpuBackend(backend.resources)
 
 
 def train(
@@ -85,27 +94,29 @@ def train(
     journal: Journal,
     made_up: Sequence[Side] = (),
 ) -> None:
-    """Leaves `aligner.*`, `links.*` and `scores` in the journal. texts: on the leader. share: this rank's pairs."""
-    cluster, xp, sizes = journal.cluster, backend.ops, (share[0].size, share[1].size)
-
-    def start() -> tuple[Ragged, Column, list[Any], int]:
-        support, probs = from_model1(model1_tables(journal.arrays), sizes, LEAST_PROBABILITY, xp)
-        sides = [text.side for text in texts]
-        facts: list[Any] = kinships(texts) if model == "hmm" else [Shapes.of(*sides), Shapes.of(*sides[::-1])]
-        tokens = sum(int(sides[1 - side].lengths().sum()) for side in (0, 1) if directions[side])
-        return support.pairs, xp.get(probs)[0] if cluster.size > 1 else probs, facts, tokens
-
-    pairs, probs, facts, tokens = cluster.lead(start)
-    support = Support(pairs, sizes[1], xp)
-    method = Hmm(support, backend, facts) if model == "hmm" else Diagonal(support, backend, facts)
+    """Leaves `aligner.*`, `links.*` and `scores` in the journal. share: this rank's pairs."""
+    cluster, resources, sizes = journal.cluster, backend.resources, (share[0].size, share[1].size)
+    pairs, probs = cluster.lead(
+        lambda: from_model1(model1_tables(journal.arrays), sizes, LEAST_PROBABILITY, backend.ops, resources)
+    )
+    aligner = backend.aligner(pairs)
+    updater = updating(backend, aligner)
+    support = Support(pairs, sizes[1], updater.ops)
+    method: Diagonal | Hmm
+    if model == "hmm":
+        method = Hmm(support, updater, kinships(texts))
+    else:
+        method = Diagonal(support, updater, [Shapes.of(share[way], share[1 - way], cluster) for way in (0, 1)])
     method.iterations = iterations or method.iterations
-    aligner, parameters = backend.aligner(pairs), first_parameters(method.kind, directions, probs, method.null)
+    tokens = int(cluster.sum(np.array([sum(share[1 - way].words for way in (0, 1) if directions[way])]))[0])
+    parameters = first_parameters(method.kind, directions, probs, method.null)
     parameters = iterate(model, method, aligner, share, parameters, tokens, journal, made_up)
     del method, support
 
-    shares = cluster.gather(aligner.decode(share[0], share[1], parameters))
-    if cluster.leads:
-        links = shares[0][0] if cluster.size == 1 else concatenate([own for own, _ in shares])
-        scores = np.concatenate([own for _, own in shares]).astype(np.float32)
-        arrays = prefixed(learned(parameters, xp) | pairs._asdict(), "aligner") | prefixed(links._asdict(), "links")
-        journal.finish(model, arrays | {"scores": scores})
+    links, scores = aligner.decode(share[0], share[1], parameters)
+    narrow_scores = resources.computed(scores.size, np.float32, scores.reshape(-1).__getitem__).reshape(-1, 2)
+    arrays = prefixed(learned(parameters, updater.ops) | pairs._asdict(), "aligner")
+    arrays |= prefixed(journal.joiner.join_rows(links)._asdict(), "links") | {
+        "scores": journal.joiner.join(narrow_scores)
+    }
+    journal.finish(model, arrays)

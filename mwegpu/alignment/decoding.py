@@ -6,34 +6,43 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from mwegpu_kernels.aligning import DIAGONAL, HMM, UNIFORM, Parameters
-from mwegpu_kernels.arrays import Array, Ragged, Side, concatenate
+from mwegpu_kernels.arrays import Array, Ragged, Side
 from mwegpu_kernels.backend import Aligner, Backend
 from mwegpu_kernels.host.links import unpack
+from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.ops import Ops
+from mwegpu_kernels.resources import spooled
+from mwegpu_kernels.threads import blocks
 
 from ..corpus import reader
 from ..corpus.encoder import as_side
-from ..corpus.inspection import Inspector
+from ..corpus.inspection import Glance, Inspector
 from ..corpus.report import CorpusReport
 from ..corpus.text import Text
-from ..formats.read.units import Reading, Unit
+from ..formats.read.units import Passage, Reading, Unit
+from ..formats.read.units import sides as sides_of
 from ..formats.write.results import Layout, Listed
+from ..runtime import workers
 from ..runtime.errors import SettingError
 from ..runtime.memory import within_memory
 from ..runtime.store import section
 from .aligner import first_parameters, model1_tables
 from .habits import Habits
+from .link_model import WORKER_BYTES
 from .settings import FITTED, Linking
 from .support import Support, from_model1
 from .symmetrization import symmetrize
 
-_PAIRS = 50_000  # of the training corpus at once
+R = TypeVar("R")
+
+_PAIRS, _DEVICE_PAIRS = 2**11, 50_000  # of the training corpus at once
 _SAMPLE = 100  # pairs of new text, by which its sides are told
 _ENCODED_PAIRS = 1000  # the same with an encoder, which is slow
 _BEST = {"ibm1": "grow-diag-final-and", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # docs/benchmarks.md
@@ -80,9 +89,12 @@ class Aligned(NamedTuple):
             yield Alignment(links[start:stop], posteriors[start:stop], score)
 
 
+Place = slice | list[Unit]  # a block of pairs: of the training corpus, or new ones
+
+
 class NewText(NamedTuple):
     name: str
-    units: Iterable[Unit]
+    passages: Iterable[Passage]
     reading: Reading
 
 
@@ -103,8 +115,9 @@ class Decoder:
     def parameters(self) -> tuple[Support, Parameters]:
         sizes = (self.texts[0].side.size, self.texts[1].side.size)
         if self._model == "ibm1":
-            support, probs = from_model1(model1_tables(self._arrays), sizes, 0)
-            return support, first_parameters(UNIFORM, self._directions, probs, 1)
+            resources = self._backend.resources
+            pairs, probs = from_model1(model1_tables(self._arrays), sizes, 0, Ops(resources), resources)
+            return Support(pairs, sizes[1]), first_parameters(UNIFORM, self._directions, probs, 1)
         stored: dict[str, Any] = section(self._arrays, "aligner")
         support = Support(Ragged(stored.pop("values"), stored.pop("offsets")), sizes[1])
         return support, Parameters(HMM if self._model == "hmm" else DIAGONAL, self._directions, **stored)
@@ -115,7 +128,7 @@ class Decoder:
 
     @cached_property
     def habits(self) -> Habits:
-        return Habits(self._backend.ops, self.texts, Ragged(**section(self._arrays, "links")))
+        return Habits(self._backend, self.texts, Ragged(**section(self._arrays, "links")))
 
     def cells(self, start: int, stop: int) -> tuple[Ragged, Array]:
         """Both directions' links and log-likelihoods for a range of the training corpus."""
@@ -161,50 +174,70 @@ class Decoder:
         scores = (likelihoods.astype(np.float32) / np.where(lengths, lengths, math.nan)).sum(1) / sum(directions)
         return Aligned(links, (kept.forward + kept.reverse) / sum(directions), scores)
 
-    def _training_corpus(self, choose: Chooser, size: int = _PAIRS) -> Iterator[Aligned]:
-        total = len(self.texts[0].side.offsets) - 1
-        for start in range(0, total, size):
-            stop = min(start + size, total)
-            sides, (cells, likelihoods) = [own.side.slice(start, stop) for own in self.texts], self.cells(start, stop)
-            with within_memory():
-                links = choose(sides, cells, partial(self._sentences, start, stop))
-            yield self._aligned(sides, links, likelihoods)
+    def _sentences(self, pairs: slice) -> list[list[str]]:
+        return [own.sentences(np.arange(pairs.start, pairs.stop)) for own in self.texts]
 
-    def _sentences(self, start: int, stop: int) -> list[list[str]]:
-        return [own.sentences(np.arange(start, stop)) for own in self.texts]
+    def _of_training_corpus(self, choose: Chooser, pairs: slice) -> Aligned:
+        sides = [own.side.slice(pairs.start, pairs.stop) for own in self.texts]
+        cells, likelihoods = self.cells(pairs.start, pairs.stop)
+        with within_memory():
+            return self._aligned(sides, choose(sides, cells, partial(self._sentences, pairs)), likelihoods)
 
-    def blocks(self, new: NewText | None, linking: Linking) -> Iterator[tuple[list[Unit] | None, Aligned]]:
-        """Of new text, or without it of the training corpus. By default, the fitted links where the model has them."""
+    def _of_new_text(self, choose: Chooser, units: list[Unit], clean: bool) -> tuple[Aligned, CorpusReport, Glance]:
+        report = CorpusReport()
+        *lines, report.cleaned = reader.cleaned_sides(units, clean)
+        encoded = [text.encode(sentences) for text, sentences in zip(self.texts, lines, strict=True)]
+        lengths = np.stack([sentences.lengths() for sentences in encoded])
+        kept = reader.screen(units, lengths[0], lengths[1], report)
+        sides = [as_side(sentences, kept, text.side.size) for sentences, text in zip(encoded, self.texts, strict=True)]
+        cells, likelihoods = self._decode(*sides)
+        with within_memory():
+            aligned = self._aligned(sides, choose(sides, cells, lambda: lines), likelihoods)
+        return aligned, report, Glance.of(units, lengths, reader.copies(*lines))
+
+    def blocks(self, new: NewText | None, linking: Linking, then: Callable[[Place, Aligned], R]) -> Iterator[R]:
+        """Of new text, or without it of the training corpus. By default, the fitted links where the model has them.
+
+        then: more work on each block, which the workers share as well.
+        """
         if linking.symmetrize is None and self.has_link_model and self._prefers_fitted:
             linking = replace(linking, symmetrize=FITTED)
-        choose = self._chooser(linking)
-        if new is None:
-            return ((None, own) for own in self._training_corpus(choose, _ENCODED_PAIRS if linking.encoder else _PAIRS))
-        return self._new_text(new, choose)
+        choose, by_torch = self._chooser(linking), linking.encoder is not None or self._backend.ops.on_device
+        if new is not None:
+            return self._new_text(new, choose, then, by_torch)
+        size = _ENCODED_PAIRS if linking.encoder else _DEVICE_PAIRS if by_torch else _PAIRS
+        self._of_training_corpus(choose, slice(0, 1))  # the workers then find the kernels and the tables loaded
+        return workers.process_map(
+            lambda pairs: then(pairs, self._of_training_corpus(choose, pairs)),
+            blocks(self.texts[0].side.pairs, size),
+            1 if by_torch else workers.affordable(self._backend.resources, WORKER_BYTES),
+        )
 
     def links(self, method: str | None = None) -> Ragged:
         """Of the whole training corpus."""
-        return concatenate([own.links for own in self._training_corpus(self._chooser(Linking(symmetrize=method)))])
+        found = self.blocks(None, Linking(symmetrize=method or self.best_method), lambda _, aligned: aligned.links)
+        return spooled(found, self._backend.resources, np.int64)
 
-    def _new_text(self, new: NewText, choose: Chooser) -> Iterator[tuple[list[Unit], Aligned]]:
-        raw, known = self.texts[0].tokenizer is not None, np.zeros(2)
+    def _new_text(
+        self, new: NewText, choose: Chooser, then: Callable[[Place, Aligned], R], by_torch: bool
+    ) -> Iterator[R]:
+        raw = self.texts[0].tokenizer is not None
         report, inspector = CorpusReport(), Inspector(new.reading, not raw)
-        for block in reader.blocks(new.units):
-            sources, targets, cleaned = reader.cleaned_sides(block, new.reading.clean and raw)
-            encoded = [text.encode(lines) for text, lines in zip(self.texts, (sources, targets), strict=True)]
-            report.cleaned += cleaned
-            inspector.see(block, np.stack([own.lengths() for own in encoded]), reader.copies(sources, targets))
-            known = known if known.any() else self._known_words(sources[:_SAMPLE], targets[:_SAMPLE])
-            kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), report)
-            sides = [
-                as_side(sentences, kept, text.side.size) for sentences, text in zip(encoded, self.texts, strict=True)
-            ]
-            cells, likelihoods = self._decode(*sides)
-            with within_memory():
-                links = choose(sides, cells, partial(reader.sides, block))
-            yield block, self._aligned(sides, links, likelihoods)
+
+        def align(passage: Passage) -> tuple[R, CorpusReport, Glance]:
+            aligned, *seen = self._of_new_text(choose, units := passage.units(), new.reading.clean and raw)
+            return then(units, aligned), *seen  # type: ignore[return-value]
+
+        if not by_torch:  # the workers then find the kernels and the tables loaded
+            self._of_new_text(choose, [Unit("", 1, *(own.vocabulary[1] for own in self.texts))], False)
+        processes = 1 if by_torch else workers.affordable(self._backend.resources, WORKER_BYTES)
+        for made, more, glance in workers.process_map(align, new.passages, processes):
+            report.add(more)
+            inspector.see(glance)
+            yield made
         report.warnings = inspector.warnings()
-        if not report.warnings and known[1] > 2 * known[0] + 2:
+        straight, exchanged = self._known_words(*sides_of(inspector.findings().sample[:_SAMPLE]))
+        if not report.warnings and exchanged > 2 * straight + 2:
             report.warnings = [
                 "the two sides look swapped: each has the words of the model's other side; exchange them"
             ]

@@ -7,6 +7,7 @@ The table gets a variational Bayes update, and the tension the value that maximi
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from mwegpu_kernels.arrays import Array, Side, offsets_of, owners
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import paired, places, unpaired
 
+from ..runtime.cluster import ALONE, Cluster
 from .support import FLOOR, Support
 
 TENSIONS = (0.1, 14.0)  # the range that fast_align allows
@@ -40,9 +42,14 @@ class Shapes(NamedTuple):
     counts: Array
 
     @classmethod
-    def of(cls, given: Side, generated: Side) -> Shapes:
-        shapes, counts = np.unique(paired(given.lengths(), generated.lengths()), return_counts=True)
-        return cls(*unpaired(shapes), counts)
+    def of(cls, given: Side, generated: Side, cluster: Cluster = ALONE) -> Shapes:
+        """Of all ranks' pairs."""
+        shapes = Counter[int]()
+        for sources, targets in zip(given.stretches(), generated.stretches(), strict=True):
+            keys, counts = np.unique(paired(sources.lengths(), targets.lengths()), return_counts=True)
+            shapes.update(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
+        keys, counts = np.array(sorted(sum(cluster.all_gather(shapes), Counter[int]()).items())).T
+        return cls(*unpaired(keys), counts)
 
 
 def prior_distance(shapes: Shapes, swapped: bool = False) -> Callable[[float], float]:

@@ -7,21 +7,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, Ragged, Side, concatenate
+from mwegpu_kernels.arrays import Array, Ragged, Side
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host.links import averaged
+from mwegpu_kernels.resources import spooled
+from mwegpu_kernels.threads import blocks
 
 from ..corpus.text import Text
 from ..language.likeness import signatures
+from ..runtime import workers
 from .habits import Habits
-from .link_model import LinkModel, Pairs
+from .link_model import WORKER_BYTES, LinkModel, Pairs
 from .network import shipped
 
 if TYPE_CHECKING:
     from .encoders import Encoder
 
 _MOST_TOKENS = 3_500_000  # of a side
-_BLOCK = 20_000  # pairs
+_BLOCK = {False: 2**10, True: 20_000}  # pairs, on the host and on a device
 
 Lines = Callable[[], Sequence[Sequence[str]]]  # gives the sentences of both sides
 
@@ -63,10 +66,12 @@ def for_ranking(texts: Sequence[Text], links: Ragged, backend: Backend) -> Ragge
     """
     if max(len(own.side.tokens) for own in texts) > _MOST_TOKENS:
         return None
-    sides, fitted = [own.side for own in texts], FittedLinks(texts, Habits(backend.ops, texts, links), backend)
-    blocks = []
-    for start in range(0, links.rows, _BLOCK):
-        stop = min(start + _BLOCK, links.rows)
-        own = links.slice(start, stop)
-        blocks.append(averaged(own, fitted([side.slice(start, stop) for side in sides], own, list)))
-    return concatenate(blocks)
+    sides, fitted = [own.side for own in texts], FittedLinks(texts, Habits(backend, texts, links), backend)
+
+    def blend(pairs: slice) -> Ragged:
+        own = links.slice(pairs.start, pairs.stop)
+        return averaged(own, fitted([side.slice(pairs.start, pairs.stop) for side in sides], own, list))
+
+    on_device, resources = backend.ops.on_device, backend.resources
+    processes = 1 if on_device else workers.affordable(resources, WORKER_BYTES)
+    return spooled(workers.process_map(blend, blocks(links.rows, _BLOCK[on_device]), processes), resources, np.int64)

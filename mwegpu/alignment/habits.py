@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mwegpu_kernels.aligning import POSTERIOR
 from mwegpu_kernels.arrays import HASH_BASE, Array, Ragged, owners
+from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host.links import positions_of
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import Column
+from mwegpu_kernels.threads import blocks
 
 from ..corpus.text import Text
-from ..language.lemmas import LISTS, Lemmatiser
+from ..language.lemmas import LISTS, WORTH_A_PROCESS, Lemmatiser
 from ..language.likeness import signatures
+from ..runtime import workers
 
 # The classes of words whose links are counted together. `head` and `tail` are the first and last letters, which are an
 # inflected word's stem and a compound's parts.
@@ -27,7 +31,8 @@ KINS = {
 _PER_WORD = ("fertility", "linked", "agreed", "count")  # what is summed for each word
 _LETTERS = 4
 _MOST_SLOTS = 2**23  # of a table; pairs of classes are hashed, and a few share one
-_BLOCK = {False: 4000, True: 50_000}  # pairs, on the host and on a device
+_BLOCK = {False: 2000, True: 50_000}  # pairs, on the host and on a device
+_WORKER_BYTES = 2**26
 _MOST_LINKS = 5_000_000  # that are counted
 
 
@@ -44,14 +49,25 @@ def _numbered(keys: Sequence[str]) -> Array:
     return np.array([*(numbers.setdefault(key, len(numbers)) for key in keys), len(numbers)])
 
 
-def _classes(corpus: Text) -> dict[str, Array]:
+def _classes(corpus: Text, processes: int) -> dict[str, Array]:
     words, lemmatiser = [own.lower() for own in corpus.vocabulary], Lemmatiser.of(corpus.language, None)
     sizes = [1 if "\u3400" <= own[:1] <= "\u9fff" else _LETTERS for own in words]
     lemmas = words
     if not corpus.pooled and lemmatiser.name == LISTS:
-        lemmas = [lemmatiser.lemma(own) or own for own in words]
+        lemmatiser.lemma("a")  # the workers then find it loaded
+        lemmas = workers.map_shared(lambda word: lemmatiser.lemma(word) or word, words, processes, WORTH_A_PROCESS // 4)
     heads, tails = zip(*((own[:size], own[-size:]) for own, size in zip(words, sizes, strict=True)), strict=True)
     return {"lemma": _numbered(lemmas), "head": _numbered(heads), "tail": _numbered(tails)}
+
+
+def _of_spelling(corpus: Text, processes: int) -> tuple[dict[str, Array], Array, dict[str, Array]]:
+    """Each word's classes, its signature, and the facts of its letters."""
+    words = [*corpus.vocabulary, "a"]
+    letters = {
+        "letters": np.log([min(max(len(word), 1), 12) for word in words]),
+        "mark": np.array([not any(map(str.isalnum, word)) for word in words]),
+    }
+    return _classes(corpus, processes), signatures([*corpus.vocabulary, ""]), letters
 
 
 def slot(classes: Iterable[Column], slots: int) -> Column:
@@ -60,24 +76,29 @@ def slot(classes: Iterable[Column], slots: int) -> Column:
 
 
 class Habits:
-    def __init__(self, xp: Ops, texts: Sequence[Text], links: Ragged) -> None:
+    def __init__(self, backend: Backend, texts: Sequence[Text], links: Ragged) -> None:
         """links: those of the training corpus, of which the first are enough."""
-        self._xp, self._texts, classes = xp, texts, [_classes(own) for own in texts]
+        xp, processes = backend.ops, workers.affordable(backend.resources, _WORKER_BYTES)
+        self._xp, self._texts = xp, texts
+        sides = len(texts) if processes > 1 and sum(own.side.size for own in texts) > WORTH_A_PROCESS else 1
+        spelled = workers.process_map(
+            lambda side: _of_spelling(texts[side], processes // sides), range(len(texts)), sides
+        )
+        classes, own_signatures, self._letters = zip(*spelled, strict=True)
         pairs = max(int(np.searchsorted(links.offsets, _MOST_LINKS, "right")) - 1, 1)
         self.slots = min(2 ** int(4 * links.offsets[pairs] + 1).bit_length(), _MOST_SLOTS)
         self._classes = [{name: xp.put(values) for name, values in own.items()} for own in classes]
         sums = {name: xp.zeros(self.slots) for name in KINS}
         for side, own in enumerate(texts):
             sums |= {f"{name} {side}": xp.zeros(own.side.size + 1) for name in _PER_WORD}
-        for start in range(0, pairs, block := _BLOCK[xp.on_device]):
-            stop = min(start + block, pairs)
-            self._count(sums, links.slice(start, stop), start, stop)
+        list(xp.map(partial(self._count, sums, links), blocks(pairs, _BLOCK[xp.on_device])))
         self.tables = {name: xp.floats(sums.pop(name)) / POSTERIOR for name in KINS}
         self.words = [self._word_habits(side, sums) for side in (0, 1)]
-        self.signatures = [xp.put(signatures([*own.vocabulary, ""])) for own in texts]
+        self.signatures = list(map(xp.put, own_signatures))
 
-    def _count(self, sums: dict[str, Column], links: Ragged, start: int, stop: int) -> None:
-        xp, sides = self._xp, [own.side.slice(start, stop) for own in self._texts]
+    def _count(self, sums: dict[str, Column], all_links: Ragged, block: slice) -> None:
+        xp, links = self._xp, all_links.slice(block.start, block.stop)
+        sides = [own.side.slice(block.start, block.stop) for own in self._texts]
         packed, pairs = xp.put(links.values), xp.put(owners(links.offsets))
         forward, reverse = (packed >> shift & POSTERIOR for shift in (17, 1))
         tokens = [xp.cast(xp.put(own.tokens), "int64") for own in sides]
@@ -94,13 +115,12 @@ class Habits:
 
     def _word_habits(self, side: int, sums: dict[str, Column]) -> WordHabits:
         xp, corpus, counts = self._xp, self._texts[side], sums[f"count {side}"]
-        words, total = [*corpus.vocabulary, "a"], max(len(corpus.side.tokens), 1)
+        total = max(len(corpus.side.tokens), 1)
         every = np.append(corpus.counts, 0).astype(np.float32)
         known = {
             "count": np.log1p(every.clip(max=200)),
             "commonness": np.log(every / total + 1e-4),
-            "letters": np.log([min(max(len(own), 1), 12) for own in words]),
-            "mark": [not any(map(str.isalnum, own)) for own in words],
+            **self._letters[side],
         }
         facts = {name: xp.put(np.asarray(values, np.float32)) for name, values in known.items()}
         for name in ("fertility", "linked", "agreed"):

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +16,11 @@ from mwegpu_kernels.aligning import BAND, HMM, JUMPS, Counts, Parameters
 from mwegpu_kernels.arrays import Array
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host.estimates import Backoff
-from mwegpu_kernels.threads import run_all
+from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.ops import Column
 
 from ..corpus.text import Text
-from .support import FLOOR, Support
+from .support import FLOOR, Support, stem_pair_numbers
 
 _INDEPENDENT_ITERATIONS = 2
 _TRUST = 50.0  # tokens at which a word's own counts weigh as much as its stem's
@@ -69,21 +69,20 @@ class Hmm:
 
     @cached_property
     def _stems(self) -> list[Backoff]:
-        xp, (sources, targets) = self.backend.ops, self.support.words
+        support, xp, (sources, targets) = self.support, self.support.xp, self.support.words
         source, target = (Kinship(*map(xp.put, own)) for own in self.words)
-        stem_pairs = xp.cast(source.stems[sources], "int64") << 32 | target.stems[targets]
-        slots = xp.cast(xp.numbered(stem_pairs), "int32")
-        alike = _ALIKE * xp.floats(source.starts[sources] == target.starts[targets])
+        slots = stem_pair_numbers(support, self.words[0].stems, target.stems)
+
+        def start_alike(at: slice) -> Column:
+            return _ALIKE * xp.floats(source.starts[sources[at]] == target.starts[targets[at]])
+
+        alike = xp.computed(support.slots, "float32", start_alike)
         return [Backoff(slots, alike, source.stems, target.shares), Backoff(slots, alike, target.stems, source.shares)]
 
     def maximize(self, parameters: Parameters, counts: Counts, _iteration: int) -> None:
         support, stems = self.support, self._stems
-
-        def update(side: int) -> None:
+        for side in np.flatnonzero(parameters.directions).tolist():
             slots = (counts.pairs[:-1, side], support.given[side], support.words[1 - side], stems[side])
             self.backend.estimates.backed_off(*slots, _TRUST, _SPARE, FLOOR, parameters.probs[:-1, side])
             jumps = counts.sums[side, :JUMPS] + 1
             parameters.jumps[side] = (1 - _EVEN_JUMPS) * jumps / jumps.sum() + _EVEN_JUMPS / JUMPS
-
-        threads = 1 if self.backend.ops.on_device else self.backend.resources.threads
-        run_all(update, np.flatnonzero(parameters.directions).tolist(), threads)

@@ -9,11 +9,11 @@ import numpy as np
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.host import text
 
-from ..corpus.reader import sides
+from ..formats.read.units import sides
 from ..formats.write.links import packed_text
 from ..formats.write.rows import as_text, lines
 from ..runtime.messages import progress
-from .decoding import Aligned, Decoder, NewText
+from .decoding import Aligned, Decoder, NewText, Place
 from .settings import LinkFields, Linking
 
 
@@ -28,15 +28,17 @@ def _render(tokens: list[Ragged], aligned: Aligned, shown: LinkFields) -> bytes:
 
 def link_lines(decoder: Decoder, new: NewText | None, linking: Linking, shown: LinkFields) -> Iterator[bytes]:
     """new: None for the training corpus."""
-    texts, done = decoder.texts if shown.tokens else (), 0
-    total = len(decoder.texts[0].side.offsets) - 1 if new is None else None
-    with progress("aligning", total, "pairs") as advance:
-        for block, aligned in decoder.blocks(new, linking):
-            if block is None:
-                tokens = [own.tokenized(done, done + aligned.links.rows) for own in texts]
-            else:
-                given = zip(texts, sides(block), strict=False)
-                tokens = [text.encode([" ".join(own.split(line)) for line in side]) for own, side in given]
-            yield _render(tokens, aligned, shown)
-            done += aligned.links.rows
-            advance(aligned.links.rows)
+    texts = decoder.texts if shown.tokens else ()
+
+    def render(place: Place, aligned: Aligned) -> tuple[int, bytes]:
+        if isinstance(place, slice):
+            tokens = [own.tokenized(place.start, place.stop) for own in texts]
+        else:
+            given = zip(texts, sides(place), strict=False)
+            tokens = [text.encode([" ".join(own.split(line)) for line in side]) for own, side in given]
+        return aligned.links.rows, _render(tokens, aligned, shown)
+
+    with progress("aligning", decoder.texts[0].side.pairs if new is None else None, "pairs") as advance:
+        for pairs, block in decoder.blocks(new, linking, render):
+            yield block
+            advance(pairs)

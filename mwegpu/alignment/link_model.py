@@ -27,6 +27,8 @@ from .network import Network
 _CELLS = {False: 2**19, True: 2**24}
 _CELL_BYTES = 2**8
 
+WORKER_BYTES = _CELLS[False] * _CELL_BYTES  # what a process needs to link a block of pairs
+
 
 @cache
 def _blas() -> Any:

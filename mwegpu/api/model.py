@@ -11,7 +11,7 @@ from ..expressions import listing
 from ..expressions.results import Translation
 from ..expressions.settings import Explaining, Scoring, ScoringKeywords
 from ..formats.read.lists import Expressions
-from ..formats.read.pairs import Corpus, corpus_name, read_units
+from ..formats.read.pairs import Corpus, corpus_name, read_passages
 from ..formats.read.settings import Input
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Lines, Listed, Report, Streamed
@@ -163,7 +163,7 @@ class Model(BaseModel):
         from ..alignment.decoding import NewText
 
         reading = replace(settings, src_lang=self.source.language, tgt_lang=self.target.language).reading()
-        return None if source is None else NewText(corpus_name(source), read_units(source, target, reading), reading)
+        return None if source is None else NewText(corpus_name(source), read_passages(source, target, reading), reading)
 
     @public()
     def align(
@@ -185,8 +185,9 @@ class Model(BaseModel):
         blocks = self.decoder.blocks(
             self._new_text(source, target, Input(encoding=encoding, columns=columns, sheet=sheet, clean=clean)),
             Linking(symmetrize=symmetrize, threshold=threshold, encoder=encoder),
+            lambda _, aligned: aligned,
         )
-        return Alignments((own for _, block in blocks for own in block.alignments()), Alignments.LAYOUT)
+        return Alignments((own for block in blocks for own in block.alignments()), Alignments.LAYOUT)
 
     @public(Linking, LinkFields, Input)
     def align_lines(

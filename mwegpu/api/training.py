@@ -126,7 +126,7 @@ def terms(
     elif reverse:
         raise SettingError("--reverse takes a model's target side; name a model, or leave it out")
     else:
-        corpus = read_text(text, from_flag("--src-lang", src_lang), encoding, runtime.open().resources.threads, clean)
+        corpus = read_text(text, from_flag("--src-lang", src_lang), encoding, runtime.open().resources, clean)
     return listed(find_terms(corpus, settings, encoding), listing.top, Grouped.of(options).group)
 
 

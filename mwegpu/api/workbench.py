@@ -7,11 +7,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
-import numpy as np
-
 from ..formats.read.decisions import read_decisions
 from ..formats.read.languages import from_flag
-from ..formats.read.pairs import Corpus, corpus_name, read_units
+from ..formats.read.pairs import Corpus, corpus_name, read_passages
 from ..formats.read.settings import Input, InputKeywords
 from ..formats.read.termbases import Termbase, translations_of
 from ..formats.write.results import Layout, Listed
@@ -69,22 +67,22 @@ def check(
 
     glossary: a file, what `extract` returned, or each term's translations.
     """
+    from ..corpus.assembly import read_texts
     from ..corpus.index import index_arrays
-    from ..corpus.reader import read_corpus
     from ..corpus.text import Text
+    from ..corpus.vocabulary import POOLED
     from ..terminology.checking import Finding, find_faults
     from ..terminology.reviewing import read_glossary
-    from ..training.languages import prepared
-    from ..training.monolingual import classified
+    from ..training.languages import say_languages
 
     reading, runtime, name = Input.of(options).reading(), Runtime.of(options), "the glossary"
     if isinstance(glossary, str | os.PathLike) and (name := os.fspath(glossary)) != "-" and not os.path.exists(name):
         raise InputError(name, "no such file; check the path")
     backend, host = runtime.open(), replace(runtime, backend="cpu", device=None).open()
     with within_memory():
-        units = read_units(source, target, reading)
-        arrays, _ = read_corpus(corpus_name(source), units, None, host.resources.threads, reading=reading)
-        texts = prepared(list(map(Text, arrays, reading.languages.wanted)), True, np.empty)
+        passages = read_passages(source, target, reading)
+        texts, _ = read_texts(corpus_name(source), passages, None, POOLED, host.resources, reading)
+        say_languages(texts, reading.languages.wanted)
         if isinstance(glossary, str | os.PathLike):
             glossary = read_glossary(glossary, [own.language for own in texts], reading.decoding(0).encoding)
         if isinstance(glossary, Mapping):
@@ -95,7 +93,7 @@ def check(
             ]
         else:
             rows = [vars(own) for own in glossary]
-        searchable = [classified(texts[0], index_arrays(texts[0], host)), classified(texts[1])]
+        searchable = [Text({**texts[0].arrays, **index_arrays(texts[0], host)}, texts[0].language), texts[1]]
         return Listed(
             find_faults(searchable, translations_of(Termbase(name, rows)), host, backend), Layout(Finding._fields)
         )

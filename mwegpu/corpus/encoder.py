@@ -1,21 +1,24 @@
-"""Turning one language's sentences into the arrays of a `Text`."""
+"""Turning one language's sentences into codes, a passage at a time, and collecting the passages.
+
+A form is a word as it is spelled. A token's code is 2 * its form's number, plus 1 after a space. Form 0 is NULL.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from itertools import count, repeat
+import threading
+from typing import NamedTuple
 
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, concatenate, offsets_of, ragged
 from mwegpu_kernels.host import text
+from mwegpu_kernels.host.chunks import split_bytes
+from mwegpu_kernels.host.numbering import Numbering, grown
+from mwegpu_kernels.resources import Resources, Spool
 
-from ..language.folding import fold
 from ..language.tokenizers import Tokenizer
-from ..language.worker import Split
-from .helpers import Helpers
 
-_CACHED_CHUNK = 40  # characters; a longer chunk is a clause without spaces, and seldom comes again
+_CACHED_BYTES = 2**23  # of chunks; text without spaces has few that come again
 
 
 def expand(chunks: Ragged, tokens: Ragged) -> Ragged:
@@ -36,95 +39,89 @@ def as_side(sentences: Ragged, kept: Array, size: int = 0) -> Side:
     )
 
 
-def by_frequency(spellings: list[str], counts: Array) -> Array:
-    """The numbers of those that occur, without NULL, by falling count and then by spelling."""
-    order = np.array(sorted((np.flatnonzero(counts[1:]) + 1).tolist(), key=spellings.__getitem__), np.int64)
-    return order[np.argsort(-counts[order], kind="stable")]
+def _numbering_with_null() -> Numbering:
+    forms = Numbering()
+    forms(text.encode([""]))
+    return forms
 
 
-class Encoder:
-    """A token is coded as 2 * its form's number, plus 1 after a space. A form is a word as it is spelled."""
+class Encoded(NamedTuple):
+    """One side of a passage, with forms of its own."""
 
-    def __init__(self, tokenizer: Tokenizer | None, empty: Callable[..., Array] = np.empty) -> None:
+    forms: Ragged  # UTF-8
+    counts: Array  # [forms, 2]: of each code
+    codes: Array  # each sentence starts with NULL
+    offsets: Array
+
+
+class Encoder(threading.local):
+    """It tokenises a chunk, the text between two spaces, when it first sees it. Each thread has its own memory."""
+
+    def __init__(self, tokenizer: Tokenizer | None) -> None:
         """tokenizer: None for text that is tokenised already."""
-        self.tokenizer, self._empty = tokenizer, empty
-        self._forms: dict[str, int] = {"": NULL}
-        self._chunks: dict[str, int] = {}  # each known chunk's row of `_tokens`
-        self._tokens = ragged([])
-        self._blocks: list[Array] = []
-        self._lengths: list[Array] = []
+        self._tokenizer = tokenizer
+        self._forget()
 
-    def encode(self, chunks: Ragged, distinct: list[str], helpers: Helpers) -> Ragged:
-        """chunks, distinct: as `split_chunks` gives them."""
-        if self.tokenizer is None:
-            return Ragged((2 * self._numbers(distinct) + 1)[chunks.values], chunks.offsets)
-        rows = np.fromiter(map(self._chunks.get, distinct, repeat(-1)), np.int64, len(distinct))
-        new = [distinct[at] for at in np.flatnonzero(rows < 0).tolist()]
-        rows[rows < 0] = self._tokens.rows + np.arange(len(new))
-        tokens = concatenate([self._tokens, *map(self._coded, helpers.split(self.tokenizer, new))])
-        kept = [
-            at
-            for at, chunk in enumerate(new)
-            if len(chunk) <= (4 if "\u0e00" <= chunk[0] < "\uac00" else _CACHED_CHUNK)
-        ]
-        known = self._tokens.rows
-        self._chunks.update(zip((new[at] for at in kept), count(known)))
-        self._tokens = concatenate([self._tokens, text.take(tokens, known + np.array(kept, np.int64))])
-        return expand(chunks, text.take(tokens, rows))
+    def _forget(self) -> None:
+        self._chunks, self._forms, self._chunk_codes = Numbering(), _numbering_with_null(), ragged([])
 
-    def _numbers(self, spellings: list[str]) -> Array:
-        forms = self._forms
-        return np.array([forms.setdefault(spelling, len(forms)) for spelling in spellings], np.int32)
+    def encode(self, lines: list[str]) -> Ragged:
+        if len(self._chunks.strings.values) + len(self._forms.strings.values) > _CACHED_BYTES:
+            self._forget()
+        chunks, distinct = split_bytes(lines)
+        if self._tokenizer is None:
+            return Ragged((2 * self._forms(distinct) + 1)[chunks.values], chunks.offsets)
+        known, numbers = self._chunks.size, self._chunks(distinct)
+        new = text.decode(self._chunks.strings.slice(known, self._chunks.size))
+        self._chunk_codes = concatenate([self._chunk_codes, self._tokenized(self._tokenizer, new)])
+        return expand(chunks, text.take(self._chunk_codes, numbers))
 
-    def _coded(self, split: Split) -> Ragged:
-        codes = np.array(split.codes, np.int32)
-        return Ragged(
-            2 * self._numbers(split.forms)[codes >> 1] + (codes & 1), offsets_of(np.array(split.lengths, np.int64))
-        )
+    def _tokenized(self, tokenizer: Tokenizer, chunks: list[str]) -> Ragged:
+        split = list(map(tokenizer.split, chunks))
+        forms = self._forms(text.encode([form for tokens in split for form, _ in tokens]))
+        spaced = np.array([spaced for tokens in split for _, spaced in tokens], np.int32)
+        return Ragged(2 * forms + spaced, offsets_of(np.fromiter(map(len, split), np.int64, len(split))))
 
-    def append(self, sentences: Ragged, kept: Array) -> None:
+    def pack(self, sentences: Ragged, kept: Array) -> Encoded:
+        """sentences: the last result of `encode`."""
         side = as_side(sentences, kept)
-        self._blocks.append(side.tokens[:-1])
-        self._lengths.append(side.lengths())
+        counts = np.bincount(side.tokens[:-1], minlength=2 * self._forms.size).reshape(-1, 2)
+        used = np.flatnonzero(counts[:, 0] + counts[:, 1])
+        codes = np.zeros(counts.shape, np.int32)
+        codes[used] = np.arange(2 * len(used)).reshape(-1, 2)
+        return Encoded(text.take(self._forms.strings, used), counts[used], codes.take(side.tokens[:-1]), side.offsets)
 
-    def finish(self) -> dict[str, Array]:
-        """Words are numbered from 1 by falling frequency, then by spelling, so the order of reading is of no
-        account.
-        """
-        spellings = list(self._forms)
-        counts = np.sum([np.bincount(block, minlength=2 * len(spellings)) for block in self._blocks], 0)
-        counts = counts[::2] + counts[1::2]
-        used = by_frequency(spellings, counts)
-        forms = [spellings[form] for form in used.tolist()]
-        words, word_of = ["", *forms], np.zeros(2 * len(spellings), np.int32)
-        if self.tokenizer is None:
-            ids = np.arange(1, len(words))
-        else:
-            keys = {"": NULL}
-            numbers = np.array([keys.setdefault(fold(form), len(keys)) for form in forms], np.int64)
-            order = np.append(NULL, by_frequency(list(keys), np.bincount(numbers, counts[used], len(keys))))
-            words, ids = list(map(list(keys).__getitem__, order.tolist())), np.argsort(order)[numbers]
-        word_of.reshape(-1, 2)[used] = ids[:, None]
 
-        arrays = {"offsets": offsets_of(np.concatenate(self._lengths) + 1), "tokens": self._recode(word_of)}
-        arrays["words.text"], arrays["words.offsets"] = text.encode(words)
-        if self.tokenizer is not None:
-            code_of = np.zeros((len(spellings), 2), np.int32)
-            code_of[used] = np.arange(2, 2 * len(used) + 2).reshape(-1, 2)
-            arrays["forms"] = self._recode(code_of.reshape(-1))
-            first = np.unique(word_of[::2][used], return_index=True)[1]
-            arrays["best_form"] = np.concatenate([[0], 2 * first + 2]).astype(np.int32)
-            arrays["spellings.text"], arrays["spellings.offsets"] = text.encode(["", *forms])
-            arrays["segmenter"] = text.encode([self.tokenizer.segmenter or ""]).values
-            if self.tokenizer.pieces:
-                arrays["sentencepiece"] = np.frombuffer(self.tokenizer.pieces, np.uint8)
-        self._blocks.clear()
-        return arrays
+class FormCounts:
+    """The forms of a text as they come, each with the counts of its two codes."""
 
-    def _recode(self, codes: Array) -> Array:
-        out, at = self._empty(sum(map(len, self._blocks)) + 1, np.int32), 0
-        for block in self._blocks:
-            out[at : at + len(block)] = codes[block]
-            at += len(block)
-        out[-1] = NULL
-        return out
+    def __init__(self) -> None:
+        self._numbering, self._counts = _numbering_with_null(), np.zeros((1, 2), np.int64)
+
+    @property
+    def forms(self) -> Ragged:
+        return self._numbering.strings
+
+    @property
+    def counts(self) -> Array:
+        return self._counts[: self._numbering.size]
+
+    def add(self, forms: Ragged, counts: Array) -> Array:
+        """Those of a part of the text. Returns each of the part's codes as one of the whole's."""
+        numbers = self._numbering(forms)
+        self._counts = grown(self._counts, self._numbering.size)
+        self._counts[numbers] += counts
+        return (2 * numbers[:, None] + np.arange(2, dtype=np.int32)).reshape(-1)
+
+
+class Collector(FormCounts):
+    """One side of a corpus, or of a rank's share, with its forms numbered in the order of reading."""
+
+    def __init__(self, resources: Resources) -> None:
+        super().__init__()
+        self.codes, self.starts = Spool(resources, np.int32), Spool(resources, np.int64)  # of the sentences
+
+    def append(self, encoded: Encoded) -> None:
+        self.starts.append(encoded.offsets[:-1] + self.codes.length)
+        recode = self.add(encoded.forms, encoded.counts)
+        recode.take(encoded.codes, out=self.codes.extend(len(encoded.codes)), mode="clip")

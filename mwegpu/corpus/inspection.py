@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,39 +21,87 @@ from .report import find_shift, unrelated
 
 _SAMPLE = 300  # pairs
 _PARTS, _PART_SAMPLE = 12, 60
+_JUDGED_TOGETHER = 128  # passages, by their lengths
 _SHARED = 0.3  # of the words, from which the two sides may be of one language
+
+
+class Glance(NamedTuple):
+    """What the inspector needs of a passage."""
+
+    lengths: Array  # [2, pairs]
+    lines: Array
+    same: int  # pairs whose sides are one text
+    sample: list[Unit]
+    parts: dict[str, list[Unit]]  # the first pairs of each file
+
+    @classmethod
+    def of(cls, units: list[Unit], lengths: Array, same: int) -> Glance:
+        whole, parts = np.flatnonzero(lengths.all(0)), dict[str, list[Unit]]()
+        for at in (whole[:_PART_SAMPLE] if units[0].name == units[-1].name else whole).tolist():
+            first = parts.setdefault(units[at].name, [])
+            first += [units[at]] * (len(first) < _PART_SAMPLE)
+        lines = np.fromiter(map(attrgetter("line"), units), np.int64, len(units))
+        return cls(lengths, lines, same, [units[at] for at in whole[:: 1 + len(whole) // _SAMPLE].tolist()], parts)
+
+
+@dataclass
+class Findings:
+    """Of a stretch of the corpus, of any length."""
+
+    whole: int = 0  # pairs with text on both sides
+    same: int = 0
+    misfit: str | None = None  # the first warning about lengths
+    sample: list[Unit] = field(default_factory=list)
+    parts: dict[str, list[Unit]] = field(default_factory=dict)
+
+
+def _misfit(source: Array, target: Array, lines: Array) -> str | None:
+    if shift := find_shift(source, target):
+        return (
+            f"the two sides look shifted against each other from about line {lines[shift[0]]}: the target runs "
+            f"{abs(shift[1])} {'behind' if shift[1] > 0 else 'ahead'}; look there for a lost or an extra line"
+        )
+    both = (source > 0) & (target > 0)
+    if unrelated(source[both], target[both]):
+        return "the two sides' lengths do not agree, so they look shifted or unrelated; check that lines pair up"
+    return None
 
 
 class Inspector:
     def __init__(self, reading: Reading | None = None, untouched: bool = False) -> None:
         """untouched: the text is tokenised already, and was not cleaned."""
-        self._reading, self._untouched = reading or Reading.of(), untouched
-        self._lengths, self._lines, self._same = list[Array](), list[Array](), 0
-        self._sample: list[Unit] = []
-        self._parts: dict[str, list[Unit]] = {}
+        self._reading, self._untouched, self._found = reading or Reading.of(), untouched, Findings()
+        self._lengths, self._lines = list[Array](), list[Array]()  # of the pairs that are not judged yet
 
-    def see(self, block: list[Unit], lengths: Array, same: int) -> None:
-        """lengths: [2, pairs]. same: the pairs whose sides are one text."""
-        self._lengths.append(lengths)
-        self._lines.append(np.fromiter(map(attrgetter("line"), block), np.int64, len(block)))
-        self._same += same
-        whole = np.flatnonzero(lengths.all(0))
-        if len(self._sample) < _SAMPLE:
-            self._sample += [block[at] for at in whole[:: 1 + len(whole) // _SAMPLE].tolist()]
-        if len(self._parts) > 1 or block[0].name != block[-1].name or self._parts.keys() - {block[0].name}:
-            chosen = [block[at] for at in whole.tolist()]
-        else:
-            chosen = [block[at] for at in whole[:_PART_SAMPLE].tolist()]
-        for unit in chosen:
-            if len(self._parts) < _PARTS or unit.name in self._parts:
-                own = self._parts.setdefault(unit.name, [])
-                own += [unit] * (len(own) < _PART_SAMPLE)
+    def see(self, glance: Glance) -> None:
+        self._lengths.append(glance.lengths)
+        self._lines.append(glance.lines)
+        self.add(Findings(int(glance.lengths.all(0).sum()), glance.same, None, glance.sample, glance.parts))
+        if len(self._lines) == _JUDGED_TOGETHER:
+            self.findings()
+
+    def add(self, later: Findings) -> None:
+        found = self._found
+        found.whole, found.same = found.whole + later.whole, found.same + later.same
+        found.misfit = found.misfit or later.misfit
+        found.sample += later.sample * (len(found.sample) < _SAMPLE)
+        for name, units in later.parts.items():
+            if len(found.parts) < _PARTS or name in found.parts:
+                found.parts[name] = [*found.parts.get(name, ()), *units][:_PART_SAMPLE]
+
+    def findings(self) -> Findings:
+        if self._lines and not self._found.misfit:
+            source, target = np.concatenate(self._lengths, 1)
+            self._found.misfit = _misfit(source, target, np.concatenate(self._lines))
+        self._lengths, self._lines = [], []
+        return self._found
 
     def warnings(self) -> list[str]:
         """Raises for sheets of different languages."""
-        if not self._sample:
+        sample = self.findings().sample
+        if not sample:
             return []
-        sides = [own.source for own in self._sample], [own.target for own in self._sample]
+        sides = [own.source for own in sample], [own.target for own in sample]
         found = [*self._of_lengths()] or [*self._of_languages(*sides)]
         if look_like_keys(sides[0]) and not look_like_keys(sides[1]):
             found.append(
@@ -68,17 +118,10 @@ class Inspector:
         return [*found, *self._of_parts()]
 
     def _of_lengths(self) -> Iterator[str]:
-        (source, target), lines = np.concatenate(self._lengths, 1), np.concatenate(self._lines)
-        both = (source > 0) & (target > 0)
-        if (same := self._same / both.sum()) >= 0.5:
+        if (same := self._found.same / self._found.whole) >= 0.5:
             yield f"the two sides are the same text in {same:.0%} of the pairs; check that the target is a translation"
-        elif shift := find_shift(source, target):
-            yield (
-                f"the two sides look shifted against each other from about line {lines[shift[0]]}: the target runs "
-                f"{abs(shift[1])} {'behind' if shift[1] > 0 else 'ahead'}; look there for a lost or an extra line"
-            )
-        elif unrelated(source[both], target[both]):
-            yield "the two sides' lengths do not agree, so they look shifted or unrelated; check that lines pair up"
+        elif self._found.misfit:
+            yield self._found.misfit
 
     def _of_languages(self, *sides: list[str]) -> Iterator[str]:
         known = [own and primary(own) for own in self._reading.languages.wanted]
@@ -103,9 +146,10 @@ class Inspector:
             yield f"the two sides look swapped: {said}, but the other side is; {remedy}"
 
     def _of_parts(self) -> Iterator[str]:
-        for side in ("source", "target") if len(self._parts) > 1 else ():
+        for side in ("source", "target") if len(self._found.parts) > 1 else ():
             codes = {
-                name: detection.surely([getattr(own, side) for own in units]) for name, units in self._parts.items()
+                name: detection.surely([getattr(own, side) for own in units])
+                for name, units in self._found.parts.items()
             }
             named = {code: name for name, code in reversed(codes.items()) if code}
             if len(named) > 1:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from mwegpu_kernels.arrays import NULL, UNKNOWN, Array, Ragged
 from mwegpu_kernels.host import text
+from mwegpu_kernels.lazy import cached_property
 
 from ..language.folding import fold
 from ..language.grammar import grammar_of
 from ..language.lemmas import Lemmatiser
 from ..language.morphology import LEANING, LINK, roles_of
 from ..language.spelling import Spelling, contradict
+from .numbering import numbered
 
 
 class Found(NamedTuple):
@@ -23,10 +24,6 @@ class Found(NamedTuple):
 
 def strings(arrays: Mapping[str, Array], name: str) -> list[str]:
     return text.decode(Ragged(arrays[f"{name}.text"], arrays[f"{name}.offsets"]))
-
-
-def numbered(words: list[str]) -> dict[str, int]:
-    return dict(zip(words, range(len(words)), strict=True))
 
 
 class Lookup:

@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 
 from ..formats.read.languages import english_name
-from ..formats.read.pairs import Corpus, corpus_name, read_units
+from ..formats.read.pairs import Corpus, corpus_name, read_passages
 from ..formats.read.units import Reading
 from ..formats.write.display import printable
 from ..formats.write.results import Layout, Report, Streamed, batches_of
@@ -18,7 +18,7 @@ from ..language.tokenizers import is_unspaced
 from ..runtime.messages import counted, log, progress
 from ..runtime.tags import bcp47
 from . import reader
-from .inspection import Inspector
+from .inspection import Glance, Inspector
 from .report import CorpusReport
 
 _HEADER = ("source", "target")
@@ -42,18 +42,18 @@ class Pairs(Streamed[tuple[str, str]]):
     def __init__(self, source: Corpus, target: Corpus | None, reading: Reading, untouched: bool) -> None:
         super().__init__(self._read, lambda _: batches_of(_HEADER, self._read()), Layout(_HEADER))
         self.report, self._first, self._finished = CorpusReport(), list[tuple[str, str]](), False
-        self._name, self._units, self._reading = corpus_name(source), read_units(source, target, reading), reading
+        self._name, self._passages, self._reading = corpus_name(source), read_passages(source, target, reading), reading
         self._untouched = untouched
 
     def _read(self) -> Iterator[tuple[str, str]]:
         inspector = Inspector(self._reading, self._untouched)
         with progress("reading", None, "pairs") as advance:
-            for block in reader.blocks(self._units):
+            for block in (passage.units() for passage in self._passages):
                 sources, targets, cleaned = reader.cleaned_sides(block, self._reading.clean and not self._untouched)
                 lengths = np.array([[*map(_length, own)] for own in (sources, targets)])
                 kept = reader.screen(block, lengths[0], lengths[1], self.report)
                 self.report.cleaned += cleaned
-                inspector.see(block, lengths, reader.copies(sources, targets))
+                inspector.see(Glance.of(block, lengths, reader.copies(sources, targets)))
                 pairs = list(compress(zip(sources, targets, strict=True), kept.tolist()))
                 if not self._untouched:
                     pairs = [(" ".join(source.split()), " ".join(target.split())) for source, target in pairs]

@@ -1,54 +1,36 @@
-"""From a stream of units to the arrays of both languages."""
+"""From passages to the codes of both languages. Worker processes parse, clean and tokenise them."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
-from functools import partial
-from itertools import chain, compress
-from operator import attrgetter, eq
+from dataclasses import dataclass
+from itertools import chain, compress, islice
+from operator import eq
+from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, Ragged
-from mwegpu_kernels.host.chunks import split_chunks
-from mwegpu_kernels.threads import ordered_map, run_all
+from mwegpu_kernels.arrays import Array
+from mwegpu_kernels.resources import Resources
 
-from ..formats.read.units import Reading, Unit
+from ..formats.read.units import Passage, Reading, Unit, sides
 from ..language import segmenters
 from ..language.cleaning import clean_pairs
 from ..language.tokenizers import Tokenizer, needs_pieces, train_pieces
-from ..runtime import limits
+from ..runtime import limits, workers
+from ..runtime.cluster import ALONE, Cluster
 from ..runtime.errors import InputError
 from ..runtime.messages import progress
-from .encoder import Encoder
-from .helpers import Helpers
-from .inspection import Inspector
+from .encoder import Collector, Encoded, Encoder
+from .inspection import Glance, Inspector
 from .report import CorpusReport
 
-_BLOCK_CHARACTERS = 2**23
-_BLOCK_PAIRS = 100_000
-_SPLITTERS = 4  # threads that split blocks at spaces; more than that outrun the reader
-_SOURCE, _TARGET = map(attrgetter, ("source", "target"))
-_SAMPLE_BLOCKS = 3  # that a sentencepiece model learns from
+PRETOKENIZED = "pretokenized"  # in place of a tokeniser's name
+WORKER_BYTES = 2**26  # what one needs for a passage and for the chunks that it remembers
 
-
-def blocks(units: Iterable[Unit]) -> Iterator[list[Unit]]:
-    block: list[Unit] = []
-    size = 0
-    for unit in units:
-        block.append(unit)
-        size += len(unit.source) + len(unit.target)
-        if size >= _BLOCK_CHARACTERS or len(block) >= _BLOCK_PAIRS:
-            yield block
-            block, size = [], 0
-    if block:
-        yield block
-
-
-def sides(block: list[Unit]) -> tuple[list[str], list[str]]:
-    return list(map(_SOURCE, block)), list(map(_TARGET, block))
+_OPENING = 8  # passages by which tokenisers and languages are chosen
+_SAMPLE = 200  # sentences of those, by which a language is told
 
 
 def screen(
@@ -73,7 +55,7 @@ def screen(
 
 
 def tokenizer_for(name: str | None, sample: list[str]) -> Tokenizer | None:
-    if name == "pretokenized":
+    if name == PRETOKENIZED:
         return None
     wanted = name == "sentencepiece" or (name is None and needs_pieces(sample))
     return Tokenizer(train_pieces(sample), segmenters.ICU) if wanted else Tokenizer(None, segmenters.choose(sample))
@@ -93,12 +75,6 @@ def copies(sources: list[str], targets: list[str]) -> int:
     return sum(map(bool, compress(sources, map(eq, sources, targets))))
 
 
-def _chunked(block: list[Unit], clean: bool) -> tuple[list[Unit], list[tuple[Ragged, list[str]]], int, Counter[str]]:
-    """With each side's chunks, its `copies`, and what was cleaned."""
-    sources, targets, counts = cleaned_sides(block, clean)
-    return block, [split_chunks(sources), split_chunks(targets)], copies(sources, targets), counts
-
-
 def check_not_empty(name: str, report: CorpusReport) -> None:
     if not report.kept:
         detail = f" (skipped: {'; '.join(report.reasons())})" if report.skipped else ""
@@ -107,47 +83,93 @@ def check_not_empty(name: str, report: CorpusReport) -> None:
         )
 
 
-def read_corpus(
-    name: str,
-    units: Iterable[Unit],
-    tokenizer: str | None,
-    threads: int = 1,
-    empty: Callable[..., Array] = np.empty,
-    documents: bool = False,
-    helpers: Helpers | None = None,
-    reading: Reading | None = None,
-    watch: Callable[[int], object] = lambda tokens: None,
-) -> tuple[list[dict[str, Array]], CorpusReport]:
-    """The arrays of the source and of the target. A skipped pair keeps its place, with both sides empty.
+class Opening(NamedTuple):
+    """What the start of one side shows."""
 
-    documents: the pairs are comparable documents, which are longer, and whose lengths need not agree.
-    reading: that of `units`; without it, nothing is cleaned. watch: is told the tokens so far, and may raise.
-    """
-    stream = blocks(units)
-    first = [
-        block for _, block in zip(range(1 if tokenizer == "pretokenized" else _SAMPLE_BLOCKS), stream, strict=False)
-    ]
-    encoders = [Encoder(tokenizer_for(tokenizer, sample), empty) for sample in sides(list(chain(*first)))]
-    report, inspector, tokens = CorpusReport(), Inspector(reading, tokenizer == "pretokenized" and bool(reading)), 0
-    chunk = partial(_chunked, clean=bool(reading and reading.clean and tokenizer != "pretokenized"))
-    longest = limits.DOCUMENT_TOKENS if documents else limits.SENTENCE_TOKENS
-    pending = chain((first.pop(0) for _ in range(len(first))), stream)
-    with (
-        progress("reading", None, "pairs") as advance,
-        nullcontext(helpers) if helpers else Helpers(threads) as helpers,
-    ):
-        for block, chunked, same, cleaned in ordered_map(chunk, pending, min(threads, _SPLITTERS)):
-            watch(tokens := tokens + sum(len(chunks.values) for chunks, _ in chunked))
-            encoded = [encoder.encode(*own, helpers) for encoder, own in zip(encoders, chunked, strict=True)]
-            lengths = np.stack([sentences.lengths() for sentences in encoded])
-            kept = screen(block, lengths[0], lengths[1], report, longest)
-            for encoder, sentences in zip(encoders, encoded, strict=True):
-                encoder.append(sentences, kept)
-            report.cleaned += cleaned
-            inspector.see(block, lengths, same)
-            advance(len(block))
+    tokenizer: Tokenizer | None
+    sample: list[str]
+    sentences: int  # that were looked at
 
-    check_not_empty(name, report)
-    report.warnings = [] if documents else inspector.warnings()
-    report.say(name)
-    return run_all(Encoder.finish, encoders, threads), report
+    @classmethod
+    def of(cls, sentences: list[str], tokenizer: str | None) -> Opening:
+        return cls(tokenizer_for(tokenizer, sentences), sentences[:: 1 + len(sentences) // _SAMPLE], len(sentences))
+
+
+def open_corpus(
+    passages: Iterable[Passage], tokenizer: str | None, clean: bool
+) -> tuple[list[Opening], Iterator[Passage]]:
+    """Each side's opening, and the passages from the start again."""
+    stream, pairs = iter(passages), (list[str](), list[str]())
+    first = list(islice(stream, 1 if tokenizer == PRETOKENIZED else _OPENING))
+    for passage in first:
+        for sentences, more in zip(pairs, passage.sides(), strict=True):
+            sentences += more
+    whole = list(map(all, zip(*pairs, strict=True)))
+    openings = [Opening.of(list(compress(sentences, whole)), tokenizer) for sentences in pairs]
+    if clean and tokenizer != PRETOKENIZED:
+        clean_pairs(openings[0].sample, openings[1].sample)
+    return openings, chain((first.pop(0) for _ in range(len(first))), stream)
+
+
+class _Read(NamedTuple):
+    """One passage."""
+
+    sides: list[Encoded]
+    report: CorpusReport
+    glance: Glance
+
+
+@dataclass
+class Reader:
+    """A skipped pair keeps its place, with both sides empty."""
+
+    name: str
+    openings: list[Opening]
+    resources: Resources
+    reading: Reading | None = None  # without it, nothing is cleaned
+    documents: bool = False  # the pairs are comparable documents, which are longer, and whose lengths need not agree
+
+    def __post_init__(self) -> None:
+        self._raw = self.openings[0].tokenizer is not None
+        self._encoders = [Encoder(opening.tokenizer) for opening in self.openings]
+        self._inspector = Inspector(self.reading, not self._raw and self.reading is not None)
+        self.sides, self.report = [Collector(self.resources) for _ in self.openings], CorpusReport()
+
+    def _read(self, passage: Passage) -> _Read:
+        units, report = passage.units(), CorpusReport()
+        *lines, report.cleaned = cleaned_sides(units, bool(self.reading and self.reading.clean and self._raw))
+        encoded = [encoder.encode(sentences) for encoder, sentences in zip(self._encoders, lines, strict=True)]
+        lengths = np.stack([sentences.lengths() for sentences in encoded])
+        longest = limits.DOCUMENT_TOKENS if self.documents else limits.SENTENCE_TOKENS
+        kept = screen(units, lengths[0], lengths[1], report, longest)
+        packed = [encoder.pack(sentences, kept) for encoder, sentences in zip(self._encoders, encoded, strict=True)]
+        return _Read(packed, report, Glance.of(units, lengths, copies(*lines)))
+
+    def read(self, passages: Iterable[Passage], watch: Callable[[int], object] = lambda tokens: None) -> None:
+        """watch: is told the tokens so far, and may raise."""
+        for encoder, opening in zip(self._encoders, self.openings, strict=True):
+            encoder.encode(opening.sample[:20])  # the workers then find kernels and segmenters loaded
+        processes = workers.affordable(self.resources, WORKER_BYTES)
+        with progress("reading", None, "pairs") as advance:
+            for read in workers.process_map(self._read, passages, processes):
+                for side, encoded in zip(self.sides, read.sides, strict=True):
+                    side.append(encoded)
+                self.report.add(read.report)
+                self._inspector.see(read.glance)
+                watch(sum(side.codes.length for side in self.sides))
+                advance(len(read.glance.lines))
+
+    def finish(self, cluster: Cluster = ALONE) -> CorpusReport:
+        """Tells what all ranks have read. The report is whole on the leader. Collective."""
+        others = cluster.gather((self.report, self._inspector.findings()))[1:]
+
+        def tell() -> None:
+            for report, findings in others:
+                self.report.add(report)
+                self._inspector.add(findings)
+            check_not_empty(self.name, self.report)
+            self.report.warnings = [] if self.documents else self._inspector.warnings()
+            self.report.say(self.name)
+
+        cluster.lead(tell)
+        return self.report

@@ -29,6 +29,13 @@ class CorpusReport:
         if self.skipped[reason] <= _SHOWN:
             self.places.setdefault(reason, []).append((name, line))
 
+    def add(self, later: CorpusReport) -> None:
+        self.kept += later.kept
+        self.cleaned += later.cleaned
+        for reason, count in later.skipped.items():
+            self.skipped[reason] = self.skipped.get(reason, 0) + count
+            self.places[reason] = [*self.places.get(reason, ()), *later.places.get(reason, ())][:_SHOWN]
+
     def reasons(self) -> list[str]:
         lines = []
         for reason, count in self.skipped.items():

@@ -4,32 +4,39 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
-from functools import cached_property, partial
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, offsets_of, ragged, ranges
 from mwegpu_kernels.groups import paired
-from mwegpu_kernels.host import spelling, suffixes, text
+from mwegpu_kernels.host import indexing, spelling, suffixes, text
 from mwegpu_kernels.host.chunks import split_chunks
+from mwegpu_kernels.host.postings import word_counts
+from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.threads import blocks
 
 from ..language.folding import fold
 from ..language.morphology import AS_CITED
-from ..language.stems import look_inflected, stem
+from ..language.stems import first_of_stems, stem
 from ..language.tokenizers import Tokenizer
 from ..runtime.store import section
 from .encoder import as_side, expand
-from .lookup import Lookup, numbered
-from .separable import find_splits
+from .lookup import Lookup
+from .numbering import numbered
+from .separable import Clauses, among, find_splits
 
+_REMEMBERED = 2**17  # chunks of new text
 _CHUNK = re.compile("[^ \t\r\n]+")
 
 
 class Text:
-    def __init__(self, arrays: Mapping[str, Array], language: str | None) -> None:
-        self.arrays, self.language = arrays, language
+    def __init__(self, arrays: Mapping[str, Array], language: str | None, counts: Array | None = None) -> None:
+        """counts: of each word, if they are known and there is no index yet."""
+        self.arrays, self.language, self._counts = arrays, language, counts
         self.words = Ragged(arrays["words.text"], arrays["words.offsets"])
         self.side = Side(arrays["tokens"], arrays["offsets"], self.words.rows)
         self.tokenizer, self.pooled = None, "form.roles" in arrays  # see `pooling`
@@ -82,13 +89,15 @@ class Text:
     @cached_property
     def index(self) -> suffixes.Index:
         if "index.order" not in self.arrays:
-            return suffixes.build(self.side.tokens, self.side.size)
+            return indexing.build(self.side.tokens, self.side.size)
         return suffixes.Index(self.side.tokens, self.arrays["index.order"], self.arrays["index.starts"])
 
     @cached_property
     def counts(self) -> Array:
+        if self._counts is not None:
+            return self._counts
         starts = self.arrays.get("index.starts")
-        return np.diff(suffixes.word_starts(self.side.tokens, self.side.size) if starts is None else starts)
+        return word_counts(self.side.tokens, self.side.size, Resources()) if starts is None else np.diff(starts)
 
     @property
     def classes(self) -> Array:
@@ -98,19 +107,12 @@ class Text:
     @cached_property
     def stems(self) -> Array:
         """For each word, the most frequent word with the same stem."""
-        if "stems" in self.arrays:
-            return self.arrays["stems"]
-        first: dict[str, int] = {}
-        return np.array([first.setdefault(stem(word), number) for number, word in enumerate(self.vocabulary)], np.int32)
+        return self.arrays["stems"] if "stems" in self.arrays else np.array(first_of_stems(self.vocabulary), np.int32)
 
-    @cached_property
+    @property
     def inflected(self) -> Array:
         """Whether a word looks like a form of another."""
-        if "inflected" in self.arrays:
-            return self.arrays["inflected"]
-        if self.pooled:
-            return np.zeros(self.side.size, np.bool_)
-        return np.array(look_inflected(self.vocabulary, self.counts.tolist()))
+        return self.arrays["inflected"]
 
     def split(self, line: str) -> list[str]:
         """New text as tokens, spelled as they are there."""
@@ -135,25 +137,37 @@ class Text:
     def _by_stem(self) -> dict[str, int]:
         return {stem(self.vocabulary[number]): number for number in np.unique(self.stems).tolist()}
 
+    def _ids_of(self, chunk: str) -> list[int]:
+        return [self.ids.get(key) or self._by_stem.get(stem(key), self.side.size) for key in self.keys(chunk)]
+
+    @cached_property
+    def _remembered_ids(self) -> Callable[[str], list[int]]:
+        return lru_cache(_REMEMBERED)(self._ids_of)
+
     def encode(self, lines: list[str]) -> Ragged:
         """New sentences as word ids. An unknown word stands as the commonest with its stem, or else as `side.size`."""
         chunks, distinct = split_chunks(lines)
-        ids, unknown = self.ids, self.side.size
-        words = ([ids.get(key) or self._by_stem.get(stem(key), unknown) for key in self.keys(own)] for own in distinct)
-        sentences = expand(chunks, ragged(words))
+        sentences = expand(chunks, ragged(map(self._remembered_ids, distinct)))
         return self._rejoined(sentences) if len(self.arrays.get("splits.verbs", ())) else sentences
 
     @cached_property
     def _separable(self) -> tuple[Array, Array]:
         """The `paired` verbs and particles that the corpus has apart, and the words that they are then."""
-        places = np.stack([self.arrays["splits.verbs"], self.arrays["splits.particles"]])
-        keys, first = np.unique(paired(*self.arrays["form.word"][self.arrays["forms"][places]]), return_index=True)
-        return keys, self.side.tokens[places[:, first]]
+        keys, words = np.zeros(0, np.int64), np.zeros((2, 0), np.int32)
+        for block in blocks(len(self.arrays["splits.verbs"])):
+            places = np.stack([self.arrays["splits.verbs"][block], self.arrays["splits.particles"][block]])
+            more = paired(*self.arrays["form.word"][self.arrays["forms"][places]])
+            keys, first = np.unique(np.append(keys, more), return_index=True)
+            words = np.append(words, self.side.tokens[places], 1)[:, first]
+        return keys, words
+
+    @cached_property
+    def _clauses(self) -> Clauses:
+        return Clauses.of(numbered(self.vocabulary), self.ids, self.lookup.grammar)
 
     def _rejoined(self, sentences: Ragged) -> Ragged:
         (keys, joined), tokens = self._separable, as_side(sentences, np.ones(sentences.rows, np.bool_)).tokens
-        known = partial(np.isin, test_elements=keys)
-        at = np.stack(find_splits(tokens, tokens > 0, self.vocabulary, self.ids, self.lookup.grammar, known))
+        at = np.stack(find_splits(tokens, tokens > 0, self._clauses, among(keys)))
         tokens[at] = joined[:, np.searchsorted(keys, paired(*tokens[at]))]
         return Ragged(tokens[tokens > 0], sentences.offsets)
 

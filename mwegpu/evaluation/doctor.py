@@ -175,7 +175,7 @@ def examine(backend: str, device: str, pairs: int, threads: int | None) -> Itera
             if pairs and command == "train":
                 model = _trained(runtime, name, corpus)
             elif model and command == "translate":
-                list(model.translator(Scoring.of({"method": name or None})).stream(_expressions(model, pairs // 10)))
+                list(model.translator(Scoring.of({"method": name or None})).results(_expressions(model, pairs // 10)))
             seconds = time.perf_counter() - began if model and command in ("train", "translate") else math.nan
             yield Row(backend, device, job, worst, seconds, "" if worst <= TOLERANCE else f"in {kernel}")
         except Exception as fault:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from mwegpu_kernels.arrays import (
     slices,
 )
 from mwegpu_kernels.backend import Backend, Batch, Finder
+from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import Column, Ops
 from mwegpu_kernels.scoring import HITS, Corpus, Occurrences
 

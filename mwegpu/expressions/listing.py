@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from operator import length_hint
+from operator import attrgetter, length_hint
+from typing import TypeVar
 
 from mwegpu_kernels.host import text
 
 from ..formats.write.results import Layout, Listed, Streamed
 from ..formats.write.rows import Rows, as_list, python_rows
-from ..formats.write.rows import as_text as column_text
+from ..formats.write.tables import Rendered
 from ..runtime.cluster import ALONE, Cluster
 from ..runtime.messages import progress
 from .examples import examples
@@ -20,20 +21,18 @@ from .features import SPANS
 from .results import COLUMNS, Results, Translation, languages_of
 from .translator import Translator
 
-
-def _as_text(results: Results) -> Results:
-    return Results(results.offsets, {name: column_text(column) for name, column in results.rows.items()})
+R = TypeVar("R")
 
 
 def watched(
-    translator: Translator, expressions: Iterable[str], cluster: Cluster = ALONE, as_text: bool = False
-) -> Iterator[Results]:
-    """`Translator.stream` with its progress. as_text: the numbers are written out too."""
+    translator: Translator, expressions: Iterable[str], then: Callable[[Results], R], cluster: Cluster = ALONE
+) -> Iterator[R]:
+    """`Translator.stream` with its progress."""
     total = length_hint(expressions) if cluster.leads else 0
     with progress("translating", total or None, "expressions") as advance:
-        for results in translator.stream(expressions, cluster, _as_text if as_text else lambda own: own):
-            yield results
-            advance(len(results.offsets) - 1)
+        for done, made in translator.stream(expressions, lambda own: (len(own.offsets) - 1, then(own)), cluster):
+            yield made
+            advance(done)
 
 
 def _examples_of(target: str, offered: dict[str, str]) -> str:
@@ -45,8 +44,8 @@ def _examples_of(target: str, offered: dict[str, str]) -> str:
 def _offered(translator: Translator, sources: Iterable[str]) -> dict[str, dict[str, str]]:
     """The examples of each source's translations."""
     found = defaultdict[str, dict[str, str]](dict)
-    for results in watched(translator.with_extras(examples=examples), list(dict.fromkeys(sources))):
-        wanted = {name: results.rows[name] for name in ("source", "target", "examples")}
+    for rows in watched(translator.with_extras(examples=examples), list(dict.fromkeys(sources)), attrgetter("rows")):
+        wanted = {name: rows[name] for name in ("source", "target", "examples")}
         for source, target, shown in python_rows(wanted):
             found[source].setdefault(target.casefold(), shown)
     return found
@@ -75,10 +74,14 @@ def listed(translator: Translator, expression: str) -> Listed[Translation]:
 
 def streamed(translator: Translator, expressions: Iterable[str], cluster: Cluster) -> Streamed[list[Translation]]:
     def items() -> Iterator[list[Translation]]:
-        return (found for results in watched(translator, expressions, cluster) for found in results.translations())
+        batches = watched(translator, expressions, lambda results: results, cluster)
+        return (found for results in batches for found in results.translations())
 
     def batches(format: str) -> Iterator[Rows]:
         own = translator.with_extras(examples=examples) if format == "html" else translator
-        return (results.rows for results in watched(own, expressions, cluster, format == "tsv"))
+        return watched(own, expressions, attrgetter("rows"), cluster)
 
-    return Streamed(items, batches, layout_of(translator), cluster.leads)
+    def rendered(render: Callable[[Rows], Rendered]) -> Iterator[Rendered]:
+        return watched(translator, expressions, lambda results: render(results.rows), cluster)
+
+    return Streamed(items, batches, layout_of(translator), cluster.leads, rendered)

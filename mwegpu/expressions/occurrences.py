@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +9,7 @@ import numpy as np
 from mwegpu_kernels.arrays import GAP, Array, Focus, Ragged, offsets_of, owners
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import per_group
+from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import Column
 
 from ..corpus.text import Text
@@ -22,6 +21,14 @@ from .variants import ANY_WIDTH
 # An expression with so many occurrences in its own spelling is ranked on those: any for one that is inflected.
 _ENOUGH, _ENOUGH_INFLECTED = 8, 2
 _INEXACT, _REFUSED, _MERIT_BITS, _POSITION_BITS = 128, 255, 8, 35
+
+
+class Asked(NamedTuple):
+    """Some expressions as patterns of ids."""
+
+    expressions: list[str]
+    patterns: Ragged  # as they are spelled
+    queries: Queries | None  # in a pooled text
 
 
 class Part(NamedTuple):
@@ -79,15 +86,17 @@ class Finder:
     def _reader(self) -> Reader:
         return Reader(self._corpus)
 
-    def read(self, expressions: list[str]) -> Callable[[], Part]:
-        """Does the host's share. Calling the result does the back end's."""
-        patterns, variants = self.searcher.patterns(expressions), self._variants
-        if variants is None:
-            return lambda: Part(expressions, patterns, self.searcher.count(patterns))
-        queries = self._reader.read(expressions)
-        return lambda: Part(
-            expressions, patterns, self.searcher.count(patterns), queries, variants.count(queries.patterns)
-        )
+    def read(self, expressions: list[str]) -> Asked:
+        """The host's share of the search."""
+        tokens = self.searcher.splitter.split(expressions)
+        queries = None if self._variants is None else self._reader.read(tokens)
+        return Asked(expressions, self.searcher.patterns_of(tokens), queries)
+
+    def count(self, asked: Asked) -> Part:
+        part = Part(asked.expressions, asked.patterns, self.searcher.count(asked.patterns))
+        if asked.queries is None or self._variants is None:
+            return part
+        return part._replace(queries=asked.queries, variant_counts=self._variants.count(asked.queries.patterns))
 
     def find(self, part: Part) -> Found:
         positions, counts = self.searcher.positions(part.patterns, part.exact_counts)
@@ -113,12 +122,17 @@ class Finder:
         return Found(whole, counts, lengths, gapped, queries.forms, chosen, sizes, alike)
 
     @cached_property
-    def _clause_ends(self) -> Array:
-        """Their positions."""
-        corpus = self._corpus
-        words = [corpus.lookup.ids[mark] for mark in CLAUSE_ENDS if mark in corpus.lookup.ids]
-        stretches = [corpus.index.order[corpus.index.starts[word] : corpus.index.starts[word + 1]] for word in words]
-        return np.sort(np.concatenate([np.zeros(1, np.int64), *stretches]))
+    def _ends_clause(self) -> Column:
+        """1 or 0 for each word."""
+        corpus, marks = self._corpus, np.zeros(self._corpus.side.size, np.int32)
+        marks[[corpus.lookup.ids[mark] for mark in CLAUSE_ENDS if mark in corpus.lookup.ids]] = 1
+        return self._xp.put(marks)
+
+    def _parted(self, first: Column, widths: Column, widest: int) -> Column:
+        """Whether a clause ends among so many tokens from each first one on."""
+        xp = self._xp
+        between = xp.spans(xp.resident(self._corpus.side.tokens), first, widths, widest * len(first))
+        return xp.reduce("max", self._ends_clause[between.values], between.offsets) > 0
 
     def _merged(
         self, spelled: Ragged, counts: Array, variants: Ragged, variant_counts: Array, queries: Queries
@@ -144,9 +158,9 @@ class Finder:
         inside = last + 1 - first - lengths
         merit = xp.where(kinds < size, 0, _INEXACT + inside.clip(None, _REFUSED - _INEXACT - 1))
         if (queries.reaches != ANY_WIDTH).any():
-            ends = xp.resident(self._clause_ends)
-            parted = (xp.searchsorted(ends, first) != xp.searchsorted(ends, last)) & (inside > 0)
-            merit = xp.where((reaches != ANY_WIDTH) & ((inside > reaches) | parted), _REFUSED, merit)
+            bound, widest = reaches != ANY_WIDTH, int((queries.patterns.lengths() + queries.reaches).max())
+            parted = self._parted(first, (last - first) * (bound & (inside > 0) & (inside <= reaches)), widest)
+            merit = xp.where(bound & ((inside > reaches) | parted), _REFUSED, merit)
         anchored = values[starts + xp.where(anchors < 0, anchors + lengths, anchors).clip(0)]
         keys = expressions << _POSITION_BITS | anchored
         order = xp.lexsort([keys << _MERIT_BITS | merit])

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import lru_cache
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
 from mwegpu_kernels.arrays import GAP, NULL, UNKNOWN, WIDTH, Array, Ragged, concatenate, offsets_of, owners, ragged
 from mwegpu_kernels.groups import paired, places, unpaired
-from mwegpu_kernels.host.chunks import split_chunks
+from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import HOST
 
-from ..corpus.encoder import expand
 from ..corpus.text import Text
 from ..language import morphology as m
 from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
 from .heads import find_heads, is_content
-from .search import gapped, tidied
+from .tokens import REMEMBERED, Run, Token, Tokens
 from .variants import ANY_WIDTH, Variant, Verbal, moved
 
 # The form of the answer. VERB is a bit beside them: if the answer has a verb, it is in the infinitive. With
@@ -57,6 +57,12 @@ class _Tokens(NamedTuple):
 class Reader:
     def __init__(self, corpus: Text) -> None:
         self._corpus, self._lookup, self._grammar = corpus, corpus.lookup, corpus.lookup.grammar
+        remembered = lru_cache(REMEMBERED)
+        self._find, self._parts = remembered(self._lookup.find), remembered(self._ways_to_split)
+        self._bare = remembered(self._bare_key)
+
+    def _bare_key(self, spelling: str) -> str:
+        return self._lookup.spelling.bare(self._lookup.key(spelling))
 
     def _known_words(self, run: str) -> Iterator[str]:
         """A run without spaces, cut at the longest words of the corpus."""
@@ -69,16 +75,15 @@ class Reader:
             yield word
             at += len(word)
 
-    def _tokens(self, expressions: list[str]) -> _Tokens:
+    def _tokens(self, tokens: Tokens) -> _Tokens:
         corpus, known = self._corpus, dict[tuple[str, bool], int]()
 
-        def units(part: str) -> list[int]:
-            assert corpus.tokenizer is not None
-            return [known.setdefault(own, len(known)) for own in corpus.tokenizer.split(part, self._known_words)]
+        def numbers_of(token: Token) -> list[int]:
+            words = self._known_words(token.text) if isinstance(token.text, Run) else [token.text]
+            return [known.setdefault((word, token.spaced and not at), len(known)) for at, word in enumerate(words)]
 
-        chunks, distinct = split_chunks(expressions)
-        numbers = tidied(expand(chunks, ragged(gapped(chunk, units) for chunk in distinct)))
-        words, roles = np.array([*(self._lookup.find(*own) for own in known), (GAP, 0)], np.int32).T
+        numbers = tokens.as_units(numbers_of)
+        words, roles = np.array([*starmap(self._find, known), (GAP, 0)], np.int32).T
         classes = np.where(words > NULL, corpus.classes[words.clip(0)], np.where(words == GAP, PUNCTUATION, CONTENT))
         verbs = corpus.arrays["word.verb"][words.clip(0)] * (roles & (m.INFINITIVE | m.INFLECTED_VERB) > 0)
         table, columns = np.full((numbers.rows, WIDTH), GAP), places(numbers.offsets)
@@ -139,10 +144,10 @@ class Reader:
             turned = verbal._replace(rest=[verbal.rest[-1], *verbal.rest[:-1]])
             yield from (own._replace(anchor=own.words.index(verbal.rest[-1])) for own in moved(turned, self._grammar))
 
-    def _parts(self, spelling: str) -> list[list[int]]:
+    def _ways_to_split(self, spelling: str) -> list[list[int]]:
         """The ways to write a word as several."""
         lookup = self._lookup
-        key = lookup.spelling.bare(lookup.key(spelling))
+        key = self._bare(spelling)
         written = [spelling, lookup.spelled(lookup.ids[key])] if key in lookup.ids else [spelling]
         ways = [parts for own in written if len(parts := own.replace("\u200c", "-").split("-")) > 1 and all(parts)][:1]
         for at in range(_SHORTEST_PART, 0 if ways else len(key) - _SHORTEST_PART + 1):
@@ -154,7 +159,7 @@ class Reader:
     def _joined(self, spellings: list[str]) -> int:
         """The word that several may be written as; NULL if there is none. Function words need a hyphen to show it."""
         lookup = self._lookup
-        keys = [lookup.spelling.bare(lookup.key(own)) for own in spellings]
+        keys = list(map(self._bare, spellings))
         word = lookup.ids.get("".join(keys), NULL) if all(key[:1].isalnum() for key in keys) else NULL
         if not word or any(joint in lookup.spelled(word) for joint in "-\u200c"):
             return word
@@ -188,9 +193,9 @@ class Reader:
         firsts = (own.numbers.values[own.numbers.offsets[rows] + at].tolist() for at in (0, 1))
         return rows[[(keys[a], keys[b]) in self._hyphenated_starts for a, b in zip(*firsts, strict=True)]]
 
-    def read(self, expressions: list[str]) -> Queries:
-        own = self._tokens(expressions)
-        verbs, size = self._verbs(own), len(expressions)
+    def read(self, tokens: Tokens) -> Queries:
+        own = self._tokens(tokens)
+        verbs, size = self._verbs(own), tokens.numbers.rows
         # A verbal expression is anchored at the last of its other words.
         lengths = own.patterns.lengths()
         anchors = np.where((verbs < 0) | (lengths == 1), 0, np.where(verbs == lengths - 1, -2, -1))

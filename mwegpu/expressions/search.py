@@ -7,42 +7,19 @@ the tokens are sentencepiece's, which pay no heed to word boundaries.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
-from mwegpu_kernels.arrays import GAP, UNKNOWN, Array, Focus, Ragged, offsets_of, owners, ragged
+from mwegpu_kernels.arrays import UNKNOWN, Array, Focus, Ragged, offsets_of
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import suffixes
-from mwegpu_kernels.host.chunks import split_chunks
+from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import Column, Ops
 
-from ..corpus.encoder import expand
 from ..corpus.text import Text
 from ..language.folding import fold
-from ..runtime import limits
-
-_GAP_MARK = re.compile(r"\.{3,}|…+")
-
-
-def gapped(chunk: str, units: Callable[[str], list[int]]) -> list[int]:
-    """The units of the chunk's parts, with a GAP for each `...`."""
-    return [unit for part in _GAP_MARK.split(chunk) for unit in (GAP, *units(part))][1:]
-
-
-def tidied(patterns: Ragged) -> Ragged:
-    """Gaps at an edge go, and gaps side by side are one. An expression over the limit becomes empty."""
-    too_long = patterns.lengths() > limits.EXPRESSION_TOKENS
-    if too_long.any():
-        patterns = patterns.keep(np.repeat(~too_long, patterns.lengths()))
-    gap = patterns.values == GAP
-    if not gap.any():
-        return patterns
-    rows, words = owners(patterns.offsets), offsets_of(~gap)
-    inner = (words[:-1] > words[patterns.offsets[rows]]) & (words[:-1] < words[patterns.offsets[rows + 1]])
-    return patterns.keep(~gap | (inner & ~np.append(False, gap[:-1])))
+from .tokens import REMEMBERED, Run, Splitter, Token, Tokens
 
 
 def focus_of(xp: Ops, corpus: Text, positions: Ragged, counts: Array) -> Focus:
@@ -60,7 +37,8 @@ class Searcher:
         if self._by_character:
             index = suffixes.Index(*(corpus.arrays[f"characters.{name}"] for name in suffixes.Index._fields))
             self._max_gap = 2 * max_gap
-        self._finder = backend.finder(index)
+        self._finder, self.splitter = backend.finder(index), Splitter(corpus.tokenizer)
+        self._units = lru_cache(REMEMBERED)(self._units_of)
 
     @cached_property
     def _ids(self) -> dict[str, int]:
@@ -69,19 +47,17 @@ class Searcher:
         codes = self.corpus.arrays["characters.codes"].tolist()
         return self.corpus.ids | {chr(code): number for number, code in enumerate(codes, self.corpus.side.size)}
 
-    def _units(self, chunk: str) -> list[int]:
-        tokenizer = self.corpus.tokenizer
-        if tokenizer is None:
-            return [GAP if chunk == "..." else self._ids.get(chunk, UNKNOWN)]
-        segment = (lambda run: list(fold(run))) if self._by_character else None
-        return gapped(
-            chunk,
-            lambda part: [self._ids.get(self.corpus.key(own), UNKNOWN) for own, _ in tokenizer.split(part, segment)],
-        )
+    def _units_of(self, token: Token) -> list[int]:
+        corpus, parts = self.corpus, [token.text]
+        if corpus.tokenizer is not None and isinstance(token.text, Run):
+            parts = list(fold(token.text)) if self._by_character else corpus.tokenizer.segment(token.text)
+        return [self._ids.get(corpus.key(part), UNKNOWN) for part in parts]
+
+    def patterns_of(self, tokens: Tokens) -> Ragged:
+        return tokens.as_units(self._units)
 
     def patterns(self, expressions: list[str]) -> Ragged:
-        chunks, distinct = split_chunks(expressions)
-        return tidied(expand(chunks, ragged(map(self._units, distinct))))
+        return self.patterns_of(self.splitter.split(expressions))
 
     def count(self, patterns: Ragged) -> Array:
         """How many occurrences `find` will look at."""

@@ -3,30 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
-from itertools import islice, pairwise
+from itertools import chain, count, islice
+from typing import TypeVar
 
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, Candidates, Ragged, slices
-from mwegpu_kernels.threads import ordered_map
+from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.threads import even_parts, ordered_map
 
+from ..runtime import workers
 from ..runtime.cluster import ALONE, Cluster
 from ..runtime.memory import too_small, within_memory
 from . import baselines, citing, context, edges, fitted, ncf
 from .association import dice
 from .focus import Focused, Stage
-from .occurrences import Finder, Part
+from .occurrences import Asked, Finder, Part
 from .ranking import Ranked
 from .results import Finished, Results, Translation, tabulate
 from .settings import Scoring
 
 _BLOCK = 2**18  # the most expressions that are tokenised and counted at once
+_FIRST_BLOCK, _DOUBLINGS = 2**8, 4  # of the blocks that workers share
+_WORKER_BYTES = 2**26  # beside its batch
+_TOKENISERS = 8  # processes; more would outrun a card
 _CELLS_PER_EXPRESSION = 150  # its candidates and their features take as much memory
 _CELLS_PER_MASK = 0.5  # and so does each subsequence of an occurrence's marked words
 _WORDS_PER_CELL = 8  # the look-ups for this many words of the expression take as much as a cell
 _RECOUNTED = 10  # translations by Dice that are counted exactly before the best are chosen
 _SPARE = 1  # translations past --top, since two may be written alike
+
+R = TypeVar("R")
 
 Extra = Callable[[Focused, Candidates], Ragged | Array]
 
@@ -37,14 +44,12 @@ def needs_host(settings: Scoring) -> bool:
 
 
 class Translator:
-    """On a device, one batch is worked on at a time, while other threads prepare the next and write out the last."""
-
     def __init__(self, stage: Stage, settings: Scoring, spare: int | None, host: Callable[[], Stage]) -> None:
         """spare: the host's bytes that batches may take, under a budget. host: the same direction on the host."""
         self.stage, self.direction, self.settings = stage, stage.direction, settings
         self._spare, self._host = spare, host
         self._cells = stage.backend.scoring_cells(stage.held(), spare)
-        self._workers = max(1, min(stage.backend.resources.threads, (spare or 2**62) // 2**24))
+        self._threads = max(1, min(stage.backend.resources.threads, (spare or 2**62) // 2**24))
         self.extras: dict[str, Extra] = {}  # more columns, by header
 
         self._rank: Callable[[Focused, Scoring], Ranked] = ncf.rank
@@ -71,22 +76,31 @@ class Translator:
     def with_settings(self, settings: Scoring) -> Translator:
         return Translator(self.stage, settings, self._spare, self._host)
 
-    def _blocks(self, expressions: Iterable[str], most: int = _BLOCK) -> Iterator[list[str]]:
-        stream = iter(expressions)
-        return iter(lambda: list(islice(stream, max(100, min(most, self._cells // 40)))), [])
+    def _blocks(self, expressions: Iterable[str], sharers: int = 1) -> Iterator[list[str]]:
+        """For several workers they start small and grow, so that a short list is shared too."""
+        stream, most = iter(expressions), max(100, min(_BLOCK, self._cells // 40))
+        for number in count():
+            size = most if sharers == 1 else min(most, _FIRST_BLOCK << min(number // sharers, _DOUBLINGS))
+            if not (block := list(islice(stream, size))):
+                return
+            yield block
 
-    def parts(self, expressions: Iterable[str]) -> Iterator[Part]:
+    def _parts_of(self, asked: Asked) -> Iterator[Part]:
         target, settings = self.direction.target.side, self.settings
         cells = 1.3 * len(target.tokens) / len(target.offsets)  # long sentences hold more occurrences
         masks = _CELLS_PER_MASK * 2**settings.marked_words * settings.method.startswith("ncf")
-        for block in self._blocks(expressions):
-            with within_memory():
-                count = self.finder.read(block)
-            with self.stage.xp.turn(), within_memory():
-                part = count()
-            each = (cells * np.maximum(part.patterns.lengths() / _WORDS_PER_CELL, 1) + masks + 1).astype(np.int64)
-            costs = np.minimum(part.counts, settings.max_occurrences) * each + 2 * part.counts + _CELLS_PER_EXPRESSION
-            yield from (part.slice(*bounds) for bounds in slices(costs, self._cells))
+        with self.stage.xp.turn(), within_memory():
+            part = self.finder.count(asked)
+        each = (cells * np.maximum(part.patterns.lengths() / _WORDS_PER_CELL, 1) + masks + 1).astype(np.int64)
+        costs = np.minimum(part.counts, settings.max_occurrences) * each + 2 * part.counts + _CELLS_PER_EXPRESSION
+        return (part.slice(*bounds) for bounds in slices(costs, self._cells))
+
+    def parts(self, expressions: Iterable[str], processes: int = 1) -> Iterator[Part]:
+        """processes: that tokenise."""
+        with within_memory():
+            read = self.finder.read
+        for asked in workers.process_map(read, self._blocks(expressions), processes):
+            yield from self._parts_of(asked)
 
     def focus(self, part: Part) -> Focused:
         found = self.finder.find(part.padded() if self.stage.xp.on_device else part)
@@ -140,28 +154,46 @@ class Translator:
         return [results]
 
     def translations(self, expressions: Iterable[str]) -> Iterator[list[Translation]]:
-        return (found for results in self.stream(expressions) for found in results.translations())
+        return (found for results in self.results(expressions) for found in results.translations())
 
-    def stream(
-        self, expressions: Iterable[str], cluster: Cluster = ALONE, then: Callable[[Results], Results] = lambda own: own
-    ) -> Iterator[Results]:
+    def _on_device(self, expressions: Iterable[str], then: Callable[[Results], R]) -> Iterator[list[R]]:
+        """One batch is on the device at a time, while processes prepare the next and threads write out the last."""
+        resources = self.stage.backend.resources
+        parts = self.parts(expressions, min(workers.affordable(resources, _WORKER_BYTES), _TOKENISERS))
+        return ordered_map(lambda part: [*map(then, self.translate(part))], parts, self._threads)
+
+    def _on_cores(self, expressions: Iterable[str], then: Callable[[Results], R]) -> Iterator[list[R]]:
+        """A worker takes a block from its text to its rows."""
+
+        def work(block: list[str]) -> list[R]:
+            parts = self._parts_of(self.finder.read(block))
+            return [then(results) for part in parts for results in self.translate(part)]
+
+        blocks = self._blocks(expressions, self._threads)
+        yield from map(work, islice(blocks, 1))  # the workers then find the kernels and the vocabulary loaded
+        each = _WORKER_BYTES + self._cells * self.stage.backend.bytes_per_cell
+        processes = min(workers.affordable(self.stage.backend.resources, each), self._threads)
+        yield from workers.process_map(work, blocks, processes, self._threads)
+
+    def results(self, expressions: Iterable[str]) -> Iterator[Results]:
+        return self.stream(expressions, lambda results: results)
+
+    def stream(self, expressions: Iterable[str], then: Callable[[Results], R], cluster: Cluster = ALONE) -> Iterator[R]:
         """In input order. Among several ranks, the leader alone reads `expressions` and yields.
 
-        then: more work on each batch, to be shared among the threads and the ranks as well.
+        then: more work on each batch, which is shared among the workers and the ranks as well.
         """
-
-        def own(expressions: Iterable[str]) -> Iterator[Results]:
-            done = ordered_map(lambda part: [*map(then, self.translate(part))], self.parts(expressions), self._workers)
-            return (results for batches in done for results in batches)
-
+        translated = self._on_device if self.stage.xp.on_device else self._on_cores
         if cluster.size == 1:
-            yield from own(expressions)
+            yield from chain.from_iterable(translated(expressions, then))
             return
-        blocks = self._blocks(expressions, _BLOCK // 2)
+        stream, dealt_at_once = (
+            iter(expressions),
+            cluster.size * min(_BLOCK // 2, self._cells // 10 * self._threads + 100),
+        )
         while True:
-            dealt = [line for block in islice(blocks, cluster.size) for line in block] if cluster.leads else []
+            dealt = list(islice(stream, dealt_at_once)) if cluster.leads else []
             if not cluster.broadcast(bool(dealt)):
                 return
-            bounds = [len(dealt) * rank // cluster.size for rank in range(cluster.size + 1)]
-            share = cluster.scatter([dealt[start:stop] for start, stop in pairwise(bounds)])
-            yield from (results for batches in cluster.gather(list(own(share))) for results in batches)
+            share = cluster.scatter([dealt[part] for part in even_parts(len(dealt), cluster.size)])
+            yield from chain.from_iterable(cluster.gather([*chain.from_iterable(translated(share, then))]))

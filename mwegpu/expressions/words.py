@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL
+from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import Column, Ops
 
 from ..corpus.pooling import LEANS

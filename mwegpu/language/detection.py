@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import regex
@@ -27,18 +27,29 @@ def _identifier() -> Any:
     return LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
 
 
-def detect(sentences: list[str], words: list[str], counts: Array) -> str | None:
-    """sentences: a sample. words, counts: the vocabulary, by falling frequency. None if it is not clear."""
+class Identified(NamedTuple):
+    language: str | None
+    probability: float
+
+
+def identify(sentences: list[str]) -> Identified | None:
+    """By the letters of a sample; None if there are too few."""
     text = " ".join(sentences)
     if sum(map(str.isalpha, text)) < _FEWEST_LETTERS:
         return None
-    listed = guess_language(words, counts[:200])
     try:
         code, probability = _identifier().classify(text)
     except OSError:  # it unpacks its model into a temporary file
-        return listed
-    enough = np.count_nonzero([word.isalpha() for word in words[:1000]]) >= _WORDS
-    return str(code) if code == listed or (enough and probability >= _SURE) else listed
+        return Identified(None, 0)
+    return Identified(str(code), float(probability))
+
+
+def detect(identified: Identified | None, words: list[str], counts: Array) -> str | None:
+    """words, counts: the commonest of the text, by falling frequency. None if it is not clear."""
+    if identified is None:
+        return None
+    enough = np.count_nonzero([word.isalpha() for word in words]) >= _WORDS
+    return identified.language if enough and identified.probability >= _SURE else guess_language(words, counts[:200])
 
 
 def surely(sentences: list[str]) -> str | None:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from importlib import resources
 from typing import Any
 
 import regex
+
+from mwegpu_kernels.lazy import cached_property
 
 from ..formats.read.languages import primary
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping
-from functools import cache, partial
+from functools import cache
 from typing import Any, NamedTuple
 
 from ..formats.read.languages import english_name, primary
+from ..runtime.workers import map_shared
 from . import segmenters
 from .stems import shared_letters
 
 LISTS, STEMS, LEARNT, NONE = "simplemma", "PyStemmer", "learnt", "none"
+
+WORTH_A_PROCESS = 6000  # words
 
 _CODES = {"no": "nb", "hr": "hbs", "bs": "hbs", "sr": "hbs", "sh": "hbs", "fil": "tl"}  # simplemma's
 _UNINFLECTED = {"zh", "yue", "vi", "th", "km", "lo", "my", "bo"}
@@ -19,6 +22,8 @@ _STEM = 4  # letters that a learnt ending leaves at least
 _ENDING = 5
 _PRODUCTIVE, _PRODUCTIVE_SHARE = 10, 0.004  # the words, and their share of all, that must show an ending
 _ALIKE, _SURELY_ALIKE = 3, 7  # last letters that an unknown word has in common with known ones
+
+_unpacked: dict[str, Any] = {}  # simplemma's strategies, by language
 
 
 class Lemmatiser(NamedTuple):
@@ -55,38 +60,57 @@ class Lemmatiser(NamedTuple):
 
     def lists(self, word: str) -> bool:
         """Whether it has the word as an entry, and does not only guess."""
-        return self.name == LISTS and _strategy().is_dictionary_member(word, _listed_code(self.language))
+        return self.name == LISTS and _strategy(code := _listed_code(self.language)).is_dictionary_member(word, code)
 
-    def lemmas(self, words: Mapping[str, int]) -> dict[str, str]:
-        """Of those among a corpus's words that it knows, or whose ending tells. words: with their counts."""
+    def unpack(self) -> None:
+        """Until `release`, its list is held as a dict: up to 500 MB, and five times as fast."""
+        if self.name == LISTS:
+            from simplemma.strategies import DefaultDictionaryFactory, DefaultStrategy
+
+            _unpacked[_listed_code(self.language)] = DefaultStrategy(dictionary_factory=DefaultDictionaryFactory(1))
+            self.lists("a")
+
+    def release(self) -> None:
+        _unpacked.pop(_listed_code(self.language), None)
+
+    def lemmas(self, words: Collection[str], processes: int = 1) -> dict[str, str]:
+        """Of those among a corpus's words that it knows, or whose ending tells."""
         wanted = [word for word in words if word[-1:].isalpha() or not word.isascii()]
         if self.name == LEARNT:
             return learn(wanted)
-        known = {word: lemma for word in wanted if (lemma := self.lemma(word))}
+        self.lemma("a")  # the workers then find it loaded
+        found = map_shared(_function(self), wanted, processes, WORTH_A_PROCESS)
+        known = {word: lemma for word, lemma in zip(wanted, found, strict=True) if lemma}
         return known | by_analogy([own for own in wanted if own not in known], known) if self.name == LISTS else known
 
 
+@cache
 def _listed_code(language: str | None) -> str:
     code = primary(language or "")
     return _CODES.get(code, code)
 
 
 @cache
-def _strategy() -> Any:
+def _packed() -> Any:
     from simplemma.strategies import DefaultStrategy
 
     return DefaultStrategy(low_memory=True)
 
 
+def _strategy(code: str) -> Any:
+    return _unpacked.get(code) or _packed()
+
+
 @cache
 def _function(lemmatiser: Lemmatiser) -> Callable[[str], str | None]:
-    code = primary(lemmatiser.language or "")
+    code = _listed_code(lemmatiser.language)
     if lemmatiser.name == LISTS:
-        return partial(_strategy().get_lemma, lang=_listed_code(code))
+        return lambda word: _strategy(code).get_lemma(word, code)
     if lemmatiser.name == STEMS:
         import Stemmer
 
-        return lambda word: Stemmer.Stemmer(english_name(code).lower(), 0).stemWord(word.lower())
+        algorithm = english_name(primary(lemmatiser.language or "")).lower()
+        return lambda word: Stemmer.Stemmer(algorithm, 0).stemWord(word.lower())
     if lemmatiser.name in segmenters.LEMMATISING:
         return segmenters.load(lemmatiser.name).lemma
     return lambda word: None
@@ -110,18 +134,22 @@ def by_analogy(unknown: Collection[str], known: Mapping[str, str]) -> dict[str, 
     of the corpus or if they have many letters in common, as a compound has with its head.
     """
     wanted = {word[-size:] for word in unknown for size in range(_ALIKE, _SURELY_ALIKE + 1)}
-    changes = defaultdict[str, Counter[tuple[int, str]]](Counter)
+    changes = defaultdict[str, dict[tuple[int, str], int]](dict)
     for word, lemma in known.items():
         if word[-_ALIKE:] not in wanted:
             continue
-        shared = shared_letters(word.lower(), lemma.lower())
-        for size in range(max(_ALIKE, len(word) - shared + 1), min(len(word), _SURELY_ALIKE) + 1):
-            changes[word[-size:]][len(word) - shared, lemma[shared:]] += 1
+        shared = len(word) if word == lemma else shared_letters(word.lower(), lemma.lower())
+        change = len(word) - shared, lemma[shared:]
+        for size in range(max(_ALIKE, change[0] + 1), min(len(word), _SURELY_ALIKE) + 1):
+            if (ending := word[-size:]) not in wanted:
+                break
+            counts = changes[ending]
+            counts[change] = counts.get(change, 0) + 1
     attested, found = {word.lower() for word in (*unknown, *known)}, {}
     for word in unknown:
         for size in range(min(len(word) - 1, _SURELY_ALIKE), _ALIKE - 1, -1):
-            if word[-size:] in changes:
-                cut, ending = changes[word[-size:]].most_common(1)[0][0]
+            if counts := changes.get(word[-size:], {}):
+                cut, ending = max(counts, key=counts.__getitem__)
                 lemma = word[: len(word) - cut] + ending
                 if size == _SURELY_ALIKE or (len(lemma) >= _STEM and lemma.lower() in attested):
                     found[word] = lemma

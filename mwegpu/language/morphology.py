@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple, TypeVar
 
+from ..runtime.workers import map_shared
 from .folding import fold
 from .function_words import stop_words
 from .grammar import Grammar, Rules, fits, grammar_of, rewritten
-from .lemmas import Lemmatiser
+from .lemmas import WORTH_A_PROCESS, Lemmatiser
 from .spelling import Spelling
 from .stems import shared_letters
+
+R = TypeVar("R")
 
 # What a form is, as bits.
 PLAIN, PLURAL, INFINITIVE, INFLECTED_VERB, DERIVED = (1 << bit for bit in range(5))
@@ -34,10 +38,12 @@ _VERBAL = 0.3  # of a word's tokens
 _RARE_SINGULAR, _PLURAL_ONLY = 0.02, 10  # its share of a noun that is cited in the plural, and that noun's least count
 
 
-class Form(NamedTuple):
-    roles: int
-    gender: int
-    stand_ins: list[str]  # empty ones are not known
+class Forms(NamedTuple):
+    """Each has an item per spelling."""
+
+    roles: Sequence[int]
+    genders: Sequence[int]
+    stand_ins: Sequence[list[str]]  # empty ones are not known
 
 
 def roles_of(grammar: Grammar, lemma: str, key: str, plain: bool) -> int:
@@ -48,6 +54,13 @@ def roles_of(grammar: Grammar, lemma: str, key: str, plain: bool) -> int:
     if fits(grammar.verb_form, lemma, key) and not rewritten(grammar.dictionary, lemma, key):
         return roles | INFLECTED_VERB | DERIVED * fits(grammar.derived, lemma, key)
     return roles | PLURAL * fits(grammar.plural, lemma, key)
+
+
+def _added_up(keys: Iterable[str], counts: Iterable[int]) -> dict[str, int]:
+    totals: dict[str, int] = {}
+    for key, count in zip(keys, counts, strict=True):
+        totals[key] = totals.get(key, 0) + count
+    return totals
 
 
 def _cased_like(spelling: str, word: str) -> str:
@@ -61,10 +74,13 @@ def _cased_like(spelling: str, word: str) -> str:
 class Morphology:
     """Each list has an item per spelling: `exact` keys, `lemmas` as the lemmatiser writes them, and `words`' keys."""
 
-    def __init__(self, spellings: Sequence[str], counts: Sequence[int], lemmatiser: Lemmatiser, pooled: bool) -> None:
+    def __init__(
+        self, spellings: Sequence[str], counts: Sequence[int], lemmatiser: Lemmatiser, pooled: bool, processes: int = 1
+    ) -> None:
         """spellings: by falling count. pooled: False if only the exact keys are wanted."""
-        self.grammar, self._lemmatiser = grammar_of(lemmatiser.language), lemmatiser
+        self.grammar, self._lemmatiser, self._processes = grammar_of(lemmatiser.language), lemmatiser, processes
         self._spelling, self._spellings, self._counts = Spelling(self.grammar), spellings, counts
+        self.key_of = cache(self._key_of)
         self.exact, self._listed = self._exact_keys(), stop_words(lemmatiser.language)
         self.lemmas, self.words = list(spellings), self.exact
         if pooled:
@@ -81,7 +97,13 @@ class Morphology:
             for key, other in zip(keys, foreign, strict=True)
         ]
 
-    def key_of(self, word: str) -> str:
+    def _each(self, function: Callable[..., R], *columns: Sequence[Any]) -> list[R]:
+        """`map`, shared among the processes."""
+        return map_shared(
+            lambda row: function(*row), list(zip(*columns, strict=True)), self._processes, WORTH_A_PROCESS
+        )
+
+    def _key_of(self, word: str) -> str:
         return self._spelling.bare(self._spelling.exact(word))
 
     def _asked(self) -> list[str]:
@@ -105,23 +127,20 @@ class Morphology:
         return short or " " in lemma or fits(self.grammar.unpooled, lemma, key)
 
     def _pool(self) -> None:
-        asked, totals = self._asked(), Counter[str]()
-        for word, count in zip(asked, self._counts, strict=True):
-            totals[word] += count
+        asked = self._asked()
+        totals = _added_up(asked, self._counts)
         apart = self._spelling.told_apart(dict.fromkeys(self.exact))
         lemmas = {
             word: lemma
-            for word, lemma in self._lemmatiser.lemmas(totals).items()
+            for word, lemma in self._lemmatiser.lemmas(totals, self._processes).items()
             if lemma != word and not self._stays(lemma, self._spelling.exact(word))
         }
         # A lemma may itself be listed as a form. Either it is a lemma too, or its forms follow it.
-        dependants = Counter[str]()
-        for word, lemma in lemmas.items():
-            dependants[lemma] += totals[word]
+        dependants = _added_up(lemmas.values(), map(totals.__getitem__, lemmas))
         lemmas = {
             word: own
             for word, own in lemmas.items()
-            if dependants[word] < _OWN_FORMS * totals[word] or (self.grammar.capital_nouns and word.islower())
+            if dependants.get(word, 0) < _OWN_FORMS * totals[word] or (self.grammar.capital_nouns and word.islower())
         }
         alike = {word: own.split()[0] for own in self.grammar.alike for word in own.split()}
         keys = {word: self.key_of(lemmas.get(lemmas.get(word, word), lemmas.get(word, word))) for word in totals}
@@ -139,7 +158,7 @@ class Morphology:
         cited = ruled[0] if ruled else lemma if self._lemmatiser.gives_words else spelling
         return spelling if self.key_of(cited) == self._spelling.bare(key) else _cased_like(spelling, cited)
 
-    def _form(self, spelling: str, lemma: str, key: str) -> Form:
+    def _form(self, spelling: str, lemma: str, key: str) -> tuple[int, int, list[str]]:
         grammar, cited = self.grammar, spelling
         if lemma != spelling or grammar.dictionary:
             cited = self._cited(spelling, lemma, key)
@@ -151,45 +170,60 @@ class Morphology:
         elif not grammar.links and key in self._listed and len(key) <= _LONGEST_LINK:
             roles |= LINK
         agreeing = agreeing if len(agreeing) == 4 else [*(agreeing or [""]) * 3, ""]
-        return Form(roles, NO_GENDER if gender is None else gender, [cited, *joined, "", *agreeing])
+        return roles, NO_GENDER if gender is None else gender, [cited, *joined, "", *agreeing]
 
-    def forms(self) -> list[Form]:
-        forms = list(map(self._form, self._spellings, self.lemmas, self.exact))
-        plurals, totals, plain = dict[str, str](), Counter[str](), Counter[str]()
-        for form, spelling, word, count in zip(forms, self._spellings, self.words, self._counts, strict=True):
-            totals[word] += count
-            plain[word] += count * (form.roles & PLAIN)
-            if form.roles & PLURAL:
-                plurals.setdefault(word, spelling)
-        for lemma, word in dict.fromkeys(zip(self.lemmas, self.words, strict=True)):
-            if word not in plurals and (made := self._confirmed(self.grammar.plurals, lemma)):
-                plurals[word] = made
-        for form, spelling, word in zip(forms, self._spellings, self.words, strict=True):
+    def forms(self) -> Forms:
+        forms = Forms(*zip(*self._each(self._form, self._spellings, self.lemmas, self.exact), strict=True))
+        totals, plurals = _added_up(self.words, self._counts), self._plurals(forms.roles)
+        plain = _added_up(
+            self.words, (count * (roles & PLAIN) for count, roles in zip(self._counts, forms.roles, strict=True))
+        )
+        for roles, stand_ins, spelling, word in zip(
+            forms.roles, forms.stand_ins, self._spellings, self.words, strict=True
+        ):
             if word in plurals:
-                plural = spelling if form.roles & PLURAL else _cased_like(spelling, plurals[word].lower())
-                form.stand_ins[AS_PLURAL] = plural
-                if (
-                    form.roles & PLURAL
-                    and totals[word] >= _PLURAL_ONLY
-                    and plain[word] < _RARE_SINGULAR * totals[word]
-                    and self.grammar.plural_is_plain
-                ):
-                    form.stand_ins[AS_CITED] = form.stand_ins[AS_JOINED] = plural
+                stand_ins[AS_PLURAL] = spelling if roles & PLURAL else _cased_like(spelling, plurals[word].lower())
+                seldom_singular = totals[word] >= _PLURAL_ONLY and plain[word] < _RARE_SINGULAR * totals[word]
+                if roles & PLURAL and seldom_singular and self.grammar.plural_is_plain:
+                    stand_ins[AS_CITED] = stand_ins[AS_JOINED] = spelling
         return forms
+
+    def _plurals(self, roles: Sequence[int]) -> dict[str, str]:
+        """Of each word: the commonest in the corpus, or else one that the lemmatiser confirms."""
+        plurals: dict[str, str] = {}
+        for form_roles, spelling, word in zip(roles, self._spellings, self.words, strict=True):
+            if form_roles & PLURAL:
+                plurals.setdefault(word, spelling)
+        lacking = [
+            (lemma, word)
+            for lemma, word in dict.fromkeys(zip(self.lemmas, self.words, strict=True))
+            if word not in plurals
+        ]
+        made = self._each(partial(self._confirmed, self.grammar.plurals), [lemma for lemma, _ in lacking])
+        for (_, word), plural in zip(lacking, made, strict=True):
+            if plural:
+                plurals.setdefault(word, plural)
+        return plurals
 
     def _confirmed(self, rules: Rules, lemma: str) -> str:
         """The form that the rules make of the lemma, if the lemmatiser lists it as that."""
         made = "".join(rewritten(rules, lemma, ""))
         return made if made and self._lemmatiser.lists(made) and self._lemmatiser.lemma(made) == lemma else ""
 
-    def verbs(self, forms: Sequence[Form]) -> dict[str, tuple[int, str]]:
+    def _verbal(self, roles: int, lemma: str) -> bool | None:
+        """Whether a form shows its word to be a verb; False if it only may be one, and None if it is none."""
+        if roles & INFLECTED_VERB and fits(self.grammar.infinitive, lemma, ""):
+            return True
+        listed = roles & INFINITIVE and self._confirmed(self.grammar.conjugated, lemma)
+        return not self.grammar.verbs_look_like_nouns if listed else None
+
+    def verbs(self, roles: Sequence[int]) -> dict[str, tuple[int, str]]:
         """The words that the corpus or the lemmatiser shows to be verbs: how much so, and their infinitives."""
-        totals, verbal, infinitives = Counter[str](), Counter[str](), defaultdict[str, str](str)
-        for form, lemma, word, count in zip(forms, self.lemmas, self.words, self._counts, strict=True):
-            totals[word] += count
-            inflected = form.roles & INFLECTED_VERB and fits(self.grammar.infinitive, lemma, "")
-            if inflected or (form.roles & INFINITIVE and self._confirmed(self.grammar.conjugated, lemma)):
-                verbal[word] += count * bool(inflected or not self.grammar.verbs_look_like_nouns)
+        totals, verbal, infinitives = _added_up(self.words, self._counts), Counter[str](), defaultdict[str, str](str)
+        shown = self._each(self._verbal, roles, self.lemmas)
+        for is_verb, lemma, word, count in zip(shown, self.lemmas, self.words, self._counts, strict=True):
+            if is_verb is not None:
+                verbal[word] += count * is_verb
                 infinitives[word] = infinitives[word] or lemma
         light = self.grammar.words["light_verbs"]
         return {

@@ -35,6 +35,11 @@ _ENDINGS = "\u064b\u064c\u064d\u064e\u064f\u0650\u0652"  # on the last letter, t
 Marks = dict[int, set[str]]  # by the letter that bears them
 
 
+def _is_latin(key: str) -> bool:
+    """Such a key has no optional mark."""
+    return key.isascii() or max(key) < "\u0250"
+
+
 class Spelling:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
@@ -50,7 +55,7 @@ class Spelling:
 
     def bare(self, key: str) -> str:
         """key: an exact one."""
-        if (key.isascii() and "-" not in key) or key in self._grammar.words["distinct"]:
+        if ("-" not in key and _is_latin(key)) or key in self._grammar.words["distinct"]:
             return key
         stripped = _OPTIONAL.sub("", unicodedata.normalize("NFD", _JOINT.sub("", key)))
         return unicodedata.normalize("NFC", stripped).translate(_SAME) or key
@@ -61,7 +66,7 @@ class Spelling:
         """
         marked = defaultdict[str, list[str]](list)
         for key in keys:
-            if not key.isascii() and _marks(key):
+            if not _is_latin(key) and _marks(key):
                 marked[self.bare(key)].append(key)
         apart: dict[str, str] = {}
         for group in marked.values():

@@ -14,6 +14,12 @@ def stem(word: str) -> str:
     return word[0] if "\u3400" <= word[0] <= "\u9fff" else word[:STEM_LETTERS].lower()
 
 
+def first_of_stems(words: Iterable[str]) -> list[int]:
+    """For each word, the number of the first with the same stem."""
+    first: dict[str, int] = {}
+    return [first.setdefault(stem(word), number) for number, word in enumerate(words)]
+
+
 def look_inflected(words: Sequence[str], counts: Iterable[int]) -> list[bool]:
     """Whether a word looks like a form of another: that word, of three letters or more, and one or two letters."""
     bases = {word for word, count in zip(words, counts, strict=True) if len(word) > 2 and count > 1}
@@ -22,7 +28,9 @@ def look_inflected(words: Sequence[str], counts: Iterable[int]) -> list[bool]:
 
 def shared_letters(first: str, second: str) -> int:
     """At the start of both."""
-    return next(
-        (at for at, pair in enumerate(zip(first, second, strict=False)) if pair[0] != pair[1]),
-        min(len(first), len(second)),
-    )
+    if first.startswith(second):
+        return len(second)
+    for at, letter in enumerate(first[: len(second)]):
+        if letter != second[at]:
+            return at
+    return len(first)

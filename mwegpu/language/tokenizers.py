@@ -5,10 +5,12 @@ from __future__ import annotations
 import io
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import regex
+
+from mwegpu_kernels.lazy import cached_property
 
 from ..formats.read.languages import primary
 from . import segmenters
@@ -67,7 +69,7 @@ class Tokenizer:
 
         return sentencepiece.SentencePieceProcessor(model_proto=self.pieces)
 
-    def _segment(self, run: str) -> list[str]:
+    def segment(self, run: str) -> list[str]:
         if self.pieces and is_unspaced(run):
             return list(self._processor.encode(run, out_type=str))
         if self.segmenter:
@@ -84,7 +86,7 @@ class Tokenizer:
         cleaned = clean(chunk.replace("\u061c", "") if self.segmenter else chunk)
         for space, run, word in _token_pattern(bool(self.segmenter)).findall(cleaned.rstrip()):
             spaced = bool(space) or not tokens
-            for token in (segment or self._segment)(run) if run else [word]:
+            for token in (segment or self.segment)(run) if run else [word]:
                 tokens.append((token, spaced))
                 spaced = False
         return tokens

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +12,16 @@ from mwegpu_kernels.arrays import NULL, Array, Ragged, Table, owners, ragged
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import as_sets, paired, per_group, unpaired
 from mwegpu_kernels.host import tables
+from mwegpu_kernels.lazy import cached_property
 
 from ..alignment import model1
 from ..alignment.aligner import model1_tables
+from ..corpus.assembly import read_texts
 from ..corpus.encoder import as_side
 from ..corpus.index import index_arrays
-from ..corpus.reader import read_corpus
 from ..corpus.text import Text
+from ..corpus.vocabulary import FOLDED
+from ..formats.read.passages import passages
 from ..formats.read.units import Reading, Unit
 from ..language import function_words
 from ..runtime.journal import Journal
@@ -45,20 +48,12 @@ class Documents:
     def __init__(
         self, name: str, units: Iterable[Unit], reading: Reading, backend: Backend, reverse: bool = False
     ) -> None:
-        arrays, self.report = read_corpus(name, units, None, backend.resources.threads, documents=True)
-        self.backend, self.texts = (
-            backend,
-            [Text(own, language) for own, language in zip(arrays, reading.languages.wanted, strict=True)][
-                :: -1 if reverse else 1
-            ],
+        texts, self.report = read_texts(
+            name, passages(units), None, FOLDED, backend.resources, replace(reading, clean=False), True
         )
-        self.size = len(self.texts[0].side.offsets) - 1
+        self.backend, self.texts, self.size = backend, texts[:: -1 if reverse else 1], texts[0].side.pairs
         for own in self.texts:
-            own.arrays = {
-                **own.arrays,
-                **index_arrays(own, backend),
-                "classes": function_words.classify(own.vocabulary, own.counts, own.language)[0],
-            }
+            own.arrays = {**own.arrays, **index_arrays(own, backend)}
         self.word_tables = translation_tables(
             [self._lists(own, np.arange(own.side.size)) for own in self.texts],
             [own.side.size for own in self.texts],

@@ -15,7 +15,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Array, Candidates, Ragged, offsets_of, owners
 from mwegpu_kernels.groups import per_group, places
-from mwegpu_kernels.host import suffixes
+from mwegpu_kernels.host import indexing, suffixes
 from mwegpu_kernels.host.links import unpack
 
 from ..corpus.text import Text
@@ -99,7 +99,7 @@ class _Lemmas:
     def __init__(self, own: Text, tagger: Tagger) -> None:
         self.ids = tagger.lemma_ids(own.vocabulary) if tagger else own.stems
         self.side = own.side._replace(tokens=self.ids[own.side.tokens])
-        self.index = suffixes.build(self.side.tokens, own.side.size)
+        self.index = indexing.build(self.side.tokens, own.side.size)
 
     def of(self, patterns: Ragged) -> Ragged:
         return Ragged(

@@ -8,7 +8,6 @@ accounted for by the other's, through spelling and a table of stems.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import Unpack
 
 import numpy as np
@@ -27,6 +26,7 @@ from mwegpu_kernels.arrays import (
 )
 from mwegpu_kernels.groups import falling, paired, per_group, places, softmax, unpaired
 from mwegpu_kernels.host import ngrams, tables, text, wintian
+from mwegpu_kernels.lazy import cached_property
 
 from ..expressions.association import dice
 from ..expressions.focus import Direction, Stage

@@ -16,16 +16,19 @@ from mwegpu_kernels.groups import paired, per_group
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.links import flags_of, unpack
 
-from ..alignment.aligner import first_parameters, iterate
+from ..alignment.aligner import first_parameters, iterate, updating
 from ..alignment.diagonal import TENSIONS, Diagonal, Shapes, prior_distance
 from ..alignment.support import Support
 from ..corpus import reader
+from ..corpus.assembly import read_texts
 from ..corpus.encoder import as_side
 from ..corpus.report import CorpusReport
-from ..corpus.text import Text
+from ..corpus.vocabulary import EXACT
+from ..formats.read.passages import passages
 from ..formats.read.plain import split_joined
 from ..formats.read.text import line_blocks, lines_of
 from ..formats.read.units import Unit
+from ..formats.read.units import sides as sides_of
 from ..formats.write.links import link_text
 from ..formats.write.rows import lines
 from ..formats.write.word_table import WordTable
@@ -83,22 +86,29 @@ def _scores(given: Side, generated: Side, likelihoods: Array, multiplier: float,
 
 def train(name: str, units: Iterable[Unit], flags: FastAlign, backend: Backend) -> bytes:
     """The links. `-I N` makes N - 1 updates and a last pass. The two log lines are those that scripts read."""
-    arrays, _ = reader.read_corpus(name, units, "pretokenized", backend.resources.threads, backend.resources.empty)
-    texts = [Text(own, None) for own in (arrays[::-1] if flags.reverse else arrays)]
+    texts, _ = read_texts(name, passages(units), reader.PRETOKENIZED, EXACT, backend.resources)
+    texts = texts[::-1] if flags.reverse else texts
     given, generated = sides = [own.side for own in texts]
     filled = given.lengths() > 0
     multiplier = float(np.mean(generated.lengths()[filled] / given.lengths()[filled]))
     log.info("expected target length = source length * %g", multiplier)
 
     meeting = backend.model1(given, generated).table(0)
+    aligner = backend.aligner(Ragged(meeting.words, meeting.offsets))
+    backend = updating(backend, aligner)
     support = Support(Ragged(meeting.words, meeting.offsets), generated.size, backend.ops)
     parameters = _parameters(flags, np.full((len(meeting.words) + 1, 2), _FLOOR, np.float32))
     del meeting
     fits = flags.diagonal and flags.optimize_tension
     method = _AsFastAlign(
-        support, backend, [Shapes.of(*sides)], flags.iterations - 1, flags.alpha * flags.variational_bayes, _FLOOR, fits
+        support,
+        backend,
+        [Shapes.of(given, generated)],
+        flags.iterations - 1,
+        flags.alpha * flags.variational_bayes,
+        _FLOOR,
+        fits,
     )
-    aligner = backend.aligner(support.pairs)
     parameters = iterate("fast-align", method, aligner, sides, parameters, int(generated.lengths().sum()), Journal())
     if flags.diagonal:
         log.info("     final tension: %g", parameters.tension[0])
@@ -146,8 +156,7 @@ class Forced:
     def align(self, block: list[Unit]) -> bytes:
         """`source ||| target ||| links ||| score` lines."""
         tokens = [
-            [[word for word in line.replace("\t", " ").split(" ") if word] for line in own]
-            for own in reader.sides(block)
+            [[word for word in line.replace("\t", " ").split(" ") if word] for line in own] for own in sides_of(block)
         ]
         ordered = tokens[::-1] if self._flags.reverse else tokens
         encoded = [

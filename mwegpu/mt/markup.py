@@ -28,7 +28,7 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
     own four (section 4.3), and that times p(word | translation) with a function word beside it.
     """
     split, pretokenized = translator.direction.target.split, translator.direction.target.tokenizer is None
-    for results in translator.stream(expressions):
+    for results in translator.results(expressions):
         found: list[dict[str, float]] = []
         for rank, target, before, after, *scores in python_rows(
             {name: results.rows[name] for name in ("rank", "target", "before", "after", *moses.SCORES)}

@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, offsets_of, owners, ranges, slices
-from mwegpu_kernels.backend import Resources
 from mwegpu_kernels.groups import paired, unpaired
-from mwegpu_kernels.host import ngrams, suffixes, text
+from mwegpu_kernels.host import indexing, ngrams, suffixes, text
 from mwegpu_kernels.host import phrases as kernels
 from mwegpu_kernels.host.links import positions_of
 from mwegpu_kernels.host.phrases import Linked
+from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.threads import ordered_map
 
 from ..corpus.text import Text
@@ -88,10 +88,10 @@ class Extractor:
         second += np.repeat(target.offsets[:-1] + 1, links.lengths())
         self.sides = (_linked(source, first, second), _linked(target, second, first))
         del first, second
-        self._target_counts = resources.empty(
+        self._resources = resources
+        self._target_counts = resources.zeros(
             len(target.tokens) * longest, np.int32 if len(target.tokens) < 2**28 else np.int64
         )
-        self._target_counts.fill(0)
         kernels.tally_targets(*self.sides, longest, self._target_counts)
         kernels.spread_totals(*self._sorted(texts[1]), longest, self._target_counts)
 
@@ -99,7 +99,7 @@ class Extractor:
         index = (
             own.index
             if self._longest <= suffixes.DEPTH
-            else suffixes.build(own.side.tokens, own.side.size, self._longest)
+            else indexing.build(own.side.tokens, own.side.size, self._resources, self._longest)
         )
         return index.order, ngrams.shared_words(index, self._longest)
 

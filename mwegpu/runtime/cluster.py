@@ -32,12 +32,20 @@ class Cluster:
         """Every rank's value, on the leader; an empty list elsewhere."""
         return [value]
 
+    def all_gather(self, value: T) -> list[T]:
+        """Every rank's value, on every rank."""
+        return [value]
+
     def scatter(self, values: list[T]) -> T:
         """This rank's item of the leader's list."""
         return values[0]
 
     def lead(self, work: Callable[[], T]) -> T:
         """The result of `work`, which only the leader does, on every rank."""
+        return work()
+
+    def together(self, work: Callable[[], T]) -> T:
+        """This rank's result of `work`, once all have done it."""
         return work()
 
 

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from .errors import SettingError, check_choice
 from .flags import Settings, flag
-from .memory import Allocator, parse_size, show_size
+from .memory import machine_bytes, parse_size, show_size
 from .messages import log
 
 if TYPE_CHECKING:
-    from mwegpu_kernels.backend import Backend, Resources
+    from mwegpu_kernels.backend import Backend
+    from mwegpu_kernels.resources import Resources
 
 BACKENDS = ("auto", "cpu", "torch", "triton")
 PROGRAM_BYTES = 256 * 2**20  # the interpreter, the libraries and the smallest batch
@@ -45,6 +46,10 @@ class Runtime(Settings):
     def budget(self) -> int | None:
         return None if self.memory is None else parse_size(self.memory)
 
+    def limit(self) -> int | None:
+        """The budget, or without one the machine's memory."""
+        return self.budget() or machine_bytes()
+
     def spare(self, needed: int, purpose: str, default: int) -> int:
         """The bytes of --memory that are left for batches after `needed`; refuses a budget that is too small."""
         budget, needed = self.budget(), needed + PROGRAM_BYTES
@@ -62,12 +67,16 @@ class Runtime(Settings):
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return max(1, cores // int(os.environ.get("LOCAL_WORLD_SIZE", 1)))
 
-    def open(self, scratch: Path | None = None) -> Backend:
+    def resources(self, scratch: Path | None = None) -> Resources:
         """scratch: the folder for arrays that do not fit the budget; by default the system's."""
-        from mwegpu_kernels.backend import Resources
+        from mwegpu_kernels.resources import Resources
 
-        budget = self.budget()
-        resources = Resources(self.cores(), budget, Allocator(budget, scratch))
+        from .scratch import Allocator
+
+        return Resources(self.cores(), self.budget(), Allocator(self.limit(), scratch))
+
+    def open(self, scratch: Path | None = None) -> Backend:
+        resources = self.resources(scratch)
         if self.backend == "cpu" or (
             self.backend == "auto" and (self.device == "cpu" or not (self.device or _has_gpu()))
         ):

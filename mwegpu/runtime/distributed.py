@@ -34,11 +34,11 @@ _GRACE = 5  # seconds for the main thread to notice a death by itself
 class Ranks(Cluster):
     """Tensors on cards are added up by NCCL. Everything else goes by Gloo, which notices at once if a peer exits."""
 
-    def __init__(self, cards: Any, empty: Callable[..., Array]) -> None:
+    def __init__(self, cards: Any, zeros: Callable[..., Array]) -> None:
         import torch
         import torch.distributed
 
-        self._torch, self._dist, self._cards, self._empty = torch, torch.distributed, cards, empty
+        self._torch, self._dist, self._cards, self._zeros = torch, torch.distributed, cards, zeros
         self.rank, self.size = self._dist.get_rank(), self._dist.get_world_size()
 
     @contextmanager
@@ -76,18 +76,24 @@ class Ranks(Cluster):
         move(count)
         sizes = count.new_zeros(int(count))
         move(sizes)
-        parts: list[Any] = [self._empty(size, np.uint8) for size in sizes.tolist()]
+        parts: list[Any] = [self._zeros(size, np.uint8) for size in sizes.tolist()]
         for part in parts:
             for start in range(0, len(part), _PIECE):
                 move(self._torch.from_numpy(part[start : start + _PIECE]))
         return pickle.loads(parts[0], buffers=parts[1:])
 
-    def broadcast(self, value: Any) -> Any:
+    def _from_one(self, rank: int, value: Any) -> Any:
         with self._talking():
-            if not self.leads:
-                return self._receive(lambda tensor: self._dist.broadcast(tensor, 0))
-            self._send(value, lambda tensor: self._dist.broadcast(tensor, 0))
+            if self.rank != rank:
+                return self._receive(lambda tensor: self._dist.broadcast(tensor, rank))
+            self._send(value, lambda tensor: self._dist.broadcast(tensor, rank))
         return value
+
+    def broadcast(self, value: Any) -> Any:
+        return self._from_one(0, value)
+
+    def all_gather(self, value: T) -> list[T]:
+        return [self._from_one(rank, value) for rank in range(self.size)]
 
     def _to(self, rank: int, value: Any) -> None:
         with self._talking():
@@ -126,6 +132,18 @@ class Ranks(Cluster):
         done: T = result
         return done
 
+    def together(self, work: Callable[[], T]) -> T:
+        """The first fault of the user's stops every rank. The leader tells it as its own."""
+        fault: MwegpuError | None = None
+        try:
+            result = work()
+        except MwegpuError as error:
+            fault = error
+        for rank, found in enumerate(self.all_gather(fault)):
+            if found is not None:
+                raise found if self.leads else MwegpuError(f"rank {rank} stopped: {found}")
+        return result
+
 
 @public(Runtime)
 @contextmanager
@@ -158,7 +176,7 @@ def meeting(runtime: Runtime) -> Iterator[Cluster]:
         pulses = dist.new_group(timeout=silence, backend="gloo")
     except (RuntimeError, ValueError) as error:
         raise MwegpuError(f"the ranks cannot meet ({error}); start them with torchrun") from None
-    ranks, leaving = Ranks(cards, backend.resources.empty), threading.Event()
+    ranks, leaving = Ranks(cards, backend.resources.zeros), threading.Event()
     left = torch.zeros(1, dtype=torch.int64)
     watcher = threading.Thread(target=_watch, args=(pulses, leaving, left), daemon=True)
     watcher.start()

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 
 class MwegpuError(Exception):
     """A fault in a file, a setting or the machine. Its message names the place and the remedy."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It travels between processes as its finished message."""
+        return type(self).__new__, (type(self), *self.args)
 
 
 class InputError(MwegpuError, ValueError):

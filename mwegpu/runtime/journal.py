@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
 import shutil
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -11,15 +13,21 @@ from pathlib import Path
 from typing import Any
 
 from mwegpu_kernels.arrays import Array
+from mwegpu_kernels.resources import Resources
 
 from . import store
 from .cluster import ALONE, Cluster
 from .errors import ModelError, MwegpuError, SettingError
+from .joining import Joiner
 from .messages import log, progress
 from .paths import StrPath
+from .scratch import writing_to
 from .store import prefixed, section
 
-_LAYOUT = 2
+CORPUS = "the corpus"  # in a run's identity: the checksums of some of the model's arrays, by name
+
+_LAYOUT = 3
+_PARTS = "parts"  # in the work folder: the arrays that ranks write together
 _UNASKED_INTERVAL = 60.0  # seconds between checkpoints without --resume; with it, every iteration is kept
 
 
@@ -44,6 +52,7 @@ class Journal:
         self._saved = time.monotonic()
         self._interrupted = False
         self.folder: Path | None = store.beside(output, "work") if output is not None and cluster.leads else None
+        self.joiner = Joiner(Resources())
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -54,14 +63,35 @@ class Journal:
         with store.claim(self._output):
             self._interrupted = self.folder.exists()
             self.folder.mkdir(exist_ok=True)
+            shutil.rmtree(self.folder / _PARTS, ignore_errors=True)
             try:
                 yield
-            except (MwegpuError, KeyboardInterrupt):
-                if not self._interrupted:
+            except BaseException as error:
+                shutil.rmtree(self.folder / _PARTS, ignore_errors=True)
+                if isinstance(error, MwegpuError | KeyboardInterrupt) and not self._interrupted:
                     with suppress(OSError):
                         self.folder.rmdir()
                 raise
             shutil.rmtree(self.folder, ignore_errors=True)
+
+    def meet(self, resources: Callable[[Path | None], Resources]) -> Path | None:
+        """Finds out whether all ranks see the work folder, and sets `joiner` by that. Returns the folder for this
+        rank's scratch files, or None for the system's. resources: makes them for such a folder. Collective.
+        """
+        if self.cluster.size == 1 or self._output is None:
+            return self.folder
+        parts = store.beside(self._output, "work") / _PARTS
+
+        def make() -> str:
+            with writing_to(self.folder):
+                parts.mkdir()
+                return Path(tempfile.mkdtemp(dir=parts)).name
+
+        shared = parts / self.cluster.lead(make)
+        all_see = all(self.cluster.all_gather(shared.is_dir()))
+        scratch = self.folder or (parts.parent if all_see and "TMPDIR" not in os.environ else None)
+        self.joiner = Joiner(resources(scratch), self.cluster, shared if all_see else None)
+        return scratch
 
     def begin(self, identity: dict[str, Any], backend: str) -> bool:
         """Loads the checkpoint if asked to. False if the output is this run's finished model already.
@@ -95,12 +125,21 @@ class Journal:
             self.arrays, self._state = section(arrays, "done"), section(arrays, "state")
             log.info("resuming after iteration %d", sum(map(len, self.history.values())))
         elif store.is_model(self._output):
-            finished = store.read_manifest(self._output)["identity"]
+            finished = self._identity_of(store.read_manifest(self._output))
             if finished == self.identity or not self._interrupted:
                 self._compare(finished, "it")
                 log.info("%s is finished already", self._output)
                 return False
         return True
+
+    def _identity_of(self, manifest: Mapping[str, Any]) -> dict[str, Any]:
+        """An earlier release's model names its corpus by one checksum, but lists those of its arrays too."""
+        identity = dict(manifest["identity"])
+        if isinstance(identity.get(CORPUS), str) and isinstance(self._identity.get(CORPUS), dict):
+            identity[CORPUS] = {
+                name: manifest["arrays"].get(name, {}).get("xxh3_64") for name in self._identity[CORPUS]
+            }
+        return identity
 
     def _compare(self, earlier: Mapping[str, Any], what: str) -> None:
         changed = [name for name, value in earlier.items() if self._identity.get(name) != value]

@@ -1,40 +1,36 @@
-"""Sizes as people write them, and large arrays that go to disk."""
+"""The memory that there is, and sizes as people write them."""
 
 from __future__ import annotations
 
 import math
 import os
 import re
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from .errors import SettingError
 
-if TYPE_CHECKING:
-    from mwegpu_kernels.arrays import Array
+
+def machine_bytes() -> int | None:
+    """This rank's share of the machine's memory, or of its container's; None where the system does not tell."""
+    sizes = []
+    with suppress(AttributeError, ValueError, OSError):
+        sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(OSError, IndexError):
+        group = Path("/sys/fs/cgroup", Path("/proc/self/cgroup").read_text().split("0::/")[1].strip())
+        for folder in (group, *group.parents):  # Slurm limits a job in a folder above its tasks'
+            with suppress(OSError, ValueError):
+                sizes.append(int((folder / "memory.max").read_text()))
+    return min(sizes) // int(os.environ.get("LOCAL_WORLD_SIZE", 1)) if sizes else None
 
 
-@dataclass(frozen=True)
-class Allocator:
-    """Puts an array that takes more than a sixteenth of the budget into an unnamed, memory-mapped file."""
-
-    budget: int | None
-    folder: Path | None
-
-    def __call__(self, length: int, dtype: Any) -> Array:
-        import numpy as np
-
-        size = int(length) * np.dtype(dtype).itemsize
-        if self.budget is None or size <= self.budget // 16:
-            return np.empty(length, dtype)
-        with tempfile.TemporaryFile(dir=self.folder) as file:
-            if hasattr(os, "posix_fallocate"):  # a full disk is then an error here, not a signal later
-                os.posix_fallocate(file.fileno(), 0, size)
-            return np.asarray(np.memmap(file, dtype, "w+", shape=(int(length),)))
+def private_bytes() -> int:
+    """What this process holds, without mapped files; 0 where the system does not tell."""
+    with suppress(OSError):
+        resident, shared = map(int, Path("/proc/self/statm").read_text().split()[1:3])
+        return (resident - shared) * os.sysconf("SC_PAGE_SIZE")
+    return 0
 
 
 def parse_size(size: int | str) -> int:

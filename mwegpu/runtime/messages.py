@@ -23,24 +23,37 @@ def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int
 
         scaled = total is None or total >= 1000
         with tqdm(desc=label, total=total, unit=f" {unit}", unit_scale=scaled, delay=0.3, leave=False) as bar:
-            yield bar.update
+
+            def advance(steps: int) -> None:
+                if bar.n:
+                    bar.update(steps)
+                else:  # see `_Lines`
+                    bar.initial = bar.n = bar.last_print_n = steps
+                    bar.unpause()
+
+            yield advance
     else:
         yield _Lines(label, total, unit).advance
 
 
 class _Lines:
+    """The forecast leaves out the first step, in which kernels are compiled and tables are loaded."""
+
     def __init__(self, label: str, total: int | None, unit: str) -> None:
-        self._label, self._total, self._unit, self._done = label, total, unit, 0
+        self._label, self._total, self._unit, self._done, self._first = label, total, unit, 0, 0
         self._began = self._said = time.monotonic()
 
     def advance(self, steps: int) -> None:
         self._done, now = self._done + steps, time.monotonic()
+        if not self._first:
+            self._first, self._began = steps, now
         if now - self._said < LINE_SECONDS or self._done == self._total:
             return
         self._said, share, left = now, "", ""
         if self._total and 0 < self._done < self._total:
             share = f" of {self._total:,}"
-            left = f", about {duration((now - self._began) * (self._total / self._done - 1))} left"
+            if timed := self._done - self._first:
+                left = f", about {duration((now - self._began) * (self._total - self._done) / timed)} left"
         log.info("%s: %s%s %s%s", self._label, f"{self._done:,}", share, self._unit, left)
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import io
 import json
+import math
 import os
 import re
 import shutil
@@ -30,6 +31,7 @@ from .version import __version__
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 _ARRAY_FILE = re.compile(r"[\w.]+\.[0-9a-f]{16}\.npy")
+_AT_ONCE = 16  # files that are written or checked; this waits for the disk more than for the cores
 _REMEDY = "copy it again, or train it anew"
 
 
@@ -79,25 +81,41 @@ def claim(path: StrPath) -> Iterator[None]:
         lock.release()
 
 
-def save(path: StrPath, kind: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], reuse: bool = False) -> None:
-    """reuse: trust the arrays that the folder holds already, instead of writing them again."""
-    folder, staging = Path(path).resolve(), beside(path, "new")
+def array_header(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bytes:
+    header = io.BytesIO()
+    np.lib.format.write_array_header_1_0(header, {"descr": dtype.str, "fortran_order": False, "shape": shape})
+    return header.getvalue()
 
-    def write(name: str) -> dict[str, Any]:
+
+def save(
+    path: StrPath,
+    kind: str,
+    meta: Mapping[str, Any],
+    arrays: Mapping[str, Array],
+    reuse: bool = False,
+    written: Iterable[tuple[Array, Path]] = (),
+) -> None:
+    """reuse: trust the arrays that the folder holds already. written: arrays that are whole files on the same disk."""
+    folder, staging, files = Path(path).resolve(), beside(path, "new"), {id(array): file for array, file in written}
+
+    def write(name: str) -> tuple[str, dict[str, Any]]:
         array = np.ascontiguousarray(arrays[name])
         digest = checksum(array)
         file_name = f"{name}.{digest}.npy"
-        if not (reuse and (folder / file_name).exists()):
+        if id(arrays[name]) in files:
+            with suppress(OSError):  # not every file system has hard links
+                os.link(files[id(arrays[name])], staging / file_name)
+        if not ((reuse and (folder / file_name).exists()) or (staging / file_name).exists()):
             with _durable(staging / file_name) as file:
-                np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(array))
+                file.write(array_header(array.shape, array.dtype))
                 file.write(array.reshape(-1).view(np.uint8).data)
-        return {"file": file_name, "dtype": array.dtype.str, "shape": list(array.shape), "xxh3_64": digest}
+        return name, {"file": file_name, "dtype": array.dtype.str, "shape": list(array.shape), "xxh3_64": digest}
 
     with claim(path):
         shutil.rmtree(staging, ignore_errors=True)
         try:
             staging.mkdir()
-            entries = dict(zip(sorted(arrays), run_all(write, sorted(arrays), 4), strict=True))
+            entries = dict(sorted(run_all(write, sorted(arrays, key=lambda name: -arrays[name].nbytes), _AT_ONCE)))
             manifest = {
                 "format": "mwegpu",
                 "format_version": FORMAT_VERSION,
@@ -178,9 +196,12 @@ def load(path: StrPath, kind: str, verify: bool = True) -> tuple[dict[str, Any],
         commands = "`mwegpu triples ...`" if manifest["kind"] == "triples" else "`mwegpu translate` and its kin"
         raise ModelError(f"{path} is a {manifest['kind']} model, not a {kind} model; it goes with {commands}")
     entries = manifest.pop("arrays")
-    arrays = run_all(lambda entry: _open_array(Path(path), entry, verify), entries.values(), 4)
+    largest_first = sorted(entries, key=lambda name: -math.prod(entries[name]["shape"]))
+    opened = dict(run_all(lambda name: (name, _open_array(Path(path), entries[name], verify)), largest_first, _AT_ONCE))
     header = ("format", "format_version", "kind", "written_by")
-    return {key: value for key, value in manifest.items() if key not in header}, dict(zip(entries, arrays, strict=True))
+    return {key: value for key, value in manifest.items() if key not in header}, {
+        name: opened[name] for name in entries
+    }
 
 
 def _has_header(file: BinaryIO, shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
@@ -188,10 +209,8 @@ def _has_header(file: BinaryIO, shape: tuple[int, ...], dtype: np.dtype[Any]) ->
 
     numpy would parse it with `ast`, which in Python 3.11 fails now and then if several threads use it.
     """
-    due = io.BytesIO()
-    np.lib.format.write_array_header_1_0(due, {"descr": dtype.str, "fortran_order": False, "shape": shape})
-    magic, length = file.read(8), int.from_bytes(file.read(2), "little")
-    return magic == due.getvalue()[:8] and file.read(length).rstrip() == due.getvalue()[10:].rstrip()
+    due, magic, length = array_header(shape, dtype), file.read(8), int.from_bytes(file.read(2), "little")
+    return magic == due[:8] and file.read(length).rstrip() == due[10:].rstrip()
 
 
 def _open_array(folder: Path, entry: Mapping[str, Any], verify: bool) -> Array:
@@ -211,6 +230,10 @@ def _open_array(folder: Path, entry: Mapping[str, Any], verify: bool) -> Array:
         raise ModelError(f"{folder} is damaged: {path.name} is missing; {_REMEDY}") from None
     if not whole:
         raise ModelError(f"{folder} is damaged: {path.name} does not match its checksum; {_REMEDY}")
+    return mapped(path, dtype, start, shape)
+
+
+def mapped(path: Path, dtype: np.dtype[Any], start: int, shape: tuple[int, ...]) -> Array:
     if not np.prod(shape):
         return np.empty(shape, dtype)
     try:  # copy on write, because numba compiles every kernel a second time for read-only arrays

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 import regex
 
 from mwegpu_kernels.arrays import NULL, Array
+from mwegpu_kernels.lazy import cached_property
 
 from ..corpus.lookup import strings
 from ..corpus.text import Text

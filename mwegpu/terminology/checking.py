@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +54,7 @@ def _occurrences(source: Text, terms: Sequence[str], backend: Backend) -> Iterat
     finder = Finder(source, False, Scoring.max_gap, backend)
     for start in range(0, len(terms), _TERMS):
         block = list(terms[start : start + _TERMS])
-        if not (part := finder.read(block)()).counts.any():
+        if not (part := finder.count(finder.read(block))).counts.any():
             continue
         focus = finder.find(part).whole
         words, bounds, pairs = focus.positions.tolist(), focus.position_offsets.tolist(), focus.pairs.tolist()
@@ -138,7 +138,7 @@ def _links(texts: Sequence[Text], pairs: Array, glossary: Mapping[str, list[str]
             for own, side in zip(known, share, strict=True)
             if own.rows
         ]
-        sides = list(map(followed_by, share, made_up)) or share
+        sides = list(map(partial(followed_by, resources=backend.resources), share, made_up)) or share
         for direction, (given, generated) in (("forward", sides), ("reverse", sides[::-1])):
             model1.train(direction, given, generated, _ITERATIONS, backend, journal)
         aligner.train(list(texts), share, "hmm", (True, True), _ITERATIONS, backend, journal, made_up)

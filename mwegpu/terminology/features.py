@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, owners
 from mwegpu_kernels.groups import distinct, numbered, paired, per_group, unpaired
 from mwegpu_kernels.host import ngrams, suffixes
+from mwegpu_kernels.lazy import cached_property
 
 from ..expressions import association
 from ..language import morphology as m

@@ -20,7 +20,9 @@ def phrases(translator: Translator, settings: Discovery, most: int | None) -> li
     found = discover(translator.direction.source, settings, most)
     expressions, strengths = as_list(found["source"]), np.asarray(found["score"])
     strengths = strengths - strengths.min(initial=0)
-    translated = (own for results in watched(translator, expressions) for own in results.translations())
+    translated = (
+        own for results in watched(translator, expressions, lambda own: own) for own in results.translations()
+    )
     entries = [(strength, own) for strength, own in zip(strengths.tolist(), translated, strict=True) if own]
     entries.sort(key=lambda entry: -_worth(entry[0], entry[1][0]))
     log.info("%s found, %s with a translation", counted(len(expressions), "expression"), f"{len(entries):,}")

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mwegpu_kernels.resources import Resources
+
 from ..alignment.network import Network
 from ..corpus.text import Text
 from ..formats.read.languages import english_name
@@ -48,10 +50,12 @@ def probability(logit: float) -> float:
     return 1 / (1 + math.exp(-max(logit, -50)))
 
 
-def read_text(prose: Prose, language: str | None, encoding: str | None, threads: int, clean: bool = True) -> Text:
+def read_text(
+    prose: Prose, language: str | None, encoding: str | None, resources: Resources, clean: bool = True
+) -> Text:
     lines = read_prose(prose, encoding, language)
     lines = clean_lines(lines) if clean else lines
-    corpus = text_of((own for line in lines for own in split_sentences(line) if own), language, threads)
+    corpus = text_of((own for line in lines for own in split_sentences(line) if own), language, resources)
     name = (
         f"{english_name(corpus.language)}{'' if language else ', guessed; --src-lang sets it'}"
         if corpus.language

@@ -48,7 +48,7 @@ def usage(focused: Focused, candidates: Candidates) -> Array:
 def translated(translator: Translator, sources: list[str]) -> Iterator[list[Used]]:
     """A translation that only ever stands beside a better one is a part of that, or holds it, and is left out."""
     wide = replace(translator.settings, min_score=0, top=max(translator.settings.top, _LOOKED_AT))
-    for results in watched(translator.with_settings(wide).with_extras(usage=usage), sources):
+    for results in watched(translator.with_settings(wide).with_extras(usage=usage), sources, lambda own: own):
         used = np.asarray(results.rows["usage"]).tolist()
         for start, own in zip(results.offsets.tolist(), results.translations(), strict=False):
             rows = (Used(found, used[at][0], int(used[at][1]) - 1) for at, found in enumerate(own, start))

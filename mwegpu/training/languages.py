@@ -1,50 +1,38 @@
-"""What training does with each side's language: it tells it, says what it has for it, and pools its words."""
+"""Telling the user each side's language, and what there is for it."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Sequence
 
-import numpy as np
-
-from mwegpu_kernels.arrays import Array
-
-from ..corpus.pooling import analyse
 from ..corpus.text import Text
 from ..formats.read.languages import english_name
 from ..language import lemmas
-from ..language.detection import detect
 from ..language.function_words import guess_language
 from ..runtime.messages import log
 
-_SAMPLE = 200  # sentences
 _LACKING = {
     lemmas.STEMS: "there is no list of lemmas for %s, so its words are pooled by stem and answered as they stand",
     lemmas.LEARNT: "there is no lemmatiser for %s, so its endings are learnt from the corpus",
 }
 
 
-def detected(corpus: Text) -> str | None:
-    if corpus.tokenizer is None:  # only its function words depend on it
-        return guess_language(corpus.vocabulary, corpus.counts[:200]) if log.isEnabledFor(logging.INFO) else None
-    pairs = np.flatnonzero(corpus.side.lengths())
-    sample = corpus.sentences(pairs[:: 1 + len(pairs) // _SAMPLE])
-    return detect(sample, corpus.vocabulary, corpus.counts)
+def _language(corpus: Text) -> str | None:
+    """Of text that was tokenised already, only the function words depend on it."""
+    if corpus.language or corpus.tokenizer is not None:
+        return corpus.language
+    return guess_language(corpus.vocabulary, corpus.counts[:200])
 
 
-def prepared(texts: list[Text], pooled: bool, empty: Callable[..., Array]) -> list[Text]:
-    """Text that was tokenised already stays as it is."""
-    codes = [own.language or detected(own) for own in texts]
+def say_languages(texts: Sequence[Text], named: Sequence[str | None]) -> None:
+    """named: by the user or by the files."""
+    if not log.isEnabledFor(logging.INFO):
+        return
     names = [
-        f"{english_name(code)} ({code}{'' if own.language else ', guessed'})" if code else "unknown"
-        for own, code in zip(texts, codes, strict=True)
+        f"{english_name(code)} ({code}{'' if given else ', guessed'})" if code else "unknown"
+        for code, given in zip(map(_language, texts), named, strict=True)
     ]
-    hint = "" if all(own.language for own in texts) else "; --src-lang and --tgt-lang set them"
-    log.info("languages: %s to %s%s", *names, hint)
-    if texts[0].tokenizer is None:
-        return texts
-    analysed = [analyse(Text(own.arrays, code), pooled, empty) for own, code in zip(texts, codes, strict=True)]
-    for side, own in zip(("source", "target"), analysed, strict=True):
-        if lacking := _LACKING.get(own.analysis["lemmatiser"]["name"]):
-            log.info(lacking, english_name(own.language) if own.language else f"the unknown {side} language")
-    return analysed
+    log.info("languages: %s to %s%s", *names, "" if all(named) else "; --src-lang and --tgt-lang set them")
+    for side, corpus in zip(("source", "target"), texts, strict=True):
+        if corpus.analysis and (lacking := _LACKING.get(corpus.analysis["lemmatiser"]["name"])):
+            log.info(lacking, english_name(corpus.language) if corpus.language else f"the unknown {side} language")

@@ -2,38 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import chain, islice
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array
-from mwegpu_kernels.host.chunks import split_chunks
+from mwegpu_kernels.resources import Resources
 
-from ..corpus.encoder import Encoder
-from ..corpus.helpers import Helpers
-from ..corpus.pooling import analyse
-from ..corpus.reader import tokenizer_for
+from ..corpus.assembly import Assembly
+from ..corpus.encoder import Collector, Encoded, Encoder
+from ..corpus.reader import WORKER_BYTES, Opening
 from ..corpus.text import Text
-from ..language.function_words import classify
-from .languages import detected
+from ..corpus.vocabulary import POOLED
+from ..runtime import workers
 
-_BLOCK = 50_000  # sentences
-
-
-def text_of(sentences: Iterable[str], language: str | None, threads: int = 1) -> Text:
-    """Pooled by lemma. Without a language, it is detected."""
-    stream = iter(sentences)
-    first = list(islice(stream, _BLOCK)) or [""]
-    encoder = Encoder(tokenizer_for(None, first))
-    with Helpers(threads) as helpers:
-        for block in chain([first], iter(lambda: list(islice(stream, _BLOCK)), [])):
-            encoder.append(encoder.encode(*split_chunks(block), helpers), np.ones(len(block), np.bool_))
-    arrays = encoder.finish()
-    return classified(analyse(Text(arrays, language or detected(Text(arrays, None))), True))
+_OPENING, _BLOCK = 50_000, 10_000  # sentences
 
 
-def classified(corpus: Text, more: Mapping[str, Array] | None = None) -> Text:
-    """With its function words, as far as they can be told without the other side. more: other arrays to add."""
-    classes = classify(corpus.vocabulary, corpus.counts, corpus.language)[0]
-    return Text({**corpus.arrays, **(more or {}), "classes": classes}, corpus.language)
+def text_of(sentences: Iterable[str], language: str | None, resources: Resources | None = None) -> Text:
+    """Pooled by lemma, with its function words as far as they can be told without another side. Without a language,
+    that is detected.
+    """
+    stream, resources = iter(sentences), resources or Resources()
+    first = list(islice(stream, _OPENING)) or [""]
+    opening, stream = Opening.of(first, None), chain(first, stream)
+    encoder, read = Encoder(opening.tokenizer), Collector(resources)
+
+    def encode(block: list[str]) -> Encoded:
+        return encoder.pack(encoder.encode(block), np.ones(len(block), np.bool_))
+
+    assembly = Assembly([opening], [language], POOLED, resources)
+    with assembly.running():
+        blocks = iter(lambda: list(islice(stream, _BLOCK)), [])
+        for encoded in workers.process_map(encode, blocks, workers.affordable(resources, WORKER_BYTES)):
+            read.append(encoded)
+        assembly.number([read], [language], lambda forms: None)
+        return assembly.texts()[0]

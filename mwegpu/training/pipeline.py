@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
-from functools import partial
+import os
+from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -12,145 +11,192 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged, Side, Table, offsets_of
 from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.resources import Resources
 
 from ..alignment import aligner, model1
 from ..alignment.fitted_links import for_ranking
-from ..corpus.helpers import Helpers
+from ..corpus.assembly import Assembly
 from ..corpus.index import index_arrays
 from ..corpus.pooling import LEANS
-from ..corpus.reader import read_corpus
+from ..corpus.reader import PRETOKENIZED, Reader
 from ..corpus.text import Text
-from ..formats.read.pairs import Corpus, corpus_name, paths_of, read_units, share_read
+from ..corpus.vocabulary import EXACT, POOLED
+from ..formats.read.pairs import Corpus, corpus_name, paths_of, share_read
 from ..formats.read.units import Reading
 from ..language import function_words
 from ..runtime import store
 from ..runtime.devices import Runtime
-from ..runtime.journal import Journal
-from ..runtime.memory import Allocator
+from ..runtime.journal import CORPUS, Journal
 from ..runtime.store import prefixed, section
-from .languages import prepared
+from .languages import say_languages
+from .needs import Needs
 from .priors import Outside, followed_by
+from .reading import Assignment, assign
 from .settings import Knowledge, Training
 
 SIDES = ("source", "target")
-_TOKEN_BYTES = 12
-_QUICKLY_READ = 10**7  # tokens; of a smaller corpus the exact need is told
+
+_GRAIN = 64  # pairs of a large corpus that go to one rank together
 
 
-def run(
-    source: Corpus,
-    target: Corpus | None,
-    reading: Reading,
-    settings: Training,
-    runtime: Runtime,
-    backend: Backend,
-    journal: Journal,
-    knowledge: Knowledge,
-) -> tuple[dict[str, Any], dict[str, Array]] | None:
-    """The manifest's fields and the arrays; None off the leader, and where a resumed model is finished already."""
-    cluster, resources = journal.cluster, backend.resources
-    texts, made_up = list[Text](), list[Side]()
-    meta: dict[str, Any] = {"settings": asdict(settings)}
-    identity: dict[str, Any] = {f"--{name.replace('_', '-')}": value for name, value in asdict(settings).items()}
+@dataclass
+class Run:
+    source: Corpus
+    target: Corpus | None
+    reading: Reading
+    settings: Training
+    knowledge: Knowledge
+    runtime: Runtime
+    backend: Backend
+    journal: Journal
 
-    def watch(tokens: int) -> None:
-        """Refuses a corpus that is too large as soon as its start shows that."""
-        expected = tokens / share_read(paths_of(source, target), reading)
-        if expected > _QUICKLY_READ:
-            runtime.spare(int(_TOKEN_BYTES * expected), "this corpus, as far as its start shows", 0)
-
-    def read() -> None:
-        tokenizer = "pretokenized" if settings.pretokenized else settings.tokenizer
-        units, outside = read_units(source, target, reading), Outside(knowledge, reading.decoding(0).encoding)
-        # Among several ranks, the whole corpus goes to files, and the leader too holds only its share.
-        empty = resources.empty if cluster.size == 1 else Allocator(0, journal.folder)
-        arrays, report = read_corpus(
-            corpus_name(source), units, tokenizer, resources.threads, empty, False, helpers, reading, watch
+    def contents(self) -> tuple[dict[str, Any], dict[str, Array]] | None:
+        """The manifest's fields and the arrays; None off the leader, and where a resumed model is finished already."""
+        settings, cluster = self.settings, self.journal.cluster
+        self.runtime.spare(0, "any corpus", 0)
+        cluster.lead(lambda: self._outside and None)  # a fault in its files shows before the corpus is read
+        tokenizer = PRETOKENIZED if settings.pretokenized else settings.tokenizer
+        assigned = assign(self.source, self.target, self.reading, tokenizer, cluster)
+        matching, languages = EXACT if settings.exact else POOLED, self.reading.languages.wanted
+        self._assembly = Assembly(assigned.openings, languages, matching, self._on_all_cores, self.journal.joiner)
+        with self._assembly.running():
+            corpus = self._read(assigned)
+            made_up = self._made_up_pairs()
+            if not self.journal.begin(cluster.lead(lambda: self._identity(made_up)), self.backend.name):
+                return None
+            self._train(cluster.scatter([made_up * (rank == cluster.size - 1) for rank in range(cluster.size)]))
+        for text in self._texts if self.journal.joiner.all_see or cluster.leads else ():
+            joiner = self.journal.joiner if self.journal.joiner.all_see else None
+            text.arrays = {**text.arrays, **index_arrays(text, self.backend, joiner)}
+        if not cluster.leads:
+            return None
+        meta = {"settings": asdict(settings), "corpus": corpus} | dict(
+            zip(SIDES, map(_describe, self._texts), strict=True)
         )
-        identity["the corpus"] = store.fingerprint({k: v for k, v in own.items() if k != "segmenter"} for own in arrays)
-        meta["corpus"] = {"pairs": len(arrays[0]["offsets"]) - 1, "kept": report.kept, "skipped": report.skipped}
-        meta["corpus"]["warnings"] = report.warnings
-        meta["corpus"] |= {"cleaned": dict(sorted(report.cleaned.items()))} if report.cleaned else {}
-        identity.update(zip(("--src-lang", "--tgt-lang"), reading.languages.wanted, strict=True))
-        texts.extend(prepared(list(map(Text, arrays, reading.languages.wanted)), not settings.exact, empty))
-        identity["the lemmatisers and segmenters"] = [text.analysis for text in texts]
-        made_up.extend(outside.pairs(texts))
+        return meta | {"log_likelihood": self.journal.history, "identity": self.journal.identity}, self._arrays()
+
+    @cached_property
+    def _outside(self) -> Outside:
+        return Outside(self.knowledge, self.reading.decoding(0).encoding)
+
+    @property
+    def _on_all_cores(self) -> Resources:
+        """For what the leader does alone, while the other ranks of its machine wait."""
+        resources, neighbours = self.backend.resources, int(os.environ.get("LOCAL_WORLD_SIZE", 1))
+        return replace(resources, threads=self.runtime.threads or resources.threads * neighbours)
+
+    def _read(self, assigned: Assignment) -> dict[str, Any]:
+        """Returns what the manifest says of the corpus."""
+        cluster, needs = self.journal.cluster, Needs(self.settings, self.runtime, self.journal.folder)
+        resources = self.backend.resources if assigned.shared else self._on_all_cores
+        reader = Reader(corpus_name(self.source), assigned.openings, resources, self.reading)
+
+        def watch(tokens: int) -> None:
+            if not assigned.shared:
+                needs.check_start(tokens, share_read(paths_of(self.source, self.target), self.reading))
+
+        cluster.together(lambda: reader.read(assigned.passages, watch))
+        report, tokens = (
+            reader.finish(cluster),
+            sum(cluster.all_gather(sum(side.codes.length for side in reader.sides))),
+        )
+        cluster.lead(lambda: needs.check_disk(tokens))
+        self._assembly.number(reader.sides, self.reading.languages.wanted, needs.check_words)
+        pairs = {"pairs": self._assembly.sides()[0].pairs, "kept": report.kept, "skipped": report.skipped}
+        cleaned = {"cleaned": dict(sorted(report.cleaned.items()))} if report.cleaned else {}
+        return pairs | {"warnings": report.warnings} | cleaned
+
+    @cached_property
+    def _texts(self) -> list[Text]:
+        """Collective. Model 1 does not need them, so their facts are worked out while it trains."""
+        texts = self._assembly.texts()
+        say_languages(texts, self.reading.languages.wanted)
+        return texts
+
+    def _made_up_pairs(self) -> list[Side]:
+        if self.knowledge.dictionary is None and self.knowledge.prior is None:
+            return []
+        texts = self._texts
+        return self.journal.cluster.lead(lambda: self._outside.pairs(texts))
+
+    def _identity(self, made_up: list[Side]) -> dict[str, Any]:
+        """All that the result depends on, by the name that a message should give it."""
+        identity = {f"--{name.replace('_', '-')}": value for name, value in asdict(self.settings).items()}
+        names = ("offsets", "tokens" if self.settings.pretokenized else "forms")
+        sides = zip(SIDES, self._assembly.arrays, strict=True)
+        identity[CORPUS] = {f"{side}.{name}": store.checksum(arrays[name]) for side, arrays in sides for name in names}
+        identity["the corpus's words"] = [words.checksum for words in self._assembly.words]
+        identity.update(zip(("--src-lang", "--tgt-lang"), self.reading.languages.wanted, strict=True))
+        identity["the lemmatisers and segmenters"] = [words.analysis for words in self._assembly.words]
         if made_up:
-            identity["--dictionary and --prior"] = store.fingerprint({"tokens": own.tokens} for own in made_up)
-        runtime.spare(_training_bytes(texts, resources.threads), "this corpus", 0)
+            identity["--dictionary and --prior"] = store.fingerprint({"tokens": side.tokens} for side in made_up)
+        return identity
 
-    runtime.spare(0, "any corpus", 0)
-    with Helpers(resources.threads, cluster) as helpers:
-        helpers.while_leading(read)
-    if not journal.begin(identity, backend.name):
-        return None
-    share = cluster.scatter(_shares(texts, cluster.size))
-    share = share if cluster.size == 1 else [own._replace(tokens=np.array(own.tokens)) for own in share]
-    made_up = cluster.scatter([made_up * (rank == cluster.size - 1) for rank in range(cluster.size)])
-    counted = list(map(followed_by, share, made_up)) or share
+    def _share(self) -> list[Side]:
+        """This rank's stretch of the corpus. All have about the same number of cells."""
+        cluster, resources, sides = self.journal.cluster, self.backend.resources, self._assembly.sides()
+        if cluster.size == 1:
+            return sides
+        stretches = list(pairwise(cluster.lead(lambda: _even_bounds(sides[0], sides[1], cluster.size))))
+        if self.journal.joiner.all_see:
+            return [_stretch(side, *stretches[cluster.rank], resources) for side in sides]
+        dealt = stretches if cluster.leads else []
+        return cluster.scatter([[_stretch(side, *stretch, resources) for side in sides] for stretch in dealt])
 
-    with ThreadPoolExecutor(1) as pool:  # on a CPU, indexing fills the moments in which EM cannot use every core
-        meanwhile = resources.threads > 1 and cluster.size == 1 and not backend.ops.on_device
-        indexes = (pool.map if meanwhile else map)(partial(index_arrays, backend=backend), texts)
+    def _train(self, made_up: list[Side]) -> None:
+        settings, backend, journal, share = self.settings, self.backend, self.journal, self._share()
+        counted = [followed_by(*both, backend.resources) for both in zip(share, made_up, strict=False)] or share
         for direction in settings.directions:
             given, generated = counted if direction == "forward" else counted[::-1]
             model1.train(direction, given, generated, settings.iterations, backend, journal)
+        texts = self._texts
         if settings.model != "ibm1":
             aligner.train(
                 texts, share, settings.model, settings.flags, settings.align_iterations, backend, journal, made_up
             )
-        for name, text, arrays in zip(SIDES, texts, indexes, strict=False):
-            text.arrays = {**text.arrays, **arrays}
-            meta[name] = _describe(text)
-    if not cluster.leads:
-        return None
 
-    arrays = dict(journal.arrays)
-    for direction in settings.directions:  # without those of the made-up pairs
-        generated = texts[direction == "forward"].side
-        arrays[f"{direction}.normalisers"] = arrays[f"{direction}.normalisers"][: len(generated.tokens)]
-    for name, text, classes in zip(SIDES, texts, _word_classes(texts, arrays), strict=True):
-        arrays |= prefixed({**text.arrays, "classes": classes}, name)
-    if settings.model == "hmm" and all(settings.flags):
-        blended = for_ranking(texts, Ragged(**section(arrays, "links")), backend)
-        arrays |= prefixed(blended._asdict(), "blended") if blended else {}
-    return meta | {"log_likelihood": journal.history, "identity": journal.identity}, arrays
+    def _arrays(self) -> dict[str, Array]:
+        arrays, texts = dict(self.journal.arrays), self._texts
+        for direction in self.settings.directions:
+            name, tokens = f"{direction}.normalisers", len(texts[direction == "forward"].side.tokens)
+            if len(arrays[name]) > tokens:  # those of the made-up pairs
+                arrays[name] = arrays[name][:tokens]
+        for side, (name, text) in enumerate(zip(SIDES, texts, strict=True)):
+            classes = _refined_classes(texts, side, arrays) if all(self._assembly.listed) else text.classes
+            arrays |= prefixed({**text.arrays, "classes": classes}, name)
+        if self.settings.model == "hmm" and all(self.settings.flags):
+            blended = for_ranking(texts, Ragged(**section(arrays, "links")), self.backend)
+            arrays |= prefixed(blended._asdict(), "blended") if blended else {}
+        return arrays
 
 
-def _shares(texts: list[Text], ranks: int) -> list[list[Side]]:
-    """For each rank a stretch of the corpus, with about the same number of cells."""
-    if not texts:
-        return []
-    cells = offsets_of(np.diff(texts[0].side.offsets) * np.diff(texts[1].side.offsets))
-    bounds = np.searchsorted(cells, [int(cells[-1]) * rank // ranks for rank in range(ranks + 1)]).tolist()
-    return [[text.side.slice(start, stop) for text in texts] for start, stop in pairwise(bounds)]
+def _even_bounds(source: Side, target: Side, ranks: int) -> list[int]:
+    grain = _GRAIN if source.pairs > _GRAIN**2 * ranks else 1
+    stretches = zip(source.stretches(), target.stretches(), strict=True)
+    of_pairs = (np.diff(sources.offsets) * np.diff(targets.offsets) for sources, targets in stretches)
+    cells = offsets_of(np.concatenate([np.add.reduceat(own, np.arange(0, len(own), grain)) for own in of_pairs]))
+    bounds = np.searchsorted(cells, [int(cells[-1]) * rank // ranks for rank in range(ranks + 1)])
+    return [min(bound * grain, source.pairs) for bound in bounds.tolist()]
 
 
-def _training_bytes(texts: list[Text], threads: int) -> int:
-    """What cannot be moved to files: the vocabularies, each thread's dense vectors, and a few arrays per token."""
-    return sum((300 + 24 * threads) * text.exact.side.size + _TOKEN_BYTES * len(text.side.tokens) for text in texts)
+def _stretch(side: Side, start: int, stop: int, resources: Resources) -> Side:
+    """`Side.slice`, for one that may not fit in memory."""
+    offsets = side.offsets[start : stop + 1]
+    from_zero = resources.computed(len(offsets), np.int64, lambda block: offsets[block] - offsets[0])
+    return Side(side.tokens[offsets[0] : offsets[-1] + 1], from_zero, side.size)
 
 
 def _describe(text: Text) -> dict[str, Any]:
-    tokenizer = "pretokenized" if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
-    tokens = len(text.side.tokens) - len(text.side.offsets)
-    counts = {"tokens": tokens, "words": text.side.size - 1}
+    tokenizer = PRETOKENIZED if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
+    counts = {"tokens": text.side.words, "words": text.side.size - 1}
     return {"language": text.language, "tokenizer": tokenizer, **text.analysis, **counts}
 
 
-def _word_classes(texts: list[Text], arrays: dict[str, Array]) -> list[Array]:
-    classes, listed = zip(
-        *(function_words.classify(text.vocabulary, text.counts, text.language) for text in texts), strict=True
-    )
-    for text, own in zip(texts, classes, strict=True):
-        if text.pooled:
-            own[text.arrays["word.edges"] & LEANS > 0] = function_words.FUNCTION
-    refined = list(classes)
-    for side, direction in enumerate(("forward", "reverse")):
-        if all(listed) and (table := section(arrays, f"{direction}.table")):
-            refined[side] = function_words.refine(
-                texts[side].vocabulary, classes[side], Table(**table), classes[1 - side]
-            )
-            if texts[side].pooled:
-                refined[side][texts[side].arrays["word.edges"] & LEANS > 0] = function_words.FUNCTION
-    return refined
+def _refined_classes(texts: list[Text], side: int, arrays: dict[str, Array]) -> Array:
+    """A particle stays a function word, however it is translated."""
+    text, table = texts[side], section(arrays, f"{('forward', 'reverse')[side]}.table")
+    if not table:
+        return text.classes
+    refined = function_words.refine(text.vocabulary, text.classes, Table(**table), texts[1 - side].classes)
+    return np.where(text.arrays["word.edges"] & LEANS > 0, text.classes, refined) if text.pooled else refined

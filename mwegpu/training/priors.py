@@ -14,6 +14,7 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, concatenate, owners, ranges
 from mwegpu_kernels.groups import paired, unpaired
 from mwegpu_kernels.host import links as packing
+from mwegpu_kernels.resources import Resources
 
 from ..corpus.encoder import as_side
 from ..corpus.text import Text
@@ -145,6 +146,6 @@ class Outside:
         ]
 
 
-def followed_by(side: Side, more: Side) -> Side:
-    offsets = np.append(side.offsets[:-1], more.offsets + side.offsets[-1])
-    return Side(np.append(side.tokens[:-1], more.tokens), offsets, side.size)
+def followed_by(side: Side, more: Side, resources: Resources) -> Side:
+    tokens = resources.joined([side.tokens[:-1], more.tokens])
+    return Side(tokens, resources.joined([side.offsets[:-1], more.offsets + side.offsets[-1]]), side.size)

@@ -9,13 +9,13 @@ frequency in all roles.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged, offsets_of
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.triples import LanguageModel, Triples
+from mwegpu_kernels.lazy import cached_property
 
 from ..expressions import association
 from .extraction import Triple

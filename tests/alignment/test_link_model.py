@@ -19,7 +19,7 @@ from tests.helpers import sample_pairs
 
 def described(model, backend, pairs=40):
     links = Ragged(model.arrays["links.values"], model.arrays["links.offsets"])
-    own = LinkModel(backend, Habits(backend.ops, model.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)])
+    own = LinkModel(backend, Habits(backend, model.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)])
     return own, Pairs([text.side for text in model.texts()], [links]).slice(0, pairs)
 
 

@@ -6,7 +6,7 @@ from tests.helpers import SAMPLE
 # What is compiled ahead must be what a run asks for, so no kernel may be loaded for other types afterwards.
 PROGRAM = """
 import sys, mwegpu
-from mwegpu_kernels.backend import Resources
+from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.cpu import CpuBackend, ahead, aligner, gathering, matches, spans
 from mwegpu_kernels.host import spelling, suffixes, tables
 for stage in ahead.STAGES.values():

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import mwegpu
 from mwegpu.formats.read.links import parse_links
 from mwegpu.mt.phrases import Extractor
-from mwegpu_kernels.backend import Resources
+from mwegpu_kernels.resources import Resources
 from tests.helpers import id_corpora, line, sample_pairs
 from tests.reference import alignment as reference
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import GAP, NULL, WIDTH, Array, Candidates, Focus, Ragged, Table, offsets_of, ragged
 from ..backend import Backend
-from ..host import suffixes
+from ..host import indexing
 from ..plain import expressions as plain
 from ..scoring import Corpus
 from . import Errors, error, same, sentences, side
@@ -26,7 +26,7 @@ def search(backend: Backend, seed: int) -> Errors:
     rng, xp = np.random.default_rng(seed), backend.ops
     rows = sentences(rng, 30, 30, 4)
     text, words = side(rows, 4), rows[0]
-    finder = backend.finder(suffixes.build(text.tokens, 4))
+    finder = backend.finder(indexing.build(text.tokens, 4))
     short = [words[:2], words[3:8], [3], [3] * 8]
     candidates = [*short, words[:11], [*words[:2], GAP, 3], [1, GAP, 3, 2], [1, GAP, *words[3:13]]]
     for patterns in (short, [*candidates, words[:20], [2, GAP, 1, GAP, 3], [1, GAP, 1, 1, GAP, 2]]):

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property, partial
+from functools import partial
 
 from ..arrays import Array, Candidates, Focus, Ragged, Side, Table
-from ..backend import Resources
-from ..host import containment, estimates, suffixes
+from ..host import containment, indexing, suffixes
+from ..host.estimates import Estimates
 from ..jit import when_compiling
-from ..ops import HOST
+from ..lazy import cached_property
+from ..ops import Ops
+from ..resources import Resources
 from ..scoring import Corpus, Occurrences, Places, Sequences
 from . import ahead, matches, spans, subsequences, wcc
 from .aligner import Aligner
@@ -55,13 +57,11 @@ class CpuBatch:
 class CpuBackend:
     name = "cpu"
     device = "cpu"
-    ops = HOST
     out_of_memory: type[BaseException] = MemoryError
     bytes_per_cell = 64
-    estimates = estimates
 
     def __init__(self, resources: Resources) -> None:
-        self.resources = resources
+        self.resources, self.ops, self.estimates = resources, Ops(resources), Estimates(resources)
         when_compiling(partial(ahead.start, resources.threads - 1))
 
     def scoring_cells(self, held: Iterable[Array], spare: int | None) -> int:
@@ -69,10 +69,10 @@ class CpuBackend:
         return _BEST_CELLS if spare is None else max(1, min(_BEST_CELLS, spare // (batches * self.bytes_per_cell)))
 
     def index(self, tokens: Array, size: int) -> suffixes.Index:
-        return suffixes.build(tokens, size)
+        return indexing.build(tokens, size, self.resources)
 
     def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
-        return Model1(given, generated, self.resources)
+        return Model1(given, generated, tokens or len(generated.tokens), self.resources)
 
     def aligner(self, support: Ragged) -> Aligner:
         return Aligner(support, self.resources)

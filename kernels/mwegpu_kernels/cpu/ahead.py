@@ -15,7 +15,8 @@ import numpy as np
 
 from ..aligning import HMM, JUMPS, Parameters
 from ..arrays import Focus, Ragged, Side, Table
-from ..backend import Backend, Resources
+from ..backend import Backend
+from ..resources import Resources
 from ..scoring import Corpus
 
 _SIDE = Side(np.array([0, 1, 1, 0], np.int32), np.array([0, 3]), 2)

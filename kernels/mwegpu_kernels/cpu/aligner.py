@@ -9,6 +9,8 @@ slots, as 16-bit places in their rows. Counts are added atomically, in fixed poi
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,16 +26,16 @@ from ..aligning import (
     Counts,
     Parameters,
 )
-from ..arrays import Array, Ragged, Side, concatenate, offsets_of, slices
-from ..backend import Resources
-from ..host import text
+from ..arrays import STRETCH, Array, Ragged, Side, offsets_of, slices
 from ..host.tables import find
 from ..jit import atomic_add, count_bits, inner, jit, leaf, prefetch, signed, unsigned
-from ..threads import run_all
+from ..resources import Resources, RowSpool
+from ..threads import BLOCK, blocks, run_all, run_with
 from . import diagonal, hmm
 from .lanes import LANES, load, splat, store
 
-_TASK_CELLS = 2**21
+_TASK_CELLS = 2**20
+_PAIR_BYTES = 2**13  # of the budget, for each pair of a stretch
 _REMEMBERED_BYTES = 3 * 2**28  # without a budget
 _TOO_FAR, _UNLISTED, _PADDING = range(2**16 - 3, 2**16)  # in place of a slot's place
 _INDEPENDENT, _AGREEING, _DECODING = range(3)
@@ -46,46 +48,62 @@ class _Task:
     known: bool = False
 
 
+class _Aligned(NamedTuple):
+    """What a task gives."""
+
+    sums: Array  # as in `Counts`
+    scores: Array  # [pairs, 2]
+    links: Ragged
+
+
 class Aligner:
+    on_device = False
+
     def __init__(self, support: Ragged, resources: Resources) -> None:
         self._resources, self._slots = resources, len(support.values)
         # A block covers 32 target words. One more row, which is empty, serves unknown words.
-        blocks = np.minimum(3 * np.append(support.lengths(), 0), support.values.max(initial=0) // 32 + 1) + 1
-        rows = offsets_of(blocks)
-        self._lookup = (
-            support.values,
-            np.append(support.offsets, self._slots),
-            rows,
-            resources.empty(rows[-1], np.int64),
-        )
-        _fill_bitmaps(*self._lookup)
-        self._held: tuple[Side, Side, list[_Task]] | None = None  # the corpus of the last expectation step
+        sizes = np.minimum(3 * np.append(support.lengths(), 0), support.values.max(initial=0) // 32 + 1) + 1
+        offsets, rows = np.append(support.offsets, self._slots), offsets_of(sizes)
+        bitmaps = resources.zeros(rows[-1], np.int64)
 
-    def _tasks(self, source: Side, target: Side, remember: bool) -> list[_Task]:
+        def fill(words: tuple[int, int]) -> None:
+            _fill_bitmaps(support.values, offsets[words[0] :], rows[words[0] : words[1] + 1], bitmaps)
+
+        run_all(fill, slices(sizes, BLOCK), resources.threads)
+        self._lookup = (support.values, offsets, rows, bitmaps)
+        self._held: tuple[Side, Side, list[list[_Task]]] | None = None  # the corpus of the last expectation step
+
+    def _stretches(self, pairs: int) -> list[slice]:
+        """The links of one are in memory at once."""
+        budget = self._resources.memory
+        return blocks(pairs, STRETCH if budget is None else int(np.clip(budget // _PAIR_BYTES, 2**12, STRETCH)))
+
+    def _tasks(self, source: Side, target: Side, remember: bool) -> list[list[_Task]]:
+        """Of each stretch, the longest pairs first."""
         if self._held is not None and self._held[0] is source and self._held[1] is target:
             return self._held[2]
-        first, second = source.lengths(), target.lengths()
-        order = np.lexsort((second, first))
-        order = order[(first[order] > 0) & (second[order] > 0)]
-        heights, widths = (
-            np.pad(own[order] + 1, (0, -len(order) % LANES)).reshape(-1, LANES).max(1) for own in (first, second)
-        )
-        cells, tasks = heights * widths * LANES, []
-        room = remember * (_REMEMBERED_BYTES if self._resources.memory is None else self._resources.memory // 8) // 2
-        held, done = np.empty(min(room, cells.sum()), np.uint16), 0
-        for start, stop in slices(cells, _TASK_CELLS):
-            size = int(cells[start:stop].sum())
-            tasks.append(
+        budget, stretches = self._resources.memory, self._stretches(source.pairs)
+        room = remember * (_REMEMBERED_BYTES if budget is None else budget // 4) // 2
+        order, planned = self._resources.zeros(source.pairs, np.int64), []
+        for stretch in stretches:
+            pairs, cells = _grouped(*(side.slice(stretch.start, stretch.stop).lengths() for side in (source, target)))
+            listed = order[stretch][: len(pairs)]
+            listed[:] = stretch.start + pairs
+            held, starts = np.empty(min(room, cells.sum()), np.uint16), offsets_of(cells)
+            room -= len(held)
+            tasks = [
                 _Task(
-                    order[start * LANES : stop * LANES], held[done : done + size] if done + size <= room else held[:0]
+                    listed[first * LANES : last * LANES],
+                    held[starts[first] : starts[last] * (starts[last] <= len(held))],
                 )
-            )
-            done += size
-        return tasks
+                for first, last in slices(cells, _TASK_CELLS)
+            ]
+            planned.append(tasks[::-1])
+        return planned
 
     def _run(
         self, source: Side, target: Side, parameters: Parameters, mode: int, task: _Task, counts: Array
-    ) -> tuple[Array, Array, Ragged]:
+    ) -> _Aligned:
         pairs = task.pairs
         sums, scores, ends = (
             np.zeros((2, SUMS), np.int64),
@@ -113,36 +131,61 @@ class Aligner:
             ends,
         )
         task.known = len(task.places) > 0
-        return sums, scores, Ragged(links[: ends[-1]].copy(), ends)
+        return _Aligned(sums, scores, Ragged(links[: ends[-1]].copy(), ends))
 
     def expect(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> Counts:
-        counts = self._resources.empty(2 * self._slots + 2, np.int64)
-        counts.fill(0)
-        mode = _AGREEING if agree else _INDEPENDENT
-        tasks = self._tasks(source, target, True)
-        self._held = (source, target, tasks)
-        sums = run_all(
-            lambda task: self._run(source, target, parameters, mode, task, counts)[0],
-            tasks,
-            self._resources.threads,
-        )
-        return Counts(counts.reshape(-1, 2), sum(sums, np.zeros((2, SUMS), np.int64)))
+        counts, mode = self._resources.zeros(2 * self._slots + 2, np.int64), _AGREEING if agree else _INDEPENDENT
+        self._held = (source, target, self._tasks(source, target, remember=True))
+
+        def count(task: _Task, sums: Array) -> None:
+            sums += self._run(source, target, parameters, mode, task, counts).sums
+
+        tasks = chain.from_iterable(self._held[2])
+        each_thread = run_with(lambda: np.zeros((2, SUMS), np.int64), count, tasks, self._resources.threads)
+        return Counts(counts.reshape(-1, 2), np.sum(each_thread, 0))
 
     def decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
-        tasks, none = self._tasks(source, target, False), np.empty(0, np.int64)
-        done = run_all(
-            lambda task: self._run(source, target, parameters, _DECODING, task, none),
-            tasks,
-            self._resources.threads,
+        planned, self._held = self._tasks(source, target, remember=False), None
+        links, no_counts = RowSpool(self._resources, np.int64), np.empty(0, np.int64)
+        scores = self._resources.zeros(2 * source.pairs, np.float64).reshape(-1, 2)
+
+        def decode_task(task: _Task) -> tuple[Array, Ragged]:
+            aligned = self._run(source, target, parameters, _DECODING, task, no_counts)
+            scores[task.pairs] = aligned.scores
+            return task.pairs, aligned.links
+
+        for stretch in self._stretches(source.pairs):
+            self._put_in_order(run_all(decode_task, planned.pop(0), self._resources.threads), stretch, links)
+        return links.finish(), scores
+
+    def _put_in_order(self, found: list[tuple[Array, Ragged]], stretch: slice, links: RowSpool) -> None:
+        """found: some of the stretch's pairs with their links, for each task."""
+        lengths = np.zeros(stretch.stop - stretch.start, np.int64)
+        for pairs, rows in found:
+            lengths[pairs - stretch.start] = rows.lengths()
+        offsets = offsets_of(lengths)
+        out = links.extend(offsets)
+        run_all(
+            lambda part: _place_rows(*part[1], offsets[part[0] - stretch.start], out), found, self._resources.threads
         )
-        scores, rows = np.zeros((len(source.offsets) - 1, 2)), np.zeros(len(source.offsets) - 1, np.int64)
-        order, self._held = np.concatenate([none, *(task.pairs for task in tasks)]), None
-        del tasks
-        rows[order] = 1 + np.arange(len(order))
-        scores[order] = np.concatenate([np.empty((0, 2)), *(result[1] for result in done)])
-        links = concatenate([Ragged(none, np.zeros(2, np.int64)), *(result[2] for result in done)])
-        done.clear()
-        return text.take(links, rows), scores
+
+
+def _grouped(source_lengths: Array, target_lengths: Array) -> tuple[Array, Array]:
+    """The pairs that are not empty, by their lengths; and the padded cells of each LANES of them."""
+    numbers = np.flatnonzero((source_lengths > 0) & (target_lengths > 0))
+    order = np.sort(source_lengths[numbers] << 44 | target_lengths[numbers] << 24 | numbers) & 2**24 - 1
+    heights, widths = (
+        np.pad(lengths[order] + 1, (0, -len(order) % LANES)).reshape(-1, LANES).max(1)
+        for lengths in (source_lengths, target_lengths)
+    )
+    return order, heights * widths * LANES
+
+
+@leaf
+def _place_rows(values: Array, offsets: Array, starts: Array, out: Array) -> None:
+    for row in range(len(starts)):
+        for k in range(offsets[row + 1] - offsets[row]):
+            out[unsigned(starts[row] + k)] = values[unsigned(offsets[row] + k)]
 
 
 @leaf

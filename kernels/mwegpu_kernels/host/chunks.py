@@ -13,6 +13,19 @@ def split_chunks(lines: list[str]) -> tuple[Ragged, list[str]]:
 
     A chunk ends at a space, a tab or a line break.
     """
+    chunks, distinct = _split_lines(lines)
+    return chunks, distinct.tobytes().decode().split("\n")[:-1]
+
+
+def split_bytes(lines: list[str]) -> tuple[Ragged, Ragged]:
+    """The same, with the distinct chunks in UTF-8."""
+    chunks, distinct = _split_lines(lines)
+    ends = np.flatnonzero(distinct == ord("\n"))
+    return chunks, Ragged(distinct[distinct != ord("\n")], np.append(0, ends - np.arange(len(ends))))
+
+
+def _split_lines(lines: list[str]) -> tuple[Ragged, Array]:
+    """Each distinct chunk ends in LF."""
     text = "\n".join(lines)
     if text.count("\n") >= len(lines):
         text = "\n".join(line.replace("\n", " ") for line in lines)
@@ -23,7 +36,7 @@ def split_chunks(lines: list[str]) -> tuple[Ragged, list[str]]:
         if complete:
             break
         slots *= 4
-    return Ragged(numbers, offsets[: len(lines) + 1]), distinct.tobytes().decode().split("\n")[:-1]
+    return Ragged(numbers, offsets[: len(lines) + 1]), distinct
 
 
 @inner

@@ -1,4 +1,4 @@
-"""From expected counts to one direction's word probabilities."""
+"""From expected counts to one direction's word probabilities, a block of slots at a time. Sums are in fixed point."""
 
 from __future__ import annotations
 
@@ -9,7 +9,11 @@ import numpy as np
 
 from ..aligning import COUNT
 from ..arrays import Array
-from ..jit import leaf, unsigned
+from ..jit import atomic_add, leaf, unsigned
+from ..resources import Resources
+from ..threads import blocks, run_with
+
+_SLOTS = 2**16  # of a block
 
 
 class Backoff(NamedTuple):
@@ -20,43 +24,71 @@ class Backoff(NamedTuple):
     given_stems: Array  # per given word
     shares: Array  # per generated word, its share of its stem's tokens
 
-
-def variational(counts: Array, given: Array, size: int, alpha: float, floor: float, out: Array) -> None:
-    """Mean-field update under a Dirichlet prior: exp(digamma(c + alpha) - digamma(sum of those)).
-
-    With alpha = 0 it is the plain relative frequency. given: per slot; -1 for a slot of the other direction.
-    """
-    _variational(counts, given, np.zeros(size), alpha, floor, out)
+    def block(self, slots: slice) -> Backoff:
+        return self._replace(slots=self.slots[slots], alike=self.alike[slots])
 
 
-def backed_off(
-    counts: Array,
-    given: Array,
-    generated: Array,
-    stems: Backoff,
-    trust: float,
-    spare: float,
-    floor: float,
-    out: Array,
-) -> None:
-    """p(e|f) = L c(e, f) / (c(f) + spare) + (1 - L) p(stem e | stem f) p(e | stem e),   L = c(f) / (c(f) + trust)
+class _Totals(NamedTuple):
+    """The counts of each given word, of its stem, and of each pair of stems."""
 
-    `spare` leaves a rare word less than a full distribution, so that it cannot collect its neighbours' links.
-    """
-    size = len(stems.given_stems)
-    _backed_off(
-        counts,
-        given,
-        generated,
-        *stems,
-        np.zeros(size),
-        np.zeros(size),
-        np.zeros(len(counts)),
-        trust,
-        spare,
-        floor,
-        out,
-    )
+    words: Array
+    stems: Array
+    stem_pairs: Array
+
+
+class Estimates:
+    """counts, given, generated and out have an item per slot. `given` is -1 for a slot of the other direction."""
+
+    def __init__(self, resources: Resources) -> None:
+        self._resources = resources
+
+    def variational(self, counts: Array, given: Array, size: int, alpha: float, floor: float, out: Array) -> None:
+        """Mean-field update under a Dirichlet prior: exp(digamma(c + alpha) - digamma(sum of those)).
+
+        With alpha = 0 it is the plain relative frequency.
+        """
+        each_thread = run_with(
+            lambda: np.zeros((size, 2), np.int64),
+            lambda at, sums: _add_counts(counts[at], given[at], sums),
+            blocks(len(given), _SLOTS),
+            self._resources.threads_within(32 * size),
+        )
+        sums, slots = np.sum(each_thread, 0).T
+        factors = sums / COUNT + alpha * slots
+        _invert(factors, alpha)
+        self._resources.each_block(
+            len(given), lambda at: _variational(counts[at], given[at], factors, alpha, floor, out[at]), _SLOTS
+        )
+
+    def backed_off(
+        self,
+        counts: Array,
+        given: Array,
+        generated: Array,
+        stems: Backoff,
+        trust: float,
+        spare: float,
+        floor: float,
+        out: Array,
+    ) -> None:
+        """p(e|f) = L c(e, f) / (c(f) + spare) + (1 - L) p(stem e | stem f) p(e | stem e),   L = c(f) / (c(f) + trust)
+
+        `spare` leaves a rare word less than a full distribution, so that it cannot collect its neighbours' links.
+        """
+        size, stem_pairs = len(stems.given_stems), self._resources.zeros(len(given), np.int64)
+        each_thread = run_with(
+            lambda: np.zeros(size, np.int64),
+            lambda at, sums: _add_with_stems(counts[at], given[at], stems.block(at), sums, stem_pairs),
+            blocks(len(given), _SLOTS),
+            self._resources.threads_within(16 * size),
+        )
+        of_words = np.sum(each_thread, 0) / COUNT
+        totals = _Totals(of_words, np.bincount(stems.given_stems, of_words, size)[stems.given_stems], stem_pairs)
+
+        def update(at: slice) -> None:
+            _backed_off(counts[at], given[at], generated[at], stems.block(at), totals, trust, spare, floor, out[at])
+
+        self._resources.each_block(len(given), update, _SLOTS)
 
 
 @leaf
@@ -70,19 +102,38 @@ def digamma(x: float) -> float:
 
 
 @leaf
-def _variational(counts: Array, given: Array, totals: Array, alpha: float, floor: float, out: Array) -> None:
+def _add_counts(counts: Array, given: Array, sums: Array) -> None:
+    """sums: per given word, its counts and its slots."""
     for slot in range(len(given)):
         if given[slot] >= 0:
-            totals[unsigned(given[slot])] += counts[slot] / COUNT + alpha
+            sums[unsigned(given[slot]), 0] += counts[slot]
+            sums[unsigned(given[slot]), 1] += 1
+
+
+@leaf
+def _invert(totals: Array, alpha: float) -> None:
     for word in range(len(totals)):
         if totals[word]:
             totals[word] = math.exp(-digamma(totals[word])) if alpha else 1 / totals[word]
+
+
+@leaf
+def _variational(counts: Array, given: Array, factors: Array, alpha: float, floor: float, out: Array) -> None:
     unseen = math.exp(digamma(alpha)) if alpha else 0.0
     for slot in range(len(given)):
         count = counts[slot] / COUNT
         if alpha:
             count = math.exp(digamma(count + alpha)) if count else unseen
-        out[slot] = max(count * totals[unsigned(given[slot])], floor) if given[slot] >= 0 else floor
+        out[slot] = max(count * factors[unsigned(given[slot])], floor) if given[slot] >= 0 else floor
+
+
+@leaf
+def _add_with_stems(counts: Array, given: Array, stems: Backoff, of_words: Array, of_stem_pairs: Array) -> None:
+    for slot in range(len(given)):
+        count = counts[slot] + int(stems.alike[slot] * COUNT)
+        if given[slot] >= 0 and count:
+            of_words[unsigned(given[slot])] += count
+            atomic_add(of_stem_pairs, stems.slots[slot], count)
 
 
 @leaf
@@ -90,33 +141,19 @@ def _backed_off(
     counts: Array,
     given: Array,
     generated: Array,
-    stem_slots: Array,
-    alike: Array,
-    given_stems: Array,
-    shares: Array,
-    totals: Array,
-    stem_totals: Array,
-    stem_counts: Array,
+    stems: Backoff,
+    totals: _Totals,
     trust: float,
     spare: float,
     floor: float,
     out: Array,
 ) -> None:
     for slot in range(len(given)):
-        if given[slot] >= 0:
-            count = counts[slot] / COUNT + alike[slot]
-            totals[unsigned(given[slot])] += count
-            stem_counts[unsigned(stem_slots[slot])] += count
-    for word in range(len(totals)):
-        stem_totals[given_stems[word]] += totals[word]
-    for slot in range(len(given)):
         out[slot] = floor
         if given[slot] >= 0:
-            total = totals[unsigned(given[slot])]
-            own = (counts[slot] / COUNT + alike[slot]) / (total + spare)
-            stem = (
-                stem_counts[unsigned(stem_slots[slot])]
-                / (stem_totals[given_stems[given[slot]]] + spare)
-                * shares[generated[slot]]
-            )
-            out[slot] = max((total * own + trust * stem) / (total + trust), floor)
+            word = unsigned(given[slot])
+            total = totals.words[word]
+            by_word = (counts[slot] / COUNT + stems.alike[slot]) / (total + spare)
+            stem_pair = totals.stem_pairs[unsigned(stems.slots[slot])] / COUNT
+            by_stem = stem_pair / (totals.stems[word] + spare) * stems.shares[generated[slot]]
+            out[slot] = max((total * by_word + trust * by_stem) / (total + trust), floor)

@@ -25,23 +25,6 @@ class Index(NamedTuple):
     starts: Array  # int64 [vocabulary + 1]: where each first word begins in `order`
 
 
-def word_starts(tokens: Array, size: int) -> Array:
-    counts = np.zeros(size, np.int64)
-    _count_words(tokens, counts)
-    return offsets_of(counts)
-
-
-def build(tokens: Array, size: int, depth: int = DEPTH) -> Index:
-    """Positions sorted on d words give those on d + 1 by one counting pass over the word before each."""
-    starts = word_starts(tokens, size)
-    order = np.arange(len(tokens), dtype=np.int32 if len(tokens) < 2**31 else np.int64)
-    spare = np.empty_like(order)
-    for _ in range(depth):
-        _deepen(tokens, order, starts.copy(), spare)
-        order, spare = spare, order
-    return Index(tokens, order, starts)
-
-
 def count(index: Index, patterns: Ragged, max_gap: int) -> Array:
     """Occurrences of each pattern in the corpus."""
     return _counted(index, np.ascontiguousarray(patterns.values), patterns.offsets[:-1], patterns.offsets[1:], max_gap)
@@ -82,23 +65,6 @@ def word_positions(tokens: Array, patterns: Ragged, found: Ragged, max_gap: int)
     positions = np.empty(offsets[-1], np.int64)
     _positions(tokens, *patterns, *found, max_gap, positions)
     return Ragged(positions, offsets)
-
-
-@leaf
-def _count_words(tokens: Array, counts: Array) -> None:
-    for at in range(len(tokens)):
-        counts[unsigned(tokens[at])] += 1
-
-
-@leaf
-def _deepen(tokens: Array, order: Array, cursor: Array, out: Array) -> None:
-    size = len(order)
-    for k in range(size):
-        prefetch(tokens, order[min(k + 32, size - 1)] - 1)
-        before = order[k] - 1 if order[k] else size - 1
-        word = unsigned(tokens[unsigned(before)])
-        out[unsigned(cursor[word])] = before
-        cursor[word] += 1
 
 
 @inner

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import NULL, Array, Ragged, Table, offsets_of
 from ..jit import inner, jit, leaf, unsigned
+from ..resources import Resources
+from ..threads import run_all
+from .postings import cursors_of, stretches
 
 _TOGETHER = 32
 
 
-def transpose(table: Table, size: int, floor: float, empty: Callable[..., Array] = np.empty) -> Table:
+def transpose(table: Table, size: int, floor: float, resources: Resources | None = None) -> Table:
     """The entries of at least `floor` as `size` rows, one per word of `table.words`, each sorted."""
-    lengths = np.zeros(size, np.int64)
-    _count_kept(table.words, table.probs, np.float32(floor), lengths)
-    offsets = offsets_of(lengths)
-    out = Table(offsets, empty(offsets[-1], np.int32), empty(offsets[-1], np.float32))
-    _transpose(*table, np.float32(floor), offsets.copy(), out.words, out.probs)
+    resources, least = resources or Resources(), np.float32(floor)
+    firsts = np.searchsorted(table.offsets, [own.start for own in stretches(len(table.words), size, resources)])
+    parts = list(pairwise([*firsts.tolist(), len(table.offsets) - 1]))  # of the rows
+    counts = np.zeros((len(parts), size), np.int64)
+    run_all(lambda part: _count_kept(table, *parts[part], least, counts[part]), range(len(parts)), resources.threads)
+    offsets, cursors = cursors_of(counts)
+    out = Table(offsets, resources.zeros(offsets[-1], np.int32), resources.zeros(offsets[-1], np.float32))
+    run_all(lambda at: _transpose(table, *parts[at], least, cursors[at], out), range(len(parts)), resources.threads)
     return out
 
 
@@ -62,27 +68,19 @@ def find(words: Array, low: int, high: int, word: int) -> int:
 
 
 @leaf
-def _count_kept(words: Array, probs: Array, floor: np.float32, lengths: Array) -> None:
-    for k in range(len(words)):
-        lengths[unsigned(words[k])] += probs[k] >= floor
+def _count_kept(table: Table, first: int, last: int, floor: np.float32, lengths: Array) -> None:
+    for k in range(unsigned(table.offsets[first]), unsigned(table.offsets[last])):
+        lengths[unsigned(table.words[k])] += table.probs[k] >= floor
 
 
 @leaf
-def _transpose(
-    offsets: Array,
-    words: Array,
-    probs: Array,
-    floor: np.float32,
-    cursor: Array,
-    out_words: Array,
-    out_probs: Array,
-) -> None:
-    for row in range(len(offsets) - 1):
-        for k in range(unsigned(offsets[row]), unsigned(offsets[row + 1])):
-            if probs[k] >= floor:
-                word = unsigned(words[k])
+def _transpose(table: Table, first: int, last: int, floor: np.float32, cursor: Array, out: Table) -> None:
+    for row in range(first, last):
+        for k in range(unsigned(table.offsets[row]), unsigned(table.offsets[row + 1])):
+            if table.probs[k] >= floor:
+                word = unsigned(table.words[k])
                 at = unsigned(cursor[word])
-                out_words[at], out_probs[at] = row, probs[k]
+                out.words[at], out.probs[at] = row, table.probs[k]
                 cursor[word] += 1
 
 

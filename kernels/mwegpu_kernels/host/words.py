@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import GAP, NULL, WIDTH, Array, offsets_of
 from ..groups import per_group
-from ..jit import leaf, unsigned
+from ..jit import atomic_add, leaf, prefetch, unsigned
 
 _HOW = ("sum", "max", "min")
 
@@ -68,3 +68,10 @@ def _last(rows: Array, out: Array) -> None:
         for column in range(1, WIDTH):
             used += rows[row, column] != NULL
         out[row] = rows[row, used]
+
+
+@leaf
+def add_to(totals: Array, groups: Array, values: Array) -> None:
+    for k in range(len(groups)):
+        prefetch(totals, groups[min(k + 16, len(groups) - 1)])
+        atomic_add(totals, groups[k], values[k])

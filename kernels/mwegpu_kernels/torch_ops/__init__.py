@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import torch
 from torch import Tensor
 
 from ..arrays import Array, Candidates, Focus, Ragged, Side, Table
-from ..backend import Resources
+from ..host import indexing
 from ..host import suffixes as host_suffixes
+from ..lazy import cached_property
+from ..paging import PagedAligner
+from ..resources import Resources
 from ..scoring import ONE, Corpus, Occurrences, Places, Sequences
 from . import containment, estimates, matches, spans, subsequences, suffixes, wcc
-from .aligner import Aligner
+from .aligner import BYTES_PER_SLOT, Aligner
 from .cells import Cells
 from .device import Device, OutOfMemory
 from .finder import Finder
@@ -89,13 +92,16 @@ class TorchBackend:
         if len(tokens) < 2**31 and suffixes.BUILDING_BYTES * len(tokens) <= self.ops.room:
             with suppress(OutOfMemory):
                 return suffixes.build(self.ops, tokens, size)
-        return host_suffixes.build(tokens, size)
+        return indexing.build(tokens, size, self.resources)
 
     def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
         return self.model1_class(self.ops, given, generated, tokens or len(generated.tokens), self.resources)
 
-    def aligner(self, support: Ragged) -> Aligner:
-        return Aligner(self.ops, support)
+    def aligner(self, support: Ragged) -> Aligner | PagedAligner:
+        most_slots = self.ops.room // 2 // BYTES_PER_SLOT
+        if len(support.values) <= most_slots or self.ops.cached:
+            return Aligner(self.ops, self.resources, support)
+        return PagedAligner(support, most_slots, partial(Aligner, self.ops, self.resources), self.ops, self.resources)
 
     def finder(self, index: host_suffixes.Index) -> Finder:
         finder: Finder = self.ops.once(index, lambda: Finder(self.ops, index))

@@ -30,7 +30,8 @@ from ..aligning import (
     Counts,
     Parameters,
 )
-from ..arrays import Array, Ragged, Side, concatenate, slices
+from ..arrays import Array, Ragged, Side, shards_of
+from ..resources import Resources, RowSpool, Spool
 from . import diagonal, hmm
 from .device import Device, shrinking
 from .segments import owners, windows
@@ -38,7 +39,7 @@ from .segments import owners, windows
 T = TypeVar("T")
 
 _BYTES_PER_CELL = 100
-_BYTES_PER_SLOT = 120  # its key, its probabilities and its counts, and what their update needs
+BYTES_PER_SLOT = 120  # its key, its probabilities and its counts, and what their update needs
 _BYTES_PER_TOKEN = 400  # of a shard: its words, and its links while they are put in order
 _CACHED_CELLS = 2**20
 _MOST_CELLS = 2**28
@@ -67,9 +68,11 @@ def _fixed(values: Tensor) -> Tensor:
 
 
 class Aligner:
-    def __init__(self, device: Device, support: Ragged) -> None:
-        device.require("the word pairs of the aligner", _BYTES_PER_SLOT * len(support.values))
-        self._device, self._room = device, max(device.room - _BYTES_PER_SLOT * len(support.values), device.room // 4)
+    on_device = True
+
+    def __init__(self, device: Device, resources: Resources, support: Ragged) -> None:
+        self._resources = resources
+        self._device, self._room = device, max(device.room - BYTES_PER_SLOT * len(support.values), device.room // 4)
         words, offsets = map(device.put, support)
         self._keys = torch.nn.functional.pad(owners(offsets, len(words)) << 32 | words, (0, 1), value=2**62)
         self._held: tuple[Side, Side, list[tuple[int, Batch | None]]] | None = None  # the last corpus, if it fits
@@ -100,7 +103,7 @@ class Aligner:
         made: list[tuple[int, Batch | None]] = []
         self._held, room = None, self._room // 4
         cells = max(1, min(self._room // 2 // _BYTES_PER_CELL, _CACHED_CELLS if self._device.cached else _MOST_CELLS))
-        ranges = slices(np.diff(source.offsets) + np.diff(target.offsets), self._room // 4 // _BYTES_PER_TOKEN)
+        ranges = shards_of(source, target, self._room // 4 // _BYTES_PER_TOKEN)
         shards = ((source.slice(*own), target.slice(*own)) for own in ranges)
         for (first, second), sides in self._device.stream((own, [*own[0][:2], *own[1][:2]]) for own in shards):
             sizes = np.maximum(first.lengths(), second.lengths()) * ((first.lengths() > 0) & (second.lengths() > 0))
@@ -181,7 +184,7 @@ class Aligner:
 
     def _decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
         device, none = self._device, self._device.zeros(0)
-        links, scores = [Ragged(np.zeros(0, np.int64), np.zeros(1, np.int64))], [np.zeros((0, 2))]
+        links, scores = RowSpool(self._resources, np.int64), Spool(self._resources, np.float64)
         found = [(none, none, none, none.view(0, 2))]
         for size, batch in self._batches(source, target):
             if batch is not None:
@@ -194,9 +197,9 @@ class Aligner:
             in_order = device.zeros(2 * size).view(-1, 2).index_copy_(0, pairs, likelihoods)
             offsets, fixed = device.get(torch.searchsorted(holders, device.arange(size + 1)), in_order)
             links.append(Ragged(device.get(packed[order])[0], offsets))
-            scores.append(fixed / COUNT)
+            scores.append(fixed.reshape(-1) / COUNT)
             del found[1:]
-        return links[1] if len(links) == 2 else concatenate(links), np.concatenate(scores)
+        return links.finish(), scores.finish().reshape(-1, 2)
 
     def decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
         on_device: Any = self._device.put(parameters.probs)

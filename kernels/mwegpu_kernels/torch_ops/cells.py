@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import torch
 from torch import Tensor
 
 from ..arrays import GAP, WIDTH, Candidates
+from ..lazy import cached_property
 from .device import Device
 from .segments import owners
 

@@ -7,7 +7,7 @@ import platform
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,16 +16,20 @@ from torch import Tensor
 
 from ..arrays import GAP, NULL, WIDTH, Array, Candidates, Ragged, Table
 from ..backend import DeviceFull
+from ..lazy import cached_property
 from ..ops import Ops
+from ..threads import BLOCK
 from .segments import chosen, offsets_of, owners, segment_reduce, spread
 from .tables import DeviceTable
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 OutOfMemory = torch.OutOfMemoryError
 
 _PINNED = 2**28  # bytes; a larger array goes up once, and is not worth a pinned copy
 _USABLE = 0.9  # of a card's free memory; the rest is lost to fragments and to libraries
+_BYTES_PER_ITEM = 128  # of a block
 _CPU_BYTES = 2**31  # of a CPU without a budget
 
 
@@ -39,6 +43,7 @@ class Device(Ops):
         # Batches are sized by this alone, so a CPU with a card's budget rehearses that card's run.
         self.room = min(budget or self.capacity or _CPU_BYTES, self.capacity or 2**62)
         self.cached = budget is None and self.capacity is None  # a CPU left to itself keeps batches within its caches
+        self.block = 4 * BLOCK if self.cached else max(self.room // _BYTES_PER_ITEM, 2**10)
         if device.type == "cpu":
             keep_freed_memory(budget or _CPU_BYTES // 2)
         self._resident: dict[tuple[int, ...], tuple[Any, Any]] = {}
@@ -123,6 +128,15 @@ class Device(Ops):
                 tensor.record_stream(compute)
             yield item, tensors
             in_use.append(compute.record_event())
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        return map(function, items)
+
+    def long_zeros(self, size: int, kind: str) -> Tensor:
+        return self.zeros(size, kind)
+
+    def computed(self, size: int, kind: str, values: Callable[[slice], Tensor]) -> Tensor:
+        return self.cast(values(slice(0, size)), kind)
 
     def arange(self, size: int) -> Tensor:
         return torch.arange(size, device=self.device)

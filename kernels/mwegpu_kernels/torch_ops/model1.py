@@ -6,7 +6,8 @@ A row of a batch is one generated word in one pair, against that pair's padded g
 vocabulary is cut into blocks. A block's columns of the table are scattered into a dense matrix, so that a
 cell costs one gather and one scatter, with no search and nothing stored per cell. Counts are added in
 int64 fixed point, so they do not depend on the order of atomic adds, and an iteration never waits for
-the device. The corpus is cut into shards, which are streamed if they do not all fit.
+the device. The corpus is cut into shards, which are streamed if they do not all fit. A table that does not fit
+stays on the host, and goes up a block at a time.
 """
 
 from __future__ import annotations
@@ -20,9 +21,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..arrays import NULL, Array, Side, Table, offsets_of, slices
-from ..backend import Resources
+from ..arrays import NULL, Array, Side, Table, offsets_of, shards_of
 from ..host import tables
+from ..ops import Column
+from ..resources import Resources, Spool
 from . import segments
 from .device import Device, OutOfMemory, shrinking
 
@@ -82,11 +84,12 @@ class Model1:
         self._shards: list[tuple[Batches, list[Array]]] = []  # on the host, if there are several
         self._resident: list[tuple[Batches, Rows]] | None = None
 
-        def begin() -> None:
-            self._probs = torch.full((self._bounds[-1],), 1 / (generated.size - 1), device=device.device)
-            self.counts = device.zeros(self._bounds[-1])
-
-        self._fitting(begin)
+        # The table: each entry's place in its block's dense matrix, its probability and its count. They are tensors,
+        # or arrays on the host if the table is paged.
+        self._places: Column
+        self._probs: Column = None
+        self.counts: Column = None
+        self._fitting(lambda: None)
 
     def _fitting(self, work: Callable[[], T]) -> T:
         """The entries have the same order under every layout, so the table outlasts a smaller one."""
@@ -108,8 +111,7 @@ class Model1:
         places = min(room // 2 // _BYTES_PER_PLACE, _CACHED_PLACES if device.cached else 2**30)
         self._block = int(np.clip(places // self._stride, 1, generated.size))
         self._cells = max(1, min(room // 4 // _BYTES_PER_CELL, _CACHED_CELLS if device.cached else 2**28))
-        costs = np.diff(given.offsets) + np.diff(generated.offsets)
-        ranges = list(slices(costs, min((4 if device.cached else 1) * room // _BYTES_PER_TOKEN, 2**28)))
+        ranges = list(shards_of(given, generated, min((4 if device.cached else 1) * room // _BYTES_PER_TOKEN, 2**28)))
         self._shards, self._resident = [], [] if len(ranges) <= 1 else None
         for first, last in ranges:
             batches, rows = self._prepare(given.slice(first, last), generated.slice(first, last))
@@ -118,6 +120,7 @@ class Model1:
             else:
                 self._resident.append((batches, rows))
         self._find_entries()
+        self._place_table()
         self._dense = device.zeros(self._block * self._stride, "float32")
         self._sums, self._laid_out = device.zeros(self._block * self._stride), True
 
@@ -156,33 +159,65 @@ class Model1:
             rows = max(1, self._cells // width)
             yield from ((width, start, min(start + rows, end)) for start in range(first, end, rows))
 
+    def _meeting(self, rows: Rows, batches: list[tuple[int, int, int]], known: Tensor, seen: Tensor) -> Tensor:
+        """`known`, with the sorted places of the word pairs that meet in a block's rows. seen: False throughout."""
+        keys = (rows.keys(start, stop, width) for width, start, stop in self._pieces(batches))
+        if 64 * sum((stop - start) * width for start, stop, width in batches) < len(seen):
+            places = torch.cat([known, *keys]).unique()
+            return places[places % self._stride != self._given.size]
+        for places in chain([known], keys):
+            seen.index_fill_(0, places.long(), True)
+        seen.view(self._block, -1)[:, -1].fill_(False)
+        places = self._device.nonzero(seen).int()
+        seen.zero_()
+        return places
+
     def _find_entries(self) -> None:
-        """The word pairs that meet, per block, as sorted places in its dense matrix."""
-        device, found = self._device, dict[int, Tensor]()
+        """Goes through the shards once for each run of blocks whose entries fit on the device."""
+        device, sizes = self._device, np.zeros(-(-self._generated.size // self._block), np.int64)
         none, seen = device.zeros(0, "int32"), device.zeros(self._block * self._stride, "bool")
-        for shard, rows in self._visit():
-            for block, batches in shard.items():
-                keys = (rows.keys(start, stop, width) for width, start, stop in self._pieces(batches))
-                if 64 * sum((stop - start) * width for start, stop, width in batches) < len(seen):
-                    places = torch.cat([found.get(block, none), *keys]).unique()
-                    found[block] = places[places % self._stride != self._given.size]
-                else:
-                    for own in chain([found.get(block, none)], keys):
-                        seen.index_fill_(0, own.long(), True)
-                    seen.view(self._block, -1)[:, -1].fill_(False)
-                    found[block] = device.nonzero(seen).int()
-                    seen.zero_()
-            device.require("Model 1's table", 2 * _BYTES_PER_ENTRY * sum(map(len, found.values())))
-        sizes = np.zeros(-(-self._generated.size // self._block), np.int64)
-        sizes[list(found)] = [len(places) for places in found.values()]
+        most = 2**62 if device.cached else self._room // _BYTES_PER_ENTRY
+        on_host, first = Spool(self._resources, np.int32), 0
+        while first < len(sizes):
+            found, last = dict[int, Tensor](), len(sizes)
+            for shard, rows in self._visit():
+                for block in (block for block in shard if first <= block < last):
+                    found[block] = self._meeting(rows, shard[block], found.get(block, none), seen)
+                    sizes[block] = len(found[block])
+                    while sizes[first:last].sum() > most and last > first + 1:
+                        last = max(first + 1, max(found))
+                        found.pop(last, None)
+            self._places = torch.cat([none, *(found[block] for block in sorted(found))])
+            self._paged = first > 0 or last < len(sizes)
+            if self._paged:
+                on_host.append(device.get(self._places)[0])
+            first = last
         self._bounds: list[int] = offsets_of(sizes).tolist()
-        self._places = torch.cat([none, *(found[block] for block in sorted(found))])
+        self._places = on_host.finish() if self._paged else self._places
+
+    def _place_table(self) -> None:
+        """Makes the probabilities and counts, or moves them to the host when a smaller layout pages the table."""
+        size, uniform = self._bounds[-1], 1 / (self._generated.size - 1)
+        if self._probs is None and self._paged:
+            self.counts = self._resources.zeros(size, np.int64)
+            self._probs = self._resources.computed(size, np.float32, lambda _: uniform)
+        elif self._probs is None:
+            self.counts = self._device.zeros(size)
+            self._probs = torch.full((size,), uniform, device=self._device.device)
+        elif self._paged and isinstance(self._probs, Tensor):
+            self._probs, self.counts = (self._resources.keep(self._fetched(own)) for own in (self._probs, self.counts))
+
+    def _fetched(self, column: Column) -> Array:
+        return self._device.get(column)[0] if isinstance(column, Tensor) else column
+
+    def _store(self, column: Column, entries: slice, values: Tensor) -> None:
+        column[entries] = values if isinstance(column, Tensor) else self._fetched(values)
 
     def _blocks(self, shard: Batches, floor: float = 0.0) -> Iterator[tuple[slice, Tensor, list[tuple[int, int, int]]]]:
         """Each block of the shard, with its columns in the dense matrix. What earlier blocks left is never read."""
         for block, batches in shard.items():
             entries = slice(self._bounds[block], self._bounds[block + 1])
-            places, probs = self._places[entries].long(), self._probs[entries]
+            places, probs = self._device.put(self._places[entries]).long(), self._device.put(self._probs[entries])
             if floor:
                 probs = probs * ((probs >= floor) & (places % self._stride != NULL))
             self._dense.scatter_(0, places, probs)
@@ -192,22 +227,22 @@ class Model1:
         """Stretches of the table, with their given words."""
         for start in range(0, self._bounds[-1], self._cells):
             entries = slice(start, start + self._cells)
-            yield entries, self._places[entries] % self._stride
+            yield entries, self._device.put(self._places[entries]) % self._stride
 
     def gather_counts(self) -> tuple[Tensor, Tensor]:
         """`expect`, with its results left on the device, in fixed point."""
-        log_sum, totals = self._device.zeros(1), self._device.zeros(self._given.size)
-        self.counts.zero_()
+        log_sum, totals, put = self._device.zeros(1), self._device.zeros(self._given.size), self._device.put
+        self.counts[:] = 0
         for shard, rows in self._visit():
             sums = torch.ones_like(rows.repeats)
             for entries, places, batches in self._blocks(shard):
                 for piece in self._pieces(batches):
                     self.expect_rows(rows, self._dense, self._sums, sums, self._scale, *piece)
-                self.counts[entries].add_(self._sums.index_select(0, places))
+                self._store(self.counts, entries, self._sums.index_select(0, places).add_(put(self.counts[entries])))
                 self._sums.index_fill_(0, places, 0)
             log_sum += (sums.log_() * rows.repeats * LOG_SCALE).round_().long().sum()
         for entries, words in self._entries():
-            totals.scatter_add_(0, words.long(), self.counts[entries])
+            totals.scatter_add_(0, words.long(), put(self.counts[entries]))
         return totals, log_sum
 
     def expect(self) -> tuple[Array, float]:
@@ -218,7 +253,9 @@ class Model1:
         def work() -> None:
             factors = self._device.put((1 / np.maximum(totals * self._scale, 1)).astype(np.float32))
             for entries, words in self._entries():
-                torch.mul(self.counts[entries], factors.index_select(0, words), out=self._probs[entries])
+                self._store(
+                    self._probs, entries, self._device.put(self.counts[entries]) * factors.index_select(0, words)
+                )
 
         self._fitting(work)
 
@@ -226,15 +263,16 @@ class Model1:
         edges = (self._device.arange(self._block + 1) * self._stride).int()
         sizes = self._device.zeros((len(self._bounds) - 1) * self._block).view(-1, self._block)
         for block in np.flatnonzero(np.diff(self._bounds)).tolist():
-            sizes[block] = torch.searchsorted(self._places[self._bounds[block] : self._bounds[block + 1]], edges).diff()
+            places = self._device.put(self._places[self._bounds[block] : self._bounds[block + 1]])
+            sizes[block] = torch.searchsorted(places, edges).diff()
         return segments.offsets_of(sizes.view(-1)[: self._generated.size])
 
     def columns(self) -> Table:
         def work() -> Table:
-            words = self._resources.empty(self._bounds[-1], np.int32)
+            words = self._resources.zeros(self._bounds[-1], np.int32)
             for entries, own in self._entries():
                 words[entries] = self._device.get(own)[0]
-            return Table(self._device.get(self._column_offsets())[0], words, self._device.get(self._probs)[0])
+            return Table(self._device.get(self._column_offsets())[0], words, self._fetched(self._probs))
 
         return self._fitting(work)
 
@@ -247,17 +285,18 @@ class Model1:
 
     def table(self, floor: float) -> Table:
         """Sorted on the host if the device cannot do it at once."""
-        if self._bounds[-1] < 2**31 and (self._device.cached or _SORTING_BYTES * self._bounds[-1] <= self._room):
+        fits = self._device.cached or _SORTING_BYTES * self._bounds[-1] <= self._room
+        if fits and not self._paged and self._bounds[-1] < 2**31:
             with suppress(OutOfMemory):
                 return self._sorted_table(floor)
-        return tables.transpose(self.columns(), self._given.size, floor, self._resources.empty)
+        return tables.transpose(self.columns(), self._given.size, floor, self._resources)
 
     def restore(self, probs: Array) -> None:
-        self._probs.copy_(torch.from_numpy(probs))
+        self._probs[:] = torch.from_numpy(probs) if isinstance(self._probs, Tensor) else probs
 
     def normalisers(self, floor: float) -> Array:
         def work() -> Array:
-            out, done = np.zeros(len(self._generated.tokens), np.float32), 0
+            out, done = self._resources.zeros(len(self._generated.tokens), np.float32), 0
             for shard, rows in self._visit():
                 sums = torch.zeros_like(rows.repeats)
                 for _, _, batches in self._blocks(shard, max(floor, 1e-45)):

@@ -8,7 +8,6 @@ suffix). A pattern with gaps, or one longer than the index is deep, is checked w
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from torch import Tensor
 
 from ..arrays import GAP, NULL, UNKNOWN, Array, slices
 from ..host.suffixes import DEPTH, Index
+from ..lazy import cached_property
 from .device import Device
 from .segments import spread
 

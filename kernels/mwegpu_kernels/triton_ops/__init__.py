@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 from torch import Tensor
 
+from ..lazy import cached_property
 from ..torch_ops import TorchBackend, TorchBatch
 from ..torch_ops.model1 import Model1
 from . import model1, wcc

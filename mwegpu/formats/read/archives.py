@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path, PurePosixPath
 
 from ...runtime import limits
@@ -17,8 +18,10 @@ from .formats import TABLE, TEXT, ZIP, is_structured, sniff
 from .members import BOTH, LINES, Member, Opener, read_alone, read_together
 from .naming import name_all
 from .opener import Stream, open_member, open_stream, open_zip
+from .passages import Break
 from .selection import plan
-from .units import NoPairs, Reading, Unit, read_each
+from .shares import shards
+from .units import WHOLE, NoPairs, Passage, Reading, Unit, read_each
 from .unread import Unread
 from .workbooks import read_workbook
 
@@ -29,14 +32,16 @@ _NO_CORPUS = re.compile(
 _NO_FOLDER = re.compile(r"\..*|__MACOSX|~\$.*|node_modules|__pycache__|site-packages")
 _SHOWN = 8
 
+Job = tuple[Member, ...]  # a file alone, or a source and its target
 
-def read_stream(stream: Stream, reading: Reading, depth: int = 0) -> Iterator[Unit]:
+
+def read_stream(stream: Stream, reading: Reading, depth: int = 0) -> Iterator[Unit | Passage]:
     """One file of any format. depth: in archives."""
     kind = sniff(stream)
     return _read_zip(stream, reading, depth) if kind == ZIP else read_alone(stream, kind, reading)
 
 
-def read_folder(path: StrPath, reading: Reading, only: Sequence[str] = ()) -> Iterator[Unit]:
+def read_folder(path: StrPath, reading: Reading, only: Sequence[str] = ()) -> Iterator[Unit | Passage]:
     """only: some of the folders below it, if its path is absolute."""
     files = []
     for folder, inner, names in (
@@ -50,7 +55,7 @@ def read_folder(path: StrPath, reading: Reading, only: Sequence[str] = ()) -> It
     return _read_found(os.fspath(path), openers, reading, 0)
 
 
-def _read_zip(stream: Stream, reading: Reading, depth: int) -> Iterator[Unit]:
+def _read_zip(stream: Stream, reading: Reading, depth: int) -> Iterator[Unit | Passage]:
     if depth >= limits.ARCHIVE_DEPTH:
         raise InputError(stream.name, f"zips are nested deeper than the limit of {limits.ARCHIVE_DEPTH}; unpack them")
     with open_zip(stream) as (archive, file):
@@ -99,15 +104,28 @@ def _is_stray(member: Member, in_project: bool) -> bool:
     return in_project or (member.kind != TABLE and not member.path.endswith(".txt"))
 
 
-def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, depth: int) -> Iterator[Unit]:
+def _in_shards(
+    read: Callable[[Job], Iterator[Unit | Passage]], jobs: Sequence[Job], folder: str, reading: Reading
+) -> Iterator[Iterator[Unit | Passage]]:
+    """The reading of each of this rank's jobs. No passage goes on from one shard into the next."""
+    files = ([Path(folder, member.path) for member in job] for job in jobs)
+    sizes = [sum(file.stat().st_size for file in of_job if file.is_file()) for of_job in files]
+    for number, shard in enumerate(shards(jobs, sizes, reading.share)):
+        if number:
+            yield iter([Break()])
+        yield from map(read, shard)
+
+
+def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, depth: int) -> Iterator[Unit | Passage]:
     """Files that nobody named: those of other languages, and those that are no corpus, are passed over."""
-    others, refusals, found = list[str](), list[Unread](), False
+    others, refusals = list[str](), list[Unread]()
+    found = reading.share != WHOLE and not depth  # the ranks have all seen the corpus's first pairs
     members = list(_surveyed(openers, reading, others, refusals))
     jobs, left = plan(name, members, reading)
     in_project = any(is_structured(job[0].kind) and (len(job) > 1 or job[0].kind in ("po", "mo", "qt")) for job in jobs)
     strays: list[InputError] = []
 
-    def read(job: tuple[Member, ...]) -> Iterator[Unit]:
+    def read(job: Job) -> Iterator[Unit | Passage]:
         own = job[0]
         if len(job) > 1 or not _is_stray(own, in_project):
             yield from _read_job(job, reading, depth)
@@ -126,16 +144,16 @@ def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, dept
             others.append(own.path)
             strays.append(error)
 
-    for unit in read_each(map(read, jobs)):
+    for item in read_each(map(read, jobs) if depth else _in_shards(read, jobs, name, reading), found):
         found = True
-        yield unit
+        yield item
     if not found and (strays or refusals):
         raise [*strays, *refusals][0]
     _say_passed_over(name, [own.path for own in left], ", of other languages")
     _say_passed_over(name, sorted(others))
 
 
-def _read_job(job: tuple[Member, ...], reading: Reading, depth: int, need_header: bool = False) -> Iterator[Unit]:
+def _read_job(job: Job, reading: Reading, depth: int, need_header: bool = False) -> Iterator[Unit | Passage]:
     if len(job) > 1:
         tags = job[0].language, job[1].language
         sides = reading.languages.sides(tags, tags[0]) if all(tags) else (0, 1)  # as the parts before it have them
@@ -148,7 +166,7 @@ def _read_job(job: tuple[Member, ...], reading: Reading, depth: int, need_header
             yield from read_alone(stream, TEXT if need_header and job[0].kind == TABLE else job[0].kind, reading)
 
 
-def read_named(members: Sequence[Member], reading: Reading) -> Iterator[Unit]:
+def read_named(members: Sequence[Member], reading: Reading) -> Iterator[Unit | Passage]:
     """Files that the user named. Two that hold one language each are the source and the target, in that order."""
     for own in members:
         own.survey(reading)
@@ -168,7 +186,6 @@ def read_named(members: Sequence[Member], reading: Reading) -> Iterator[Unit]:
         raise InputError(
             lonely[0].path, "it has no partner; end the names of its two languages in their codes, as in a.fr and a.en"
         )
-    for job in jobs:
-        yield from _read_job(job, reading, 0)
+    yield from chain.from_iterable(_in_shards(lambda job: _read_job(job, reading, 0), jobs, "", reading))
     if left:
         log.warning("passed over %s, which the language flags do not pick", ", ".join(own.path for own in left))

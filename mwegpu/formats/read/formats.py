@@ -32,7 +32,7 @@ from . import (
 from .catalogues import Catalogue
 from .opener import Stream
 from .text import Decoding, preview
-from .units import Reading, Unit
+from .units import Passage, Reading, Unit
 from .xml_stream import root_name
 
 ZIP, TEXT = "zip", "text"  # what `sniff` gives beside FORMATS: an archive, and any other text
@@ -43,7 +43,7 @@ class Format(NamedTuple):
     title: str
     suffixes: tuple[str, ...]
     looks_like: Callable[[Stream, str], bool] | None  # given the stream and the start of its text
-    read: Callable[[Stream, Reading], Iterator[Unit]] | None = None  # a file that holds both sides
+    read: Callable[[Stream, Reading], Iterator[Unit | Passage]] | None = None  # a file that holds both sides
     messages: Callable[[Stream, Decoding], Catalogue] | None = None  # a file that holds one, by key
     one_sided: bool = False  # whether it mostly holds one
 

@@ -16,7 +16,7 @@ from .formats import FORMATS, SUBTITLES, TABLE, TEXT, ZIP, sniff
 from .languages import best_variant, primary
 from .opener import Stream
 from .text import preview
-from .units import NoPairs, Reading, Unit
+from .units import NoPairs, Passage, Reading, Unit
 
 Opener = Callable[[], AbstractContextManager[Stream]]
 
@@ -53,7 +53,7 @@ class Member:
         return "plain text" if self.pairing == LINES else FORMATS[self.kind].title if self.kind in FORMATS else "a zip"
 
 
-def read_alone(stream: Stream, kind: str, reading: Reading) -> Iterator[Unit]:
+def read_alone(stream: Stream, kind: str, reading: Reading) -> Iterator[Unit | Passage]:
     """kind: any but ZIP."""
     own = FORMATS.get(kind)
     reading.note(stream, own.title if own else FORMATS[TABLE].title)
@@ -87,7 +87,7 @@ def _assume(reading: Reading, names: list[str], languages: list[str | None]) -> 
             )
 
 
-def read_together(source: Member, target: Member, reading: Reading) -> Iterator[Unit]:
+def read_together(source: Member, target: Member, reading: Reading) -> Iterator[Unit | Passage]:
     """Two files of one language each."""
     if source.pairing != LINES and _are_swapped([source.language, target.language], reading.languages.wanted):
         log.info("%s is in the source language, so it is read as the source", target.path)

@@ -72,6 +72,7 @@ class Facts:
     name: str
     format: str = ""
     encoding: str = ""
+    verbatim: bool = False  # the stored bytes are lines of UTF-8, so reading can start at any of them
     taken: int = 0  # bytes of the file as it is stored
 
 

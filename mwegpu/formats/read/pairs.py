@@ -16,7 +16,8 @@ from .members import Member, Opener
 from .naming import name_all
 from .objects import read_object, read_sides
 from .opener import open_stream
-from .units import Reading, Unit
+from .passages import passages
+from .units import Passage, Reading, Unit, units_of
 
 Corpus = StrPath | Iterable[Any]  # a path, a list of paths, or what `objects` reads; beside a target, the source
 
@@ -43,6 +44,14 @@ def corpus_name(source: Corpus) -> str:
 
 
 def read_units(source: Corpus, target: Corpus | None, reading: Reading) -> Iterator[Unit]:
+    return units_of(_read_items(source, target, reading))
+
+
+def read_passages(source: Corpus, target: Corpus | None, reading: Reading) -> Iterator[Passage]:
+    return passages(_read_items(source, target, reading))
+
+
+def _read_items(source: Corpus, target: Corpus | None, reading: Reading) -> Iterator[Unit | Passage]:
     if paths := paths_of(source, target):
         yield from _read_paths(paths, reading)
     else:
@@ -50,7 +59,7 @@ def read_units(source: Corpus, target: Corpus | None, reading: Reading) -> Itera
     reading.languages.check(corpus_name(source))
 
 
-def _read_paths(paths: Sequence[str], reading: Reading) -> Iterator[Unit]:
+def _read_paths(paths: Sequence[str], reading: Reading) -> Iterator[Unit | Passage]:
     if paths.count("-") > 1:
         raise SettingError("standard input can be only one of the two files; or pipe in `source ||| target` lines")
     folders, files = [own for own in paths if os.path.isdir(own)], [own for own in paths if not os.path.isdir(own)]

@@ -4,33 +4,72 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
+from dataclasses import dataclass
+from itertools import count, repeat
 
 from ...runtime.errors import InputError
+from . import passages
 from .opener import Stream
-from .text import read_lines
-from .units import Reading, Unit
+from .passages import LineCutter
+from .text import decode_lines, line_data, preview, read_lines
+from .units import Passage, Reading, Unit
 
 NO_SEPARATOR = "it has no `|||` between source and target; add one, or give the two sides as two files"
 
 
-def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[Unit]:
+@dataclass
+class _Aligned(Passage):
+    names: tuple[str, str]
+    first_line: int
+    data: tuple[bytearray, bytearray]
+
+    def sides(self) -> tuple[list[str], list[str]]:
+        source, target = (decode_lines(self.names[side], self.first_line, self.data[side]) for side in (0, 1))
+        return source, target
+
+    def units(self) -> list[Unit]:
+        fields = zip(repeat(self.names[0]), count(self.first_line), *self.sides(), repeat(None))
+        return list(map(tuple.__new__, repeat(Unit), fields))  # which is twice as quick as calling Unit
+
+
+@dataclass
+class _Joined(Passage):
+    name: str
+    first_line: int
+    data: bytearray
+
+    def units(self) -> list[Unit]:
+        return list(split_joined(self.name, decode_lines(self.name, self.first_line, self.data), self.first_line))
+
+
+def _unless_small(passage: Passage, cutter: LineCutter, first_line: int) -> Iterable[Unit | Passage]:
+    """A small file's units go into one passage with those of the files beside it."""
+    return passage.units() if first_line == 1 and cutter.done < passages.PASSAGE_PAIRS else [passage]
+
+
+def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[Unit | Passage]:
+    streams = enumerate((source, target))
+    return cut_aligned(*(LineCutter(own.name, line_data(own, reading.decoding(side))) for side, own in streams))
+
+
+def cut_aligned(source: LineCutter, target: LineCutter) -> Iterator[Unit | Passage]:
     """Blank lines at the end of the longer file are skipped pairs; any other difference in length is an error."""
-    lines = zip_longest(read_lines(source, reading.decoding(0)), read_lines(target, reading.decoding(1)))
-    paired, new = 0, tuple.__new__  # which is twice as quick as calling Unit
-    for number, (first, second) in enumerate(lines, 1):
-        if first is not None and second is not None:
-            paired = number
-            yield new(Unit, (source.name, number, first, second, None))
-        elif not (first or second or "").strip():
-            yield Unit(source.name, number)
-        else:
-            shorter, longer = (source, target) if first is None else (target, source)
+    while lines := min(source.ready(), target.ready()):
+        first_line = source.done + 1
+        passage = _Aligned((source.name, target.name), first_line, (source.take(lines), target.take(lines)))
+        yield from _unless_small(passage, source, first_line)
+    shorter, longer = (source, target) if target.ready() else (target, source)
+    while lines := longer.ready():
+        numbers = range(longer.done + 1, longer.done + 1 + lines)
+        if any(map(str.strip, decode_lines(longer.name, numbers[0], longer.take(lines)))):
+            while lines := longer.ready():
+                longer.take(lines)
             raise InputError(
                 shorter.name,
-                f"it has {paired} lines, but {longer.name} has {number + sum(1 for _ in lines)}; "
-                f"line {paired + 1} has no partner. The two files need one line for each sentence pair",
+                f"it has {shorter.done} lines, but {longer.name} has {longer.done}; "
+                f"line {shorter.done + 1} has no partner. The two files need one line for each sentence pair",
             )
+        yield from (Unit(source.name, number) for number in numbers)
 
 
 def joined_share(text: str) -> float:
@@ -43,8 +82,16 @@ def is_joined(_stream: Stream, text: str) -> bool:
     return joined_share(text) > 0.5 and not text.lstrip().startswith("<?xml")
 
 
-def read_joined(stream: Stream, reading: Reading) -> Iterator[Unit]:
-    return split_joined(stream.name, read_lines(stream, reading.decoding()))
+def read_joined(stream: Stream, reading: Reading) -> Iterator[Unit | Passage]:
+    if not is_joined(stream, preview(stream)):  # it may be no corpus at all, which its first lines should show
+        return split_joined(stream.name, read_lines(stream, reading.decoding()))
+    return cut_joined(LineCutter(stream.name, line_data(stream, reading.decoding())))
+
+
+def cut_joined(cutter: LineCutter) -> Iterator[Unit | Passage]:
+    while lines := cutter.ready():
+        first_line = cutter.done + 1
+        yield from _unless_small(_Joined(cutter.name, first_line, cutter.take(lines)), cutter, first_line)
 
 
 def split_joined(name: str, lines: Iterable[str], first_line: int = 1, first_only: bool = False) -> Iterator[Unit]:

@@ -13,7 +13,7 @@ from .formats import FORMATS, SUBTITLES, is_structured, sniff
 from .opener import open_stream
 from .subtitles import read_cues
 from .text import Decoding, read_lines
-from .units import Reading
+from .units import Reading, units_of
 
 _SUFFIXES = (".txt", ".md", ".rst", ".text")
 
@@ -42,5 +42,5 @@ def read_prose(prose: StrPath | Iterable[str], encoding: str | None, language: s
                 )
             else:
                 reading = Reading.of(language, None, encoding)
-                yield from (unit.source for unit in read_stream(stream, reading))
+                yield from (unit.source for unit in units_of(read_stream(stream, reading)))
                 reading.languages.check(stream.name)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ...runtime.errors import InputError, SettingError
 from ...runtime.messages import log
 from .languages import LanguagePair, Tags
 from .opener import Facts, Stream
 from .text import Decoding
+
+T = TypeVar("T")
 
 UNTRANSLATED = "untranslated"
 FUZZY = "fuzzy"
@@ -37,6 +40,35 @@ class Unit(NamedTuple):
     skipped: str | None = None  # the reason
 
 
+def sides(units: Sequence[Unit]) -> tuple[list[str], list[str]]:
+    return [unit.source for unit in units], [unit.target for unit in units]
+
+
+class Passage(ABC):
+    """Consecutive units, which may not be parsed yet; see `passages`."""
+
+    @abstractmethod
+    def units(self) -> list[Unit]: ...
+
+    def sides(self) -> tuple[list[str], list[str]]:
+        return sides(self.units())
+
+
+def units_of(items: Iterable[Unit | Passage]) -> Iterator[Unit]:
+    for item in items:
+        yield from [item] if isinstance(item, Unit) else item.units()
+
+
+class Share(NamedTuple):
+    """Which part of a corpus a rank reads; see `shares`."""
+
+    rank: int = 0
+    ranks: int = 1
+
+
+WHOLE = Share()
+
+
 @dataclass(frozen=True)
 class Reading:
     """The user's choices, and what the files have shown of their languages so far."""
@@ -47,6 +79,7 @@ class Reading:
     sheets: tuple[str, ...] = ()  # of a workbook; none for all that fit
     clean: bool = True
     parts: list[Facts] = field(default_factory=list)  # the files that were read
+    share: Share = WHOLE
 
     @classmethod
     def of(
@@ -91,9 +124,12 @@ class Reading:
         return Unit(name, line, texts[sides[0]], texts[sides[1]])
 
 
-def read_each(parts: Iterable[Iterator[Unit]]) -> Iterator[Unit]:
-    """A part without source and target is passed over with a warning, unless all are like it."""
-    refused, found = [], False
+def read_each(parts: Iterable[Iterator[T]], found: bool = False) -> Iterator[T]:
+    """A part without source and target is passed over with a warning, unless all are like it.
+
+    found: whether the corpus is known to have pairs elsewhere.
+    """
+    refused = []
     for part in parts:
         try:
             for unit in part:

@@ -7,6 +7,7 @@ from __future__ import annotations
 import html
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import Any, Generic, Self, SupportsIndex, TypeVar, overload
 
@@ -20,7 +21,8 @@ from . import display
 from .entries import Languages
 from .output import write_blocks
 from .rows import Rows, as_list, from_python, size, take
-from .writers import GLOSSARY_FORMATS, TABLE_FORMATS, choose_format, named_format, write_rows
+from .tables import TEXT_TABLES, Rendered
+from .writers import GLOSSARY_FORMATS, TABLE_FORMATS, choose_format, named_format, write_rendered, write_rows
 
 T = TypeVar("T")
 
@@ -62,9 +64,11 @@ class Tabular:
     @public()
     def save(self, path: StrPath | None = None, format: str | None = None) -> None:
         """In `format`, or else by the ending of the name, or else as TSV. Without a path, to standard output."""
-        layout = self.layout
-        format = choose_format(path, format, TABLE_FORMATS if layout.languages is None else GLOSSARY_FORMATS)
-        write_rows(layout.header, self.batches(format), path, format, layout.languages)
+        format = self._format(path, format)
+        write_rows(self.layout.header, self.batches(format), path, format, self.layout.languages)
+
+    def _format(self, path: StrPath | None, format: str | None) -> str:
+        return choose_format(path, format, TABLE_FORMATS if self.layout.languages is None else GLOSSARY_FORMATS)
 
     def to_pandas(self) -> Any:
         """A DataFrame with the columns that `save` writes."""
@@ -172,10 +176,13 @@ class Streamed(_Once[T], Tabular):
         batches: Callable[[str], Iterator[Rows]],
         layout: Layout,
         writes: bool = True,
+        rendered: Callable[[Callable[[Rows], Rendered]], Iterator[Rendered]] | None = None,
     ) -> None:
-        """writes: False on the ranks that only help the leader."""
+        """writes: False on the ranks that only help the leader. rendered: gives the batches after a function has made
+        them text, where that can be done by many workers.
+        """
         super().__init__(items)
-        self._batches, self.layout, self._writes = batches, layout, writes
+        self._batches, self.layout, self._writes, self._rendered = batches, layout, writes, rendered
 
     def batches(self, format: str) -> Iterator[Rows]:
         self._claim()
@@ -184,10 +191,18 @@ class Streamed(_Once[T], Tabular):
     @public()
     def save(self, path: StrPath | None = None, format: str | None = None) -> None:
         """In `format`, or else by the ending of the name, or else as TSV. Rows are written as they are made."""
-        if self._writes:
-            super().save(path, format)
+        name = self._format(path, format) if self._writes else format or named_format(path) or "tsv"
+        if self._rendered is not None and name in TEXT_TABLES:
+            self._claim()
+            batches = self._rendered(partial(TEXT_TABLES[name].render, self.layout.header))
+            if self._writes:
+                write_rendered(self.layout.header, batches, path, name)
+            else:
+                next(batches, None)
+        elif self._writes:
+            super().save(path, name)
         else:
-            next(self.batches(format or named_format(path) or "tsv"), None)
+            next(self.batches(name), None)
 
     def _repr_html_(self) -> str:
         """Showing it would use it up."""

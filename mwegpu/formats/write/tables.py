@@ -1,4 +1,4 @@
-"""Tables as text: TSV, CSV and JSON Lines."""
+"""Tables as text: TSV, CSV and JSON Lines. Each batch of rows is rendered by itself, so workers can do that."""
 
 from __future__ import annotations
 
@@ -6,39 +6,62 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable, Sequence
-from typing import IO
+from collections.abc import Callable, Iterable, Sequence
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import Array
 
 from .entries import FORMULA, Languages, plain_rows
-from .rows import Rows, lines
+from .rows import Rows, lines, size
 
 
-def write_tsv(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], _languages: Languages) -> None:
-    """The header waits for the first batch, so that a run which fails at once prints nothing."""
-    pending = ("\t".join(header) + "\n").encode()
-    for rows in batches:
+class Rendered(NamedTuple):
+    data: Array  # bytes; as an array, they travel between processes without a copy
+    rows: int
+
+
+class TextTable(NamedTuple):
+    head: Callable[[Sequence[str]], str]
+    body: Callable[[Rows], bytes]
+
+    def render(self, header: Sequence[str], rows: Rows) -> Rendered:
+        return Rendered(np.frombuffer(self.body({name: rows[name] for name in header}), np.uint8), size(rows))
+
+    def write_rendered(self, file: IO[bytes], header: Sequence[str], batches: Iterable[Rendered]) -> int:
+        """Returns the number of rows. The header waits for the first, so a run that fails at once prints nothing."""
+        pending, rows = self.head(header).encode(), 0
+        for batch in batches:
+            file.write(pending)
+            file.write(batch.data.data)
+            file.flush()
+            pending, rows = b"", rows + batch.rows
         file.write(pending)
-        file.write(lines(rows.values(), "\t"))
-        file.flush()
-        pending = b""
-    file.write(pending)
+        return rows
+
+    def write(self, file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], _languages: Languages) -> None:
+        self.write_rendered(file, header, (self.render(header, rows) for rows in batches))
 
 
-def write_csv(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], _languages: Languages) -> None:
-    """Excel needs the byte-order mark to see UTF-8, and an apostrophe to take `=x` for text."""
-    file.write(("\ufeff" + ",".join(header) + "\r\n").encode())
-    for rows in batches:
-        text = io.StringIO()
-        csv.writer(text).writerows(
-            [f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell for cell in row]
-            for row in plain_rows(rows)
-        )
-        file.write(text.getvalue().encode())
+def _csv_rows(rows: Rows) -> bytes:
+    """Excel needs an apostrophe to take `=x` for text."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell for cell in row]
+        for row in plain_rows(rows)
+    )
+    return text.getvalue().encode()
 
 
-def write_jsonl(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], _languages: Languages) -> None:
-    for rows in batches:
-        text = "".join(
-            json.dumps(dict(zip(header, row, strict=True)), ensure_ascii=False) + "\n" for row in plain_rows(rows)
-        )
-        file.write(re.sub("[\x85\u2028\u2029]", lambda match: f"\\u{ord(match[0]):04x}", text).encode())
+def _json_lines(rows: Rows) -> bytes:
+    records = (dict(zip(rows, row, strict=True)) for row in plain_rows(rows))
+    text = "".join(json.dumps(record, ensure_ascii=False) + "\n" for record in records)
+    return re.sub("[\x85\u2028\u2029]", lambda match: f"\\u{ord(match[0]):04x}", text).encode()
+
+
+TEXT_TABLES = {
+    "tsv": TextTable(lambda header: "\t".join(header) + "\n", lambda rows: lines(rows.values(), "\t")),
+    "csv": TextTable(lambda header: "\ufeff" + ",".join(header) + "\r\n", _csv_rows),  # Excel needs the mark
+    "jsonl": TextTable(lambda header: "", _json_lines),
+}

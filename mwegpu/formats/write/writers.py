@@ -11,10 +11,11 @@ from typing import IO, NamedTuple
 from ...runtime.errors import SettingError, check_choice
 from ...runtime.messages import counted
 from ...runtime.paths import StrPath, plain_name
-from . import display, moses, review, tables, tbx, xlsx
+from . import display, moses, review, tbx, xlsx
 from .entries import Languages
 from .output import open_output, report_written
 from .rows import Rows, size
+from .tables import TEXT_TABLES, Rendered
 from .vendors import VENDORS
 
 
@@ -25,10 +26,10 @@ class Writer(NamedTuple):
 
 
 WRITERS = {
-    "tsv": Writer(tables.write_tsv, (".tsv",)),
-    "csv": Writer(tables.write_csv, (".csv",)),
+    "tsv": Writer(TEXT_TABLES["tsv"].write, (".tsv",)),
+    "csv": Writer(TEXT_TABLES["csv"].write, (".csv",)),
     "xlsx": Writer(xlsx.write, (".xlsx",)),
-    "jsonl": Writer(tables.write_jsonl, (".jsonl", ".ndjson")),
+    "jsonl": Writer(TEXT_TABLES["jsonl"].write, (".jsonl", ".ndjson")),
     "tbx": Writer(tbx.write, (".tbx",), glossary=True),
     "moses": Writer(moses.write_glossary, (".moses", ".pt"), glossary=True),
     "html": Writer(review.write, (".html", ".htm"), glossary=True),
@@ -75,3 +76,10 @@ def write_rows(
     with open_output(path) as file:
         writer.write(file, header, chosen(), languages or Languages())
     report_written(f"a glossary for {VENDORS[name].title}" if name in VENDORS else counted(written, "row"), path)
+
+
+def write_rendered(header: Sequence[str], batches: Iterable[Rendered], path: StrPath | None, name: str) -> None:
+    """name: one of TEXT_TABLES."""
+    with open_output(path) as file:
+        written = TEXT_TABLES[name].write_rendered(file, header, batches)
+    report_written(counted(written, "row"), path)

@@ -1,0 +1,87 @@
+"""Where each word stands: a counting sort of the tokens, in which each thread takes a stretch of the corpus."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import NULL, Array, Side, offsets_of
+from ..jit import leaf, unsigned
+from ..resources import Resources
+from ..threads import BLOCK, even_parts, run_all
+
+
+def stretches(length: int, size: int, resources: Resources) -> list[slice]:
+    """One for each thread that has enough to do. size: of the vocabulary."""
+    return even_parts(length, max(1, min(resources.threads_within(32 * size), length // max(BLOCK, size))))
+
+
+def count_words(tokens: Array, size: int, parts: list[slice], threads: int) -> Array:
+    """[parts, size]."""
+    counts = np.zeros((len(parts), size), np.int64)
+    run_all(lambda part: _count_words(tokens[parts[part]], counts[part]), range(len(parts)), threads)
+    return counts
+
+
+def word_counts(tokens: Array, size: int, resources: Resources) -> Array:
+    return count_words(tokens, size, stretches(len(tokens), size, resources), resources.threads).sum(0)
+
+
+def cursors_of(counts: Array) -> tuple[Array, Array]:
+    """Where each word's list starts, and where each part of the corpus goes on with it. counts: [parts, words]."""
+    starts = offsets_of(counts.sum(0))
+    return starts, counts.cumsum(0) - counts + starts[:-1]
+
+
+class Postings:
+    """For each word but NULL, the pair of each of its tokens, rising: `pairs[starts[word]:starts[word + 1]]`."""
+
+    def __init__(self, side: Side, resources: Resources) -> None:
+        self._side, self._resources = side, resources
+        self._parts = stretches(len(side.tokens), side.size, resources)
+        counts = count_words(side.tokens, side.size, self._parts, resources.threads)
+        last_pairs = offsets_of(counts[:, NULL]) - 1  # before each part
+        counts[:, NULL] = 0
+        self.starts, self._cursors = cursors_of(counts)
+        self.pairs = resources.zeros(self.starts[-1], np.int32 if len(side.offsets) < 2**31 else np.int64)
+
+        def list_part(part: int) -> None:
+            _list_pairs(side.tokens[self._parts[part]], last_pairs[part], self._cursors[part].copy(), self.pairs)
+
+        run_all(list_part, range(len(self._parts)), resources.threads)
+
+    def in_corpus_order(self, values: Array) -> Array:
+        """values: one for each item of `pairs`. Returns one for each token, with 0 for NULL."""
+        out = self._resources.zeros(len(self._side.tokens), values.dtype)
+
+        def unlist_part(part: int) -> None:
+            tokens = self._parts[part]
+            _unlist(self._side.tokens[tokens], self._cursors[part].copy(), values, out[tokens])
+
+        run_all(unlist_part, range(len(self._parts)), self._resources.threads)
+        return out
+
+
+@leaf
+def _count_words(tokens: Array, counts: Array) -> None:
+    for at in range(len(tokens)):
+        counts[unsigned(tokens[at])] += 1
+
+
+@leaf
+def _list_pairs(tokens: Array, pair: int, cursor: Array, pairs: Array) -> None:
+    for at in range(len(tokens)):
+        word = unsigned(tokens[at])
+        if word == NULL:
+            pair += 1
+        else:
+            pairs[unsigned(cursor[word])] = pair
+            cursor[word] += 1
+
+
+@leaf
+def _unlist(tokens: Array, cursor: Array, values: Array, out: Array) -> None:
+    for at in range(len(tokens)):
+        word = unsigned(tokens[at])
+        if word != NULL:
+            out[at] = values[unsigned(cursor[word])]
+            cursor[word] += 1

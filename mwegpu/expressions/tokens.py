@@ -1,0 +1,70 @@
+"""A block of expressions as tokens, which both the search by spelling and that by lemma start from."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import GAP, Ragged, offsets_of, owners, ragged
+from mwegpu_kernels.host.chunks import split_chunks
+
+from ..corpus.encoder import expand
+from ..language.tokenizers import Tokenizer
+from ..runtime import limits
+
+REMEMBERED = 2**16  # chunks or tokens, by each cache
+
+_GAP_MARK = re.compile(r"\.{3,}|…+")
+
+
+class Run(str):
+    """Letters of a script without spaces. Each search cuts them in its own way."""
+
+
+class Token(NamedTuple):
+    text: str
+    spaced: bool
+
+
+class Tokens(NamedTuple):
+    numbers: Ragged  # for each expression, into `distinct`
+    distinct: list[Token | None]  # None is a gap
+
+    def as_units(self, units: Callable[[Token], Sequence[int]]) -> Ragged:
+        """Each expression with its tokens replaced by their units, and a GAP for each `...` between two."""
+        return _tidied(expand(self.numbers, ragged((GAP,) if own is None else units(own) for own in self.distinct)))
+
+
+class Splitter:
+    def __init__(self, tokenizer: Tokenizer | None) -> None:
+        """tokenizer: None for text that is tokenised already."""
+        self._tokenizer, self._tokens_of = tokenizer, lru_cache(REMEMBERED)(self._split_chunk)
+
+    def _split_chunk(self, chunk: str) -> list[Token | None]:
+        if self._tokenizer is None:
+            return [None if chunk == "..." else Token(chunk, True)]
+        parts = (self._tokenizer.split(part, lambda run: [Run(run)]) for part in _GAP_MARK.split(chunk))
+        return [token for part in parts for token in (None, *map(Token._make, part))][1:]
+
+    def split(self, expressions: list[str]) -> Tokens:
+        chunks, distinct = split_chunks(expressions)
+        known: dict[Token | None, int] = {}
+        numbers = ragged([known.setdefault(own, len(known)) for own in self._tokens_of(chunk)] for chunk in distinct)
+        return Tokens(expand(chunks, numbers), list(known))
+
+
+def _tidied(patterns: Ragged) -> Ragged:
+    """Gaps at an edge go, and gaps side by side are one. An expression over the limit becomes empty."""
+    too_long = patterns.lengths() > limits.EXPRESSION_TOKENS
+    if too_long.any():
+        patterns = patterns.keep(np.repeat(~too_long, patterns.lengths()))
+    gap = patterns.values == GAP
+    if not gap.any():
+        return patterns
+    rows, words = owners(patterns.offsets), offsets_of(~gap)
+    inner = (words[:-1] > words[patterns.offsets[rows]]) & (words[:-1] < words[patterns.offsets[rows + 1]])
+    return patterns.keep(~gap | (inner & ~np.append(False, gap[:-1])))
