@@ -8,6 +8,8 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+# As pip does for an install that is not editable; where Python may not write it, every start would compile anew.
+BYTECODE := $(BIN)/python -m compileall -q mwegpu kernels
 SAMPLE := mwegpu/data/sample
 CORPUS := $(if $(SRC),"$(SRC)" $(if $(TGT),"$(TGT)"),$(SAMPLE)/manual.tsv)
 SHOWN := $(if $(filter -o% --output% --format%,$(FLAGS)),,--format table)
@@ -44,10 +46,12 @@ bench-kernels: .venv/.installed-dev
 
 .venv/.installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) .
+	$(BYTECODE)
 	touch $@
 
 .venv/.installed-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) ".[$*]"
+	$(BYTECODE)
 	touch $@ .venv/.installed
 
 .venv-lowest/.installed: pyproject.toml .ci/lowest.py

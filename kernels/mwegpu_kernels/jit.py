@@ -76,11 +76,11 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> A
 
 
 def _atomic_add(_context: Any, array: Any, index: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = _address(context, builder, signature.args[0], args[0], args[1])
-        builder.atomic_rmw("add", pointer, args[2], "monotonic")
+        return builder.atomic_rmw("add", pointer, args[2], "monotonic")
 
-    return types.void(array, types.int64, types.int64), generate
+    return types.int64(array, types.int64, types.int64), generate
 
 
 def _prefetch(_context: Any, array: Any, index: Any) -> Any:
@@ -108,5 +108,5 @@ def _count_bits(_context: Any, value: Any) -> Any:
 
 copy_bytes: Any = intrinsic(_copy_bytes)  # (bytes, where in them, other bytes, from where, how many)
 count_bits: Any = intrinsic(_count_bits)
-atomic_add: Any = intrinsic(_atomic_add)  # (int64 array, flat index, value)
+atomic_add: Any = intrinsic(_atomic_add)  # (int64 array, flat index, value); gives the earlier value
 prefetch: Any = intrinsic(_prefetch)  # (array, flat index); an index past the end is harmless

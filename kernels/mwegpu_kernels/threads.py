@@ -5,8 +5,10 @@ from __future__ import annotations
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -17,6 +19,7 @@ S = TypeVar("S")
 BLOCK = 2**18  # items of an array that a task takes; its temporaries stay in the cache
 
 _most_threads = sys.maxsize
+_ended: ContextVar[threading.Event | None] = ContextVar("ended", default=None)  # see `in_background`
 
 
 def keep_to_one_thread() -> None:
@@ -58,11 +61,13 @@ def run_all(function: Callable[[T], R], items: Iterable[T], threads: int) -> lis
 def run_with(make: Callable[[], S], function: Callable[[T, S], object], items: Iterable[T], threads: int) -> list[S]:
     """Calls `function(item, scratch)` for each item. Each thread makes one scratch; returns them all."""
     tasks, scratches, faults = deque(items), list[S](), list[BaseException]()
-    all_started = threading.Event()
+    all_started, ended = threading.Event(), _ended.get()
 
     def work() -> None:
         scratches.append(scratch := make())
         while not faults:
+            if ended is not None and ended.is_set():
+                raise CancelledError
             try:
                 task = tasks.popleft()
             except IndexError:
@@ -95,6 +100,23 @@ def run_with(make: Callable[[], S], function: Callable[[T, S], object], items: I
     if faults:
         raise faults[0]
     return scratches
+
+
+@contextmanager
+def in_background(jobs: Sequence[Callable[[], R]], at_once: bool) -> Iterator[Iterator[R]]:
+    """Yields the jobs' results. at_once: they start now, each in a thread; otherwise each when its result is wanted.
+
+    If the block ends early, a job stops at its next task of `run_with`.
+    """
+    if not at_once:
+        yield (job() for job in jobs)
+        return
+    ended = threading.Event()
+    with ThreadPoolExecutor(len(jobs), initializer=_ended.set, initargs=[ended]) as pool:
+        try:
+            yield (future.result() for future in [pool.submit(job) for job in jobs])
+        finally:
+            ended.set()
 
 
 def blocks(length: int, size: int = BLOCK) -> list[slice]:

@@ -81,8 +81,11 @@ class Hmm:
 
     def maximize(self, parameters: Parameters, counts: Counts, _iteration: int) -> None:
         support, stems = self.support, self._stems
-        for side in np.flatnonzero(parameters.directions).tolist():
+
+        def update(side: int) -> None:
             slots = (counts.pairs[:-1, side], support.given[side], support.words[1 - side], stems[side])
             self.backend.estimates.backed_off(*slots, _TRUST, _SPARE, FLOOR, parameters.probs[:-1, side])
             jumps = counts.sums[side, :JUMPS] + 1
             parameters.jumps[side] = (1 - _EVEN_JUMPS) * jumps / jumps.sum() + _EVEN_JUMPS / JUMPS
+
+        list(support.xp.map(update, np.flatnonzero(parameters.directions).tolist()))

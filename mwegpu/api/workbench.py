@@ -69,7 +69,6 @@ def check(
     """
     from ..corpus.assembly import read_texts
     from ..corpus.index import index_arrays
-    from ..corpus.text import Text
     from ..corpus.vocabulary import POOLED
     from ..terminology.checking import Finding, find_faults
     from ..terminology.reviewing import read_glossary
@@ -93,7 +92,5 @@ def check(
             ]
         else:
             rows = [vars(own) for own in glossary]
-        searchable = [Text({**texts[0].arrays, **index_arrays(texts[0], host)}, texts[0].language), texts[1]]
-        return Listed(
-            find_faults(searchable, translations_of(Termbase(name, rows)), host, backend), Layout(Finding._fields)
-        )
+        texts[0].add(index_arrays(texts[0], host))
+        return Listed(find_faults(texts, translations_of(Termbase(name, rows)), host, backend), Layout(Finding._fields))

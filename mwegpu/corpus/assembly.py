@@ -44,7 +44,7 @@ class Assembly:
         self._vocabularies = [Vocabulary(*side, matching, for_each) for side in zip(openings, languages, strict=True)]
         self.words: list[Words] = []
         self.arrays: list[dict[str, Array]] = []  # those with an item per token or per pair
-        self.listed: list[bool] = []  # see `Facts`
+        self.facts: list[Facts] = []
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -97,7 +97,11 @@ class Assembly:
         codes, offsets = read.codes.finish(recode), read.starts.finish()
         arrays = {name: self._resources.looked_up(table, codes) for name, table in words.of_codes.items()}
         arrays["forms" if words.of_codes else "tokens"] = codes
-        splits = self._separate(side, Side(arrays["tokens"], offsets, words.size), codes) if words.split_rules else {}
+        splits = (
+            self._separate(side, Side(arrays["tokens"], offsets, words.sizes["tokens"]), codes)
+            if words.split_rules
+            else {}
+        )
         first = joiner.before(int(offsets[-1]))
         return (
             {name: joiner.join_tokens(tokens) for name, tokens in arrays.items()}
@@ -113,8 +117,8 @@ class Assembly:
         tried = np.unique(np.concatenate(self._cluster.all_gather(separator.tried())))
         joining = tried[self._ask(side, "joining", tried)]
         counts = self._cluster.sum(separator.find(joining))
-        new_words, size = self._ask(side, "separate", joining[counts > 0], counts[counts > 0])
-        self.words[side] = self.words[side]._replace(size=size)
+        new_words, sizes = self._ask(side, "separate", joining[counts > 0], counts[counts > 0])
+        self.words[side] = self.words[side]._replace(sizes=sizes)
         if self._cluster.leads:
             self._helpers[side].send(methodcaller("facts"))
         separator.rejoin(joining[counts > 0], new_words)
@@ -122,16 +126,15 @@ class Assembly:
 
     def sides(self) -> list[Side]:
         both = zip(self.arrays, self.words, strict=True)
-        return [Side(arrays["tokens"], arrays["offsets"], words.size) for arrays, words in both]
+        return [Side(arrays["tokens"], arrays["offsets"], words.sizes["tokens"]) for arrays, words in both]
 
     def texts(self) -> list[Text]:
         """Waits for the facts of each word, and ends the helpers."""
-        facts: list[Facts] = self._cluster.lead(lambda: [helper.receive() for helper in self._helpers])
+        self.facts = self._cluster.lead(lambda: [helper.receive() for helper in self._helpers])
         self._running.close()
         self._helpers.clear()
         self._vocabularies.clear()
-        self.listed = [side.listed for side in facts]
-        all_three = zip(self.arrays, self.words, facts, strict=True)
+        all_three = zip(self.arrays, self.words, self.facts, strict=True)
         return [Text(arrays | side.arrays, words.language, side.counts) for arrays, words, side in all_three]
 
 

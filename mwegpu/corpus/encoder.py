@@ -6,6 +6,7 @@ A form is a word as it is spelled. A token's code is 2 * its form's number, plus
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -108,10 +109,11 @@ class FormCounts:
 
     def add(self, forms: Ragged, counts: Array) -> Array:
         """Those of a part of the text. Returns each of the part's codes as one of the whole's."""
-        numbers = self._numbering(forms)
+        codes = np.repeat(2 * self._numbering(forms), 2)
+        codes[1::2] += 1
         self._counts = grown(self._counts, self._numbering.size)
-        self._counts[numbers] += counts
-        return (2 * numbers[:, None] + np.arange(2, dtype=np.int32)).reshape(-1)
+        np.add.at(self._counts.reshape(-1), codes, counts.reshape(-1))
+        return codes
 
 
 class Collector(FormCounts):
@@ -121,7 +123,8 @@ class Collector(FormCounts):
         super().__init__()
         self.codes, self.starts = Spool(resources, np.int32), Spool(resources, np.int64)  # of the sentences
 
-    def append(self, encoded: Encoded) -> None:
+    def append(self, encoded: Encoded) -> Callable[[], object]:
+        """Returns the copying of its codes, which any thread may do."""
         self.starts.append(encoded.offsets[:-1] + self.codes.length)
-        recode = self.add(encoded.forms, encoded.counts)
-        recode.take(encoded.codes, out=self.codes.extend(len(encoded.codes)), mode="clip")
+        recode, out = self.add(encoded.forms, encoded.counts), self.codes.extend(len(encoded.codes))
+        return lambda: recode.take(encoded.codes, out=out, mode="clip")

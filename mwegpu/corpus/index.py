@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from mwegpu_kernels.arrays import Array, ragged
@@ -17,14 +19,34 @@ from .text import Text
 _UNSPACED_SHARE = 0.005  # of the tokens, from which a language gets a character index
 
 
-def index_arrays(corpus: Text, backend: Backend, joiner: Joiner | None = None) -> dict[str, Array]:
-    """The arrays that searching needs, to be stored beside the text's own.
+def index_arrays(corpus: Text, backend: Backend) -> dict[str, Array]:
+    """The arrays that searching needs, to be stored beside the text's own."""
+    joiner, sizes = Joiner(backend.resources), {"tokens": corpus.side.size, "exact.tokens": corpus.exact.side.size}
+    return word_indexes(corpus.arrays, sizes, backend, joiner) | character_index(corpus, backend, joiner)
+
+
+def word_indexes(
+    arrays: Mapping[str, Array], sizes: Mapping[str, int], backend: Backend, joiner: Joiner
+) -> dict[str, Array]:
+    """Of `tokens`, and of `exact.tokens` in a pooled text. sizes: of their vocabularies.
 
     joiner: that of ranks which all see the whole text. Each then sorts a range of the words.
     """
-    joiner = joiner or Joiner(backend.resources)
-    arrays = _searchable(corpus, backend, joiner)
-    return arrays | prefixed(_searchable(corpus.exact, backend, joiner), "exact") if corpus.pooled else arrays
+    indexes: dict[str, Array] = {}
+    for name in (name for name in ("tokens", "exact.tokens") if name in arrays):
+        indexes |= prefixed(_index(arrays[name], sizes[name], backend, joiner), name.replace("tokens", "index"))
+    return indexes
+
+
+def character_index(corpus: Text, backend: Backend, joiner: Joiner) -> dict[str, Array]:
+    """Nothing for a text with spaces."""
+    spelled = corpus.exact
+    if corpus.tokenizer is None:
+        return {}
+    unspaced = np.array([*map(corpus.tokenizer.segments, spelled.vocabulary)])
+    if not unspaced.any() or spelled.counts[unspaced].sum() < _UNSPACED_SHARE * len(spelled.side.tokens):
+        return {}
+    return prefixed(_by_character(spelled, unspaced, backend, joiner), "exact." * corpus.pooled + "characters")
 
 
 def _index(tokens: Array, size: int, backend: Backend, joiner: Joiner) -> dict[str, Array]:
@@ -34,16 +56,6 @@ def _index(tokens: Array, size: int, backend: Backend, joiner: Joiner) -> dict[s
     else:
         order, starts = indexing.build_part(tokens, size, backend.resources, part=cluster.rank, parts=cluster.size)
     return {"order": joiner.join(order), "starts": starts}
-
-
-def _searchable(corpus: Text, backend: Backend, joiner: Joiner) -> dict[str, Array]:
-    arrays = prefixed(_index(corpus.side.tokens, corpus.side.size, backend, joiner), "index")
-    if corpus.tokenizer is None or corpus.pooled:
-        return arrays
-    unspaced = np.array([*map(corpus.tokenizer.segments, corpus.vocabulary)])
-    if np.diff(arrays["index.starts"])[unspaced].sum() < _UNSPACED_SHARE * len(corpus.side.tokens):
-        return arrays
-    return arrays | prefixed(_by_character(corpus, unspaced, backend, joiner), "characters")
 
 
 def _by_character(corpus: Text, unspaced: Array, backend: Backend, joiner: Joiner) -> dict[str, Array]:

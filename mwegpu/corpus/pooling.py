@@ -70,11 +70,11 @@ class Pooler:
             self._ids = by_count(keys, counts)
             words = np.fromiter(map(self._ids.get, keys, repeat(NULL)), np.int32, len(keys))
             self.of_codes = {"exact.tokens": self.of_codes["tokens"], "tokens": words}
-        self.counts = np.bincount(self.of_codes["tokens"], counts, self.size).astype(np.int64)
+        self.counts = np.bincount(self.of_codes["tokens"], counts, len(self._ids)).astype(np.int64)
 
     @property
-    def size(self) -> int:
-        return len(self._ids)
+    def sizes(self) -> dict[str, int]:
+        return {"tokens": len(self._ids), "exact.tokens": len(self._exact)}
 
     @property
     def words(self) -> list[str]:
@@ -125,7 +125,7 @@ class Pooler:
             self._particles[particle + verb] = particle
         verbs = self._ids.of([particle + verb for verb, particle in pairs])
         words = np.stack([verbs, self._ids.of([particle + LEANING for _, particle in pairs])])
-        self.counts = np.pad(self.counts, (0, self.size - len(self.counts)))
+        self.counts = np.pad(self.counts, (0, len(self._ids) - len(self.counts)))
         for before, after in zip(unpaired(keys), words, strict=True):
             np.subtract.at(self.counts, before, counts)
             np.add.at(self.counts, after, counts)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain, compress, islice
-from operator import eq
+from operator import call, eq
 from typing import NamedTuple
 
 import numpy as np
 
 from mwegpu_kernels.arrays import Array
 from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.threads import ordered_map
 
 from ..formats.read.units import Passage, Reading, Unit, sides
 from ..language import segmenters
@@ -29,6 +31,7 @@ from .report import CorpusReport
 PRETOKENIZED = "pretokenized"  # in place of a tokeniser's name
 WORKER_BYTES = 2**26  # what one needs for a passage and for the chunks that it remembers
 
+_COPIERS = 4  # threads that store the codes
 _OPENING = 8  # passages by which tokenisers and languages are chosen
 _SAMPLE = 200  # sentences of those, by which a language is told
 
@@ -150,14 +153,18 @@ class Reader:
         for encoder, opening in zip(self._encoders, self.openings, strict=True):
             encoder.encode(opening.sample[:20])  # the workers then find kernels and segmenters loaded
         processes = workers.affordable(self.resources, WORKER_BYTES)
-        with progress("reading", None, "pairs") as advance:
-            for read in workers.process_map(self._read, passages, processes):
-                for side, encoded in zip(self.sides, read.sides, strict=True):
-                    side.append(encoded)
-                self.report.add(read.report)
-                self._inspector.see(read.glance)
-                watch(sum(side.codes.length for side in self.sides))
-                advance(len(read.glance.lines))
+
+        def collect() -> Iterator[Callable[[], object]]:
+            with progress("reading", None, "pairs") as advance:
+                for read in workers.process_map(self._read, passages, processes):
+                    yield from map(Collector.append, self.sides, read.sides)
+                    self.report.add(read.report)
+                    self._inspector.see(read.glance)
+                    watch(sum(side.codes.length for side in self.sides))
+                    advance(len(read.glance.lines))
+
+        with closing(collect()) as copyings:
+            deque(ordered_map(call, copyings, min(self.resources.threads, _COPIERS)), 0)
 
     def finish(self, cluster: Cluster = ALONE) -> CorpusReport:
         """Tells what all ranks have read. The report is whole on the leader. Collective."""

@@ -14,6 +14,7 @@ from ..runtime.messages import log
 _SHOWN = 5  # places per reason
 _WINDOW = 100  # pairs over which lengths are correlated
 _LAGS = 8
+_BETTER = 0.4  # by which the correlation at a distance must beat that in place
 
 
 @dataclass
@@ -72,9 +73,10 @@ def find_shift(source: Array, target: Array) -> tuple[int, int] | None:
     starts = np.arange(lags, len(source) - lags - window + 1, max(window // 2, len(source) // 4000))
     rows = np.append(starts, len(source) - lags - window)[:, None] + np.arange(window)
     source, target = np.log1p(source, dtype=np.float32), np.log1p(target, dtype=np.float32)
+    rows = rows[_correlations(source[rows], target[rows]) < 1 - _BETTER]  # no distance could beat the others
     fits = np.stack([_correlations(source[rows], target[rows + lag]) for lag in range(-lags, lags + 1)], 1)
     best = fits.max(1)
-    shifted = np.flatnonzero((best > max(0.6, 3.2 / window**0.5)) & (best - fits[:, lags] > 0.4))
+    shifted = np.flatnonzero((best > max(0.6, 3.2 / window**0.5)) & (best - fits[:, lags] > _BETTER))
     if not len(shifted):
         return None
     # The shift begins where the lengths stop agreeing in place and start agreeing at the distance.

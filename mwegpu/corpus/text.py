@@ -45,6 +45,11 @@ class Text:
             self.tokenizer = Tokenizer(pieces or None, segmenter.decode() or None)
         self.analysis: dict[str, Any] = json.loads(self._bytes("analysis") or "{}")  # its lemmatiser and segmenter
 
+    def add(self, arrays: Mapping[str, Array]) -> None:
+        self.arrays = {**self.arrays, **arrays}
+        if "exact" in vars(self) and self.pooled:
+            self.exact.add(section(arrays, "exact"))
+
     def _bytes(self, name: str) -> bytes:
         return self.arrays[name].tobytes() if name in self.arrays else b""
 

@@ -41,7 +41,7 @@ class Words(NamedTuple):
 
     recode: Array  # each code as it was read, to its final code; or to its word, in text that was tokenised already
     of_codes: dict[str, Array]  # for `tokens` and `exact.tokens`, the word of each final code
-    size: int
+    sizes: dict[str, int]  # of their vocabularies
     language: str | None
     analysis: dict[str, Any]  # the lemmatiser and the segmenter
     checksum: str  # of the forms
@@ -51,7 +51,8 @@ class Words(NamedTuple):
 class Facts(NamedTuple):
     arrays: dict[str, Array]  # of a `Text`
     counts: Array  # of each word
-    listed: bool  # whether a list gave the function words
+    language: str | None  # by which the function words were told
+    listed: bool  # whether a list gave them
 
 
 @dataclass
@@ -88,16 +89,16 @@ class Vocabulary:
         checksum = store.fingerprint([spelled])
         if self.opening.tokenizer is None:
             self._arrays, self._words, self._word_counts = spelled, self._forms, totals
-            return Words(np.repeat(numbers, 2), {}, len(order), language, {}, checksum)
+            return Words(np.repeat(numbers, 2), {}, {"tokens": len(order)}, language, {}, checksum)
         self._arrays = spelled | {"segmenter": text.encode([self.opening.tokenizer.segmenter or ""]).values}
         if pieces := self.opening.tokenizer.pieces:
             self._arrays["sentencepiece"] = np.frombuffer(pieces, np.uint8)
         recode = (2 * numbers[:, None] + np.arange(2, dtype=np.int32)).reshape(-1)
         if self.matching == FOLDED:
-            return Words(recode, {"tokens": self._folded(totals)}, len(self._words), language, {}, checksum)
+            return Words(recode, {"tokens": self._folded(totals)}, {"tokens": len(self._words)}, language, {}, checksum)
         self.language = language or self._detected(totals)
         pooler, analysis = self._analysed(self.opening.tokenizer.segmenter)
-        return Words(recode, pooler.of_codes, pooler.size, self.language, analysis, checksum, pooler.split_rules())
+        return Words(recode, pooler.of_codes, pooler.sizes, self.language, analysis, checksum, pooler.split_rules())
 
     def _folded(self, totals: Array) -> Array:
         """The word of each code."""
@@ -132,9 +133,9 @@ class Vocabulary:
         assert self._pooler is not None
         return self._pooler.joining(keys)
 
-    def separate(self, keys: Array, counts: Array) -> tuple[Array, int]:
+    def separate(self, keys: Array, counts: Array) -> tuple[Array, dict[str, int]]:
         assert self._pooler is not None
-        return self._pooler.separate(keys, counts), self._pooler.size
+        return self._pooler.separate(keys, counts), self._pooler.sizes
 
     def facts(self) -> Facts:
         arrays = self._arrays
@@ -146,9 +147,10 @@ class Vocabulary:
             )
         self._held.release()
         words, counts, pooled = self._words, self._word_counts, "word.edges" in arrays
-        classes, listed = function_words.classify(words, counts, self.language)
+        language = self.language or function_words.guess_language(words, counts[:200])
+        classes, listed = function_words.classify(words, counts, language)
         if pooled:
             classes[arrays["word.edges"] & LEANS > 0] = function_words.FUNCTION
         inflected = np.zeros(len(words), np.bool_) if pooled else np.array(look_inflected(words, counts.tolist()))
         more = {"classes": classes, "stems": np.array(first_of_stems(words), np.int32), "inflected": inflected}
-        return Facts(arrays | more, counts, listed)
+        return Facts(arrays | more, counts, language, listed)

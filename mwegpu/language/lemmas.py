@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -81,7 +81,8 @@ class Lemmatiser(NamedTuple):
         self.lemma("a")  # the workers then find it loaded
         found = map_shared(_function(self), wanted, processes, WORTH_A_PROCESS)
         known = {word: lemma for word, lemma in zip(wanted, found, strict=True) if lemma}
-        return known | by_analogy([own for own in wanted if own not in known], known) if self.name == LISTS else known
+        unknown = [word for word in wanted if word not in known]
+        return known | by_analogy(unknown, known, processes) if self.name == LISTS else known
 
 
 @cache
@@ -129,29 +130,39 @@ def learn(words: Collection[str]) -> dict[str, str]:
     return {word: word[: own[0]] if own else word for word, own in found.items()}
 
 
-def by_analogy(unknown: Collection[str], known: Mapping[str, str]) -> dict[str, str]:
+def by_analogy(unknown: Collection[str], known: Mapping[str, str], processes: int = 1) -> dict[str, str]:
     """Changes a word's ending as most known words with the same last letters change theirs, if that gives another word
     of the corpus or if they have many letters in common, as a compound has with its head.
     """
+    attested, rhymes = {word.lower() for word in (*unknown, *known)}, dict[str, tuple[list[str], list[str]]]()
+    for word in unknown:
+        rhymes.setdefault(word[-_ALIKE:], ([], []))[0].append(word)
+    for word in known:
+        if word[-_ALIKE:] in rhymes:
+            rhymes[word[-_ALIKE:]][1].append(word)
+
+    def of_rhyme(words: tuple[list[str], list[str]]) -> dict[str, str]:
+        return dict(_analogues(words[0], {word: known[word] for word in words[1]}, attested))
+
+    found = map_shared(of_rhyme, list(rhymes.values()), min(processes, len(known) // (2 * WORTH_A_PROCESS)), 1)
+    return {word: lemma for lemmas in found for word, lemma in lemmas.items()}
+
+
+def _analogues(unknown: list[str], known: Mapping[str, str], attested: set[str]) -> Iterator[tuple[str, str]]:
     wanted = {word[-size:] for word in unknown for size in range(_ALIKE, _SURELY_ALIKE + 1)}
-    changes = defaultdict[str, dict[tuple[int, str], int]](dict)
+    changes = defaultdict[str, dict[tuple[int, str], int]](dict)  # by ending: how many letters go, and what comes
     for word, lemma in known.items():
-        if word[-_ALIKE:] not in wanted:
-            continue
         shared = len(word) if word == lemma else shared_letters(word.lower(), lemma.lower())
         change = len(word) - shared, lemma[shared:]
         for size in range(max(_ALIKE, change[0] + 1), min(len(word), _SURELY_ALIKE) + 1):
             if (ending := word[-size:]) not in wanted:
                 break
-            counts = changes[ending]
-            counts[change] = counts.get(change, 0) + 1
-    attested, found = {word.lower() for word in (*unknown, *known)}, {}
+            changes[ending][change] = changes[ending].get(change, 0) + 1
     for word in unknown:
         for size in range(min(len(word) - 1, _SURELY_ALIKE), _ALIKE - 1, -1):
             if counts := changes.get(word[-size:], {}):
                 cut, ending = max(counts, key=counts.__getitem__)
                 lemma = word[: len(word) - cut] + ending
                 if size == _SURELY_ALIKE or (len(lemma) >= _STEM and lemma.lower() in attested):
-                    found[word] = lemma
+                    yield word, lemma
                 break
-    return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from ..runtime.workers import map_shared
@@ -80,14 +80,14 @@ class Morphology:
         """spellings: by falling count. pooled: False if only the exact keys are wanted."""
         self.grammar, self._lemmatiser, self._processes = grammar_of(lemmatiser.language), lemmatiser, processes
         self._spelling, self._spellings, self._counts = Spelling(self.grammar), spellings, counts
-        self.key_of = cache(self._key_of)
+        self._keys: dict[str, str] = {}
         self.exact, self._listed = self._exact_keys(), stop_words(lemmatiser.language)
         self.lemmas, self.words = list(spellings), self.exact
         if pooled:
             self._pool()
 
     def _exact_keys(self) -> list[str]:
-        keys = list(map(self._spelling.exact, self._spellings))
+        keys = self._each(self._spelling.exact, self._spellings, quick=True)
         if not self.grammar.dotless_i:
             return keys
         lower = {key for key, spelling in zip(keys, self._spellings, strict=True) if "I" not in spelling}
@@ -97,22 +97,25 @@ class Morphology:
             for key, other in zip(keys, foreign, strict=True)
         ]
 
-    def _each(self, function: Callable[..., R], *columns: Sequence[Any]) -> list[R]:
-        """`map`, shared among the processes."""
+    def _each(self, function: Callable[..., R], *columns: Sequence[Any], quick: bool = False) -> list[R]:
+        """`map`, shared among the processes. quick: the function takes next to no time for an ASCII string."""
+        slow = sum(not text.isascii() for text in columns[0]) if quick else len(columns[0])
+        if min(self._processes, slow // WORTH_A_PROCESS) <= 1:
+            return list(map(function, *columns))
+        rows = range(len(columns[0]))
         return map_shared(
-            lambda row: function(*row), list(zip(*columns, strict=True)), self._processes, WORTH_A_PROCESS
+            lambda row: function(*[column[row] for column in columns]), rows, self._processes, WORTH_A_PROCESS
         )
 
-    def _key_of(self, word: str) -> str:
-        return self._spelling.bare(self._spelling.exact(word))
+    def key_of(self, word: str) -> str:
+        if word not in self._keys:
+            self._keys[word] = self._spelling.bare(self._spelling.exact(word))
+        return self._keys[word]
 
-    def _asked(self) -> list[str]:
+    def _asked(self, bare: Sequence[str]) -> list[str]:
         """For each spelling, the one that is looked up: the commonest of its word, or one in lower case."""
         capitals, chosen = self.grammar.capital_nouns, dict[tuple[str, bool], str]()
-        kinds = [
-            (self._spelling.bare(key), capitals and own[:1].isupper())
-            for key, own in zip(self.exact, self._spellings, strict=True)
-        ]
+        kinds = [(key, capitals and own[:1].isupper()) for key, own in zip(bare, self._spellings, strict=True)]
         for kind, own in zip(kinds, self._spellings, strict=True):
             if kind not in chosen or (own.islower() and not chosen[kind].islower()):
                 chosen[kind] = own
@@ -127,7 +130,10 @@ class Morphology:
         return short or " " in lemma or fits(self.grammar.unpooled, lemma, key)
 
     def _pool(self) -> None:
-        asked = self._asked()
+        bare = self._each(self._spelling.bare, self.exact, quick=True)
+        asked = self._asked(bare)
+        if not self.grammar.dotless_i:  # where a spelling's exact key depends on the others
+            self._keys.update(zip(self._spellings, bare, strict=True))
         totals = _added_up(asked, self._counts)
         apart = self._spelling.told_apart(dict.fromkeys(self.exact))
         lemmas = {

@@ -7,6 +7,7 @@ marks.
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
@@ -22,6 +23,7 @@ _UNSEEN |= dict.fromkeys(range(0xFE00, 0xFE10))  # variation selectors
 _UNSEEN |= str.maketrans({"״": '"', "׳": "'", "־": "-", "ʻ": "'"})
 _CHILLUS = {f"{letter}\u0d4d\u200d": chillu for letter, chillu in zip("ണനരലളക", "ൺൻർൽൾൿ", strict=True)}
 _CHILLU = regex.compile("|".join(_CHILLUS))
+_PLAIN_LATIN = re.compile("[-'0-9A-Za-zÀ-ÖØ-Þà-öø-ÿ]+")  # whose folding is its lower case
 _DOTTED = str.maketrans("Iİ", "ıi")
 # In decomposed text: Arabic and Hebrew vowels, hamza on alef, nukta, Greek accents, Cyrillic stress and the dots of ё.
 _OPTIONAL = regex.compile(
@@ -48,7 +50,7 @@ class Spelling:
     def exact(self, token: str) -> str:
         if self._grammar.dotless_i:
             token = token.translate(_DOTTED)
-        if token.isascii():
+        if token.isascii() or (not self._grammar.letters[0] and _PLAIN_LATIN.fullmatch(token)):
             return token.lower()
         whole = _CHILLU.sub(lambda match: _CHILLUS[match[0]], token) if "\u200d" in token else token
         return fold(whole).translate(self._letters) or token

@@ -53,7 +53,7 @@ class Documents:
         )
         self.backend, self.texts, self.size = backend, texts[:: -1 if reverse else 1], texts[0].side.pairs
         for own in self.texts:
-            own.arrays = {**own.arrays, **index_arrays(own, backend)}
+            own.add(index_arrays(own, backend))
         self.word_tables = translation_tables(
             [self._lists(own, np.arange(own.side.size)) for own in self.texts],
             [own.side.size for own in self.texts],

@@ -147,13 +147,13 @@ class _Worker(Generic[T, R]):
         if self._pid:
             with suppress(ProcessLookupError):
                 os.kill(self._pid, signal.SIGKILL)
+        _lines.discard(self._line)
+        self._line.close()
 
     def bury(self) -> None:
         if self._pid:
             with suppress(ChildProcessError):
                 os.waitpid(self._pid, 0)
-        _lines.discard(self._line)
-        self._line.close()
 
 
 @contextmanager
@@ -166,13 +166,21 @@ def _crew() -> Iterator[Callable[..., _Worker[Any, Any]]]:
         worker.start()
         return worker
 
+    def bury() -> None:
+        for worker in workers:
+            worker.bury()
+
+    finished = False
     try:
         yield start
+        finished = True
     finally:
         for worker in workers:
             worker.kill()
-        for worker in workers:
-            worker.bury()
+        if finished:  # the system takes a while to free their memory, and the job need not wait for that
+            threading.Thread(target=bury).start()
+        else:
+            bury()
 
 
 class _StandIn(Generic[T, R]):

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from ..corpus.text import Text
 from ..formats.read.languages import english_name
 from ..language import lemmas
-from ..language.function_words import guess_language
 from ..runtime.messages import log
 
 _LACKING = {
@@ -17,20 +16,14 @@ _LACKING = {
 }
 
 
-def _language(corpus: Text) -> str | None:
-    """Of text that was tokenised already, only the function words depend on it."""
-    if corpus.language or corpus.tokenizer is not None:
-        return corpus.language
-    return guess_language(corpus.vocabulary, corpus.counts[:200])
-
-
-def say_languages(texts: Sequence[Text], named: Sequence[str | None]) -> None:
-    """named: by the user or by the files."""
+def say_languages(texts: Sequence[Text], named: Sequence[str | None], guessed: Sequence[str | None] = ()) -> None:
+    """named: by the user or by the files. guessed: of text that was tokenised already, by its function words."""
     if not log.isEnabledFor(logging.INFO):
         return
+    codes = guessed if texts[0].tokenizer is None else [corpus.language for corpus in texts]
     names = [
         f"{english_name(code)} ({code}{'' if given else ', guessed'})" if code else "unknown"
-        for code, given in zip(map(_language, texts), named, strict=True)
+        for code, given in zip(codes, named, strict=True)
     ]
     log.info("languages: %s to %s%s", *names, "" if all(named) else "; --src-lang and --tgt-lang set them")
     for side, corpus in zip(("source", "target"), texts, strict=True):

@@ -35,6 +35,6 @@ def text_of(sentences: Iterable[str], language: str | None, resources: Resources
     with assembly.running():
         blocks = iter(lambda: list(islice(stream, _BLOCK)), [])
         for encoded in workers.process_map(encode, blocks, workers.affordable(resources, WORKER_BYTES)):
-            read.append(encoded)
+            read.append(encoded)()
         assembly.number([read], [language], lambda forms: None)
         return assembly.texts()[0]

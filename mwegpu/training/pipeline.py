@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -13,11 +16,12 @@ from mwegpu_kernels.arrays import Array, Ragged, Side, Table, offsets_of
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.threads import in_background
 
 from ..alignment import aligner, model1
 from ..alignment.fitted_links import for_ranking
 from ..corpus.assembly import Assembly
-from ..corpus.index import index_arrays
+from ..corpus.index import character_index, word_indexes
 from ..corpus.pooling import LEANS
 from ..corpus.reader import PRETOKENIZED, Reader
 from ..corpus.text import Text
@@ -27,6 +31,7 @@ from ..formats.read.units import Reading
 from ..language import function_words
 from ..runtime import store
 from ..runtime.devices import Runtime
+from ..runtime.joining import Joiner
 from ..runtime.journal import CORPUS, Journal
 from ..runtime.store import prefixed, section
 from .languages import say_languages
@@ -65,10 +70,8 @@ class Run:
             made_up = self._made_up_pairs()
             if not self.journal.begin(cluster.lead(lambda: self._identity(made_up)), self.backend.name):
                 return None
-            self._train(cluster.scatter([made_up * (rank == cluster.size - 1) for rank in range(cluster.size)]))
-        for text in self._texts if self.journal.joiner.all_see or cluster.leads else ():
-            joiner = self.journal.joiner if self.journal.joiner.all_see else None
-            text.arrays = {**text.arrays, **index_arrays(text, self.backend, joiner)}
+            with self._indexing():
+                self._train(made_up if cluster.rank == cluster.size - 1 else [])
         if not cluster.leads:
             return None
         meta = {"settings": asdict(settings), "corpus": corpus} | dict(
@@ -111,7 +114,7 @@ class Run:
     def _texts(self) -> list[Text]:
         """Collective. Model 1 does not need them, so their facts are worked out while it trains."""
         texts = self._assembly.texts()
-        say_languages(texts, self.reading.languages.wanted)
+        say_languages(texts, self.reading.languages.wanted, [facts.language for facts in self._assembly.facts])
         return texts
 
     def _made_up_pairs(self) -> list[Side]:
@@ -156,6 +159,21 @@ class Run:
                 texts, share, settings.model, settings.flags, settings.align_iterations, backend, journal, made_up
             )
 
+    @contextmanager
+    def _indexing(self) -> Iterator[None]:
+        """Adds the indexes to the texts. On a CPU, that fills the moments in which training cannot use every core."""
+        backend, cluster, joiner = self.backend, self.journal.cluster, self.journal.joiner
+        sides = list(zip(self._assembly.arrays, self._assembly.words, strict=True))
+        if not joiner.all_see:
+            joiner, sides = Joiner(backend.resources), sides * cluster.leads
+        jobs = [partial(word_indexes, arrays, words.sizes, backend, joiner) for arrays, words in sides]
+        meanwhile = backend.resources.threads > 1 and cluster.size == 1 and not backend.ops.on_device
+        with in_background(jobs, meanwhile) as indexes:
+            yield
+            for text, index in zip(self._texts, indexes, strict=False):
+                text.add(index)
+                text.add(character_index(text, backend, joiner))
+
     def _arrays(self) -> dict[str, Array]:
         arrays, texts = dict(self.journal.arrays), self._texts
         for direction in self.settings.directions:
@@ -163,7 +181,11 @@ class Run:
             if len(arrays[name]) > tokens:  # those of the made-up pairs
                 arrays[name] = arrays[name][:tokens]
         for side, (name, text) in enumerate(zip(SIDES, texts, strict=True)):
-            classes = _refined_classes(texts, side, arrays) if all(self._assembly.listed) else text.classes
+            classes = (
+                _refined_classes(texts, side, arrays)
+                if all(facts.listed for facts in self._assembly.facts)
+                else text.classes
+            )
             arrays |= prefixed({**text.arrays, "classes": classes}, name)
         if self.settings.model == "hmm" and all(self.settings.flags):
             blended = for_ranking(texts, Ragged(**section(arrays, "links")), self.backend)

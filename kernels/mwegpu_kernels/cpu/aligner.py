@@ -8,6 +8,7 @@ slots, as 16-bit places in their rows. Counts are added atomically, in fixed poi
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
@@ -34,7 +35,7 @@ from ..threads import BLOCK, blocks, run_all, run_with
 from . import diagonal, hmm
 from .lanes import LANES, load, splat, store
 
-_TASK_CELLS = 2**20
+_TASK_CELLS = (2**19, 2**23)  # fewest and most
 _PAIR_BYTES = 2**13  # of the budget, for each pair of a stretch
 _REMEMBERED_BYTES = 3 * 2**28  # without a budget
 _TOO_FAR, _UNLISTED, _PADDING = range(2**16 - 3, 2**16)  # in place of a slot's place
@@ -96,7 +97,7 @@ class Aligner:
                     listed[first * LANES : last * LANES],
                     held[starts[first] : starts[last] * (starts[last] <= len(held))],
                 )
-                for first, last in slices(cells, _TASK_CELLS)
+                for first, last in _growing(starts, self._resources.threads)
             ]
             planned.append(tasks[::-1])
         return planned
@@ -168,6 +169,19 @@ class Aligner:
         run_all(
             lambda part: _place_rows(*part[1], offsets[part[0] - stretch.start], out), found, self._resources.threads
         )
+
+
+def _growing(starts: Array, threads: int) -> Iterator[tuple[int, int]]:
+    """Ranges of groups, each a thread's share of those before it. Done from the last to the first, they end together.
+
+    starts: the cells before each group.
+    """
+    first = 0
+    while first < len(starts) - 1:
+        cells = int(np.clip(2 * starts[first] // (3 * threads), *_TASK_CELLS))
+        last = max(first + 1, int(np.searchsorted(starts, starts[first] + cells, "right")) - 1)
+        yield first, last
+        first = last
 
 
 def _grouped(source_lengths: Array, target_lengths: Array) -> tuple[Array, Array]:

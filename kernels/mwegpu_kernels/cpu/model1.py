@@ -11,7 +11,7 @@ among several tasks, at bounds that depend on the corpus alone.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +19,14 @@ import numpy as np
 from ..arrays import Array, Ragged, Side, Table, offsets_of, slices
 from ..host.postings import Postings
 from ..host.tables import transpose
-from ..jit import inner, leaf, prefetch, unsigned
+from ..jit import atomic_add, inner, leaf, prefetch, unsigned
 from ..resources import Resources, spooled
-from ..threads import even_parts, ordered_map, run_all, run_with
+from ..threads import even_parts, ordered_map, run_with
 
 _AHEAD = 6  # sentences that are fetched before they are needed
 _TASKS = 256  # at least, in a large corpus
 _TASK_TOKENS = (2**13, 2**20)  # fewest and most
+_CALL_TOKENS = 2**24
 _MOST_SHARES = 64  # tasks of one word
 _SCRATCH_BYTES = 32  # per thread and given word
 
@@ -39,13 +40,28 @@ class _Walk(NamedTuple):
     pairs: Array
 
 
-class _Task(NamedTuple):
-    """The generated words from `first` to `last`, with their postings from `start` to `stop`."""
+class _Tasks(NamedTuple):
+    """Each has the generated words from `firsts` to `lasts`, with their postings from `starts` to `stops`."""
 
-    first: int
-    last: int
-    start: int
-    stop: int
+    firsts: Array
+    lasts: Array
+    starts: Array
+    stops: Array
+
+
+class _Queue(NamedTuple):
+    """Threads take their tasks inside the kernel, so they do not wait for the interpreter between two."""
+
+    tasks: _Tasks
+    taken: Array  # [1]
+    most: int  # that one call takes; Ctrl-C is noticed between calls
+
+
+class _Sums(NamedTuple):
+    """What the tasks of an expectation step leave."""
+
+    logs: Array  # per task, the sum of log Z
+    shares: Ragged  # per task that has only some of its word's postings: the sum of 1 / Z for each of its entries
 
 
 class _Scratch(NamedTuple):
@@ -56,12 +72,14 @@ class _Scratch(NamedTuple):
     totals: Array  # int64: the counts of all its columns, in fixed point
 
 
-def _tasks(starts: Array) -> Iterator[_Task]:
-    tokens = int(np.clip(starts[-1] // _TASKS, *_TASK_TOKENS))
+def _plan(starts: Array, tokens: int) -> _Tasks:
+    """tokens: of a task."""
+    tasks = []
     for first, last in slices(np.diff(starts), tokens):
         start, count = int(starts[first]), int(starts[last] - starts[first])
-        for part in even_parts(count, min(-(-count // tokens), _MOST_SHARES) or 1):
-            yield _Task(first, last, start + part.start, start + part.stop)
+        parts = even_parts(count, min(-(-count // tokens), _MOST_SHARES) or 1)
+        tasks += [(first, last, start + part.start, start + part.stop) for part in parts]
+    return _Tasks(*np.array(tasks).T.copy())
 
 
 class Model1:
@@ -72,66 +90,63 @@ class Model1:
         self._scale = 2.0 ** (61 - max(tokens.bit_length(), 17))
         self._postings = Postings(generated, resources)
         self._walk = _Walk(given.tokens, given.offsets, self._postings.starts, self._postings.pairs)
-        self._tasks = list(_tasks(self._postings.starts))
-        self._longest = given.longest() + 1
+        self._task_tokens = int(np.clip(generated.words // _TASKS, *_TASK_TOKENS))
+        self._tasks, self._longest = _plan(self._postings.starts, self._task_tokens), given.longest() + 1
 
-        word_ranges = dict.fromkeys(task[:2] for task in self._tasks)
-        entries = spooled(ordered_map(self._meeting, word_ranges, self._threads, _TASKS // 4), resources, np.int32)
+        word_ranges = slices(np.diff(self._postings.starts), 4 * self._task_tokens)
+        entries = spooled(ordered_map(self._meeting, word_ranges, self._threads, self._threads), resources, np.int32)
         self.counts = resources.computed(len(entries.values), np.float32, lambda _: 1 / (generated.size - 1))
         self._table = Table(entries.offsets, entries.values, self.counts)
+        # An entry's probability is its value times its given word's factor, so an update need not visit the table.
+        self._factors = self._ones = np.ones(given.size)
 
     def _meeting(self, words: tuple[int, int]) -> Ragged:
         (first, last), starts = words, self._walk.starts
         room = np.minimum(np.diff(starts[first : last + 1]) * self._longest, self._size).sum()
         met, lengths = np.empty(room + 1, np.int32), np.zeros(last - first, np.int64)
         _meeting(self._walk, first, np.zeros(self._size, np.uint8), met, lengths)
-        return Ragged(met[: lengths.sum()].copy(), offsets_of(lengths))
+        return Ragged(met[: lengths.sum()], offsets_of(lengths))
 
-    def _scratch(self) -> _Scratch:
-        return _Scratch(*(np.zeros(self._size, kind) for kind in (np.float32, np.float64, np.int64)))
+    def _run(self, work: Callable[[_Queue, _Scratch], None]) -> list[_Scratch]:
+        def scratch() -> _Scratch:
+            return _Scratch(*(np.zeros(self._size, kind) for kind in (np.float32, np.float64, np.int64)))
+
+        count, queue = (
+            len(self._tasks.firsts),
+            _Queue(self._tasks, np.zeros(1, np.int64), _CALL_TOKENS // self._task_tokens),
+        )
+        return run_with(scratch, work, [queue] * max(min(self._threads, count), -(-count // queue.most)), self._threads)
 
     def expect(self) -> tuple[Array, float]:
-        table, starts, log_sums = self._table, self._walk.starts, np.zeros(len(self._tasks))
-        shares: dict[_Task, Array] = {}  # of a word with several tasks: the sum of 1 / Z for each of its entries
-
-        def work(number: int, scratch: _Scratch) -> None:
-            task, share = self._tasks[number], scratch.weights[:0]
-            if task.stop - task.start < starts[task.last] - starts[task.first]:
-                share = shares[task] = np.empty(table.offsets[task.last] - table.offsets[task.first])
-            log_sums[number] = _expect(self._walk, task, table, self._scale, scratch, share)
-
-        def finish(word: int, scratch: _Scratch) -> None:
-            entries = slice(*table.offsets[word : word + 2])
-            weights = sum(shares[task] for task in sorted(shares) if task.first == word)
-            _count(table.words[entries], table.probs[entries], np.asarray(weights), self._scale, scratch.totals)
-
-        scratches = run_with(self._scratch, work, range(len(self._tasks)), self._threads)
-        for word in {task.first for task in shares}:
-            finish(word, scratches[0])
-        return np.sum([scratch.totals for scratch in scratches], 0) / self._scale, float(log_sums.sum())
+        table, tasks, factors, starts = self._table, self._tasks, self._factors, self._walk.starts
+        partial = tasks.stops - tasks.starts < starts[tasks.lasts] - starts[tasks.firsts]
+        bounds = offsets_of(partial * (table.offsets[tasks.lasts] - table.offsets[tasks.firsts]))
+        sums = _Sums(np.zeros(len(partial)), Ragged(self._resources.zeros(bounds[-1], np.float64), bounds))
+        scratches = self._run(lambda queue, own: _expect(self._walk, queue, table, factors, self._scale, own, sums))
+        _count_shared(tasks, table, factors, self._scale, sums.shares, scratches[0].totals)
+        self._factors = self._ones
+        return sum(scratch.totals for scratch in scratches) / np.float64(self._scale), float(sums.logs.sum())
 
     def maximize(self, totals: Array) -> None:
-        table, factors = self._table, 1 / np.maximum(totals, 1e-300)
-        self._resources.each_block(
-            len(table.words), lambda at: _scale(table.words[at], table.probs[at], factors), 2**20
-        )
+        self._factors = 1 / np.maximum(totals, 1e-300)
 
     def columns(self) -> Table:
-        return self._table
+        table, factors, self._factors = self._table, self._factors, self._ones
+        if factors is not self._ones:
+            self._resources.each_block(
+                len(table.words), lambda at: _scale(table.words[at], table.probs[at], factors), 2**20
+            )
+        return table
 
     def table(self, floor: float) -> Table:
-        return transpose(self._table, self._size, floor, self._resources)
+        return transpose(self.columns(), self._size, floor, self._resources)
 
     def restore(self, probs: Array) -> None:
-        self._table.probs[:] = probs
+        self.columns().probs[:] = probs
 
     def normalisers(self, floor: float) -> Array:
-        sums = self._resources.zeros(len(self._walk.pairs), np.float32)
-
-        def work(task: _Task) -> None:
-            _normalisers(self._walk, task, self._table, np.float32(floor), np.empty(self._size, np.float32), sums)
-
-        run_all(work, self._tasks, self._threads)
+        table, sums = self.columns(), self._resources.zeros(len(self._walk.pairs), np.float32)
+        self._run(lambda queue, scratch: _normalisers(self._walk, queue, table, np.float32(floor), scratch.dense, sums))
         return self._postings.in_corpus_order(sums)
 
 
@@ -208,37 +223,50 @@ def _weigh(walk: _Walk, k: int, last: int, dense: Array, weights: Array) -> floa
 
 
 @inner
-def _count_entry(probs: Array, entry: int, weight: float, scale: float) -> int:
-    """Turns a probability into a count. Returns that in fixed point, rounded up so that no total is too small."""
-    probs[entry] *= weight
-    return int(probs[entry] * scale) + 1
+def _count(table: Table, entry: int, prob: np.float32, weight: float, scale: float, totals: Array) -> None:
+    """Leaves the entry's count in the table. In the totals it is rounded up, so that none is too small."""
+    table.probs[entry] = prob * weight
+    totals[unsigned(table.words[entry])] += int(table.probs[entry] * scale) + 1
 
 
 @leaf
-def _expect(walk: _Walk, task: _Task, table: Table, scale: float, scratch: _Scratch, share: Array) -> float:
-    """share: if it is not empty, the task has only some of its word's postings, and leaves their weights there."""
-    dense, weights, totals = scratch
-    log_sum = 0.0
-    for word in range(task.first, task.last):
-        low, high = unsigned(table.offsets[word]), unsigned(table.offsets[word + 1])
-        for entry in range(low, high):
-            dense[unsigned(table.words[entry])] = table.probs[entry]
-        start, stop = max(walk.starts[word], task.start), min(walk.starts[word + 1], task.stop)
-        log_sum += _weigh(walk, start, stop, dense, weights)
-        for entry in range(low, high):
-            given = unsigned(table.words[entry])
-            if len(share):
-                share[entry - low] = weights[given]
-            else:
-                totals[given] += _count_entry(table.probs, entry, weights[given], scale)
-            weights[given] = 0.0
-    return log_sum
+def _expect(
+    walk: _Walk, queue: _Queue, table: Table, factors: Array, scale: float, scratch: _Scratch, sums: _Sums
+) -> None:
+    (dense, weights, totals), tasks = scratch, queue.tasks
+    for _ in range(queue.most):
+        task = atomic_add(queue.taken, 0, 1)
+        if task >= len(tasks.firsts):
+            return
+        share = sums.shares.values[sums.shares.offsets[task] : sums.shares.offsets[task + 1]]
+        for word in range(tasks.firsts[task], tasks.lasts[task]):
+            low, high = unsigned(table.offsets[word]), unsigned(table.offsets[word + 1])
+            for entry in range(low, high):
+                given = unsigned(table.words[entry])
+                dense[given] = table.probs[entry] * factors[given]
+            start, stop = max(walk.starts[word], tasks.starts[task]), min(walk.starts[word + 1], tasks.stops[task])
+            sums.logs[task] += _weigh(walk, start, stop, dense, weights)
+            for entry in range(low, high):
+                given = unsigned(table.words[entry])
+                if len(share):
+                    share[entry - low] = weights[given]
+                else:
+                    _count(table, entry, dense[given], weights[given], scale, totals)
+                weights[given] = 0.0
 
 
 @leaf
-def _count(words: Array, probs: Array, weights: Array, scale: float, totals: Array) -> None:
-    for entry in range(len(words)):
-        totals[unsigned(words[entry])] += _count_entry(probs, entry, weights[entry], scale)
+def _count_shared(tasks: _Tasks, table: Table, factors: Array, scale: float, shares: Ragged, totals: Array) -> None:
+    """Finishes the words that had several tasks, by passing each task's weights on to the next."""
+    for task in range(len(tasks.firsts)):
+        word, start, size = tasks.firsts[task], shares.offsets[task], shares.offsets[task + 1] - shares.offsets[task]
+        goes_on = task + 1 < len(tasks.firsts) and tasks.firsts[task + 1] == word
+        for k in range(size if goes_on else 0):
+            shares.values[unsigned(start + size + k)] += shares.values[unsigned(start + k)]
+        for k in range(0 if goes_on else size):
+            entry = unsigned(table.offsets[word] + k)
+            prob = np.float32(table.probs[entry] * factors[unsigned(table.words[entry])])
+            _count(table, entry, prob, shares.values[start + k], scale, totals)
 
 
 @leaf
@@ -248,13 +276,18 @@ def _scale(words: Array, counts: Array, factors: Array) -> None:
 
 
 @leaf
-def _normalisers(walk: _Walk, task: _Task, table: Table, floor: np.float32, dense: Array, sums: Array) -> None:
-    for word in range(task.first, task.last):
-        for entry in range(unsigned(table.offsets[word]), unsigned(table.offsets[word + 1])):
-            dense[unsigned(table.words[entry])] = table.probs[entry] if table.probs[entry] >= floor else 0.0
-        k, last = max(walk.starts[word], task.start), min(walk.starts[word + 1], task.stop)
-        while k < last:
-            start, stop = _sentence(walk, k)
-            total = _sum(walk.tokens, start + 1, stop, dense)
-            for _ in range(_repeats(walk.pairs, k, last)):
-                sums[unsigned(k)], k = total, k + 1
+def _normalisers(walk: _Walk, queue: _Queue, table: Table, floor: np.float32, dense: Array, sums: Array) -> None:
+    tasks = queue.tasks
+    for _ in range(queue.most):
+        task = atomic_add(queue.taken, 0, 1)
+        if task >= len(tasks.firsts):
+            return
+        for word in range(tasks.firsts[task], tasks.lasts[task]):
+            for entry in range(unsigned(table.offsets[word]), unsigned(table.offsets[word + 1])):
+                dense[unsigned(table.words[entry])] = table.probs[entry] if table.probs[entry] >= floor else 0.0
+            k, last = max(walk.starts[word], tasks.starts[task]), min(walk.starts[word + 1], tasks.stops[task])
+            while k < last:
+                start, stop = _sentence(walk, k)
+                total = _sum(walk.tokens, start + 1, stop, dense)
+                for _ in range(_repeats(walk.pairs, k, last)):
+                    sums[unsigned(k)], k = total, k + 1

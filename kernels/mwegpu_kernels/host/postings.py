@@ -12,7 +12,7 @@ from ..threads import BLOCK, even_parts, run_all
 
 def stretches(length: int, size: int, resources: Resources) -> list[slice]:
     """One for each thread that has enough to do. size: of the vocabulary."""
-    return even_parts(length, max(1, min(resources.threads_within(32 * size), length // max(BLOCK, size))))
+    return even_parts(length, max(1, min(resources.threads_within(32 * size), length // max(BLOCK, 8 * size))))
 
 
 def count_words(tokens: Array, size: int, parts: list[slice], threads: int) -> Array:
@@ -28,8 +28,11 @@ def word_counts(tokens: Array, size: int, resources: Resources) -> Array:
 
 def cursors_of(counts: Array) -> tuple[Array, Array]:
     """Where each word's list starts, and where each part of the corpus goes on with it. counts: [parts, words]."""
-    starts = offsets_of(counts.sum(0))
-    return starts, counts.cumsum(0) - counts + starts[:-1]
+    starts, cursors = offsets_of(counts.sum(0)), np.empty_like(counts)
+    cursors[0] = starts[:-1]
+    for part in range(1, len(counts)):
+        np.add(cursors[part - 1], counts[part - 1], out=cursors[part])
+    return starts, cursors
 
 
 class Postings:

@@ -10,8 +10,8 @@ from itertools import count, repeat
 from ...runtime.errors import InputError
 from . import passages
 from .opener import Stream
-from .passages import LineCutter
-from .text import decode_lines, line_data, preview, read_lines
+from .passages import LineCutter, Lines
+from .text import line_data, preview, read_lines
 from .units import Passage, Reading, Unit
 
 NO_SEPARATOR = "it has no `|||` between source and target; add one, or give the two sides as two files"
@@ -19,32 +19,28 @@ NO_SEPARATOR = "it has no `|||` between source and target; add one, or give the 
 
 @dataclass
 class _Aligned(Passage):
-    names: tuple[str, str]
-    first_line: int
-    data: tuple[bytearray, bytearray]
+    source: Lines
+    target: Lines
 
     def sides(self) -> tuple[list[str], list[str]]:
-        source, target = (decode_lines(self.names[side], self.first_line, self.data[side]) for side in (0, 1))
-        return source, target
+        return self.source.decoded(), self.target.decoded()
 
     def units(self) -> list[Unit]:
-        fields = zip(repeat(self.names[0]), count(self.first_line), *self.sides(), repeat(None))
+        fields = zip(repeat(self.source.name), count(self.source.first), *self.sides(), repeat(None))
         return list(map(tuple.__new__, repeat(Unit), fields))  # which is twice as quick as calling Unit
 
 
 @dataclass
 class _Joined(Passage):
-    name: str
-    first_line: int
-    data: bytearray
+    lines: Lines
 
     def units(self) -> list[Unit]:
-        return list(split_joined(self.name, decode_lines(self.name, self.first_line, self.data), self.first_line))
+        return list(split_joined(self.lines.name, self.lines.decoded(), self.lines.first))
 
 
-def _unless_small(passage: Passage, cutter: LineCutter, first_line: int) -> Iterable[Unit | Passage]:
+def _unless_small(passage: Passage, lines: int, cutter: LineCutter) -> Iterable[Unit | Passage]:
     """A small file's units go into one passage with those of the files beside it."""
-    return passage.units() if first_line == 1 and cutter.done < passages.PASSAGE_PAIRS else [passage]
+    return passage.units() if cutter.done == lines < passages.PASSAGE_PAIRS else [passage]
 
 
 def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[Unit | Passage]:
@@ -55,13 +51,11 @@ def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[U
 def cut_aligned(source: LineCutter, target: LineCutter) -> Iterator[Unit | Passage]:
     """Blank lines at the end of the longer file are skipped pairs; any other difference in length is an error."""
     while lines := min(source.ready(), target.ready()):
-        first_line = source.done + 1
-        passage = _Aligned((source.name, target.name), first_line, (source.take(lines), target.take(lines)))
-        yield from _unless_small(passage, source, first_line)
+        yield from _unless_small(_Aligned(source.take(lines), target.take(lines)), lines, source)
     shorter, longer = (source, target) if target.ready() else (target, source)
     while lines := longer.ready():
         numbers = range(longer.done + 1, longer.done + 1 + lines)
-        if any(map(str.strip, decode_lines(longer.name, numbers[0], longer.take(lines)))):
+        if any(map(str.strip, longer.take(lines).decoded())):
             while lines := longer.ready():
                 longer.take(lines)
             raise InputError(
@@ -90,8 +84,7 @@ def read_joined(stream: Stream, reading: Reading) -> Iterator[Unit | Passage]:
 
 def cut_joined(cutter: LineCutter) -> Iterator[Unit | Passage]:
     while lines := cutter.ready():
-        first_line = cutter.done + 1
-        yield from _unless_small(_Joined(cutter.name, first_line, cutter.take(lines)), cutter, first_line)
+        yield from _unless_small(_Joined(cutter.take(lines)), lines, cutter)
 
 
 def split_joined(name: str, lines: Iterable[str], first_line: int = 1, first_only: bool = False) -> Iterator[Unit]:

@@ -137,7 +137,7 @@ def line_data(stream: Stream, decoding: Decoding) -> Iterator[bytes]:
             yield "\n".join([*lines, ""]).encode("utf-8", "replace")
 
 
-def decode_lines(name: str, first_line: int, data: bytes | bytearray) -> list[str]:
+def decode_lines(name: str, first_line: int, data: bytes) -> list[str]:
     """Whole lines of `line_data`, as `read_lines` gives them."""
     try:
         lines = _split_lines(data.decode())[:-1]
