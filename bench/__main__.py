@@ -12,6 +12,7 @@ from .harness import Bench
 JOBS = (
     "model1",
     "bulk",
+    "cores",
     "device",
     "alignment",
     "links",

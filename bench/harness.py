@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,22 +20,31 @@ LINKED = {"europarl": ("hansards-en-fr", ("tgt", "src")), "mixed": ("tsinghua-zh
 
 
 class Cost(NamedTuple):
+    """See `timer`."""
+
     seconds: float
-    peak: int  # resident bytes, mapped files included
-    allocated: int  # the peak of anonymous memory, sampled; 0 where the system does not tell
+    peak: int  # resident bytes of the largest process, mapped files included
+    private: int  # bytes of all its processes at their peak, without mapped files; 0 where the system does not tell
+    cpu: float
+    estimate: float  # seconds with a core for every thread
+    branches: list[int]  # the private peak of each child, with its descendants
     log: str
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.peak / 2**20:,.0f} MiB"
+        return f"{self.seconds:.1f} s, {self.memory / 2**20:,.0f} MiB"
+
+    @property
+    def memory(self) -> int:
+        return max(self.peak, self.private)
 
 
-def measure(*command: object) -> Cost:
+def measure(*command: object, interval: float = 0.1) -> Cost:
     """Run by a small process of its own, because a child's peak memory starts from its parent's."""
-    done = subprocess.run([*PYTHON, "bench.timer", *map(str, command)], capture_output=True, text=True, check=False)
+    timed = [*PYTHON, "bench.timer", *map(str, (interval, *command))]
+    done = subprocess.run(timed, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
-    seconds, peak, allocated = done.stdout.split()
-    return Cost(float(seconds), int(peak), int(allocated), done.stderr)
+    return Cost(**json.loads(done.stdout), log=done.stderr)
 
 
 def mwegpu(*arguments: object) -> Cost:
@@ -51,13 +63,26 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -
 
 
 def against(ours: Cost, peer: Cost) -> list[object]:
-    return [ours, f"{peer.seconds / ours.seconds:.1f} times", f"{ours.peak / peer.peak:.2f}"]
+    return [ours, f"{peer.seconds / ours.seconds:.1f} times", f"{ours.memory / peer.memory:.2f}"]
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> Path:
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(f"{line}\n" for line in lines)
     return path
+
+
+def _recurring(corpus: Path) -> Iterator[str]:
+    counts = Counter[str]()
+    for words in map(str.split, lines_of(corpus)):
+        letters = [word[0].isalpha() for word in words]
+        counts.update(
+            " ".join(words[at : at + n])
+            for n in (2, 3, 4)
+            for at in range(len(words) - n + 1)
+            if all(letters[at : at + n])
+        )
+    return (expression for expression, count in counts.items() if count > 1)
 
 
 @dataclass
@@ -68,6 +93,21 @@ class Bench:
 
     def published(self, name: str, tokenized: bool = True) -> list[Path]:
         return [self.data / "parallel" / f"{name}{'.tok' * tokenized}.{code}.gz" for code in (LANGUAGES[name], "en")]
+
+    def unpacked(self, name: str, tokenized: bool) -> list[Path]:
+        packed = self.published(name, tokenized)
+        paths = [self.scratch / path.stem for path in packed]
+        return [
+            path if path.exists() else write_lines(path, lines_of(own)) for path, own in zip(paths, packed, strict=True)
+        ]
+
+    def recurring(self, step: int = 1) -> Path:
+        """A list of europarl's French 2- to 4-grams that recur; all, or one in so many."""
+        path = self.scratch / f"recurring-{step}"
+        if not path.exists():
+            whole = _recurring(self.published("europarl")[0]) if step == 1 else lines_of(self.recurring())
+            write_lines(path, islice(whole, 0, None, step))
+        return path
 
     def gold(self, name: str, words: bool = False) -> Path:
         return self.data / "gold" / f"{name}.{LANGUAGES[name]}-en{'.words' * words}.tsv"
@@ -96,15 +136,14 @@ class Bench:
         if (path := self.scratch / f"warm{''.join(map(str, flags))}") not in self._costs:
             self._once(path, "mwegpu", "train", *self.published("news"), "--pretokenized", "-o", path, *flags)
             mwegpu("translate", path, "zum beispiel")
+            mwegpu("extract", *self.published("news", tokenized=False), "-o", self.scratch / "warm.tsv", *flags)
             mwegpu("align", path, "-o", self.scratch / "warm.links")
 
-    def model(self, name: str, kind: str = "hmm", linked: bool = False) -> tuple[Path, Cost]:
+    def model(self, name: str, kind: str = "hmm", linked: bool = False, tokenized: bool = True) -> tuple[Path, Cost]:
         self.warm()
-        path, files = (
-            self.scratch / f"{name}-{kind}{'-linked' * linked}",
-            self.with_linked(name) if linked else self.published(name),
-        )
-        return self._once(path, "mwegpu", "train", *files, "--pretokenized", "--model", kind, "-o", path)
+        path = self.scratch / f"{name}-{kind}{'-linked' * linked}{'-raw' * (not tokenized)}"
+        files = self.with_linked(name) if linked else self.published(name, tokenized)
+        return self._once(path, "mwegpu", "train", *files, *["--pretokenized"] * tokenized, "--model", kind, "-o", path)
 
     def peer(self, tool: str, name: str) -> tuple[Path, Cost]:
         """Both directions, on `with_linked`. The path is the stem of what the peer wrote."""

@@ -15,6 +15,11 @@ from mwegpu.corpus.encoder import as_side
 from mwegpu_kernels.arrays import ragged
 
 SAMPLE = [str(resources.files("mwegpu") / "data" / "sample" / f"sample.{code}") for code in ("fr", "en")]
+GERMAN = [  # model-written, with separable verbs
+    ("Die Sitzung findet morgen statt.", "The meeting takes place tomorrow."),
+    ("Wir fangen heute an, und er hört morgen auf.", "We start today, and he stops tomorrow."),
+    ("Die Wahl kann nicht stattfinden.", "The election cannot take place."),
+]
 PROGRAM = [sys.executable, "-m", "mwegpu"]
 
 

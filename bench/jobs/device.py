@@ -6,9 +6,9 @@ import json
 from typing import Any
 
 from mwegpu.evaluation.doctor import places
+from mwegpu.formats.read.text import lines_of
 
 from ..harness import PYTHON, Bench, measure, table, write_lines
-from .bulk import recurring
 
 MEMORY = "12G"
 # NVIDIA's published figures for the A100 80GB PCIe, in bytes per second, and the share of them that is assumed.
@@ -22,7 +22,7 @@ def _watched(bench: Bench, warm_up: list[object], command: list[object], *flags:
 
 
 def run(bench: Bench) -> None:
-    model, expressions = bench.model("europarl")[0], recurring(bench.published("europarl")[0])[::8]
+    model, expressions = bench.model("europarl")[0], list(lines_of(bench.recurring(8)))
     listed, few = (
         write_lines(bench.scratch / name, own) for name, own in (("eighth", expressions), ("few", expressions[:50]))
     )

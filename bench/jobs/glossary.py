@@ -10,6 +10,7 @@ from mwegpu.formats.read.text import lines_of
 from mwegpu.terminology.glossary import glossary
 from mwegpu.terminology.settings import Choosing, Extraction, Termhood
 from mwegpu.terminology.terms import find_terms, ungrouped
+from mwegpu_kernels.resources import Resources
 
 from ..glossaries import Glossary, is_right, term_sets
 from ..harness import Bench, mwegpu, table, write_lines
@@ -21,7 +22,7 @@ _FIRST = 1000  # entries
 
 def f1(own: TermSet, network: Network) -> float:
     """Of as many distinct spellings as there are terms, so that precision and recall are the same."""
-    spellings = ungrouped(find_terms(own.corpus, Termhood(min_count=1), network=network).concepts)
+    spellings = ungrouped(find_terms(own.corpus, Termhood(min_count=1), Resources(), network=network).concepts)
     listed = list(dict.fromkeys(letters(term.source) for term in spellings))[: len(own.terms)]
     return 100 * len(own.terms.intersection(listed)) / len(own.terms)
 

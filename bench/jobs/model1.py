@@ -12,13 +12,15 @@ from ..harness import Bench, against, mwegpu, table
 def run(bench: Bench) -> None:
     bench.warm()
     peer, rows = bench.peer("fast_align", "europarl")[1], []
-    for backend, device in (place for place in places() if place != ("triton", "cpu")):
-        flags = ("--pretokenized", "--model", "ibm1", "--backend", backend, "--device", device)
+    cases = [("cpu", "cpu", False), *((*place, True) for place in places() if place != ("triton", "cpu"))]
+    for backend, device, tokenized in cases:
+        flags = (*["--pretokenized"] * tokenized, "--model", "ibm1", "--backend", backend, "--device", device)
         costs = sorted(
-            mwegpu("train", *bench.published("europarl"), *flags, "-o", bench.scratch / "model1")
+            mwegpu("train", *bench.published("europarl", tokenized), *flags, "-o", bench.scratch / "model1")
             for _ in range(3 if backend == "cpu" else 1)
         )
-        rows.append([f"{backend} on {device}", *against(costs[len(costs) // 2], peer)])
+        text = "tokenised" if tokenized else "raw"
+        rows.append([f"{backend} on {device}, {text}", *against(costs[len(costs) // 2], peer)])
     table(
         f"Model 1 on europarl, both directions, saved. fast_align: {peer}",
         ["back end", "cost", "faster by", "memory ratio"],

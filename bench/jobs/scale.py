@@ -1,92 +1,63 @@
-"""Model 1 at the size of Bai et al.'s corpus, and on two ranks."""
+"""Raw europarl and ten times as much within one budget, in one process and on four ranks."""
 
 from __future__ import annotations
 
-import os
 import re
+import shutil
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from mwegpu.formats.read.text import lines_of
-from mwegpu.runtime.store import read_manifest
+from mwegpu.runtime.store import describe
 
 from ..harness import PYTHON, Bench, measure, mwegpu, table, write_lines
 
-_PAIRS = 2_200_000
+BUDGET = ("--memory", "4G")
+COPIES, RANKS = 10, 4
+
 _SHARED = 8000  # words that every copy of the corpus has in common
+_WORD = re.compile(r"[^\W\d_]+")
 
 
 def grown(corpus: Path) -> Iterator[str]:
-    """Copies of the corpus, each with rare words of its own, so that the vocabulary keeps growing."""
-    lines = [line.split() for line in lines_of(corpus)]
-    common = {word for word, _ in Counter(word for words in lines for word in words).most_common(_SHARED)}
-    templates = [" ".join(word if word in common else f"{word}\0" for word in words) for words in lines]
-    return (templates[number % len(lines)].replace("\0", f"_{number // len(lines)}") for number in range(_PAIRS))
+    """The corpus, and then copies with rare words of their own, so that the vocabulary keeps growing."""
+    text = "\n".join(lines_of(corpus))
+    common = {word for word, _ in Counter(_WORD.findall(text.lower())).most_common(_SHARED)}
+    template = _WORD.sub(lambda word: word[0] if word[0].lower() in common else f"{word[0]}\0", text)
+    return (template.replace("\0", f"q{chr(ord('a') + copy)}" if copy else "") for copy in range(COPIES))
+
+
+def _mib(size: float) -> str:
+    return f"{size / 2**20:,.0f}"
+
+
+def _extracted(bench: Bench, files: list[Path]) -> list[object]:
+    """`extract` trains and saves as `train` does, and the manifest's time tells when that was over."""
+    model, glossary = bench.scratch / "scaled", bench.scratch / "scaled.tsv"
+    cost = mwegpu("extract", *files, *BUDGET, "--save-model", model, "-o", glossary)
+    facts, terms_took = describe(model), glossary.stat().st_mtime - (model / "manifest.json").stat().st_mtime
+    shutil.rmtree(model)
+    pairs, training = facts["corpus"]["pairs"], cost.seconds - terms_took
+    sizes = [
+        f"{pairs:,}",
+        f"{facts['source']['words']:,}",
+        f"{facts['entries']['forward.table']:,}",
+        _mib(facts["bytes"]),
+    ]
+    return [*sizes, training, 1e6 * training / pairs, cost.seconds, _mib(cost.private)]
 
 
 def run(bench: Bench) -> None:
     bench.warm()
-    flags, rows = ("--pretokenized", "--model", "ibm1", "-o", bench.scratch / "scaled"), []
-    whole = [
-        write_lines(bench.scratch / f"large.{side}", grown(corpus))
-        for side, corpus in enumerate(bench.published("europarl"))
-    ]
-    tenth = [
-        write_lines(
-            path.with_suffix(f"{path.suffix}0"),
-            (line for line, _ in zip(lines_of(path), range(_PAIRS // 10), strict=False)),
-        )
-        for path in whole
-    ]
-    for files, pairs in ((tenth, _PAIRS // 10), (whole, _PAIRS)):
-        cost, manifest = (
-            mwegpu("train", *files, *flags, "--memory", "6G"),
-            read_manifest(bench.scratch / "scaled"),
-        )
-        sizes = [manifest["source"]["words"], manifest["arrays"]["forward.table.probs"]["shape"][0]]
-        size = sum(file.stat().st_size for file in (bench.scratch / "scaled").iterdir())
-        rows.append(
-            [
-                *(f"{value:,}" for value in (pairs, *sizes)),
-                f"{size / 2**20:,.0f}",
-                cost,
-                f"{cost.allocated / 2**20:,.0f}",
-                1e6 * cost.seconds / pairs,
-            ]
-        )
-    table(
-        "--model ibm1 --memory 6G",
-        [
-            "pairs",
-            "source words",
-            "forward entries",
-            "model MiB",
-            "cost",
-            "allocated MiB",
-            "microseconds per pair",
-        ],
-        rows,
-    )
+    once = bench.unpacked("europarl", tokenized=False)
+    tenfold = [write_lines(path.with_stem("tenfold"), grown(path)) for path in once]
+    header = ["pairs", "source words", "forward entries", "model MiB", "train, s", "µs per pair", "extract, s"]
+    table(" ".join(BUDGET), [*header, "private MiB"], (_extracted(bench, files) for files in (once, tenfold)))
 
-    seconds, os.environ["OMP_NUM_THREADS"] = [], "1"
-    for ranks in (1, 2):
-        launcher = (
-            "torch.distributed.run",
-            "--nproc-per-node",
-            ranks,
-            "--master-addr",
-            "127.0.0.1",
-            "-m",
-            "mwegpu",
-        )
-        log = measure(
-            *PYTHON, *launcher, "train", *bench.published("europarl"), *flags, "--threads", 1, "--verbose"
-        ).log
-        seconds.append(sum(map(float, re.findall(r"iteration \d+ of \d+ \(([\d.]+) s", log))))
-    del os.environ["OMP_NUM_THREADS"]
-    table(
-        "EM on europarl, one thread per rank",
-        ["one rank, s", "two ranks, s", "faster by"],
-        [[*seconds, f"{seconds[0] / seconds[1]:.2f} times"]],
-    )
+    launcher = ("torch.distributed.run", "--nproc-per-node", RANKS, "--master-addr", "127.0.0.1", "-m", "mwegpu")
+    cost = measure(*PYTHON, *launcher, "train", *tenfold, *BUDGET, "--backend", "cpu", "-o", bench.scratch / "scaled")
+    shutil.rmtree(bench.scratch / "scaled")
+    peaks = sorted(cost.branches)[-RANKS:]
+    row = [cost.seconds, ", ".join(map(_mib, peaks)), f"{peaks[-1] / peaks[0]:.2f}"]
+    table(f"train on {RANKS} ranks", ["seconds", "each rank's private MiB", "largest over smallest"], [row])

@@ -119,8 +119,8 @@ class Backend(Protocol):
     def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
         """tokens: the generated ones of all ranks, if there are several."""
 
-    def aligner(self, support: Ragged) -> Aligner:
-        """support: each source word's target words, sorted."""
+    def aligner(self, support: Ragged, paged: bool = False) -> Aligner:
+        """support: each source word's target words, sorted. paged: it stays on the host even if it would fit."""
 
     @property
     def estimates(self) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -42,6 +43,8 @@ class _Announcer(event.Listener):
 
 _ANNOUNCER = _Announcer()
 event.register("numba:compile", _ANNOUNCER)
+if hasattr(os, "register_at_fork"):  # a worker leaves that to its parent
+    os.register_at_fork(after_in_child=lambda: setattr(_ANNOUNCER, "said", True))
 
 
 def when_compiling(call: Callable[[], None] | None) -> None:

@@ -42,6 +42,16 @@ class Resources:
         """`table[keys]`."""
         return self.computed(len(keys), table.dtype, lambda block: table.take(keys[block]))
 
+    def running_sums(self, length: int, dtype: DTypeLike, values: Callable[[slice], Array]) -> Array:
+        """0, and then the sum up to each of the values that the blocks give."""
+        sums = self.zeros(length + 1, dtype)
+        self.each_block(length, lambda block: np.cumsum(values(block), dtype=sums.dtype, out=sums[1:][block]))
+        before = np.cumsum(sums[:length:BLOCK], dtype=sums.dtype)
+        self.each_block(
+            length, lambda block: np.add(sums[1:][block], before[block.start // BLOCK], out=sums[1:][block])
+        )
+        return sums
+
     def threads_within(self, bytes_each: int) -> int:
         """As many as a quarter of the memory has scratch for."""
         return self.threads if self.memory is None else max(1, min(self.threads, self.memory // 4 // (bytes_each + 1)))

@@ -112,7 +112,7 @@ def in_background(jobs: Sequence[Callable[[], R]], at_once: bool) -> Iterator[It
         yield (job() for job in jobs)
         return
     ended = threading.Event()
-    with ThreadPoolExecutor(len(jobs), initializer=_ended.set, initargs=[ended]) as pool:
+    with ThreadPoolExecutor(len(jobs), initializer=_ended.set, initargs=(ended,)) as pool:
         try:
             yield (future.result() for future in [pool.submit(job) for job in jobs])
         finally:

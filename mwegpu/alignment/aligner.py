@@ -100,6 +100,8 @@ def train(
         lambda: from_model1(model1_tables(journal.arrays), sizes, LEAST_PROBABILITY, backend.ops, resources)
     )
     aligner = backend.aligner(pairs)
+    if not all(cluster.all_gather(aligner.on_device)) and aligner.on_device:  # all must add up in the same place
+        aligner = backend.aligner(pairs, paged=True)
     updater = updating(backend, aligner)
     support = Support(pairs, sizes[1], updater.ops)
     method: Diagonal | Hmm

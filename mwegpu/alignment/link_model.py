@@ -7,8 +7,7 @@ second(cell) = sigmoid(network 2 (the same, and `first` around it))
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,20 +20,13 @@ from mwegpu_kernels.threads import ordered_map
 from . import link_features as f
 from .grid import MARGIN, Cells, Grid, Links, Opinion, sizes
 from .habits import Habits
-from .network import Network
+from .network import Network, one_blas_thread
 
 # Of a batch's grid: on the host, where it should stay in the cache, and on a device.
 _CELLS = {False: 2**19, True: 2**24}
 _CELL_BYTES = 2**8
 
 WORKER_BYTES = _CELLS[False] * _CELL_BYTES  # what a process needs to link a block of pairs
-
-
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas")
 
 
 class Pairs(NamedTuple):
@@ -105,5 +97,5 @@ class LinkModel:
         if self._xp.on_device:
             most = min(most, (self._backend.resources.memory or 2**40) // _CELL_BYTES)
         batches = (pairs.slice(*own) for own in slices(sizes(*pairs.sides), most))
-        with _blas().limit(limits=1):  # the batches fill the cores
+        with one_blas_thread():
             return concatenate(list(ordered_map(self._batch, batches, self._backend.resources.threads)))

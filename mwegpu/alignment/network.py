@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from functools import cache
 from importlib import resources
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,3 +51,16 @@ class Network(NamedTuple):
 @cache
 def shipped(name: str) -> Network:
     return Network.parse((resources.files("mwegpu") / "data" / f"{name}.json").read_text("utf-8"))
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """For work whose batches fill the cores already."""
+    limit: AbstractContextManager[object] = _blas().limit(limits=1)
+    return limit

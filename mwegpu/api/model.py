@@ -122,7 +122,9 @@ class Model(BaseModel):
         """The terms of the source side, best first."""
         from ..terminology import terms
 
-        found = terms.find_terms(terms.pooled(self.texts(reverse)[0]), Termhood.of(options), encoding)
+        resources = self.backend.resources
+        corpus = terms.pooled(self.texts(reverse)[0], resources)
+        found = terms.find_terms(corpus, Termhood.of(options), resources, encoding)
         return terms.listed(found, Listing(top=top).top, Grouped.of(options).group)
 
     @public(Discovery, Termhood, Extraction)

@@ -119,15 +119,16 @@ def terms(
 
     settings, listing, runtime = Termhood.of(options), Listing(top=top), replace(Runtime.of(options), backend="cpu")
     settings.check_files()
+    resources = runtime.open().resources
     if isinstance(text, str | os.PathLike) and store.is_model(text):
         model = Model.open(text, runtime)
         model.name_languages(*([None, src_lang] if reverse else [src_lang, None]))
-        corpus = pooled(model.texts(reverse)[0])
+        corpus = pooled(model.texts(reverse)[0], resources)
     elif reverse:
         raise SettingError("--reverse takes a model's target side; name a model, or leave it out")
     else:
-        corpus = read_text(text, from_flag("--src-lang", src_lang), encoding, runtime.open().resources, clean)
-    return listed(find_terms(corpus, settings, encoding), listing.top, Grouped.of(options).group)
+        corpus = read_text(text, from_flag("--src-lang", src_lang), encoding, resources, clean)
+    return listed(find_terms(corpus, settings, resources, encoding), listing.top, Grouped.of(options).group)
 
 
 @public(Input)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain, compress, islice
@@ -23,7 +23,7 @@ from ..language.tokenizers import Tokenizer, needs_pieces, train_pieces
 from ..runtime import limits, workers
 from ..runtime.cluster import ALONE, Cluster
 from ..runtime.errors import InputError
-from ..runtime.messages import progress
+from ..runtime.messages import log, progress
 from .encoder import Collector, Encoded, Encoder
 from .inspection import Glance, Inspector
 from .report import CorpusReport
@@ -154,7 +154,7 @@ class Reader:
             encoder.encode(opening.sample[:20])  # the workers then find kernels and segmenters loaded
         processes = workers.affordable(self.resources, WORKER_BYTES)
 
-        def collect() -> Iterator[Callable[[], object]]:
+        def collect() -> Generator[Callable[[], object], None, None]:
             with progress("reading", None, "pairs") as advance:
                 for read in workers.process_map(self._read, passages, processes):
                     yield from map(Collector.append, self.sides, read.sides)
@@ -171,6 +171,9 @@ class Reader:
         others = cluster.gather((self.report, self._inspector.findings()))[1:]
 
         def tell() -> None:
+            if others:
+                counts = (own.kept + sum(own.skipped.values()) for own in (self.report, *(own for own, _ in others)))
+                log.debug("the ranks read %s pairs", ", ".join(f"{count:,}" for count in counts))
             for report, findings in others:
                 self.report.add(report)
                 self._inspector.add(findings)

@@ -14,7 +14,7 @@ from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, offsets_of, ragged, 
 from mwegpu_kernels.groups import paired
 from mwegpu_kernels.host import indexing, spelling, suffixes, text
 from mwegpu_kernels.host.chunks import split_chunks
-from mwegpu_kernels.host.postings import word_counts
+from mwegpu_kernels.host.postings import tally
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.threads import blocks
@@ -101,8 +101,10 @@ class Text:
     def counts(self) -> Array:
         if self._counts is not None:
             return self._counts
-        starts = self.arrays.get("index.starts")
-        return word_counts(self.side.tokens, self.side.size, Resources()) if starts is None else np.diff(starts)
+        starts, tokens = self.arrays.get("index.starts"), self.side.tokens
+        return (
+            tally(self.side.size, tokens.__getitem__, len(tokens), Resources()) if starts is None else np.diff(starts)
+        )
 
     @property
     def classes(self) -> Array:

@@ -11,3 +11,4 @@ UNPACKED_FREE = 128 * 2**20  # bytes that any packed file may unpack to
 UNPACKED_RATIO = 100  # beyond those, this many times its packed size
 ARCHIVE_DEPTH = 3  # zips within zips
 DISCOVERED_WORDS = 8  # of an expression that `discover` finds: the depth to which the index is sorted
+TERM_CANDIDATES = 300_000  # of a text; beyond those, the least likely are left out

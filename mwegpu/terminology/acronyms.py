@@ -9,11 +9,13 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Ragged
 from mwegpu_kernels.host import text
+from mwegpu_kernels.threads import blocks
 
 from .concepts import ACRONYM, Concept, is_acronym, word_key
 from .wording import CLOSED, OPEN, Wording
 
 _MOST_WORDS = 12  # of a long form
+_MOST_BRACKETS = 100_000  # that are looked at, spread over the text
 _INITIALS = 3  # letters, from which initials alone are enough
 _INITIALS_COUNT = 3  # of the long form then
 
@@ -33,14 +35,14 @@ def _defined(wording: Wording) -> Iterator[tuple[str, range]]:
     """Each acronym with the positions of a long form."""
     corpus, spellings = wording.corpus, wording.casing.spellings
     tokens, forms = corpus.side.tokens, corpus.arrays["forms"]
-
-    barred = ((wording.around >= CLOSED) & ~wording.among(",/'")[tokens]) | (tokens == NULL)
+    allowed, closers, opener = (wording.among(marks) for marks in (",/'", ");,", "("))
+    barred, closers[NULL] = (wording.kinds >= CLOSED) & ~allowed, True
 
     def best(acronym: str, spans: list[range]) -> Iterator[tuple[str, range]]:
         letters, fits = "".join(filter(str.isalnum, acronym.removesuffix("s").lower())), {}
         for span in spans:
             kinds = wording.around[span.start : span.stop]
-            if len(span) and kinds[0] == OPEN == kinds[-1] and not barred[span.start : span.stop].any():
+            if len(span) and kinds[0] == OPEN == kinds[-1] and not barred[tokens[span.start : span.stop]].any():
                 words = [spellings[forms[at] >> 1].lower() for at in span if wording.around[at] == OPEN]
                 plain = len("".join(words)) > 2 * len(letters) and acronym.lower() not in words
                 if plain and len(words) <= len(letters) + 1 and _spells(letters, words):
@@ -48,13 +50,17 @@ def _defined(wording: Wording) -> Iterator[tuple[str, range]]:
         if fits:
             yield acronym, max(fits, key=fits.__getitem__)
 
-    closing = wording.among(");,")[tokens] | (tokens == NULL)
-    for at in np.flatnonzero(wording.among("(")[tokens[:-2]]).tolist():
+    index, short = corpus.index, np.array([*map(is_acronym, spellings)])
+    brackets = (index.order[index.starts[word] : index.starts[word + 1]] for word in np.flatnonzero(opener))
+    parts = (own[block] for own in brackets for block in blocks(len(own)))
+    beside_acronyms = [own[short[forms[own - 1] >> 1] | short[forms[own + 1] >> 1]] for own in parts]
+    places = np.sort(np.concatenate([np.zeros(0, np.int64), *beside_acronyms]))
+    for at in places[places < len(tokens) - 2][:: 1 + len(places) // _MOST_BRACKETS].tolist():
         before, inside = (spellings[forms[at + step] >> 1] for step in (-1, 1))
-        if is_acronym(inside) and closing[at + 2]:
+        if is_acronym(inside) and closers[tokens[at + 2]]:
             yield from best(inside, [range(max(at - size, 0), at) for size in range(1, _MOST_WORDS)])
         elif is_acronym(before):
-            yield from best(before, [range(at + 1, at + 1 + int(closing[at + 1 : at + _MOST_WORDS].argmax()))])
+            yield from best(before, [range(at + 1, at + 1 + int(closers[tokens[at + 1 : at + _MOST_WORDS]].argmax()))])
 
 
 def link_acronyms(wording: Wording, concepts: list[Concept]) -> None:

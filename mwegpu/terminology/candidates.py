@@ -1,4 +1,4 @@
-"""The words and word sequences that may be terms, read off the suffix array with all their occurrences."""
+"""The words and word sequences that may be terms, read off the suffix array with their occurrences."""
 
 from __future__ import annotations
 
@@ -7,13 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, Ragged, offsets_of, ranges, slices
+from mwegpu_kernels.arrays import Array, Ragged, offsets_of, owners
+from mwegpu_kernels.groups import places
 from mwegpu_kernels.host import ngrams
+from mwegpu_kernels.threads import blocks
 
 from .wording import ARTICLE, CLOSED, OPEN, Wording
 
 _MOST_JOINTS = 3  # links and articles in a term
-_BATCH = 2**19  # occurrences
+_BLOCK = 2**19  # places of the suffix array
+_MOST_OCCURRENCES = 2**20  # a more frequent candidate is judged by an even sample of them
 _PARTICLE_SHARE = 0.2  # of a verb's occurrences, from which it is a term with its particle
 _PARTICLE_ENDS = 0.25  # of those, in which no noun phrase follows
 
@@ -22,14 +25,27 @@ class Batch(NamedTuple):
     """Candidates of one length."""
 
     words: Array  # [candidates, length]
-    occurrences: Ragged  # where each starts, in the order of what follows
+    occurrences: Ragged  # where each starts, in the order of what follows; perhaps a sample
+    totals: Array  # of each, in the whole text
 
     @property
     def counts(self) -> Array:
+        """Of `occurrences`."""
         return self.occurrences.lengths()
 
     def take(self, rows: Array) -> Batch:
-        return Batch(self.words[rows], self.occurrences.take(rows))
+        return Batch(self.words[rows], self.occurrences.take(rows), self.totals[rows])
+
+
+class Stretch(NamedTuple):
+    """The candidates of that length whose occurrences begin in that part of the suffix array."""
+
+    length: int
+    places: slice
+
+
+def stretches(wording: Wording, lengths: range) -> list[Stretch]:
+    return [Stretch(length, block) for length in lengths for block in blocks(len(wording.around), _BLOCK)]
 
 
 def _shaped(wording: Wording, words: Array, counts: Array) -> Array:
@@ -38,7 +54,7 @@ def _shaped(wording: Wording, words: Array, counts: Array) -> Array:
     kept = (kinds < CLOSED).all(1) & (kinds[:, 0] == OPEN) & ((kinds != OPEN).sum(1) <= _MOST_JOINTS)
     closes = kinds[:, -1] == OPEN
     if length == 1:
-        closes &= np.array([len(word.encode()) > 2 or len(word) > 1 for word in wording.corpus.vocabulary])[words[:, 0]]
+        closes &= wording.long_enough[words[:, 0]]
     if length == 2:
         verbs = (wording.verb[words[:, 0]] > 0) & (
             counts >= np.maximum(_PARTICLE_SHARE * wording.counts[words[:, 0]], 3)
@@ -55,20 +71,26 @@ def _without_prepositions(wording: Wording, batch: Batch) -> Batch:
     return batch.take(np.flatnonzero(kept))
 
 
-def find_candidates(wording: Wording, lengths: range, least: int) -> Iterator[Batch]:
+def candidates_in(wording: Wording, stretch: Stretch, least: int) -> Batch | None:
+    """least: the occurrences that a candidate needs."""
     index = wording.corpus.index
-    shared, opens = ngrams.shared_words(index), wording.around[index.order] == OPEN
-    for length in lengths:
-        bounds = np.flatnonzero(shared < length)
-        starts, counts = bounds[:-1], np.diff(bounds)
-        wanted = (counts >= least) & opens[starts]
-        starts, counts = starts[wanted], counts[wanted]
-        for low, high in slices(counts, _BATCH):
-            places = index.order[starts[low:high], None].astype(np.int64) + np.arange(length)
-            words = index.tokens[places.clip(max=len(index.tokens) - 1)]
-            kept = np.flatnonzero(_shaped(wording, words, counts[low:high]))
-            if len(kept):
-                own = counts[low + kept]
-                positions = index.order[ranges(starts[low + kept], own)].astype(np.int64)
-                batch = _without_prepositions(wording, Batch(words[kept], Ragged(positions, offsets_of(own))))
-                yield from [batch] * bool(len(batch.words))
+    starts, totals = ngrams.runs(wording.shared, stretch.length, stretch.places)
+    starts, totals = starts[totals >= least], totals[totals >= least]
+    opens = wording.around[index.order[starts]] == OPEN
+    starts, totals = starts[opens], totals[opens]
+    positions = index.order[starts, None].astype(np.int64) + np.arange(stretch.length)
+    words = index.tokens[positions.clip(max=len(index.tokens) - 1)]
+    kept = np.flatnonzero(_shaped(wording, words, totals))
+    if not len(kept):
+        return None
+    starts, totals = starts[kept], totals[kept]
+    sizes = np.minimum(totals, _MOST_OCCURRENCES)
+    offsets = offsets_of(sizes)
+    rows = owners(offsets)
+    occurrences = index.order[starts[rows] + places(offsets) * totals[rows] // sizes[rows]].astype(np.int64)
+    batch = _without_prepositions(wording, Batch(words[kept], Ragged(occurrences, offsets), totals))
+    return batch if len(batch.words) else None
+
+
+def find_candidates(wording: Wording, lengths: range, least: int) -> Iterator[Batch]:
+    return filter(None, (candidates_in(wording, stretch, least) for stretch in stretches(wording, lengths)))

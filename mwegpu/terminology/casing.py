@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 import regex
 
-from mwegpu_kernels.arrays import NULL, Array
+from mwegpu_kernels.arrays import NULL
+from mwegpu_kernels.host.postings import tally
 from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.resources import Resources
 
 from ..corpus.lookup import strings
 from ..corpus.text import Text
@@ -14,26 +16,39 @@ from ..language.function_words import CONTENT
 from ..language.lemmas import Lemmatiser
 
 _STARTERS = '.:!?…•*-–—"“‘«([>|'  # what a new sentence may follow
+_PAIRS = 2**13  # that are looked at together
 _HEADING = 0.75  # of a sentence's content words are capitalised
 _TITLED = regex.compile(r"(?<![\w.])\p{Lu}[\p{Ll}\p{M}]+(?![\w])")
 
 
 class Casing:
-    def __init__(self, corpus: Text) -> None:
+    """`capital` and `telling` have an item per position, `lower` and `upper` a count per word."""
+
+    def __init__(self, corpus: Text, resources: Resources) -> None:
         """corpus: a pooled one."""
         self._corpus, self.spellings = corpus, strings(corpus.arrays, "spellings")
-        tokens, starts = corpus.side.tokens, corpus.side.offsets[:-1]
-        self.capital = np.array([own[:1].isupper() for own in self.spellings])[corpus.arrays["forms"] >> 1]
-        starter = np.zeros(corpus.side.size, np.bool_)
-        starter[[NULL, *(corpus.lookup.ids.get(mark, NULL) for mark in _STARTERS)]] = True
-        inside = ~np.roll(starter[tokens], 1)
-        content = (corpus.classes == CONTENT)[tokens] & inside
-        capitals, words = (np.add.reduceat(own, starts, dtype=np.int32) for own in (content & self.capital, content))
-        headings = np.repeat(capitals >= _HEADING * words, np.diff(corpus.side.offsets))
-        self.telling: Array = inside & ~np.append(headings, True)  # per position
-        self.lower = np.bincount(tokens[~self.capital], minlength=corpus.side.size)  # per word
-        self.upper = np.bincount(tokens[self.capital & self.telling], minlength=corpus.side.size)
-        self.marks_names = not corpus.lookup.grammar.capital_nouns and bool(self.capital.mean() > 0.01)
+        tokens, size = corpus.side.tokens, corpus.side.size
+        capital_codes = np.repeat([own[:1].isupper() for own in self.spellings], 2)
+        self.capital = resources.looked_up(capital_codes, corpus.arrays["forms"])
+        self._starter, self._content = np.zeros(size, np.bool_), corpus.classes == CONTENT
+        self._starter[[NULL, *(corpus.lookup.ids.get(mark, NULL) for mark in _STARTERS)]] = True
+        self.telling = resources.zeros(len(tokens), np.bool_)
+        resources.each_block(corpus.side.pairs, self._mark_telling, _PAIRS)
+        self.lower = tally(size, lambda at: tokens[at][~self.capital[at]], len(tokens), resources)
+        self.upper = tally(size, lambda at: tokens[at][self.capital[at] & self.telling[at]], len(tokens), resources)
+        capitals = 1 - self.lower.sum() / len(tokens)
+        self.marks_names = not corpus.lookup.grammar.capital_nouns and bool(capitals > 0.01)
+
+    def _mark_telling(self, pairs: slice) -> None:
+        offsets, tokens = self._corpus.side.offsets[pairs.start : pairs.stop + 1], self._corpus.side.tokens
+        positions = slice(offsets[0], offsets[-1])
+        inside = ~self._starter[np.append(tokens[offsets[0] - 1], tokens[positions][:-1])]
+        content = self._content[tokens[positions]] & inside
+        capitals, words = (
+            np.add.reduceat(marked, offsets[:-1] - offsets[0], dtype=np.int32)
+            for marked in (content & self.capital[positions], content)
+        )
+        self.telling[positions] = inside & ~np.repeat(capitals >= _HEADING * words, np.diff(offsets))
 
     @cached_property
     def _lemmatiser(self) -> Lemmatiser:

@@ -6,23 +6,29 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, islice, starmap
+from typing import Any
 
 import numpy as np
 
-from ..alignment.network import Network, shipped
+from ..alignment.network import Network, one_blas_thread, shipped
 from ..language.grammar import Grammar
-from .candidates import find_candidates
+from ..runtime import limits, workers
+from ..runtime.messages import log
+from .candidates import Stretch, candidates_in, stretches
 from .features import Describer
 from .spellings import spell
 from .wording import Wording
 
 TERM, NAME, ACRONYM = "term", "name", "acronym"
 
+_WORKER_BYTES = 2**28
+
 # By the size of the text in tokens: the occurrences that a term needs.
 _LEAST = ((10_000, 1), (700_000, 2), (3_000_000, 3), (np.inf, 5))
 
 
-@dataclass
+@dataclass(slots=True)
 class Concept:
     source: str  # as a dictionary has it
     key: str
@@ -72,14 +78,38 @@ def is_acronym(phrase: str) -> bool:
 
 def _scored(wording: Wording, lengths: range, least: int, network: Network) -> Iterator[Concept]:
     describer, key, vocabulary = Describer(wording), word_key(wording.grammar), wording.corpus.vocabulary
-    for batch in find_candidates(wording, lengths, least):
+
+    def score(stretch: Stretch) -> list[tuple[Any, ...]]:
+        """The fields of each concept, which travel between processes faster than objects."""
+        if (batch := candidates_in(wording, stretch, least)) is None:
+            return []
         spelled, logits = spell(wording, batch), network.logits(describer.describe(batch)).tolist()
-        bounds, counts = spelled.offsets.tolist(), spelled.counts.tolist()
+        bounds, counts, fields = spelled.offsets.tolist(), spelled.counts.tolist(), []
         for at, (source, words) in enumerate(zip(spelled.cited, batch.words.tolist(), strict=True)):
             own = slice(bounds[at], bounds[at + 1])
             kind = ACRONYM if is_acronym(source) else NAME if spelled.is_name[at] else TERM
             forms = dict(zip(spelled.forms[own], counts[own], strict=True))
-            yield Concept(source, "".join(key(vocabulary[word]) for word in words), logits[at], forms, kind)
+            fields.append((source, "".join(key(vocabulary[word]) for word in words), logits[at], forms, kind))
+        return fields
+
+    tasks = stretches(wording, lengths)
+    processes = workers.affordable(wording.resources, _WORKER_BYTES) if len(tasks) > len(lengths) else 1
+    with one_blas_thread():
+        for fields in chain(map(score, tasks[:1]), workers.process_map(score, tasks[1:], processes)):
+            yield from starmap(Concept, fields)
+
+
+def _likeliest(concepts: Iterator[Concept]) -> list[Concept]:
+    """In their order. Memory must not grow with the text, so beyond the limit the least likely are left out."""
+    kept, seen = list[Concept](), 0
+    while more := list(islice(concepts, limits.TERM_CANDIDATES // 4)):
+        kept, seen = kept + more, seen + len(more)
+        if len(kept) > limits.TERM_CANDIDATES:
+            best = np.argsort([-own.logit for own in kept], kind="stable")[: limits.TERM_CANDIDATES]
+            kept = [kept[at] for at in np.sort(best).tolist()]
+    if seen > len(kept):
+        log.info("of %s candidate terms, the likeliest %s are kept", f"{seen:,}", f"{len(kept):,}")
+    return kept
 
 
 def _spelling_key(concept: Concept) -> str:
@@ -101,5 +131,7 @@ def _merged(concepts: Iterable[Concept], key: Callable[[Concept], str]) -> Itera
 
 
 def find_concepts(wording: Wording, lengths: range, least: int, network: Network | None = None) -> list[Concept]:
-    concepts = _merged(_scored(wording, lengths, least, network or shipped("termhood")), lambda own: own.key)
+    concepts = _merged(
+        _likeliest(_scored(wording, lengths, least, network or shipped("termhood"))), lambda own: own.key
+    )
     return sorted(_merged(concepts, _spelling_key), key=lambda own: (-own.logit, own.source))

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, owners
+from mwegpu_kernels.arrays import NULL, Array, Ragged, owners
 from mwegpu_kernels.groups import distinct, numbered, paired, per_group, unpaired
 from mwegpu_kernels.host import ngrams, suffixes
-from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.host.postings import tally
 
 from ..expressions import association
 from ..language import morphology as m
@@ -30,9 +30,10 @@ _SIDES = ("before", "after")
 class Describer:
     def __init__(self, wording: Wording) -> None:
         self._wording, self._corpus = wording, wording.corpus
+        self._shapes, self._partners, self._kin = self._word_shapes(), self._word_partners(), self._word_kin()
+        self._topics = self._running_topics()
 
-    @cached_property
-    def _shapes(self) -> Features:
+    def _word_shapes(self) -> Features:
         """Per word."""
         wording, vocabulary = self._wording, self._corpus.vocabulary
         spelled = [wording.casing.spellings[form] for form in (self._corpus.arrays["best_form"] >> 1).tolist()]
@@ -49,16 +50,20 @@ class Describer:
             "conjugated": wording.conjugated,
         }
 
-    @cached_property
-    def _partners(self) -> Array:
+    def _word_partners(self) -> Array:
         """Per word: with how many different open words it stands, for its count."""
-        tokens, around = self._corpus.side.tokens, self._wording.around
-        at = np.flatnonzero((around[:-1] == OPEN) & (around[1:] == OPEN))
-        pairs = np.concatenate(unpaired(distinct(paired(tokens[at], tokens[at + 1]))))
-        return np.log((np.bincount(pairs, minlength=self._corpus.side.size) + 1) / (self._wording.counts + 1))
+        wording, (tokens, order, _) = self._wording, self._corpus.index
 
-    @cached_property
-    def _kin(self) -> Array:
+        def both_words(places: slice) -> Array:
+            firsts = order[places][wording.shared[places] < 2]  # of each distinct pair
+            firsts = firsts[wording.around[firsts] == OPEN]
+            firsts = firsts[wording.around[firsts + 1] == OPEN]
+            return np.append(tokens[firsts], tokens[firsts + 1])
+
+        partners = tally(len(wording.counts), both_words, len(order), wording.resources)
+        return np.log((partners + 1) / (wording.counts + 1))
+
+    def _word_kin(self) -> Array:
         """Per word: how topical the other words are that begin as it does, or that it is a compound of."""
         vocabulary, wording = self._corpus.vocabulary, self._wording
         weights = np.expm1(wording.topic) * (wording.kinds == OPEN)
@@ -72,12 +77,13 @@ class Describer:
         family = (np.bincount(families, weights)[families] - weights).clip(0)
         return np.log1p(np.maximum(family, [parts(word[:_LONGEST]) for word in vocabulary]))
 
-    @cached_property
-    def _topics(self) -> tuple[Array, Array]:
+    def _running_topics(self) -> tuple[Array, Array]:
         """Running sums over the text, of its open words and of their keyness."""
-        opens = self._wording.around == OPEN
-        return offsets_of(opens), np.append(
-            0, np.cumsum(self._wording.keyness.clip(0, 6)[self._corpus.side.tokens] * opens)
+        wording, tokens = self._wording, self._corpus.side.tokens
+        keyness = wording.keyness.clip(0, 6) * (wording.kinds == OPEN)
+        return (
+            wording.resources.running_sums(len(tokens), np.int64, lambda at: wording.around[at] == OPEN),
+            wording.resources.running_sums(len(tokens), np.float64, lambda at: keyness.take(tokens[at])),
         )
 
     def _company(self, batch: Batch) -> Features:
@@ -104,19 +110,18 @@ class Describer:
         wording, words = self._wording, batch.words
         opens = wording.kinds[words] == OPEN
         per_word = {
-            "keyness": wording.keyness.clip(-2, 10),
-            "generality": np.log(wording.general),
-            "topic": wording.topic,
-            "kin": self._kin,
-            "partners": self._partners,
+            "keyness": wording.keyness[words].clip(-2, 10),
+            "generality": np.log(wording.general[words]),
+            "topic": wording.topic[words],
+            "kin": self._kin[words],
+            "partners": self._partners[words],
         }
         features = {}
-        for name, values in per_word.items():
-            own = values[words]
+        for name, own in per_word.items():
             features[f"least {name}"] = np.where(opens, own, np.inf).min(1)
             features[f"most {name}"] = np.where(opens, own, -np.inf).max(1)
-        head = words[:, 0 if wording.grammar.head == "first" else -1]
-        return features | {f"head {name}": per_word[name][head] for name in ("keyness", "generality")}
+        head = 0 if wording.grammar.head == "first" else -1
+        return features | {f"head {name}": per_word[name][:, head] for name in ("keyness", "generality")}
 
     def _spread(self, batch: Batch) -> Features:
         tokens, starts, counts = self._corpus.side.tokens, batch.occurrences.values, batch.counts
@@ -138,7 +143,7 @@ class Describer:
 
     def _unithood(self, batch: Batch) -> Features:
         """A sequence is as strong as its weakest joint."""
-        wording, words, counts = self._wording, batch.words, batch.counts
+        wording, words, counts = self._wording, batch.words, batch.totals
         length, joints = words.shape[1], wording.kinds[words] != OPEN
 
         def count(part: Array) -> Array:

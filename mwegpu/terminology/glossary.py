@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ def _ranked(translator: Translator, concepts: list[Concept], settings: Extractio
     direction, most = translator.direction, settings.expressions
     concepts = [own for at, own in enumerate(concepts) if own.logit > _LEAST_WORTH or at < 3 * _FEWEST]
     concepts = concepts[: most and max(2 * most, 10 * _FEWEST)]
-    used = [trimmed(direction.target, own) for own in translated(translator, [own.source for own in concepts])]
+    used = list(translated(translator, [own.source for own in concepts], partial(trimmed, direction.target)))
     calendar = calendar_words(direction.source.language)
     ranked = [
         (_worth(concept, own[0].translation, calendar), concept, own)
@@ -92,7 +93,7 @@ def _fields(concept: Concept, used: list[Used], remarks: Remarks, settings: Extr
 
 
 def _warn_if_small(source: Text, least: int) -> None:
-    pairs = int(np.count_nonzero(source.side.lengths()))
+    pairs = sum(int(np.count_nonzero(stretch.lengths())) for stretch in source.side.stretches())
     if pairs < _SMALL:
         sizes = counted(pairs, "pair"), counted(int(source.counts[1:].sum()), "token"), counted(least, "occurrence")
         log.warning("only %s (%s) to learn from, and a term needs only %s; check the entries, or add more", *sizes)
@@ -102,8 +103,9 @@ def _term_entries(
     translator: Translator, choosing: Choosing, settings: Extraction, encoding: str | None, network: Network | None
 ) -> list[Entry]:
     source, target = translator.direction.source, translator.direction.target
-    analysed = pooled(source)
-    found = find_terms(analysed, choosing.termhood, encoding, network)
+    resources = translator.stage.backend.resources
+    analysed = pooled(source, resources)
+    found = find_terms(analysed, choosing.termhood, resources, encoding, network)
     concepts = found.concepts if source.pooled and not settings.exact else ungrouped(found.concepts)
     if choosing.termhood.min_count is None:
         concepts = [own for own in concepts if own.count > 1 or own.logit > _ONCE[" " in own.source]]
@@ -113,7 +115,7 @@ def _term_entries(
         cause = "no term has a translation that is sure enough; check that the sides pair up, or lower --min-score"
         log.warning("the glossary is empty: %s", cause if concepts else found.why_none)
         return []
-    remarks = Remarks(analysed, target)
+    remarks = Remarks(analysed, found.marks_names, target, resources)
     rows = [row for concept, used in ranked for row in _fields(concept, used, remarks, settings)]
     pairs = np.array([row.pop("pair") for row in rows])
     shown = zip(rows, source.sentences(pairs), target.sentences(pairs), strict=True)

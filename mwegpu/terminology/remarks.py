@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
+from mwegpu_kernels.resources import Resources
+
 from ..corpus.text import Text
 from ..evaluation.references import letters
 from ..formats.write.entries import DO_NOT_TRANSLATE, INCONSISTENT
@@ -73,9 +75,9 @@ def with_rivals_weighed(used: Sequence[Used]) -> list[Used]:
 
 
 class Remarks:
-    def __init__(self, source: Text, target: Text) -> None:
-        """source: a pooled text."""
-        self._casing, self._source_tells = Casing(target) if target.pooled else None, Casing(source).marks_names
+    def __init__(self, source: Text, source_tells: bool, target: Text, resources: Resources) -> None:
+        """source_tells: whether its capitals mark names."""
+        self._casing, self._source_tells = Casing(target, resources) if target.pooled else None, source_tells
         self._other_script = _is_latin(source) != _is_latin(target)
 
     def kind(self, concept: Concept, best: str) -> str:

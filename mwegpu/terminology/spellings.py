@@ -91,4 +91,6 @@ def spell(wording: Wording, batch: Batch) -> Spelled:
     codes, used = best_forms(HOST, corpus, classes, considered, Asked(wanted, np.zeros(len(wanted), np.bool_)))
     cited = text.decode(written(corpus, codes.astype(np.int32)))
     cited = [own if name else wording.casing.plain(own) for own, name in zip(cited, is_name.tolist(), strict=True)]
-    return Spelled(cited, is_name, forms.offsets, text.decode(written(corpus, used.astype(np.int32))), forms.counts)
+    rows = owners(forms.offsets)
+    counts = forms.counts * batch.totals[rows] // batch.counts[rows]
+    return Spelled(cited, is_name, forms.offsets, text.decode(written(corpus, used.astype(np.int32))), counts)

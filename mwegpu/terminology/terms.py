@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.threads import blocks
 
 from ..alignment.network import Network
 from ..corpus.text import Text
@@ -44,6 +45,7 @@ class Found(NamedTuple):
     concepts: list[Concept]
     least: int  # occurrences that they needed
     why_none: str  # the likely cause, should there be none
+    marks_names: bool  # whether capitals do
 
 
 def probability(logit: float) -> float:
@@ -65,12 +67,12 @@ def read_text(
     return corpus
 
 
-def pooled(corpus: Text) -> Text:
+def pooled(corpus: Text, resources: Resources) -> Text:
     """A side of a model without lemmas is analysed anew."""
     if corpus.pooled:
         return corpus
-    blocks = np.array_split(np.arange(len(corpus.side.offsets) - 1), 1 + len(corpus.side.offsets) // _BLOCK)
-    return text_of((own for pairs in blocks for own in corpus.sentences(pairs)), corpus.language)
+    numbers = (np.arange(block.start, block.stop) for block in blocks(corpus.side.pairs, _BLOCK))
+    return text_of((own for pairs in numbers for own in corpus.sentences(pairs)), corpus.language, resources)
 
 
 def _keys(corpus: Text) -> Callable[[str], list[str]]:
@@ -93,22 +95,24 @@ def _standing_in(corpus: Text, lines: Iterable[str], wanted: set[str], longest: 
     return found
 
 
-def _wording(corpus: Text, reference: Prose | None, encoding: str | None) -> Wording:
+def _wording(corpus: Text, reference: Prose | None, encoding: str | None, resources: Resources) -> Wording:
     lines = (
         None if reference is None else [own for own in read_prose(reference, encoding, corpus.language) if own.strip()]
     )
     if lines == []:
         raise InputError(str(reference), "the reference text is empty; name one in everyday language, or leave it out")
-    wording = Wording(corpus, lines)
+    wording = Wording(corpus, lines, resources)
     if not wording.has_general:
         name = english_name(corpus.language) if corpus.language else "an unknown language"
         log.warning("there are no word frequencies for %s, so common words rank too high; give --reference TEXT", name)
     return wording
 
 
-def find_terms(corpus: Text, settings: Termhood, encoding: str | None = None, network: Network | None = None) -> Found:
+def find_terms(
+    corpus: Text, settings: Termhood, resources: Resources, encoding: str | None = None, network: Network | None = None
+) -> Found:
     """corpus: a pooled one."""
-    excluded, wording = _excluded(corpus, settings, encoding), _wording(corpus, settings.reference, encoding)
+    excluded, wording = _excluded(corpus, settings, encoding), _wording(corpus, settings.reference, encoding, resources)
     least = settings.min_count or default_least(wording.size)
     concepts = find_concepts(wording, settings.lengths, least, network)
     link_acronyms(wording, concepts)
@@ -124,7 +128,7 @@ def find_terms(corpus: Text, settings: Termhood, encoding: str | None = None, ne
         before, concepts = len(concepts), [own for own in concepts if own.key not in excluded]
         log.info("--exclude left out %s", counted(before - len(concepts), "term"))
         why_none = why_none if concepts else "--exclude lists them all"
-    return Found(concepts, least, why_none)
+    return Found(concepts, least, why_none, wording.casing.marks_names)
 
 
 def ungrouped(concepts: Iterable[Concept]) -> list[Concept]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from mwegpu_kernels.groups import paired
 from ..expressions.examples import find_hits
 from ..expressions.focus import Focused
 from ..expressions.listing import watched
-from ..expressions.results import Translation
+from ..expressions.results import Results, Translation
 from ..expressions.translator import Translator
 
 _BEST_LENGTH = 10  # words of an example, beside the term
@@ -45,11 +46,20 @@ def usage(focused: Focused, candidates: Candidates) -> Array:
     return result
 
 
-def translated(translator: Translator, sources: list[str]) -> Iterator[list[Used]]:
-    """A translation that only ever stands beside a better one is a part of that, or holds it, and is left out."""
-    wide = replace(translator.settings, min_score=0, top=max(translator.settings.top, _LOOKED_AT))
-    for results in watched(translator.with_settings(wide).with_extras(usage=usage), sources, lambda own: own):
-        used = np.asarray(results.rows["usage"]).tolist()
+def translated(
+    translator: Translator, sources: list[str], then: Callable[[list[Used]], list[Used]]
+) -> Iterator[list[Used]]:
+    """A translation that only ever stands beside a better one is a part of that, or holds it, and is left out.
+
+    then: more work on each source's translations, which the workers share as well.
+    """
+
+    def of_batch(results: Results) -> list[list[Used]]:
+        used, lists = np.asarray(results.rows["usage"]).tolist(), []
         for start, own in zip(results.offsets.tolist(), results.translations(), strict=False):
             rows = (Used(found, used[at][0], int(used[at][1]) - 1) for at, found in enumerate(own, start))
-            yield [row for row in rows if row.share or row.translation.rank == 1]
+            lists.append(then([row for row in rows if row.share or row.translation.rank == 1]))
+        return lists
+
+    wide = replace(translator.settings, min_score=0, top=max(translator.settings.top, _LOOKED_AT))
+    return chain.from_iterable(watched(translator.with_settings(wide).with_extras(usage=usage), sources, of_batch))

@@ -9,6 +9,10 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array
 from mwegpu_kernels.groups import distinct, numbered, paired, unpaired
+from mwegpu_kernels.host import ngrams
+from mwegpu_kernels.host.postings import tally
+from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.threads import BLOCK, blocks, ordered_map
 
 from ..corpus.lookup import strings
 from ..corpus.pooling import LEANS
@@ -30,14 +34,16 @@ _TYPICAL_KEYNESS = 3.0  # of a word, where nothing is known of general language
 
 
 class Wording:
-    """The arrays have an item for each word."""
+    """The arrays have an item for each word, but for `around` and `shared`."""
 
-    def __init__(self, corpus: Text, reference: Iterable[str] | None = None) -> None:
+    def __init__(
+        self, corpus: Text, reference: Iterable[str] | None = None, resources: Resources | None = None
+    ) -> None:
         """reference: sentences of general language, in place of wordfreq's list."""
-        self.corpus, self.grammar, self.casing = corpus, corpus.lookup.grammar, Casing(corpus)
-        self.counts, self.size = corpus.counts, max(len(corpus.side.tokens) - len(corpus.side.offsets), 1)
+        self.resources = resources = resources or Resources()
+        self.corpus, self.grammar, self.casing = corpus, corpus.lookup.grammar, Casing(corpus, resources)
+        self.counts, self.size = corpus.counts, max(corpus.side.words, 1)
         arrays = corpus.arrays
-        self._roles = arrays["form.roles"][arrays["forms"] >> 1]  # per position
         self.plural, self.conjugated = self._share(m.PLURAL), self._share(m.INFLECTED_VERB)
         self.verb = arrays["word.verb"]
         stops = stop_words(corpus.language)
@@ -46,15 +52,24 @@ class Wording:
         self.general, self.has_general = self._general(reference)
         self.keyness = np.log(self.counts.clip(1) / self.size / self.general)
         self.topic = np.log1p(self.counts * self.keyness.clip(0) * 1e4 / self.size)  # keyness that is well attested
-        self.around = self.kinds[corpus.side.tokens]  # per position
-        self.usual_neighbours = [self._usual(step) for step in (-1, 1)]
-        self.neighbours = [
-            self._neighbours(step, own) for step, own in zip((-1, 1), self.usual_neighbours, strict=True)
-        ]
+        self.long_enough = np.array([len(word) > 1 or len(word.encode()) > 2 for word in corpus.vocabulary])
+        self.around = resources.looked_up(self.kinds, corpus.side.tokens)  # the kind at each position
+        self.shared = ngrams.shared_words(corpus.index, resources=resources)
+        beside = [self._beside(step) for step in (-1, 1)]
+        self.usual_neighbours = [self._usual(counts) for counts in beside]
+        self.neighbours = list(map(self._neighbours, beside, self.usual_neighbours))
+
+    def _count(self, codes: Array, also: Array | None = None) -> Array:
+        """Each word's tokens whose code is marked. also: a flag per position that must be set too."""
+        tokens, forms = self.corpus.side.tokens, self.corpus.arrays["forms"]
+
+        def marked(at: slice) -> Array:
+            return tokens[at][codes.take(forms[at]) if also is None else codes.take(forms[at]) & also[at]]
+
+        return tally(len(self.counts), marked, len(tokens), self.resources)
 
     def _share(self, roles: int) -> Array:
-        tokens = self.corpus.side.tokens
-        return np.bincount(tokens[self._roles & roles > 0], minlength=len(self.counts)) / self.counts.clip(1)
+        return self._count(np.repeat(self.corpus.arrays["form.roles"] & roles > 0, 2)) / self.counts.clip(1)
 
     def among(self, words: Iterable[str]) -> Array:
         mask = np.zeros(len(self.counts), np.bool_)
@@ -82,8 +97,15 @@ class Wording:
 
     def _acronyms(self) -> Array:
         shouted = np.array([own.isupper() and len(own) > 1 for own in self.casing.spellings])
-        tokens = self.corpus.side.tokens[shouted[self.corpus.arrays["forms"] >> 1] & self.casing.telling]
-        return np.bincount(tokens, minlength=len(self.counts)) > 0.3 * self.counts + 1
+        return self._count(np.repeat(shouted, 2), self.casing.telling) > 0.3 * self.counts + 1
+
+    def _exact_forms(self) -> tuple[Array, Array]:
+        """Each word with each exact form that it has."""
+        tokens, exact, keys = self.corpus.side.tokens, self.corpus.arrays["exact.tokens"], np.zeros(0, np.int64)
+        parts = blocks(len(tokens), max(BLOCK, 4 * len(self.counts)))
+        for more in ordered_map(lambda at: distinct(paired(tokens[at], exact[at])), parts, self.resources.threads):
+            keys = distinct(np.append(keys, more))
+        return unpaired(keys)
 
     def _general(self, reference: Iterable[str] | None) -> tuple[Array, bool]:
         """A word's frequency is that of its lemma and of all its forms in the text."""
@@ -91,7 +113,7 @@ class Wording:
         general = self.counts.clip(1) / self.size / np.exp(_TYPICAL_KEYNESS)
         if frequency is not None:
             exact = strings(corpus.arrays, "exact.words")
-            words, forms = unpaired(distinct(paired(corpus.side.tokens, corpus.arrays["exact.tokens"])))
+            words, forms = self._exact_forms()
             general = np.bincount(words, np.array([*map(frequency, exact)])[forms], len(self.counts))
             unattested = [0 if word in corpus.lookup.exact_ids else frequency(word) for word in corpus.vocabulary]
             general = (general + unattested).clip(UNLISTED)
@@ -104,18 +126,24 @@ class Wording:
         counts, total = np.array([seen[word] for word in corpus.vocabulary]), max(seen.total(), 1)
         return np.where(counts > 0, counts / total, np.minimum(general, _UNSEEN / total)), True
 
-    def _usual(self, step: int) -> Array:
+    def _beside(self, step: int) -> Array:
+        """[words, kinds]: how often each kind stands that far from the word."""
+        tokens = self.corpus.side.tokens
+
+        def cells(at: slice) -> Array:
+            return tokens[at] * len(KINDS) + self.around.take(np.arange(at.start + step, at.stop + step), mode="wrap")
+
+        return tally(len(self.counts) * len(KINDS), cells, len(tokens), self.resources).reshape(-1, len(KINDS))
+
+    def _usual(self, beside: Array) -> Array:
         """The share of each kind beside an open word."""
-        counts = np.bincount(self.around[np.flatnonzero(self.around == OPEN) + step], minlength=len(KINDS)) + 1.0
+        counts = beside[self.kinds == OPEN].sum(0) + 1.0
         return counts / counts.sum()
 
-    def _neighbours(self, step: int, usual: Array) -> Array:
+    def _neighbours(self, counts: Array, usual: Array) -> Array:
         """[words, kinds]: the same for each word. It stands in for a part of speech."""
-        tokens, size = self.corpus.side.tokens, len(KINDS)
-        cells = tokens.astype(np.int64) * size + np.roll(self.around, -step)
-        counts = np.bincount(cells, minlength=len(self.counts) * size).reshape(-1, size)
         endings = numbered(np.array([word[-_ENDING:] for word in self.corpus.vocabulary]))
-        votes = np.zeros((endings.max() + 1, size))
+        votes = np.zeros((endings.max() + 1, len(KINDS)))
         np.add.at(votes, endings, counts / self.counts.clip(1)[:, None])
         return smoothed(counts, smoothed(votes, usual)[endings])
 

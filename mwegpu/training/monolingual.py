@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 import numpy as np
 
+from mwegpu_kernels.host import indexing
 from mwegpu_kernels.resources import Resources
 
 from ..corpus.assembly import Assembly
@@ -37,4 +38,7 @@ def text_of(sentences: Iterable[str], language: str | None, resources: Resources
         for encoded in workers.process_map(encode, blocks, workers.affordable(resources, WORKER_BYTES)):
             read.append(encoded)()
         assembly.number([read], [language], lambda forms: None)
-        return assembly.texts()[0]
+        [corpus] = assembly.texts()
+    index = indexing.build(corpus.side.tokens, corpus.side.size, resources)
+    corpus.add({"index.order": index.order, "index.starts": index.starts})
+    return corpus

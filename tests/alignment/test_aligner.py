@@ -6,7 +6,8 @@ import pytest
 import mwegpu
 from mwegpu.alignment.diagonal import log_partition
 from mwegpu_kernels.aligning import COUNT
-from mwegpu_kernels.host import estimates
+from mwegpu_kernels.host.estimates import Estimates
+from mwegpu_kernels.resources import Resources
 from tests.helpers import noisy_pairs
 
 
@@ -27,7 +28,7 @@ def test_the_updates():
     ]
     assert log_partition(j, m, n, 2.5) == pytest.approx(expected)
     out = np.zeros(3, np.float32)
-    estimates.variational(
+    Estimates(Resources()).variational(
         np.array([COUNT // 2, 3 * COUNT // 2, COUNT]), np.array([1, 1, -1], np.int32), 2, 0.5, 1e-9, out
     )
     assert out.tolist() == pytest.approx([math.exp(-1.5), math.exp(-0.5), 1e-9])  # digamma(x + 1) = digamma(x) + 1/x

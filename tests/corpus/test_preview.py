@@ -1,7 +1,6 @@
 import pytest
 
 import mwegpu
-from mwegpu.corpus import reader
 from tests.formats.read.test_selection import workbook
 from tests.helpers import SAMPLE, sample_pairs
 from tests.terminology.manual import ENGLISH, GERMAN
@@ -61,8 +60,7 @@ def test_unnamed_sheets_of_different_languages_are_refused(tmp_path):
         list(mwegpu.pairs(tmp_path / "a.xlsx"))
 
 
-def test_a_corpus_that_cannot_fit_is_refused_at_its_start(tmp_path, monkeypatch):
-    (tmp_path / "a.txt").write_bytes(b"a b c d e f g h ||| a b c d e f g h\n" * 1_500_000 + b"a fault at the end\n")
-    monkeypatch.setattr(reader, "_BLOCK_PAIRS", 20_000)
-    with pytest.raises(mwegpu.MwegpuError, match="this corpus"):
-        mwegpu.train(tmp_path / "a.txt", pretokenized=True, memory="400M", backend="cpu", threads=1)
+def test_a_vocabulary_that_cannot_fit_is_refused_before_it_is_analysed():
+    pairs = [(f"a{number}", f"b{number}") for number in range(5000)]
+    with pytest.raises(mwegpu.MwegpuError, match=r"10,002 different words; give it at least --memory 27\dM"):
+        mwegpu.train(pairs, memory="260M", backend="cpu")

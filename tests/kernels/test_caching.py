@@ -7,8 +7,9 @@ import pytest
 PROGRAM = """
 import numba.core.caching, numba.core.ccallback, numba.core.dispatcher, numpy as np
 {change}
-from mwegpu_kernels.host import suffixes
-print(suffixes.word_starts(np.array([0, 1, 1], np.int32), 2), len(suffixes._count_words.stats.cache_hits))
+from mwegpu_kernels.host import postings
+counts = postings.count_words(np.array([0, 1, 1], np.int32), 2, [slice(3)], 1)
+print(counts, len(postings._count_words.stats.cache_hits))
 """
 CHANGES = [
     "",
@@ -23,5 +24,5 @@ def test_kernels_are_compiled_once_whatever_numba_does_to_its_private_class(tmp_
     command = [sys.executable, "-c", PROGRAM.format(change=change)]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (subprocess.run(command, capture_output=True, text=True, env=environment) for _ in range(2))
-    assert (first.stdout, second.stdout) == ("[0 1 3] 0\n", "[0 1 3] 1\n"), first.stderr
+    assert (first.stdout, second.stdout) == ("[[1 2]] 0\n", "[[1 2]] 1\n"), first.stderr
     assert "compiling kernels" in first.stderr and second.stderr == ""

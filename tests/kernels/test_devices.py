@@ -25,12 +25,13 @@ from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.aligning import DIAGONAL, HMM
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.host.triples import LanguageModel
+from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.torch_ops import device, model1, spans
 from mwegpu_kernels.torch_ops.aligner import Aligner
 from mwegpu_kernels.torch_ops.device import Device
 from mwegpu_kernels.torch_ops.segments import BLOCK
 from mwegpu_kernels.torch_ops.triples import Chunk, TripleEm
-from tests.helpers import SAMPLE, folder_bytes, noisy_pairs
+from tests.helpers import SAMPLE, noisy_pairs
 
 META = torch.device("meta")
 
@@ -105,8 +106,9 @@ def on_torch(model, **runtime):
 
 
 def test_an_iteration_of_model_1_never_waits(small):
-    run = Runtime("torch", "cpu", memory="20K").open().model1(small.source.side, small.target.side)
-    assert len(run._shards) > 1
+    sides = [text.side.take(np.arange(600) % text.side.pairs) for text in small.texts()]
+    run = Runtime("torch", "cpu", memory="400K").open().model1(*sides)
+    assert len(run._shards) > 1 and not run._paged
     totals = run.expect()[0]
     with on_a_device_that_cannot_be_waited_for() as audit:
         tensors = {name: value.to(META) for name, value in vars(run).items() if isinstance(value, torch.Tensor)}
@@ -120,7 +122,7 @@ def test_an_iteration_of_model_1_never_waits(small):
 def test_the_posteriors_of_a_batch_never_wait(small, kind):
     support, parameters = small.decoder.parameters
     with on_a_device_that_cannot_be_waited_for():
-        aligner = Aligner(Device(META), support.pairs)
+        aligner = Aligner(Device(META), Resources(), support.pairs)
         _, batch = next(aligner._batches(*(text.side.slice(0, 2) for text in small.texts())))
         assert aligner._posteriors(batch, parameters._replace(kind=kind))[0].device == META
 
@@ -196,9 +198,20 @@ def test_a_budget_sizes_batches_alike_on_every_device_and_yields_to_a_smaller_ca
 def test_a_card_that_is_too_small_is_refused_with_the_size_needed(run, folder, monkeypatch, tmp_path):
     monkeypatch.setattr(device, "free_bytes", lambda _: 10_000)
     run("translate", folder, "ministre", "--backend", "torch").refused("this model: it needs 72M", "--backend cpu")
-    mwegpu.load(folder).save("m")
-    run("train", *SAMPLE, "-o", "m", "--backend", "torch").refused("Model 1's table: it needs 1M")
-    assert folder_bytes(tmp_path / "m") == folder_bytes(folder)
+
+
+def test_tables_that_do_not_fit_the_card_stay_on_the_host(monkeypatch):
+    settings = {"pretokenized": True, "backend": "torch", "device": "cpu", "iterations": 2, "align_iterations": 2}
+    pairs, sizes, open_page = noisy_pairs(60), [], Aligner.__init__
+    expected = mwegpu.train(pairs, **settings)
+    monkeypatch.setattr(device, "free_bytes", lambda _: 2**17 // 2)
+    monkeypatch.setattr(Aligner, "__init__", lambda *a: sizes.append(len(a[-1].values)) or open_page(*a))
+    paged = mwegpu.train(pairs, **settings)
+    assert paged.backend.model1(paged.source.side, paged.target.side)._paged
+    assert len(sizes) > 9 and max(sizes) < len(paged.arrays["aligner.values"]) / 3
+    assert np.array_equal(paged.table().probs, expected.table().probs)
+    assert np.allclose(paged.arrays["aligner.probs"], expected.arrays["aligner.probs"], atol=1e-5)
+    assert [str(links) for links in paged.align(pairs)] == [str(links) for links in expected.align()]
 
 
 def limit(monkeypatch, owner, name, too_large, failures):
@@ -251,7 +264,7 @@ def test_the_callers_precision_does_not_reach_the_hmm(small):
 
 
 def test_the_host_has_as_many_workers_as_threads(folder):
-    assert mwegpu.load(folder, backend="torch", threads=7).translator(Scoring())._workers == 7
+    assert mwegpu.load(folder, backend="torch", threads=7).translator(Scoring())._threads == 7
 
 
 def test_streaming_copies_on_its_own_stream_and_bounds_its_lead(monkeypatch):

@@ -49,3 +49,15 @@ def test_keys_are_safe_with_vocabularies_of_millions(place):
     size = 3_000_000
     pairs = [([size - 1, 5], [size - 2, 1]), ([size - 1], [size - 2]), ([5, 2_500_000], [1, 2_999_000])]
     assert run_em(Runtime(**place).open(), pairs, 2, size)[0] == pytest.approx(plain.model1(pairs, 2)[0], rel=1e-4)
+
+
+def test_a_frequent_word_is_shared_among_tasks(place):
+    """Copies of a corpus have its table."""
+    pairs = [([1, 2, 2], [3, 3, 4]), ([1, 5], [3, 6]), ([2, 5, 4], [3, 4, 1])]
+    table, likelihoods, run = run_em(Runtime(**place, threads=3).open(), pairs * 9000, 3)
+    expected, expected_likelihoods = plain.model1(pairs, 3)
+    assert table == pytest.approx(expected, rel=1e-4) and likelihoods[2] == pytest.approx(
+        9000 * expected_likelihoods[2], rel=1e-5
+    )
+    sums = [total for source, target in pairs for total in [0, *(sum(expected[f, e] for f in source) for e in target)]]
+    assert np.allclose(run.normalisers(1e-7), [*sums * 9000, 0], rtol=1e-4)

@@ -9,10 +9,12 @@ import pytest
 
 import mwegpu
 from mwegpu.runtime import store
-from tests.helpers import PROGRAM, joined_file, write_inputs
+from mwegpu.runtime.journal import Journal
+from tests.helpers import GERMAN, PROGRAM, joined_file, write_inputs
 
 
-def ranks(count, *arguments):
+def ranks(count, *arguments, elsewhere=None):
+    """elsewhere: the working folder of all but the leader, as on other machines."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         meeting = {
@@ -29,6 +31,7 @@ def ranks(count, *arguments):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
+            cwd=elsewhere if rank else None,
         )
         for rank in range(count)
     ]
@@ -56,7 +59,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="names the loopback i
 @linux
 @pytest.mark.parametrize(
     ("count", "pairs", "flags"),
-    [(2, 41, ["--backend", "torch", "--pretokenized"]), (3, 2, ["--model", "diagonal", "--resume"]), (3, 40, [])],
+    [(2, 41, ["--backend", "torch", "--pretokenized"]), (3, 2, ["--model", "diagonal", "--resume"])],
 )
 def test_ranks_train_what_one_process_trains(run, tmp_path, count, pairs, flags):
     arguments = ["train", joined_file(tmp_path / "corpus", pairs), *flags, "-o"]
@@ -65,6 +68,51 @@ def test_ranks_train_what_one_process_trains(run, tmp_path, count, pairs, flags)
     assert [code for _, _, code in results] == [0] * count, results
     assert ["saved" in err for _, err, _ in results] == [True, *[False] * (count - 1)]
     assert_alike("alone", "shared", "parallel")
+
+
+def raw_files(folder, copies):
+    """Separable verbs, a script without spaces, and a word and an empty side that only the last rank sees."""
+    pairs = [*[*GERMAN, ("Er spricht.", "他说中文。")] * copies, ("Zebras", "zebras"), ("", "lost")]
+    for name, lines in zip(("a.de", "a.en"), zip(*pairs, strict=True), strict=True):
+        (folder / name).write_text("".join(f"{line}\n" for line in lines), "utf-8")
+    return ["a.de", "a.en", "--src-lang", "de", "--tgt-lang", "en", "--iterations", 2, "--align-iterations", 2]
+
+
+@linux
+@pytest.mark.parametrize("visible", [True, False])
+def test_ranks_read_and_write_their_own_parts_or_leave_that_to_the_leader(run, tmp_path, visible):
+    arguments = ["train", *raw_files(tmp_path, 6200 if visible else 20), "-v", "-o"]
+    (tmp_path / "far").mkdir()
+    run(*arguments, "alone")
+    results = finish(ranks(3, *arguments, "shared", elsewhere=None if visible else tmp_path / "far"))
+    assert [code for _, _, code in results] == [0] * 3, results
+    assert ("the ranks read 8,192, 8,192, 8,418 pairs" in results[0][1]) == visible
+    assert f"a.de, line {24802 if visible else 82}" in results[0][1]
+    assert_alike("alone", "shared", "parallel")
+    assert store.read_manifest("alone")["identity"] == store.read_manifest("shared")["identity"]
+    assert sorted(os.listdir()) == ["a.de", "a.en", "alone", "far", "shared"] and os.listdir("far") == []
+
+
+@linux
+def test_a_fault_that_only_the_last_rank_sees_stops_all(run, tmp_path):
+    arguments = raw_files(tmp_path, 20_000)
+    with open("a.en", "a") as file:
+        file.write("One too many.\n")
+    for _, message, code in finish(ranks(2, "train", *arguments, "-o", "m")):
+        assert code == 2 and message.count("error:") == 1 and "has 80002 lines, but a.en has 80003" in message, message
+    assert sorted(os.listdir()) == ["a.de", "a.en"]
+
+
+@linux
+def test_ranks_go_on_from_the_checkpoint_of_one_process(run, tmp_path, monkeypatch):
+    arguments, step = ["train", joined_file(tmp_path / "corpus", 50), "--resume", "-o"], Journal.step
+    run(*arguments, "whole")
+    with monkeypatch.context() as patch:
+        patch.setattr(Journal, "step", lambda *own: step(*own) or own[0].done("ibm1 reverse") < 2 or sys.exit(9))
+        run(*arguments, "cut")
+    (_, message, code), _ = finish(ranks(2, *arguments, "cut"))
+    assert code == 0 and "resuming after iteration 7" in message, message
+    assert_alike("whole", "cut", "parallel")
 
 
 @linux

@@ -74,7 +74,7 @@ class CpuBackend:
     def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
         return Model1(given, generated, tokens or len(generated.tokens), self.resources)
 
-    def aligner(self, support: Ragged) -> Aligner:
+    def aligner(self, support: Ragged, paged: bool = False) -> Aligner:
         return Aligner(support, self.resources)
 
     def finder(self, index: suffixes.Index) -> Finder:

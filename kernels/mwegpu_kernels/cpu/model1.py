@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -125,7 +126,7 @@ class Model1:
         scratches = self._run(lambda queue, own: _expect(self._walk, queue, table, factors, self._scale, own, sums))
         _count_shared(tasks, table, factors, self._scale, sums.shares, scratches[0].totals)
         self._factors = self._ones
-        return sum(scratch.totals for scratch in scratches) / np.float64(self._scale), float(sums.logs.sum())
+        return reduce(np.add, (scratch.totals for scratch in scratches)) / self._scale, float(sums.logs.sum())
 
     def maximize(self, totals: Array) -> None:
         self._factors = 1 / np.maximum(totals, 1e-300)

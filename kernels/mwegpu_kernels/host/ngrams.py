@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NULL, Array
-from ..jit import inner, jit, leaf, signed, unsigned
+from ..jit import inner, jit, leaf, prefetch, signed, unsigned
+from ..resources import Resources
 from .hashing import capacity, extend, intern
 from .suffixes import DEPTH, Index
 
@@ -24,11 +25,20 @@ class Ngrams(NamedTuple):
     contexts: Array  # distinct surroundings
 
 
-def shared_words(index: Index, depth: int = DEPTH) -> Array:
+def shared_words(index: Index, depth: int = DEPTH, resources: Resources | None = None) -> Array:
     """How many words each suffix has in common with the one before it, up to `depth` and a sentence's end."""
-    shared = np.zeros(len(index.order) + 1, np.uint8)
-    _shared(index.tokens, index.order, depth, shared)
+    resources = resources or Resources()
+    shared = resources.zeros(len(index.order) + 1, np.uint8)
+    resources.each_block(
+        len(index.order), lambda at: _shared(index.tokens, index.order, at.start, at.stop, depth, shared)
+    )
     return shared
+
+
+def runs(shared: Array, length: int, places: slice) -> tuple[Array, Array]:
+    """The runs of suffixes with the same `length` words that begin at those places: their starts and their sizes."""
+    starts = places.start + np.flatnonzero(shared[places] < length)
+    return starts, np.diff(starts, append=_run_end(shared, length, places.stop)) if len(starts) else starts
 
 
 def recurring(index: Index, shared: Array, roles: Array, length: int, least: int) -> Ngrams:
@@ -59,12 +69,20 @@ def _hash_spans(tokens: Array, starts: Array, lengths: Array, hashes: Array) -> 
 
 
 @leaf
-def _shared(tokens: Array, order: Array, depth: int, shared: Array) -> None:
-    for k in range(1, len(order)):
+def _shared(tokens: Array, order: Array, start: int, stop: int, depth: int, shared: Array) -> None:
+    for k in range(max(start, 1), stop):
+        prefetch(tokens, order[min(k + 16, stop - 1)])
         size = 0
         while size < depth and tokens[order[k] + size] == tokens[order[k - 1] + size] != NULL:
             size += 1
         shared[k] = size
+
+
+@leaf
+def _run_end(shared: Array, length: int, at: int) -> int:
+    while shared[at] >= length:
+        at += 1
+    return at
 
 
 @inner

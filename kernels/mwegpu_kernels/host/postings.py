@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import NULL, Array, Side, offsets_of
 from ..jit import leaf, unsigned
 from ..resources import Resources
-from ..threads import BLOCK, even_parts, run_all
+from ..threads import BLOCK, blocks, even_parts, run_all, run_with
 
 
 def stretches(length: int, size: int, resources: Resources) -> list[slice]:
@@ -22,8 +24,15 @@ def count_words(tokens: Array, size: int, parts: list[slice], threads: int) -> A
     return counts
 
 
-def word_counts(tokens: Array, size: int, resources: Resources) -> Array:
-    return count_words(tokens, size, stretches(len(tokens), size, resources), resources.threads).sum(0)
+def tally(size: int, keys: Callable[[slice], Array], length: int, resources: Resources) -> Array:
+    """`bincount` of the keys that each block of a long array gives."""
+    each_thread = run_with(
+        lambda: np.zeros(size, np.int64),
+        lambda block, counts: _count_words(np.ascontiguousarray(keys(block), np.int32), counts),
+        blocks(length),
+        resources.threads_within(16 * size),
+    )
+    return np.sum(each_thread, 0)
 
 
 def cursors_of(counts: Array) -> tuple[Array, Array]:

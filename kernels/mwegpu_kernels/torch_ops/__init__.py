@@ -97,9 +97,9 @@ class TorchBackend:
     def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
         return self.model1_class(self.ops, given, generated, tokens or len(generated.tokens), self.resources)
 
-    def aligner(self, support: Ragged) -> Aligner | PagedAligner:
+    def aligner(self, support: Ragged, paged: bool = False) -> Aligner | PagedAligner:
         most_slots = self.ops.room // 2 // BYTES_PER_SLOT
-        if len(support.values) <= most_slots or self.ops.cached:
+        if not paged and (len(support.values) <= most_slots or self.ops.cached):
             return Aligner(self.ops, self.resources, support)
         return PagedAligner(support, most_slots, partial(Aligner, self.ops, self.resources), self.ops, self.resources)
 

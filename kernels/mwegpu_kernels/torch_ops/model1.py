@@ -89,6 +89,7 @@ class Model1:
         self._places: Column
         self._probs: Column = None
         self.counts: Column = None
+        self._paged = False
         self._fitting(lambda: None)
 
     def _fitting(self, work: Callable[[], T]) -> T:
@@ -188,7 +189,7 @@ class Model1:
                         last = max(first + 1, max(found))
                         found.pop(last, None)
             self._places = torch.cat([none, *(found[block] for block in sorted(found))])
-            self._paged = first > 0 or last < len(sizes)
+            self._paged = self._paged or last < len(sizes)
             if self._paged:
                 on_host.append(device.get(self._places)[0])
             first = last
