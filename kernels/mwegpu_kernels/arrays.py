@@ -15,7 +15,7 @@ NULL = 0  # word id of the empty word; it also separates sentences and pads rows
 GAP = -1  # stands for `...` in a pattern
 UNKNOWN = -2  # a pattern word that the corpus does not hold
 
-STRETCH = 2**19  # pairs
+STRETCH = 2**16  # pairs
 
 MAX_WORDS = 12  # of a candidate translation
 WIDTH = MAX_WORDS + 1  # a row of `Candidates.words`: the words and one gap

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -21,6 +21,11 @@ class Resources:
     threads: int = 1
     memory: int | None = None  # bytes that the working set must stay within
     zeros: Callable[[int, DTypeLike], Array] = np.zeros  # a long host array; it may be backed by a file
+    hot_zeros: Callable[[int, DTypeLike], Array] = np.zeros  # the same for one that every iteration writes all over
+
+    @property
+    def hot(self) -> Resources:
+        return replace(self, zeros=self.hot_zeros)
 
     def each_block(self, length: int, work: Callable[[slice], object], size: int = BLOCK) -> None:
         run_all(work, blocks(length, size), self.threads)

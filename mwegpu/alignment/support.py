@@ -83,7 +83,7 @@ def from_model1(
         words, offsets, found = xp.get(xp.cast(listed & 0xFFFFFFFF, "int32"), bounds, both.clip(FLOOR))
         return Ragged(words, offsets), found
 
-    pairs, probs = RowSpool(resources, np.int32), Spool(resources, np.float32)
+    pairs, probs = RowSpool(resources, np.int32), Spool(resources.hot, np.float32)
     costs = np.sum([np.diff(table.offsets) for table in trained.values()], 0) + 1
     for listed, both in xp.map(of_rows, slices(costs, xp.block)):
         pairs.append(listed)

@@ -21,7 +21,7 @@ from .report import find_shift, unrelated
 
 _SAMPLE = 300  # pairs
 _PARTS, _PART_SAMPLE = 12, 60
-_JUDGED_TOGETHER = 128  # passages, by their lengths
+_JUDGED_TOGETHER = 64  # passages, by their lengths
 _SHARED = 0.3  # of the words, from which the two sides may be of one language
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-import unicodedata
 from typing import NamedTuple
+
+import regex
 
 from ..corpus.text import Text
 from ..formats.read.lists import in_order, read_cells
@@ -15,6 +16,7 @@ from ..runtime.errors import InputError
 from ..runtime.paths import StrPath
 
 _WORDS = Tokenizer()
+_NO_LETTERS = regex.compile(r"[^\p{L}\p{M}\p{N}]+")
 
 
 class Reference(NamedTuple):
@@ -49,4 +51,4 @@ def comparable(phrase: str, text: Text | None = None) -> tuple[str, ...]:
 
 def letters(phrase: str) -> str:
     """What is left of it without case, spaces and punctuation."""
-    return "".join(own for own in fold(phrase) if unicodedata.category(own)[0] in "LMN")
+    return str(_NO_LETTERS.sub("", fold(phrase)))

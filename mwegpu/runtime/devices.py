@@ -6,7 +6,7 @@ import ctypes
 import importlib.util
 import os
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
@@ -73,7 +73,8 @@ class Runtime(Settings):
 
         from .scratch import Allocator
 
-        return Resources(self.cores(), self.budget(), Allocator(self.limit(), scratch))
+        zeros = Allocator(self.limit(), scratch)
+        return Resources(self.cores(), self.budget(), zeros, partial(zeros, hot=True))
 
     def open(self, scratch: Path | None = None) -> Backend:
         resources = self.resources(scratch)

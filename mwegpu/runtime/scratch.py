@@ -21,14 +21,14 @@ from mwegpu_kernels.arrays import Array
 from .errors import MwegpuError
 from .memory import show_size
 
-_HELD_SHARE = 4  # of the budget, one part in so many may be long arrays in memory
-_LARGEST_SHARE = 16  # and one part in so many a single one
+# Of the budget: how much long arrays may take in memory, how much with the hot ones, and how much one of the others.
+_HELD_SHARE, _HOT_SHARE, _LARGEST_SHARE = 1 / 8, 3 / 8, 1 / 16
 _SHORT = 2**16  # bytes; such an array is not worth a file
 
 
 def held_bytes(budget: int | None) -> int | None:
     """How much of the long arrays stays in memory."""
-    return budget and budget // _HELD_SHARE
+    return budget and int(budget * _HELD_SHARE)
 
 
 class Allocator:
@@ -41,15 +41,16 @@ class Allocator:
         self._budget, self._folder = budget, folder
         self._held: dict[int, int] = {}  # the bytes of each live array in memory
 
-    def fits(self, size: int) -> bool:
+    def fits(self, size: int, hot: bool) -> bool:
         if self._budget is None or size <= _SHORT:
             return True
-        held = sum(self._held.copy().values())
-        return size <= self._budget // _LARGEST_SHARE and held + size <= self._budget // _HELD_SHARE
+        share = (size + sum(self._held.copy().values())) / self._budget
+        return share <= _HOT_SHARE if hot else share <= _HELD_SHARE and size <= _LARGEST_SHARE * self._budget
 
-    def __call__(self, length: int, dtype: DTypeLike) -> Array:
+    def __call__(self, length: int, dtype: DTypeLike, hot: bool = False) -> Array:
+        """hot: every iteration writes all over it, so the system would keep writing it to the disk."""
         size = int(length) * np.dtype(dtype).itemsize
-        if self.fits(size):
+        if self.fits(size, hot):
             array = np.zeros(length, dtype)
             if size > _SHORT:
                 self._held[id(array)] = size

@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from ..expressions.translator import Translator
 from ..formats.read.decisions import read_decisions
 from ..formats.write.entries import INCONSISTENT
 from ..language.calendar import calendar_words
+from ..runtime import workers
 from ..runtime.messages import counted, log
 from .concepts import NAME, Concept
 from .entries import REVIEW_COLUMNS, Entry, Glossary
@@ -39,6 +41,7 @@ _LEAST_WORTH = -5.0  # of an entry
 _FEWEST = 100  # entries, up to which that does not apply
 _LESS = {"copied": 1.0, "name": 1.0, "once": 1.0, "calendar": 4.0}  # what such an entry loses
 _ONCE = (-1.5, -0.5)  # the logit that a word, and that a phrase, needs if it stands only once
+_WORTH_A_PROCESS, _WORKER_BYTES = 2000, 2**27  # terms; what it then needs
 _SMALL = 2000  # pairs
 
 
@@ -116,7 +119,11 @@ def _term_entries(
         log.warning("the glossary is empty: %s", cause if concepts else found.why_none)
         return []
     remarks = Remarks(analysed, found.marks_names, target, resources)
-    rows = [row for concept, used in ranked for row in _fields(concept, used, remarks, settings)]
+    processes = workers.affordable(resources, _WORKER_BYTES)
+    of_terms = workers.map_shared(
+        lambda term: [*_fields(*term, remarks, settings)], ranked, processes, _WORTH_A_PROCESS
+    )
+    rows = list(chain.from_iterable(of_terms))
     pairs = np.array([row.pop("pair") for row in rows])
     shown = zip(rows, source.sentences(pairs), target.sentences(pairs), strict=True)
     entries = [Entry(**row, source_example=first, target_example=second) for row, first, second in shown]

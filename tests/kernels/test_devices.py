@@ -204,7 +204,7 @@ def test_tables_that_do_not_fit_the_card_stay_on_the_host(monkeypatch):
     settings = {"pretokenized": True, "backend": "torch", "device": "cpu", "iterations": 2, "align_iterations": 2}
     pairs, sizes, open_page = noisy_pairs(60), [], Aligner.__init__
     expected = mwegpu.train(pairs, **settings)
-    monkeypatch.setattr(device, "free_bytes", lambda _: 2**17 // 2)
+    monkeypatch.setattr(device, "free_bytes", lambda _: 2**14)
     monkeypatch.setattr(Aligner, "__init__", lambda *a: sizes.append(len(a[-1].values)) or open_page(*a))
     paged = mwegpu.train(pairs, **settings)
     assert paged.backend.model1(paged.source.side, paged.target.side)._paged

@@ -19,9 +19,12 @@ def is_mapped(array):
 
 def test_arrays_go_to_nameless_files_once_they_take_their_share_of_the_budget(tmp_path):
     zeros = Allocator(2**24, tmp_path)
-    held = [zeros(2**20, np.uint8) for _ in range(5)]
-    assert [*map(is_mapped, held)] == [False] * 4 + [True] and not any(array.any() for array in held)
-    assert os.listdir(tmp_path) == []
+    held = [zeros(2**20, np.uint8) for _ in range(3)]
+    assert [*map(is_mapped, held)] == [False, False, True] and not any(array.any() for array in held)
+    assert os.listdir(tmp_path) == [] and [is_mapped(zeros(mib << 20, np.uint8, hot=True)) for mib in (4, 5)] == [
+        False,
+        True,
+    ]
     del held[0]
     assert not is_mapped(zeros(2**20, np.uint8)) and is_mapped(Allocator(2**24, tmp_path)(2**20 + 1, np.uint8))
 
@@ -32,7 +35,7 @@ def test_a_full_disk_gives_one_message_and_loses_no_model(run, folder, tmp_path,
 
     joined_file(tmp_path / "corpus", 50)
     mwegpu.load(folder).save("m")
-    monkeypatch.setattr(Allocator, "fits", lambda _, size: size < 1000)
+    monkeypatch.setattr(Allocator, "fits", lambda _, size, hot: size < 1000)
     monkeypatch.setattr(os, "posix_fallocate", full, raising=False)
     run("train", "corpus", "-o", "m").refused(".m.work", "No space left", "another disk with -o")
     assert sorted(os.listdir()) == ["corpus", "m"] and folder_bytes(tmp_path / "m") == folder_bytes(folder)
@@ -48,9 +51,10 @@ def test_too_little_disk_is_refused_before_training_and_a_large_corpus_at_its_st
 
 def test_memory_does_not_grow_with_the_corpus(tmp_path, monkeypatch):
     """All that numpy and Python allocate, with every long array in a file. An int32 per token would be 4 bytes."""
-    monkeypatch.setattr(Allocator, "fits", lambda _, size: size <= scratch._SHORT)
+    monkeypatch.setattr(Allocator, "fits", lambda _, size, hot: size <= scratch._SHORT)
     monkeypatch.setattr(devices, "PROGRAM_BYTES", 0)
     monkeypatch.setattr("mwegpu.alignment.fitted_links._MOST_TOKENS", 0)
+    monkeypatch.setattr("mwegpu.corpus.inspection._JUDGED_TOGETHER", 4)
     lines, peaks, tokens = joined_file(tmp_path / "corpus", 3000).read_bytes(), [], []
     for copies in (1, 16, 48):
         (tmp_path / "corpus").write_bytes(lines * copies)

@@ -41,7 +41,7 @@ def test_raw_text_gives_the_same_bytes_and_answers_in_processes_threads_and_file
     for module, name in ((assembly, "_WORTH_A_PROCESS"), (lemmas, "WORTH_A_PROCESS"), (morphology, "WORTH_A_PROCESS")):
         monkeypatch.setattr(module, name, 40)
     monkeypatch.setattr(workers, "CAN_FORK", workers.CAN_FORK and way != "threads")
-    monkeypatch.setattr(Allocator, "fits", lambda _, size: way != "files" or not size)
+    monkeypatch.setattr(Allocator, "fits", lambda _, size, hot: way != "files" or not size)
     assert job("shared", 3) == expected
 
 

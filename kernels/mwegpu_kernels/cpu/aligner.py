@@ -2,15 +2,13 @@
 
 Pairs of like lengths are taken LANES at a time. Each cell's slot is looked up once and serves both
 directions. A source word has a bitmap of its frequent target words with running counts, so nearly every
-look-up is one load and no branch; the rest are searched. As far as memory allows, later passes reuse the
-slots, as 16-bit places in their rows. Counts are added atomically, in fixed point.
+look-up is one load and no branch; the rest are searched. Keeping the slots for the next pass would be no
+faster. Counts are added atomically, in fixed point.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -27,26 +25,18 @@ from ..aligning import (
     Counts,
     Parameters,
 )
-from ..arrays import STRETCH, Array, Ragged, Side, offsets_of, slices
+from ..arrays import Array, Ragged, Side, offsets_of, slices
 from ..host.tables import find
 from ..jit import atomic_add, count_bits, inner, jit, leaf, prefetch, signed, unsigned
 from ..resources import Resources, RowSpool
-from ..threads import BLOCK, blocks, run_all, run_with
+from ..threads import BLOCK, blocks, run_all
 from . import diagonal, hmm
 from .lanes import LANES, load, splat, store
 
 _TASK_CELLS = (2**19, 2**23)  # fewest and most
+_STRETCH_PAIRS = (2**12, 2**19)  # fewest and most; the more are sorted together, the less padding they need
 _PAIR_BYTES = 2**13  # of the budget, for each pair of a stretch
-_REMEMBERED_BYTES = 3 * 2**28  # without a budget
-_TOO_FAR, _UNLISTED, _PADDING = range(2**16 - 3, 2**16)  # in place of a slot's place
 _INDEPENDENT, _AGREEING, _DECODING = range(3)
-
-
-@dataclass
-class _Task:
-    pairs: Array
-    places: Array  # uint16, for each cell of each group of LANES pairs; empty if they are not remembered
-    known: bool = False
 
 
 class _Aligned(NamedTuple):
@@ -65,47 +55,28 @@ class Aligner:
         # A block covers 32 target words. One more row, which is empty, serves unknown words.
         sizes = np.minimum(3 * np.append(support.lengths(), 0), support.values.max(initial=0) // 32 + 1) + 1
         offsets, rows = np.append(support.offsets, self._slots), offsets_of(sizes)
-        bitmaps = resources.zeros(rows[-1], np.int64)
+        bitmaps = resources.hot.zeros(rows[-1], np.int64)
 
         def fill(words: tuple[int, int]) -> None:
             _fill_bitmaps(support.values, offsets[words[0] :], rows[words[0] : words[1] + 1], bitmaps)
 
         run_all(fill, slices(sizes, BLOCK), resources.threads)
         self._lookup = (support.values, offsets, rows, bitmaps)
-        self._held: tuple[Side, Side, list[list[_Task]]] | None = None  # the corpus of the last expectation step
 
     def _stretches(self, pairs: int) -> list[slice]:
         """The links of one are in memory at once."""
         budget = self._resources.memory
-        return blocks(pairs, STRETCH if budget is None else int(np.clip(budget // _PAIR_BYTES, 2**12, STRETCH)))
+        return blocks(pairs, int(np.clip((budget or 2**40) // _PAIR_BYTES, *_STRETCH_PAIRS)))
 
-    def _tasks(self, source: Side, target: Side, remember: bool) -> list[list[_Task]]:
-        """Of each stretch, the longest pairs first."""
-        if self._held is not None and self._held[0] is source and self._held[1] is target:
-            return self._held[2]
-        budget, stretches = self._resources.memory, self._stretches(source.pairs)
-        room = remember * (_REMEMBERED_BYTES if budget is None else budget // 4) // 2
-        order, planned = self._resources.zeros(source.pairs, np.int64), []
-        for stretch in stretches:
-            pairs, cells = _grouped(*(side.slice(stretch.start, stretch.stop).lengths() for side in (source, target)))
-            listed = order[stretch][: len(pairs)]
-            listed[:] = stretch.start + pairs
-            held, starts = np.empty(min(room, cells.sum()), np.uint16), offsets_of(cells)
-            room -= len(held)
-            tasks = [
-                _Task(
-                    listed[first * LANES : last * LANES],
-                    held[starts[first] : starts[last] * (starts[last] <= len(held))],
-                )
-                for first, last in _growing(starts, self._resources.threads)
-            ]
-            planned.append(tasks[::-1])
-        return planned
+    def _tasks(self, source: Side, target: Side, stretch: slice) -> list[Array]:
+        """The pairs of each, the longest first."""
+        pairs, cells = _grouped(*(side.slice(stretch.start, stretch.stop).lengths() for side in (source, target)))
+        groups = reversed(list(_growing(offsets_of(cells), self._resources.threads)))
+        return [stretch.start + pairs[first * LANES : last * LANES] for first, last in groups]
 
     def _run(
-        self, source: Side, target: Side, parameters: Parameters, mode: int, task: _Task, counts: Array
+        self, source: Side, target: Side, parameters: Parameters, mode: int, pairs: Array, counts: Array
     ) -> _Aligned:
-        pairs = task.pairs
         sums, scores, ends = (
             np.zeros((2, SUMS), np.int64),
             np.zeros((len(pairs), 2)),
@@ -120,8 +91,6 @@ class Aligner:
             *source[:2],
             *target[:2],
             pairs,
-            task.places,
-            task.known,
             *self._lookup,
             *parameters,  # type: ignore[arg-type]
             mode,
@@ -131,32 +100,31 @@ class Aligner:
             links,
             ends,
         )
-        task.known = len(task.places) > 0
         return _Aligned(sums, scores, Ragged(links[: ends[-1]].copy(), ends))
 
     def expect(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> Counts:
-        counts, mode = self._resources.zeros(2 * self._slots + 2, np.int64), _AGREEING if agree else _INDEPENDENT
-        self._held = (source, target, self._tasks(source, target, remember=True))
+        counts, mode = self._resources.hot.zeros(2 * self._slots + 2, np.int64), _AGREEING if agree else _INDEPENDENT
+        sums = np.zeros((2, SUMS), np.int64)
 
-        def count(task: _Task, sums: Array) -> None:
-            sums += self._run(source, target, parameters, mode, task, counts).sums
+        def count(pairs: Array) -> Array:
+            return self._run(source, target, parameters, mode, pairs, counts).sums
 
-        tasks = chain.from_iterable(self._held[2])
-        each_thread = run_with(lambda: np.zeros((2, SUMS), np.int64), count, tasks, self._resources.threads)
-        return Counts(counts.reshape(-1, 2), np.sum(each_thread, 0))
+        for stretch in self._stretches(source.pairs):
+            sums += sum(run_all(count, self._tasks(source, target, stretch), self._resources.threads))
+        return Counts(counts.reshape(-1, 2), sums)
 
     def decode(self, source: Side, target: Side, parameters: Parameters) -> tuple[Ragged, Array]:
-        planned, self._held = self._tasks(source, target, remember=False), None
         links, no_counts = RowSpool(self._resources, np.int64), np.empty(0, np.int64)
         scores = self._resources.zeros(2 * source.pairs, np.float64).reshape(-1, 2)
 
-        def decode_task(task: _Task) -> tuple[Array, Ragged]:
-            aligned = self._run(source, target, parameters, _DECODING, task, no_counts)
-            scores[task.pairs] = aligned.scores
-            return task.pairs, aligned.links
+        def decode_task(pairs: Array) -> tuple[Array, Ragged]:
+            aligned = self._run(source, target, parameters, _DECODING, pairs, no_counts)
+            scores[pairs] = aligned.scores
+            return pairs, aligned.links
 
         for stretch in self._stretches(source.pairs):
-            self._put_in_order(run_all(decode_task, planned.pop(0), self._resources.threads), stretch, links)
+            found = run_all(decode_task, self._tasks(source, target, stretch), self._resources.threads)
+            self._put_in_order(found, stretch, links)
         return links.finish(), scores
 
     def _put_in_order(self, found: list[tuple[Array, Ragged]], stretch: slice, links: RowSpool) -> None:
@@ -256,47 +224,6 @@ def _find_slots(
 
 
 @inner
-def _remember(slots: Array, first: int, width: int, bases: Array, missing: int, places: Array, done: int) -> None:
-    """One row of cells. bases: per lane, the first slot of its source word."""
-    for at in range(width * LANES):
-        slot = slots[unsigned(first + at)]
-        place = min(slot - bases[unsigned(at % LANES)], _TOO_FAR)
-        places[unsigned(done + at)] = _PADDING if slot < 0 else _UNLISTED if slot == missing else place
-
-
-@inner
-def _recall(slots: Array, first: int, width: int, bases: Array, missing: int, places: Array, done: int) -> bool:
-    """Whether some slot was too far into its row to be remembered."""
-    far = 0
-    for j in range(width):
-        for lane in range(LANES):
-            place = np.int32(places[unsigned(done + j * LANES + lane)])
-            other = np.int32(missing) if place == _UNLISTED else np.int32(-1)
-            slots[unsigned(first + j * LANES + lane)] = bases[lane] + place if place < _TOO_FAR else other
-            far |= place == _TOO_FAR
-    return far > 0
-
-
-@inner
-def _search_far(
-    source: Array,
-    target: Array,
-    starts: Array,
-    i: int,
-    width: int,
-    words: Array,
-    offsets: Array,
-    places: Array,
-    done: int,
-    slots: Array,
-) -> None:
-    for at in range(width * LANES):
-        if places[done + at] == _TOO_FAR:
-            row, word = source[starts[0, at % LANES] + i], signed(target[starts[1, at % LANES] + at // LANES])
-            slots[i * width * LANES + at] = find(words, offsets[row], offsets[row + 1], word)
-
-
-@inner
 def _emissions(slots: Array, size: int, probs: Array, forward: Array, reverse: Array) -> None:
     for at in range(size):
         prefetch(probs, 2 * signed(slots[unsigned(min(at + 96, size - 1))]))
@@ -391,8 +318,6 @@ def _align(
     target: Array,
     target_offsets: Array,
     pairs: Array,
-    places: Array,
-    known: bool,
     words: Array,
     offsets: Array,
     rows: Array,
@@ -422,7 +347,7 @@ def _align(
     work, active = _vectors(hmm.WORK_ROWS * row), _vectors(longest)
     lengths, best = np.zeros((2, LANES), np.int64), np.zeros((2, longest), np.int64)
     lane_sums, likelihood = _vectors(signed(SUMS)), np.empty(LANES, np.float64)
-    forward, reverse, bases, done = cells[0], cells[1], np.zeros(LANES, np.int32), signed(0)
+    forward, reverse = cells
     for start in range(0, len(pairs), LANES):
         lanes, height, width = min(LANES, len(pairs) - start), signed(0), signed(0)
         for lane in range(LANES):
@@ -433,16 +358,7 @@ def _align(
             lengths[0, lane] = source_offsets[pair + 1] - source_offsets[pair] - 1
             lengths[1, lane] = target_offsets[pair + 1] - target_offsets[pair] - 1
             height, width = max(height, lengths[0, lane] + 1), max(width, lengths[1, lane] + 1)
-        if not known:
-            _find_slots(source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots)
-        for i in range(height if len(places) else 0):
-            for lane in range(LANES):
-                bases[lane] = offsets[source[starts[0, lane] + i]] if i <= lengths[0, lane] else 0
-            if not known:
-                _remember(slots, i * width * LANES, width, bases, len(probs) - 1, places, done)
-            elif _recall(slots, i * width * LANES, width, bases, len(probs) - 1, places, done):
-                _search_far(source, target, starts, i, width, words, offsets, places, done, slots)
-            done += width * LANES
+        _find_slots(source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots)
         _emissions(slots, height * width * LANES, probs, forward, reverse)
 
         for side in range(2):

@@ -96,7 +96,7 @@ class Model1:
 
         word_ranges = slices(np.diff(self._postings.starts), 4 * self._task_tokens)
         entries = spooled(ordered_map(self._meeting, word_ranges, self._threads, self._threads), resources, np.int32)
-        self.counts = resources.computed(len(entries.values), np.float32, lambda _: 1 / (generated.size - 1))
+        self.counts = resources.hot.computed(len(entries.values), np.float32, lambda _: 1 / (generated.size - 1))
         self._table = Table(entries.offsets, entries.values, self.counts)
         # An entry's probability is its value times its given word's factor, so an update need not visit the table.
         self._factors = self._ones = np.ones(given.size)

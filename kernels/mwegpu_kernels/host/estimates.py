@@ -75,7 +75,7 @@ class Estimates:
 
         `spare` leaves a rare word less than a full distribution, so that it cannot collect its neighbours' links.
         """
-        size, stem_pairs = len(stems.given_stems), self._resources.zeros(len(given), np.int64)
+        size, stem_pairs = len(stems.given_stems), self._resources.hot.zeros(len(given), np.int64)
         each_thread = run_with(
             lambda: np.zeros(size, np.int64),
             lambda at, sums: _add_with_stems(counts[at], given[at], stems.block(at), sums, stem_pairs),
