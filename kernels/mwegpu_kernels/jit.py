@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba.core import cgutils, event, types
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from .caching import keep_on_disk
@@ -43,8 +44,18 @@ class _Announcer(event.Listener):
 
 _ANNOUNCER = _Announcer()
 event.register("numba:compile", _ANNOUNCER)
-if hasattr(os, "register_at_fork"):  # a worker leaves that to its parent
-    os.register_at_fork(after_in_child=lambda: setattr(_ANNOUNCER, "said", True))
+
+
+def _after_fork() -> None:
+    """A worker leaves the announcing to its parent."""
+    _ANNOUNCER.said = True
+    global_compiler_lock.release()
+
+
+if hasattr(os, "register_at_fork"):  # no fork while another thread compiles: the worker would wait for it for ever
+    os.register_at_fork(
+        before=global_compiler_lock.acquire, after_in_parent=global_compiler_lock.release, after_in_child=_after_fork
+    )
 
 
 def when_compiling(call: Callable[[], None] | None) -> None:

@@ -30,9 +30,11 @@ def keep_to_one_thread() -> None:
 
 def ordered_map(function: Callable[[T], R], items: Iterable[T], threads: int, ahead: int = 1) -> Iterator[R]:
     """Like `map`. ahead: how many more items may be under way, or done and waiting, than there are threads."""
-    if min(threads, _most_threads) <= 1:
-        yield from map(function, items)
-        return
+    return map_in_pool(function, items, threads, ahead) if min(threads, _most_threads) > 1 else map(function, items)
+
+
+def map_in_pool(function: Callable[[T], R], items: Iterable[T], threads: int, ahead: int) -> Iterator[R]:
+    """`ordered_map` for a function that only waits, and so needs no core."""
     pending: deque[Future[R]] = deque()
     pool = ThreadPoolExecutor(threads)
     try:

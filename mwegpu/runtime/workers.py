@@ -30,7 +30,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from mwegpu_kernels.resources import Resources
-from mwegpu_kernels.threads import even_parts, keep_to_one_thread, ordered_map
+from mwegpu_kernels.threads import even_parts, keep_to_one_thread, map_in_pool, ordered_map
 
 from .errors import MwegpuError
 from .memory import private_bytes
@@ -44,6 +44,11 @@ _SOCKET_BYTES = 2**22
 _REMEDY = "set a budget with --memory, or use fewer --threads"
 
 _lines: set[socket.socket] = set()  # to this process's workers; a new worker closes its copies
+
+
+def _forks() -> bool:
+    """Another thread is most likely one of a server's many, whose locks and connections a fork would copy."""
+    return CAN_FORK and threading.current_thread() is threading.main_thread()
 
 
 def _send(line: socket.socket, value: object) -> None:
@@ -100,17 +105,13 @@ class _Worker(Generic[T, R]):
         self._function, self._first, self._other_end, self._pid = function, [first], other_end, 0
 
     def start(self) -> None:
-        # The death signal comes when the forking thread ends, so it suits only the main one. Any other's workers end
-        # when they find their line closed.
-        on_main_thread = threading.current_thread() is threading.main_thread()
-        blocked = signal.pthread_sigmask(
-            signal.SIG_BLOCK, [signal.SIGINT]
-        )  # for good in the worker: its parent ends it
+        # It stays blocked in the worker, which its parent ends.
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about other threads
                 self._pid = os.fork()
             if not self._pid:
-                self._work(on_main_thread)
+                self._work()
         except OSError as error:
             raise MwegpuError(f"a worker process cannot be started ({error.strerror}); {_REMEDY}") from None
         finally:
@@ -118,11 +119,10 @@ class _Worker(Generic[T, R]):
             self._other_end.close()
             self._first.clear()
 
-    def _work(self, dies_with_parent: bool) -> None:
+    def _work(self) -> None:
         try:
             gc.freeze()  # what the parent left is not this process's to finalise
-            if dies_with_parent:
-                ctypes.CDLL(None).prctl(_SET_DEATH_SIGNAL, signal.SIGKILL)
+            ctypes.CDLL(None).prctl(_SET_DEATH_SIGNAL, signal.SIGKILL)
             while _lines:
                 _lines.pop().close()
             _serve(self._other_end, self._function, self._first.pop())
@@ -198,13 +198,13 @@ class _StandIn(Generic[T, R]):
 def helper(function: Callable[[T], R], first: T, forked: bool) -> Iterator[Helper[T, R]]:
     """One that has been sent its first item. forked: it works beside this process, where that can be."""
     with ExitStack() as stack:
-        start: Any = stack.enter_context(_crew()) if forked and CAN_FORK else _StandIn
+        start: Any = stack.enter_context(_crew()) if forked and _forks() else _StandIn
         yield start(function, first)
 
 
 def affordable(resources: Resources, bytes_each: int) -> int:
     """How many workers the cores and the memory allow. At worst, each comes to hold a copy of this process."""
-    if resources.memory is None or not CAN_FORK:
+    if resources.memory is None or not _forks():
         return resources.threads
     held = private_bytes()
     return max(1, min(resources.threads, (resources.memory - held) // (held + bytes_each)))
@@ -213,7 +213,7 @@ def affordable(resources: Resources, bytes_each: int) -> int:
 def process_map(function: Callable[[T], R], items: Iterable[T], processes: int, threads: int = 1) -> Iterator[R]:
     """Like `map`. threads: those that do the work if there is to be only this process."""
     stream = iter(items)
-    if processes <= 1 or not CAN_FORK:
+    if processes <= 1 or not _forks():
         yield from ordered_map(function, stream, max(processes, threads))
         return
     stream = chain(start := list(islice(stream, 2)), stream)
@@ -239,11 +239,11 @@ def process_map(function: Callable[[T], R], items: Iterable[T], processes: int, 
     with _crew() as start_worker:
         workers = [start_worker(work, item) for item in islice(stream, processes)]  # before any thread of ours runs
         calls = chain((partial(collect, worker) for worker in workers), (partial(ask, item) for item in stream))
-        yield from ordered_map(operator.call, calls, len(workers), len(workers))
+        yield from map_in_pool(operator.call, calls, len(workers), len(workers))
 
 
 def map_shared(function: Callable[[T], R], items: Sequence[T], processes: int, worthwhile: int) -> list[R]:
     """`map` for many small items. worthwhile: the number that repays starting a process."""
-    processes = min(processes, len(items) // worthwhile) if CAN_FORK else 1
+    processes = min(processes, len(items) // worthwhile) if _forks() else 1
     parts = even_parts(len(items), 2 * processes if processes > 1 else 1)
     return list(chain.from_iterable(process_map(lambda part: [*map(function, items[part])], parts, processes)))

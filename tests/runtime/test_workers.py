@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +52,11 @@ def test_one_item_starts_no_process_and_other_systems_take_threads(monkeypatch):
     assert list(workers.process_map(lambda _: os.getpid(), [1], 4)) == [os.getpid()]
     monkeypatch.setattr(workers, "CAN_FORK", False)
     assert list(workers.process_map(lambda n: (n, os.getpid()), range(9), 4)) == [(n, os.getpid()) for n in range(9)]
+
+
+def test_a_servers_threads_do_not_fork():
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(lambda: {*workers.process_map(lambda _: os.getpid(), range(9), 4)}).result() == {os.getpid()}
 
 
 def test_a_workers_error_arrives_whole_after_the_results_before_it():
