@@ -9,13 +9,15 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mwegpu_kernels.aligning import POSTERIOR, SMALLEST_POSTERIOR
-from mwegpu_kernels.arrays import Ragged, offsets_of, slices
+from mwegpu_kernels.arrays import Ragged, offsets_of, ranges, slices
 from mwegpu_kernels.backend import Backend
 
 from ..runtime.errors import SettingError
@@ -34,6 +36,7 @@ _TOKENS = {False: 2**11, True: 2**15}  # pieces of a batch, on the host and on a
 _PAIRS = 512  # whose states are held at once
 
 Sentence = Sequence[str]
+Window = list[list[int]]  # the pieces of each word
 
 
 @contextmanager
@@ -87,67 +90,78 @@ class Encoder:
             )
             self._model.to(self._device, torch.float32).eval()
         self._pieces: dict[str, list[int]] = {}
+        self._shrunk = 1  # by which the batches are divided
 
-    def _windows(self, sentence: Sentence) -> Iterator[list[list[int]]]:
+    def _windows(self, sentence: Sentence) -> Iterator[Window]:
         """The pieces of each word, in runs of words that fit the window."""
         pieces = [self._pieces[word] for word in sentence]
         lengths = np.array([len(own) for own in pieces], np.int64)
         yield from (pieces[start:stop] for start, stop in slices(lengths, _WINDOW - _WORD_PIECES) if sentence)
 
+    def _learn_pieces(self, sentences: Sequence[Sentence]) -> None:
+        if new := list({word for sentence in sentences for word in sentence} - self._pieces.keys()):
+            found, unknown = self._tokenizer(new, add_special_tokens=False)["input_ids"], [self._tokenizer.unk_token_id]
+            self._pieces |= {word: pieces[:_WORD_PIECES] or unknown for word, pieces in zip(new, found, strict=True)}
+
+    def _word_states(self, windows: Sequence[Window]) -> Any:
+        """[their words, width]: the mean of each word's pieces."""
+        import torch
+
+        tokenizer, put = self._tokenizer, partial(torch.as_tensor, device=self._device)
+        rows = [[tokenizer.cls_token_id, *chain.from_iterable(window), tokenizer.sep_token_id] for window in windows]
+        width = max(map(len, rows))
+        ids = np.array([row + [tokenizer.pad_token_id] * (width - len(row)) for row in rows])
+        mask = np.arange(width) < np.array([*map(len, rows)])[:, None]
+        hidden = self._model(put(ids), attention_mask=put(mask)).last_hidden_state.flatten(0, 1)
+
+        sizes = [np.array([*map(len, window)]) for window in windows]
+        firsts = np.concatenate([row * width + 1 + offsets_of(own)[:-1] for row, own in enumerate(sizes)])
+        pieces, sums = np.concatenate(sizes), hidden[put(firsts)]
+        for nth in range(1, pieces.max()):  # one piece of each word at a time, since atomic adds have no fixed order
+            longer = np.flatnonzero(pieces > nth)
+            sums[put(longer)] += hidden[put(firsts[longer] + nth)]
+        return sums / put(pieces)[:, None]
+
     def _states(self, sentences: Sequence[Sentence]) -> Any:
         """[words, width]. Windows of like length go together."""
         import torch
 
-        tokenizer, put = self._tokenizer, lambda own: torch.as_tensor(np.array(own), device=self._device)
-        if new := list({word for own in sentences for word in own} - self._pieces.keys()):
-            found = tokenizer(new, add_special_tokens=False)["input_ids"]
-            self._pieces |= {
-                word: own[:_WORD_PIECES] or [tokenizer.unk_token_id] for word, own in zip(new, found, strict=True)
-            }
-        windows = [own for sentence in sentences for own in self._windows(sentence)]
-        firsts, lengths = (
-            offsets_of(np.array([*map(len, windows)])),
-            np.array([sum(map(len, own)) + 2 for own in windows]),
-        )
-        states, order = (
-            torch.zeros(firsts[-1] + 1, self._model.config.hidden_size, device=self._device),
-            np.argsort(lengths),
-        )
-        for start, stop in slices(lengths[order], _TOKENS[self._device.type != "cpu"]):
+        self._learn_pieces(sentences)
+        windows = [window for sentence in sentences for window in self._windows(sentence)]
+        words = np.array([*map(len, windows)])
+        lengths = np.array([sum(map(len, window)) + 2 for window in windows])
+        firsts, order = offsets_of(words), np.argsort(lengths)
+        states = torch.zeros(firsts[-1], self._model.config.hidden_size, device=self._device)
+        for start, stop in slices(lengths[order], _TOKENS[self._device.type != "cpu"] // self._shrunk):
             chosen = order[start:stop]
-            ids = np.full((len(chosen), lengths[chosen].max()), tokenizer.pad_token_id)
-            words = np.full(ids.shape, firsts[-1])  # the last row takes what is no word
-            for row, at in enumerate(chosen):
-                ids[row, : lengths[at]] = [
-                    tokenizer.cls_token_id,
-                    *(piece for own in windows[at] for piece in own),
-                    tokenizer.sep_token_id,
-                ]
-                words[row, 1 : lengths[at] - 1] = firsts[at] + np.repeat(
-                    np.arange(len(windows[at])), [*map(len, windows[at])]
-                )
-            hidden = self._model(
-                put(ids), attention_mask=put(np.arange(ids.shape[1]) < lengths[chosen, None])
-            ).last_hidden_state
-            states.index_add_(0, put(words).flatten(), hidden.flatten(0, 1))
-        pieces = [len(own) for window in windows for own in window]
-        return states[:-1] / put(pieces)[:, None]
+            places = torch.as_tensor(ranges(firsts[chosen], words[chosen]), device=self._device)
+            states[places] = self._word_states([windows[at] for at in chosen])
+        return states
 
-    def opinion(self, sources: Sequence[Sentence], targets: Sequence[Sentence]) -> Ragged:
-        """As the aligners give their links."""
-        import torch
-
+    def _opinion(self, sources: Sequence[Sentence], targets: Sequence[Sentence]) -> Ragged:
         rows = [np.zeros(0, np.int64)] * len(sources)
         filled = [at for at, pair in enumerate(zip(sources, targets, strict=True)) if all(pair)]
         filled.sort(key=lambda at: len(sources[at]) + len(targets[at]))
         sizes = np.array([(len(sources[at]) + len(targets[at])) ** 2 + 2**12 for at in filled], np.int64)
-        with torch.inference_mode():
-            for start, stop in slices(sizes, _PAIRS * 2**12):
-                sides = [[own[at] for at in filled[start:stop]] for own in (sources, targets)]
-                links = compared(*(_padded(self._states(own), [*map(len, own)]) for own in sides))
-                for number, at in enumerate(filled[start:stop]):
-                    rows[at] = links.row(number)
+        for start, stop in slices(sizes, _PAIRS * 2**12 // self._shrunk):
+            sides = [[own[at] for at in filled[start:stop]] for own in (sources, targets)]
+            links = compared(*(_padded(self._states(own), [*map(len, own)]) for own in sides))
+            for number, at in enumerate(filled[start:stop]):
+                rows[at] = links.row(number)
         return Ragged(np.concatenate([np.zeros(0, np.int64), *rows]), offsets_of(np.array([*map(len, rows)], np.int64)))
+
+    def opinion(self, sources: Sequence[Sentence], targets: Sequence[Sentence]) -> Ragged:
+        """As the aligners give their links. If memory runs out, the batches are halved from then on."""
+        import torch
+
+        from mwegpu_kernels.torch_ops.device import full_precision, shrinking
+
+        def shrink() -> bool:
+            self._shrunk *= 2
+            return self._shrunk <= max(_TOKENS.values())
+
+        with torch.inference_mode(), full_precision(self._device):
+            return shrinking("the encoder", lambda: self._opinion(sources, targets), shrink)
 
 
 def _padded(states: Any, lengths: list[int]) -> tuple[Any, Any]:

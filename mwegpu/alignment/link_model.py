@@ -7,13 +7,14 @@ second(cell) = sigmoid(network 2 (the same, and `first` around it))
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from mwegpu_kernels.aligning import POSTERIOR, SMALLEST_POSTERIOR
 from mwegpu_kernels.arrays import Array, Ragged, Side, concatenate, slices
-from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.backend import Backend, DeviceFull
 from mwegpu_kernels.ops import Column
 from mwegpu_kernels.threads import ordered_map
 
@@ -22,11 +23,9 @@ from .grid import MARGIN, Cells, Grid, Links, Opinion, sizes
 from .habits import Habits
 from .network import Network, one_blas_thread
 
-# Of a batch's grid: on the host, where it should stay in the cache, and on a device.
-_CELLS = {False: 2**19, True: 2**24}
-_CELL_BYTES = 2**8
+_HOST_CELLS, _DEVICE_CELLS = 2**19, 2**24  # of a batch's grid; on the host it should stay in the cache
 
-WORKER_BYTES = _CELLS[False] * _CELL_BYTES  # what a process needs to link a block of pairs
+WORKER_BYTES = 2**8 * _HOST_CELLS  # what a process needs to link a block of pairs
 
 
 class Pairs(NamedTuple):
@@ -66,6 +65,7 @@ class Described(NamedTuple):
 class LinkModel:
     def __init__(self, backend: Backend, habits: Habits, networks: Sequence[Network]) -> None:
         self._backend, self._xp, self._habits, self._networks = backend, backend.ops, habits, networks
+        self._cells = min(_DEVICE_CELLS, self._xp.block // 2) if self._xp.on_device else _HOST_CELLS
 
     def describe(self, pairs: Pairs) -> Described:
         xp, grid = self._xp, Grid(self._xp, *pairs.sides)
@@ -91,11 +91,19 @@ class LinkModel:
             packed = i << 48 | j << 32 | chances << 17 | chances << 1
             return Ragged(*xp.get(packed[kept], xp.searchsorted(own.cells.pair[kept], xp.arange(own.grid.pairs + 1))))
 
+    def _fitting(self, pairs: Pairs) -> Ragged:
+        """If memory runs out, the batch is halved, and so are those after it."""
+        count, cells = pairs.sides[0].pairs, int(sizes(*pairs.sides).sum())
+        if cells <= self._cells or count == 1:
+            with suppress(self._backend.out_of_memory):
+                return self._batch(pairs)
+            if count == 1:
+                raise DeviceFull("the links of the longest sentence pair")
+            self._cells = min(self._cells, cells // 2)
+        return concatenate([self._fitting(pairs.slice(*half)) for half in ((0, count // 2), (count // 2, count))])
+
     def links(self, pairs: Pairs) -> Ragged:
         """As the aligners give them, with the probability as both directions' posterior."""
-        most = _CELLS[self._xp.on_device]
-        if self._xp.on_device:
-            most = min(most, (self._backend.resources.memory or 2**40) // _CELL_BYTES)
-        batches = (pairs.slice(*own) for own in slices(sizes(*pairs.sides), most))
+        batches = (pairs.slice(*own) for own in slices(sizes(*pairs.sides), self._cells))
         with one_blas_thread():
-            return concatenate(list(ordered_map(self._batch, batches, self._backend.resources.threads)))
+            return concatenate(list(ordered_map(self._fitting, batches, self._backend.resources.threads)))

@@ -82,3 +82,22 @@ def test_an_encoder_that_will_not_do_is_refused_first(tiny, run, folder):
     run("align", folder, "absent.tsv", "--encoder", tiny).refused("no link weights for the encoder")
     run("align", folder, "--encoder", "./no/such/folder").refused("name a folder that holds it")
     run("align", folder, "--encoder", tiny, "--symmetrize", "union").refused("leave out --symmetrize union")
+
+
+def test_it_keeps_full_precision_adds_no_floats_atomically_and_shrinks(known, model, monkeypatch):
+    sentences, encoder = (
+        [["the", "red", "car"], ["one", "two"], ["a", "longer", "one"]],
+        encoders.Encoder(known, model.backend),
+    )
+    expected, word_states = encoder.opinion(sentences, sentences[::-1]), encoder._word_states
+
+    def limited(windows):
+        if len(windows) > 1:
+            raise torch.OutOfMemoryError
+        return word_states(windows)
+
+    monkeypatch.setattr(torch.Tensor, "index_add_", lambda *_: pytest.fail("it adds atomically"))
+    with torch.autocast("cpu"):
+        assert np.array_equal(encoder.opinion(sentences, sentences[::-1]).values, expected.values)
+    monkeypatch.setattr(encoder, "_word_states", limited)
+    assert np.array_equal(encoder.opinion(sentences, sentences[::-1]).values >> 32, expected.values >> 32)

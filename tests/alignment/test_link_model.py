@@ -3,6 +3,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+import torch
 
 import mwegpu
 from mwegpu.alignment import link_model
@@ -12,7 +13,9 @@ from mwegpu.alignment.link_model import LinkModel, Pairs
 from mwegpu.alignment.network import shipped
 from mwegpu.evaluation.link_fitting import LinkSet, fit_links
 from mwegpu.language.likeness import signatures
+from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.arrays import Ragged
+from mwegpu_kernels.backend import DeviceFull
 from mwegpu_kernels.host.links import averaged, pack, unpack
 from tests.helpers import sample_pairs
 
@@ -101,3 +104,24 @@ def test_two_opinions_are_averaged(seed):
     first, second = opinion(), opinion()
     for found, a, b in zip(*map(as_dicts, (averaged(first, second), first, second)), strict=True):
         assert dict(found) == pytest.approx({cell: (a[cell] + b[cell]) / 2 for cell in {*a, *b}}, abs=1e-4)
+
+
+def test_batches_fit_the_card_and_are_halved_when_it_runs_out(model, monkeypatch):
+    monkeypatch.setattr("mwegpu_kernels.torch_ops.device.free_bytes", lambda _: 2**21)
+    linker, pairs = described(model, Runtime("torch", "cpu", threads=1, memory="60G").open())
+    batch, sizes, most = linker._batch, [], 40
+
+    def limited(own):
+        sizes.append(own.sides[0].pairs)
+        if sizes[-1] > most:
+            raise torch.OutOfMemoryError
+        return batch(own)
+
+    monkeypatch.setattr(linker, "_batch", limited)
+    expected = linker.links(pairs)
+    assert 3 < max(sizes) < 40
+    most = 3
+    assert np.array_equal(linker.links(pairs).values >> 32, expected.values >> 32)
+    most = 0
+    with pytest.raises(DeviceFull, match="longest sentence pair"):
+        linker.links(pairs)
