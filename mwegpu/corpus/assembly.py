@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -21,13 +22,17 @@ from .reader import Opening, Reader, open_corpus
 from .report import CorpusReport
 from .separable import Separator
 from .text import Text
-from .vocabulary import Facts, Vocabulary, Words
+from .vocabulary import FORM_BYTES, Facts, Vocabulary, Words
 
 _WORTH_A_PROCESS = 1000  # sentences
+_SHARE_BESIDE_TRAINING = 1 / 4  # of the memory; larger vocabularies are finished before training takes the rest
 
 
 class Assembly:
-    """The leader has a helper for each side's `Vocabulary`. Each rank recodes the tokens that it has read."""
+    """One rank has a helper for a side's `Vocabulary`. Each rank recodes the tokens that it has read.
+
+    spread: the last ranks have a helper each, and not the leader both, which has the tables to make.
+    """
 
     def __init__(
         self,
@@ -36,12 +41,17 @@ class Assembly:
         matching: str,
         resources: Resources,
         joiner: Joiner | None = None,
+        spread: bool = False,
     ) -> None:
         self._resources, self._joiner = resources, joiner or Joiner(resources)
-        self._cluster, self._helpers, self._running = self._joiner.cluster, list[Any](), ExitStack()
+        self._cluster, self._helpers, self._running = self._joiner.cluster, dict[int, Any](), ExitStack()
         # The sides share the memory. Each may take all cores, since they seldom want them at the same moment.
         for_each = replace(resources, memory=resources.memory and resources.memory // 2)
-        self._vocabularies = [Vocabulary(*side, matching, for_each) for side in zip(openings, languages, strict=True)]
+        self._vocabularies = {
+            side: Vocabulary(opening, language, matching, for_each)
+            for side, (opening, language) in enumerate(zip(openings, languages, strict=True))
+            if self._cluster.rank == ((-1 - side) % self._cluster.size if spread else 0)
+        }
         self.words: list[Words] = []
         self.arrays: list[dict[str, Array]] = []  # those with an item per token or per pair
         self.facts: list[Facts] = []
@@ -49,40 +59,57 @@ class Assembly:
     @contextmanager
     def running(self) -> Iterator[None]:
         with self._running:
-            for vocabulary in self._vocabularies if self._cluster.leads else ():
-                forked = (
-                    vocabulary.opening.sentences >= _WORTH_A_PROCESS and workers.affordable(self._resources, 2**28) > 1
-                )
+            for side, vocabulary in self._vocabularies.items():
+                worthwhile = vocabulary.opening.sentences >= _WORTH_A_PROCESS
+                forked = worthwhile and workers.affordable(self._resources, 2**28) > 1
                 helper = workers.helper(_calling(vocabulary), methodcaller("prepare"), forked)
-                self._helpers.append(self._running.enter_context(helper))
+                self._helpers[side] = self._running.enter_context(helper)
             yield
 
-    def _ask(self, side: int, method: str, *arguments: object) -> Any:
-        def ask() -> Any:
+    def _send(self, side: int, method: str, *arguments: object) -> None:
+        if side in self._helpers:
             self._helpers[side].send(methodcaller(method, *arguments))
-            return self._helpers[side].receive()
 
-        return self._cluster.lead(ask)
+    def _answers(self, *sides: int) -> list[Any]:
+        """The next result of those sides' helpers, on every rank."""
+        own = self._cluster.together(
+            lambda: {side: helper.receive() for side, helper in self._helpers.items() if side in sides}
+        )
+        answers = ChainMap(*self._cluster.all_gather(own))
+        return [answers[side] for side in sides]
+
+    def _ask(self, side: int, method: str, *arguments: object) -> Any:
+        self._send(side, method, *arguments)
+        return self._answers(side)[0]
 
     def number(
         self, read: Sequence[Collector], languages: Sequence[str | None], check: Callable[[int], object]
     ) -> None:
         """Makes `words` and `arrays`. check: is told the number of forms before they are analysed, and may raise."""
-        merged = [self._merged(side) for side in read]
+        merged, sides, memory = [self._merged(side) for side in read], range(len(read)), self._resources.memory
 
-        def ask() -> list[Words]:
-            check(sum(whole.forms.rows for whole, _ in merged))
-            for helper, (whole, _), language in zip(self._helpers, merged, languages, strict=True):
+        def forms() -> tuple[list[tuple[object, ...]], bool]:
+            check(count := sum(whole.forms.rows for whole, _ in merged))
+            of_sides = zip(merged, languages, strict=True)
+            crowded = memory is not None and count * FORM_BYTES > memory * _SHARE_BESIDE_TRAINING
+            return [(whole.forms, whole.counts, language) for (whole, _), language in of_sides], crowded
+
+        arguments, crowded = self._cluster.lead(forms)
+
+        def ask_for_words() -> None:
+            for side, helper in self._helpers.items():
                 helper.receive()
-                helper.send(methodcaller("words", whole.forms, whole.counts, language))
-            return [helper.receive() for helper in self._helpers]
+                self._send(side, "words", *arguments[side])
 
-        self.words = self._cluster.lead(ask)
-        for helper, words in zip(self._helpers, self.words, strict=False):
-            if words.split_rules is None:
-                helper.send(methodcaller("facts"))
+        self._cluster.together(ask_for_words)
+        self.words = self._answers(*sides)
+        for side in sides:
+            if self.words[side].split_rules is None:
+                self._send(side, "facts")
         for side, (collector, (_, codes)) in enumerate(zip(read, merged, strict=True)):
             self.arrays.append(self._token_arrays(side, collector, self.words[side].recode[codes]))
+        if crowded:
+            self._end_helpers()
 
     def _merged(self, read: Collector) -> tuple[FormCounts, Array]:
         """On the leader, the forms of all ranks; and each of this rank's codes as one of those."""
@@ -119,8 +146,7 @@ class Assembly:
         counts = self._cluster.sum(separator.find(joining))
         new_words, sizes = self._ask(side, "separate", joining[counts > 0], counts[counts > 0])
         self.words[side] = self.words[side]._replace(sizes=sizes)
-        if self._cluster.leads:
-            self._helpers[side].send(methodcaller("facts"))
+        self._send(side, "facts")
         separator.rejoin(joining[counts > 0], new_words)
         return {"splits.verbs": separator.verbs, "splits.particles": separator.particles}
 
@@ -128,12 +154,15 @@ class Assembly:
         both = zip(self.arrays, self.words, strict=True)
         return [Side(arrays["tokens"], arrays["offsets"], words.sizes["tokens"]) for arrays, words in both]
 
-    def texts(self) -> list[Text]:
-        """Waits for the facts of each word, and ends the helpers."""
-        self.facts = self._cluster.lead(lambda: [helper.receive() for helper in self._helpers])
+    def _end_helpers(self) -> None:
+        self.facts = self.facts or self._answers(*range(len(self.words)))
         self._running.close()
         self._helpers.clear()
         self._vocabularies.clear()
+
+    def texts(self) -> list[Text]:
+        """Waits for the facts of each word."""
+        self._end_helpers()
         all_three = zip(self.arrays, self.words, self.facts, strict=True)
         return [Text(arrays | side.arrays, words.language, side.counts) for arrays, words, side in all_three]
 

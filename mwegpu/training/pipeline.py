@@ -64,7 +64,9 @@ class Run:
         tokenizer = PRETOKENIZED if settings.pretokenized else settings.tokenizer
         assigned = assign(self.source, self.target, self.reading, tokenizer, cluster)
         matching, languages = EXACT if settings.exact else POOLED, self.reading.languages.wanted
-        self._assembly = Assembly(assigned.openings, languages, matching, self._on_all_cores, self.journal.joiner)
+        self._assembly = Assembly(
+            assigned.openings, languages, matching, self._on_all_cores, self.journal.joiner, assigned.shared
+        )
         with self._assembly.running():
             corpus = self._read(assigned)
             made_up = self._made_up_pairs()

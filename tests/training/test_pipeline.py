@@ -42,6 +42,7 @@ def test_raw_text_gives_the_same_bytes_and_answers_in_processes_threads_and_file
         monkeypatch.setattr(module, name, 40)
     monkeypatch.setattr(workers, "CAN_FORK", workers.CAN_FORK and way != "threads")
     monkeypatch.setattr(Allocator, "fits", lambda _, size, hot: way != "files" or not size)
+    monkeypatch.setattr(assembly, "_SHARE_BESIDE_TRAINING", way != "files")
     assert job("shared", 3) == expected
 
 
