@@ -9,7 +9,7 @@ extras = [own for name, own in project["optional-dependencies"].items() if name 
 for requirement in (own for group in (project["dependencies"], *extras) for own in group):
     if requirement.startswith("mwegpu"):
         continue
-    bound = re.match(r"([\w.-]+)>=([\w.]+)", requirement)
+    bound = re.match(r"([\w.-]+)(?:\[\w+\])?>=([\w.]+)", requirement)
     if bound is None:
         raise SystemExit(f"{requirement} has no lower bound; give it one in pyproject.toml")
     print(f"{bound[1]}=={bound[2]}")

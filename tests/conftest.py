@@ -1,7 +1,5 @@
-import importlib.util
 import io
 import logging
-import os
 import sys
 
 import pytest
@@ -25,11 +23,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 CUDA = torch.cuda.is_available()
-PLACES = [("cpu", "cpu"), ("torch", "cpu"), *[("torch", "cuda")] * CUDA]
-if importlib.util.find_spec("triton"):
-    PLACES.append(("triton", "cuda" if CUDA else "cpu"))
-    if not CUDA:
-        os.environ["TRITON_INTERPRET"] = "1"
+PLACES = [("cpu", "cpu"), *((name, device) for name in ("torch", "fused") for device in ["cpu", *["cuda"] * CUDA])]
 
 
 @pytest.fixture(scope="session", params=PLACES, ids="-".join)
@@ -40,9 +34,9 @@ def backend(request):
     return opened
 
 
-@pytest.fixture(scope="session", params=[place for place in PLACES if place[0] != "triton"], ids="-".join)
+@pytest.fixture(scope="session", params=PLACES, ids="-".join)
 def place(request):
-    """Keywords for `train` and `load`. Triton's interpreter is too slow for whole models."""
+    """Keywords for `train` and `load`."""
     return dict(zip(("backend", "device"), request.param, strict=True))
 
 

@@ -1,4 +1,4 @@
-"""What a GPU could gain: the `cpu` back end's time against what the `torch` back end leaves to the host."""
+"""What a GPU could gain: the `cpu` back end's time against what `torch` and `fused` leave to the host."""
 
 from __future__ import annotations
 
@@ -21,6 +21,18 @@ def _watched(bench: Bench, warm_up: list[object], command: list[object], *flags:
     return dict(json.loads(report.read_text()))
 
 
+def _figures(bench: Bench, job: tuple[list[object], list[object]], backend: str, cpu: dict[str, Any]) -> list[object]:
+    own = _watched(bench, *job, "--backend", backend, "--device", "cpu")
+    host = own["cpu"] - own["inside"]
+    estimate = host + (own["moved"] / BANDWIDTH + own["transferred"] / BUS) / SUSTAINED
+    estimated = cpu["cpu"] / estimate if backend == "torch" else "none: the kernels' bytes are not counted"
+    card = _watched(bench, *job, "--backend", backend, "--device", "cuda") if (backend, "cuda:0") in places() else None
+    waits = f"{own['waits']:,}" + (f", {own['waits'] / own['batches']:.1f} a batch" if "batches" in own else "")
+    sizes = [f"{own['operations']:,}", waits, f"{own['moved'] / 1e9:,.0f}", f"{own['transferred'] / 1e9:.2f}"]
+    measured = cpu["wall"] / card["wall"] if card else "no card"
+    return [cpu["cpu"], own["cpu"], f"{host:.2f}", cpu["cpu"] / host, *sizes, estimated, measured]
+
+
 def run(bench: Bench) -> None:
     model, expressions = bench.model("europarl")[0], list(lines_of(bench.recurring(8)))
     listed, few = (
@@ -33,18 +45,11 @@ def run(bench: Bench) -> None:
         f"translate {len(expressions):,} expressions": ([*translate, few], [*translate, listed]),
         "train on mixed": ([*train, *small], [*train, *bench.published("mixed")]),
     }
-    rows, has_card = [], ("torch", "cuda:0") in places()
+    rows = []
     for name, job in jobs.items():
         cpu = _watched(bench, *job, "--backend", "cpu")
-        own = _watched(bench, *job, "--backend", "torch", "--device", "cpu")
-        host = own["cpu"] - own["inside"]
-        estimate = host + (own["moved"] / BANDWIDTH + own["transferred"] / BUS) / SUSTAINED
-        card = _watched(bench, *job, "--backend", "torch", "--device", "cuda") if has_card else None
-        waits = f"{own['waits']:,}" + (f", {own['waits'] / own['batches']:.1f} a batch" if "batches" in own else "")
-        sizes = [f"{own['operations']:,}", waits, f"{own['moved'] / 1e9:,.0f}", f"{own['transferred'] / 1e9:.2f}"]
-        measured = cpu["wall"] / card["wall"] if card else "no card"
-        rows.append([name, cpu["cpu"], f"{host:.2f}", cpu["cpu"] / host, *sizes, cpu["cpu"] / estimate, measured])
-    header = ["job", "cpu, s", "host under torch, s", "ceiling", "operations", "waits", "GB moved", "GB transferred"]
-    table(
-        f"One thread, --memory {MEMORY}, without imports", [*header, f"estimated gain, {CARD}", "measured gain"], rows
-    )
+        rows += [[name, backend, *_figures(bench, job, backend, cpu)] for backend in ("torch", "fused")]
+    times = ["cpu, s", "whole, s", "host, s", "ceiling"]
+    sizes = ["operations", "waits", "GB moved by torch", "GB transferred"]
+    header = ["job", "back end", *times, *sizes, f"estimated gain, {CARD}", "measured gain"]
+    table(f"One thread, --memory {MEMORY}, without imports", header, rows)

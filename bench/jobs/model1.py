@@ -12,7 +12,7 @@ from ..harness import Bench, against, mwegpu, table
 def run(bench: Bench) -> None:
     bench.warm()
     peer, rows = bench.peer("fast_align", "europarl")[1], []
-    cases = [("cpu", "cpu", False), *((*place, True) for place in places() if place != ("triton", "cpu"))]
+    cases = [("cpu", "cpu", False), *((*place, True) for place in places() if place != ("fused", "cpu"))]
     for backend, device, tokenized in cases:
         flags = (*["--pretokenized"] * tokenized, "--model", "ibm1", "--backend", backend, "--device", device)
         costs = sorted(

@@ -14,6 +14,6 @@ def trained() -> mwegpu.Model:
     return mwegpu.train(generated_pairs(5000, 50, 20_000), pretokenized=True, backend="cpu")
 
 
-@pytest.fixture(scope="session", params=[place for place in places() if place != ("triton", "cpu")], ids="-".join)
+@pytest.fixture(scope="session", params=places(), ids="-".join)
 def model(request: pytest.FixtureRequest, trained: mwegpu.Model) -> mwegpu.Model:
     return mwegpu.Model(trained.meta, trained.arrays, Runtime(*request.param))

@@ -20,9 +20,8 @@ _EXPECTED = {"_index_key": 3, "_load_overload": 3, "load_overload": 3, "save_ove
 @cache
 def _package_stamp() -> str:
     digest = hashlib.sha256()
-    for pattern in ("*.py", "cpu/*.py", "host/*.py"):
-        for file in sorted(Path(__file__).parent.glob(pattern)):
-            digest.update(file.read_bytes())
+    for file in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(file.read_bytes())
     return digest.hexdigest()
 
 

@@ -89,12 +89,20 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> A
     return builder.gep(context.make_array(kind)(context, builder, array).data, [index])
 
 
-def _atomic_add(_context: Any, array: Any, index: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = _address(context, builder, signature.args[0], args[0], args[1])
-        return builder.atomic_rmw("add", pointer, args[2], "monotonic")
+def _atomic(apply: Callable[[Any, Any, Any], Any]) -> Any:
+    """An operation on one item of an integer array, which gives that item's earlier value."""
 
-    return types.int64(array, types.int64, types.int64), generate
+    def typed(_context: Any, array: Any, index: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return apply(builder, _address(context, builder, signature.args[0], args[0], args[1]), args[2])
+
+        return array.dtype(array, types.int64, array.dtype), generate
+
+    return intrinsic(typed)
+
+
+def _claim(builder: Any, pointer: Any, value: Any) -> Any:
+    return builder.extract_value(builder.cmpxchg(pointer, value.type(0), value, "monotonic"), 0)
 
 
 def _prefetch(_context: Any, array: Any, index: Any) -> Any:
@@ -122,5 +130,8 @@ def _count_bits(_context: Any, value: Any) -> Any:
 
 copy_bytes: Any = intrinsic(_copy_bytes)  # (bytes, where in them, other bytes, from where, how many)
 count_bits: Any = intrinsic(_count_bits)
-atomic_add: Any = intrinsic(_atomic_add)  # (int64 array, flat index, value); gives the earlier value
+# These take (array, flat index, value). `claim` stores the value only where there is a 0.
+atomic_add = _atomic(lambda builder, pointer, value: builder.atomic_rmw("add", pointer, value, "monotonic"))
+atomic_max = _atomic(lambda builder, pointer, value: builder.atomic_rmw("max", pointer, value, "monotonic"))
+claim = _atomic(_claim)
 prefetch: Any = intrinsic(_prefetch)  # (array, flat index); an index past the end is harmless

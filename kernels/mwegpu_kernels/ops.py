@@ -32,9 +32,6 @@ _REDUCTIONS: dict[str, np.ufunc] = {"sum": np.add, "max": np.maximum, "min": np.
 
 
 class WordTable(Protocol):
-    def lookup(self, given: Column, words: Column) -> Column:
-        """p(word | given); 0 for a pair that the table lacks."""
-
     def lexical_weights(self, own: Ragged, rows: Column, words: Column, backwards: bool, room: int) -> Column:
         """For each row of candidate `words`: the product over its words of their mean probability given the words of
         expression `rows` in `own` (Bai et al. 2009, 4.3). backwards: the expression is generated from the candidate.

@@ -6,7 +6,6 @@ import importlib.metadata
 import importlib.util
 import logging
 import math
-import os
 import platform
 import time
 from collections.abc import Callable, Iterator
@@ -66,7 +65,7 @@ def versions() -> Iterator[tuple[str, str]]:
     import torch
 
     yield "system", f"{platform.platform()}, Python {platform.python_version()}, {Runtime().cores()} cores"
-    names = [name for name in ("mwegpu", "torch", "numba", "numpy", "triton") if importlib.util.find_spec(name)]
+    names = [name for name in ("mwegpu", "torch", "numba", "numpy", "numba_cuda") if importlib.util.find_spec(name)]
     yield "packages", ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
     yield (
         "ROCm" if torch.version.hip else "CUDA",
@@ -86,11 +85,11 @@ def places() -> list[tuple[str, str]]:
     import torch
 
     cards = [f"cuda:{index}" for index in range(torch.cuda.device_count())]
-    triton = (cards[:1] or ["cpu"]) if importlib.util.find_spec("triton") else []
+    compiled = cards if importlib.util.find_spec("numba_cuda") and not torch.version.hip else []
     return [
         ("cpu", "cpu"),
         *(("torch", device) for device in ("cpu", *cards)),
-        *(("triton", device) for device in triton),
+        *(("fused", device) for device in ("cpu", *compiled)),
     ]
 
 
@@ -134,10 +133,6 @@ def _jobs(runtime: Runtime) -> Iterator[tuple[str, Callable[[], Errors]]]:
     import torch
 
     own = runtime.open()
-    if own.name == "triton" and own.device == "cpu":  # its interpreter is slow, and the other kernels are torch's
-        yield "train ibm1", lambda: training.model1(own, 0, 4, 12)
-        yield "translate", lambda: scoring.wcc(own, 0)
-        return
     yield "train ibm1", lambda: chain(training.model1(own, 0), training.index(own, 0))
     yield "train diagonal", lambda: chain(training.aligner(own, 0, DIAGONAL), training.estimates(own, 0))
     yield "train hmm", lambda: chain(training.aligner(own, 0, HMM), training.estimates(own, 1))
@@ -147,7 +142,7 @@ def _jobs(runtime: Runtime) -> Iterator[tuple[str, Callable[[], Errors]]]:
         lambda: chain(*(check(own, seed) for check in for_all for seed in range(3)), _rows_agree(runtime, "fitted")),
     )
     yield "translate ncf", lambda: chain(*(scoring.ncf(own, seed) for seed in range(3)), _rows_agree(runtime, "ncf"))
-    if own.name == "torch":
+    if own.name != "cpu":
         yield "triples train", lambda: training.triples(own, 0)
     if own.name == "torch" and own.device == "cuda:0":
         yield "NCCL", lambda: _ranks_agree("cuda", torch.cuda.device_count())
@@ -159,9 +154,7 @@ def _failed(runtime: Runtime, job: str, fault: Exception) -> Row:
 
 
 def examine(backend: str, device: str, pairs: int, threads: int | None) -> Iterator[Row]:
-    """pairs: the size of the corpus that is timed; 0 for none. Triton's interpreter is never timed."""
-    if backend == "triton" and device == "cpu":
-        os.environ["TRITON_INTERPRET"], pairs = "1", 0
+    """pairs: the size of the corpus that is timed; 0 for none."""
     runtime, corpus, model = Runtime(backend, device, threads), generated_pairs(pairs, 40, 20_000), None
     try:
         jobs = list(_jobs(runtime))
@@ -184,7 +177,7 @@ def examine(backend: str, device: str, pairs: int, threads: int | None) -> Itera
 
 def checks(runtime: Runtime, pairs: int) -> Iterator[Row]:
     """Of every back end and device that `runtime` leaves open."""
-    backend, device = runtime.backend, runtime.device
+    backend, device = "fused" if runtime.is_fused else runtime.backend, runtime.device
     chosen = [
         place
         for place in places()

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mwegpu_kernels.backend import Backend
     from mwegpu_kernels.resources import Resources
 
-BACKENDS = ("auto", "cpu", "torch", "triton")
+BACKENDS = ("auto", "cpu", "torch", "fused", "triton")  # triton is an older name of fused
 PROGRAM_BYTES = 256 * 2**20  # the interpreter, the libraries and the smallest batch
 
 
@@ -84,23 +84,23 @@ class Runtime(Settings):
             from mwegpu_kernels.cpu import CpuBackend
 
             return CpuBackend(resources)
-        if self.backend == "triton":
-            return self._triton(resources)
+        if self.is_fused:
+            return self._fused(resources)
         from mwegpu_kernels.torch_ops import TorchBackend
 
         return TorchBackend(resources, self.torch_device())
 
-    def _triton(self, resources: Resources) -> Backend:
-        device = self.torch_device()
-        if importlib.util.find_spec("triton") is None:
-            raise SettingError("--backend triton needs Triton; run `pip install triton`, or use --backend torch")
-        if device.type != "cuda" and os.environ.get("TRITON_INTERPRET") != "1":
-            raise SettingError(
-                "--backend triton needs a GPU; use --backend cpu, or set TRITON_INTERPRET=1 to try it slowly"
-            )
-        from mwegpu_kernels.triton_ops import TritonBackend
+    @property
+    def is_fused(self) -> bool:
+        return self.backend in ("fused", "triton")
 
-        return TritonBackend(resources, device)
+    def _fused(self, resources: Resources) -> Backend:
+        device = self.torch_device()
+        if device.type == "cuda" and (fault := fused_fault(device)):
+            raise SettingError(f"--backend fused {fault}, or use --backend torch")
+        from mwegpu_kernels.fused import FusedBackend
+
+        return FusedBackend(resources, device)
 
     def torch_device(self) -> Any:
         """Under torchrun, each rank of a machine takes the next card, from the one that --device names."""
@@ -127,6 +127,30 @@ class Runtime(Settings):
                 f"cuda:{index} cannot be used ({fault}); name another with --device, or use --backend cpu"
             )
         return torch.device("cuda", index)
+
+
+def fused_fault(device: Any) -> str | None:
+    """Why the fused kernels cannot run on that card, with the remedy; None if one of them has just done so."""
+    import torch
+
+    from mwegpu_kernels.arrays import WIDTH
+
+    if torch.version.hip:
+        return "needs an NVIDIA card, and this torch is for AMD's; take another machine"
+    major = (torch.version.cuda or "13").partition(".")[0]
+    install = "`pip install 'mwegpu[cuda]'`" if major == "13" else f"`pip install 'numba-cuda[cu{major}]'`"
+    if importlib.util.find_spec("numba_cuda") is None:
+        return f"needs a compiler for the card; run {install}"
+    try:
+        from mwegpu_kernels.fused.words import over_words
+
+        words = torch.ones(1, WIDTH, dtype=torch.int32, device=device)
+        if float(over_words("sum", torch.ones(2, device=device), words)) == WIDTH:
+            return None
+        cause = "it computes wrong results"
+    except Exception as error:  # the compiler and the driver raise many kinds
+        cause = " ".join(str(error).split())[:160] or type(error).__name__
+    return f"cannot run on {device} ({cause}); update the driver and run {install}"
 
 
 def _local_rank() -> int:

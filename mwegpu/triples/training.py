@@ -89,7 +89,7 @@ def _estimate(
     journal: Journal,
 ) -> None:
     """Leaves the direction's `tables`, and its half of the `shared` information."""
-    from mwegpu_kernels.torch_ops.triples import Chunk, TripleEm, log_likelihood
+    from mwegpu_kernels.torch_ops.triples import Chunk, log_likelihood
 
     stage, cluster, dictionary = (
         f"triples {direction}",
@@ -123,7 +123,8 @@ def _estimate(
             arrays += [*seen[1:4], target.language_model.corrections[seen.targets].astype(np.float32)]
             yield Chunk(*map(backend.resources.keep, arrays))
 
-    em = TripleEm(dictionary, target.language_model, entries["start"], chunks(), device)
+    em_class = backend.triples_class  # type: ignore[attr-defined]
+    em = em_class(dictionary, target.language_model, entries["start"], chunks(), device)
     if journal.done(stage):
         em.tables = device.put(journal.state()["tables"])
     for _ in journal.iterations(stage, settings.iterations, int(source.counts.sum())):
@@ -164,7 +165,7 @@ def train_on(
     codes = [from_flag(flag, code) for flag, code in zip(("--src-lang", "--tgt-lang"), languages, strict=True)]
     journal = Journal(output, resume, cluster)
     backend = Runtime(
-        "torch",
+        runtime.backend if runtime.is_fused else "torch",
         runtime.device or ("cpu" if runtime.backend == "cpu" else None),
         runtime.threads,
         runtime.memory,

@@ -59,7 +59,8 @@ def test_features_are_those_of_plain_loops(model, backend):
 def test_every_back_end_and_batch_size_gives_the_same_links(model, backend, monkeypatch):
     own, pairs = described(model, model.backend)
     due = as_dicts(own.links(pairs))
-    monkeypatch.setattr(link_model, "_CELLS", {False: 3000, True: 3000})
+    for name in ("_HOST_CELLS", "_DEVICE_CELLS"):
+        monkeypatch.setattr(link_model, name, 3000)
     for found, row in zip(as_dicts(described(model, backend)[0].links(pairs)), due, strict=True):
         assert all(abs(found[cell] - row[cell]) < 0.021 for cell in found | row)
 
@@ -107,7 +108,7 @@ def test_two_opinions_are_averaged(seed):
 
 
 def test_batches_fit_the_card_and_are_halved_when_it_runs_out(model, monkeypatch):
-    monkeypatch.setattr("mwegpu_kernels.torch_ops.device.free_bytes", lambda _: 2**21)
+    monkeypatch.setattr("mwegpu_kernels.torch_ops.device.free_bytes", lambda _: 2**19)
     linker, pairs = described(model, Runtime("torch", "cpu", threads=1, memory="60G").open())
     batch, sizes, most = linker._batch, [], 40
 

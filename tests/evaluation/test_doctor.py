@@ -28,7 +28,7 @@ def spoil(value):
 
 # The job that must fail, a kernel, and what of its result `r` or its arguments `a` is spoilt.
 KERNELS = [
-    ("train ibm1", "torch_ops.model1.Model1.expect_rows", lambda r, a: a[2].mul_(2)),
+    ("train ibm1", "torch_ops.model1.Model1.expect_block", lambda r, a: a[3]),
     ("train ibm1", "torch_ops.model1.Model1._sorted_table", lambda r, a: r.probs),
     ("train ibm1", "torch_ops.model1.Model1.normalisers", lambda r, a: r),
     ("train ibm1", "torch_ops.suffixes.build", lambda r, a: r.order),
@@ -52,6 +52,13 @@ KERNELS = [
     ("translate ncf", "torch_ops.subsequences.weigh", lambda r, a: r.wf),
     ("translate ncf", "torch_ops.containment.stronger_supersequences", lambda r, a: r),
     ("triples train", "torch_ops.triples._segments", lambda r, a: r),
+    ("train ibm1", "fused.model1.Model1.sum_block", lambda r, a: a[-1]),
+    ("train hmm", "fused.posteriors.find_posteriors", lambda r, a: a[0].cells),
+    ("translate", "fused.finder.Finder.find", lambda r, a: r.values),
+    ("translate", "fused.wcc.weigh_cells", lambda r, a: r[0]),
+    ("translate", "fused.spans.propose", lambda r, a: r[1]),
+    ("translate", "fused.matches.tally", lambda r, a: r[-1]),
+    ("triples train", "fused.triples.TripleEm.count_piece", lambda r, a: a[-1].mul_(2)),
     ("train hmm", "cpu.aligner.Aligner.expect", lambda r, a: r.sums[:, :3].fill(0) or r.sums),
     ("translate", "cpu.matches.tally", lambda r, a: r[-1]),
     ("translate", "cpu.gathering.link_mass", lambda r, a: r),
@@ -69,8 +76,8 @@ def test_a_broken_kernel_fails_its_job(monkeypatch, job, kernel, part):
         spoil(part(result, arguments))
         return result
 
-    monkeypatch.setattr(f"mwegpu_kernels.{kernel}", staticmethod(broken) if kernel.endswith("expect_rows") else broken)
-    check = dict(doctor._jobs(Runtime("cpu" if kernel.startswith("cpu") else "torch", "cpu")))[job]
+    monkeypatch.setattr(f"mwegpu_kernels.{kernel}", broken)
+    check = dict(doctor._jobs(Runtime(re.match("cpu|torch|fused", kernel)[0], "cpu")))[job]
     assert any(not error <= doctor.TOLERANCE for _, error in check())
 
 

@@ -1,10 +1,6 @@
 """What can be proved of the GPU code without a GPU."""
 
 import contextlib
-import importlib.util
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -223,14 +219,14 @@ def limit(monkeypatch, owner, name, too_large, failures):
             raise torch.OutOfMemoryError
         return function(*arguments)
 
-    monkeypatch.setattr(owner, name, staticmethod(call) if name == "expect_rows" else call)
+    monkeypatch.setattr(owner, name, call)
 
 
 def test_work_is_done_again_in_smaller_parts_when_memory_runs_out(monkeypatch):
     pairs, expressions, failures = noisy_pairs(60), [f"s{k}" for k in range(1, 12)], set()
     expected = mwegpu.train(pairs, pretokenized=True, backend="torch", iterations=2, align_iterations=1)
     answers = list(expected.translate_many(expressions))
-    limit(monkeypatch, model1.Model1, "expect_rows", lambda *a: a[-1] - a[-2] > 10, failures)
+    limit(monkeypatch, model1.Rows, "keys", lambda _, start, stop, __: stop - start > 10, failures)
     limit(monkeypatch, model1.Model1, "_prepare", lambda _, given, __: len(given.tokens) > 400, failures)
     limit(monkeypatch, model1.Model1, "_sorted_table", lambda *_: True, failures)
     limit(monkeypatch, Aligner, "_slots", lambda *a: len(a[2]) > 5, failures)
@@ -239,7 +235,7 @@ def test_work_is_done_again_in_smaller_parts_when_memory_runs_out(monkeypatch):
     assert np.array_equal(tight.table().probs, expected.table().probs)
     assert [str(links) for links in tight.align()] == [str(links) for links in expected.align()]
     assert list(expected.translate_many(expressions)) == answers
-    assert failures == {"expect_rows", "_prepare", "_sorted_table", "_slots", "propose"}
+    assert failures == {"keys", "_prepare", "_sorted_table", "_slots", "propose"}
 
 
 def test_memory_that_never_suffices_ends_in_a_message(run, folder, monkeypatch):
@@ -291,28 +287,3 @@ def test_streaming_copies_on_its_own_stream_and_bounds_its_lead(monkeypatch):
     step = ["on copier", "compute.wait_stream", "tensor.record_stream"]
     done = "compute.record_event"
     assert calls == [*step, "work 0", done, *step, "work 1", done, "event.synchronize", *step, "work 2", done]
-
-
-COMPILE = """
-import triton
-from triton.backends.compiler import GPUTarget
-from triton.compiler import ASTSource
-from mwegpu_kernels.triton_ops import model1, wcc
-
-for kernel, types, constants in (
-    (model1.expect_kernel, "*i32 *i32 *i32 *fp32 *fp32 *i64 *fp32 i32 i32 fp32", (32, 64)),
-    (wcc.wcc_kernel, "*i32 *i64 *i32 *i64 *i64 *fp32 *i64 *i64 *fp32 *fp32 i32", (1e-8, 512)),
-):
-    signature = dict(zip(kernel.arg_names, types.split() + ["constexpr"] * len(constants), strict=True))
-    source = ASTSource(kernel, signature, dict(zip(kernel.arg_names[-len(constants) :], constants)))
-    for capability in (80, 90):
-        built = triton.compile(source, target=GPUTarget("cuda", capability, 32))
-        print(built.asm["cubin"][:4], f"sm_{capability}" in built.asm["ptx"], ".f64" in built.asm["ptx"])
-"""
-
-
-@pytest.mark.skipif(not importlib.util.find_spec("triton"), reason="needs Triton")
-def test_the_triton_kernels_compile_for_sm_80_and_sm_90(tmp_path):
-    environment = os.environ | {"TRITON_INTERPRET": "0", "TRITON_CACHE_DIR": str(tmp_path)}
-    done = subprocess.run([sys.executable, "-c", COMPILE], env=environment, capture_output=True, text=True)
-    assert done.stdout.splitlines() == ["b'\\x7fELF' True False"] * 4, done.stderr

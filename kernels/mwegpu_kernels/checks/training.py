@@ -119,8 +119,8 @@ def estimates(backend: Backend, seed: int) -> Errors:
 
 
 def triples(backend: Backend, seed: int) -> Errors:
-    """One iteration, against a loop over every candidate. It has a `torch` version only."""
-    from ..torch_ops.triples import Chunk, TripleEm
+    """One iteration, against a loop over every candidate. The `cpu` back end has no version of it."""
+    from ..torch_ops.triples import Chunk
 
     rng, size, device = np.random.default_rng(seed), 9, backend.ops
     allowed, seen = rng.random((size, size)) < 0.4, rng.random((size, size)) < 0.3
@@ -138,7 +138,7 @@ def triples(backend: Backend, seed: int) -> Errors:
     [found] = seen_candidates(source, dictionary, model, 10**4)
     rows: list[Array] = [own.astype(np.int64) for own in source[::2]]
     chunk = Chunk(*rows, frequencies, *found[1:4], model.corrections[found.targets].astype(np.float32))  # type: ignore[call-arg]
-    em = TripleEm(dictionary, model, start, [chunk], device)  # type: ignore[arg-type]
+    em = backend.triples_class(dictionary, model, start, [chunk], device)  # type: ignore[attr-defined]
     em.maximize(em.expect(), 1.0)
 
     counts = np.zeros((2, len(start)))

@@ -27,7 +27,7 @@ from ..scoring import (
 from .channels import CHANNELS
 
 # A proposal covers the cells from START to STOP, less those from OPEN to CLOSE.
-_START, _OPEN, _CLOSE, _STOP, _SCORE = range(5)
+START, OPEN, CLOSE, STOP, SCORE = range(5)
 
 
 class Evidence(NamedTuple):
@@ -54,36 +54,53 @@ def propose(
     return Candidates(offsets, rows[: offsets[-1]]), votes[: offsets[-1]] / VOTE
 
 
+@inner
+def fill_evidence(wcc: float | np.float32, link_mass: Array, cell: int, out: Array) -> None:
+    at, share = unsigned(cell), np.int32(wcc * np.float32(255) + np.float32(0.5))
+    if out.shape[1] == 1:
+        out[at, MEMBERSHIP] = share
+        return
+    forward, reverse = link_mass[at, 0], link_mass[at, 1]
+    out[at, MEMBERSHIP] = (share + np.int32(forward) + np.int32(reverse)) // 3
+    out[at, WCC], out[at, FORWARD], out[at, REVERSE] = share, forward, reverse
+    out[at, CLAIMED], out[at, FIRM] = link_mass[at, 2], link_mass[at, 3]
+
+
 @leaf
 def _evidence(wcc: Array, link_mass: Array, out: Array) -> None:
-    if out.shape[1] == 1:
-        for at in range(len(wcc)):
-            out[at, MEMBERSHIP] = np.int32(wcc[at] * np.float32(255) + np.float32(0.5))
-        return
-    for at in range(len(wcc)):
-        share = np.int32(wcc[at] * np.float32(255) + np.float32(0.5))
-        forward, reverse = link_mass[at, 0], link_mass[at, 1]
-        out[at, MEMBERSHIP] = (share + np.int32(forward) + np.int32(reverse)) // 3
-        out[at, WCC], out[at, FORWARD], out[at, REVERSE] = share, forward, reverse
-        out[at, CLAIMED], out[at, FIRM] = link_mass[at, 2], link_mass[at, 3]
+    for cell in range(len(wcc)):
+        fill_evidence(wcc[cell], link_mass, cell, out)
+
+
+@inner
+def share_vote(proposals: Array, count: int) -> None:
+    """Turns the scores of an occurrence's proposals into their votes."""
+    best, total = -(1 << 40), 0
+    for k in range(count):
+        best = max(best, proposals[k, SCORE])
+    for k in range(count):
+        proposals[k, SCORE] = WEIGHT[min(best - proposals[k, SCORE], len(WEIGHT) - 1)]
+        total += proposals[k, SCORE]
+    for k in range(count):
+        proposals[k, SCORE] = np.uint32(proposals[k, SCORE] * VOTE) // np.uint32(total)
 
 
 @inner
 def _add(sums: Array, base: int, start: int, opens: int, closes: int, stop: int, out: Array, used: int) -> int:
-    out[used, _START], out[used, _OPEN], out[used, _CLOSE], out[used, _STOP] = start, opens, closes, stop
+    out[used, START], out[used, OPEN], out[used, CLOSE], out[used, STOP] = start, opens, closes, stop
     first = sums[unsigned(opens - base)] - sums[unsigned(start - base)]
-    out[used, _SCORE] = first + sums[unsigned(stop - base)] - sums[unsigned(closes - base)]
+    out[used, SCORE] = first + sums[unsigned(stop - base)] - sums[unsigned(closes - base)]
     return used + (stop - start - (closes - opens) <= MAX_WORDS)
 
 
 @inner
-def _key(tokens: Array, proposals: Array, k: int) -> int:
+def key_of(tokens: Array, proposals: Array, k: int) -> int:
     key = signed(0)
-    for at in range(proposals[k, _START], proposals[k, _OPEN]):
+    for at in range(proposals[k, START], proposals[k, OPEN]):
         key = extend(key, tokens[unsigned(at)] + 0)
-    if proposals[k, _CLOSE] > proposals[k, _OPEN]:
+    if proposals[k, CLOSE] > proposals[k, OPEN]:
         key = extend(key, signed(GAP))
-        for at in range(proposals[k, _CLOSE], proposals[k, _STOP]):
+        for at in range(proposals[k, CLOSE], proposals[k, STOP]):
             key = extend(key, tokens[unsigned(at)] + 0)
     return key
 
@@ -111,7 +128,7 @@ def _best(votes: Array, keys: Array, used: int, keep: int, listed: Array, top: A
 
 
 @inner
-def _proposals(evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array) -> int:
+def proposals_of(evidence: Array, first: int, end: int, max_gap: int, sums: Array, out: Array) -> int:
     """Those of the sentence in the cells from `first` to `end`; their number."""
     sums[0] = lowest = total = 0
     low, start, stop, best = first, first, first, -(1 << 40)
@@ -171,18 +188,13 @@ def _vote(
         for k in range(size):
             slots[k] = -1
         for row in range(groups[group], groups[group + 1]):
-            count = _proposals(evidence, offsets[row] + 1, offsets[row + 1], max_gap, sums, proposals)
-            best, total = -(1 << 40), 0
+            count = proposals_of(evidence, offsets[row] + 1, offsets[row + 1], max_gap, sums, proposals)
+            share_vote(proposals, count)
             for k in range(count):
-                best = max(best, proposals[k, _SCORE])
-            for k in range(count):
-                proposals[k, _SCORE] = WEIGHT[min(best - proposals[k, _SCORE], len(WEIGHT) - 1)]
-                total += proposals[k, _SCORE]
-            for k in range(count):
-                vote = signed(np.uint32(proposals[k, _SCORE] * VOTE) // np.uint32(total))
+                vote = proposals[k, SCORE]
                 if not vote:
                     continue
-                entry = intern(slots, size, keys, used, _key(tokens, proposals, k))
+                entry = intern(slots, size, keys, used, key_of(tokens, proposals, k))
                 if entry == used:
                     votes[entry], support[entry], used = 0, 0, used + 1
                     for column in range(4):
@@ -190,13 +202,13 @@ def _vote(
                 votes[entry] += vote
                 support[entry] += 1
         for entry in range(used):
-            if shapes[entry, _CLOSE] > shapes[entry, _OPEN] and support[entry] < gap_support[group]:
+            if shapes[entry, CLOSE] > shapes[entry, OPEN] and support[entry] < gap_support[group]:
                 votes[entry] = 0
         for k in range(_best(votes, keys, used, keep, listed, top)):
             entry, column = top[k], 0
-            for at in range(shapes[entry, _START], shapes[entry, _STOP]):
-                if not shapes[entry, _OPEN] < at < shapes[entry, _CLOSE]:
-                    rows[filled, column] = GAP if at == shapes[entry, _OPEN] else tokens[at]
+            for at in range(shapes[entry, START], shapes[entry, STOP]):
+                if not shapes[entry, OPEN] < at < shapes[entry, CLOSE]:
+                    rows[filled, column] = GAP if at == shapes[entry, OPEN] else tokens[at]
                     column += 1
             out_votes[filled], filled = votes[entry], filled + 1
         out_offsets[group + 1] = filled

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import GAP, NULL, Array, Ragged, Side, offsets_of
-from ..jit import inner, jit, leaf, prefetch, unsigned
+from ..jit import inner, jit, leaf, prefetch, signed, unsigned
 from .text import spans
 
 DEPTH = 8
@@ -167,7 +167,7 @@ def close_gap(tokens: Array, at: int, words: Array, begin: int, end: int, max_ga
 
 
 @inner
-def _place(tokens: Array, at: int, words: Array, begin: int, end: int, max_gap: int, part: int) -> int:
+def place_of(tokens: Array, at: int, words: Array, begin: int, end: int, max_gap: int, part: int) -> int:
     """If the pattern matches at `at`, where its part that begins at `words[part]` stands; else -1."""
     stop = part_end(words, begin, end)
     if compare(tokens, at, words, begin, stop):
@@ -183,6 +183,42 @@ def _place(tokens: Array, at: int, words: Array, begin: int, end: int, max_gap: 
         if begin == part:
             place = at
     return place
+
+
+@inner
+def is_possible(words: Array, begin: int, end: int) -> bool:
+    """Whether the pattern has words, and the corpus knows them all."""
+    possible = end > begin
+    for k in range(begin, end):
+        possible &= words[k] > NULL or words[k] == GAP
+    return possible
+
+
+@inner
+def rarest_part(tokens: Array, order: Array, starts: Array, words: Array, begin: int, end: int) -> tuple[int, ...]:
+    """Its range in `order`, where it begins in `words`, and the number of gaps before it."""
+    low, high, anchor, gaps_before, part, gaps = 0, len(order) + 1, begin, 0, begin, 0
+    while part < end:
+        stop = part_end(words, part, end)
+        first, last = suffix_range(tokens, order, starts, words, part, stop)
+        if last - first < high - low:
+            low, high, anchor, gaps_before = first, last, part, gaps
+        part, gaps = stop + 1, gaps + 1
+    return low, high, anchor, gaps_before
+
+
+@inner
+def list_positions(
+    tokens: Array, at: int, words: Array, begin: int, end: int, max_gap: int, out: Array, filled: int
+) -> int:
+    """Writes those of the words of the occurrence at `at`, from `out[filled]` on. Returns where they end."""
+    for k in range(begin, end):
+        if words[k] == GAP:
+            at = close_gap(tokens, at, words, k + 1, part_end(words, k + 1, end), max_gap)
+        else:
+            out[filled] = at
+            filled, at = filled + 1, at + 1
+    return filled
 
 
 @leaf
@@ -201,19 +237,10 @@ def _search(
     for row in range(len(counts)):
         begin, end = offsets[row], offsets[row + 1]
         counts[row] = 0
-        possible, rigid = end > begin, True
-        for k in range(begin, end):
-            possible &= words[k] > NULL or words[k] == GAP
-            rigid &= words[k] != GAP
-        if not possible:
+        if not is_possible(words, begin, end):
             continue
-        low, high, anchor, reach, part, gaps = 0, len(order) + 1, begin, 0, begin, 0
-        while part < end:
-            stop = part_end(words, part, end)
-            first, last = suffix_range(tokens, order, starts, words, part, stop)
-            if last - first < high - low:
-                low, high, anchor, reach = first, last, part, gaps * (max_gap - 1)
-            part, gaps = stop + 1, gaps + 1
+        low, high, anchor, gaps = rarest_part(tokens, order, starts, words, begin, end)
+        rigid, reach = part_end(words, begin, end) == end, gaps * (max_gap - 1)
         if rigid and end - begin <= DEPTH and not len(found):
             counts[row] = high - low
             continue
@@ -221,7 +248,7 @@ def _search(
             prefetch(tokens, order[min(k + 8, high - 1)])
             nearest = order[k] - (anchor - begin)
             for at in range(max(nearest - reach, 0), nearest + 1):
-                if tokens[at] == words[begin] and _place(tokens, at, words, begin, end, max_gap, anchor) == order[k]:
+                if tokens[at] == words[begin] and place_of(tokens, at, words, begin, end, max_gap, anchor) == order[k]:
                     counts[row] += 1
                     if len(found):
                         found[filled] = at
@@ -232,16 +259,12 @@ def _search(
 def _positions(
     tokens: Array, words: Array, offsets: Array, found: Array, groups: Array, max_gap: int, out: Array
 ) -> None:
-    filled = 0
+    filled = signed(0)
     for row in range(len(offsets) - 1):
         for occurrence in range(groups[row], groups[row + 1]):
-            at, end = found[occurrence], offsets[row + 1]
-            for k in range(offsets[row], end):
-                if words[k] == GAP:
-                    at = close_gap(tokens, at, words, k + 1, part_end(words, k + 1, end), max_gap)
-                else:
-                    out[filled] = at
-                    filled, at = filled + 1, at + 1
+            filled = list_positions(
+                tokens, found[occurrence], words, offsets[row], offsets[row + 1], max_gap, out, filled
+            )
 
 
 def first_matches(side: Side, patterns: Ragged, rows: Array, pairs: Array, max_gap: int) -> Array:
@@ -265,6 +288,6 @@ def _first_matches(
     for k in range(len(rows)):
         begin, end = offsets[rows[k]], offsets[rows[k] + 1]
         for at in range(sentences[pairs[k]] + 1, sentences[pairs[k] + 1]):
-            if tokens[at] == words[begin] and _place(tokens, at, words, begin, end, max_gap, begin) >= 0:
+            if tokens[at] == words[begin] and place_of(tokens, at, words, begin, end, max_gap, begin) >= 0:
                 found[k] = at
                 break

@@ -24,7 +24,7 @@ from .device import Device, OutOfMemory
 from .finder import Finder
 from .gathering import gather
 from .model1 import Model1
-from .tables import DeviceTable
+from .triples import TripleEm
 
 _HELD_FACTOR = 2.5  # what the arrays of a model take on the device, with their keys and the making of those
 _SMALLEST_BATCH = 2**26  # bytes
@@ -32,7 +32,7 @@ _CACHED_CELLS = 2**21
 
 
 class TorchBatch:
-    def __init__(self, table: DeviceTable, cells: Cells) -> None:
+    def __init__(self, table: Any, cells: Cells) -> None:
         self._table, self._cells = table, cells
 
     @cached_property
@@ -47,11 +47,11 @@ class TorchBatch:
         return self._wcc
 
     def ncf(self, top: int) -> tuple[Tensor, Tensor]:
-        words, sums = wcc.top_words(self._cells, self._wcc, top)
+        words, sums = wcc.top_words(self._cells, self.wcc(), top)
         return words, sums.double() / ONE
 
     def subsequences(self, words: Tensor, needs: Tensor, marked: Tensor, most: int, max_gap: int) -> Sequences:
-        return subsequences.weigh(self._cells, self._wcc, words, needs, marked, most, max_gap)
+        return subsequences.weigh(self._cells, self.wcc(), words, needs, marked, most, max_gap)
 
     def spans(self, keep: int, max_gap: int, gap_support: Tensor) -> tuple[Candidates, Tensor]:
         return spans.propose(self._cells, self._evidence, keep, max_gap, gap_support)
@@ -68,15 +68,19 @@ class TorchBackend:
     out_of_memory: type[BaseException] = OutOfMemory
     bytes_per_cell = 500
     estimates = estimates
-    model1_class = Model1
-    batch_class = TorchBatch
+    device_class: Any = Device
+    model1_class: Any = Model1
+    aligner_class: Any = Aligner
+    finder_class: Any = Finder
+    batch_class: Any = TorchBatch
+    triples_class: Any = TripleEm
 
     def __init__(self, resources: Resources, device: torch.device) -> None:
         torch.set_num_threads(resources.threads)
         if device.type == "cuda":
             torch.cuda.set_device(device)
         self.resources, self.device = resources, str(device)
-        self.ops: Any = Device(device, resources.memory)
+        self.ops: Any = self.device_class(device, resources.memory)
 
     def scoring_cells(self, held: Iterable[Array], spare: int | None) -> int:
         """One batch is on the device at a time."""
@@ -100,11 +104,13 @@ class TorchBackend:
     def aligner(self, support: Ragged, paged: bool = False) -> Aligner | PagedAligner:
         most_slots = self.ops.room // 2 // BYTES_PER_SLOT
         if not paged and (len(support.values) <= most_slots or self.ops.cached):
-            return Aligner(self.ops, self.resources, support)
-        return PagedAligner(support, most_slots, partial(Aligner, self.ops, self.resources), self.ops, self.resources)
+            return self.aligner_class(self.ops, self.resources, support)
+        return PagedAligner(
+            support, most_slots, partial(self.aligner_class, self.ops, self.resources), self.ops, self.resources
+        )
 
     def finder(self, index: host_suffixes.Index) -> Finder:
-        finder: Finder = self.ops.once(index, lambda: Finder(self.ops, index))
+        finder: Finder = self.ops.once(index, lambda: self.finder_class(self.ops, index))
         return finder
 
     def gather(self, corpus: Corpus, focus: Focus, scored: bool, cells: int | None = None) -> Occurrences:

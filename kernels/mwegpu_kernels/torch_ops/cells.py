@@ -21,7 +21,11 @@ class Cells:
         self.offsets: Tensor = occurrences.target.offsets
         self.count = len(self.offsets) - 1
         self.groups = owners(occurrences.groups, self.count)  # per occurrence, its expression
-        self.rows = owners(self.offsets, len(self.tokens))  # per cell, its occurrence; the last NULL gets the last
+
+    @cached_property
+    def rows(self) -> Tensor:
+        """Per cell, its occurrence; the last NULL gets the last."""
+        return owners(self.offsets, len(self.tokens))
 
     @cached_property
     def keys(self) -> Tensor:

@@ -14,7 +14,7 @@ from .device import Device
 from .segments import owners, spread
 
 
-def _bounds(device: Device, offsets: Any, pairs: Tensor) -> tuple[Any, Any]:
+def bounds(device: Device, offsets: Any, pairs: Tensor) -> tuple[Any, Any]:
     """The starts and lengths of those rows."""
     resident = device.resident(offsets)
     starts = resident[pairs]
@@ -22,12 +22,12 @@ def _bounds(device: Device, offsets: Any, pairs: Tensor) -> tuple[Any, Any]:
 
 
 def gather(device: Any, corpus: Corpus, focus: Any, scored: bool, cells: int | None) -> Occurrences:
-    starts, lengths = _bounds(device, corpus.target.offsets, focus.pairs)
-    source_starts, source_lengths = _bounds(device, corpus.source.offsets, focus.pairs)
+    starts, lengths = bounds(device, corpus.target.offsets, focus.pairs)
+    source_starts, source_lengths = bounds(device, corpus.source.offsets, focus.pairs)
     words = device.resident(corpus.source.tokens)[focus.positions]
     links, word_cells, link_count = corpus.links if scored else None, None, 0
     if scored or cells is None:
-        link_lengths = lengths[:0] if links is None else _bounds(device, links.offsets, focus.pairs)[1]
+        link_lengths = lengths[:0] if links is None else bounds(device, links.offsets, focus.pairs)[1]
         sizes = torch.stack([lengths.sum(), (lengths * focus.position_offsets.diff()).sum(), link_lengths.sum()])
         cells, word_cells, link_count = device.get(sizes)[0].tolist()
     assert cells is not None
@@ -39,7 +39,7 @@ def gather(device: Any, corpus: Corpus, focus: Any, scored: bool, cells: int | N
     if links is not None:
         rows = owners(focus.position_offsets, len(words))
         own = rows << 16 | focus.positions - source_starts[rows] - 1
-        at, holders, _ = spread(*_bounds(device, links.offsets, focus.pairs), link_count)
+        at, holders, _ = spread(*bounds(device, links.offsets, focus.pairs), link_count)
         found, content = device.resident(links.values)[at], device.resident(corpus.content)[words]
         mass = _link_mass(found, holders, corpus.reverse, own, content, offsets, cells)
     target = Side(device.resident(corpus.target.tokens)[places], offsets, corpus.target.size)

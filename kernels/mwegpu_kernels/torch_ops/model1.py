@@ -14,7 +14,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import chain
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -45,6 +44,7 @@ class Rows(NamedTuple):
 
     tokens: Tensor  # int32: the shard's given sentences, each padded to its width with the id `given.size`
     starts: Tensor  # int32 [rows], into `tokens`
+    widths: Tensor  # int32 [rows]
     bases: Tensor  # int32 [rows]: where the word's column starts in the block's dense matrix
     repeats: Tensor  # float32 [rows]: tokens of the word in the pair
     of_tokens: Tensor  # int32: the row of each generated token
@@ -55,17 +55,8 @@ class Rows(NamedTuple):
         return words.add_(self.bases[start:stop, None]).view(-1)
 
 
-Batches = dict[int, list[tuple[int, int, int]]]  # per block: first row, end row, width
-
-
-def expect_rows(
-    rows: Rows, dense: Tensor, counts: Tensor, sums: Tensor, scale: float, width: int, start: int, stop: int
-) -> None:
-    """Adds to the dense `counts`, and leaves each row's Z in `sums`."""
-    keys = rows.keys(start, stop, width)
-    probs = dense.index_select(0, keys).view(-1, width)
-    z = torch.sum(probs, 1, out=sums[start:stop]).clamp_(min=1e-18)
-    counts.scatter_add_(0, keys.long(), probs.mul_((rows.repeats[start:stop] * scale / z)[:, None]).long().view(-1))
+BlockRows = list[tuple[int, int, int]]  # a block's batches: first row, end row, width
+Batches = dict[int, BlockRows]
 
 
 def bucket_widths(lengths: Array) -> Array:
@@ -75,8 +66,6 @@ def bucket_widths(lengths: Array) -> Array:
 
 
 class Model1:
-    expect_rows: Callable[..., None] = staticmethod(expect_rows)
-
     def __init__(self, device: Device, given: Side, generated: Side, tokens: int, resources: Resources) -> None:
         self._device, self._given, self._generated, self._resources = device, given, generated, resources
         self._stride, self._scale = given.size + 1, 2.0 ** (61 - max(tokens.bit_length(), 17))
@@ -147,31 +136,55 @@ class Model1:
             batches.setdefault(block, []).append((int(bounds[group]), int(bounds[group + 1]), int(ladder[rung])))
         of_tokens = torch.empty_like(order, dtype=torch.int32).scatter_(0, order, rows.int())
         bases = keys // count % self._block * self._stride
-        return batches, Rows(tokens, starts[keys % count].int(), bases.int(), repeats.float(), of_tokens)
+        return batches, Rows(
+            tokens,
+            starts[keys % count].int(),
+            starts.diff()[keys % count].int(),
+            bases.int(),
+            repeats.float(),
+            of_tokens,
+        )
 
     def _visit(self) -> Iterator[tuple[Batches, Rows]]:
         if self._resident is not None:
             return iter(self._resident)
         return ((batches, Rows(*tensors)) for batches, tensors in self._device.stream(self._shards))
 
-    def _pieces(self, batches: list[tuple[int, int, int]]) -> Iterator[tuple[int, int, int]]:
+    def _pieces(self, batches: BlockRows) -> Iterator[tuple[int, int, int]]:
         """Width, first row and end row."""
         for first, end, width in batches:
             rows = max(1, self._cells // width)
             yield from ((width, start, min(start + rows, end)) for start in range(first, end, rows))
 
-    def _meeting(self, rows: Rows, batches: list[tuple[int, int, int]], known: Tensor, seen: Tensor) -> Tensor:
+    def expect_block(self, rows: Rows, batches: BlockRows, sums: Tensor) -> None:
+        """Adds to the dense counts, and leaves each row's Z in `sums`."""
+        for width, start, stop in self._pieces(batches):
+            keys = rows.keys(start, stop, width)
+            probs = self._dense.index_select(0, keys).view(-1, width)
+            z = torch.sum(probs, 1, out=sums[start:stop]).clamp_(min=1e-18)
+            counts = probs.mul_((rows.repeats[start:stop] * self._scale / z)[:, None]).long()
+            self._sums.scatter_add_(0, keys.long(), counts.view(-1))
+
+    def sum_block(self, rows: Rows, batches: BlockRows, sums: Tensor) -> None:
+        for width, start, stop in self._pieces(batches):
+            probs = self._dense.index_select(0, rows.keys(start, stop, width))
+            torch.sum(probs.view(-1, width), 1, out=sums[start:stop])
+
+    def mark_block(self, rows: Rows, batches: BlockRows, seen: Tensor) -> None:
+        for width, start, stop in self._pieces(batches):
+            seen.index_fill_(0, rows.keys(start, stop, width).long(), True)
+
+    def _meeting(self, rows: Rows, batches: BlockRows, known: Tensor, seen: Tensor) -> Tensor:
         """`known`, with the sorted places of the word pairs that meet in a block's rows. seen: False throughout."""
-        keys = (rows.keys(start, stop, width) for width, start, stop in self._pieces(batches))
         if 64 * sum((stop - start) * width for start, stop, width in batches) < len(seen):
+            keys = (rows.keys(start, stop, width) for width, start, stop in self._pieces(batches))
             places = torch.cat([known, *keys]).unique()
             return places[places % self._stride != self._given.size]
-        for places in chain([known], keys):
-            seen.index_fill_(0, places.long(), True)
+        self.mark_block(rows, batches, seen.index_fill_(0, known.long(), True))
         seen.view(self._block, -1)[:, -1].fill_(False)
-        places = self._device.nonzero(seen).int()
-        seen.zero_()
-        return places
+        places = self._device.nonzero(seen)
+        seen.index_fill_(0, places, False)
+        return places.int()
 
     def _find_entries(self) -> None:
         """Goes through the shards once for each run of blocks whose entries fit on the device."""
@@ -214,7 +227,7 @@ class Model1:
     def _store(self, column: Column, entries: slice, values: Tensor) -> None:
         column[entries] = values if isinstance(column, Tensor) else self._fetched(values)
 
-    def _blocks(self, shard: Batches, floor: float = 0.0) -> Iterator[tuple[slice, Tensor, list[tuple[int, int, int]]]]:
+    def _blocks(self, shard: Batches, floor: float = 0.0) -> Iterator[tuple[slice, Tensor, BlockRows]]:
         """Each block of the shard, with its columns in the dense matrix. What earlier blocks left is never read."""
         for block, batches in shard.items():
             entries = slice(self._bounds[block], self._bounds[block + 1])
@@ -237,8 +250,7 @@ class Model1:
         for shard, rows in self._visit():
             sums = torch.ones_like(rows.repeats)
             for entries, places, batches in self._blocks(shard):
-                for piece in self._pieces(batches):
-                    self.expect_rows(rows, self._dense, self._sums, sums, self._scale, *piece)
+                self.expect_block(rows, batches, sums)
                 self._store(self.counts, entries, self._sums.index_select(0, places).add_(put(self.counts[entries])))
                 self._sums.index_fill_(0, places, 0)
             log_sum += (sums.log_() * rows.repeats * LOG_SCALE).round_().long().sum()
@@ -301,9 +313,7 @@ class Model1:
             for shard, rows in self._visit():
                 sums = torch.zeros_like(rows.repeats)
                 for _, _, batches in self._blocks(shard, max(floor, 1e-45)):
-                    for width, start, stop in self._pieces(batches):
-                        probs = self._dense.index_select(0, rows.keys(start, stop, width))
-                        torch.sum(probs.view(-1, width), 1, out=sums[start:stop])
+                    self.sum_block(rows, batches, sums)
                 out[done : done + len(rows.of_tokens)] = self._device.get(sums[rows.of_tokens])[0]
                 done += len(rows.of_tokens)
             return out

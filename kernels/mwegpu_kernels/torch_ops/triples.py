@@ -20,7 +20,9 @@ from ..arrays import Array, Ragged, offsets_of, owners
 from ..host.triples import LanguageModel
 from .device import Device, shrinking
 
-SCALE = 2**24
+SCALE, LIKELIHOOD_SCALE = 2**24, 2**10  # fixed point
+WORD_SCALE = 2**16  # so that the product of two rare words' probabilities stays well inside float32
+LEAST_Z = 1e-25
 
 
 class Chunk(NamedTuple):
@@ -57,9 +59,8 @@ class TripleEm:
             device.put(dictionary.values.astype(np.int64)),
         )
         self._lengths, self._start = device.put(dictionary.lengths()), device.put(start.astype(np.float32))
-        # Scaled so that the product of two rare words' probabilities stays well inside float32.
         self._words = device.put(
-            np.stack([model.heads, model.dependents], 1)[dictionary.values].astype(np.float32) * 2**16
+            np.stack([model.heads, model.dependents], 1)[dictionary.values].astype(np.float32) * WORD_SCALE
         )
         self.tables = self._start.expand(2, -1).clone()
 
@@ -77,38 +78,35 @@ class TripleEm:
                     *(own[bounds[start] : bounds[stop]] for own in chunk[4:]),
                 ]
 
+    def count_piece(self, piece: list[Tensor], word_sums: Tensor, unseen: Tensor, sums: Tensor) -> None:
+        """Adds the seen candidates' counts and the likelihood to `sums`, and the other candidates' counts to `unseen`.
+
+        piece: some triples of a chunk. word_sums, unseen: [2, source words * relations], for heads and dependents.
+        """
+        head_rows, dependent_rows, frequency, lengths, first, second, corrections = piece
+        first, second = first.long(), second.long()
+        base = word_sums[0][head_rows] * word_sums[1][dependent_rows]
+        seen = corrections * WORD_SCALE**2 * self.tables[0][first] * self.tables[1][second]
+        z = base + _segments(seen, lengths)
+        share = torch.where(z > LEAST_Z, frequency * SCALE / z, 0)
+        log_z = torch.where(z > LEAST_Z, (z / WORD_SCALE**2).clamp(min=1e-37).log(), 0)
+        seen, base = (seen * share.repeat_interleave(lengths, output_size=len(seen))).long(), (base * share).long()
+        for side, (entries, rows) in enumerate(((first, head_rows), (second, dependent_rows))):
+            sums[:-1].view(2, -1)[side].scatter_add_(0, entries, seen)
+            unseen[side].scatter_add_(0, rows, base)
+        sums[-1:].add_((log_z * frequency * LIKELIHOOD_SCALE).long().sum())
+
     def gather_counts(self) -> Tensor:
         """[2 * entries + 1]: the expected counts, then the log-likelihood."""
         weights = self._words * self.tables.T[:, :, None]  # [entries, 2, relations]
-        sums = _segments(weights, self._lengths)  # [source words, 2, relations]
-        head_sums, dependent_sums = sums.transpose(0, 1).flatten(1).unbind(0)
-        out = torch.zeros(self.tables.numel() + 1, dtype=torch.int64, device=self._device.device)
-        counts, unseen = out[:-1].view(2, -1), out.new_zeros(2, len(head_sums))
-
-        def step(*piece: Tensor) -> None:
-            head_rows, dependent_rows, frequency, lengths, first, second, corrections = piece
-            first, second = first.long(), second.long()
-            base = head_sums[head_rows] * dependent_sums[dependent_rows]
-            seen = corrections * 2**32 * self.tables[0][first] * self.tables[1][second]
-            z = base + _segments(seen, lengths)
-            share = torch.where(z > 1e-25, frequency * SCALE / z, 0)
-            likelihood = (
-                (torch.where(z > 1e-25, (z / 2**32).clamp(min=1e-37).log(), 0) * frequency * 2**10).long().sum()
-            )
-            seen, base = (
-                (seen * share.repeat_interleave(lengths, output_size=len(seen))).long(),
-                (base * share).long(),
-            )
-            for side, (entries, rows) in enumerate(((first, head_rows), (second, dependent_rows))):
-                counts[side].scatter_add_(0, entries, seen)
-                unseen[side].scatter_add_(0, rows, base)
-            out[-1:].add_(likelihood)
-
-        for _, tensors in self._device.stream((None, piece) for piece in self._pieces()):
-            step(*tensors)
-        shares = unseen.view(2, len(sums), -1).transpose(0, 1) / sums.clamp(min=1e-30)
-        counts += (weights * shares[self._sources]).sum(2).T.long()
-        return out
+        of_words = _segments(weights, self._lengths)  # [source words, 2, relations]
+        word_sums, sums = of_words.transpose(0, 1).flatten(1), self._device.zeros(self.tables.numel() + 1)
+        unseen = sums.new_zeros(word_sums.shape)
+        for _, piece in self._device.stream((None, piece) for piece in self._pieces()):
+            self.count_piece(piece, word_sums, unseen, sums)
+        shares = unseen.view(2, len(of_words), -1).transpose(0, 1) / of_words.clamp(min=1e-30)
+        sums[:-1].view(2, -1).add_((weights * shares[self._sources]).sum(2).T.long())
+        return sums
 
     def expect(self) -> Array:
         return self._device.get(shrinking("a triple's candidates", self.gather_counts, self._shrink))[0]
@@ -122,4 +120,4 @@ class TripleEm:
 
 
 def log_likelihood(sums: Array) -> float:
-    return float(sums[-1]) / 2**10
+    return float(sums[-1]) / LIKELIHOOD_SCALE
