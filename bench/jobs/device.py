@@ -34,10 +34,9 @@ def _figures(bench: Bench, job: tuple[list[object], list[object]], backend: str,
 
 
 def run(bench: Bench) -> None:
-    model, expressions = bench.model("europarl")[0], list(lines_of(bench.recurring(8)))
-    listed, few = (
-        write_lines(bench.scratch / name, own) for name, own in (("eighth", expressions), ("few", expressions[:50]))
-    )
+    model, listed = bench.model("europarl")[0], bench.recurring(8)
+    expressions = list(lines_of(listed))
+    few = write_lines(bench.scratch / "few", expressions[:50])
     small = [write_lines(bench.scratch / f"small.{side}", expressions[side : 200 + side]) for side in (0, 1)]
     translate: list[object] = ["translate", model, "--top", 3, "-o", bench.scratch / "device.tsv", "--from"]
     train: list[object] = ["train", "--pretokenized", "-o", bench.scratch / "device"]

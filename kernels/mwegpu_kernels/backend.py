@@ -21,6 +21,11 @@ class DeviceFull(MemoryError):
         self.what, self.needed, self.free = what, needed, free
 
 
+def count_scale(tokens: int) -> float:
+    """Of Model 1's fixed point: the counts of so many generated tokens add up within int64."""
+    return 2.0 ** (61 - max(tokens.bit_length(), 17))
+
+
 class Model1(Protocol):
     """EM for one direction of IBM Model 1 over some pairs, from a uniform start. An entry is two words that meet."""
 

@@ -17,7 +17,7 @@ from mwegpu_kernels.resources import Resources
 from ..formats.read.units import Passage, Reading
 from ..runtime import workers
 from ..runtime.joining import Joiner
-from .encoder import Collector, FormCounts
+from .encoder import Collector
 from .reader import Opening, Reader, open_corpus
 from .report import CorpusReport
 from .separable import Separator
@@ -86,13 +86,13 @@ class Assembly:
         self, read: Sequence[Collector], languages: Sequence[str | None], check: Callable[[int], object]
     ) -> None:
         """Makes `words` and `arrays`. check: is told the number of forms before they are analysed, and may raise."""
-        merged, sides, memory = [self._merged(side) for side in read], range(len(read)), self._resources.memory
+        own_codes, sides, memory = [self._merge(side) for side in read], range(len(read)), self._resources.memory
 
         def forms() -> tuple[list[tuple[object, ...]], bool]:
-            check(count := sum(whole.forms.rows for whole, _ in merged))
-            of_sides = zip(merged, languages, strict=True)
+            check(count := sum(whole.forms.rows for whole in read))
+            of_sides = zip(read, languages, strict=True)
             crowded = memory is not None and count * FORM_BYTES > memory * _SHARE_BESIDE_TRAINING
-            return [(whole.forms, whole.counts, language) for (whole, _), language in of_sides], crowded
+            return [(whole.forms, whole.counts, language) for whole, language in of_sides], crowded
 
         arguments, crowded = self._cluster.lead(forms)
 
@@ -106,16 +106,16 @@ class Assembly:
         for side in sides:
             if self.words[side].split_rules is None:
                 self._send(side, "facts")
-        for side, (collector, (_, codes)) in enumerate(zip(read, merged, strict=True)):
+        for side, (collector, codes) in enumerate(zip(read, own_codes, strict=True)):
             self.arrays.append(self._token_arrays(side, collector, self.words[side].recode[codes]))
         if crowded:
             self._end_helpers()
 
-    def _merged(self, read: Collector) -> tuple[FormCounts, Array]:
-        """On the leader, the forms of all ranks; and each of this rank's codes as one of those."""
+    def _merge(self, read: Collector) -> Array:
+        """Adds the forms of all ranks to the leader's. Returns each of this rank's codes as one of those."""
         own_codes = np.arange(read.counts.size)
         others = self._cluster.gather((read.forms, read.counts))[1:]
-        return read, self._cluster.scatter([own_codes, *(read.add(*forms) for forms in others)])
+        return self._cluster.scatter([own_codes, *(read.add(*forms) for forms in others)])
 
     def _token_arrays(self, side: int, read: Collector, recode: Array) -> dict[str, Array]:
         words, joiner = self.words[side], self._joiner

@@ -35,6 +35,13 @@ def watched(
             advance(done)
 
 
+def watched_translations(
+    translator: Translator, expressions: Iterable[str], cluster: Cluster = ALONE
+) -> Iterator[list[Translation]]:
+    batches = watched(translator, expressions, lambda results: results, cluster)
+    return (found for results in batches for found in results.translations())
+
+
 def _examples_of(target: str, offered: dict[str, str]) -> str:
     """A glossary's translation may have lost an article or a preposition, and then has those of the whole."""
     wholes = (shown for own, shown in offered.items() if f" {target} " in f" {own} ")
@@ -74,8 +81,7 @@ def listed(translator: Translator, expression: str) -> Listed[Translation]:
 
 def streamed(translator: Translator, expressions: Iterable[str], cluster: Cluster) -> Streamed[list[Translation]]:
     def items() -> Iterator[list[Translation]]:
-        batches = watched(translator, expressions, lambda results: results, cluster)
-        return (found for results in batches for found in results.translations())
+        return watched_translations(translator, expressions, cluster)
 
     def batches(format: str) -> Iterator[Rows]:
         own = translator.with_extras(examples=examples) if format == "html" else translator

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..expressions.listing import watched
+from ..expressions.listing import watched_translations
 from ..expressions.results import Translation
 from ..expressions.translator import Translator
 from ..formats.write.rows import as_list
@@ -20,9 +20,7 @@ def phrases(translator: Translator, settings: Discovery, most: int | None) -> li
     found = discover(translator.direction.source, settings, most)
     expressions, strengths = as_list(found["source"]), np.asarray(found["score"])
     strengths = strengths - strengths.min(initial=0)
-    translated = (
-        own for results in watched(translator, expressions, lambda own: own) for own in results.translations()
-    )
+    translated = watched_translations(translator, expressions)
     entries = [(strength, own) for strength, own in zip(strengths.tolist(), translated, strict=True) if own]
     entries.sort(key=lambda entry: -_worth(entry[0], entry[1][0]))
     log.info("%s found, %s with a translation", counted(len(expressions), "expression"), f"{len(entries):,}")

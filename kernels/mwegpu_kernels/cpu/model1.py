@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Ragged, Side, Table, offsets_of, slices
+from ..backend import count_scale
 from ..host.postings import Postings
 from ..host.tables import transpose
 from ..jit import atomic_add, inner, leaf, prefetch, unsigned
@@ -88,7 +89,7 @@ class Model1:
         """tokens: the generated ones of all ranks."""
         self._size, self._resources = given.size, resources
         self._threads = resources.threads_within(_SCRATCH_BYTES * given.size)
-        self._scale = 2.0 ** (61 - max(tokens.bit_length(), 17))
+        self._scale = count_scale(tokens)
         self._postings = Postings(generated, resources)
         self._walk = _Walk(given.tokens, given.offsets, self._postings.starts, self._postings.pairs)
         self._task_tokens = int(np.clip(generated.words // _TASKS, *_TASK_TOKENS))

@@ -20,6 +20,7 @@ import torch
 from torch import Tensor
 
 from ..jit import inner, leaf
+from ..lazy import cached_property
 from ..threads import even_parts, run_all
 
 # A tensor when the kernel is launched, and an array inside it.
@@ -83,16 +84,17 @@ class Kernel:
         self.name, self.work, self._arguments = function.__name__.strip("_"), inner(function), arguments
         kinds = {field: kind.__forward_arg__ for field, kind in arguments.__annotations__.items()}
         self._fields = [[field for field in kinds if kinds[field] == kind] for kind in _KINDS]
-        self._loops = {
-            False: leaf(calling(_loop, self.work, f"loop_{self.name}")),
-            True: numba.njit(nogil=True)(calling(_loop, rebuilt(function, _checking, {}), self.name)),
-        }
+        self._loop = leaf(calling(_loop, self.work, f"loop_{self.name}"))
         _LIBRARY.define(self.name + _SCHEMA)
         _LIBRARY.impl(self.name, self._on_host, "CPU")
         _LIBRARY.impl(self.name, self._on_card, "CUDA")
         torch.library.register_fake(f"mwegpu::{self.name}", lambda *_: None, lib=_LIBRARY)
         self._operation = getattr(torch.ops.mwegpu, self.name).default
         KERNELS[self.name] = self
+
+    @cached_property
+    def _checked_loop(self) -> Any:
+        return numba.njit(nogil=True)(calling(_loop, rebuilt(self.work, _checking, {}), self.name))
 
     def __call__(self, items: int, arguments: Any) -> None:
         if items:
@@ -109,7 +111,8 @@ class Kernel:
         )
 
     def _on_host(self, items: int, *groups: list[Any]) -> None:
-        arguments, loop, step = self._packed(Tensor.numpy, *groups), self._loops[TESTING.checked], 1
+        arguments, step = self._packed(Tensor.numpy, *groups), 1
+        loop = self._checked_loop if TESTING.checked else self._loop
         if TESTING.watch:
             TESTING.watch(self, items, arguments)
         if TESTING.shuffled:

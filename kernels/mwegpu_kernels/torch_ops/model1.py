@@ -21,6 +21,7 @@ import torch
 from torch import Tensor
 
 from ..arrays import NULL, Array, Side, Table, offsets_of, shards_of
+from ..backend import count_scale
 from ..host import tables
 from ..ops import Column
 from ..resources import Resources, Spool
@@ -68,7 +69,7 @@ def bucket_widths(lengths: Array) -> Array:
 class Model1:
     def __init__(self, device: Device, given: Side, generated: Side, tokens: int, resources: Resources) -> None:
         self._device, self._given, self._generated, self._resources = device, given, generated, resources
-        self._stride, self._scale = given.size + 1, 2.0 ** (61 - max(tokens.bit_length(), 17))
+        self._stride, self._scale = given.size + 1, count_scale(tokens)
         self._room, self._laid_out = device.room // 2, False  # the other half is for the table
         self._shards: list[tuple[Batches, list[Array]]] = []  # on the host, if there are several
         self._resident: list[tuple[Batches, Rows]] | None = None
