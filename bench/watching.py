@@ -1,7 +1,8 @@
 """python -m bench.watching REPORT WARM-UP... -- COMMAND...: what one mwegpu command asks of the host and the device.
 
 The warm-up command takes the imports and the loading of kernels out of the figures. Watching an operation costs about
-what launching it on a card does, and that cost is left in the host's time.
+what launching it on a card does, and that cost is left in the host's time. With `--traffic` before REPORT,
+the report has the fused kernels' loads and stores instead.
 """
 
 from __future__ import annotations
@@ -19,7 +20,10 @@ from torch.utils._python_dispatch import TorchDispatchMode
 
 from mwegpu.cli import main
 from mwegpu.expressions.translator import Translator
-from mwegpu_kernels.torch_ops import device
+from mwegpu_kernels.device import launch
+from mwegpu_kernels.device import ops as device
+
+from .traffic import Traffic
 
 # On a card, the host needs a result of these to go on.
 WAITING = {"_local_scalar_dense", "nonzero", "masked_select", "bincount", "equal", "is_nonzero"}
@@ -62,7 +66,7 @@ class Watcher(TorchDispatchMode):
         result = function(*args, **(kwargs or {}))
         self.inside += time.thread_time() - began
         self.counts["operations"] += 1
-        if not function.is_view and function.namespace != "mwegpu":  # a fused kernel's bytes are not counted
+        if not function.is_view and function.namespace != "mwegpu":  # see `traffic` for a fused kernel's bytes
             name = function.overloadpacket.__name__
             self.counts["waits"] += waits(name, args, kwargs or {})
             self.counts["moved"] += moved(name, _tensors(args), _tensors(result))
@@ -113,6 +117,15 @@ def watch(report: str, warm_up: list[str], command: list[str]) -> None:
     Path(report).write_text(json.dumps({**watcher.counts, **seconds}))
 
 
+def count_traffic(report: str, command: list[str]) -> None:
+    launch.TESTING.watch = traffic = Traffic()
+    _run(command)
+    Path(report).write_text(json.dumps(traffic.by_kernel))
+
+
 if __name__ == "__main__":
     cut = sys.argv.index("--")
-    watch(sys.argv[1], sys.argv[2:cut], sys.argv[cut + 1 :])
+    if sys.argv[1] == "--traffic":
+        count_traffic(sys.argv[2], sys.argv[cut + 1 :])
+    else:
+        watch(sys.argv[1], sys.argv[2:cut], sys.argv[cut + 1 :])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -16,12 +17,13 @@ from .corpus.text import Text
 from .expressions.focus import BLENDED, Direction, Stage
 from .expressions.results import languages_of
 from .expressions.settings import Scoring
-from .expressions.translator import Translator, needs_host
+from .expressions.translator import OtherStages, Translator, needs_host
 from .formats.read.languages import from_flag
-from .formats.read.pairs import Corpus
+from .formats.read.pairs import Corpus, estimated_tokens
 from .formats.read.units import Reading
 from .formats.write.entries import Languages
 from .runtime import store
+from .runtime.choice import TRAIN, TRANSLATE
 from .runtime.cluster import ALONE, Cluster
 from .runtime.devices import Runtime
 from .runtime.errors import SettingError
@@ -50,7 +52,7 @@ class BaseModel:
         self.source = Text(section(arrays, "source"), meta["source"]["language"])
         self.target = Text(section(arrays, "target"), meta["target"]["language"])
         self.backend: Backend = self.runtime.open()
-        self._stages: dict[tuple[bool, bool, bool], Stage] = {}
+        self._stages: dict[tuple[Backend, bool, bool], Stage] = {}
 
     @classmethod
     def open(cls, path: StrPath, runtime: Runtime, verify: bool = True) -> Self:
@@ -127,20 +129,28 @@ class BaseModel:
         return self.runtime.spare(also + _WORD_BYTES * words, "this model", default)
 
     @cached_property
-    def _host(self) -> Backend:
+    def host(self) -> Backend:
+        """The back end for the steps that have no version for a device."""
         return replace(self.runtime, backend="cpu", device=None).open() if self.backend.ops.on_device else self.backend
 
-    def stage(self, reverse: bool = False, on_host: bool = False, blended: bool = True) -> Stage:
-        if (key := (reverse, on_host, blended)) not in self._stages:
-            self._stages[key] = Stage(self.direction(reverse, blended), self._host if on_host else self.backend)
+    def stage(self, backend: Backend, reverse: bool = False, blended: bool = True) -> Stage:
+        if (key := (backend, reverse, blended)) not in self._stages:
+            self._stages[key] = Stage(self.direction(reverse, blended), backend)
         return self._stages[key]
+
+    @cached_property
+    def _for_long_lists(self) -> Backend:
+        return self.runtime.for_job(TRANSLATE, math.inf, self.backend)
 
     def translator(self, settings: Scoring) -> Translator:
         blended = not settings.method.startswith("links")  # the baselines read the aligner's own
-        stage = self.stage(settings.reverse, needs_host(settings), blended)
-        host = partial(self.stage, settings.reverse, True, blended)
+        stage = partial(self.stage, reverse=settings.reverse, blended=blended)
+        movable = self.runtime.may_take_card and not needs_host(settings)
+        others = OtherStages(lambda: stage(self.host), (lambda: stage(self._for_long_lists)) if movable else None)
         with within_memory():
-            return Translator(stage, settings, self.spare(0) or None, host)
+            return Translator(
+                stage(self.host if needs_host(settings) else self.backend), settings, self.spare(0) or None, others
+            )
 
     def word_table(self, reverse: bool = False, aligner: bool = False) -> Table:
         """Model 1's table, or the aligner's, with a row per given word. Words are numbered as in `vocabulary`."""
@@ -150,13 +160,21 @@ class BaseModel:
         support, parameters = self.decoder.parameters
         return support.table(parameters.probs, int(reverse))
 
-    @cached_property
-    def decoder(self) -> Decoder:
+    def _decoder_on(self, backend: Backend) -> Decoder:
         from .alignment.decoding import Decoder
 
-        return Decoder(
-            self.texts(), self.arrays, self.settings.model, self.settings.flags, self.backend, not self._format_1
-        )
+        return Decoder(self.texts(), self.arrays, self.settings.model, self.settings.flags, backend, not self._format_1)
+
+    @cached_property
+    def decoder(self) -> Decoder:
+        return self._decoder_on(self.backend)
+
+    def decoder_for(self, source: Corpus | None, target: Corpus | None, with_encoder: bool) -> Decoder:
+        """For aligning that corpus, or without one the training corpus."""
+        tokens = sum(text.side.words for text in self.texts()) if source is None else estimated_tokens(source, target)
+        runtime = self.runtime
+        backend = runtime.for_encoder(self.backend) if with_encoder else runtime.for_job(TRAIN, tokens, self.backend)
+        return self.decoder if backend is self.backend else self._decoder_on(backend)
 
     def languages(self, reverse: bool = False) -> Languages:
         return languages_of(*self.texts(reverse))

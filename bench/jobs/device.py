@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 from mwegpu.evaluation.doctor import places
 from mwegpu.formats.read.text import lines_of
 
-from ..harness import PYTHON, Bench, measure, table, write_lines
+from ..harness import PYTHON, Bench, measure, mwegpu, table, write_lines
 
-MEMORY = "12G"
+MEMORY, CORES = "12G", 32
 # NVIDIA's published figures for the A100 80GB PCIe, in bytes per second, and the share of them that is assumed.
 CARD, BANDWIDTH, BUS, SUSTAINED = "A100", 1935e9, 32e9, 0.5
+
+Job = tuple[list[object], list[object]]  # a small command that warms up, and the real one
 
 
 def _watched(bench: Bench, warm_up: list[object], command: list[object], *flags: object) -> dict[str, Any]:
@@ -21,16 +23,40 @@ def _watched(bench: Bench, warm_up: list[object], command: list[object], *flags:
     return dict(json.loads(report.read_text()))
 
 
-def _figures(bench: Bench, job: tuple[list[object], list[object]], backend: str, cpu: dict[str, Any]) -> list[object]:
+def _traffic(bench: Bench, command: list[object]) -> dict[str, dict[str, float]]:
+    report, flags = bench.scratch / "traffic.json", ["--backend", "fused", "--device", "cpu", "--memory", MEMORY]
+    measure(*PYTHON, "bench.watching", "--traffic", report, "--", *command, *flags)
+    return dict(json.loads(report.read_text()))
+
+
+class _Cpu(NamedTuple):
+    """The `cpu` back end's seconds, without imports."""
+
+    processor: float  # with one thread
+    wall: float
+    on_all_cores: float  # estimated
+
+    @classmethod
+    def of(cls, bench: Bench, job: Job) -> _Cpu:
+        alone = _watched(bench, *job, "--backend", "cpu")
+        start, whole = (mwegpu(*command, "--backend", "cpu", "--threads", CORES).estimate for command in job)
+        return cls(alone["cpu"], alone["wall"], whole - start)
+
+
+def _figures(bench: Bench, job: Job, backend: str, cpu: _Cpu, kernel_bytes: float) -> list[object]:
     own = _watched(bench, *job, "--backend", backend, "--device", "cpu")
     host = own["cpu"] - own["inside"]
-    estimate = host + (own["moved"] / BANDWIDTH + own["transferred"] / BUS) / SUSTAINED
-    estimated = cpu["cpu"] / estimate if backend == "torch" else "none: the kernels' bytes are not counted"
+    estimate = host + ((own["moved"] + kernel_bytes) / BANDWIDTH + own["transferred"] / BUS) / SUSTAINED
     card = _watched(bench, *job, "--backend", backend, "--device", "cuda") if (backend, "cuda:0") in places() else None
     waits = f"{own['waits']:,}" + (f", {own['waits'] / own['batches']:.1f} a batch" if "batches" in own else "")
-    sizes = [f"{own['operations']:,}", waits, f"{own['moved'] / 1e9:,.0f}", f"{own['transferred'] / 1e9:.2f}"]
-    measured = cpu["wall"] / card["wall"] if card else "no card"
-    return [cpu["cpu"], own["cpu"], f"{host:.2f}", cpu["cpu"] / host, *sizes, estimated, measured]
+    moved = (f"{size / 1e9:,.0f}" for size in (own["moved"], kernel_bytes))
+    sizes = [f"{own['operations']:,}", waits, *moved, f"{own['transferred'] / 1e9:.2f}"]
+    gains = [
+        cpu.processor / estimate,
+        f"{cpu.on_all_cores / estimate:.2f}",
+        cpu.wall / card["wall"] if card else "no card",
+    ]
+    return [cpu.processor, own["cpu"], f"{host:.2f}", cpu.processor / host, *sizes, *gains]
 
 
 def run(bench: Bench) -> None:
@@ -44,11 +70,17 @@ def run(bench: Bench) -> None:
         f"translate {len(expressions):,} expressions": ([*translate, few], [*translate, listed]),
         "train on mixed": ([*train, *small], [*train, *bench.published("mixed")]),
     }
-    rows = []
+    rows, kernels = [], list[list[object]]()
     for name, job in jobs.items():
-        cpu = _watched(bench, *job, "--backend", "cpu")
-        rows += [[name, backend, *_figures(bench, job, backend, cpu)] for backend in ("torch", "fused")]
+        cpu, traffic = _Cpu.of(bench, job), _traffic(bench, job[1])
+        rows.append([name, "torch", *_figures(bench, job, "torch", cpu, 0)])
+        rows.append([name, "fused", *_figures(bench, job, "fused", cpu, sum(own["bytes"] for own in traffic.values()))])
+        for kernel, own in sorted(traffic.items(), key=lambda item: -item[1]["bytes"]):
+            millions = (own[count] / 1e6 for count in ("items", "loads", "stores"))
+            kernels.append([name, kernel, own["launches"], *millions, own["bytes"] / 1e9])
     times = ["cpu, s", "whole, s", "host, s", "ceiling"]
-    sizes = ["operations", "waits", "GB moved by torch", "GB transferred"]
-    header = ["job", "back end", *times, *sizes, f"estimated gain, {CARD}", "measured gain"]
-    table(f"One thread, --memory {MEMORY}, without imports", header, rows)
+    sizes = ["operations", "waits", "GB moved by torch", "GB moved by kernels", "GB transferred"]
+    gains = [f"{CARD} over one thread, estimated", f"over {CORES} cores, estimated", "measured gain"]
+    table(f"One thread, --memory {MEMORY}, without imports", ["job", "back end", *times, *sizes, *gains], rows)
+    counts = ["launches", "items, millions", "loads, millions", "stores, millions", "GB, in sectors"]
+    table("The fused kernels, from a sample of their warps", ["job", "kernel", *counts], kernels)

@@ -5,7 +5,7 @@ from typing import Any
 import pytest
 
 import mwegpu
-from mwegpu_kernels.aligning import COUNT, DIAGONAL, HMM
+from mwegpu_kernels.hmm import COUNT, DIAGONAL, HMM
 
 
 @pytest.mark.parametrize("kind", [DIAGONAL, HMM], ids=["diagonal", "hmm"])

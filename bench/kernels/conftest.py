@@ -5,7 +5,8 @@ from __future__ import annotations
 import pytest
 
 import mwegpu
-from mwegpu.evaluation.doctor import generated_pairs, places
+from mwegpu.evaluation.doctor import places
+from mwegpu.evaluation.trial import generated_pairs
 from mwegpu.runtime.devices import Runtime
 
 

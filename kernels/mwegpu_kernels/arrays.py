@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
+Words = Sequence[int]  # a sentence or a pattern, in the plain loops
 
 NULL = 0  # word id of the empty word; it also separates sentences and pads rows
 GAP = -1  # stands for `...` in a pattern

@@ -1,16 +1,16 @@
-"""What a back end offers. `cpu` and `torch_ops` implement it, and one test body checks both."""
+"""What a back end offers. Those in `backends` implement it, and one test body checks them all."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
-from .aligning import Counts, Parameters
 from .arrays import Array, Candidates, Focus, Ragged, Side, Table
-from .host.suffixes import Index
+from .hmm import Counts, Parameters
 from .ops import Column, Ops
 from .resources import Resources
 from .scoring import Corpus, Occurrences, Places, Sequences
+from .search.suffixes import Index
 
 
 class DeviceFull(MemoryError):
@@ -51,7 +51,7 @@ class Model1(Protocol):
 
 
 class Aligner(Protocol):
-    """The models of `aligning` over one support. The id `size` of a side stands for an unknown word."""
+    """The models of `hmm` over one support. The id `size` of a side stands for an unknown word."""
 
     on_device: bool  # whether the word pairs' probabilities and counts are there
 
@@ -63,7 +63,7 @@ class Aligner(Protocol):
 
 
 class Finder(Protocol):
-    """Searching one index; `host.suffixes` says what matches. Patterns are on the host, candidate words are not."""
+    """Searching one index; `search.suffixes` says what matches. Patterns are on the host, candidate words are not."""
 
     def count(self, patterns: Ragged, max_gap: int) -> Array:
         """On the host."""
@@ -77,7 +77,7 @@ class Finder(Protocol):
         """
 
     def spell(self, forms: Array, best_form: Array, words: Column) -> Column:
-        """A form for each of the candidates' words; see `host.spelling`."""
+        """A form for each of the candidates' words; see `search.spelling`."""
 
 
 class Batch(Protocol):
@@ -119,7 +119,7 @@ class Backend(Protocol):
         """The cells of a batch. held: what scoring keeps on the device. spare: the host's bytes, under a budget."""
 
     def index(self, tokens: Array, size: int) -> Index:
-        """As `host.indexing.build`."""
+        """As `search.indexing.build`."""
 
     def model1(self, given: Side, generated: Side, tokens: int | None = None) -> Model1:
         """tokens: the generated ones of all ranks, if there are several."""
@@ -129,7 +129,7 @@ class Backend(Protocol):
 
     @property
     def estimates(self) -> Any:
-        """What has the methods of `host.estimates.Estimates`, for the back end's arrays."""
+        """What has the methods of `estimates.cpu.Estimates`, for the back end's arrays."""
 
     def finder(self, index: Index) -> Finder: ...
 
@@ -140,4 +140,4 @@ class Backend(Protocol):
         """table: p(e|f), a row per source word, on the host."""
 
     def stronger_supersequences(self, candidates: Candidates, wf: Column, order: Column) -> Column:
-        """As in `host.containment`."""
+        """As in `subsequences.cpu_filter`."""

@@ -18,7 +18,7 @@ _EXPECTED = {"_index_key": 3, "_load_overload": 3, "load_overload": 3, "save_ove
 
 
 @cache
-def _package_stamp() -> str:
+def package_stamp() -> str:
     digest = hashlib.sha256()
     for file in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(file.read_bytes())
@@ -43,7 +43,7 @@ def _quick_cache() -> Any:
         """
 
         def _index_key(self, signature: Any, codegen: Any) -> Any:
-            return super()._index_key(signature, codegen), _package_stamp()
+            return super()._index_key(signature, codegen), package_stamp()
 
         def load_overload(self, signature: Any, context: Any) -> Any:
             with suppress(Exception):  # a damaged file costs a compilation

@@ -1,4 +1,4 @@
-"""The array operations in which a step is written once for every back end. These are numpy's; `torch_ops.device`
+"""The array operations in which a step is written once for every back end. These are numpy's; `device.ops`
 has the same for tensors. Operators, indexing, `clip`, `sum`, `cumsum` and `any` work alike on both, and are used as
 they are.
 
@@ -19,9 +19,11 @@ import numpy as np
 
 from . import arrays, groups
 from .arrays import Candidates, Ragged, Table
-from .host import tables, text, words
+from .host import text
 from .resources import Resources
+from .tables import cpu as tables
 from .threads import BLOCK, ordered_map
+from .words import cpu as words
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -84,6 +86,26 @@ class Ops:
     def computed(self, size: int, kind: str, values: Callable[[slice], Column]) -> Column:
         """A new array, in which each block is `values(block)`."""
         return self._resources.computed(size, kind, values)
+
+    # Formulas: the fused back end makes one kernel of a long chain of steps that go value by value
+
+    def defer(self, column: Column) -> Column:
+        """What is computed from it is put off until it is needed; see `device.formulas`. Of a matrix, each row."""
+        return column
+
+    def settle(self, *columns: Column) -> list[Column]:
+        """Computes those that were put off, all at once. What is computed from the results is not put off."""
+        return list(columns)
+
+    # The last expression of a batch on a device
+
+    def padded(self, values: arrays.Array) -> arrays.Array:
+        """A value for each expression of a batch, with a 0 for the one that owns the dead rows."""
+        return np.append(values, values.dtype.type(0)) if self.on_device else values
+
+    def padded_offsets(self, offsets: arrays.Array) -> arrays.Array:
+        """The same for offsets; its row is empty."""
+        return np.append(offsets, offsets[-1]) if self.on_device else offsets
 
     # Making and converting
 

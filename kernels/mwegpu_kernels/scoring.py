@@ -4,20 +4,16 @@ Sums are taken in integers, so they do not depend on the order of the additions.
 
 Evidence: each cell has up to six channels from 0 to 255. They say how far the expression accounts for
 that target word, by Model 1's wcc and, if the model has links, by their posteriors.
-
-Spans: in each occurrence, the best span has the highest sum of LOGIT[membership]. It proposes itself
-with either edge moved by up to REACH words. If a word with a positive logit stands across a gap, the
-strongest one and its positive neighbours form a second part, and the two parts are proposed with the gap
-and with the words between. An occurrence shares one VOTE among its proposals by a softmax of their sums.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Candidates, Ragged, Side
+from .arrays import Array, Candidates, Ragged, Side, Words
 
 SMOOTHING = 1e-8  # the paper's delta
 ONE = 2**30  # fixed point of ncf and wf
@@ -37,6 +33,11 @@ PRUNE = 60  # a span with this many times fewer votes than the best is dropped
 HITS, LEFT_WORD, LEFT_SAME, RIGHT_WORD, RIGHT_SAME, FILLER_SAME, CHANNELS_AT = range(7)
 # Then per channel: its sum over the match, that as 255ths of the sentence's, and single words' values.
 INSIDE, SHARE, FIRST, LAST, BEFORE, AFTER, WEAKEST, PER_CHANNEL = range(8)
+
+
+# In the plain loops:
+Form = tuple[int, ...]  # a candidate's words
+Weighed = Iterable[tuple[Words, Sequence[Any]]]  # target sentences, each with a value for each of its words
 
 
 class Occurrences(NamedTuple):

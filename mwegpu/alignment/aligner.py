@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from mwegpu_kernels.aligning import COUNT, LIKELIHOOD, Counts, Parameters
 from mwegpu_kernels.arrays import Array, Side, Table
 from mwegpu_kernels.backend import Aligner, Backend
-from mwegpu_kernels.cpu import CpuBackend
+from mwegpu_kernels.backends.cpu import CpuBackend
+from mwegpu_kernels.hmm import COUNT, LIKELIHOOD, Counts, Parameters
 from mwegpu_kernels.ops import Ops
 
 from ..corpus.text import Text

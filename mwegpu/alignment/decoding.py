@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from mwegpu_kernels.aligning import DIAGONAL, HMM, UNIFORM, Parameters
 from mwegpu_kernels.arrays import Array, Ragged, Side
 from mwegpu_kernels.backend import Aligner, Backend
+from mwegpu_kernels.hmm import DIAGONAL, HMM, UNIFORM, Parameters
 from mwegpu_kernels.host.links import unpack
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import Ops

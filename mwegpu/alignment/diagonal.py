@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.aligning import DIAGONAL, DISTANCE, LINKED, Counts, Parameters
 from mwegpu_kernels.arrays import Array, Side, offsets_of, owners
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import paired, places, unpaired
+from mwegpu_kernels.hmm import DIAGONAL, DISTANCE, LINKED, Counts, Parameters
 
 from ..runtime.cluster import ALONE, Cluster
 from .support import FLOOR, Support

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from mwegpu_kernels.aligning import POSTERIOR, SMALLEST_POSTERIOR
 from mwegpu_kernels.arrays import Ragged, offsets_of, ranges, slices
 from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.hmm import POSTERIOR, SMALLEST_POSTERIOR
 
 from ..runtime.errors import SettingError
 
@@ -154,7 +154,7 @@ class Encoder:
         """As the aligners give their links. If memory runs out, the batches are halved from then on."""
         import torch
 
-        from mwegpu_kernels.torch_ops.device import full_precision, shrinking
+        from mwegpu_kernels.device.ops import full_precision, shrinking
 
         def shrink() -> bool:
             self._shrunk *= 2

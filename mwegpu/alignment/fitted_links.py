@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .encoders import Encoder
 
 _MOST_TOKENS = 3_500_000  # of a side
-_BLOCK = {False: 2**10, True: 20_000}  # pairs, on the host and on a device
+_BLOCK = {False: 2**10, True: 60_000}  # pairs, on the host and on a device
 
 Lines = Callable[[], Sequence[Sequence[str]]]  # gives the sentences of both sides
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.aligning import POSTERIOR
 from mwegpu_kernels.arrays import Array, Ragged, Side, offsets_of
+from mwegpu_kernels.hmm import POSTERIOR
 from mwegpu_kernels.host.links import flags_of, positions_of
 from mwegpu_kernels.ops import Column, Ops
 
@@ -39,6 +39,7 @@ class Grid:
 
     def cells(self, pair: Column, i: Column, j: Column) -> Cells:
         """i, j: from 0 in their sentences."""
+        pair = self.xp.defer(pair)
         width = self.lengths[1][pair] + 2 * MARGIN
         at = self._starts[pair] + (i + MARGIN) * width + j + MARGIN
         return Cells(at, pair, self.firsts[0][pair] + i, self.firsts[1][pair] + j, width)
@@ -50,11 +51,11 @@ class Grid:
     def marked(self, mask: Column) -> Cells:
         """Those of the cells that lie in no margin, in order. It waits for a device."""
         at = self.xp.nonzero(mask)
-        pair = self.xp.owners(self.xp.searchsorted(at, self._starts), len(at))
+        pair = self.xp.defer(self.xp.owners(self.xp.searchsorted(at, self._starts), len(at)))
         inside, width = at - self._starts[pair], self.lengths[1][pair] + 2 * MARGIN
         i, j = inside // width - MARGIN, inside % width - MARGIN
         kept = self.xp.nonzero((i >= 0) & (i < self.lengths[0][pair]) & (j >= 0) & (j < width - 2 * MARGIN))
-        return self.cells(pair[kept], i[kept], j[kept])
+        return self.cells(*self.xp.settle(pair[kept], i[kept], j[kept]))
 
     def spread(self, cells: Cells, values: Column, kind: str = "int16") -> Column:
         dense = self.xp.zeros(self.size, kind)
@@ -78,7 +79,7 @@ class Opinion:
 
 
 class Links(NamedTuple):
-    """See `mwegpu_kernels.aligning`."""
+    """See `mwegpu_kernels.hmm`."""
 
     both: Opinion  # the mean of the two directions
     parts: list[Column]  # the grid of each direction's posterior; negative where it is the likeliest choice
@@ -86,7 +87,7 @@ class Links(NamedTuple):
     @classmethod
     def of(cls, grid: Grid, links: Ragged) -> Links:
         xp = grid.xp
-        packed = xp.put(links.values)
+        packed = xp.defer(xp.put(links.values))
         cells = grid.cells(xp.owners(xp.put(links.offsets), len(packed)), *positions_of(packed))
         posteriors = [packed >> shift & POSTERIOR for shift in (17, 1)]
         signed = (xp.where(best, -own - 1, own) for own, best in zip(posteriors, flags_of(packed), strict=True))

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.aligning import POSTERIOR
-from mwegpu_kernels.arrays import HASH_BASE, Array, Ragged, owners
+from mwegpu_kernels.arrays import HASH_BASE, Array, Ragged
 from mwegpu_kernels.backend import Backend
+from mwegpu_kernels.hmm import POSTERIOR
 from mwegpu_kernels.host.links import positions_of
 from mwegpu_kernels.ops import Column
 from mwegpu_kernels.threads import blocks
@@ -99,11 +99,13 @@ class Habits:
     def _count(self, sums: dict[str, Column], all_links: Ragged, block: slice) -> None:
         xp, links = self._xp, all_links.slice(block.start, block.stop)
         sides = [own.side.slice(block.start, block.stop) for own in self._texts]
-        packed, pairs = xp.put(links.values), xp.put(owners(links.offsets))
+        packed = xp.defer(xp.put(links.values))
+        pairs = xp.defer(xp.owners(xp.put(links.offsets), len(packed)))
         forward, reverse = (packed >> shift & POSTERIOR for shift in (17, 1))
         tokens = [xp.cast(xp.put(own.tokens), "int64") for own in sides]
         places = [xp.put(own.offsets)[pairs] + 1 + at for own, at in zip(sides, positions_of(packed), strict=True)]
-        words, both = [own[at] for own, at in zip(tokens, places, strict=True)], (forward + reverse) // 2
+        words = [*map(xp.defer, xp.settle(tokens[0][places[0]], tokens[1][places[1]]))]
+        both = (forward + reverse) // 2
         for name, kinds in KINS.items():
             classes = (own[kind][word] for own, kind, word in zip(self._classes, kinds, words, strict=True))
             xp.add_to(sums[name], slot(classes, self.slots), both)

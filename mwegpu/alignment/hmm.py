@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.aligning import BAND, HMM, JUMPS, Counts, Parameters
 from mwegpu_kernels.arrays import Array
 from mwegpu_kernels.backend import Backend
-from mwegpu_kernels.host.estimates import Backoff
+from mwegpu_kernels.estimates.cpu import Backoff
+from mwegpu_kernels.hmm import BAND, HMM, JUMPS, Counts, Parameters
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import Column
 

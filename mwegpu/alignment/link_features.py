@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mwegpu_kernels.aligning import POSTERIOR
+from mwegpu_kernels.hmm import POSTERIOR
 from mwegpu_kernels.ops import Column, Ops
 
 from .grid import Cells, Grid, Links, Opinion
@@ -37,7 +37,7 @@ def find_cells(grid: Grid, opinions: Sequence[Links]) -> Cells:
     counts = xp.searchsorted(targets, grid.firsts[1] + grid.lengths[1]) - starts
     offsets = xp.offsets_of(counts[pairs])
     total = int(xp.get(offsets[-1:])[0][0])
-    rows = xp.owners(offsets, total)
+    rows = xp.defer(xp.owners(offsets, total))
     pair, others = pairs[rows], targets[starts[pairs][rows] + xp.arange(total) - offsets[rows]]
     mask[grid.cells(pair, sources[rows] - grid.firsts[0][pair], others - grid.firsts[1][pair]).at] = True
     return grid.marked(mask)
@@ -91,7 +91,8 @@ def of_spelling(xp: Ops, cells: Cells, signatures: Sequence[Column]) -> Features
     }
     for column, name in enumerate(("letter pairs", "consonant pairs")):
         sizes = [
-            _ones(xp, own[:, column])[at] for own, at in zip(signatures, (cells.source, cells.target), strict=True)
+            _ones(xp, xp.defer(own[:, column]))[at]
+            for own, at in zip(signatures, (cells.source, cells.target), strict=True)
         ]
         shared = _ones(xp, first[:, column] & second[:, column])
         features[name] = 2 * shared / (sizes[0] + sizes[1] + 2)

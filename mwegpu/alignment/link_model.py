@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.aligning import POSTERIOR, SMALLEST_POSTERIOR
 from mwegpu_kernels.arrays import Array, Ragged, Side, concatenate, slices
 from mwegpu_kernels.backend import Backend, DeviceFull
+from mwegpu_kernels.hmm import POSTERIOR, SMALLEST_POSTERIOR
 from mwegpu_kernels.ops import Column
 from mwegpu_kernels.threads import ordered_map
 
@@ -23,7 +23,7 @@ from .grid import MARGIN, Cells, Grid, Links, Opinion, sizes
 from .habits import Habits
 from .network import Network, one_blas_thread
 
-_HOST_CELLS, _DEVICE_CELLS = 2**19, 2**24  # of a batch's grid; on the host it should stay in the cache
+_HOST_CELLS, _DEVICE_CELLS = 2**19, 2**26  # of a batch's grid; on the host it should stay in the cache
 
 WORKER_BYTES = 2**8 * _HOST_CELLS  # what a process needs to link a block of pairs
 
@@ -59,7 +59,8 @@ class Described(NamedTuple):
 
     def probabilities(self, logits: Column) -> Column:
         """In fixed point."""
-        return self.grid.xp.cast(POSTERIOR / (1 + self.grid.xp.exp(-logits.clip(-30, 30))), "int64")
+        xp = self.grid.xp
+        return xp.cast(POSTERIOR / (1 + xp.exp(-xp.defer(logits).clip(-30, 30))), "int64")
 
 
 class LinkModel:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Side, Table
 from mwegpu_kernels.backend import Backend
-from mwegpu_kernels.host import tables
+from mwegpu_kernels.tables import cpu as tables
 
 from ..runtime.journal import Journal
 from ..runtime.store import prefixed

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Table, offsets_of, slices
-from mwegpu_kernels.host import tables
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import HOST, Column, Ops
 from mwegpu_kernels.resources import Resources, RowSpool, Spool
+from mwegpu_kernels.tables import cpu as tables
 
 from ..runtime.errors import SettingError
 
@@ -18,7 +18,7 @@ _MOST_SLOTS = 2**31 - 2
 
 
 class Support:
-    """See `mwegpu_kernels.aligning`. `pairs` is on the host; the rest is in the arrays of `xp`."""
+    """See `mwegpu_kernels.hmm`. `pairs` is on the host; the rest is in the arrays of `xp`."""
 
     def __init__(self, pairs: Ragged, target_size: int, xp: Ops = HOST) -> None:
         self.pairs, self.sizes, self.xp, self.slots = pairs, (pairs.rows, target_size), xp, len(pairs.values)

@@ -184,7 +184,7 @@ class Model(BaseModel):
         """One alignment per pair, of a corpus as `train` takes it; by default of the training corpus."""
         from ..alignment.decoding import Alignments
 
-        blocks = self.decoder.blocks(
+        blocks = self.decoder_for(source, target, encoder is not None).blocks(
             self._new_text(source, target, Input(encoding=encoding, columns=columns, sheet=sheet, clean=clean)),
             Linking(symmetrize=symmetrize, threshold=threshold, encoder=encoder),
             lambda _, aligned: aligned,
@@ -200,7 +200,9 @@ class Model(BaseModel):
 
         self.spare()
         new = self._new_text(source, target, Input.of(options))
-        return Lines(link_lines(self.decoder, new, Linking.of(options), LinkFields.of(options)))
+        linking = Linking.of(options)
+        decoder = self.decoder_for(source, target, linking.encoder is not None)
+        return Lines(link_lines(decoder, new, linking, LinkFields.of(options)))
 
     @public()
     def draw(self, pair: int) -> Report:

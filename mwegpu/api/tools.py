@@ -6,11 +6,13 @@ import os
 from typing import TYPE_CHECKING, Any, Unpack
 
 from ..evaluation.settings import Checking, Fitting
+from ..formats.read.pairs import estimated_tokens
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Lines, Listed, Report
 from ..model import BaseModel
 from ..mt.settings import FastAlign, FastAlignKeywords
 from ..runtime import store
+from ..runtime.choice import TRAIN
 from ..runtime.devices import Runtime, RuntimeKeywords
 from ..runtime.errors import SettingError
 from ..runtime.keywords import public
@@ -29,7 +31,8 @@ def fast_align(corpus: StrPath, **options: Unpack[FastAlignRunKeywords]) -> Line
     """What fast_align prints for a file of `source ||| target` lines. The keywords are its long flags."""
     from ..mt.fast_align import run
 
-    return Lines(run(corpus, FastAlign.of(options), Runtime.of(options).open()))
+    flags, runtime = FastAlign.of(options), Runtime.of(options)
+    return Lines(run(corpus, flags, runtime.for_job(TRAIN, estimated_tokens(corpus), runtime.open())))
 
 
 @public()

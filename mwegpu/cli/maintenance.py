@@ -55,6 +55,23 @@ def fit(
     mwegpu.fit(*inputs, **options, **encoding, **runtime).save(output)
 
 
+def _print_comparison(runtime: Runtime, pairs: int) -> bool:
+    """Whether all gave right rows."""
+    from ..evaluation.doctor import compare
+
+    pairs, trials, taken = compare(runtime, pairs)
+    header = ["back end", "device", *(f"{job}, seconds" for job in taken), "rows, against cpu's"]
+    print(
+        f"\nThe sample of `--backend auto`, with {pairs:,} pairs:\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}"
+    )
+    for place, seconds, fault in trials:
+        times = " | ".join(f"{seconds[job]:.2f}" if job in seconds else "not timed" for job in taken)
+        print(f"| {place.backend} | {place.device} | {times} | {f'FAILED {fault}' if fault else 'ok'} |")
+    if runtime.backend == "auto":
+        print("\nFor a large job, auto takes", " and ".join(f"{place} to {job}" for job, place in taken.items()))
+    return not any(trial.fault for trial in trials)
+
+
 @command("--pairs 0 --backend cpu")
 def doctor(
     checking: Annotated[Keywords, Flags(Checking)],
@@ -73,6 +90,8 @@ def doctor(
         verdict = "ok" if row.passed else f"FAILED {row.fault}"
         print(f"| {row.backend} | {row.device} | {row.job} | {row.error:.1e} | {seconds} | {verdict} |", flush=True)
         passed &= row.passed
+    if pairs:
+        passed &= _print_comparison(Runtime.of(runtime), pairs)
     if not passed:
         raise typer.Exit(1)
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, ragged
 from mwegpu_kernels.backend import Backend
-from mwegpu_kernels.host import indexing, text
+from mwegpu_kernels.host import text
 from mwegpu_kernels.resources import spooled
+from mwegpu_kernels.search import indexing
 from mwegpu_kernels.threads import blocks, even_parts, ordered_map
 
 from ..runtime.joining import Joiner

@@ -12,11 +12,12 @@ import numpy as np
 
 from mwegpu_kernels.arrays import GAP, Array, Ragged, Side, offsets_of, ragged, ranges
 from mwegpu_kernels.groups import paired
-from mwegpu_kernels.host import indexing, spelling, suffixes, text
+from mwegpu_kernels.host import text
 from mwegpu_kernels.host.chunks import split_chunks
 from mwegpu_kernels.host.postings import tally
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.search import indexing, spelling, suffixes
 from mwegpu_kernels.threads import blocks
 
 from ..language.folding import fold

@@ -13,19 +13,17 @@ from dataclasses import astuple
 from itertools import chain
 from typing import NamedTuple
 
-import numpy as np
-
-from mwegpu_kernels.aligning import DIAGONAL, HMM
 from mwegpu_kernels.checks import Errors, error, scoring, training
+from mwegpu_kernels.hmm import DIAGONAL, HMM
 
 from ..expressions.settings import Scoring
-from ..formats.read.units import Reading
 from ..model import BaseModel
+from ..runtime import choice
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.messages import hushed
-from ..training.settings import Training
 from . import rank_check
+from .trial import expressions_of, generated_pairs, trained
 
 TOLERANCE = 1e-3
 _SCORE_TOLERANCE = 0.02
@@ -42,23 +40,6 @@ class Row(NamedTuple):
     @property
     def passed(self) -> bool:
         return self.error <= TOLERANCE
-
-
-def generated_pairs(count: int, longest: int, words: int, seed: int = 0) -> list[tuple[str, str]]:
-    """Zipf-distributed words, translated one for one, with some lost, replaced or swapped."""
-    rng, pairs = np.random.default_rng(seed), []
-    for length in rng.integers(2, longest + 1, count):
-        source = (words ** rng.random(length)).astype(int)
-        target = np.where(rng.random(length) < 0.9, source, rng.integers(1, words, length))[
-            np.argsort(np.arange(length) + 1.5 * rng.random(length))
-        ]
-        pairs.append(
-            (
-                " ".join(f"s{word}" for word in source),
-                " ".join(f"t{word}" for word in target[: length - (rng.random() < 0.3)]),
-            )
-        )
-    return pairs
 
 
 def versions() -> Iterator[tuple[str, str]]:
@@ -93,21 +74,11 @@ def places() -> list[tuple[str, str]]:
     ]
 
 
-def _expressions(model: BaseModel, count: int) -> list[str]:
-    return [" ".join(model.source.tokens(pair)[pair % 3 : pair % 3 + 2]) for pair in range(count)]
-
-
-def _trained(runtime: Runtime, name: str, corpus: list[tuple[str, str]]) -> BaseModel:
-    model = BaseModel.trained(corpus, None, Reading.of(), Training(pretokenized=True, model=name), runtime)
-    assert model is not None
-    return model
-
-
 def _rows_agree(runtime: Runtime, method: str) -> Errors:
     """The steps between the kernels: every row against the `cpu` back end's, on one model."""
-    model = _trained(Runtime("cpu"), "hmm", generated_pairs(150, 30, 60))
+    model = trained(Runtime("cpu"), "hmm", generated_pairs(150, 30, 60))
     expressions, settings = (
-        [*_expressions(model, 60), "s1 ... s2", "s0"],
+        [*expressions_of(model, 60), "s1 ... s2", "s0"],
         Scoring(method=method, top=1, max_occurrences=20),
     )
     ours, theirs = (
@@ -166,20 +137,20 @@ def examine(backend: str, device: str, pairs: int, threads: int | None) -> Itera
             kernel, worst = max(check(), key=lambda found: math.inf if math.isnan(found[1]) else found[1])
             began, (command, _, name) = time.perf_counter(), job.partition(" ")
             if pairs and command == "train":
-                model = _trained(runtime, name, corpus)
+                model = trained(runtime, name, corpus)
             elif model and command == "translate":
-                list(model.translator(Scoring.of({"method": name or None})).results(_expressions(model, pairs // 10)))
+                list(model.translator(Scoring.of({"method": name or None})).results(expressions_of(model, pairs // 10)))
             seconds = time.perf_counter() - began if model and command in ("train", "translate") else math.nan
             yield Row(backend, device, job, worst, seconds, "" if worst <= TOLERANCE else f"in {kernel}")
         except Exception as fault:
             yield _failed(runtime, job, fault)
 
 
-def checks(runtime: Runtime, pairs: int) -> Iterator[Row]:
-    """Of every back end and device that `runtime` leaves open."""
+def _chosen(runtime: Runtime) -> list[choice.Place]:
+    """Every back end and device that `runtime` leaves open."""
     backend, device = "fused" if runtime.is_fused else runtime.backend, runtime.device
     chosen = [
-        place
+        choice.Place(*place)
         for place in places()
         if backend in ("auto", place[0]) and (device is None or place[1] in (device, f"{device}:0"))
     ]
@@ -188,9 +159,29 @@ def checks(runtime: Runtime, pairs: int) -> Iterator[Row]:
             f"this machine cannot run --backend {backend} on --device {device or 'any'}; "
             "run `mwegpu doctor` alone to see what it has"
         )
+    return chosen
+
+
+def checks(runtime: Runtime, pairs: int) -> Iterator[Row]:
+    chosen = _chosen(runtime)
 
     def rows() -> Iterator[Row]:
         with hushed(logging.ERROR):
             yield from (row for place in chosen for row in examine(*place, pairs, runtime.threads))
 
     return rows()
+
+
+class Comparison(NamedTuple):
+    pairs: int  # of the sample
+    trials: list[choice.Trial]
+    taken: dict[str, choice.Place]  # by `auto`, for a large job of each kind
+
+
+def compare(runtime: Runtime, pairs: int) -> Comparison:
+    """Where `auto` has a choice, it measures afresh and remembers that. Elsewhere the sample has so many pairs."""
+    if contenders := runtime.contenders():
+        pairs, trials = choice.SAMPLE_PAIRS, choice.remembered(contenders, runtime.cores(), runtime.card_name(), True)
+    else:
+        contenders, trials = [choice.HOST], choice.measure(_chosen(runtime), runtime.cores(), pairs)
+    return Comparison(pairs, trials, {job: choice.fastest(trials, job, contenders) for job in choice.LARGE})

@@ -6,7 +6,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, owners
 from mwegpu_kernels.groups import per_group, places
-from mwegpu_kernels.host import tables
+from mwegpu_kernels.tables import cpu as tables
 
 from ..runtime.errors import check_choice
 from . import association

@@ -15,8 +15,9 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Candidates, Focus, Ragged, offsets_of, owners, ranges
 from mwegpu_kernels.groups import distinct, numbered, paired, per_group, unpaired
-from mwegpu_kernels.host import ngrams, suffixes, text
+from mwegpu_kernels.host import ngrams, text
 from mwegpu_kernels.host.links import unpack
+from mwegpu_kernels.search import suffixes
 
 from ..corpus.text import Text
 from .focus import Direction

@@ -8,7 +8,8 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Candidates, Ragged, offsets_of, owners, ranges
 from mwegpu_kernels.groups import places
-from mwegpu_kernels.host import suffixes, text
+from mwegpu_kernels.host import text
+from mwegpu_kernels.search import suffixes
 
 from ..corpus.text import Text
 from ..language.function_words import FUNCTION

@@ -46,28 +46,37 @@ def describe(focused: Focused) -> Spans:
     sound &= (sums[k.HITS] > 0) & ((sums[k.FILLER_SAME] < 2) | (2 * sums[k.FILLER_SAME] <= sums[k.HITS]))
     candidates, kept = xp.keep(candidates, sound)
     describer, counts = _Describer(focused, candidates, sums, kept), counting(kept)
-    features = describer.counts(votes[kept], counts) | describer.context() | describer.mass() | describer.shape()
-    features["incomplete"] = describer.incomplete()
+    features = (
+        describer.counts(votes[xp.defer(kept)], xp.defer(counts))
+        | describer.context()
+        | describer.mass()
+        | describer.shape()
+    )
+    features["incomplete"] = xp.defer(
+        xp.settle(describer.incomplete())[0]
+    )  # so the kernel of the rest is always the same
     if focused.direction.target.pooled:
         features |= describer.verbs()
-    return Spans(candidates, describer.hits, counts, {name: xp.floats(value) for name, value in features.items()})
+    return Spans(
+        candidates, xp.settle(describer.hits)[0], counts, {name: xp.floats(value) for name, value in features.items()}
+    )
 
 
 class _Describer:
     def __init__(self, focused: Focused, candidates: Candidates, sums: Column, kept: Column) -> None:
-        self._focused, self._xp, self._candidates, self._all_sums, self._kept = (
+        xp = self._xp = focused.xp
+        self._focused, self._candidates, self._all_sums, self._kept = (
             focused,
-            focused.xp,
             candidates,
-            sums,
-            kept,
+            xp.defer(sums),
+            xp.defer(kept),
         )
         self._source, self._target = focused.stage.source, focused.stage.target
         self._has_links = evidence_kind(focused.direction) != "ibm1"
-        self._rows, self.hits = focused.rows(candidates), self._sums(k.HITS)
+        self._rows, self.hits = xp.defer(focused.rows(candidates)), self._sums(k.HITS)
         self._scale = 1 / (255 * self._xp.floats(self.hits))
         self._lengths = self._over_words("sum", self._target.ones)
-        self._edges = (self._xp.cast(candidates.words[:, 0], "int64"), self._xp.last_words(candidates.words))
+        self._edges = (xp.cast(xp.defer(candidates.words[:, 0]), "int64"), xp.defer(xp.last_words(candidates.words)))
 
     def _sums(self, row: int) -> Column:
         return self._all_sums[row][self._kept]
@@ -76,7 +85,7 @@ class _Describer:
         return self._xp.floats(self._sums(k.CHANNELS_AT + k.PER_CHANNEL * channel + value))
 
     def _over_words(self, how: str, table: Column) -> Column:
-        return self._xp.over_words(how, table, self._candidates.words)
+        return self._xp.defer(self._xp.over_words(how, table, self._candidates.words))
 
     def _of_expression(self, how: str, table: Column) -> Column:
         return self._focused.over_words(how, table)[self._rows]
@@ -182,7 +191,7 @@ class _Describer:
         ).clip(0)
         features["inflected"] = self._over_words("max", target.inflected) > self._of_expression("max", source.inflected)
         own_edges = [words[self._rows] for words in self._focused.edge_words]
-        edge_marks = xp.zeros(len(self._rows), "float32")
+        edge_marks = xp.defer(xp.zeros(len(self._rows), "float32"))
         for name, word, own_word in zip(("first", "last"), self._edges, own_edges, strict=True):
             common, own_common = target.commonness[word], source.commonness[own_word]
             kind, own_kind = target.classes[word], source.classes[own_word]

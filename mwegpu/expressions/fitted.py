@@ -31,6 +31,7 @@ FOR_SPELLINGS = "ranker.json"
 IF_RARE = f"{RARE}: "  # before the name of a weight that is added for a rare expression
 _DIFFERENT_SHARE = 0.08  # of the occurrences that a different translation needs, to displace a near-copy
 _DIFFERENT_MASS = 0.35  # and the wcc of its edge words
+_USED_AGAIN = (RARE, "dice", "share", "wcc_share", "wcc_edges")  # features that count after the choice too
 
 Weights = Mapping[str, float]
 
@@ -55,6 +56,7 @@ def near_copies(xp: Ops, marks: Column, others: Column) -> Column:
     """Whether the words of a candidate are all in the one numbered `others`, or the other way round, but for function
     words and endings. Function words count where one of them has no others.
     """
+    marks = xp.defer(marks)
     content, other_content = marks[0], marks[0][others]
     bare = (content == 0) | (other_content == 0)
     first, second = xp.where(bare, marks[1], content), xp.where(bare, marks[1][others], other_content)
@@ -67,10 +69,11 @@ def calibration_features(xp: Ops, spans: Spans, choice: Column, marks: Column) -
     best = xp.reduce(
         "min", xp.where(choice == xp.reduce("max", choice, offsets)[rows], xp.arange(size), size - 1), offsets
     )
-    different = xp.floats(~near_copies(xp, marks, best[rows]))
-    rivals = xp.reduce("sum", choice * different, offsets)[rows]
+    different = xp.floats(~xp.settle(near_copies(xp, marks, best[rows]))[0])
+    rivals = xp.reduce("sum", choice * different, offsets)[xp.defer(rows)]
+    choice = xp.defer(choice)
     return {
-        "bias": xp.zeros(size, "float32") + 1,
+        "bias": choice * 0 + 1,
         "log_choice": xp.log(choice + 1e-5),
         "log_rest": -xp.log(1.02 - choice),
         "different": different,
@@ -120,13 +123,15 @@ def rank_spans(xp: Ops, spans: Spans, target: Words, choice: Weights, calibratio
     """The spans to list, in order; and their numbers."""
     offsets, marks = spans.candidates.offsets, signatures(xp, spans.candidates, target)
     rows = xp.owners(offsets, len(spans.hits))
-    chosen = xp.softmax(combine(choice, spans.features), offsets, rows)
+    logits = xp.settle(combine(choice, spans.features), *(spans.features[name] for name in _USED_AGAIN))[0]
+    chosen = xp.softmax(logits, offsets, rows)
     score = 1 / (1 + xp.exp(-combine(calibration, calibration_features(xp, spans, chosen, marks)).clip(-30, 30)))
     attested = (
         (spans.features["share"] >= _DIFFERENT_SHARE)
         & (spans.features["wcc_edges"] >= _DIFFERENT_MASS)
         & (spans.hits > 1)
     )
+    score, attested = xp.settle(score, attested)
     order = xp.falling(offsets, score)
     ordered = spans.candidates._replace(words=xp.rows_of(spans.candidates.words, order))
     listed, kept = xp.keep(ordered, _varied(xp, offsets, xp.stack([own[order] for own in marks]), attested[order]))
@@ -140,8 +145,8 @@ def _varied(xp: Ops, offsets: Column, marks: Column, attested: Column) -> Column
     rows = xp.owners(offsets, size)
     first = offsets[rows]
     place, second = xp.arange(size) - first, xp.minimum(first + 1, offsets[rows + 1] - 1)
-    copy = near_copies(xp, marks, first)
+    copy, copy_of_second = (xp.settle(near_copies(xp, marks, better))[0] for better in (first, second))
     crowded = xp.reduce("sum", xp.floats(copy & (place < 3)), offsets) == 3
-    wanted = attested & ~copy & ~near_copies(xp, marks, second) & crowded[rows]
+    wanted = attested & ~copy & ~copy_of_second & crowded[rows]
     until = xp.reduce("min", xp.where(wanted, place, size), offsets)[rows]
     return (place < 2) | (place >= until) | (until == size)

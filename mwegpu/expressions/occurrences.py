@@ -10,7 +10,7 @@ from mwegpu_kernels.arrays import GAP, Array, Focus, Ragged, offsets_of, owners
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import per_group
 from mwegpu_kernels.lazy import cached_property
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import Column, Ops
 
 from ..corpus.text import Text
 from ..language.marks import CLAUSE_ENDS
@@ -54,14 +54,12 @@ class Part(NamedTuple):
         counts = self.variant_counts[self.queries.offsets[start] : self.queries.offsets[stop]]
         return own._replace(queries=self.queries.slice(start, stop), variant_counts=counts)
 
-    def padded(self) -> Part:
-        """With one more expression, which owns the dead rows on a device; see `mwegpu_kernels.ops`."""
-        patterns = Ragged(self.patterns.values, np.append(self.patterns.offsets, self.patterns.offsets[-1]))
-        own = self._replace(patterns=patterns, exact_counts=np.append(self.exact_counts, 0))
-        if self.queries is None:
-            return own
-        offsets, forms = np.append(self.queries.offsets, self.queries.offsets[-1]), np.append(self.queries.forms, 0)
-        return own._replace(queries=self.queries._replace(offsets=offsets, forms=forms))
+    def as_batch(self, xp: Ops) -> Part:
+        """As long as the back end's arrays are; see `Ops.padded`."""
+        patterns, queries = Ragged(self.patterns.values, xp.padded_offsets(self.patterns.offsets)), self.queries
+        if queries is not None:
+            queries = queries._replace(offsets=xp.padded_offsets(queries.offsets), forms=xp.padded(queries.forms))
+        return self._replace(patterns=patterns, exact_counts=xp.padded(self.exact_counts), queries=queries)
 
 
 class Found(NamedTuple):

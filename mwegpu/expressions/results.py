@@ -120,7 +120,6 @@ class Finished(NamedTuple):
         return Finished._make([self.source_counts[: len(offsets) - 1], offsets, *columns, attested])
 
     def first(self, expressions: int) -> Finished:
-        """Without the last expression that a device's batch has, and its dead rows."""
         return self._with(self.offsets[: expressions + 1], slice(self.offsets[expressions]))
 
     def listed(self, top: int) -> Finished:

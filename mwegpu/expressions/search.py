@@ -13,9 +13,9 @@ import numpy as np
 
 from mwegpu_kernels.arrays import UNKNOWN, Array, Focus, Ragged, offsets_of
 from mwegpu_kernels.backend import Backend
-from mwegpu_kernels.host import suffixes
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.search import suffixes
 
 from ..corpus.text import Text
 from ..language.folding import fold

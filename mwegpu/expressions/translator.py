@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, count, islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,8 +13,11 @@ from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.threads import even_parts, ordered_map
 
 from ..runtime import workers
+from ..runtime.choice import LARGE, TRANSLATE
 from ..runtime.cluster import ALONE, Cluster
+from ..runtime.errors import SettingError
 from ..runtime.memory import too_small, within_memory
+from ..runtime.messages import log
 from . import baselines, citing, context, edges, fitted, ncf
 from .association import dice
 from .focus import Focused, Stage
@@ -43,11 +46,18 @@ def needs_host(settings: Scoring) -> bool:
     return settings.method.startswith("links") or settings.context is not None
 
 
+class OtherStages(NamedTuple):
+    """The same direction on other back ends. Each is opened when it is first needed."""
+
+    on_host: Callable[[], Stage]
+    for_long_lists: Callable[[], Stage] | None = None  # where `auto` may find a faster one
+
+
 class Translator:
-    def __init__(self, stage: Stage, settings: Scoring, spare: int | None, host: Callable[[], Stage]) -> None:
-        """spare: the host's bytes that batches may take, under a budget. host: the same direction on the host."""
+    def __init__(self, stage: Stage, settings: Scoring, spare: int | None, others: OtherStages) -> None:
+        """spare: the host's bytes that batches may take, under a budget."""
         self.stage, self.direction, self.settings = stage, stage.direction, settings
-        self._spare, self._host = spare, host
+        self._spare, self._others = spare, others
         self._cells = stage.backend.scoring_cells(stage.held(), spare)
         self._threads = max(1, min(stage.backend.resources.threads, (spare or 2**62) // 2**24))
         self.extras: dict[str, Extra] = {}  # more columns, by header
@@ -66,7 +76,27 @@ class Translator:
     @cached_property
     def on_host(self) -> Translator:
         """For the tools that read focused corpora as numpy arrays."""
-        return Translator(self._host(), self.settings, self._spare, self._host) if self.stage.xp.on_device else self
+        return self._on(self._others.on_host()) if self.stage.xp.on_device else self
+
+    def _on(self, stage: Stage) -> Translator:
+        """One that stays there."""
+        other = Translator(stage, self.settings, self._spare, OtherStages(self._others.on_host))
+        other.extras = self.extras
+        return other
+
+    def _suiting(self, expressions: Iterable[str], cluster: Cluster) -> tuple[Translator, Iterable[str]]:
+        """The translator for a list of that length, and the list again."""
+        if self._others.for_long_lists is None:
+            return self, expressions
+        stream = iter(expressions if cluster.leads else ())
+        start = list(islice(stream, LARGE[TRANSLATE]))
+        if cluster.broadcast(len(start) == LARGE[TRANSLATE]):
+            try:
+                with within_memory():
+                    return self._on(self._others.for_long_lists()), chain(start, stream)
+            except SettingError as error:
+                log.warning("auto stays with %s: %s", self.stage.backend.name, error)
+        return self, chain(start, stream)
 
     def with_extras(self, **extras: Extra) -> Translator:
         other = self.with_settings(self.settings)
@@ -74,7 +104,7 @@ class Translator:
         return other
 
     def with_settings(self, settings: Scoring) -> Translator:
-        return Translator(self.stage, settings, self._spare, self._host)
+        return Translator(self.stage, settings, self._spare, self._others)
 
     def _blocks(self, expressions: Iterable[str], sharers: int = 1) -> Iterator[list[str]]:
         """For several workers they start small and grow, so that a short list is shared too."""
@@ -103,7 +133,7 @@ class Translator:
             yield from self._parts_of(asked)
 
     def focus(self, part: Part) -> Focused:
-        found = self.finder.find(part.padded() if self.stage.xp.on_device else part)
+        found = self.finder.find(part.as_batch(self.stage.xp))
         return Focused(self.stage, found, self.settings, self._cells)
 
     def best(self, focused: Focused, top: int | None = None) -> Ranked:
@@ -183,6 +213,10 @@ class Translator:
 
         then: more work on each batch, which is shared among the workers and the ranks as well.
         """
+        translator, expressions = self._suiting(expressions, cluster)
+        yield from translator._stream(expressions, then, cluster)
+
+    def _stream(self, expressions: Iterable[str], then: Callable[[Results], R], cluster: Cluster) -> Iterator[R]:
         translated = self._on_device if self.stage.xp.on_device else self._on_cores
         if cluster.size == 1:
             yield from chain.from_iterable(translated(expressions, then))

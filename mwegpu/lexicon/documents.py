@@ -11,8 +11,8 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Table, owners, ragged
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import as_sets, paired, per_group, unpaired
-from mwegpu_kernels.host import tables
 from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.tables import cpu as tables
 
 from ..alignment import model1
 from ..alignment.aligner import model1_tables

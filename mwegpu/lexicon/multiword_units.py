@@ -11,7 +11,8 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, WIDTH, Array, Candidates, Ragged, offsets_of, owners, slices
 from mwegpu_kernels.groups import as_sets, falling, paired, per_group
 from mwegpu_kernels.host import local_bests as kernels
-from mwegpu_kernels.host import suffixes, text
+from mwegpu_kernels.host import text
+from mwegpu_kernels.search import suffixes
 from mwegpu_kernels.threads import ordered_map
 
 from ..corpus.text import Text
@@ -63,7 +64,7 @@ def _words(given: StrPath | Iterable[str] | None, encoding: str | None) -> Itera
 def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Iterator[Rows]:
     level, reverse, min_count = settings.level, settings.reverse, settings.min_count
     not_first, not_last = _words(settings.not_first, encoding), _words(settings.not_last, encoding)
-    stage, (source, target) = model.stage(reverse, on_host=True), model.texts(reverse)
+    stage, (source, target) = model.stage(model.host, reverse), model.texts(reverse)
     pairs, pair_counts, restrictions = (
         pairs_of_words(source),
         pairs_of_words(target).lengths(),

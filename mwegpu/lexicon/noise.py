@@ -15,8 +15,8 @@ import numpy as np
 
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Array, Candidates, Ragged, offsets_of, owners
 from mwegpu_kernels.groups import per_group, places
-from mwegpu_kernels.host import indexing, suffixes
 from mwegpu_kernels.host.links import unpack
+from mwegpu_kernels.search import indexing, suffixes
 
 from ..corpus.text import Text
 from ..expressions.examples import find_hits

@@ -25,8 +25,9 @@ from mwegpu_kernels.arrays import (
     slices,
 )
 from mwegpu_kernels.groups import falling, paired, per_group, places, softmax, unpaired
-from mwegpu_kernels.host import ngrams, tables, text, wintian
+from mwegpu_kernels.host import ngrams, text, wintian
 from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.tables import cpu as tables
 
 from ..expressions.association import dice
 from ..expressions.focus import Direction, Stage

@@ -8,7 +8,8 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, owners
 from mwegpu_kernels.groups import paired, unpaired
-from mwegpu_kernels.host import ngrams, suffixes
+from mwegpu_kernels.host import ngrams
+from mwegpu_kernels.search import suffixes
 
 from ..corpus.sequences import recurring, word_roles
 from ..corpus.text import Text

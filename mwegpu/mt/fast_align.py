@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, UNIFORM, Parameters
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, Table, owners, ragged
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import paired, per_group
+from mwegpu_kernels.hmm import COUNT, DIAGONAL, DISTANCE, UNIFORM, Parameters
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.links import flags_of, unpack
 

@@ -16,11 +16,12 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, offsets_of, owners, ranges, slices
 from mwegpu_kernels.groups import paired, unpaired
-from mwegpu_kernels.host import indexing, ngrams, suffixes, text
+from mwegpu_kernels.host import ngrams, text
 from mwegpu_kernels.host import phrases as kernels
 from mwegpu_kernels.host.links import positions_of
 from mwegpu_kernels.host.phrases import Linked
 from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.search import indexing, suffixes
 from mwegpu_kernels.threads import ordered_map
 
 from ..corpus.text import Text

@@ -5,11 +5,13 @@ from __future__ import annotations
 import ctypes
 import importlib.util
 import os
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from . import choice
 from .errors import SettingError, check_choice
 from .flags import Settings, flag
 from .memory import machine_bytes, parse_size, show_size
@@ -32,7 +34,7 @@ class RuntimeKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Runtime(Settings):
-    backend: str = flag("auto", "auto takes torch where there is a GPU, and else cpu.", choices=BACKENDS)
+    backend: str = flag("auto", "auto takes cpu, or for a large job the fastest on this machine.", choices=BACKENDS)
     device: str | None = flag(None, "cpu, cuda or cuda:N.", metavar="NAME")
     threads: int | None = flag(None, "Default: all cores.", low=1, high=4096)
     memory: str | int | None = flag(None, "A budget such as 500M or 6G.", metavar="SIZE")
@@ -77,18 +79,71 @@ class Runtime(Settings):
         return Resources(self.cores(), self.budget(), zeros, partial(zeros, hot=True))
 
     def open(self, scratch: Path | None = None) -> Backend:
-        resources = self.resources(scratch)
-        if self.backend == "cpu" or (
-            self.backend == "auto" and (self.device == "cpu" or not (self.device or _has_gpu()))
-        ):
-            from mwegpu_kernels.cpu import CpuBackend
+        """Under `auto`, the back end for a small job; see `for_job`."""
+        return self._backend(self.resources(scratch))
+
+    def _backend(self, resources: Resources) -> Backend:
+        if self.backend == "cpu" or (self.backend == "auto" and not self._bound_to_card):
+            from mwegpu_kernels.backends.cpu import CpuBackend
 
             return CpuBackend(resources)
         if self.is_fused:
             return self._fused(resources)
-        from mwegpu_kernels.torch_ops import TorchBackend
+        from mwegpu_kernels.backends.tensor import TorchBackend
 
         return TorchBackend(resources, self.torch_device())
+
+    @property
+    def _bound_to_card(self) -> bool:
+        """By --device, or because ranks must all work on the same kind of device, and cannot ask each other yet."""
+        if self.device is not None:
+            return self.device != "cpu"
+        return int(os.environ.get("WORLD_SIZE", 1)) > 1 and _has_gpu()
+
+    @property
+    def may_take_card(self) -> bool:
+        """Whether `auto` has anything to decide. It does not import torch."""
+        return self.backend == "auto" and self.device != "cpu" and _has_driver()
+
+    def contenders(self) -> list[choice.Place]:
+        """What `auto` chooses from, the safest first; nothing without a card. On a CPU, `cpu` is always the fastest."""
+        if not (self.may_take_card and _has_gpu()):
+            return []
+        import torch
+
+        card = str(self.torch_device()) if self._bound_to_card else "cuda:0"
+        compiles = importlib.util.find_spec("numba_cuda") is not None and not torch.version.hip
+        on_card = [choice.Place(backend, card) for backend in ("torch", *["fused"] * compiles)]
+        return on_card if self._bound_to_card else [choice.HOST, *on_card]
+
+    def card_name(self) -> str:
+        import torch
+
+        with suppress(RuntimeError, AssertionError):  # the sample will show what is wrong with it
+            return torch.cuda.get_device_name(self.contenders()[-1].device)
+        return "unknown"
+
+    def for_job(self, job: str, size: float, opened: Backend) -> Backend:
+        """`opened`, unless the job is large and `auto` finds a faster back end. See `choice` for the jobs' sizes."""
+        if size < choice.LARGE[job] or not (contenders := self.contenders()):
+            return opened
+        chosen = choice.choose(job, contenders, self.cores(), self.card_name())
+        if chosen.backend == opened.name:
+            return opened
+        try:
+            return replace(self, backend=chosen.backend)._backend(opened.resources)
+        except SettingError as error:  # the card has been taken, or has failed, since it was measured
+            log.warning("auto stays with %s: %s", opened.name, error)
+            return opened
+
+    def for_encoder(self, opened: Backend) -> Backend:
+        """A neural encoder is faster on any card, so `auto` takes one that works without measuring."""
+        if not self.contenders() or opened.ops.on_device:
+            return opened
+        if fault := probe("cuda:0"):
+            log.warning("the GPU cannot be used (%s); using the CPU, as --backend cpu does", fault)
+            return opened
+        return replace(self, backend="torch")._backend(opened.resources)
 
     @property
     def is_fused(self) -> bool:
@@ -98,7 +153,7 @@ class Runtime(Settings):
         device = self.torch_device()
         if device.type == "cuda" and (fault := fused_fault(device)):
             raise SettingError(f"--backend fused {fault}, or use --backend torch")
-        from mwegpu_kernels.fused import FusedBackend
+        from mwegpu_kernels.backends.fused import FusedBackend
 
         return FusedBackend(resources, device)
 
@@ -142,7 +197,7 @@ def fused_fault(device: Any) -> str | None:
     if importlib.util.find_spec("numba_cuda") is None:
         return f"needs a compiler for the card; run {install}"
     try:
-        from mwegpu_kernels.fused.words import over_words
+        from mwegpu_kernels.words.fused import over_words
 
         words = torch.ones(1, WIDTH, dtype=torch.int32, device=device)
         if float(over_words("sum", torch.ones(2, device=device), words)) == WIDTH:
@@ -168,7 +223,6 @@ def _has_driver() -> bool:
 
 @cache
 def _has_gpu() -> bool:
-    """Whether `auto` takes one. Among several ranks a bad card is an error, since all need the same back end."""
     if not _has_driver():
         return False
     import torch
@@ -177,9 +231,6 @@ def _has_gpu() -> bool:
         log.info(
             "there is a GPU driver, but torch %s finds no card; using the CPU", torch.__version__, extra={"aside": True}
         )
-        return False
-    if int(os.environ.get("WORLD_SIZE", 1)) == 1 and (fault := probe("cuda:0")):
-        log.warning("the GPU cannot be used (%s); using the CPU, as --backend cpu does", fault)
         return False
     return True
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged, concatenate, offsets_of, owners
 from mwegpu_kernels.groups import per_group, places
-from mwegpu_kernels.host import ngrams, suffixes, text
+from mwegpu_kernels.host import ngrams, text
+from mwegpu_kernels.search import suffixes
 
 from ..corpus.sequences import recurring, word_roles
 from ..corpus.text import Text

@@ -8,8 +8,9 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, owners
 from mwegpu_kernels.groups import distinct, numbered, paired, per_group, unpaired
-from mwegpu_kernels.host import ngrams, suffixes
+from mwegpu_kernels.host import ngrams
 from mwegpu_kernels.host.postings import tally
+from mwegpu_kernels.search import suffixes
 
 from ..expressions import association
 from ..language import morphology as m

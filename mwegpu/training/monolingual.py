@@ -7,8 +7,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from mwegpu_kernels.host import indexing
 from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.search import indexing
 
 from ..corpus.assembly import Assembly
 from ..corpus.encoder import Collector, Encoded, Encoder

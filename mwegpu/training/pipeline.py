@@ -30,6 +30,7 @@ from ..formats.read.pairs import Corpus, corpus_name, paths_of, share_read
 from ..formats.read.units import Reading
 from ..language import function_words
 from ..runtime import store
+from ..runtime.choice import TRAIN
 from ..runtime.devices import Runtime
 from ..runtime.joining import Joiner
 from ..runtime.journal import CORPUS, Journal
@@ -70,6 +71,8 @@ class Run:
         with self._assembly.running():
             corpus = self._read(assigned)
             made_up = self._made_up_pairs()
+            tokens = sum(side.words for side in self._assembly.sides())
+            self.backend = self.runtime.for_job(TRAIN, cluster.broadcast(tokens), self.backend)
             if not self.journal.begin(cluster.lead(lambda: self._identity(made_up)), self.backend.name):
                 return None
             with self._indexing():

@@ -14,8 +14,8 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged, offsets_of
 from mwegpu_kernels.host import text
-from mwegpu_kernels.host.triples import LanguageModel, Triples
 from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.triples.candidates import LanguageModel, Triples
 
 from ..expressions import association
 from .extraction import Triple

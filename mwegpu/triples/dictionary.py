@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, owners
-from mwegpu_kernels.host import tables
+from mwegpu_kernels.tables import cpu as tables
 
 from ..formats.read.lexicons import is_cedict, read_cedict, read_lexicon
 from ..formats.read.text import Decoding

@@ -11,7 +11,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged
 from mwegpu_kernels.host import text
-from mwegpu_kernels.host.triples import Triples, best_candidates
+from mwegpu_kernels.triples.candidates import Triples, best_candidates
 
 from ..formats.write.entries import Languages
 from ..formats.write.results import Layout, Listed, Streamed, batches_of

@@ -19,7 +19,7 @@ import numpy as np
 from mwegpu_kernels.arrays import Array, Ragged, owners
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import distinct
-from mwegpu_kernels.host.triples import Triples, seen_candidates
+from mwegpu_kernels.triples.candidates import Triples, seen_candidates
 
 from ..formats.read.languages import from_flag
 from ..runtime import store
@@ -89,7 +89,7 @@ def _estimate(
     journal: Journal,
 ) -> None:
     """Leaves the direction's `tables`, and its half of the `shared` information."""
-    from mwegpu_kernels.torch_ops.triples import Chunk, log_likelihood
+    from mwegpu_kernels.triples.tensor import Chunk, log_likelihood
 
     stage, cluster, dictionary = (
         f"triples {direction}",

@@ -5,8 +5,8 @@ import pytest
 
 import mwegpu
 from mwegpu.alignment.diagonal import log_partition
-from mwegpu_kernels.aligning import COUNT
-from mwegpu_kernels.host.estimates import Estimates
+from mwegpu_kernels.estimates.cpu import Estimates
+from mwegpu_kernels.hmm import COUNT
 from mwegpu_kernels.resources import Resources
 from tests.helpers import noisy_pairs
 

@@ -108,7 +108,7 @@ def test_two_opinions_are_averaged(seed):
 
 
 def test_batches_fit_the_card_and_are_halved_when_it_runs_out(model, monkeypatch):
-    monkeypatch.setattr("mwegpu_kernels.torch_ops.device.free_bytes", lambda _: 2**19)
+    monkeypatch.setattr("mwegpu_kernels.device.ops.free_bytes", lambda _: 2**19)
     linker, pairs = described(model, Runtime("torch", "cpu", threads=1, memory="60G").open())
     batch, sizes, most = linker._batch, [], 40
 

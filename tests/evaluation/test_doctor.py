@@ -13,7 +13,7 @@ from mwegpu.runtime.devices import Runtime
 def test_doctor(run, monkeypatch):
     ran = run("doctor", "--pairs", 0)
     assert ran.code == 0 and "| torch | cpu | triples train |" in ran.out and "FAILED" not in ran.out
-    monkeypatch.setattr("mwegpu_kernels.cpu.model1.Model1.maximize", lambda *_: None)
+    monkeypatch.setattr("mwegpu_kernels.model1.cpu.Model1.maximize", lambda *_: None)
     ran = run("doctor", "--pairs", 20, "--backend", "cpu")
     assert ran.code == 1 and re.search(r"train ibm1 .* FAILED in Model 1", ran.out)
 
@@ -28,42 +28,43 @@ def spoil(value):
 
 # The job that must fail, a kernel, and what of its result `r` or its arguments `a` is spoilt.
 KERNELS = [
-    ("train ibm1", "torch_ops.model1.Model1.expect_block", lambda r, a: a[3]),
-    ("train ibm1", "torch_ops.model1.Model1._sorted_table", lambda r, a: r.probs),
-    ("train ibm1", "torch_ops.model1.Model1.normalisers", lambda r, a: r),
-    ("train ibm1", "torch_ops.suffixes.build", lambda r, a: r.order),
-    ("train diagonal", "torch_ops.diagonal.posteriors", lambda r, a: r[2]),
-    ("train diagonal", "torch_ops.estimates.variational", lambda r, a: a[-1]),
-    ("train hmm", "torch_ops.hmm.posteriors", lambda r, a: r[0]),
-    ("train hmm", "torch_ops.hmm.posteriors", lambda r, a: r[2][:, 0].zero_()),
-    ("train hmm", "torch_ops.aligner.Aligner.expect", lambda r, a: r.pairs[:5].zero_()),
-    ("train hmm", "torch_ops.aligner.Aligner._links", lambda r, a: r[1].bitwise_xor_(1 << 12)),
-    ("train hmm", "torch_ops.estimates.backed_off", lambda r, a: a[-1]),
-    ("translate", "torch_ops.finder.Finder.count", lambda r, a: r),
-    ("translate", "torch_ops.finder.Finder.find", lambda r, a: r.values),
-    ("translate", "torch_ops.finder.Finder.spell", lambda r, a: r.add_(2)),
-    ("translate", "torch_ops.gathering._link_mass", lambda r, a: r),
-    ("translate", "torch_ops.wcc.weighted_correlation_counts", lambda r, a: r),
-    ("translate", "torch_ops.spans.propose", lambda r, a: r[1]),
-    ("translate", "torch_ops.matches.tally", lambda r, a: r[-1]),
-    ("translate", "torch_ops.tables.DeviceTable.lexical_weights", lambda r, a: r),
-    ("translate", "torch_ops.device.Device.over_words", lambda r, a: r.zero_()),
-    ("translate ncf", "torch_ops.wcc.top_words", lambda r, a: r[0]),
-    ("translate ncf", "torch_ops.subsequences.weigh", lambda r, a: r.wf),
-    ("translate ncf", "torch_ops.containment.stronger_supersequences", lambda r, a: r),
-    ("triples train", "torch_ops.triples._segments", lambda r, a: r),
-    ("train ibm1", "fused.model1.Model1.sum_block", lambda r, a: a[-1]),
-    ("train hmm", "fused.posteriors.find_posteriors", lambda r, a: a[0].cells),
-    ("translate", "fused.finder.Finder.find", lambda r, a: r.values),
-    ("translate", "fused.wcc.weigh_cells", lambda r, a: r[0]),
-    ("translate", "fused.spans.propose", lambda r, a: r[1]),
-    ("translate", "fused.matches.tally", lambda r, a: r[-1]),
-    ("triples train", "fused.triples.TripleEm.count_piece", lambda r, a: a[-1].mul_(2)),
-    ("train hmm", "cpu.aligner.Aligner.expect", lambda r, a: r.sums[:, :3].fill(0) or r.sums),
-    ("translate", "cpu.matches.tally", lambda r, a: r[-1]),
-    ("translate", "cpu.gathering.link_mass", lambda r, a: r),
-    ("translate", "cpu.spans.propose", lambda r, a: r[1]),
-    ("translate ncf", "cpu.subsequences.weigh", lambda r, a: r.wf),
+    ("train ibm1", "model1.tensor.Model1.expect_block", lambda r, a: a[3]),
+    ("train ibm1", "model1.tensor.Model1._sorted_table", lambda r, a: r.probs),
+    ("train ibm1", "model1.tensor.Model1.normalisers", lambda r, a: r),
+    ("train ibm1", "search.tensor_index.build", lambda r, a: r.order),
+    ("train diagonal", "hmm.tensor_diagonal.posteriors", lambda r, a: r[2]),
+    ("train diagonal", "estimates.tensor.Estimates.variational", lambda r, a: a[-1]),
+    ("train hmm", "hmm.tensor_recurrence.posteriors", lambda r, a: r[0]),
+    ("train hmm", "hmm.tensor_recurrence.posteriors", lambda r, a: r[2][:, 0].zero_()),
+    ("train hmm", "hmm.tensor.Aligner.expect", lambda r, a: r.pairs[:5].zero_()),
+    ("train hmm", "hmm.tensor.Aligner._links", lambda r, a: r[1].bitwise_xor_(1 << 12)),
+    ("train hmm", "estimates.tensor.Estimates.backed_off", lambda r, a: a[-1]),
+    ("translate", "search.tensor.Finder.count", lambda r, a: r),
+    ("translate", "search.tensor.Finder.find", lambda r, a: r.values),
+    ("translate", "search.tensor.Finder.spell", lambda r, a: r.add_(2)),
+    ("translate", "gathering.tensor._link_mass", lambda r, a: r),
+    ("translate", "wcc.tensor.weighted_correlation_counts", lambda r, a: r),
+    ("translate", "spans.tensor.propose", lambda r, a: r[1]),
+    ("translate", "matches.tensor.tally", lambda r, a: r[-1]),
+    ("translate", "tables.tensor.DeviceTable.lexical_weights", lambda r, a: r),
+    ("translate", "device.ops.Device.over_words", lambda r, a: r.zero_()),
+    ("translate ncf", "wcc.tensor.top_words", lambda r, a: r[0]),
+    ("translate ncf", "subsequences.tensor.weigh", lambda r, a: r.wf),
+    ("translate ncf", "subsequences.tensor_filter.stronger_supersequences", lambda r, a: r),
+    ("triples train", "triples.tensor._segments", lambda r, a: r),
+    ("train ibm1", "model1.fused.Model1.sum_block", lambda r, a: a[-1]),
+    ("train ibm1", "model1.fused.Model1.collect_block", lambda r, a: a[2].mul_(2)),
+    ("train hmm", "hmm.fused_posteriors.find_posteriors", lambda r, a: a[0].cells),
+    ("translate", "search.fused.Finder.find", lambda r, a: r.values),
+    ("translate", "wcc.fused.weigh_cells", lambda r, a: r[0]),
+    ("translate", "spans.fused.propose", lambda r, a: r[1]),
+    ("translate", "matches.fused.tally", lambda r, a: r[-1]),
+    ("triples train", "triples.fused.TripleEm.count_piece", lambda r, a: a[-1].mul_(2)),
+    ("train hmm", "hmm.cpu.Aligner.expect", lambda r, a: r.sums[:, :3].fill(0) or r.sums),
+    ("translate", "matches.cpu.tally", lambda r, a: r[-1]),
+    ("translate", "gathering.cpu.link_mass", lambda r, a: r),
+    ("translate", "spans.cpu.propose", lambda r, a: r[1]),
+    ("translate ncf", "subsequences.cpu.weigh", lambda r, a: r.wf),
 ]
 
 
@@ -77,7 +78,8 @@ def test_a_broken_kernel_fails_its_job(monkeypatch, job, kernel, part):
         return result
 
     monkeypatch.setattr(f"mwegpu_kernels.{kernel}", broken)
-    check = dict(doctor._jobs(Runtime(re.match("cpu|torch|fused", kernel)[0], "cpu")))[job]
+    backend = next((name for name in ("cpu", "fused") if f".{name}" in kernel), "torch")
+    check = dict(doctor._jobs(Runtime(backend, "cpu")))[job]
     assert any(not error <= doctor.TOLERANCE for _, error in check())
 
 

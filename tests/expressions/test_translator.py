@@ -5,7 +5,8 @@ import pytest
 
 import mwegpu
 from mwegpu.expressions.settings import METHODS
-from mwegpu_kernels.plain.expressions import GAP, matches
+from mwegpu_kernels.arrays import GAP
+from mwegpu_kernels.search.plain import matches
 from tests.helpers import noisy_pairs, sample_pairs
 
 

@@ -7,8 +7,12 @@ from tests.helpers import SAMPLE
 PROGRAM = """
 import sys, mwegpu
 from mwegpu_kernels.resources import Resources
-from mwegpu_kernels.cpu import CpuBackend, ahead, aligner, gathering, matches, spans
-from mwegpu_kernels.host import spelling, suffixes, tables
+from mwegpu_kernels.backends import ahead
+from mwegpu_kernels.backends.cpu import CpuBackend, matches, spans
+from mwegpu_kernels.gathering import cpu as gathering
+from mwegpu_kernels.hmm import cpu as aligner
+from mwegpu_kernels.search import spelling, suffixes
+from mwegpu_kernels.tables import cpu as tables
 for stage in ahead.STAGES.values():
     stage(CpuBackend(Resources()))
 kernels = (aligner._align, gathering._link_mass, matches._tally, spans._vote, spelling._spell,

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mwegpu_kernels.aligning import COUNT, DIAGONAL, DISTANCE, HMM, JUMPS, LIKELIHOOD, UNIFORM, Parameters
 from mwegpu_kernels.arrays import Ragged, offsets_of
 from mwegpu_kernels.checks import training
+from mwegpu_kernels.hmm import COUNT, DIAGONAL, DISTANCE, HMM, JUMPS, LIKELIHOOD, UNIFORM, Parameters
+from mwegpu_kernels.hmm.plain import enumerate_alignments, forward_backward
 from mwegpu_kernels.host.links import unpack
-from mwegpu_kernels.plain.alignment import enumerate_alignments, forward_backward
 from tests.helpers import assert_right, side
 
 SIZE = 140  # beyond a short row's bitmap

@@ -18,15 +18,17 @@ from bench.watching import Watcher
 from mwegpu.expressions.settings import Scoring
 from mwegpu.expressions.translator import Translator
 from mwegpu.runtime.devices import Runtime
-from mwegpu_kernels.aligning import DIAGONAL, HMM
 from mwegpu_kernels.arrays import Ragged
-from mwegpu_kernels.host.triples import LanguageModel
+from mwegpu_kernels.device import ops as device
+from mwegpu_kernels.device.ops import Device
+from mwegpu_kernels.device.segments import BLOCK
+from mwegpu_kernels.hmm import DIAGONAL, HMM
+from mwegpu_kernels.hmm.tensor import Aligner
+from mwegpu_kernels.model1 import tensor as model1
 from mwegpu_kernels.resources import Resources
-from mwegpu_kernels.torch_ops import device, model1, spans
-from mwegpu_kernels.torch_ops.aligner import Aligner
-from mwegpu_kernels.torch_ops.device import Device
-from mwegpu_kernels.torch_ops.segments import BLOCK
-from mwegpu_kernels.torch_ops.triples import Chunk, TripleEm
+from mwegpu_kernels.spans import tensor as spans
+from mwegpu_kernels.triples.candidates import LanguageModel
+from mwegpu_kernels.triples.tensor import Chunk, TripleEm
 from tests.helpers import SAMPLE, noisy_pairs
 
 META = torch.device("meta")
@@ -49,7 +51,7 @@ class Audit(TorchDispatchMode):
         tensors = [leaf for leaf in tree_leaves((args, result)) if isinstance(leaf, torch.Tensor)]
         self.seen.add(name)
         assert self.doubles or all(tensor.dtype != torch.float64 for tensor in tensors), f"{name} uses float64"
-        if name in ("cumsum", "cumprod", "cummin", "cummax", "logcumsumexp"):  # see `torch_ops.segments`
+        if name in ("cumsum", "cumprod", "cummin", "cummax", "logcumsumexp"):  # see `device.segments`
             flat = name == "cumsum" and args[0].dim() == 1
             assert flat or (args[1] % args[0].dim() == args[0].dim() - 1 > 0 and args[0].shape[-1] <= BLOCK), (
                 f"{name} is serial"

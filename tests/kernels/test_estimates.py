@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mwegpu_kernels.checks import training
-from mwegpu_kernels.host import estimates
+from mwegpu_kernels.estimates import cpu as estimates
 from tests.helpers import assert_right
 
 

@@ -13,12 +13,13 @@ import torch
 from torch._subclasses.fake_tensor import FakeTensorMode
 
 import mwegpu
+from bench.traffic import Traffic
 from mwegpu.runtime import devices
 from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.arrays import WIDTH
 from mwegpu_kernels.checks import training
-from mwegpu_kernels.fused import launch
-from mwegpu_kernels.fused.words import over_words
+from mwegpu_kernels.device import launch
+from mwegpu_kernels.words.fused import over_words
 from tests.helpers import noisy_pairs
 
 FUSED = {"backend": "fused", "device": "cpu"}
@@ -41,7 +42,7 @@ def run_items(monkeypatch, **way):
     for name, value in {**way, "watch": lambda kernel, *_: launched.add(kernel.name)}.items():
         monkeypatch.setattr(launch.TESTING, name, value)
     results = use_every_kernel()
-    assert launched == set(launch.KERNELS)
+    assert launched > set(launch.KERNELS)
     return results
 
 
@@ -87,17 +88,18 @@ def test_every_kernel_builds_for_sm_80_and_sm_90_without_spills(monkeypatch):
     from numba import cuda
     from numba.cuda.typing.typeof import typeof
 
-    from mwegpu_kernels.fused import cards
+    from mwegpu_kernels.device import cards
 
     signatures = {}
     monkeypatch.setattr(
-        launch.TESTING, "watch", lambda kernel, *own: signatures.setdefault(kernel.name, tuple(map(typeof, own)))
+        launch.TESTING, "watch", lambda kernel, *own: signatures.setdefault(kernel, tuple(map(typeof, own)))
     )
     monkeypatch.setattr("numba.cuda.dispatcher.get_current_device", lambda: SimpleNamespace(compute_capability=(8, 0)))
     use_every_kernel()
+    assert set(signatures) > set(launch.KERNELS.values())  # the rest are formulas
     spilling = []
-    for name, kernel in launch.KERNELS.items():
-        ptx = cuda.compile_ptx(cards.entry(kernel.work), signatures[name], cc=(8, 0))[0]
+    for kernel, signature in signatures.items():
+        name, ptx = kernel.name, cuda.compile_ptx(cards.entry(kernel.work), signature, cc=(8, 0))[0]
         assert not re.search(r"(atom|red)\S*\.f(32|64)", ptx), f"{name} adds floats atomically"
         for capability in (80, 90):
             report = assembled(ptx, capability)
@@ -111,7 +113,8 @@ def test_every_kernel_builds_for_sm_80_and_sm_90_without_spills(monkeypatch):
 
 SIMULATED = """
 import numpy as np
-from mwegpu_kernels.fused import cards, launch, model1
+from mwegpu_kernels.device import cards, launch
+from mwegpu_kernels.model1 import fused as model1
 
 rows, counts = 130, np.zeros(2, np.int64)  # more than a block of threads
 tokens, zeros, dense = np.array([0, 1]), np.zeros(rows, np.int64), np.array([0.25, 0.75], np.float32)
@@ -146,3 +149,16 @@ def test_a_card_that_cannot_run_a_kernel_is_refused_with_the_remedy():
 
 def test_triton_is_a_name_of_fused():
     assert Runtime("triton", "cpu").open().name == "fused"
+
+
+def test_traffic_is_counted_in_sectors_and_changes_nothing(monkeypatch):
+    """A warp reads 32 places in a row, and then 32 values that are side by side or far apart."""
+    xp, table = Runtime(**FUSED).open().ops, torch.arange(2048.0)
+    for step, sectors in ((1, 4), (64, 32)):
+        monkeypatch.setattr(launch.TESTING, "watch", traffic := Traffic())
+        [values] = xp.settle(table[xp.defer(torch.arange(32) * step)])
+        counted = {"launches": 1, "items": 32, "loads": 64, "stores": 32, "bytes": 32 * (8 + sectors + 4)}
+        assert traffic.by_kernel == {"formulas": counted} and values[31] == 31 * step
+    monkeypatch.setattr(launch.TESTING, "watch", traffic := Traffic())
+    assert max(error for _, error in training.model1(Runtime(**FUSED).open(), 0)) < 1e-3
+    assert traffic.by_kernel["model1_expect"]["stores"] > 0

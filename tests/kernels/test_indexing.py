@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mwegpu_kernels.arrays import Side, owners
-from mwegpu_kernels.host import indexing
 from mwegpu_kernels.host.postings import Postings
 from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.search import indexing
 from tests.helpers import sentences, side
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.arrays import owners
-from mwegpu_kernels.plain import alignment as plain
+from mwegpu_kernels.model1 import plain
 from tests.helpers import id_corpora, side
 
 

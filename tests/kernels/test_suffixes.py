@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.arrays import GAP, Ragged, ragged
 from mwegpu_kernels.checks import training
-from mwegpu_kernels.plain.expressions import matches
+from mwegpu_kernels.search.plain import matches
 from tests.helpers import assert_right, sentences, side
 
 patterns = st.lists(sentences(3, 10), min_size=1, max_size=3).map(

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from mwegpu_kernels.plain import alignment as plain
+from mwegpu_kernels.model1 import plain
 from tests.helpers import PROGRAM, noisy_pairs
 
 

@@ -25,12 +25,26 @@ def cards(monkeypatch):
     devices._has_gpu.cache_clear()
 
 
-def test_auto_falls_back_from_a_card_that_fails_its_probe(run, folder, cards, monkeypatch):
+def test_a_card_that_fails_its_probe_is_refused_by_name(run, folder, cards, monkeypatch):
     assert devices.probe("cpu") is None and devices.probe("meta")
     monkeypatch.setattr(devices, "probe", lambda _: "no kernel image is available")
-    ran = run("translate", folder, "ministre")
-    assert ran.rows[0]["target"] == "minister" and ran.err.count("cannot be used (no kernel image") == 1
     run("translate", folder, "ministre", "--device", "cuda:2").refused("cuda:2 cannot be used", "--backend cpu")
+
+
+@pytest.mark.parametrize(
+    ("device", "ranks", "expected"),
+    [
+        (None, 1, ["cpu", "torch on cuda:0", "fused on cuda:0"]),
+        ("cuda:1", 1, ["torch on cuda:1", "fused on cuda:1"]),
+        (None, 2, ["torch on cuda:0", "fused on cuda:0"]),
+        ("cpu", 1, []),
+    ],
+)
+def test_what_auto_chooses_from(cards, monkeypatch, device, ranks, expected):
+    pytest.importorskip("numba_cuda")
+    monkeypatch.setattr(devices, "probe", lambda _: None)
+    monkeypatch.setenv("WORLD_SIZE", str(ranks))
+    assert [str(place) for place in Runtime(device=device).contenders()] == expected
 
 
 def test_auto_sees_an_amd_driver(monkeypatch):

@@ -10,9 +10,15 @@ import numpy as np
 
 from ..arrays import GAP, NULL, WIDTH, Array, Candidates, Focus, Ragged, Table, offsets_of, ragged
 from ..backend import Backend
-from ..host import indexing
-from ..plain import expressions as plain
+from ..gathering.plain import link_mass
+from ..matches.plain import describe
 from ..scoring import Corpus
+from ..search import indexing
+from ..search.plain import matches
+from ..spans.plain import spans
+from ..subsequences.plain import is_filtered, subsequences
+from ..tables.plain import lexical_weight
+from ..wcc import plain
 from . import Errors, error, same, sentences, side
 
 _SIZE, _MAX_GAP = 9, 3
@@ -30,9 +36,7 @@ def search(backend: Backend, seed: int) -> Errors:
     short = [words[:2], words[3:8], [3], [3] * 8]
     candidates = [*short, words[:11], [*words[:2], GAP, 3], [1, GAP, 3, 2], [1, GAP, *words[3:13]]]
     for patterns in (short, [*candidates, words[:20], [2, GAP, 1, GAP, 3], [1, GAP, 1, 1, GAP, 2]]):
-        found = [
-            [(k, at) for k, row in enumerate(rows) for at in plain.matches(row, own, _MAX_GAP)] for own in patterns
-        ]
+        found = [[(k, at) for k, row in enumerate(rows) for at in matches(row, own, _MAX_GAP)] for own in patterns]
         counts = np.array([len(own) for own in found])
         yield "counting expressions", same(finder.count(ragged(patterns), _MAX_GAP).tolist(), counts.tolist())
         positions = Ragged(*xp.get(*finder.find(ragged(patterns), counts, _MAX_GAP)))
@@ -44,7 +48,7 @@ def search(backend: Backend, seed: int) -> Errors:
     forms = (4 * text.tokens + 2 * (rng.random(len(text.tokens)) < 0.4) + 1).astype(np.int32)
     spelled = xp.get(finder.spell(forms, np.arange(4, dtype=np.int32) * 4, xp.put(_rows(candidates))))[0].tolist()
     for pattern, codes in zip(candidates[:2] + candidates[4:5], spelled[:2] + spelled[4:5], strict=True):
-        starts = [text.offsets[k] + 1 + at[0] for k, row in enumerate(rows) for at in plain.matches(row, pattern, 1)]
+        starts = [text.offsets[k] + 1 + at[0] for k, row in enumerate(rows) for at in matches(row, pattern, 1)]
         votes = Counter(tuple(forms[at : at + len(pattern)].tolist()) for at in starts)
         yield "spelling", same(votes[tuple(codes[: len(pattern)])], max(votes.values()))
     yield "spelling", same(spelled[2][:2], [13, NULL])
@@ -123,14 +127,14 @@ def wcc(backend: Backend, seed: int, links: bool = True, reverse: bool = False) 
     found = (row[1] for own in case.each(case.mass) for row in own)
     for mass, own, words, target in zip(found, case.links or (), case.words, case.targets, strict=False):
         places = {place: bool(case.content[word]) for place, word in enumerate(words)}
-        yield "the links' evidence", same(mass, plain.link_mass(own, reverse, places, len(target)))
+        yield "the links' evidence", same(mass, link_mass(own, reverse, places, len(target)))
 
 
 def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
     case, xp = Case(backend, seed, links), backend.ops
     evidence, support = case.evidence(), case.rng.integers(1, 3, 5)
     expected = [
-        plain.spans(own, _MAX_GAP, least) for own, least in zip(case.each(evidence[:, 0]), support[:-1], strict=False)
+        spans(own, _MAX_GAP, least) for own, least in zip(case.each(evidence[:, 0]), support[:-1], strict=False)
     ]
     yield "the spans", same(case.listed(*case.batch.spans(200, _MAX_GAP, xp.put(support))), expected)
     best = [list(own.values()) for own in case.listed(*case.batch.spans(3, _MAX_GAP, xp.put(support)))]
@@ -142,16 +146,16 @@ def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
         Candidates(xp.put(np.arange(6).clip(0, 4) * 6), xp.put(_rows(patterns))),
         case.each(evidence, case.nth),
     )
-    sums = [plain.describe(groups[k // 6], own, _MAX_GAP, evidence.shape[1]) for k, own in enumerate(patterns)]
-    for describe, wanted in ((True, sums), (False, [own[:1] for own in sums])):
-        yield "the matches", same(xp.get(case.batch.matches(candidates, _MAX_GAP, describe))[0].T.tolist(), wanted)
+    sums = [describe(groups[k // 6], own, _MAX_GAP, evidence.shape[1]) for k, own in enumerate(patterns)]
+    for described, wanted in ((True, sums), (False, [own[:1] for own in sums])):
+        yield "the matches", same(xp.get(case.batch.matches(candidates, _MAX_GAP, described))[0].T.tolist(), wanted)
 
     places = case.batch.places(candidates, _MAX_GAP)
     offsets, *tries = xp.get(*places[:4])
     for k, pattern in enumerate(patterns):
         good, starts, gaps = (column[offsets[k] : offsets[k + 1]] for column in tries)
         held = range(*case.groups[k // 6 : k // 6 + 2])
-        firsts = [(row, at) for row in held for at in plain.matches(case.targets[row], pattern, _MAX_GAP)[:1]]
+        firsts = [(row, at) for row in held for at in matches(case.targets[row], pattern, _MAX_GAP)[:1]]
         wanted = [[case.target.offsets[row] + 1 + at[0], at[-1] + 1 - at[0] - len(at)] for row, at in firsts]
         yield (
             "the places",
@@ -167,7 +171,7 @@ def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
             (case.words[row], [word for word in words if word != GAP])
             for row, words in zip(rows, patterns, strict=True)
         )
-        products = np.array([plain.lexical_weight(case.probs, *(pair[::-1] if backwards else pair)) for pair in pairs])
+        products = np.array([lexical_weight(case.probs, *(pair[::-1] if backwards else pair)) for pair in pairs])
         yield "the lexical weights", error((xp.get(weights)[0] + 1e-30) / (products + 1e-30), 0 * products + 1)
 
 
@@ -185,9 +189,7 @@ def ncf(backend: Backend, seed: int) -> Errors:
     rivals = backend.stronger_supersequences(found.candidates, wf, xp.falling(found.candidates.offsets, wf))
     columns = (case.listed(found.candidates, values) for values in (found.wf, found.support, wf, rivals >= 0))
     for number, (weights, support, rounded, filtered) in enumerate(zip(*columns, strict=True)):
-        expected = plain.subsequences(
-            case.each(case.wcc)[number], set(words[number]), needs.tolist(), most[number], _MAX_GAP
-        )
+        expected = subsequences(case.each(case.wcc)[number], set(words[number]), needs.tolist(), most[number], _MAX_GAP)
         yield "the subsequences", same(support, {form: count for form, (_, count) in expected.items()})
         yield "their wf", error([weights.get(form, np.nan) for form in expected], [own for own, _ in expected.values()])
-        yield "their filter", same(filtered, {form: plain.is_filtered(form, rounded) for form in rounded})
+        yield "their filter", same(filtered, {form: is_filtered(form, rounded) for form in rounded})

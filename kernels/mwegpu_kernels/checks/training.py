@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..aligning import COUNT, DISTANCE, HMM, JUMPS, LIKELIHOOD, LINKED, Parameters
 from ..arrays import Array, Ragged, offsets_of, owners
 from ..backend import Backend
-from ..host.estimates import Backoff
+from ..estimates.cpu import Backoff
+from ..hmm import COUNT, DISTANCE, HMM, JUMPS, LIKELIHOOD, LINKED, Parameters, plain
 from ..host.links import unpack
-from ..host.suffixes import DEPTH
-from ..host.triples import LanguageModel, Triples, seen_candidates
-from ..plain import alignment as plain
+from ..model1.plain import model1 as plain_model1
+from ..search.suffixes import DEPTH
+from ..triples.candidates import LanguageModel, Triples, seen_candidates
 from . import Errors, error, same, sentences, side
 
 _SIZE = 60
@@ -25,7 +25,7 @@ def model1(backend: Backend, seed: int, count: int = 30, longest: int = 40) -> E
     rng = np.random.default_rng(seed)
     pairs = list(zip(*(sentences(rng, count, longest, _SIZE) for _ in range(2)), strict=True))
     source, target = (side(own, _SIZE) for own in zip(*pairs, strict=True))
-    run, (expected, likelihoods) = backend.model1(source, target), plain.model1(pairs, 2)
+    run, (expected, likelihoods) = backend.model1(source, target), plain_model1(pairs, 2)
     for _ in range(2):
         totals, log_sum = run.expect()
         run.maximize(totals)
@@ -120,7 +120,7 @@ def estimates(backend: Backend, seed: int) -> Errors:
 
 def triples(backend: Backend, seed: int) -> Errors:
     """One iteration, against a loop over every candidate. The `cpu` back end has no version of it."""
-    from ..torch_ops.triples import Chunk
+    from ..triples.tensor import Chunk
 
     rng, size, device = np.random.default_rng(seed), 9, backend.ops
     allowed, seen = rng.random((size, size)) < 0.4, rng.random((size, size)) < 0.3

@@ -1,4 +1,4 @@
-"""Reading the links of `aligning`: a Ragged of int64 with a row per pair, sorted by source, then target."""
+"""Reading the links of `hmm`: a Ragged of int64 with a row per pair, sorted by source, then target."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..aligning import POSTERIOR
 from ..arrays import Array, Ragged, owners
+from ..hmm import POSTERIOR
 
 
 class Cells(NamedTuple):

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..arrays import NULL, Array, Ragged, Side
 from ..jit import inner, jit, leaf, signed, unsigned
-from .suffixes import Index, suffix_range
+from ..search.suffixes import Index, suffix_range
 
 LONGEST = 6
 BEST = 3

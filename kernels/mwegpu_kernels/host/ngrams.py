@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import NULL, Array
 from ..jit import inner, jit, leaf, prefetch, signed, unsigned
 from ..resources import Resources
+from ..search.suffixes import DEPTH, Index
 from .hashing import capacity, extend, intern
-from .suffixes import DEPTH, Index
 
 EDGE, INNER, BARRED = range(3)  # where a word may stand in a sequence
 _REACH = 4  # inner words that an extension may pass to reach an edge word

@@ -6,11 +6,12 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, nullcontext
 from functools import partial
+from operator import length_hint
 from pathlib import Path
 from typing import Any
 
 from ...runtime.errors import SettingError
-from ...runtime.paths import StrPath
+from ...runtime.paths import PACKED_SUFFIXES, StrPath
 from .archives import read_folder, read_named, read_stream
 from .members import Member, Opener
 from .naming import name_all
@@ -20,6 +21,8 @@ from .passages import passages
 from .units import Passage, Reading, Unit, units_of
 
 Corpus = StrPath | Iterable[Any]  # a path, a list of paths, or what `objects` reads; beside a target, the source
+
+_PAIR_TOKENS, _TOKEN_BYTES, _PACKING = 50, 6, 3  # roughly
 
 
 def paths_of(source: Corpus, target: Corpus | None = None) -> list[str]:
@@ -98,3 +101,12 @@ def share_read(paths: Sequence[str], reading: Reading) -> float:
     if any(own.format in ("Excel workbook", "Parquet") for own in reading.parts):  # they are not read from the start
         return 1
     return min(sum(own.taken for own in reading.parts) / max(sum(map(os.path.getsize, paths)), 1), 1) or 1
+
+
+def estimated_tokens(source: Corpus, target: Corpus | None = None) -> float:
+    """Of both sides, without reading them: by the size of the files, or by the number of pairs where that is known."""
+    if not (paths := paths_of(source, target)):
+        return _PAIR_TOKENS * length_hint(source)
+    files = [file for path in map(Path, paths) for file in (path.rglob("*") if path.is_dir() else [path])]
+    sizes = (file.stat().st_size * _PACKING ** (file.suffix in PACKED_SUFFIXES) for file in files if file.is_file())
+    return sum(sizes) / _TOKEN_BYTES

@@ -1,0 +1,1 @@
+"""The three back ends. Each takes its own version of every algorithm; `backend` says what they offer."""

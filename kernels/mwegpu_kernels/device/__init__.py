@@ -1,0 +1,1 @@
+"""What the tensor versions and the fused versions share: moving arrays, ragged rows, and launching kernels."""

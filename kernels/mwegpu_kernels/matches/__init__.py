@@ -1,0 +1,1 @@
+"""Counting each candidate in its focused corpus, and describing where it stands. `scoring` lists the rows."""

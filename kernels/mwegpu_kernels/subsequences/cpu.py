@@ -1,0 +1,170 @@
+"""Weighing the subsequences, in a hash table for each expression."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import GAP, NULL, WIDTH, Array, Candidates
+from ..host.hashing import capacity, extend, intern
+from ..jit import inner, jit, leaf
+from ..scoring import ONE, Occurrences, Sequences
+
+_WF, _SUPPORT = range(2)
+
+
+def weigh(occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
+    target, groups = occurrences.target, occurrences.groups
+    places = np.zeros((len(target.offsets) - 1, marked.max(initial=1)), np.int64)
+    sizes = np.zeros(len(places), np.int64)
+    flags = np.zeros(target.size, np.bool_)
+    _mark(groups, *target[:2], wcc, words, needs, marked, flags, places, sizes)
+    room = int((sizes * sizes).sum())
+    offsets = np.zeros(len(groups), np.int64)
+    while True:
+        rows, values = np.zeros((room, WIDTH), np.int32), np.zeros((room, 2), np.int64)
+        if _weigh(groups, target.tokens, wcc, places, sizes, max_gap, offsets, rows, values):
+            break
+        room *= 2
+    rows, values = rows[: offsets[-1]], values[: offsets[-1]]
+    return Sequences(Candidates(offsets, rows), values[:, _WF] / ONE, values[:, _SUPPORT])
+
+
+@leaf
+def _mark(
+    groups: Array,
+    tokens: Array,
+    offsets: Array,
+    wcc: Array,
+    words: Array,
+    needs: Array,
+    marked: Array,
+    flags: Array,
+    places: Array,
+    sizes: Array,
+) -> None:
+    """The cells of candidate words and of the words that are recovered beside them; of too many, those of
+    highest wcc.
+    """
+    for group in range(len(groups) - 1):
+        for k in range(words.shape[1]):
+            flags[words[group, k]] = words[group, k] != NULL
+        for row in range(groups[group], groups[group + 1]):
+            size = 0
+            for at in range(offsets[row] + 1, offsets[row + 1]):
+                if not (flags[tokens[at]] or flags[tokens[at - 1]] + flags[tokens[at + 1]] >= needs[tokens[at]]):
+                    continue
+                if size == marked[group]:
+                    weakest = 0
+                    for k in range(1, size):
+                        if wcc[places[row, k]] <= wcc[places[row, weakest]]:
+                            weakest = k
+                    if wcc[at] <= wcc[places[row, weakest]]:
+                        continue
+                    size -= 1
+                    for k in range(weakest, size):
+                        places[row, k] = places[row, k + 1]
+                places[row, size] = at
+                size += 1
+            sizes[row] = size
+        for k in range(words.shape[1]):
+            flags[words[group, k]] = False
+
+
+@inner
+def _gap_of(places: Array, row: int, size: int, mask: int, max_gap: int) -> int:
+    """0 if the masked words stand together, k if one gap stands before the k-th, else -1.
+
+    A gap holds at least one word that is not marked.
+    """
+    gap, words, previous = 0, 0, -1
+    for bit in range(size):
+        if mask >> bit & 1:
+            if previous >= 0 and places[row, bit] - places[row, previous] > 1:
+                width = places[row, bit] - places[row, previous] - 1
+                if gap or width > max_gap or width == bit - previous - 1:
+                    return -1
+                gap = words
+            words, previous = words + 1, bit
+    return gap
+
+
+@jit
+def _weigh(
+    groups: Array,
+    tokens: Array,
+    wcc: Array,
+    places: Array,
+    sizes: Array,
+    max_gap: int,
+    offsets: Array,
+    rows: Array,
+    values: Array,
+) -> bool:
+    """False if `rows` is too short."""
+    most, masks = 1, 1 << places.shape[1]
+    for group in range(len(groups) - 1):
+        needed = 0
+        for row in range(groups[group], groups[group + 1]):
+            needed += 1 << sizes[row]
+        most = max(most, needed)
+    slots, entries = np.empty(capacity(most), np.int32), np.empty(most, np.int32)
+    keys, wf = np.empty(most, np.int64), np.empty(most, np.int64)
+    last_row, last_wc = np.empty(most, np.int64), np.empty(most, np.int64)
+    forms = np.empty(most, np.int64)  # per sequence, the newest of its output rows; these are chained
+    chain, gaps, seen = (
+        np.empty(len(rows), np.int64),
+        np.empty(len(rows), np.int64),
+        np.empty(len(rows), np.int64),
+    )
+    hashes, wc = np.empty(masks, np.int64), np.empty(masks, np.float64)
+    filled = 0
+    for group in range(len(groups) - 1):
+        needed = 0
+        for row in range(groups[group], groups[group + 1]):
+            needed += 1 << sizes[row]
+        size, used, start = capacity(needed), 0, 0
+        for k in range(size):
+            slots[k] = -1
+        for row in range(groups[group], groups[group + 1]):
+            hashes[0], wc[0] = 0, 1.0
+            for bit in range(sizes[row]):
+                word, rest = tokens[places[row, bit]] + 0, 1.0 - wcc[places[row, bit]]
+                for mask in range(1 << bit):
+                    hashes[mask | 1 << bit], wc[mask | 1 << bit] = extend(hashes[mask], word), wc[mask]
+                    wc[mask] *= rest
+            for mask in range(1, 1 << sizes[row]):
+                entry = intern(slots, size, keys, used, hashes[mask])
+                if entry == used:
+                    wf[entry], last_row[entry], forms[entry], used = 0, -1, -1, used + 1
+                if last_row[entry] != row:
+                    last_row[entry], last_wc[entry] = row, 0
+                weight = max(int(wc[mask] * ONE), last_wc[entry])
+                wf[entry] += weight - last_wc[entry]
+                last_wc[entry], entries[start + mask] = weight, entry
+            start += 1 << sizes[row]
+        start = 0
+        for row in range(groups[group], groups[group + 1]):
+            for mask in range(1, 1 << sizes[row]):
+                entry, gap = entries[start + mask], _gap_of(places, row, sizes[row], mask, max_gap)
+                if gap < 0:
+                    continue
+                out = forms[entry]
+                while out >= 0 and gaps[out] != gap:
+                    out = chain[out]
+                if out < 0:
+                    if filled == len(rows):
+                        return False
+                    out, filled, column = filled, filled + 1, 0
+                    chain[out], gaps[out], seen[out], forms[entry] = forms[entry], gap, -1, out
+                    values[out, _WF] = wf[entry]
+                    for bit in range(sizes[row]):
+                        if mask >> bit & 1:
+                            if gap and column == gap:
+                                rows[out, column], column = GAP, column + 1
+                            rows[out, column], column = tokens[places[row, bit]], column + 1
+                if seen[out] != row:
+                    seen[out] = row
+                    values[out, _SUPPORT] += 1
+            start += 1 << sizes[row]
+        offsets[group + 1] = filled
+    return True
