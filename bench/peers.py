@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+
+import numpy as np
 
 
 def train(tool: str, source: str, target: str, stem: str) -> None:
@@ -29,6 +32,22 @@ def fast_align_links(stem: Path, pairs: list[tuple[str, str]]) -> list[str]:
         *([pair[side].split() for pair in pairs] for side in (0, 1))
     )
     return [" ".join(f"{i}-{j}" for i, j in own["alignments"]) for own in found]
+
+
+def table_lines(path: Path, top: int = 200) -> Iterator[str]:
+    """systran-align's binary table, as fast_align writes its own: the best entries of each word.
+
+    The file has a version, the words, and then rows of a word's number, their length, and (word, probability) entries.
+    """
+    data = path.read_bytes()
+    *words, rest = data[8:].split(b"\0", int.from_bytes(data[4:8], "little"))
+    names, numbers, at = ["", *(word.decode() for word in words)], np.frombuffer(rest, "<i4"), 1
+    while at < len(numbers):
+        given, size = numbers[at : at + 2]
+        entries, at = numbers[at + 2 : at + 2 + 2 * size], at + 2 + 2 * size
+        probs = entries[1::2].view("<f4")
+        for best in np.argsort(-probs)[:top]:
+            yield f"{names[given]}\t{names[entries[2 * best]]}\t{np.log(max(probs[best], 1e-38)):.5f}"
 
 
 if __name__ == "__main__":

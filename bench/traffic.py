@@ -20,8 +20,8 @@ from mwegpu_kernels.device.launch import Operation, rebuilt
 WARP, SECTOR = 32, 32  # lanes; bytes
 _MOST_WARPS = 64  # of a launch
 _GOLDEN = 0.6180339887  # spreads any number of samples evenly
-_SHARE = 200  # one warp in so many is run
-_ACCESSES = 10_000_000  # after so many, a launch gets no further warp
+_SHARE = 1000  # one warp in so many is run
+_ACCESSES = 6_000_000  # after so many, a launch gets no further warp
 
 
 @dataclass

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from .api.model import Model
     from .api.tools import atools, doctor, fast_align, fit, info
     from .api.training import extract, load, pairs, terms, train
-    from .api.workbench import check, convert
+    from .api.workbench import check, convert, markup
     from .expressions.results import Translation
+    from .expressions.verdicts import ScoredPair
     from .runtime.distributed import joined
     from .server.running import serve
     from .terminology.entries import Entry, Glossary
@@ -29,6 +30,7 @@ __all__ = [
     "Model",
     "ModelError",
     "MwegpuError",
+    "ScoredPair",
     "SettingError",
     "Term",
     "Translation",
@@ -45,6 +47,7 @@ __all__ = [
     "joined",
     "lexicon",
     "load",
+    "markup",
     "pairs",
     "serve",
     "terms",
@@ -60,9 +63,10 @@ if not TYPE_CHECKING:  # so that mypy still notices a misspelt name
             "api.model": "Model",
             "api.tools": "atools doctor fast_align fit info",
             "api.training": "extract load pairs terms train",
-            "api.workbench": "check convert",
+            "api.workbench": "check convert markup",
             "server.running": "serve",
             "expressions.results": "Translation",
+            "expressions.verdicts": "ScoredPair",
             "runtime.distributed": "joined",
             "terminology.entries": "Entry Glossary",
             "terminology.terms": "Term",

@@ -11,21 +11,26 @@ from .evaluation import systems
 from .evaluation.alignment import score_link_files
 from .evaluation.idioms import read_in_step, score_idioms
 from .evaluation.references import read_references
-from .evaluation.settings import LinkScoring, WordMeasures
+from .evaluation.settings import LinkScoring, ShortlistUse, WordMeasures
+from .evaluation.shortlists import Split, pieces_or_words, score_shortlist
 from .expressions.candidate_words import MEASURES
 from .expressions.settings import Scoring, ScoringKeywords
 from .formats.read.lexicons import read_glossary
+from .formats.read.pairs import Corpus, corpus_name, read_units
+from .formats.read.settings import Input
+from .formats.read.shortlists import read_shortlist
 from .formats.read.text import Decoding
 from .formats.write.results import Layout, Listed
 from .model import BaseModel
 from .runtime.devices import Runtime
+from .runtime.errors import SettingError
 from .runtime.keywords import public
 from .runtime.paths import StrPath
 from .triples.evaluation import read_triple_references, score_triples
 from .triples.model import TripleModel
 from .triples.settings import Ranking
 
-__all__ = ["alignment", "coverage", "idioms", "translations", "triples"]
+__all__ = ["alignment", "coverage", "idioms", "shortlist", "translations", "triples"]
 
 
 class Scores(Listed[Mapping[str, Any]]):
@@ -111,3 +116,35 @@ def idioms(
     decodings = [Decoding(encoding, (language,)) for language in (src_lang, tgt_lang, tgt_lang)]
     sources, outputs, references = read_in_step([source, output, reference], decodings)
     return Scores.of(score_idioms(sources, outputs, references, read_glossary(glossary, Decoding(encoding)), tgt_lang))
+
+
+@public()
+def shortlist(
+    path: StrPath,
+    source: Corpus,
+    target: Corpus | None = None,
+    *,
+    model: BaseModel | None = None,
+    top: int = ShortlistUse.top,
+    frequent: int | None = ShortlistUse.frequent,
+    reverse: bool = ShortlistUse.reverse,
+    spm: StrPath | None = None,
+    tgt_spm: StrPath | None = None,
+    encoding: str | None = None,
+) -> Scores:
+    """The share of a held-out corpus's target tokens that a shortlist allows, and its mean size for a sentence.
+
+    model: cuts the text, and tells the commonest target tokens. Without it and `spm`, the text is split at spaces.
+    """
+    ShortlistUse(top=top, frequent=frequent)
+    if frequent and model is None:
+        raise SettingError("--frequent needs the model that tells the commonest tokens; add --model")
+    splits: list[Split] = [pieces_or_words(file) for file in (spm, tgt_spm or spm)]
+    listed, commonest = read_shortlist(path, top), []
+    if model is not None:
+        splits = splits if spm else [own.split for own in model.texts(reverse)]
+        commonest = (
+            model.texts(reverse)[1].spell_words()[1 : 1 + (100 if frequent is None else frequent)] * listed.is_table
+        )
+    units = read_units(source, target, Input(encoding=encoding).reading())
+    return Scores.of([score_shortlist(corpus_name(source), listed, commonest, units, splits)])

@@ -17,7 +17,8 @@ from .corpus.text import Text
 from .expressions.focus import BLENDED, Direction, Stage
 from .expressions.results import languages_of
 from .expressions.settings import Scoring
-from .expressions.translator import OtherStages, Translator, needs_host
+from .expressions.streaming import OtherStages
+from .expressions.translator import Translator, needs_host
 from .formats.read.languages import from_flag
 from .formats.read.pairs import Corpus, estimated_tokens
 from .formats.read.units import Reading

@@ -91,6 +91,9 @@ class Batch(Protocol):
     def ncf(self, top: int) -> tuple[Column, Column]:
         """The `top` words of each expression and their ncf: two of [expressions, top], padded with 0."""
 
+    def marked(self, words: Column, needs: Column, marked: Column, most: int) -> Column:
+        """The cells that `subsequences` marks: [occurrences, at most `most`], in order and then zeros."""
+
     def subsequences(self, words: Column, needs: Column, marked: Column, most: int, max_gap: int) -> Sequences:
         """Mark `words`, [expressions, k], and weigh the subsequences that stand in some pair, unbroken or with one gap.
 

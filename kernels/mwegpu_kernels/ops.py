@@ -209,10 +209,6 @@ class Ops:
         """
         words.add_to(totals, groups, values)
 
-    def softmax(self, scores: Column, offsets: Column, rows: Column) -> Column:
-        weights = self.exp(scores - self.reduce("max", scores, offsets)[rows])
-        return weights / self.reduce("sum", weights, offsets)[rows]
-
     # Candidates
 
     def keep(self, candidates: Candidates, mask: Column, room: int | None = None) -> tuple[Candidates, Column]:

@@ -222,7 +222,7 @@ class Decoder:
         self, new: NewText, choose: Chooser, then: Callable[[Place, Aligned], R], by_torch: bool
     ) -> Iterator[R]:
         raw = self.texts[0].tokenizer is not None
-        report, inspector = CorpusReport(), Inspector(new.reading, not raw)
+        report, inspector = CorpusReport(), Inspector(new.reading, not (raw or self.texts[0].subwords))
 
         def align(passage: Passage) -> tuple[R, CorpusReport, Glance]:
             aligned, *seen = self._of_new_text(choose, units := passage.units(), new.reading.clean and raw)

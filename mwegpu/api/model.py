@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from functools import partial
+from typing import TYPE_CHECKING, Any, Unpack
 
 from ..alignment.settings import LineKeywords, LinkFields, Linking, WhichTable
 from ..expressions import listing
 from ..expressions.results import Translation
-from ..expressions.settings import Explaining, Scoring, ScoringKeywords
+from ..expressions.settings import Explaining, PairKeywords, Scoring, ScoringKeywords
 from ..formats.read.lists import Expressions
 from ..formats.read.pairs import Corpus, corpus_name, read_passages
 from ..formats.read.settings import Input
@@ -19,7 +21,7 @@ from ..formats.write.rows import python_rows
 from ..formats.write.word_table import WordTable
 from ..language.settings import Tagging
 from ..model import BaseModel
-from ..mt.settings import Grouping, GroupingKeywords, Marking, Phrasing
+from ..mt.settings import Grouping, GroupingKeywords, Marking, Phrasing, Sifting
 from ..runtime.cluster import current
 from ..runtime.errors import SettingError
 from ..runtime.flags import Way
@@ -40,7 +42,9 @@ from ..terminology.settings import (
 if TYPE_CHECKING:  # the methods import what only they need, which keeps one translation quick
     from ..alignment.decoding import Alignment, NewText
     from ..expressions.concordance import Line
+    from ..expressions.verdicts import ScoredPair
     from ..mt.groups import Groups
+    from ..mt.scored_pairs import ScoredPairs
     from ..terminology.entries import Glossary
     from ..terminology.terms import Term
 
@@ -63,6 +67,36 @@ class Model(BaseModel):
         if isinstance(expressions, str):
             raise SettingError("translate_many takes a list of expressions; for one, call translate")
         return listing.streamed(self.translator(Scoring.of(options, top=top)), expressions, current.get())
+
+    @public(Scoring)
+    def score(self, source: str, target: str, **options: Unpack[PairKeywords]) -> ScoredPair:
+        """What the corpus says of one pair."""
+        return next(self.score_many([(source, target)], **options))
+
+    @public(Scoring)
+    def score_many(
+        self,
+        pairs: StrPath | Iterable[Any],
+        *,
+        min_score: float = Sifting.min_score,
+        significant: bool = Sifting.significant,
+        append: bool = Sifting.append,
+        encoding: str | None = None,
+        **options: Unpack[PairKeywords],
+    ) -> ScoredPairs:
+        """`score` for each pair, in order, a batch at a time.
+
+        pairs: a glossary's or a phrase table's file, a `Glossary`, a DataFrame, or (source, target) tuples.
+        """
+        from ..formats.read.phrase_pairs import PairFile
+        from ..mt.scored_pairs import ScoredPairs
+
+        settings, cluster = Scoring.of(options), current.get()
+        sifting = Sifting(min_score=min_score, significant=significant, append=append)
+        if isinstance(pairs, str | os.PathLike):
+            path, languages = pairs, [own.language for own in self.texts(settings.reverse)]
+            pairs = cluster.together(lambda: PairFile(path, encoding, languages) if cluster.leads else ())
+        return ScoredPairs(self.translator(settings), pairs, sifting, cluster)
 
     @public()
     def read_expressions(
@@ -144,22 +178,33 @@ class Model(BaseModel):
         expressions: Iterable[str] | None = None,
         *,
         top: int = Marking.top,
+        format: str = Marking.format,
         **options: Unpack[ScoringKeywords],
     ) -> Lines:
-        """Each line as XML input for Moses. expressions: those to mark; by default what `discover` finds."""
-        from ..mt.markup import mark_up
+        """Each line as XML input for Moses, or with format="jsonl" as JSON with its terms and their translations.
 
-        settings = Marking.of(options, top=top)
+        expressions: those to mark; by default what `discover` finds, and for JSON the `terms` as well.
+        """
+        from ..mt.markup import mark_up
+        from ..mt.prompts import annotated, offers_of
+
+        settings = Marking.of(options, top=top, format=format)
         if expressions is None:
             expressions = [row[0] for row in self.discover(reverse=settings.reverse)]
-        return Lines.of(mark_up(self.translator(settings), expressions, lines))
+            expressions += [own.source for own in self.terms(reverse=settings.reverse)] if format == "jsonl" else []
+        translator, language = self.translator(settings), self.texts(settings.reverse)[0].language
+        if format == "jsonl":
+            return Lines.of(annotated(lines, expressions, offers_of(translator), language, self.host, settings.exact))
+        return Lines.of(mark_up(translator, expressions, lines))
 
     @public()
     def table(self, reverse: bool = Way.reverse, aligner: bool = WhichTable.aligner) -> WordTable:
         """Model 1's table, or the aligner's, with a row per given word. Words are numbered as in `vocabulary`."""
-        return WordTable.of(
-            self.word_table(reverse, aligner), lambda: [own.spell_words() for own in self.texts(reverse)]
-        )
+        from ..mt.vocabulary_map import vocabulary_map
+
+        table, texts = self.word_table(reverse, aligner), self.texts(reverse)
+        as_map, has_own_tokens = partial(vocabulary_map, *texts, table), self.source.tokenizer is None
+        return WordTable.of(table, lambda: [own.spell_words() for own in texts], as_map, has_own_tokens)
 
     def _new_text(self, source: Corpus | None, target: Corpus | None, settings: Input) -> NewText | None:
         from ..alignment.decoding import NewText

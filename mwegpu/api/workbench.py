@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from ..formats.read.decisions import read_decisions
 from ..formats.read.languages import from_flag
 from ..formats.read.pairs import Corpus, corpus_name, read_passages
 from ..formats.read.settings import Input, InputKeywords
 from ..formats.read.termbases import Termbase, translations_of
-from ..formats.write.results import Layout, Listed
+from ..formats.write.results import Layout, Lines, Listed
+from ..mt.settings import Marking
 from ..runtime.devices import Runtime, RuntimeKeywords
 from ..runtime.errors import InputError, SettingError
 from ..runtime.keywords import public
@@ -23,6 +24,19 @@ if TYPE_CHECKING:
     from ..expressions.results import Translation
     from ..terminology.checking import Finding
     from ..terminology.entries import Glossary
+
+    AnyGlossary = StrPath | Mapping[str, str | Iterable[str]] | Iterable[Translation]
+
+
+def _records(glossary: AnyGlossary, languages: Sequence[str | None], encoding: str | None) -> list[dict[str, Any]]:
+    from ..terminology.reviewing import read_glossary
+
+    if isinstance(glossary, str | os.PathLike):
+        glossary = read_glossary(glossary, languages, encoding)
+    if not isinstance(glossary, Mapping):
+        return [vars(entry) for entry in glossary]
+    listed = ((term, [targets] if isinstance(targets, str) else targets) for term, targets in glossary.items())
+    return [{"source": term, "target": target} for term, targets in listed for target in targets]
 
 
 class CheckKeywords(InputKeywords, RuntimeKeywords, total=False):
@@ -60,7 +74,7 @@ def check(
     source: Corpus,
     target: Corpus | None = None,
     *,
-    glossary: StrPath | Mapping[str, str | Iterable[str]] | Iterable[Translation],
+    glossary: AnyGlossary,
     **options: Unpack[CheckKeywords],
 ) -> Listed[Finding]:
     """The pairs whose source holds a term and whose target has none of its translations.
@@ -71,7 +85,6 @@ def check(
     from ..corpus.index import index_arrays
     from ..corpus.vocabulary import POOLED
     from ..terminology.checking import Finding, find_faults
-    from ..terminology.reviewing import read_glossary
     from ..training.languages import say_languages
 
     reading, runtime, name = Input.of(options).reading(), Runtime.of(options), "the glossary"
@@ -82,15 +95,35 @@ def check(
         passages = read_passages(source, target, reading)
         texts, _ = read_texts(corpus_name(source), passages, None, POOLED, host.resources, reading)
         say_languages(texts, reading.languages.wanted)
-        if isinstance(glossary, str | os.PathLike):
-            glossary = read_glossary(glossary, [own.language for own in texts], reading.decoding(0).encoding)
-        if isinstance(glossary, Mapping):
-            rows = [
-                {"source": term, "target": one}
-                for term, own in glossary.items()
-                for one in ([own] if isinstance(own, str) else own)
-            ]
-        else:
-            rows = [vars(own) for own in glossary]
+        rows = _records(glossary, [own.language for own in texts], reading.decoding(0).encoding)
         texts[0].add(index_arrays(texts[0], host))
         return Listed(find_faults(texts, translations_of(Termbase(name, rows)), host, backend), Layout(Finding._fields))
+
+
+@public()
+def markup(
+    lines: Iterable[str],
+    glossary: AnyGlossary,
+    *,
+    top: int = Marking.top,
+    min_score: float = Marking.min_score,
+    exact: bool = Marking.exact,
+    src_lang: str | None = None,
+    tgt_lang: str | None = None,
+    encoding: str | None = None,
+) -> Lines:
+    """Each line as JSON, with the terms of a glossary that it holds. `Model.markup` does the same from a model."""
+    from ..mt.prompts import annotated
+
+    Marking(top=top, min_score=min_score)
+    languages = [from_flag("--src-lang", src_lang), from_flag("--tgt-lang", tgt_lang)]
+    records = _records(glossary, languages, encoding)
+    scores = {(own["source"], own["target"]): own.get("score", 1.0) for own in reversed(records)}
+    name = os.fspath(glossary) if isinstance(glossary, str | os.PathLike) else "the glossary"
+    offers = {
+        source: [{"target": own, "score": scores[source, own]} for own in targets if scores[source, own] >= min_score][
+            :top
+        ]
+        for source, targets in translations_of(Termbase(name, records)).items()
+    }
+    return Lines.of(annotated(lines, offers, lambda _: offers, languages[0], Runtime("cpu").open(), exact))

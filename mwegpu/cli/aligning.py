@@ -37,7 +37,7 @@ def align(
     o.load(model, runtime, languages).align_lines(source, target, **options).save(output)
 
 
-@command("fr-en --min-prob 0.5")
+@command("fr-en --format marian -o lex.s2t")
 def table(
     model: o.ModelPath,
     output: o.Output = None,
@@ -46,14 +46,15 @@ def table(
         Option(
             "--format",
             metavar="NAME",
-            help="tsv, csv, xlsx, jsonl, fast_align, moses or table. Default: tsv; on a terminal, table.",
+            help="tsv, csv, xlsx, jsonl, table, fast_align or moses; or a shortlist: marian, ctranslate2 or sockeye. "
+            "Default: tsv; on a terminal, table.",
         ),
     ] = None,
     *,
     which: Annotated[Keywords, Flags(WhichTable)],
     pruning: Annotated[Keywords, Flags(Pruning)],
 ) -> None:
-    """Write the word translation table."""
+    """Write the word translation table, or a decoder's shortlist."""
     words = o.load(model, {"backend": "cpu"}).table(**which)
     words.save(output, console.format_for(output, output_format, "tsv"), **pruning)
 

@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 import mwegpu
 
-from ..evaluation.settings import LinkScoring, WordMeasures
+from ..evaluation.settings import LinkScoring, ShortlistUse, WordMeasures
 from ..expressions.settings import Scoring
+from ..runtime.paths import as_corpus
 from ..triples.settings import Ranking
 from . import options as o
 from .command import Flags, Keywords, command
@@ -99,4 +100,23 @@ def idioms(
     )
 
 
-COMMANDS = (translations, coverage, alignment, triples, idioms)
+@command("lex.s2t sample.fr sample.en --model fr-en")
+def shortlist(
+    path: Annotated[
+        str, Argument(metavar="SHORTLIST", help="For marian, sockeye or ctranslate2, or fast_align's table.")
+    ],
+    corpus: Annotated[list[str], Argument(metavar="CORPUS...", help="Held-out pairs, as for train.")],
+    model: Annotated[str | None, Option("--model", metavar="MODEL", help="Cuts the text. Default: at spaces.")] = None,
+    output: o.Output = None,
+    *,
+    options: Annotated[Keywords, Flags(ShortlistUse)],
+    encoding: o.Encoding,
+) -> None:
+    """Percent of the target tokens that a shortlist allows, and its mean size."""
+    loaded = None if model is None else o.load(model, {"backend": "cpu"})
+    source, target = as_corpus(corpus)
+    scores = mwegpu.evaluate.shortlist(path, source, target, model=loaded, **options, **encoding)
+    console.deliver(scores, output, piped="tsv")
+
+
+COMMANDS = (translations, coverage, alignment, shortlist, triples, idioms)

@@ -1,11 +1,15 @@
-"""What a statistical decoder takes."""
+"""What a decoder takes."""
 
+import os
 from typing import Annotated
 
 from typer import Argument, Option
 
+import mwegpu
+
 from ..language.settings import Tagging
 from ..mt.settings import Grouping, Marking, Phrasing
+from ..runtime.errors import SettingError
 from ..runtime.messages import log
 from . import options as o
 from .command import Flags, Keywords, command
@@ -50,7 +54,9 @@ def group(
 
 @command("fr-en sample.fr -o marked.xml")
 def markup(
-    model: o.ModelPath,
+    model: Annotated[
+        str, Argument(metavar="MODEL|GLOSSARY", help="A folder made by train; for jsonl, a glossary too.")
+    ],
     file: Annotated[str, Argument(metavar="FILE", help="Source text, a sentence per line. - is standard input.")],
     source: Annotated[
         str | None,
@@ -58,19 +64,37 @@ def markup(
     ] = None,
     output: o.Output = None,
     *,
-    scoring: Annotated[Keywords, Flags(Marking, o.RANKING, only=("reverse", "top", "method", "min_score", "weights"))],
+    scoring: Annotated[
+        Keywords, Flags(Marking, o.RANKING, only=("reverse", "exact", "top", "method", "min_score", "weights"))
+    ],
+    output_format: Annotated[
+        str | None,
+        Option(
+            "--format", metavar="NAME", help="moses, or jsonl for a prompt. Default: by the name of -o, else moses."
+        ),
+    ] = None,
     languages: o.Languages,
     encoding: o.Encoding,
     runtime: o.Running,
 ) -> None:
-    """Mark expressions in new text with their translations, as XML input for Moses."""
+    """Mark expressions in new text with their translations, for Moses or for a prompt."""
     from ..formats.read.lists import read_expressions
     from ..formats.read.text import Decoding, lines_of
+    from ..formats.write.writers import named_format
 
+    as_json = named_format(output) == "jsonl" or os.path.isfile(model)
+    output_format = Marking(format=output_format or ("jsonl" if as_json else "moses")).format
+    if os.path.isfile(model):
+        if output_format != "jsonl" or source is not None or scoring["reverse"]:
+            raise SettingError("a glossary gives --format jsonl only, without --from or --reverse; or name a model")
+        lines = lines_of(file, Decoding(encoding.get("encoding"), (languages.get("src_lang"),)))
+        chosen = {name: scoring[name] for name in ("top", "min_score", "exact")}
+        mwegpu.markup(lines, model, **chosen, **languages, **encoding).save(output)
+        return
     loaded = o.load(model, runtime, languages)
     decoding = Decoding(encoding.get("encoding"), (loaded.texts(scoring["reverse"])[0].language,))
     expressions = None if source is None else read_expressions(source, decoding)
-    loaded.markup(lines_of(file, decoding), expressions, **scoring).save(output)
+    loaded.markup(lines_of(file, decoding), expressions, format=output_format, **scoring).save(output)
 
 
 COMMANDS = (phrases, group, markup)

@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 import mwegpu
 
-from ..expressions.settings import Explaining, Scoring
+from ..expressions.settings import OF_PAIRS, Explaining, Scoring
 from ..formats.read.settings import Input
+from ..mt.settings import Sifting
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.flags import Resuming
@@ -106,6 +107,29 @@ def translate(
         console.deliver(loaded.translate_many(given, **scoring), output, output_format)
 
 
+@command("fr-en --from references.tsv")
+def score(
+    model: o.ModelPath,
+    pairs: Annotated[
+        str,
+        Option(
+            "--from", metavar="PAIRS", help="A glossary, two columns, or a Moses phrase table. - is standard input."
+        ),
+    ],
+    output: o.Output = None,
+    output_format: o.Format = None,
+    *,
+    options: Annotated[Keywords, Flags(Sifting, "Pruning"), Flags(Scoring, o.RANKING, only=OF_PAIRS)],
+    languages: o.Languages,
+    encoding: o.Encoding,
+    runtime: o.Running,
+) -> None:
+    """Say which of your pairs the corpus supports, or prune a phrase table."""
+    with mwegpu.joined(**runtime):
+        scored = o.load(model, runtime, languages).score_many(pairs, **options, **encoding)
+        console.deliver(scored, output, "moses" if scored.writes_lines(output, output_format) else output_format)
+
+
 @command("fr-en --top 20")
 def discover(
     model: o.ModelPath,
@@ -192,4 +216,4 @@ def explain(
     Report("\n\n".join(parts)).save(output)
 
 
-COMMANDS = (extract, terms, pairs, train, translate, discover, explain)
+COMMANDS = (extract, terms, pairs, train, translate, score, discover, explain)

@@ -17,6 +17,7 @@ from mwegpu_kernels.host.chunks import split_bytes
 from mwegpu_kernels.host.numbering import Numbering, grown
 from mwegpu_kernels.resources import Resources, Spool
 
+from ..language.subwords import Subwords
 from ..language.tokenizers import Tokenizer
 
 _CACHED_BYTES = 2**23  # of chunks; text without spaces has few that come again
@@ -58,9 +59,9 @@ class Encoded(NamedTuple):
 class Encoder(threading.local):
     """It tokenises a chunk, the text between two spaces, when it first sees it. Each thread has its own memory."""
 
-    def __init__(self, tokenizer: Tokenizer | None) -> None:
-        """tokenizer: None for text that is tokenised already."""
-        self._tokenizer = tokenizer
+    def __init__(self, tokenizer: Tokenizer | None, subwords: Subwords | None = None) -> None:
+        """tokenizer: None for text that is tokenised already, or by `subwords`."""
+        self._tokenizer, self._subwords = tokenizer, subwords
         self._forget()
 
     def _forget(self) -> None:
@@ -69,7 +70,7 @@ class Encoder(threading.local):
     def encode(self, lines: list[str]) -> Ragged:
         if len(self._chunks.strings.values) + len(self._forms.strings.values) > _CACHED_BYTES:
             self._forget()
-        chunks, distinct = split_bytes(lines)
+        chunks, distinct = split_bytes(lines if self._subwords is None else self._subwords.split_lines(lines))
         if self._tokenizer is None:
             return Ragged((2 * self._forms(distinct) + 1)[chunks.values], chunks.offsets)
         known, numbers = self._chunks.size, self._chunks(distinct)

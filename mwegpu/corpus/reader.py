@@ -19,6 +19,7 @@ from mwegpu_kernels.threads import ordered_map
 from ..formats.read.units import Passage, Reading, Unit, sides
 from ..language import segmenters
 from ..language.cleaning import clean_pairs
+from ..language.subwords import Subwords
 from ..language.tokenizers import Tokenizer, needs_pieces, train_pieces
 from ..runtime import limits, workers
 from ..runtime.cluster import ALONE, Cluster
@@ -92,6 +93,7 @@ class Opening(NamedTuple):
     tokenizer: Tokenizer | None
     sample: list[str]
     sentences: int  # that were looked at
+    subwords: Subwords | None = None  # cuts the text, which then counts as tokenised already
 
     @classmethod
     def of(cls, sentences: list[str], tokenizer: str | None) -> Opening:
@@ -134,8 +136,10 @@ class Reader:
 
     def __post_init__(self) -> None:
         self._raw = self.openings[0].tokenizer is not None
-        self._encoders = [Encoder(opening.tokenizer) for opening in self.openings]
-        self._inspector = Inspector(self.reading, not self._raw and self.reading is not None)
+        self._encoders = [Encoder(opening.tokenizer, opening.subwords) for opening in self.openings]
+        self._inspector = Inspector(
+            self.reading, not (self._raw or self.openings[0].subwords) and self.reading is not None
+        )
         self.sides, self.report = [Collector(self.resources) for _ in self.openings], CorpusReport()
 
     def _read(self, passage: Passage) -> _Read:

@@ -23,6 +23,7 @@ from mwegpu_kernels.threads import blocks
 from ..language.folding import fold
 from ..language.morphology import AS_CITED
 from ..language.stems import first_of_stems, stem
+from ..language.subwords import WORD_START, Subwords
 from ..language.tokenizers import Tokenizer
 from ..runtime.store import section
 from .encoder import as_side, expand
@@ -44,6 +45,7 @@ class Text:
         if "forms" in arrays:
             pieces, segmenter = (self._bytes(name) for name in ("sentencepiece", "segmenter"))
             self.tokenizer = Tokenizer(pieces or None, segmenter.decode() or None)
+        self.subwords = Subwords(self._bytes("subwords")) if "subwords" in arrays else None  # then it has no tokenizer
         self.analysis: dict[str, Any] = json.loads(self._bytes("analysis") or "{}")  # its lemmatiser and segmenter
 
     def add(self, arrays: Mapping[str, Array]) -> None:
@@ -124,7 +126,7 @@ class Text:
 
     def split(self, line: str) -> list[str]:
         """New text as tokens, spelled as they are there."""
-        chunks: list[str] = _CHUNK.findall(line)
+        chunks: list[str] = _CHUNK.findall(line if self.subwords is None else self.subwords.split_lines([line])[0])
         return (
             chunks
             if self.tokenizer is None
@@ -146,6 +148,8 @@ class Text:
         return {stem(self.vocabulary[number]): number for number in np.unique(self.stems).tolist()}
 
     def _ids_of(self, chunk: str) -> list[int]:
+        if self.subwords is not None:
+            return [self.ids.get(chunk, self.side.size)]
         return [self.ids.get(key) or self._by_stem.get(stem(key), self.side.size) for key in self.keys(chunk)]
 
     @cached_property
@@ -154,7 +158,7 @@ class Text:
 
     def encode(self, lines: list[str]) -> Ragged:
         """New sentences as word ids. An unknown word stands as the commonest with its stem, or else as `side.size`."""
-        chunks, distinct = split_chunks(lines)
+        chunks, distinct = split_chunks(lines if self.subwords is None else self.subwords.split_lines(lines))
         sentences = expand(chunks, ragged(map(self._remembered_ids, distinct)))
         return self._rejoined(sentences) if len(self.arrays.get("splits.verbs", ())) else sentences
 
@@ -182,6 +186,9 @@ class Text:
     @cached_property
     def _pieces(self) -> Ragged:
         """The text of each code (see `Encoder`). NULL's codes stand for a gap."""
+        if self.subwords is not None:  # a piece says itself whether a space stands before it
+            spaced = [own.replace(WORD_START, " ") for own in (f"{WORD_START}...", *self.vocabulary[1:])]
+            return text.encode([own for piece in spaced for own in (piece.removeprefix(" "), piece)])
         forms = self.words
         if self.tokenizer is not None:
             forms = Ragged(self.arrays["spellings.text"], self.arrays["spellings.offsets"])
@@ -231,7 +238,9 @@ class Text:
         side = self.side.slice(start, stop)
         positions = self.side.offsets[start] + np.flatnonzero(side.tokens)
         return text.join(
-            self.spelled(positions, np.arange(len(positions) + 1)),
+            self.spelled(positions, np.arange(len(positions) + 1))
+            if self.subwords is None
+            else text.take(self.words, self.side.tokens[positions]),
             side.offsets - np.arange(len(side.offsets)),
             " ",
         )

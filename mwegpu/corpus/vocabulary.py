@@ -20,6 +20,7 @@ from ..language import detection, function_words, segmenters
 from ..language.folding import fold
 from ..language.lemmas import NONE, Lemmatiser
 from ..language.stems import first_of_stems, look_inflected
+from ..language.subwords import as_word
 from ..runtime import store, workers
 from .numbering import by_count, by_frequency, texts
 from .pooling import LEANS, Pooler
@@ -88,6 +89,8 @@ class Vocabulary:
         spelled = texts("words" if self.opening.tokenizer is None else "spellings", self._forms)
         checksum = store.fingerprint([spelled])
         if self.opening.tokenizer is None:
+            if self.opening.subwords:
+                spelled["subwords"] = np.frombuffer(self.opening.subwords.model, np.uint8)
             self._arrays, self._words, self._word_counts = spelled, self._forms, totals
             return Words(np.repeat(numbers, 2), {}, {"tokens": len(order)}, language, {}, checksum)
         self._arrays = spelled | {"segmenter": text.encode([self.opening.tokenizer.segmenter or ""]).values}
@@ -147,8 +150,9 @@ class Vocabulary:
             )
         self._held.release()
         words, counts, pooled = self._words, self._word_counts, "word.edges" in arrays
-        language = self.language or function_words.guess_language(words, counts[:200])
-        classes, listed = function_words.classify(words, counts, language)
+        listable = list(map(as_word, words)) if self.opening.subwords else words
+        language = self.language or function_words.guess_language(listable, counts[:200])
+        classes, listed = function_words.classify(listable, counts, language)
         if pooled:
             classes[arrays["word.edges"] & LEANS > 0] = function_words.FUNCTION
         inflected = np.zeros(len(words), np.bool_) if pooled else np.array(look_inflected(words, counts.tolist()))

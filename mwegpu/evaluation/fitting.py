@@ -19,10 +19,10 @@ from ..expressions.features import RARE, Features, Spans, describe, evidence_kin
 from ..expressions.fitted import (
     IF_RARE,
     WEIGHTS_VERSION,
+    Judgement,
     Weights,
     calibration_features,
     combine,
-    rank_spans,
     signatures,
 )
 from ..expressions.results import spelled
@@ -229,7 +229,7 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
 
 
 def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:
-    ranked, numbers = rank_spans(HOST, labelled.spans, labelled.target, choice, calibration)
+    ranked, numbers = Judgement(HOST, labelled.spans, labelled.target, choice, calibration).ranked()
     return Judged(1 + places(ranked.candidates.offsets), ranked.score, labelled.right[numbers])
 
 

@@ -28,5 +28,15 @@ class LinkScoring(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ShortlistUse(Way):
+    top: int = flag(100, "Of a table, the entries that the decoder takes for a word.", low=1)
+    frequent: int | None = flag(
+        None, "Of a table, the commonest target tokens that it always allows. Default: 100 with --model, else 0.", low=0
+    )
+    spm: StrPath | None = flag(None, "Cut the text with this SentencePiece model.", metavar="FILE")
+    tgt_spm: StrPath | None = flag(None, "The same for the target side. Default: that of --spm.", metavar="FILE")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Checking(Settings):
     pairs: int = flag(5000, "The size of the generated corpus that is timed; 0 only checks.", low=0)

@@ -19,3 +19,9 @@ def broken(focused: Focused, candidates: Candidates) -> Column:
     leaning = (edges[first] & NOT_FIRST > 0) | (edges[last] & NOT_LAST > 0) | elided[last]
     balanced = (focused.over_words("sum", stage.source.brackets) == 0)[rows]
     return (leaning & whole) | ((xp.over_words("sum", stage.target.brackets, candidates.words) != 0) & balanced)
+
+
+def inside_word(focused: Focused, candidates: Candidates) -> Column:
+    """Of a text in subwords: those that start with a piece that goes on with a word, unless the expression does."""
+    stage, first = focused.stage, focused.xp.cast(candidates.words[:, 0], "int64")
+    return stage.target.continuing[first] & ~stage.source.continuing[focused.edge_words[0]][focused.rows(candidates)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from mwegpu_kernels import scoring as k
@@ -27,6 +28,7 @@ class Spans(NamedTuple):
     hits: Column
     target_counts: Column
     features: Features
+    most_held: Mapping[int, Column] = {}  # per expression, the largest share of a channel that one of its spans holds
 
 
 def evidence_kind(direction: Direction) -> str:
@@ -40,30 +42,34 @@ def describe(focused: Focused) -> Spans:
     sound = ~gaps.weak_parts(focused, candidates)
     if focused.direction.target.pooled:
         sound &= ~edges.broken(focused, candidates)
+    if focused.direction.target.subwords:
+        sound &= ~edges.inside_word(focused, candidates)
     counting = focused.counting(candidates, sound)
     sums = focused.batch.matches(candidates, focused.max_gap, True)
     # A gap that is mostly filled by the same words is no gap.
     sound &= (sums[k.HITS] > 0) & ((sums[k.FILLER_SAME] < 2) | (2 * sums[k.FILLER_SAME] <= sums[k.HITS]))
     candidates, kept = xp.keep(candidates, sound)
-    describer, counts = _Describer(focused, candidates, sums, kept), counting(kept)
-    features = (
-        describer.counts(votes[xp.defer(kept)], xp.defer(counts))
-        | describer.context()
-        | describer.mass()
-        | describer.shape()
-    )
-    features["incomplete"] = xp.defer(
-        xp.settle(describer.incomplete())[0]
-    )  # so the kernel of the rest is always the same
-    if focused.direction.target.pooled:
-        features |= describer.verbs()
-    return Spans(
-        candidates, xp.settle(describer.hits)[0], counts, {name: xp.floats(value) for name, value in features.items()}
-    )
+    return _Describer(focused, candidates, sums, kept, {}).spans(votes, counting(kept))
+
+
+def describe_outsiders(focused: Focused, candidates: Candidates, counts: Column, spans: Spans) -> tuple[Spans, Column]:
+    """Candidates that are not among the `spans`, as if they were, but with no votes. counts: in the whole corpus.
+
+    Returns those that stand in the sample, and their mask.
+    """
+    xp, sums = focused.xp, focused.batch.matches(candidates, focused.max_gap, True)
+    stands = sums[k.HITS] > 0
+    candidates, kept = xp.keep(candidates, stands)
+    describer = _Describer(focused, candidates, sums, kept, dict(spans.most_held))
+    return describer.spans(xp.zeros(len(counts), "float64"), counts[kept]), stands
 
 
 class _Describer:
-    def __init__(self, focused: Focused, candidates: Candidates, sums: Column, kept: Column) -> None:
+    def __init__(
+        self, focused: Focused, candidates: Candidates, sums: Column, kept: Column, most_held: dict[int, Column]
+    ) -> None:
+        """sums: of the matches, of which the `kept` ones are the candidates'. most_held: as far as it is known."""
+        self._most_held = most_held
         xp = self._xp = focused.xp
         self._focused, self._candidates, self._all_sums, self._kept = (
             focused,
@@ -77,6 +83,15 @@ class _Describer:
         self._scale = 1 / (255 * self._xp.floats(self.hits))
         self._lengths = self._over_words("sum", self._target.ones)
         self._edges = (xp.cast(xp.defer(candidates.words[:, 0]), "int64"), xp.defer(xp.last_words(candidates.words)))
+
+    def spans(self, votes: Column, counts: Column) -> Spans:
+        xp = self._xp
+        features = self.counts(votes[self._kept], xp.defer(counts)) | self.context() | self.mass() | self.shape()
+        features["incomplete"] = xp.defer(*xp.settle(self.incomplete()))  # so the others' kernel is always the same
+        if self._focused.direction.target.pooled:
+            features |= self.verbs()
+        features = {name: xp.floats(value) for name, value in features.items()}
+        return Spans(self._candidates, xp.settle(self.hits)[0], counts, features, self._most_held)
 
     def _sums(self, row: int) -> Column:
         return self._all_sums[row][self._kept]
@@ -156,7 +171,9 @@ class _Describer:
 
         def missed(channel: int, rivals: Column) -> Column:
             share = xp.ratio(self._channel(channel, k.SHARE), 255 * xp.floats(self.hits))
-            return xp.reduce("max", share * rivals, self._candidates.offsets)[rows] - share
+            if channel not in self._most_held:
+                self._most_held[channel] = xp.reduce("max", share * rivals, self._candidates.offsets)
+            return self._most_held[channel][rows] - share
 
         unbroken = xp.zeros(len(rows), "float32")
         if self._has_links:

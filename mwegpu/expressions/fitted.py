@@ -15,6 +15,7 @@ import os
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
+from typing import NamedTuple
 
 from mwegpu_kernels.arrays import Candidates
 from mwegpu_kernels.ops import Column, Ops
@@ -52,25 +53,40 @@ def signatures(xp: Ops, candidates: Candidates, words: Words) -> Column:
     return xp.stack([xp.over_words("or", bits, candidates.words) for bits in words.stem_bits])
 
 
-def near_copies(xp: Ops, marks: Column, others: Column) -> Column:
+def near_copies(xp: Ops, marks: Column, others: Column, other_marks: Column) -> Column:
     """Whether the words of a candidate are all in the one numbered `others`, or the other way round, but for function
     words and endings. Function words count where one of them has no others.
     """
-    marks = xp.defer(marks)
-    content, other_content = marks[0], marks[0][others]
+    (content, every), others = xp.defer(marks), xp.defer(others)
+    other_content, other_every = (own[others] for own in xp.defer(other_marks))
     bare = (content == 0) | (other_content == 0)
-    first, second = xp.where(bare, marks[1], content), xp.where(bare, marks[1][others], other_content)
-    return ((first & second) == first) | ((first & second) == second)
+    first, second = xp.where(bare, every, content), xp.where(bare, other_every, other_content)
+    return xp.settle(((first & second) == first) | ((first & second) == second))[0]
+
+
+class Contest(NamedTuple):
+    """How each expression's choice among its spans came out."""
+
+    best_marks: Column  # [2, expressions]: the `signatures` of the likeliest
+    rivals: Column  # the choice of all that are no near-copies of it
+
+    @classmethod
+    def of(cls, xp: Ops, offsets: Column, choice: Column, marks: Column) -> tuple[Contest, Column]:
+        """With 1 for each span that is such a rival, and else 0. There is at least one span."""
+        size, rows = len(choice), xp.owners(offsets, len(choice))
+        likeliest = choice == xp.reduce("max", choice, offsets)[rows]
+        best_marks = marks[:, xp.reduce("min", xp.where(likeliest, xp.arange(size), size - 1), offsets)]
+        different = xp.floats(~near_copies(xp, marks, rows, best_marks))
+        return cls(best_marks, xp.reduce("sum", choice * different, offsets)), different
 
 
 def calibration_features(xp: Ops, spans: Spans, choice: Column, marks: Column) -> Features:
-    offsets, size = spans.candidates.offsets, len(choice)
-    rows = xp.owners(offsets, size)
-    best = xp.reduce(
-        "min", xp.where(choice == xp.reduce("max", choice, offsets)[rows], xp.arange(size), size - 1), offsets
-    )
-    different = xp.floats(~xp.settle(near_copies(xp, marks, best[rows]))[0])
-    rivals = xp.reduce("sum", choice * different, offsets)[xp.defer(rows)]
+    contest, different = Contest.of(xp, spans.candidates.offsets, choice, marks)
+    rows = xp.defer(xp.owners(spans.candidates.offsets, len(choice)))
+    return _calibration_features(xp, spans, choice, different, contest.rivals[rows])
+
+
+def _calibration_features(xp: Ops, spans: Spans, choice: Column, different: Column, rivals: Column) -> Features:
     choice = xp.defer(choice)
     return {
         "bias": choice * 0 + 1,
@@ -113,30 +129,69 @@ def read_weights(
 
 class Ranker:
     def __init__(self, direction: Direction, path: str | os.PathLike[str] | None) -> None:
-        self._choice, self._calibration = read_weights(path, evidence_kind(direction), _shipped(direction))
+        self._weights = read_weights(path, evidence_kind(direction), _shipped(direction))
+
+    def judge(self, focused: Focused) -> Judgement:
+        return Judgement(focused.xp, describe(focused), focused.stage.target, *self._weights)
 
     def rank(self, focused: Focused, _settings: Scoring) -> Ranked:
-        return rank_spans(focused.xp, describe(focused), focused.stage.target, self._choice, self._calibration)[0]
+        return self.judge(focused).ranked()[0]
 
 
-def rank_spans(xp: Ops, spans: Spans, target: Words, choice: Weights, calibration: Weights) -> tuple[Ranked, Column]:
-    """The spans to list, in order; and their numbers."""
-    offsets, marks = spans.candidates.offsets, signatures(xp, spans.candidates, target)
-    rows = xp.owners(offsets, len(spans.hits))
-    logits = xp.settle(combine(choice, spans.features), *(spans.features[name] for name in _USED_AGAIN))[0]
-    chosen = xp.softmax(logits, offsets, rows)
-    score = 1 / (1 + xp.exp(-combine(calibration, calibration_features(xp, spans, chosen, marks)).clip(-30, 30)))
-    attested = (
-        (spans.features["share"] >= _DIFFERENT_SHARE)
-        & (spans.features["wcc_edges"] >= _DIFFERENT_MASS)
-        & (spans.hits > 1)
-    )
-    score, attested = xp.settle(score, attested)
-    order = xp.falling(offsets, score)
-    ordered = spans.candidates._replace(words=xp.rows_of(spans.candidates.words, order))
-    listed, kept = xp.keep(ordered, _varied(xp, offsets, xp.stack([own[order] for own in marks]), attested[order]))
-    numbers = order[kept]
-    return Ranked(listed, score[numbers], spans.hits[numbers], spans.target_counts[numbers], xp), numbers
+class Judgement:
+    """The `scores` of a batch's spans."""
+
+    def __init__(self, xp: Ops, spans: Spans, target: Words, choice: Weights, calibration: Weights) -> None:
+        self.spans, self.marks = spans, signatures(xp, spans.candidates, target)
+        self._xp, self._target, self._choice, self._calibration = xp, target, choice, calibration
+        offsets, features = spans.candidates.offsets, spans.features
+        rows, logits = xp.owners(offsets, len(spans.hits)), self._logits(spans)
+        self._highest = xp.reduce("max", logits, offsets)
+        weights = xp.exp(logits - self._highest[rows])
+        self._totals = xp.reduce("sum", weights, offsets)
+        chosen = weights / self._totals[rows]
+        self._contest: Contest | None = None
+        different = rivals = chosen
+        if len(rows):
+            self._contest, different = Contest.of(xp, offsets, chosen, self.marks)
+            rivals = self._contest.rivals[xp.defer(rows)]
+        attested = (
+            (features["share"] >= _DIFFERENT_SHARE) & (features["wcc_edges"] >= _DIFFERENT_MASS) & (spans.hits > 1)
+        )
+        self.scores, self._attested = xp.settle(self._calibrated(spans, chosen, different, rivals), attested)
+
+    def _logits(self, spans: Spans) -> Column:
+        used_again = (spans.features[name] for name in _USED_AGAIN)
+        return self._xp.settle(combine(self._choice, spans.features), *used_again)[0]
+
+    def _calibrated(self, spans: Spans, choice: Column, different: Column, rivals: Column) -> Column:
+        features = _calibration_features(self._xp, spans, choice, different, rivals)
+        return 1 / (1 + self._xp.exp(-combine(self._calibration, features).clip(-30, 30)))
+
+    def ranked(self) -> tuple[Ranked, Column]:
+        """The spans to list, in order; and their numbers."""
+        xp, spans, offsets = self._xp, self.spans, self.spans.candidates.offsets
+        order = xp.falling(offsets, self.scores)
+        ordered = spans.candidates._replace(words=xp.rows_of(spans.candidates.words, order))
+        marks = xp.stack([own[order] for own in self.marks])
+        listed, kept = xp.keep(ordered, _varied(xp, offsets, marks, self._attested[order]))
+        numbers = order[kept]
+        return Ranked(listed, self.scores[numbers], spans.hits[numbers], spans.target_counts[numbers], xp), numbers
+
+    def scores_of(self, outsiders: Spans) -> Column:
+        """Each as if it alone were added to its expression's spans."""
+        xp = self._xp
+        rows, marks = (
+            xp.owners(outsiders.candidates.offsets, len(outsiders.hits)),
+            signatures(xp, outsiders.candidates, self._target),
+        )
+        weights = xp.exp((self._logits(outsiders) - self._highest[rows]).clip(-60, 30))
+        chosen = weights / (weights + self._totals[rows].clip(1))
+        different = rivals = chosen * 0
+        if self._contest is not None:
+            different = xp.floats(~near_copies(xp, marks, rows, self._contest.best_marks))
+            rivals = self._contest.rivals[rows] * (1 - chosen) + chosen * different
+        return xp.settle(self._calibrated(outsiders, chosen, different, xp.defer(*xp.settle(rivals))))[0]
 
 
 def _varied(xp: Ops, offsets: Column, marks: Column, attested: Column) -> Column:
@@ -145,7 +200,7 @@ def _varied(xp: Ops, offsets: Column, marks: Column, attested: Column) -> Column
     rows = xp.owners(offsets, size)
     first = offsets[rows]
     place, second = xp.arange(size) - first, xp.minimum(first + 1, offsets[rows + 1] - 1)
-    copy, copy_of_second = (xp.settle(near_copies(xp, marks, better))[0] for better in (first, second))
+    copy, copy_of_second = (near_copies(xp, marks, better, marks) for better in (first, second))
     crowded = xp.reduce("sum", xp.floats(copy & (place < 3)), offsets) == 3
     wanted = attested & ~copy & ~copy_of_second & crowded[rows]
     until = xp.reduce("min", xp.where(wanted, place, size), offsets)[rows]

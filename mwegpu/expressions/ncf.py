@@ -10,7 +10,7 @@ from __future__ import annotations
 from mwegpu_kernels.arrays import NULL, UNKNOWN, WIDTH, Candidates
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.ops import Column, Ops
-from mwegpu_kernels.scoring import HITS, Sequences
+from mwegpu_kernels.scoring import HITS, ONE, Sequences
 
 from ..language.function_words import FUNCTION, PUNCTUATION
 from . import gaps
@@ -58,15 +58,44 @@ def _kept(xp: Ops, found: Sequences, mask: Column) -> Sequences:
     return Sequences(candidates, found.wf[numbers], found.support[numbers])
 
 
+def _marking(
+    focused: Focused, settings: Scoring, words: Column, ncf: Column, chosen: Column
+) -> tuple[Column, Column, Column, int]:
+    """The arguments by which the kernels mark the `chosen` words, and recover those beside them."""
+    generated = (ncf * chosen).sum(1) / focused.sizes.clip(1)
+    limits = focused.xp.ceil(generated + _SPARE_MARKS).clip(None, settings.marked_words)
+    return words * chosen, focused.stage.target.neighbours_needed, limits, settings.marked_words
+
+
+def frequencies(focused: Focused, candidates: Candidates, settings: Scoring) -> tuple[Column, Column]:
+    """The ncf and the wf of any candidates, in the sample, each taken at its first match in a sentence.
+
+    The ncf of several words is the mean of theirs, counted where they stand together.
+    """
+    xp, batch = focused.xp, focused.batch
+    wcc, found = batch.wcc(), batch.places(candidates, focused.max_gap)
+    marked = batch.marked(*_marking(focused, settings, *candidate_words(focused, settings)))
+    words, rows = candidates.words, xp.owners(found.offsets, len(found.good))
+    lengths, before_gap = (words > NULL).sum(1), ((words <= NULL).cumsum(1) == 0).sum(1)
+    starts, opens = found.starts, found.starts + before_gap[rows]
+    closes, stops = opens + found.gaps, starts + lengths[rows] + found.gaps
+    sums = xp.offsets_of(xp.cast(wcc * ONE, "int64"))
+    inside = sum(
+        sign * sums[at.clip(None, len(wcc))] for sign, at in ((-1, starts), (1, opens), (-1, closes), (1, stops))
+    )
+    sentences, weights = xp.searchsorted(focused.occurrences.target.offsets, starts + 1) - 1, xp.floats(found.good)
+    for column in range(marked.shape[1]):
+        cells = marked[:, column][sentences]  # 0 past the last, and that cell has no wcc
+        left_out = (cells < starts) | (cells >= stops) | ((cells >= opens) & (cells < closes))
+        weights = weights * (1 - wcc[cells] * left_out)
+    ncf, wf = (xp.offsets_of(own)[found.offsets] for own in (inside * found.good, xp.cast(weights * ONE, "int64")))
+    return xp.ratio(ncf[1:] - ncf[:-1], ONE * lengths.clip(1)), xp.ratio(wf[1:] - wf[:-1], ONE)
+
+
 def sequences(focused: Focused, settings: Scoring) -> Sequences:
     """Section 2.2.1: mark the candidate words, recover the words beside them, and weigh the subsequences."""
     xp, (words, ncf, chosen) = focused.xp, candidate_words(focused, settings)
-    generated = (ncf * chosen).sum(1) / focused.sizes.clip(1)
-    marked, needs = (
-        xp.ceil(generated + _SPARE_MARKS).clip(None, settings.marked_words),
-        focused.stage.target.neighbours_needed,
-    )
-    found = focused.batch.subsequences(words * chosen, needs, marked, settings.marked_words, settings.max_gap)
+    found = focused.batch.subsequences(*_marking(focused, settings, words, ncf, chosen), settings.max_gap)
     supported = found.support >= gaps.least_support(focused)[focused.rows(found.candidates)]
     found = _kept(xp, found, ~xp.gapped(found.candidates.words) | supported)
     candidates = found.candidates

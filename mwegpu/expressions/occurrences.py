@@ -76,8 +76,9 @@ class Found(NamedTuple):
 
 
 class Finder:
-    def __init__(self, corpus: Text, exact: bool, max_gap: int, backend: Backend) -> None:
-        self._corpus, self._xp, self.searcher = corpus, backend.ops, Searcher(corpus.exact, max_gap, backend)
+    def __init__(self, corpus: Text, exact: bool, max_gap: int, backend: Backend, gaps: bool = True) -> None:
+        """gaps: see `Splitter`."""
+        self._corpus, self._xp, self.searcher = corpus, backend.ops, Searcher(corpus.exact, max_gap, backend, gaps)
         self._variants = Searcher(corpus, max_gap, backend) if corpus.pooled and not exact else None
 
     @cached_property

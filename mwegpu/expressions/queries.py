@@ -94,6 +94,10 @@ class Reader:
             numbers, spellings, patterns, used, roles[table], is_content(roles, classes)[table], verbs[table]
         )
 
+    def patterns(self, tokens: Tokens) -> Ragged:
+        """The words as they were given, without variants."""
+        return self._tokens(tokens).patterns
+
     def _verbs(self, own: _Tokens) -> Array:
         """The column of the verb that each expression is built on; -1 if it is not verbal."""
         rows, sizes = np.arange(len(own.used)), own.used.sum(1)

@@ -25,6 +25,16 @@ class Ranked(NamedTuple):
     def keep(self, mask: Column, room: int | None = None) -> Ranked:
         return self._with(*self.xp.keep(self.candidates, mask, room))
 
+    def followed_by(self, other: Ranked) -> Ranked:
+        """Each expression's candidates, and then its candidates of the other."""
+        xp, both = self.xp, (self, other)
+        rows = xp.concatenate([xp.owners(own.candidates.offsets, len(own.score)) for own in both])
+        words = xp.concatenate([own.candidates.words for own in both])
+        score = xp.concatenate([own.score for own in both])
+        hits, counts = (xp.concatenate([xp.cast(own[column], "int64") for own in both]) for column in (2, 3))
+        joined = Ranked(Candidates(self.candidates.offsets + other.candidates.offsets, words), score, hits, counts, xp)
+        return joined.ordered(xp.lexsort([rows]))
+
     def best_first(self) -> Ranked:
         """What ties keeps its order."""
         return self.ordered(self.xp.falling(self.candidates.offsets, self.score))

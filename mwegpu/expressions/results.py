@@ -110,6 +110,13 @@ class Finished(NamedTuple):
         return cls._make([*columns, Ragged(values, offsets)])
 
     @classmethod
+    def of_ranked(cls, focused: Focused, ranked: Ranked, room: int) -> Finished:
+        """With the forms that a pooled text wants."""
+        cited = cite(focused, ranked.candidates) if focused.direction.target.pooled else None
+        room = min(room, len(ranked.score) * int(focused.lengths.max()))
+        return cls.of(focused.stage, focused.words, focused.counts, ranked, room, cited)
+
+    @classmethod
     def empty(cls, expressions: int) -> Finished:
         counts, words, none = np.zeros(expressions, np.int64), np.zeros((0, WIDTH), np.int32), np.zeros(0)
         return cls(counts, offsets_of(counts), words, words, none, counts[:0], counts[:0], none, none)
@@ -175,8 +182,8 @@ def tabulate(expressions: list[str], target: Text, finished: Finished, forms: bo
         spread(target_counts),
         spread(joint),
         spread(dice(joint, counts, target_counts)),
-        spread(joint / counts),
-        spread(joint / target_counts),
+        spread(joint / counts.clip(1)),
+        spread(joint / target_counts.clip(1)),
         spread(finished.forward),
         spread(finished.backward),
     ]
@@ -190,6 +197,5 @@ def tabulate(expressions: list[str], target: Text, finished: Finished, forms: bo
 
 
 def languages_of(source: Text, target: Text) -> Languages:
-    return Languages(
-        (source.language, target.language), None if source.tokenizer is None else (source.split, target.split)
-    )
+    split_already = source.tokenizer is None and source.subwords is None
+    return Languages((source.language, target.language), None if split_already else (source.split, target.split))

@@ -31,13 +31,13 @@ def focus_of(xp: Ops, corpus: Text, positions: Ragged, counts: Array) -> Focus:
 
 
 class Searcher:
-    def __init__(self, corpus: Text, max_gap: int, backend: Backend) -> None:
+    def __init__(self, corpus: Text, max_gap: int, backend: Backend, gaps: bool = True) -> None:
         self.corpus, self._max_gap, self._xp, index = corpus, max_gap, backend.ops, corpus.index
         self._by_character = "characters.order" in corpus.arrays
         if self._by_character:
             index = suffixes.Index(*(corpus.arrays[f"characters.{name}"] for name in suffixes.Index._fields))
             self._max_gap = 2 * max_gap
-        self._finder, self.splitter = backend.finder(index), Splitter(corpus.tokenizer)
+        self._finder, self.splitter = backend.finder(index), Splitter(corpus, gaps)
         self._units = lru_cache(REMEMBERED)(self._units_of)
 
     @cached_property

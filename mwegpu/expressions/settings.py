@@ -46,6 +46,18 @@ class Scoring(Matching, Way):
     context: str | None = flag(None, "Prefer the translations that suit this source sentence.", metavar="SENTENCE")
 
 
+class PairKeywords(TypedDict, total=False):
+    reverse: bool
+    exact: bool
+    max_gap: int
+    max_occurrences: int
+    seed: int
+    weights: StrPath | None
+
+
+OF_PAIRS = tuple(PairKeywords.__annotations__)  # the fields of `Scoring` that count for given pairs
+
+
 @dataclass(frozen=True, kw_only=True)
 class Explaining(Settings):
     examples: int = flag(3, "Sentence pairs to show.", low=0)

@@ -13,7 +13,7 @@ from mwegpu_kernels.arrays import GAP, Ragged, offsets_of, owners, ragged
 from mwegpu_kernels.host.chunks import split_chunks
 
 from ..corpus.encoder import expand
-from ..language.tokenizers import Tokenizer
+from ..corpus.text import Text
 from ..runtime import limits
 
 REMEMBERED = 2**16  # chunks or tokens, by each cache
@@ -40,17 +40,23 @@ class Tokens(NamedTuple):
 
 
 class Splitter:
-    def __init__(self, tokenizer: Tokenizer | None) -> None:
-        """tokenizer: None for text that is tokenised already."""
-        self._tokenizer, self._tokens_of = tokenizer, lru_cache(REMEMBERED)(self._split_chunk)
+    def __init__(self, corpus: Text, gaps: bool = True) -> None:
+        """gaps: False for a decoder's phrases, which are its own tokens, and in which `...` is one of them."""
+        self._tokenizer, self._subwords, self._gaps = corpus.tokenizer, corpus.subwords if gaps else None, gaps
+        self._tokens_of = lru_cache(REMEMBERED)(self._split_chunk)
 
     def _split_chunk(self, chunk: str) -> list[Token | None]:
         if self._tokenizer is None:
-            return [None if chunk == "..." else Token(chunk, True)]
-        parts = (self._tokenizer.split(part, lambda run: [Run(run)]) for part in _GAP_MARK.split(chunk))
+            return [None if chunk == "..." and self._gaps else Token(chunk, True)]
+        parts = (
+            self._tokenizer.split(part, lambda run: [Run(run)])
+            for part in (_GAP_MARK.split(chunk) if self._gaps else [chunk])
+        )
         return [token for part in parts for token in (None, *map(Token._make, part))][1:]
 
     def split(self, expressions: list[str]) -> Tokens:
+        if self._subwords is not None:
+            expressions = [" ... ".join(self._subwords.split_lines(own.split(" ... "))) for own in expressions]
         chunks, distinct = split_chunks(expressions)
         known: dict[Token | None, int] = {}
         numbers = ragged([known.setdefault(own, len(known)) for own in self._tokens_of(chunk)] for chunk in distinct)

@@ -85,6 +85,11 @@ class Words:
         return self._xp.put(is_content(roles, self.text.classes) & (arrays["word.edges"] == 0))
 
     @cached_property
+    def continuing(self) -> Column:
+        """Of a text in subwords: whether it is a later piece of a word, in a script with spaces."""
+        return self._xp.put(np.array([piece[:1].islower() for piece in self.text.vocabulary], np.bool_))
+
+    @cached_property
     def elided(self) -> Column:
         """Whether it ends in an apostrophe."""
         values, offsets = self.text.words

@@ -42,6 +42,16 @@ def _is_latin(key: str) -> bool:
     return key.isascii() or max(key) < "\u0250"
 
 
+def is_acronym(phrase: str) -> bool:
+    capitals = sum(map(str.isupper, phrase))
+    return (
+        " " not in phrase
+        and "_" not in phrase
+        and len(phrase) <= 12
+        and capitals > max(sum(map(str.islower, phrase)), 1)
+    )
+
+
 class Spelling:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar

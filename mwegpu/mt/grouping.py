@@ -115,7 +115,7 @@ def group(model: BaseModel, settings: Grouping, taggers: Sequence[Tagger]) -> Gr
         _groups(own.side, matches[:, kernels.PAIR], *matches[:, 1 + 2 * side : 3 + 2 * side].T)
         for side, own in enumerate(texts)
     ]
-    again = replace(model.settings, pretokenized=True, tokenizer=None)
+    again = replace(model.settings, pretokenized=True, tokenizer=None, spm=None, tgt_spm=None)
     regrouped = BaseModel.trained(
         _sentences(texts[0], groups[0]),
         _sentences(texts[1], groups[1]),

@@ -63,6 +63,16 @@ class Grouping(Settings):
 class Marking(Scoring):
     top: int = with_default(Scoring, "top", 5)
     min_score: float = with_default(Scoring, "min_score", 0.2)
+    format: str = flag("moses", "XML input, or each line with its terms.", choices=("moses", "jsonl"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sifting(Settings):
+    """A pair that the corpus cannot judge always stays."""
+
+    min_score: float = flag(0.0, "Leave out the pairs that score less.", low=0, high=1)
+    significant: bool = switch("Leave out the pairs that could be chance (Johnson et al. 2007).")
+    append: bool = switch("Add the score to each line of a phrase table, as one more feature.")
 
 
 class FastAlignKeywords(TypedDict, total=False):

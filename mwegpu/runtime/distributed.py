@@ -150,7 +150,8 @@ class Ranks(Cluster):
 def joined(**options: Unpack[RuntimeKeywords]) -> Iterator[Cluster]:
     """The ranks that `torchrun` started; without it, this process alone.
 
-    Inside, `train`, `triples.train` and `Model.translate_many` share their work, and every rank must call them.
+    Inside, `train`, `triples.train`, `Model.translate_many` and `Model.score_many` share their work.
+    Every rank must call them.
     """
     runtime = Runtime.of(options)
     if int(os.environ.get("WORLD_SIZE", 1)) <= 1 or "RANK" not in os.environ:

@@ -11,7 +11,8 @@ from mwegpu_kernels.arrays import NULL, Ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.threads import blocks
 
-from .concepts import ACRONYM, Concept, is_acronym, word_key
+from ..language.spelling import is_acronym
+from .concepts import ACRONYM, Concept, word_key
 from .wording import CLOSED, OPEN, Wording
 
 _MOST_WORDS = 12  # of a long form

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -18,8 +17,7 @@ from ..alignment import aligner, model1
 from ..corpus.encoder import as_side
 from ..corpus.text import Text
 from ..expressions.concordance import linked_positions
-from ..expressions.occurrences import Finder
-from ..expressions.settings import Scoring
+from ..expressions.uses import Use, find_uses
 from ..language.function_words import CONTENT, PUNCTUATION
 from ..language.grammar import fits
 from ..language.presence import Sentence, Word, bare
@@ -27,9 +25,7 @@ from ..runtime.journal import Journal
 from ..runtime.messages import counted, hushed, log
 from ..runtime.store import section
 from ..training.priors import followed_by, from_dictionary
-from .concepts import is_acronym
 
-_TERMS = 2000  # that are searched at once
 _LEARNT_FROM = 20_000  # pairs, beside those with a finding, from which the words used instead are told
 _ITERATIONS = 3
 
@@ -41,46 +37,6 @@ class Finding(NamedTuple):
     found: str  # the words that were used instead; empty if it seems to be left out
     source_text: str
     target_text: str
-
-
-class _Use(NamedTuple):
-    pair: int
-    terms: list[str]  # several, if they are forms of one
-    positions: tuple[int, ...]
-
-
-def _occurrences(source: Text, terms: Sequence[str], backend: Backend) -> Iterator[tuple[str, int, tuple[int, ...]]]:
-    """An acronym must have its capitals: `US` is not `us`."""
-    finder = Finder(source, False, Scoring.max_gap, backend)
-    for start in range(0, len(terms), _TERMS):
-        block = list(terms[start : start + _TERMS])
-        if not (part := finder.count(finder.read(block))).counts.any():
-            continue
-        focus = finder.find(part).whole
-        words, bounds, pairs = focus.positions.tolist(), focus.position_offsets.tolist(), focus.pairs.tolist()
-        capitals = np.array(
-            [
-                own[:2].isupper()
-                for own in text.decode(source.spelled(focus.positions[bounds[:-1]], np.arange(len(bounds))))
-            ]
-        )
-        for number, term in enumerate(block):
-            cased = is_acronym(term) and term[:2].isupper() and source.tokenizer is not None
-            for at in range(focus.offsets[number], focus.offsets[number + 1]):
-                if not cased or capitals[at]:
-                    yield term, pairs[at], tuple(words[bounds[at] : bounds[at + 1]])
-
-
-def _uses(source: Text, terms: Sequence[str], backend: Backend) -> Iterator[_Use]:
-    """In the corpus's order. Of nested terms, the longest counts."""
-    by_pair = defaultdict[int, dict[tuple[int, ...], list[str]]](dict)
-    for term, pair, positions in _occurrences(source, terms, backend):
-        by_pair[pair].setdefault(positions, []).append(term)
-    for pair, found in sorted(by_pair.items()):
-        longer = [set(own) for own in found if len(own) > 1]
-        yield from (
-            _Use(pair, own, at) for at, own in sorted(found.items()) if not any(other > set(at) for other in longer)
-        )
 
 
 class _Target:
@@ -147,7 +103,7 @@ def _links(texts: Sequence[Text], pairs: Array, glossary: Mapping[str, list[str]
     return Ragged(links.values, offsets_of(lengths))
 
 
-def _used_instead(texts: Sequence[Text], uses: Sequence[_Use], links: Ragged) -> list[str]:
+def _used_instead(texts: Sequence[Text], uses: Sequence[Use], links: Ragged) -> list[str]:
     """From the first linked content word to the last."""
     target, positions = texts[1], ragged((own.positions for own in uses), np.int64)
     pairs = np.array([own.pair for own in uses])
@@ -166,9 +122,9 @@ def find_faults(
     texts: Sequence[Text], glossary: Mapping[str, list[str]], host: Backend, backend: Backend
 ) -> list[Finding]:
     """texts: searchable ones. backend: for the little training that tells what was used instead."""
-    target, faults, total = _Target(texts[1]), dict[tuple[int, str], _Use](), 0
+    target, faults, total = _Target(texts[1]), dict[tuple[int, str], Use](), 0
     pair, sentence = -1, Sentence("", "")
-    for use in _uses(texts[0], list(glossary), host):
+    for use in find_uses(texts[0], list(glossary), host):
         if use.pair != pair:
             pair, sentence = use.pair, target.sentence(use.pair)
         total += 1

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..alignment.network import Network, one_blas_thread, shipped
 from ..language.grammar import Grammar
+from ..language.spelling import is_acronym
 from ..runtime import limits, workers
 from ..runtime.messages import log
 from .candidates import Stretch, candidates_in, stretches
@@ -64,16 +65,6 @@ def word_key(grammar: Grammar) -> Callable[[str], str]:
         return word.replace("-", "")
 
     return key
-
-
-def is_acronym(phrase: str) -> bool:
-    capitals = sum(map(str.isupper, phrase))
-    return (
-        " " not in phrase
-        and "_" not in phrase
-        and len(phrase) <= 12
-        and capitals > max(sum(map(str.islower, phrase)), 1)
-    )
 
 
 def _scored(wording: Wording, lengths: range, least: int, network: Network) -> Iterator[Concept]:

@@ -10,6 +10,7 @@ from ..formats.write.results import Listed
 from .concepts import TERM
 
 REVIEW_COLUMNS = ("decision", "comment")  # only a glossary with decisions has them
+VERDICT_COLUMNS = ("best", "verdict")  # and only one that `score` wrote has these
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Entry(Translation):
     target_example: str = ""
     decision: str = ""
     comment: str = ""
+    best: str = ""
+    verdict: str = ""
 
 
 class Glossary(Listed[Entry]):

@@ -28,7 +28,7 @@ from ..language.calendar import calendar_words
 from ..runtime import workers
 from ..runtime.messages import counted, log
 from .concepts import NAME, Concept
-from .entries import REVIEW_COLUMNS, Entry, Glossary
+from .entries import REVIEW_COLUMNS, VERDICT_COLUMNS, Entry, Glossary
 from .phrases import phrases
 from .pruning import own_translations, trimmed
 from .remarks import Remarks, rivals, with_rivals_weighed
@@ -146,7 +146,9 @@ def glossary(
             (Entry(**vars(own)) for own in phrases(translator, choosing.phrases, settings.expressions)), layout
         )
     else:
-        layout = replace(layout, header=[own.name for own in fields(Entry) if own.name not in REVIEW_COLUMNS])
+        layout = replace(
+            layout, header=[own.name for own in fields(Entry) if own.name not in REVIEW_COLUMNS + VERDICT_COLUMNS]
+        )
         found = Glossary(_term_entries(translator, choosing, settings, encoding, network), layout)
     chosen = choosing.termhood.for_text is not None or bool(choosing.termhood.termbases)
     return reviewed(found, review, str(settings.decisions), not chosen) if review else found

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any
 
 from ..evaluation.references import letters
@@ -113,7 +113,7 @@ def _glossary_of(termbase: Termbase, codes: Sequence[str | None]) -> Glossary:
             ]
     if bare := [source for source, rows in by_source.items() if not rows[0].target]:
         log.warning("%s: no translation for %s, such as %r", termbase.name, counted(len(bare), "term"), bare[0][:60])
-    given = set().union(*termbase.records[:100], _BASIC)
+    given = set().union(*islice(termbase.records, 100), _BASIC)
     header = [own.name for own in fields(Entry) if own.name in given]
     first, second = (own or other for own, other in zip(codes, termbase.languages, strict=True))
     return Glossary((own for rows in by_source.values() for own in rows), Layout(header, Languages((first, second))))

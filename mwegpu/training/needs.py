@@ -23,7 +23,7 @@ class Needs:
     def _model_bytes(self, tokens: float) -> int:
         """Ids and index; the spellings; both again for lemmas; normalisers; links. Tables add less than a tenth."""
         settings = self.settings
-        raw = 0 if settings.pretokenized else 4 if settings.exact else 12
+        raw = 0 if settings.takes_tokens_as_given else 4 if settings.exact else 12
         return int(tokens * (8 + raw + 2 * len(settings.directions) + 6 * (settings.model != "ibm1")))
 
     def check_disk(self, tokens: float, purpose: str = "this corpus") -> None:
@@ -39,5 +39,5 @@ class Needs:
 
     def check_words(self, forms: int) -> None:
         """The vocabularies are all that must be in memory."""
-        each = _WORD_BYTES if self.settings.pretokenized else FORM_BYTES
+        each = _WORD_BYTES if self.settings.takes_tokens_as_given else FORM_BYTES
         self.runtime.spare(each * forms, f"this corpus's {forms:,} different words", 0)

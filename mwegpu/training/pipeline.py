@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -29,6 +29,7 @@ from ..corpus.vocabulary import EXACT, POOLED
 from ..formats.read.pairs import Corpus, corpus_name, paths_of, share_read
 from ..formats.read.units import Reading
 from ..language import function_words
+from ..language.subwords import Subwords
 from ..runtime import store
 from ..runtime.choice import TRAIN
 from ..runtime.devices import Runtime
@@ -62,8 +63,13 @@ class Run:
         settings, cluster = self.settings, self.journal.cluster
         self.runtime.spare(0, "any corpus", 0)
         cluster.lead(lambda: self._outside and None)  # a fault in its files shows before the corpus is read
-        tokenizer = PRETOKENIZED if settings.pretokenized else settings.tokenizer
+        tokenizer = PRETOKENIZED if settings.takes_tokens_as_given else settings.tokenizer
+        files = (settings.spm, settings.tgt_spm or settings.spm)
+        subwords = cluster.lead(lambda: [Subwords.read(file) if file else None for file in files])
         assigned = assign(self.source, self.target, self.reading, tokenizer, cluster)
+        assigned.openings[:] = [
+            own._replace(subwords=pieces) for own, pieces in zip(assigned.openings, subwords, strict=True)
+        ]
         matching, languages = EXACT if settings.exact else POOLED, self.reading.languages.wanted
         self._assembly = Assembly(
             assigned.openings, languages, matching, self._on_all_cores, self.journal.joiner, assigned.shared
@@ -79,7 +85,7 @@ class Run:
                 self._train(made_up if cluster.rank == cluster.size - 1 else [])
         if not cluster.leads:
             return None
-        meta = {"settings": asdict(settings), "corpus": corpus} | dict(
+        meta = {"settings": settings.stored(), "corpus": corpus} | dict(
             zip(SIDES, map(_describe, self._texts), strict=True)
         )
         return meta | {"log_likelihood": self.journal.history, "identity": self.journal.identity}, self._arrays()
@@ -130,8 +136,8 @@ class Run:
 
     def _identity(self, made_up: list[Side]) -> dict[str, Any]:
         """All that the result depends on, by the name that a message should give it."""
-        identity = {f"--{name.replace('_', '-')}": value for name, value in asdict(self.settings).items()}
-        names = ("offsets", "tokens" if self.settings.pretokenized else "forms")
+        identity = {f"--{name.replace('_', '-')}": value for name, value in self.settings.stored().items()}
+        names = ("offsets", "tokens" if self.settings.takes_tokens_as_given else "forms")
         sides = zip(SIDES, self._assembly.arrays, strict=True)
         identity[CORPUS] = {f"{side}.{name}": store.checksum(arrays[name]) for side, arrays in sides for name in names}
         identity["the corpus's words"] = [words.checksum for words in self._assembly.words]
@@ -216,6 +222,7 @@ def _stretch(side: Side, start: int, stop: int, resources: Resources) -> Side:
 
 def _describe(text: Text) -> dict[str, Any]:
     tokenizer = PRETOKENIZED if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
+    tokenizer = "subwords" if text.subwords else tokenizer
     counts = {"tokens": text.side.words, "words": text.side.size - 1}
     return {"language": text.language, "tokenizer": tokenizer, **text.analysis, **counts}
 

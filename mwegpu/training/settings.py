@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TypedDict
+import os
+from dataclasses import asdict, dataclass
+from typing import Any, TypedDict
 
 from ..language.settings import Matching, Tokenizing
 from ..runtime.flags import Settings, flag
@@ -16,6 +17,8 @@ DIRECTIONS = ("forward", "reverse", "both")
 class TrainingKeywords(TypedDict, total=False):
     pretokenized: bool
     tokenizer: str | None
+    spm: StrPath | None
+    tgt_spm: StrPath | None
     exact: bool
     model: str
     iterations: int
@@ -30,6 +33,12 @@ class Training(Matching, Tokenizing):
     direction: str = flag("both", "Forward is p(target word | source word).", choices=DIRECTIONS)
     iterations: int = flag(5, "Updates of Model 1.", low=1)
     align_iterations: int | None = flag(None, "Updates of the diagonal model or the HMM. Default: 4 or 5.", low=1)
+
+    def stored(self) -> dict[str, Any]:
+        """A SentencePiece model is stored whole, so the name of its file is enough."""
+        return asdict(self) | {
+            name: own and os.path.basename(own) for name, own in (("spm", self.spm), ("tgt_spm", self.tgt_spm))
+        }
 
     @property
     def directions(self) -> tuple[str, ...]:

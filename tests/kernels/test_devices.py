@@ -172,7 +172,7 @@ def test_a_batch_of_expressions_stays_on_its_device_and_seldom_waits(monkeypatch
     with watched(monkeypatch) as (counts, _):
         [part] = translator.parts(own for own in EXPRESSIONS if "..." not in own)
         assert counts.pop("waits") == 2 - exact
-        [results] = translator.translate(part)
+        [results] = translator.outputs(part)
         assert counts["waits"] == most
         gapped = next(translator.translations(EXPRESSIONS[1:]))
     assert next(results.translations())[0].target == "human rights" and "..." in gapped[0].target

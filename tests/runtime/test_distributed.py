@@ -124,9 +124,11 @@ def test_ranks_train_the_triple_model(run):
 
 
 @linux
-def test_torchrun_translates_in_input_order(run, folder, tmp_path):
-    (tmp_path / "list").write_text("\n".join(mwegpu.load(folder).source.vocabulary * 40), "utf-8")
-    arguments = ["translate", str(folder), "--from", "list", "--memory", "258M", "--device", "cpu"]
+@pytest.mark.parametrize(("command", "ending"), [(["translate"], ""), (["score", "--append"], " ||| the report ||| 1")])
+def test_torchrun_keeps_the_input_order(run, folder, tmp_path, command, ending):
+    words = mwegpu.load(folder).source.vocabulary * 40
+    (tmp_path / "list").write_text("\n".join(word + ending for word in words), "utf-8")
+    arguments = [*command, str(folder), "--from", "list", "--memory", "258M", "--device", "cpu"]
     launcher = [
         sys.executable,
         "-m",
@@ -136,7 +138,7 @@ def test_torchrun_translates_in_input_order(run, folder, tmp_path):
         "--master-addr",
         "127.0.0.1",
         "--master-port",
-        "29613",
+        str(29613 + len(command)),
         "-m",
         "mwegpu",
     ]

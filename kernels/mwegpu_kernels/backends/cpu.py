@@ -46,6 +46,9 @@ class CpuBatch:
     def ncf(self, top: int) -> tuple[Array, Array]:
         return wcc.normalized_correlation_frequencies(self._occurrences, self._wcc, top)
 
+    def marked(self, words: Array, needs: Array, marked: Array, most: int) -> Array:
+        return subsequences.mark(self._occurrences, self._wcc, words, needs, marked)[0]
+
     def subsequences(self, words: Array, needs: Array, marked: Array, most: int, max_gap: int) -> Sequences:
         return subsequences.weigh(self._occurrences, self._wcc, words, needs, marked, max_gap)
 

@@ -57,6 +57,9 @@ class TorchBatch:
         words, sums = wcc.top_words(self._cells, self.wcc(), top)
         return words, sums.double() / ONE
 
+    def marked(self, words: Tensor, needs: Tensor, marked: Tensor, most: int) -> Tensor:
+        return subsequences.mark(self._cells, self.wcc(), words, needs, marked, most)
+
     def subsequences(self, words: Tensor, needs: Tensor, marked: Tensor, most: int, max_gap: int) -> Sequences:
         return subsequences.weigh(self._cells, self.wcc(), words, needs, marked, most, max_gap)
 

@@ -140,7 +140,8 @@ class Kernel(Operation):
 
 
 def _checking(function: Any) -> Any:
-    return numba.njit(boundscheck=True, error_model="numpy", no_cpython_wrapper=True, **_QUICKLY)(function)
+    options: dict[str, Any] = {**_QUICKLY, "no_cpython_wrapper": True}
+    return numba.njit(boundscheck=True, error_model="numpy", **options)(function)
 
 
 def fused(arguments: Any) -> Callable[[Callable[[int, Any], None]], Kernel]:

@@ -12,12 +12,18 @@ from ..scoring import ONE, Occurrences, Sequences
 _WF, _SUPPORT = range(2)
 
 
+def mark(occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array) -> tuple[Array, Array]:
+    """Each occurrence's marked cells, and their number."""
+    target = occurrences.target
+    places = np.zeros((len(target.offsets) - 1, marked.max(initial=1)), np.int64)
+    sizes, flags = np.zeros(len(places), np.int64), np.zeros(target.size, np.bool_)
+    _mark(occurrences.groups, *target[:2], wcc, words, needs, marked, flags, places, sizes)
+    return places, sizes
+
+
 def weigh(occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
     target, groups = occurrences.target, occurrences.groups
-    places = np.zeros((len(target.offsets) - 1, marked.max(initial=1)), np.int64)
-    sizes = np.zeros(len(places), np.int64)
-    flags = np.zeros(target.size, np.bool_)
-    _mark(groups, *target[:2], wcc, words, needs, marked, flags, places, sizes)
+    places, sizes = mark(occurrences, wcc, words, needs, marked)
     room = int((sizes * sizes).sum())
     offsets = np.zeros(len(groups), np.int64)
     while True:

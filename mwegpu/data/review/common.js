@@ -28,6 +28,11 @@ function download(name, content) {
 // By source. A term has the fields of its first row, and `rows`, those that have a translation.
 const terms = new Map();
 
+// Of pairs that `score` has judged, a term has the verdict and the score of its worst.
+const isScored = Boolean(data.columns?.includes("verdict"));
+const verdictRank = (row) => (["contradicted", "rare", "supported"].indexOf(row.verdict) + 4) % 4;
+const byVerdict = (a, b) => verdictRank(a) - verdictRank(b) || a.score - b.score;
+
 function addTerm(first) {
   if (!terms.has(first.source)) terms.set(first.source, { score: 1, ...first, rows: [], number: terms.size, folded: fold(first.source) });
   return terms.get(first.source);
@@ -37,7 +42,8 @@ function addEntries({ columns, entries }) {
   for (const cells of entries) {
     const row = Object.fromEntries(columns.map((name, at) => [name, cells[at]]));
     const term = addTerm(row);
-    if (row.rank && !term.rows.some((other) => other.target === row.target)) term.rows.push(row);
+    if (row.target && !term.rows.some((other) => other.target === row.target)) term.rows.push(row);
     term.folded += `\t${fold(row.target)}`;
+    if (row.verdict && byVerdict(row, term) < 0) Object.assign(term, { verdict: row.verdict, score: row.score });
   }
 }

@@ -23,7 +23,7 @@ function choice(term, target, number) {
   return element(
     "button", { className: "choice", "aria-pressed": chosen, onclick: (event) => { choose(term, number, event.shiftKey); $("list").focus(); } },
     element("kbd", {}, number + 1), inLanguage("bdi", targetLanguage, "", target),
-    element("span", { className: "soft" }, row ? [used, `score ${(row.score ?? 0).toFixed(2)}`].filter(Boolean).join(" · ") : "yours"),
+    element("span", { className: "soft" }, row ? [row.verdict, used, `score ${(row.score ?? 0).toFixed(2)}`].filter(Boolean).join(" · ") : "yours"),
   );
 }
 
@@ -35,6 +35,7 @@ function drawDetail(term) {
     return;
   }
   const facts = [term.source_count && count(term.source_count, "occurrence"), term.remark, term.acronym && `short: ${term.acronym}`];
+  if (term.best) facts.push(`the corpus has: ${term.best}`);
   const action = (name, run) => element("button", { onclick: () => { $("list").focus(); run(term); } }, name);
   const top = element(
     "div", {},

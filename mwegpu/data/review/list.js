@@ -11,7 +11,7 @@ function tagsOf(term) {
   const edited = statusOf(term) === "accepted" && !term.rows.some((row) => row.target === targetsOf(term)[0]);
   return [
     isNew(term) && "new", edited && (term.added ? "added" : "edited"), commentOf(term) && "comment",
-    isInconsistent(term) && "inconsistent", term.kind !== "term" && term.kind,
+    term.verdict, isInconsistent(term) && "inconsistent", term.kind !== "term" && term.kind,
   ].filter(Boolean);
 }
 
@@ -63,7 +63,7 @@ function moveTo(place) {
 const FILTERS = { all: () => true, new: isNew, commented: commentOf, inconsistent: isInconsistent };
 const collator = new Intl.Collator();
 const ORDERS = {
-  number: (a, b) => a.number - b.number,
+  number: (a, b) => (isScored && byVerdict(a, b)) || a.number - b.number,
   source: (a, b) => collator.compare(a.source, b.source),
   score: (a, b) => b.score - a.score,
   count: (a, b) => (b.source_count ?? 0) - (a.source_count ?? 0),

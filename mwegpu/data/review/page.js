@@ -167,6 +167,7 @@ async function start() {
   };
   for (const [id, run] of Object.entries(buttons)) $(id).onclick = run;
   $("undo").disabled = true;
+  if (isScored) $("order").options[0].textContent = "Worst first";
   addEventListener("keydown", onKey);
   filter();
   $("list").focus();

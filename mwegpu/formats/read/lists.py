@@ -60,14 +60,16 @@ def read_cells(
         return header, list(rows)
 
 
-def stream_cells(stream: Stream, decoding: Decoding, headers: Collection[str]) -> tuple[list[str], Iterator[Row]]:
+def stream_cells(
+    stream: Stream, decoding: Decoding, headers: Collection[str], empty_too: bool = False
+) -> tuple[list[str], Iterator[Row]]:
     """A table's header, which is empty if it has none, and its other rows with their cells trimmed.
 
-    Empty rows, and a title above the header, are left out. headers: what a header's first cell may be.
+    A title above the header is left out, and by default so are empty rows. headers: what a header's first cell may be.
     """
     delimiter = "\t" if "\t" in preview(stream) and stream.suffix != ".csv" else None
     trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in _rows(stream, decoding, delimiter))
-    rows = (row for row in trimmed if any(row[1]))
+    rows = trimmed if empty_too else (row for row in trimmed if any(row[1]))
     top = list(islice(rows, 5))
     for at, (_, cells) in enumerate(top):
         if _is_header(cells, headers):

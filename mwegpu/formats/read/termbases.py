@@ -28,7 +28,7 @@ Record = dict[str, Any]  # at least `source` and `target`, which is empty for a 
 
 class Termbase(NamedTuple):
     name: str
-    records: list[Record]
+    records: Iterable[Record]  # a list, if it was read by `read_termbase`
     languages: tuple[str | None, str | None] = (None, None)  # as far as the file names them
 
 
@@ -82,35 +82,37 @@ def _of_page(stream: Stream, decoding: Decoding) -> Termbase:
         raise InputError(stream.name, "it is HTML, but no review page; name a glossary that `extract` wrote") from None
 
 
-def _of_table(name: str, header: list[str], rows: Iterable[Row], wanted: Sequence[str | None]) -> Termbase:
+def _of_table(
+    name: str, header: list[str], rows: Iterable[Row], wanted: Sequence[str | None], row_by_row: bool
+) -> Termbase:
     """Without a header, a row is a term and its translations."""
     if "target" in header:
         names = [own.replace(" ", "_") for own in header]
-        found = [
-            dict.fromkeys(names, "") | {"source": cells[0]} | dict(zip(names, cells, strict=False)) for _, cells in rows
-        ]
-        return Termbase(name, found)
+        blank = dict.fromkeys(names, "")
+        return Termbase(
+            name, (blank | {"source": cells[0]} | dict(zip(names, cells, strict=False)) for _, cells in rows)
+        )
     tags = [identify(own) for own in header]
     languages = _sides(name, [own for own in tags if own], wanted) if len(set(tags) - {None}) > 1 else (None, None)
-    found = []
-    for _, cells in rows:
+    if row_by_row and not languages[0]:
+        return Termbase(name, ({"source": "".join(cells[:1]), "target": "".join(cells[1:2])} for _, cells in rows))
+    more_translations = not (header[2:] and not re.match("translation|reference", header[2]))
+
+    def records_of(cells: list[str]) -> Iterator[Record]:
         if languages[0]:
             sources, targets = (
                 [cell for cell, tag in zip(cells, tags, strict=False) if tag == own and cell] for own in languages
             )
         else:
-            more = [] if header[2:] and not re.match("translation|reference", header[2]) else cells[2:]
-            sources = cells[:1]
-            targets = [
+            more = (
                 own
-                for own in [
-                    *cells[1:2],
-                    *(own for own in more if not _REMARK.fullmatch(own) and any(map(str.isalpha, own))),
-                ]
-                if own
-            ]
-        found += [{"source": source, "target": target} for source in sources for target in targets or [""]]
-    return Termbase(name, found, languages)
+                for own in cells[2:] * more_translations
+                if not _REMARK.fullmatch(own) and any(map(str.isalpha, own))
+            )
+            sources, targets = cells[:1], [own for own in (*cells[1:2], *more) if own]
+        return ({"source": source, "target": target} for source in sources or [""] for target in targets or [""])
+
+    return Termbase(name, (record for _, cells in rows for record in records_of(cells)), languages)
 
 
 def _is_table(stream: Stream, text: str) -> bool:
@@ -128,7 +130,10 @@ def _of_records(stream: Stream, decoding: Decoding) -> Iterator[Record]:
         yield from [record] * bool(record)
 
 
-def _read(stream: Stream, decoding: Decoding, wanted: Sequence[str | None]) -> Termbase:
+def stream_termbase(
+    stream: Stream, decoding: Decoding, wanted: Sequence[str | None], row_by_row: bool = False
+) -> Termbase:
+    """row_by_row: a table without a header has one pair in each row, in its first two cells, even if both are empty."""
     text, name = preview(stream), stream.name
     if tbx.is_termbase(text):
         return _of_tbx(stream, decoding, wanted)
@@ -137,13 +142,17 @@ def _read(stream: Stream, decoding: Decoding, wanted: Sequence[str | None]) -> T
     if text.lstrip().startswith("<?xml"):
         raise InputError(name, "it is XML, but no termbase; export it as TBX, as a table or as a list")
     if records.is_json_lines(stream, text):
-        return Termbase(name, list(_of_records(stream, decoding)))
+        return Termbase(name, _of_records(stream, decoding))
     if not stream.is_zip and plain.is_joined(stream, text):
         lines = (html.unescape(own).split(" ||| ") for own in read_lines(stream, decoding) if own.strip())
         return Termbase(name, [{"source": own[0].strip(), "target": "".join(own[1:2]).strip()} for own in lines])
     if _is_table(stream, text):
-        return _of_table(name, *stream_cells(stream, decoding, _HEADERS), wanted)
-    return Termbase(name, [{"source": own.strip(), "target": ""} for own in stream_expressions(stream, decoding)])
+        return _of_table(name, *stream_cells(stream, decoding, _HEADERS, row_by_row), wanted, row_by_row)
+    return Termbase(name, ({"source": own.strip(), "target": ""} for own in stream_expressions(stream, decoding)))
+
+
+def decoding_for(encoding: str | None, wanted: Sequence[str | None]) -> Decoding:
+    return Decoding(encoding, tuple(wanted) if all(wanted) else tuple(wanted[:1]))
 
 
 def read_termbase(path: StrPath, encoding: str | None, wanted: Sequence[str | None] = (None, None)) -> Termbase:
@@ -152,8 +161,8 @@ def read_termbase(path: StrPath, encoding: str | None, wanted: Sequence[str | No
     An empty target language stands for any.
     """
     with open_stream(os.fspath(path)) as stream:
-        found = _read(stream, Decoding(encoding, tuple(wanted) if all(wanted) else tuple(wanted[:1])), wanted)
-    return found._replace(records=[own for own in found.records if own["source"]])
+        found = stream_termbase(stream, decoding_for(encoding, wanted), wanted)
+        return found._replace(records=[own for own in found.records if own["source"]])
 
 
 def translations_of(termbase: Termbase) -> dict[str, list[str]]:

@@ -16,7 +16,7 @@ _GAP = "  "
 _NARROWEST = 8  # of a text column that is wrapped
 # What only programs read, and a triple's parts where `source` and `target` show them.
 _DETAILS = re.compile(
-    r"target_count|dice|(p|lex)_\w+_given_\w+|target_llr|signature|forms|termhood|acronym|variants|rivals|\w+_example|source_text"
+    r"target_count|dice|(p|lex)_\w+_given_\w+|target_llr|signature|ncf|wf|significance|forms|termhood|acronym|variants|rivals|\w+_example|source_text"
 )
 _HEADINGS = {"source_count": "count", "joint_count": "together"}
 _PARTS = ("head", "dependent", "target_head", "target_dependent")

@@ -16,6 +16,8 @@ from mwegpu_kernels.arrays import Array
 from .entries import FORMULA, Languages, plain_rows
 from .rows import Rows, lines, size
 
+_LINE_ENDS = re.compile("[\x85\u2028\u2029]")
+
 
 class Rendered(NamedTuple):
     data: Array  # bytes; as an array, they travel between processes without a copy
@@ -54,10 +56,14 @@ def _csv_rows(rows: Rows) -> bytes:
     return text.getvalue().encode()
 
 
+def json_line(record: object) -> str:
+    """Without the characters that some readers take for the end of a line."""
+    line = json.dumps(record, ensure_ascii=False)
+    return line if line.isascii() else _LINE_ENDS.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
+
+
 def _json_lines(rows: Rows) -> bytes:
-    records = (dict(zip(rows, row, strict=True)) for row in plain_rows(rows))
-    text = "".join(json.dumps(record, ensure_ascii=False) + "\n" for record in records)
-    return re.sub("[\x85\u2028\u2029]", lambda match: f"\\u{ord(match[0]):04x}", text).encode()
+    return "".join(f"{json_line(dict(zip(rows, row, strict=True)))}\n" for row in plain_rows(rows)).encode()
 
 
 TEXT_TABLES = {

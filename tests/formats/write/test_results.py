@@ -58,7 +58,7 @@ def test_a_result_is_a_list_a_data_frame_and_a_table_in_a_notebook(model, tmp_pa
     glossary = model.glossary()
     assert isinstance(glossary, list) and isinstance(glossary[0], mwegpu.Translation)
     frame = glossary[:4].to_pandas()
-    unreviewed = {"decision": "", "comment": ""}
+    unreviewed = dict.fromkeys(("decision", "comment", "best", "verdict"), "")
     assert [row | unreviewed for row in frame.to_dict("records")] == [vars(own) for own in glossary[:4]]
     assert frame["rank"].dtype == "int64"
     assert glossary[:2]._repr_html_().count("<tr>") == 3 and glossary[0].target in glossary._repr_html_()
