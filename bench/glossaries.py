@@ -30,9 +30,13 @@ class Glossary(NamedTuple):
     reverse: bool = False
 
     @property
-    def language(self) -> str:
-        """The one that is not English."""
-        return next(code for code in self.languages if code != "en")
+    def foreign(self) -> frozenset[str]:
+        """Its languages but English."""
+        return frozenset(self.languages) - {"en"}
+
+    @property
+    def is_wider(self) -> bool:
+        return self.name.removeprefix("tico19-") in WIDER
 
     def references(self) -> list[Reference]:
         return read_references(self.path)
@@ -45,7 +49,16 @@ class Glossary(NamedTuple):
         return load(folder)
 
 
+# The TICO-19 sets of languages that have few rules in `grammar.toml` or none, and those without English.
+WIDER = ("en-bn", "en-ha", "en-my", "en-ne", "en-ur", "en-zu", "ar-fr", "fr-ru", "hi-bn", "zh-ru", "ne-en", "zu-en")
+
+
 def term_sets(bench: Bench) -> list[Glossary]:
+    """The 18 core sets."""
+    return [own for own in all_term_sets(bench) if not own.is_wider]
+
+
+def all_term_sets(bench: Bench) -> list[Glossary]:
     folders = sorted(path.parent for path in bench.data.glob("terms/*/terms.tsv"))
     pairs = [(folder.name[-5:-3], folder.name[-2:]) for folder in folders]
     return [

@@ -49,7 +49,8 @@ class BaseModel:
     def __init__(self, meta: dict[str, Any], arrays: Mapping[str, Array], runtime: Runtime | None = None) -> None:
         self.meta, self.arrays, self.runtime = meta, arrays, runtime or Runtime()
         self.settings = Training(**meta["settings"])
-        self._format_1 = "exact" not in meta["settings"]  # it answers as it always did, also once it is saved again
+        # The format that it was trained as decides how it answers, also once it is saved again.
+        self._trained_as: int = meta.get("trained_as", 2 if "exact" in meta["settings"] else 1)
         self.source = Text(section(arrays, "source"), meta["source"]["language"])
         self.target = Text(section(arrays, "target"), meta["target"]["language"])
         self.backend: Backend = self.runtime.open()
@@ -119,7 +120,7 @@ class BaseModel:
             Ragged(**links) if links else None,
             reverse,
             BLENDED if blended and "blended.values" in self.arrays else self.settings.model,
-            self._format_1,
+            self._trained_as,
         )
 
     def spare(self, default: int = 2**30, also: int = 0) -> int:
@@ -164,7 +165,9 @@ class BaseModel:
     def _decoder_on(self, backend: Backend) -> Decoder:
         from .alignment.decoding import Decoder
 
-        return Decoder(self.texts(), self.arrays, self.settings.model, self.settings.flags, backend, not self._format_1)
+        return Decoder(
+            self.texts(), self.arrays, self.settings.model, self.settings.flags, backend, self._trained_as > 1
+        )
 
     @cached_property
     def decoder(self) -> Decoder:

@@ -54,7 +54,7 @@ def run(bench: Bench) -> None:
     rows = [
         (
             own.name,
-            *listed_right(bench, own, networks[own.name.split("-")[0]], Extraction(weights=weights[own.language])),
+            *listed_right(bench, own, networks[own.name.split("-")[0]], Extraction(weights=weights[own.foreign])),
         )
         for own in term_sets(bench)
     ]

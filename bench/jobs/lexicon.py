@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import random
 from collections import Counter, defaultdict
+from itertools import islice
 
 import numpy as np
 
 import mwegpu
 from mwegpu import lexicon
 from mwegpu.evaluation.idioms import score_idioms
-from mwegpu.evaluation.references import read_references
 from mwegpu.formats.read.conllu import read_sentences
 from mwegpu.formats.read.lexicons import Entry, read_glossary, read_lexicon
 from mwegpu.formats.read.text import lines_of
@@ -20,52 +21,25 @@ from ..harness import Bench, table, write_lines
 
 _HELD_OUT = 15_000
 
+_TATOEBA, _JUDGED = (40_000, 62_000), 200  # its lines in `mixed`; entries of a level
+
 
 def units(bench: Bench) -> None:
-    """CC-CEDICT's multiword translations are those of the references; its word list gives the other direction."""
+    """As section 3.2 of Chen and Du: English to Chinese, on short everyday sentences. Recall is the share of the words
+    that have an entry. Precision is for a reader to judge, so each level's sample is printed.
+    """
     folder, training = bench.model("mixed")
     harness.mwegpu("lexicon", "units", bench.scratch / "warm", "-o", bench.scratch / "units.tsv")
-    cost, model = (
-        harness.mwegpu("lexicon", "units", folder, "-o", bench.scratch / "units.tsv"),
-        mwegpu.load(folder),
-    )
-    forward = {
-        own.expression: set(own.targets)
-        for own in read_references(bench.gold("mixed"))
-        if any(" " in target for target in own.targets)
-    }
-    backward = defaultdict(set)
-    for entry in read_lexicon(bench.data / "dict" / "cedict-zh-en.tsv.gz"):
-        backward[entry.target.lower()].add(entry.source)
-    tallies: list[Counter[tuple[int, bool]]] = [Counter(), Counter()]
-    for tally, known, reverse in zip(tallies, (forward, backward), (False, True), strict=True):
-        found = [row for row in lexicon.units(model, reverse=reverse) if row["source"] in known]
-        tally.update(
-            (
-                row["level"],
-                (row["target"].replace(" ", "") if reverse else row["target"]) in known[row["source"]],
-            )
-            for row in found
-        )
-    rows = [
-        [
-            level,
-            *(
-                cell
-                for own in tallies
-                for cell in (
-                    own[level, True] + own[level, False],
-                    100 * own[level, True] / max(own[level, True] + own[level, False], 1),
-                )
-            ),
-        ]
-        for level in range(1, 5)
-    ]
-    table(
-        f"lexicon units on mixed: {cost}; default train: {training}",
-        ["level", "zh-en entries", "precision", "en-zh entries", "precision"],
-        rows,
-    )
+    cost = harness.mwegpu("lexicon", "units", folder, "-o", bench.scratch / "units.tsv")
+    chinese, english = (list(islice(lines_of(path), *_TATOEBA)) for path in bench.published("mixed"))
+    model = mwegpu.train(english, chinese, pretokenized=True, model="ibm1")
+    found, rows = lexicon.units(model), []
+    for level in range(1, 5):
+        entries = [f"{row['source']}:{row['target'].replace(' ', '')}" for row in found if row["level"] == level]
+        words = {row["source"] for row in found if row["level"] == level}
+        sample = random.Random(0).sample(entries, _JUDGED)
+        rows.append([level, len(entries), 100 * len(words) / (model.source.side.size - 1), " ".join(sample)])
+    table(f"lexicon units on mixed: {cost}; default train: {training}", ["level", "entries", "recall", "sample"], rows)
 
 
 def noise_filter(bench: Bench) -> None:

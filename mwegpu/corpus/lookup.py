@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mwegpu_kernels.arrays import NULL, UNKNOWN, Array, Ragged
@@ -35,6 +37,8 @@ class Lookup:
         self._arrays = arrays
         self._lemmatiser = Lemmatiser(analysis["lemmatiser"]["name"], analysis["lemmatiser"]["language"])
         self.grammar = grammar_of(self._lemmatiser.language)
+        if "learnt" in arrays:  # see `training.inflection`
+            self.grammar = replace(self.grammar, **json.loads(arrays["learnt"].tobytes()))
         self.spelling = Spelling(self.grammar)
 
     @cached_property

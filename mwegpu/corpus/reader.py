@@ -20,7 +20,7 @@ from ..formats.read.units import Passage, Reading, Unit, sides
 from ..language import segmenters
 from ..language.cleaning import clean_pairs
 from ..language.subwords import Subwords
-from ..language.tokenizers import Tokenizer, needs_pieces, train_pieces
+from ..language.tokenizers import Tokenizer, choose_rules, needs_pieces, train_pieces
 from ..runtime import limits, workers
 from ..runtime.cluster import ALONE, Cluster
 from ..runtime.errors import InputError
@@ -62,7 +62,8 @@ def tokenizer_for(name: str | None, sample: list[str]) -> Tokenizer | None:
     if name == PRETOKENIZED:
         return None
     wanted = name == "sentencepiece" or (name is None and needs_pieces(sample))
-    return Tokenizer(train_pieces(sample), segmenters.ICU) if wanted else Tokenizer(None, segmenters.choose(sample))
+    pieces, segmenter = (train_pieces(sample), segmenters.ICU) if wanted else (None, segmenters.choose(sample))
+    return Tokenizer(pieces, segmenter, choose_rules(sample))
 
 
 def cleaned_sides(block: list[Unit], clean: bool) -> tuple[list[str], list[str], Counter[str]]:

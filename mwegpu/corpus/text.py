@@ -24,7 +24,7 @@ from ..language.folding import fold
 from ..language.morphology import AS_CITED
 from ..language.stems import first_of_stems, stem
 from ..language.subwords import WORD_START, Subwords
-from ..language.tokenizers import Tokenizer
+from ..language.tokenizers import HYPHENS, Tokenizer
 from ..runtime.store import section
 from .encoder import as_side, expand
 from .lookup import Lookup
@@ -32,6 +32,7 @@ from .numbering import numbered
 from .separable import Clauses, among, find_splits
 
 _REMEMBERED = 2**17  # chunks of new text
+_OF_TOKENIZER = ("sentencepiece", "segmenter", "word_rules")
 _CHUNK = re.compile("[^ \t\r\n]+")
 
 
@@ -43,8 +44,8 @@ class Text:
         self.side = Side(arrays["tokens"], arrays["offsets"], self.words.rows)
         self.tokenizer, self.pooled = None, "form.roles" in arrays  # see `pooling`
         if "forms" in arrays:
-            pieces, segmenter = (self._bytes(name) for name in ("sentencepiece", "segmenter"))
-            self.tokenizer = Tokenizer(pieces or None, segmenter.decode() or None)
+            pieces, segmenter, rules = (self._bytes(name) for name in _OF_TOKENIZER)
+            self.tokenizer = Tokenizer(pieces or None, segmenter.decode() or None, rules.decode() or HYPHENS)
         self.subwords = Subwords(self._bytes("subwords")) if "subwords" in arrays else None  # then it has no tokenizer
         self.analysis: dict[str, Any] = json.loads(self._bytes("analysis") or "{}")  # its lemmatiser and segmenter
 
@@ -66,7 +67,7 @@ class Text:
         """The same text, in which every spelling is a word of its own, whatever its case."""
         if not self.pooled:
             return self
-        shared = ("offsets", "forms", "spellings.text", "spellings.offsets", "sentencepiece", "segmenter", "analysis")
+        shared = ("offsets", "forms", "spellings.text", "spellings.offsets", *_OF_TOKENIZER, "analysis")
         arrays = {name: self.arrays[name] for name in shared if name in self.arrays}
         exact = Text(arrays | section(self.arrays, "exact"), self.language)
         exact.lookup = self.lookup

@@ -94,6 +94,7 @@ class Vocabulary:
             self._arrays, self._words, self._word_counts = spelled, self._forms, totals
             return Words(np.repeat(numbers, 2), {}, {"tokens": len(order)}, language, {}, checksum)
         self._arrays = spelled | {"segmenter": text.encode([self.opening.tokenizer.segmenter or ""]).values}
+        self._arrays["word_rules"] = text.encode([self.opening.tokenizer.rules]).values
         if pieces := self.opening.tokenizer.pieces:
             self._arrays["sentencepiece"] = np.frombuffer(pieces, np.uint8)
         recode = (2 * numbers[:, None] + np.arange(2, dtype=np.int32)).reshape(-1)

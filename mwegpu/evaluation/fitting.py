@@ -51,7 +51,8 @@ class Labelled(NamedTuple):
     """The spans of some references, and which of them are right."""
 
     spans: Spans
-    right: Array
+    right: Array  # in any form
+    written_right: Array  # in the form in which it is given
     target: Words
     kind: str
     name: str
@@ -62,7 +63,7 @@ class Labelled(NamedTuple):
         spans, kept = self.spans, expressions[owners(self.spans.candidates.offsets)]
         features = {name: values[kept] for name, values in spans.features.items()}
         chosen = Spans(spans.candidates.keep(kept), spans.hits[kept], spans.target_counts[kept], features)
-        return self._replace(spans=chosen, right=self.right[kept])
+        return self._replace(spans=chosen, right=self.right[kept], written_right=self.written_right[kept])
 
 
 class Judged(NamedTuple):
@@ -108,12 +109,17 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
         found += spelled(focused, described[-1].candidates)
     spans = _joined(described)
     wanted = [{key for own in reference.targets for key in _keys(own, target)} for reference in references]
-    rows = zip(found, owners(spans.candidates.offsets), strict=True)
+    rows = list(zip(found, owners(spans.candidates.offsets), strict=True))
     right = np.array([not wanted[row].isdisjoint(_keys(own, target)) for own, row in rows], np.bool_)
     if target.pooled:  # its keys have no punctuation, but `true.` is no translation of `wahr`
         marked = np.array([any(map(_has_edge_mark, own.targets)) for own in references])
         right &= (spans.features["edge_punctuation"] == 0) | marked[owners(spans.candidates.offsets)]
-    return Labelled(spans, right, translator.stage.target, evidence_kind(direction), name, np.arange(len(references)))
+    as_written = [{_keys(own, target)[0] for own in reference.targets} for reference in references]
+    written = [_keys(own, target)[0] in as_written[row] for own, row in rows]
+    written_right = right & np.array(written, np.bool_)
+    return Labelled(
+        spans, right, written_right, translator.stage.target, evidence_kind(direction), name, np.arange(len(references))
+    )
 
 
 def label_backwards(translator: Translator, references: Sequence[Reference]) -> Labelled:
@@ -225,7 +231,8 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
 
     marks = np.concatenate([signatures(HOST, part.spans.candidates, part.target) for part in sets], 1)
     features = calibration_features(HOST, spans, softmax(combine(choice, spans.features), offsets), marks)
-    return choice, _in_two_steps(partial(_fit_calibration, features, right), judged, rare, _SET_CALIBRATION)
+    written_right = np.concatenate([part.written_right for part in sets])
+    return choice, _in_two_steps(partial(_fit_calibration, features, written_right), judged, rare, _SET_CALIBRATION)
 
 
 def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:

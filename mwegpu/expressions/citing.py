@@ -71,8 +71,9 @@ class _Citer:
         heads = find_heads(xp, grammar, self._used, self._content, roles)
         head, head_roles = (self._forms * heads.head).sum(1), (roles * heads.head).sum(1)
         # Where the expression as it is spelled has the other number in translation, that is no accident.
-        plural, is_plural = (self._wanted & q.PLURAL > 0) & bool(grammar.plural), head_roles & m.PLURAL > 0
+        plural, is_plural = (self._wanted & q.PLURAL > 0) & grammar.has_plural, head_roles & m.PLURAL > 0
         kept = xp.where(plural, head_roles & m.PLAIN > 0, is_plural & grammar.plural_is_plain) & self._spelled_alike
+        plural &= (stand_ins[head, m.AS_PLURAL] > 0) | grammar.plural_is_plain  # else it has none, as `помощь`
         singular = xp.where(self._used.sum(1) > 1, m.AS_JOINED, m.AS_CITED)
         cited = xp.where(kept, head, stand_ins[head, xp.where(plural, m.AS_PLURAL, singular)])
         several = (plural & ~kept) | (is_plural & (cited == head))
@@ -81,7 +82,7 @@ class _Citer:
         beside = heads.run & ~heads.head & ((heads.head.cumsum(1) == 0) | grammar.modifiers_follow)
         options = stand_ins[:, m.AS_AGREEING :][self._forms] * beside[:, :, None]
         agreeing = (options * (gender[:, None] == xp.arange(m.NO_GENDER))[:, None]).sum(2)
-        modifiers = options[:, :, 0] > 0
+        modifiers = (options > 0).any(2) | (beside & (roles & m.MODIFIER > 0))
         if not grammar.genders:  # adjectives change only with their noun
             modifiers = modifiers & (cited != head)[:, None]
         unknown = (modifiers & (agreeing == 0)).any(1)

@@ -87,9 +87,10 @@ class _Describer:
     def spans(self, votes: Column, counts: Column) -> Spans:
         xp = self._xp
         features = self.counts(votes[self._kept], xp.defer(counts)) | self.context() | self.mass() | self.shape()
+        features |= self.coverage(features)
         features["incomplete"] = xp.defer(*xp.settle(self.incomplete()))  # so the others' kernel is always the same
         if self._focused.direction.target.pooled:
-            features |= self.verbs()
+            features |= self.verbs() | self.word_edges()
         features = {name: xp.floats(value) for name, value in features.items()}
         return Spans(self._candidates, xp.settle(self.hits)[0], counts, features, self._most_held)
 
@@ -135,6 +136,33 @@ class _Describer:
             )
             features[f"{side}_same_rare"] = share * share * (1 - common)
             features[f"{side}_same_common"] = share * share * common
+            features[f"{side}_same_content"] = share * share * self._target.content[self._sums(word)]
+        return features
+
+    def coverage(self, others: Features) -> Features:
+        """Whether the span has as much content as the expression. Links and counts weigh otherwise for a long one."""
+        own, spanned = self._of_expression("sum", self._source.content), self._over_words("sum", self._target.content)
+        features = {
+            "fewer_content_words": (own - spanned).clip(0, 2),
+            "one_word_for_several": (self._lengths == 1) & (self._of_expression("sum", self._source.ones) > 1),
+            "log_share_of_several": others["log_share"] * (own > 1),
+        }
+        if self._has_links:
+            features["reverse_share_of_several"] = others["reverse_share"] * (own > 1)
+        return features
+
+    def word_edges(self) -> Features:
+        """Whether the span ends at a word that wants another, or inside one that a segmenter has cut."""
+        source, target, features = self._source, self._target, {}
+        beside = ((k.LEFT_WORD, k.LEFT_SAME), (k.RIGHT_WORD, k.RIGHT_SAME))
+        for side, name in enumerate(("first", "last")):
+            word, own_word = self._edges[side], self._focused.edge_words[side][self._rows]
+            neighbour, same = map(self._sums, beside[side])
+            share = self._xp.ratio((same - 1).clip(0), self.hits)
+            features[f"{name}_wants_more"] = ~target.standing[word] & source.standing[own_word]
+            features[f"{name}_cut"] = share * share * share * share * target.glued[neighbour if side else word]
+            features[f"{name}_glued"] = target.glued[word] * target.commonness[word]
+        features["oblique"] = self._over_words("max", target.oblique)
         return features
 
     def mass(self) -> Features:

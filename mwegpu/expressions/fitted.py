@@ -21,6 +21,7 @@ from mwegpu_kernels.arrays import Candidates
 from mwegpu_kernels.ops import Column, Ops
 
 from ..runtime.errors import InputError
+from ..runtime.store import FORMAT_VERSION
 from .features import RARE, Features, Spans, describe, evidence_kind
 from .focus import BLENDED, Direction, Focused
 from .ranking import Ranked
@@ -33,6 +34,7 @@ IF_RARE = f"{RARE}: "  # before the name of a weight that is added for a rare ex
 _DIFFERENT_SHARE = 0.08  # of the occurrences that a different translation needs, to displace a near-copy
 _DIFFERENT_MASS = 0.35  # and the wcc of its edge words
 _USED_AGAIN = (RARE, "dice", "share", "wcc_share", "wcc_edges")  # features that count after the choice too
+_OF_THE_FORM = ("oblique", "one_word_for_several")  # and those that say whether it is cited rightly, and whole
 
 Weights = Mapping[str, float]
 
@@ -99,13 +101,13 @@ def _calibration_features(xp: Ops, spans: Spans, choice: Column, different: Colu
         "dice": spans.features["dice"],
         "wcc_share": spans.features["wcc_share"],
         "incomplete": spans.features["incomplete"],
-    }
+    } | {name: spans.features[name] for name in _OF_THE_FORM if name in spans.features}
 
 
 def _shipped(direction: Direction) -> str:
-    if direction.format_1:
-        return "ranker-format-1.json"
-    return "ranker-lemmas.json" if direction.target.pooled else FOR_SPELLINGS
+    """A model keeps the weights of the release that trained it."""
+    kept = f"-format-{direction.trained_as}" * (direction.trained_as < FORMAT_VERSION)
+    return f"ranker{'-lemmas' * direction.target.pooled}{kept}.json"
 
 
 def read_weights(

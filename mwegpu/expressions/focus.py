@@ -43,7 +43,7 @@ class Direction:
     links: Ragged | None  # see `mwegpu_kernels.host.links`
     reverse: bool  # whether `source` is the model's target
     model: str  # the one that made the links
-    format_1: bool = False  # such a model keeps the ranker's weights that it came with
+    trained_as: int  # the model's format when it was trained
 
 
 class Stage:

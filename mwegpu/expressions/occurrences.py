@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import GAP, Array, Focus, Ragged, offsets_of, owners
+from mwegpu_kernels.arrays import GAP, UNKNOWN, Array, Focus, Ragged, offsets_of, owners
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import per_group
 from mwegpu_kernels.lazy import cached_property
@@ -46,6 +46,23 @@ class Part(NamedTuple):
         if self.queries is None:
             return self.exact_counts
         return self.exact_counts + per_group(np.add, self.variant_counts, self.queries.offsets)
+
+    @property
+    def surplus(self) -> Array:
+        """See `Queries`. Empty for a text without lemmas."""
+        return np.zeros(0, object) if self.queries is None else self.queries.surplus
+
+    def without_needless_resorts(self) -> Part:
+        """An expression's last resort is made to match nothing if another variant may."""
+        assert self.queries is not None
+        rows = np.flatnonzero(self.queries.last_resort)
+        variants = self.queries.offsets[rows + 1] - 1
+        needless = self.counts[rows] > self.variant_counts[variants]
+        (words, offsets), counts, surplus = self.queries.patterns, self.variant_counts.copy(), self.surplus.copy()
+        patterns = Ragged(words.copy(), offsets)
+        patterns.values[offsets[variants[needless]]] = UNKNOWN
+        counts[variants[needless]], surplus[rows[needless]] = 0, ""
+        return self._replace(queries=self.queries._replace(patterns=patterns, surplus=surplus), variant_counts=counts)
 
     def slice(self, start: int, stop: int) -> Part:
         own = Part(self.expressions[start:stop], self.patterns.slice(start, stop), self.exact_counts[start:stop])
@@ -95,7 +112,8 @@ class Finder:
         part = Part(asked.expressions, asked.patterns, self.searcher.count(asked.patterns))
         if asked.queries is None or self._variants is None:
             return part
-        return part._replace(queries=asked.queries, variant_counts=self._variants.count(asked.queries.patterns))
+        counts = self._variants.count(asked.queries.patterns)
+        return part._replace(queries=asked.queries, variant_counts=counts).without_needless_resorts()
 
     def find(self, part: Part) -> Found:
         positions, counts = self.searcher.positions(part.patterns, part.exact_counts)

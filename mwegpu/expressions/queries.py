@@ -27,6 +27,7 @@ AS_USED, SINGULAR, PLURAL, VERB, SURELY_VERB, LIGHT = 0, 1, 2, 4, 8, 16
 
 _LONGEST_WORD = 12  # characters, of a script without spaces
 _SHORTEST_PART = 3  # of a word that is written as two
+_AS_A_PART = 0.2  # of a word's count, that a hyphenated word must have to stand for it
 
 
 class Queries(NamedTuple):
@@ -35,11 +36,14 @@ class Queries(NamedTuple):
     anchors: Array
     reaches: Array
     forms: Array  # per expression
+    last_resort: Array  # per expression, whether its last variant counts only where the others stand nowhere
+    surplus: Array  # and if that variant has a hyphenated word in place of a part of it, the rest of that word
 
     def slice(self, start: int, stop: int) -> Queries:
         low, high = self.offsets[start], self.offsets[stop]
         variants = (self.patterns.slice(low, high), self.anchors[low:high], self.reaches[low:high])
-        return Queries(self.offsets[start : stop + 1] - low, *variants, self.forms[start:stop])
+        of_expressions = (own[start:stop] for own in (self.forms, self.last_resort, self.surplus))
+        return Queries._make([self.offsets[start : stop + 1] - low, *variants, *of_expressions])
 
 
 class _Tokens(NamedTuple):
@@ -59,7 +63,7 @@ class Reader:
         self._corpus, self._lookup, self._grammar = corpus, corpus.lookup, corpus.lookup.grammar
         remembered = lru_cache(REMEMBERED)
         self._find, self._parts = remembered(self._lookup.find), remembered(self._ways_to_split)
-        self._bare = remembered(self._bare_key)
+        self._bare, self._compound = remembered(self._bare_key), remembered(self._compound_of)
 
     def _bare_key(self, spelling: str) -> str:
         return self._lookup.spelling.bare(self._lookup.key(spelling))
@@ -113,9 +117,12 @@ class Reader:
     def _forms(self, own: _Tokens, verbs: Array) -> Array:
         rows, content = np.arange(len(verbs)), own.content
         grammar, end = self._grammar, (own.used.sum(1) - 1).clip(0)
-        roles = (own.roles * find_heads(HOST, grammar, own.used, content, own.roles).head).sum(1)
+        heads = find_heads(HOST, grammar, own.used, content, own.roles)
+        roles = (own.roles * heads.head).sum(1)
         if not grammar.head:
-            roles = np.where(((own.roles & m.PLAIN > 0) | ~own.used).all(1), m.PLAIN, 0)
+            roles = np.where(end == 0, roles, m.PLAIN * ((own.roles & m.PLAIN > 0) | ~own.used).all(1))
+        if grammar.modifiers_follow:  # `cas` does not show its number, but `confirmés` does
+            roles |= m.PLURAL * (heads.run & (own.roles & (m.PLURAL | m.AGREES_AS_PLURAL) > 0)).any(1)
         whole = (own.roles[rows, end] & (m.LINK | m.ARTICLE) == 0) | (end == 0)
         nominal = np.where(roles & m.PLURAL, PLURAL, np.where(roles & (m.PLAIN | m.DERIVED), SINGULAR, AS_USED)) * whole
         infinitive = (verbs >= 0) & (own.roles[rows, verbs] & m.INFINITIVE > 0)
@@ -197,6 +204,55 @@ class Reader:
         firsts = (own.numbers.values[own.numbers.offsets[rows] + at].tolist() for at in (0, 1))
         return rows[[(keys[a], keys[b]) in self._hyphenated_starts for a, b in zip(*firsts, strict=True)]]
 
+    @cached_property
+    def _compounds(self) -> dict[str, tuple[int, str]]:
+        """By the key of a part: the commonest hyphenated word that begins or ends with it, and the rest of that."""
+        corpus, found = self._corpus, dict[str, tuple[int, str]]()
+        for compound in reversed([word for word in corpus.exact.vocabulary if "-" in word[1:-1]]):
+            word = corpus.ids[compound]
+            for at in (at for at, letter in enumerate(compound) if letter == "-"):
+                found[compound[:at]], found[compound[at + 1 :]] = (word, compound[at:]), (word, compound[: at + 1])
+        return found
+
+    def _compound_of(self, spelling: str) -> tuple[int, str]:
+        """NULL for a word that mostly stands alone."""
+        key, counts = self._lookup.key(spelling), self._corpus.counts
+        compound, rest = self._compounds.get(key, (NULL, ""))
+        if len(key) < _SHORTEST_PART or not compound:
+            return NULL, ""
+        alone = self._find(spelling).word
+        return (compound, rest) if alone <= NULL or counts[compound] >= _AS_A_PART * counts[alone] else (NULL, "")
+
+    def _inside_compounds(self, own: _Tokens) -> dict[int, tuple[list[int], str]]:
+        """By expression: its words with one replaced by a hyphenated word that holds it, and the rest of that."""
+        compounds = [*map(self._compound, own.spellings), (NULL, "")]
+        numbers, rows, columns = own.numbers.values, owners(own.numbers.offsets), places(own.numbers.offsets)
+        found: dict[int, tuple[list[int], str]] = {}
+        for at in np.flatnonzero(np.array([word for word, _ in compounds])[numbers]).tolist():
+            words = own.patterns.row(rows[at]).tolist()
+            words[columns[at]], rest = compounds[numbers[at]]
+            if UNKNOWN not in words:
+                found.setdefault(int(rows[at]), (words, rest))
+        return found
+
+    def _without_asides(self, own: _Tokens) -> dict[int, tuple[list[int], str]]:
+        """The same for expressions as a dictionary writes them: `write (somebody) off` becomes `write ... off`."""
+        found: dict[int, tuple[list[int], str]] = {}
+        opens = np.array([*(spelling == "(" for spelling in own.spellings), False])[own.numbers.values]
+        for row in np.unique(owners(own.numbers.offsets)[opens]).tolist():
+            words, depth = list[int](), 0
+            for number, word in zip(own.numbers.row(row).tolist(), own.patterns.row(row).tolist(), strict=True):
+                spelling = "" if number == GAP else own.spellings[number]
+                depth += spelling == "("
+                if not (depth or word == GAP):
+                    words.append(word)
+                elif words and words[-1] != GAP:
+                    words.append(GAP)
+                depth -= spelling == ")" and depth > 0
+            if words and UNKNOWN not in words:
+                found[row] = words[:-1] if words[-1] == GAP else words, ""
+        return found
+
     def read(self, tokens: Tokens) -> Queries:
         own = self._tokens(tokens)
         verbs, size = self._verbs(own), tokens.numbers.rows
@@ -208,6 +264,10 @@ class Reader:
         for row in np.flatnonzero((verbs >= 0) & (lengths > 1)).tolist():
             more += [(row, variant) for variant in self._moving(own, row, verbs[row])]
         more = [(row, variant) for row, variant in more if UNKNOWN not in variant.words]
+        last_resort, surplus = np.zeros(size, np.bool_), np.full(size, "", object)
+        for row, (words, rest) in (self._inside_compounds(own) | self._without_asides(own)).items():
+            last_resort[row], surplus[row] = True, rest
+            more.append((row, Variant(words, int(anchors[row]))))
         rows = np.append(np.arange(size), np.array([row for row, _ in more], np.int64))
         order = np.argsort(rows, kind="stable")
         return Queries(
@@ -216,4 +276,6 @@ class Reader:
             np.append(anchors, np.array([variant.anchor for _, variant in more], np.int64))[order],
             np.array([*[ANY_WIDTH] * size, *(variant.reach for _, variant in more)], np.int64)[order],
             self._forms(own, verbs),
+            last_resort,
+            surplus,
         )

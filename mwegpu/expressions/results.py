@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from itertools import pairwise
@@ -143,6 +144,22 @@ def written(target: Text, codes: Array) -> Ragged:
     return target.written(Ragged(codes[used], offsets_of(np.count_nonzero(used, axis=1))))
 
 
+def without_surplus(answers: Ragged, offsets: Array, surplus: Array) -> Ragged:
+    """For `nCoV`, which was found only in `2019-nCoV`, the answers lose their `2019-` too.
+
+    offsets: of each expression's answers. surplus: see `Queries`.
+    """
+    if not surplus.any():
+        return answers
+    spellings = text.decode(answers)
+    for row in np.flatnonzero(surplus).tolist():
+        rest = re.escape(surplus[row])
+        pattern = re.compile(rf"(?<=\w){rest}\b" if surplus[row][0] == "-" else rf"\b{rest}(?=\w)", re.IGNORECASE)
+        for at in range(offsets[row], offsets[row + 1]):
+            spellings[at] = pattern.sub("", spellings[at], 1)
+    return text.encode(spellings)
+
+
 def spelled(focused: Focused, candidates: Candidates) -> list[str]:
     """As `translate` would write them. On the host."""
     target = focused.direction.target
@@ -161,7 +178,9 @@ def lexical_weights(stage: Stage, words: Ragged, candidates: Candidates, room: i
     return forward, xp.table(direction.back_table).lexical_weights(words, rows, candidates.words, True, room)
 
 
-def tabulate(expressions: list[str], target: Text, finished: Finished, forms: bool = False) -> Results:
+def tabulate(
+    expressions: list[str], target: Text, finished: Finished, forms: bool = False, surplus: Array | None = None
+) -> Results:
     found = finished.offsets
     rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))
     at = offsets[rows] + places(found)
@@ -173,6 +192,8 @@ def tabulate(expressions: list[str], target: Text, finished: Finished, forms: bo
 
     joint, counts, target_counts = finished.joint, finished.source_counts[rows], finished.target_counts
     targets = written(target, finished.codes)
+    if surplus is not None:
+        targets = without_surplus(targets, found, surplus)
     columns: list[Any] = [
         text.take(text_column(expressions), owners(offsets)),
         spread(places(found) + 1),

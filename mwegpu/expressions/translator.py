@@ -121,7 +121,7 @@ class Translator(Streamer[str, Results]):
         return partial(self._tabulated, batch, *self._finish(batch))
 
     def _tabulated(self, part: Part, finished: Finished, focused: Focused | None) -> Results:
-        results = tabulate(part.expressions, self.direction.target, finished, forms=True)
+        results = tabulate(part.expressions, self.direction.target, finished, forms=True, surplus=part.surplus)
         for name, column in self.extras.items():
             focused = focused or self.on_host.focus(part)
             results.add(name, column(focused, Candidates(finished.offsets, finished.words)))

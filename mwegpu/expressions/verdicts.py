@@ -16,7 +16,7 @@ from ..language.folding import clean, fold
 from .association import dice
 from .focus import Direction
 from .given import Pair, PairBatch
-from .results import Finished, Translation, written
+from .results import Finished, Translation, without_surplus, written
 
 # From the worst to the best; after `supported` come those that are not judged.
 VERDICTS = CONTRADICTED, RARE, SUPPORTED, UNSEEN, EMPTY, TOO_LONG = (
@@ -138,7 +138,8 @@ def _verdicts(batch: PairBatch, rows: dict[str, Any], best_words: Array) -> Arra
 
 def tabulate_pairs(batch: PairBatch, direction: Direction, evidence: Evidence) -> ScoredRows:
     finished, sources, searchable = evidence.finished, owners(batch.offsets), batch.targets.searchable
-    answers, firsts = written(direction.target, finished.codes), finished.offsets[sources]
+    answers = without_surplus(written(direction.target, finished.codes), finished.offsets, batch.part.surplus)
+    firsts = finished.offsets[sources]
     before = offsets_of(searchable)
     own_rows = firsts + evidence.answers[sources] + before[:-1] - before[batch.offsets[sources]]
     own_rows[~searchable] = len(finished.score)  # a row of zeros

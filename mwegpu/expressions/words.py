@@ -84,6 +84,18 @@ class Words:
         roles = arrays["form.roles"][(arrays["best_form"] >> 1).clip(max=len(arrays["form.roles"]) - 1)]
         return self._xp.put(is_content(roles, self.text.classes) & (arrays["word.edges"] == 0))
 
+    def _learnt(self, name: str) -> Column:
+        """See `training.inflection`. Models of format 2 lack these."""
+        return self._xp.put(self.text.arrays.get(name, np.zeros(self.text.side.size, np.float32)))
+
+    @cached_property
+    def glued(self) -> Column:
+        return self._learnt("word.glued")
+
+    @cached_property
+    def oblique(self) -> Column:
+        return self._learnt("word.oblique")
+
     @cached_property
     def continuing(self) -> Column:
         """Of a text in subwords: whether it is a later piece of a word, in a script with spaces."""

@@ -12,6 +12,7 @@ from mwegpu_kernels.arrays import Array, Table
 
 from ..formats.read.languages import primary
 from .folding import fold
+from .tokenizers import is_code
 
 CONTENT, FUNCTION, PUNCTUATION, NUMBER = range(4)
 
@@ -48,6 +49,8 @@ def classify(words: list[str], counts: Array, language: str | None) -> tuple[Arr
     for number, word in enumerate(words):
         if not word.isalpha() and not any(map(str.isalpha, word)):
             classes[number] = NUMBER if any(map(str.isalnum, word)) else PUNCTUATION
+        elif is_code(word):
+            classes[number] = PUNCTUATION  # so no term or answer holds it
         elif word.lower() in listed or (listed and word.endswith(("'", "’"))):
             classes[number] = FUNCTION
         elif word.isnumeric():  # in Chinese characters

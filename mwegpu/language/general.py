@@ -23,10 +23,18 @@ def _listed(code: str) -> Mapping[str, float] | None:
     return wordfreq.get_frequency_dict(code) if code in wordfreq.available_languages() else None
 
 
+def _list_of(language: str | None) -> Mapping[str, float] | None:
+    code = primary(language or "")
+    return _listed(_CODES.get(code, code))
+
+
+def is_in_general_use(word: str, language: str | None) -> bool:
+    return word in (_list_of(language) or ())
+
+
 def general_frequency(language: str | None) -> Callable[[str], float] | None:
     """For a case-folded word, its share of running text, or 0. None if there is no list for the language."""
-    code = primary(language or "")
-    listed = _listed(_CODES.get(code, code))
+    listed = _list_of(language)
     if listed is None:
         return None
 

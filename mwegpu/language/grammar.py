@@ -63,6 +63,11 @@ class Grammar:
     separable: str = ""  # the particles of separable verbs
     conjunctions: str = ""  # before which such a particle may stand
     reach: Sequence[int] = (3, 0, 2)  # words between a verb and: its noun; its particle; an adjective's noun
+    plural_is_learnt: bool = False  # from the other side of a corpus, where there is no pattern
+
+    @property
+    def has_plural(self) -> bool:
+        return bool(self.plural) or self.plural_is_learnt
 
     @cached_property
     def words(self) -> dict[str, frozenset[str]]:

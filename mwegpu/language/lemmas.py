@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 from ..formats.read.languages import english_name, primary
 from ..runtime.workers import map_shared
 from . import segmenters
+from .affixes import STEM, learn_stems
+from .folding import fold
+from .general import is_in_general_use
 from .stems import shared_letters
 
 LISTS, STEMS, LEARNT, NONE = "simplemma", "PyStemmer", "learnt", "none"
@@ -18,9 +21,6 @@ WORTH_A_PROCESS = 6000  # words
 
 _CODES = {"no": "nb", "hr": "hbs", "bs": "hbs", "sr": "hbs", "sh": "hbs", "fil": "tl"}  # simplemma's
 _UNINFLECTED = {"zh", "yue", "vi", "th", "km", "lo", "my", "bo"}
-_STEM = 4  # letters that a learnt ending leaves at least
-_ENDING = 5
-_PRODUCTIVE, _PRODUCTIVE_SHARE = 10, 0.004  # the words, and their share of all, that must show an ending
 _ALIKE, _SURELY_ALIKE = 3, 7  # last letters that an unknown word has in common with known ones
 
 _unpacked: dict[str, Any] = {}  # simplemma's strategies, by language
@@ -48,7 +48,7 @@ class Lemmatiser(NamedTuple):
     @property
     def gives_words(self) -> bool:
         """Whether its lemmas can be printed. A stem cannot."""
-        return self.name not in (STEMS, NONE)
+        return self.name not in (STEMS, LEARNT, NONE)
 
     @property
     def package(self) -> str | None:
@@ -61,6 +61,12 @@ class Lemmatiser(NamedTuple):
     def lists(self, word: str) -> bool:
         """Whether it has the word as an entry, and does not only guess."""
         return self.name == LISTS and _strategy(code := _listed_code(self.language)).is_dictionary_member(word, code)
+
+    def confirms(self, word: str) -> bool:
+        """Whether it is a word by its list, by wordfreq's, or by the analyser that made it."""
+        if self.name in segmenters.LEMMATISING or any(map(self.lists, {word, word.lower(), word.capitalize()})):
+            return True
+        return is_in_general_use(fold(word), self.language)
 
     def unpack(self) -> None:
         """Until `release`, its list is held as a dict: up to 500 MB, and five times as fast."""
@@ -77,7 +83,7 @@ class Lemmatiser(NamedTuple):
         """Of those among a corpus's words that it knows, or whose ending tells."""
         wanted = [word for word in words if word[-1:].isalpha() or not word.isascii()]
         if self.name == LEARNT:
-            return learn(wanted)
+            return learn_stems(wanted)
         self.lemma("a")  # the workers then find it loaded
         found = map_shared(_function(self), wanted, processes, WORTH_A_PROCESS)
         known = {word: lemma for word, lemma in zip(wanted, found, strict=True) if lemma}
@@ -117,19 +123,6 @@ def _function(lemmatiser: Lemmatiser) -> Callable[[str], str | None]:
     return lambda word: None
 
 
-def learn(words: Collection[str]) -> dict[str, str]:
-    """A word is a form of a shorter one if many words of the corpus differ by the same ending."""
-    known = {word.lower() for word in words}
-
-    def cuts(word: str) -> list[int]:
-        return [at for at in range(max(_STEM, len(word) - _ENDING), len(word)) if word[:at] in known]
-
-    endings = Counter(word[at:] for word in known for at in cuts(word))
-    least = max(_PRODUCTIVE, _PRODUCTIVE_SHARE * len(known))
-    found = {word: [at for at in cuts(word.lower()) if endings[word.lower()[at:]] >= least] for word in words}
-    return {word: word[: own[0]] if own else word for word, own in found.items()}
-
-
 def by_analogy(unknown: Collection[str], known: Mapping[str, str], processes: int = 1) -> dict[str, str]:
     """Changes a word's ending as most known words with the same last letters change theirs, if that gives another word
     of the corpus or if they have many letters in common, as a compound has with its head.
@@ -163,6 +156,6 @@ def _analogues(unknown: list[str], known: Mapping[str, str], attested: set[str])
             if counts := changes.get(word[-size:], {}):
                 cut, ending = max(counts, key=counts.__getitem__)
                 lemma = word[: len(word) - cut] + ending
-                if size == _SURELY_ALIKE or (len(lemma) >= _STEM and lemma.lower() in attested):
+                if size == _SURELY_ALIKE or (len(lemma) >= STEM and lemma.lower() in attested):
                     yield word, lemma
                 break

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+from mwegpu_kernels.lazy import cached_property
+
 from ..runtime.workers import map_shared
 from .folding import fold
 from .function_words import stop_words
@@ -19,7 +21,7 @@ R = TypeVar("R")
 
 # What a form is, as bits.
 PLAIN, PLURAL, INFINITIVE, INFLECTED_VERB, DERIVED = (1 << bit for bit in range(5))
-MODIFIER, ARTICLE, MARKER, REFLEXIVE, SUBJECT, LINK = (1 << bit for bit in range(5, 11))
+MODIFIER, ARTICLE, MARKER, REFLEXIVE, SUBJECT, LINK, AGREES_AS_PLURAL = (1 << bit for bit in range(5, 12))
 # The forms that may take its place. The last is followed by three more; see `grammar.modifiers`.
 AS_CITED, AS_JOINED, AS_PLURAL, AS_AGREEING = range(4)
 STAND_INS = AS_AGREEING + 4
@@ -52,7 +54,8 @@ def roles_of(grammar: Grammar, lemma: str, key: str, plain: bool) -> int:
     if plain:
         return roles | INFINITIVE * fits(grammar.infinitive, lemma, key)
     if fits(grammar.verb_form, lemma, key) and not rewritten(grammar.dictionary, lemma, key):
-        return roles | INFLECTED_VERB | DERIVED * fits(grammar.derived, lemma, key)
+        agrees = grammar.modifiers_follow and fits(grammar.plural, lemma, key)  # a participle beside a plural
+        return roles | INFLECTED_VERB | DERIVED * fits(grammar.derived, lemma, key) | AGREES_AS_PLURAL * agrees
     return roles | PLURAL * fits(grammar.plural, lemma, key)
 
 
@@ -164,6 +167,16 @@ class Morphology:
         cited = ruled[0] if ruled else lemma if self._lemmatiser.gives_words else spelling
         return spelling if self.key_of(cited) == self._spelling.bare(key) else _cased_like(spelling, cited)
 
+    @cached_property
+    def _attested(self) -> set[str]:
+        return set(self.exact)
+
+    def _if_a_word(self, form: str) -> str:
+        """Rules and analogies make forms that do not exist. Of a compound with hyphens, only the last part changes."""
+        last = form.rpartition("-")[2]
+        attested = self._spelling.exact(form) in self._attested or self._spelling.exact(last) in self._attested
+        return form if not form or attested or self._lemmatiser.confirms(last) else ""
+
     def _form(self, spelling: str, lemma: str, key: str) -> tuple[int, int, list[str]]:
         grammar, cited = self.grammar, spelling
         if lemma != spelling or grammar.dictionary:
@@ -176,7 +189,8 @@ class Morphology:
         elif not grammar.links and key in self._listed and len(key) <= _LONGEST_LINK:
             roles |= LINK
         agreeing = agreeing if len(agreeing) == 4 else [*(agreeing or [""]) * 3, ""]
-        return roles, NO_GENDER if gender is None else gender, [cited, *joined, "", *agreeing]
+        stand_ins = [own if own == spelling else self._if_a_word(own) for own in (cited, *joined, "", *agreeing)]
+        return roles, NO_GENDER if gender is None else gender, stand_ins
 
     def forms(self) -> Forms:
         forms = Forms(*zip(*self._each(self._form, self._spellings, self.lemmas, self.exact), strict=True))
@@ -228,7 +242,7 @@ class Morphology:
         totals, verbal, infinitives = _added_up(self.words, self._counts), Counter[str](), defaultdict[str, str](str)
         shown = self._each(self._verbal, roles, self.lemmas)
         for is_verb, lemma, word, count in zip(shown, self.lemmas, self.words, self._counts, strict=True):
-            if is_verb is not None:
+            if is_verb is not None and self._if_a_word(lemma):
                 verbal[word] += count * is_verb
                 infinitives[word] = infinitives[word] or lemma
         light = self.grammar.words["light_verbs"]

@@ -43,6 +43,7 @@ from ..language.settings import Tagging
 from ..language.tags import Tagger
 from ..runtime.devices import Runtime
 from ..runtime.keywords import public
+from ..runtime.store import FORMAT_VERSION
 from .documents import Documents, both_ways, translation_tables
 from .settings import Comparing, ComparingKeywords
 from .terms import KEYNESS, Terms, find_terms, keyness, located
@@ -180,7 +181,7 @@ class Comparer:
         )
         word_tables = self._documents.word_tables
         direction = Direction(
-            self._source, self._target, word_tables[0], np.empty(0), word_tables[1], None, False, "ibm1"
+            self._source, self._target, word_tables[0], np.empty(0), word_tables[1], None, False, "ibm1", FORMAT_VERSION
         )
         for start, stop in slices(
             per_group(np.add, self._targets_in.lengths()[found.documents.values], found.documents.offsets)

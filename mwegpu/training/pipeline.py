@@ -36,6 +36,7 @@ from ..runtime.devices import Runtime
 from ..runtime.joining import Joiner
 from ..runtime.journal import CORPUS, Journal
 from ..runtime.store import prefixed, section
+from .inflection import learn_inflection
 from .languages import say_languages
 from .needs import Needs
 from .priors import Outside, followed_by
@@ -85,7 +86,7 @@ class Run:
                 self._train(made_up if cluster.rank == cluster.size - 1 else [])
         if not cluster.leads:
             return None
-        meta = {"settings": settings.stored(), "corpus": corpus} | dict(
+        meta = {"trained_as": store.FORMAT_VERSION, "settings": settings.stored(), "corpus": corpus} | dict(
             zip(SIDES, map(_describe, self._texts), strict=True)
         )
         return meta | {"log_likelihood": self.journal.history, "identity": self.journal.identity}, self._arrays()
@@ -198,6 +199,10 @@ class Run:
                 else text.classes
             )
             arrays |= prefixed({**text.arrays, "classes": classes}, name)
+        if texts[0].pooled:
+            links = section(arrays, "links")
+            for name, learnt in zip(SIDES, learn_inflection(texts, Ragged(**links) if links else None), strict=True):
+                arrays |= prefixed(learnt, name)
         if self.settings.model == "hmm" and all(self.settings.flags):
             blended = for_ranking(texts, Ragged(**section(arrays, "links")), self.backend)
             arrays |= prefixed(blended._asdict(), "blended") if blended else {}

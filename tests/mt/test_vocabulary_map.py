@@ -30,7 +30,7 @@ def test_spm_is_pretokenized_in_those_pieces_and_is_stored(run, pieces, cut):
     assert model.translate("droits de l'homme")[0].target == "human rights"
     assert model.score("droits de l'homme", "human rights").rank == 1
     assert (
-        model.concordance("droits de l'homme")[0].target.replace("\x01", "").replace("\x02", "")
+        model.concordance("droits de l'homme")[0].target.replace("⟦", "").replace("⟧", "")
         in dict(sample_pairs()).values()
     )
 

@@ -1,0 +1,243 @@
+"""What a parallel corpus shows of a language's inflection. It fills in what `grammar.toml` does not say.
+
+    case        an affix whose words stand for words after a preposition, and seldom beside a mark. A word is cited in
+                the form that has the least of that: the one that stands where the other side is bare
+    number      an affix makes a plural if its words are mostly linked to plurals
+    the head    the edge of a recurring phrase at which its forms vary
+    gender      a noun has that of the nouns whose modifiers end as its own do
+
+Only forms that the corpus has are ever cited.
+"""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mwegpu_kernels.arrays import NULL, Array, Ragged, owners
+from mwegpu_kernels.groups import distinct, paired
+from mwegpu_kernels.host import text
+from mwegpu_kernels.host.links import unpack
+from mwegpu_kernels.lazy import cached_property
+
+from ..corpus.lookup import strings
+from ..corpus.numbering import Ids
+from ..corpus.text import Text
+from ..language import morphology as m
+from ..language.affixes import Affixes
+from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
+from ..language.lemmas import LEARNT, LISTS, STEMS
+from ..language.segmenters import ICU
+
+_MOST_TOKENS = 1_000_000  # of a side, that are looked at
+_FIRM = 0.5  # a link's lesser posterior
+_AFFIX_PRIOR = 4  # forms, that count as the mean of all
+_TOKENS_OF_A_FORM = 3  # the most that it counts for, so that no frequent word speaks for its affix
+_MOSTLY_PLURAL = 0.6
+_COST_OF_CASE, _COST_OF_LETTER = 8.0, 0.3  # the latter for each of an ending; beside -ln count
+_VARIES_MORE, _FEWEST_VARIANTS = 2.0, 20
+_SURE_GENDER = 2.0  # ln of the odds
+
+
+class _Links(NamedTuple):
+    """The firm ones, as one side sees them."""
+
+    own: Array  # positions of tokens
+    other: Array
+
+
+class _Side:
+    """The first pairs of a text, by forms."""
+
+    def __init__(self, corpus: Text, pairs: int) -> None:
+        self.corpus, self.grammar, arrays = corpus, corpus.lookup.grammar, corpus.arrays
+        self.words = corpus.side.tokens[: corpus.side.offsets[pairs]]
+        self.forms = arrays["forms"][: len(self.words)] >> 1
+        self.roles, self.stand_ins, self.genders = (
+            arrays[f"form.{name}"].copy() for name in ("roles", "stand_ins", "gender")
+        )
+        self.word_of = np.maximum(
+            arrays["form.word"][1::2], arrays["form.word"][::2] * (arrays["form.word"][1::2] == 0)
+        )
+        self.facts: dict[str, Any] = {}
+
+    @cached_property
+    def _spellings(self) -> list[str]:
+        return strings(self.corpus.arrays, "spellings")[: len(self.roles)]
+
+    @cached_property
+    def _affixes(self) -> list[Affixes]:
+        stems = self.corpus.vocabulary
+        both = zip(self._spellings, self.word_of.tolist(), strict=True)
+        return [Affixes.of(form.lower(), stems[word]) if word else Affixes("", "") for form, word in both]
+
+    @cached_property
+    def _affix_of(self) -> Array:
+        numbers: dict[Affixes, int] = {}
+        return np.array([numbers.setdefault(own, len(numbers)) for own in self._affixes], np.int64)
+
+    def _by_affix(self, forms: Array, values: Array) -> Array:
+        """For each form, the mean value of the forms with its affixes. forms, values: of some tokens."""
+        size = len(self.roles)
+        counts = np.bincount(forms, minlength=size)
+        weights = counts.clip(max=_TOKENS_OF_A_FORM) / _TOKENS_OF_A_FORM
+        weighted = weights * np.bincount(forms, values, size) / counts.clip(1)
+        overall = weighted.sum() / max(weights.sum(), 1)
+        sums, totals = (np.bincount(self._affix_of, own, size) for own in (weighted, weights))
+        return ((sums + _AFFIX_PRIOR * overall) / (totals + _AFFIX_PRIOR))[self._affix_of]
+
+    @cached_property
+    def governed(self) -> Array:
+        """For each token, whether its run of content words follows a preposition; or precedes one, in a language
+        whose phrases end with their head.
+        """
+        step = -1 if self.facts.get("head", self.grammar.head) == "end" else 1
+        words, roles = self.words[::step], self.roles[self.forms][::step]
+        ends_run = ((self.corpus.classes[words] != CONTENT) & (roles & m.ARTICLE == 0)) | (words == NULL)
+        last_end = np.maximum.accumulate(np.arange(len(words)) * ends_run)
+        return (roles[np.append(0, last_end[:-1])] & m.LINK > 0)[::step]
+
+    def _case(self, other: _Side, links: _Links) -> Array:
+        """For each form, how far its affixes show a case: from -1 to 1."""
+        classes = self.corpus.classes[self.words]
+        is_mark = np.append((classes == PUNCTUATION) | (self.words == NULL), True)
+        at = np.flatnonzero((classes == CONTENT) & (self.words > NULL))
+        prefixing = sum(bool(own.prefix) - bool(own.ending) for own in self._affixes) > 0
+        beside_mark = self._by_affix(self.forms[at], is_mark[at - 1 if prefixing else at + 1])
+        return self._by_affix(self.forms[links.own], other.governed[links.other]) - beside_mark
+
+    def plurals(self, other: _Side, links: _Links) -> Array:
+        """For each form, whether it is one. Words of the other side that have no plural say nothing."""
+        partners = other.forms[links.other]
+        tells = other.stand_ins[partners, m.AS_PLURAL] > 0
+        return (
+            self._by_affix(self.forms[links.own[tells]], other.roles[partners[tells]] & m.PLURAL > 0) >= _MOSTLY_PLURAL
+        )
+
+    def cite(self, other: _Side, links: _Links, is_plural: Array | None) -> None:
+        """is_plural: None where that is known already, or cannot be told."""
+        has_lemmas = self.corpus.analysis["lemmatiser"]["name"] not in (STEMS, LEARNT)
+        if has_lemmas and is_plural is None:
+            return
+        exact, affixes = self.corpus.arrays["form.exact"][: len(self.roles)], self._affixes
+        counts = np.bincount(exact[self.forms], minlength=exact.max() + 1)[exact]
+        letters = np.array([len(own.ending) for own in affixes])
+        costs = (_COST_OF_CASE * self._case(other, links) + _COST_OF_LETTER * letters - np.log(counts + 0.5)).tolist()
+        plural = (self.roles & m.PLURAL > 0 if is_plural is None else is_plural).tolist()
+        capitals, by_word = [own[:1].isupper() for own in self._spellings], defaultdict[int, list[int]](list)
+        for form in np.flatnonzero(self.corpus.classes[self.word_of] == CONTENT)[1:].tolist():
+            by_word[int(self.word_of[form])].append(form)
+
+        def cheapest(form: int, among: list[int]) -> int:
+            return min(among, key=lambda own: (costs[own], own != form, capitals[own] != capitals[form]), default=0)
+
+        for forms in by_word.values():
+            for form in forms:
+                shorter = [own for own in forms if affixes[form].ending.startswith(affixes[own].ending)]
+                several = cheapest(form, [own for own in (shorter if plural[form] else forms) if plural[own]])
+                if is_plural is not None:
+                    self.stand_ins[form, m.AS_PLURAL] = several
+                if not has_lemmas:
+                    cited = cheapest(form, [own for own in shorter if not plural[own]]) or several
+                    self.stand_ins[form, [m.AS_CITED, m.AS_JOINED]] = cited
+                    self.roles[form] = self.roles[form] & ~m.PLAIN | m.PLAIN * (cited == form)
+        if is_plural is not None:
+            self.roles[is_plural] = self.roles[is_plural] & ~m.PLAIN | m.PLURAL
+            self.facts |= {"plural_is_learnt": True}
+
+    def find_head(self) -> None:
+        """Where both edges vary, the words agree, and none can be changed alone."""
+        content, exact = self.corpus.classes[self.words] == CONTENT, self.corpus.arrays["form.exact"]
+        firsts = np.flatnonzero(content[:-1] & content[1:] & (self.words[:-1] > 0) & (self.words[1:] > 0))
+        phrases, numbers = np.unique(paired(self.words[firsts], self.words[firsts + 1]), return_inverse=True)
+        first, last = (
+            len(distinct(paired(numbers, exact[self.forms[firsts + step]]))) - len(phrases) for step in (0, 1)
+        )
+        if max(first, last) >= max(_VARIES_MORE * min(first, last), _FEWEST_VARIANTS):
+            self.facts["head"] = "first" if first > last else "end"
+
+    def check_agreement(self) -> None:
+        """The ending of a noun only suggests its gender, and that it has a plural."""
+        step = -1 if self.grammar.modifiers_follow else 1
+        is_modifier = self.roles[self.forms] & m.MODIFIER > 0
+        at = np.flatnonzero(is_modifier[1:-1]) + 1
+        at = at[
+            ~is_modifier[at + step]
+            & (self.corpus.classes[self.words[at + step]] == CONTENT)
+            & (self.words[at + step] > 0)
+        ]
+        modifiers, nouns = self.forms[at], self.forms[at + step]
+        as_plural = self.stand_ins[modifiers, m.AS_AGREEING + m.SEVERAL] == modifiers
+        endings = Ids().of([own[-2:].lower() for own in self._spellings])[modifiers]
+        guessed = self.genders[nouns].astype(np.int64)
+        known = guessed < m.SEVERAL
+        counts = np.full((endings.max(initial=0) + 1, m.SEVERAL), 0.5)
+        np.add.at(counts, (endings[known], guessed[known]), 1)
+        odds, seen = np.zeros((self.corpus.side.size, m.SEVERAL)), distinct(paired(self.word_of[nouns], endings))
+        np.add.at(odds, seen >> 32, np.log(counts / counts.sum(0))[seen & 0xFFFFFFFF])
+        odds = odds[self.word_of]
+        odds[np.flatnonzero(self.genders < m.SEVERAL), self.genders[self.genders < m.SEVERAL]] += _SURE_GENDER / 2
+        second, best = np.sort(odds, 1)[:, -2:].T
+        contradicted = (self.genders != m.SEVERAL) & (odds.argmax(1) != self.genders) & (best > second)
+        self.genders[contradicted] = np.where(best - second >= _SURE_GENDER / 2, odds.argmax(1), m.NO_GENDER)[
+            contradicted
+        ]
+        if not self.grammar.plural_is_plain:
+            uses, as_such = (np.bincount(nouns, own, len(self.stand_ins)) for own in (None, as_plural))
+            plurals = self.stand_ins[:, m.AS_PLURAL].clip(max=len(uses) - 1)
+            self.stand_ins[(uses[plurals] > 2) & (as_such[plurals] == 0), m.AS_PLURAL] = 0
+
+    def _shares(self, marked: Array) -> Array:
+        """For each word, the share of its tokens that are marked."""
+        size = self.corpus.side.size
+        return (np.bincount(self.words, marked, size) / np.bincount(self.words, minlength=size).clip(1)).astype(
+            np.float32
+        )
+
+    def arrays(self) -> dict[str, Array]:
+        """Two are shares of a word's tokens. `glued`: those that go on from another word, where the segmenter has only
+        a word list, and cuts an unknown word into syllables. `oblique`: those in no form that a dictionary would give.
+        """
+        is_letters = (self.corpus.classes[self.words] <= FUNCTION) & (self.corpus.analysis["segmenter"]["name"] == ICU)
+        unspaced = self.corpus.arrays["forms"][: len(self.words)] & 1 == 0
+        return {
+            "form.roles": self.roles,
+            "form.stand_ins": self.stand_ins,
+            "form.gender": self.genders,
+            "word.glued": self._shares(unspaced & is_letters & np.roll(is_letters & (self.words > NULL), 1)),
+            "word.oblique": self._shares(self.roles[self.forms] & (m.PLAIN | m.PLURAL) == 0),
+            "learnt": text.encode([json.dumps(self.facts)]).values,
+        }
+
+
+def _seen_from(side: int, texts: Sequence[Text], links: Ragged) -> _Links:
+    cells = unpack(links.values)
+    firm = np.minimum(cells.forward, cells.reverse) > _FIRM
+    pairs = owners(links.offsets)[firm]
+    places = [
+        own.side.offsets[pairs] + 1 + at[firm] for own, at in zip(texts, (cells.source, cells.target), strict=True)
+    ]
+    return _Links(places[side], places[1 - side])
+
+
+def learn_inflection(texts: Sequence[Text], links: Ragged | None) -> list[dict[str, Array]]:
+    """The arrays of each pooled text that change. links: None for a model that has none."""
+    pairs = min(int(np.searchsorted(own.side.offsets[:-1], _MOST_TOKENS)) for own in texts)
+    first = Ragged(np.zeros(0, np.int64), np.zeros(1, np.int64)) if links is None else links.slice(0, pairs)
+    sides = [_Side(own, pairs) for own in texts]
+    for side in sides:
+        if not side.grammar.head:
+            side.find_head()
+    for number, (side, other) in enumerate((sides, sides[::-1])):
+        grammar, name = side.grammar, side.corpus.analysis["lemmatiser"]["name"]
+        if grammar.genders:
+            side.check_agreement()
+        asks_other = not grammar.plural and bool(other.grammar.plural) and name in (STEMS, LEARNT, LISTS)
+        if asks_other or name in (STEMS, LEARNT):
+            seen = _seen_from(number, texts, first)
+            side.cite(other, seen, side.plurals(other, seen) if asks_other else None)
+    return [side.arrays() for side in sides]
