@@ -31,7 +31,8 @@ JOBS = (
     "triples",
     "scale",
     "lexicon",
-    "documents",
+    "comparable",
+    "sentences",
 )
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -15,10 +15,10 @@ from .evaluation.settings import LinkScoring, ShortlistUse, WordMeasures
 from .evaluation.shortlists import Split, pieces_or_words, score_shortlist
 from .expressions.candidate_words import MEASURES
 from .expressions.settings import Scoring, ScoringKeywords
-from .formats.read.lexicons import read_glossary
-from .formats.read.pairs import Corpus, corpus_name, read_units
+from .formats.read.corpora.pairs import Corpus, corpus_name, read_units
+from .formats.read.glossaries.lexicons import read_glossary
+from .formats.read.glossaries.shortlists import read_shortlist
 from .formats.read.settings import Input
-from .formats.read.shortlists import read_shortlist
 from .formats.read.text import Decoding
 from .formats.write.results import Layout, Listed
 from .model import BaseModel

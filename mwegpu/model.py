@@ -19,8 +19,8 @@ from .expressions.results import languages_of
 from .expressions.settings import Scoring
 from .expressions.streaming import OtherStages
 from .expressions.translator import Translator, needs_host
+from .formats.read.corpora.pairs import Corpus, estimated_tokens
 from .formats.read.languages import from_flag
-from .formats.read.pairs import Corpus, estimated_tokens
 from .formats.read.units import Reading
 from .formats.write.entries import Languages
 from .runtime import store

@@ -12,7 +12,7 @@ import mwegpu
 from mwegpu import lexicon
 from mwegpu.evaluation.idioms import score_idioms
 from mwegpu.formats.read.conllu import read_sentences
-from mwegpu.formats.read.lexicons import Entry, read_glossary, read_lexicon
+from mwegpu.formats.read.glossaries.lexicons import Entry, read_glossary, read_lexicon
 from mwegpu.formats.read.text import lines_of
 from mwegpu.lexicon import noise
 

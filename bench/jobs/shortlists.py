@@ -16,8 +16,8 @@ from .. import peers, t5
 from ..harness import LANGUAGES, PYTHON, Bench, measure, mwegpu, table, write_lines
 
 HELD_OUT, DECODED = 2000, 500  # pairs
-SIZES = (500, 1000, 1500)  # mean tokens for a sentence
-_TOPS = (15, 30, 50, 100, 200)
+SIZES = (200, 300, 400)  # mean tokens for a sentence
+_TOPS = (2, 5, 10, 20, 50, 200)
 
 
 def _coverage_at_sizes(curve: list[dict[str, float]]) -> list[str]:
@@ -34,7 +34,7 @@ def _of_map(path: Path, model: Model, test: t5.Pairs, ngrams: bool) -> list[str]
         model.table().save(path, "ctranslate2", top=top, frequent=100, ngrams=ngrams)
         return dict(evaluate.shortlist(path, test, model=model)[0])
 
-    return _coverage_at_sizes([point(top) for top in (5, 20, 50, 120)])
+    return _coverage_at_sizes([point(top) for top in (1, 4, 10, 25, 60)])
 
 
 def coverage(bench: Bench, name: str, test: t5.Pairs, training: t5.Pairs) -> Iterator[list[object]]:
@@ -87,7 +87,7 @@ def split(bench: Bench, name: str) -> tuple[t5.Pairs, t5.Pairs]:
 def run(bench: Bench) -> None:
     bench.warm()
     corpora = {name: split(bench, name) for name in ("news", "europarl")}
-    rows = (row for name, pairs in corpora.items() for row in coverage(bench, name, *pairs))
+    rows = coverage(bench, "news", *corpora["news"])
     table(
         "Held-out target tokens that are allowed, %", ["corpus", "list", "s", *(f"at {size:,}" for size in SIZES)], rows
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from mwegpu import triples
 from mwegpu.formats.read.conllu import read_sentences
-from mwegpu.formats.read.lexicons import read_lexicon
+from mwegpu.formats.read.glossaries.lexicons import read_lexicon
 from mwegpu.triples.evaluation import References, score_triples
 from mwegpu.triples.extraction import Triple, normal, relations_of, sentence_triples
 from mwegpu.triples.settings import METHODS

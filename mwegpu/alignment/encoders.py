@@ -40,7 +40,7 @@ Window = list[list[int]]  # the pieces of each word
 
 
 @contextmanager
-def _loading(name: str) -> Iterator[None]:
+def loading(name: str) -> Iterator[None]:
     try:
         yield
     except SettingError:
@@ -73,22 +73,29 @@ def _kind(name: str) -> str:
     return KNOWN[key][0]
 
 
+def load_pretrained(name: str, backend: Backend, **options: Any) -> tuple[Any, Any]:
+    """The tokeniser and the model, of Hugging Face or a folder. Its own code is never run, and only safetensors are
+    read.
+    """
+    import torch
+    import transformers
+
+    transformers.logging.set_verbosity_error()
+    transformers.logging.disable_progress_bar()
+    torch.set_num_threads(backend.resources.threads)
+    tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
+    model = transformers.AutoModel.from_pretrained(name, trust_remote_code=False, use_safetensors=True, **options)
+    return tokenizer, model.to(backend.device, torch.float32).eval()
+
+
 class Encoder:
     def __init__(self, name: str, backend: Backend) -> None:
-        """name: on Hugging Face, or a folder. Its own code is never run, and only safetensors are read."""
-        with _loading(name):
-            import torch
-            import transformers
-
-            self.kind, self._device = _kind(name), torch.device(backend.device)
-            transformers.logging.set_verbosity_error()
-            transformers.logging.disable_progress_bar()
-            torch.set_num_threads(backend.resources.threads)
-            self._tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
-            self._model = transformers.AutoModel.from_pretrained(
-                name, trust_remote_code=False, use_safetensors=True, num_hidden_layers=LAYER, add_pooling_layer=False
+        with loading(name):
+            self.kind = _kind(name)
+            self._tokenizer, self._model = load_pretrained(
+                name, backend, num_hidden_layers=LAYER, add_pooling_layer=False
             )
-            self._model.to(self._device, torch.float32).eval()
+        self._device = self._model.device
         self._pieces: dict[str, list[int]] = {}
         self._shrunk = 1  # by which the batches are divided
 

@@ -54,3 +54,5 @@ class LineKeywords(TypedDict, total=False):
     columns: str | Sequence[str] | None
     sheet: str | Iterable[str]
     clean: bool
+    unaligned: bool
+    presplit: bool

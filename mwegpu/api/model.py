@@ -12,9 +12,9 @@ from ..alignment.settings import LineKeywords, LinkFields, Linking, WhichTable
 from ..expressions import listing
 from ..expressions.results import Translation
 from ..expressions.settings import Explaining, PairKeywords, Scoring, ScoringKeywords
-from ..formats.read.lists import Expressions
-from ..formats.read.pairs import Corpus, corpus_name, read_passages
+from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.settings import Input
+from ..formats.read.tables.lists import Expressions
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Lines, Listed, Report, Streamed
 from ..formats.write.rows import python_rows
@@ -88,7 +88,7 @@ class Model(BaseModel):
 
         pairs: a glossary's or a phrase table's file, a `Glossary`, a DataFrame, or (source, target) tuples.
         """
-        from ..formats.read.phrase_pairs import PairFile
+        from ..formats.read.glossaries.phrase_pairs import PairFile
         from ..mt.scored_pairs import ScoredPairs
 
         settings, cluster = Scoring.of(options), current.get()
@@ -208,9 +208,12 @@ class Model(BaseModel):
 
     def _new_text(self, source: Corpus | None, target: Corpus | None, settings: Input) -> NewText | None:
         from ..alignment.decoding import NewText
+        from ..documents.corpus import Aligning, read_passages
 
         reading = replace(settings, src_lang=self.source.language, tgt_lang=self.target.language).reading()
-        return None if source is None else NewText(corpus_name(source), read_passages(source, target, reading), reading)
+        if source is None:
+            return None
+        return NewText(corpus_name(source), read_passages(source, target, reading, Aligning(self.runtime)), reading)
 
     @public()
     def align(
@@ -225,12 +228,17 @@ class Model(BaseModel):
         columns: str | Sequence[str] | None = None,
         sheet: str | Iterable[str] = (),
         clean: bool = Input.clean,
+        unaligned: bool = Input.unaligned,
+        presplit: bool = Input.presplit,
     ) -> Listed[Alignment]:
         """One alignment per pair, of a corpus as `train` takes it; by default of the training corpus."""
         from ..alignment.decoding import Alignments
 
+        reading = Input(
+            encoding=encoding, columns=columns, sheet=sheet, clean=clean, unaligned=unaligned, presplit=presplit
+        )
         blocks = self.decoder_for(source, target, encoder is not None).blocks(
-            self._new_text(source, target, Input(encoding=encoding, columns=columns, sheet=sheet, clean=clean)),
+            self._new_text(source, target, reading),
             Linking(symmetrize=symmetrize, threshold=threshold, encoder=encoder),
             lambda _, aligned: aligned,
         )

@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING, Any, Unpack
 
 from ..evaluation.settings import Checking, Fitting
-from ..formats.read.pairs import estimated_tokens
+from ..formats.read.corpora.pairs import estimated_tokens
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Lines, Listed, Report
 from ..model import BaseModel

@@ -6,9 +6,9 @@ import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
-from ..formats.read.decisions import read_decisions
+from ..formats.read.corpora.pairs import Corpus
+from ..formats.read.glossaries.decisions import read_decisions
 from ..formats.read.languages import from_flag
-from ..formats.read.pairs import Corpus
 from ..formats.read.settings import Input, InputKeywords
 from ..formats.write.results import Listed
 from ..runtime import store
@@ -29,16 +29,20 @@ from ..terminology.settings import (
     Termhood,
     TermKeywords,
 )
-from ..training.settings import Knowledge, Training, TrainingKeywords
+from ..training.settings import Knowledge, KnowledgeKeywords, Training, TrainingKeywords
 from .model import Model
 
 if TYPE_CHECKING:
-    from ..corpus.preview import Pairs
+    from ..documents.preview import Pairs
     from ..terminology.entries import Glossary
     from ..terminology.terms import Term
 
 
 class TrainKeywords(InputKeywords, TrainingKeywords, RuntimeKeywords, total=False):
+    pass
+
+
+class PairsKeywords(InputKeywords, KnowledgeKeywords, RuntimeKeywords, total=False):
     pass
 
 
@@ -131,11 +135,19 @@ def terms(
     return listed(find_terms(corpus, settings, resources, encoding), listing.top, Grouped.of(options).group)
 
 
-@public(Input)
+@public(Input, Knowledge, Runtime)
 def pairs(
-    source: Corpus, target: Corpus | None = None, *, pretokenized: bool = False, **options: Unpack[InputKeywords]
+    source: Corpus, target: Corpus | None = None, *, pretokenized: bool = False, **options: Unpack[PairsKeywords]
 ) -> Pairs:
-    """A corpus as `train` reads it: a stream of its clean pairs, with a `summary()` of what was read and skipped."""
-    from ..corpus.preview import Pairs
+    """A corpus as `train` reads it: a stream of its clean pairs, with a `summary()` of what was read and skipped.
 
-    return Pairs(source, target, Input.of(options).reading(), pretokenized)
+    Of documents, `beads()` tells which sentences were put together.
+    """
+    from ..documents.corpus import Aligning
+    from ..documents.preview import Pairs
+    from ..training.priors import Outside
+
+    reading, knowledge = Input.of(options).reading(), Knowledge.of(options)
+    outside = Outside(knowledge, reading.decoding(0).encoding)
+    aligning = Aligning(Runtime.of(options), outside.phrases, knowledge.encoder, keeps_beads=True)
+    return Pairs(source, target, reading, pretokenized, aligning)

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
-from ..formats.read.decisions import read_decisions
+from ..formats.read.corpora.pairs import Corpus, corpus_name
+from ..formats.read.glossaries.decisions import read_decisions
+from ..formats.read.glossaries.termbases import Termbase, translations_of
 from ..formats.read.languages import from_flag
-from ..formats.read.pairs import Corpus, corpus_name, read_passages
 from ..formats.read.settings import Input, InputKeywords
-from ..formats.read.termbases import Termbase, translations_of
 from ..formats.write.results import Layout, Lines, Listed
 from ..mt.settings import Marking
 from ..runtime.devices import Runtime, RuntimeKeywords
@@ -84,6 +84,7 @@ def check(
     from ..corpus.assembly import read_texts
     from ..corpus.index import index_arrays
     from ..corpus.vocabulary import POOLED
+    from ..documents.corpus import Aligning, read_passages
     from ..terminology.checking import Finding, find_faults
     from ..training.languages import say_languages
 
@@ -92,7 +93,7 @@ def check(
         raise InputError(name, "no such file; check the path")
     backend, host = runtime.open(), replace(runtime, backend="cpu", device=None).open()
     with within_memory():
-        passages = read_passages(source, target, reading)
+        passages = read_passages(source, target, reading, Aligning(runtime))
         texts, _ = read_texts(corpus_name(source), passages, None, POOLED, host.resources, reading)
         say_languages(texts, reading.languages.wanted)
         rows = _records(glossary, [own.language for own in texts], reading.decoding(0).encoding)

@@ -17,6 +17,7 @@ from . import options as o
 from .command import RUNNING, Flags, Keywords, command
 from .console import console
 
+_READING = Flags(Input, o.READING, without=("unaligned", "presplit"))
 Documents = Annotated[
     list[str],
     Argument(
@@ -52,11 +53,11 @@ def comparable(
     output: o.Output = None,
     output_format: o.Format = None,
     *,
-    options: Annotated[Keywords, Flags(Comparing, o.RANKING), Flags(Input, o.READING), Flags(Tagging, o.READING)],
+    options: Annotated[Keywords, Flags(Comparing, o.RANKING), _READING, Flags(Tagging, o.READING)],
     runtime: o.Running,
 ) -> None:
     """Term translations from documents that are paired, but are not translations."""
-    from ..formats.read.lists import read_expressions
+    from ..formats.read.tables.lists import read_expressions
     from ..formats.read.text import Decoding
 
     o.check_output(output, output_format)
@@ -82,7 +83,7 @@ def fragments(
         ),
     ] = None,
     *,
-    options: Annotated[Keywords, Flags(Pairing), Flags(Input, o.READING), Flags(Runtime, RUNNING)],
+    options: Annotated[Keywords, Flags(Pairing), _READING, Flags(Runtime, RUNNING)],
 ) -> None:
     """Parallel sentences and fragments in such documents, as a corpus that train reads."""
     o.check_output(output, "tsv")

@@ -78,7 +78,7 @@ def markup(
     runtime: o.Running,
 ) -> None:
     """Mark expressions in new text with their translations, for Moses or for a prompt."""
-    from ..formats.read.lists import read_expressions
+    from ..formats.read.tables.lists import read_expressions
     from ..formats.read.text import Decoding, lines_of
     from ..formats.write.writers import named_format
 

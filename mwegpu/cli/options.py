@@ -20,7 +20,7 @@ Corpus = Annotated[
     list[str],
     Argument(
         metavar="CORPUS...",
-        help="Two files of one language each, source first; or any memories, zips and folders. - is standard input.",
+        help="Two files or folders of one language each, source first; or memories and zips. - is standard input.",
     ),
 ]
 Output = Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")]

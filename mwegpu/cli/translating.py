@@ -148,17 +148,35 @@ def discover(
 def pairs(
     corpus: o.Corpus,
     output: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write the clean pairs too.")] = None,
-    output_format: o.TableFormat = None,
+    output_format: Annotated[
+        str | None,
+        Option("--format", metavar="NAME", help="tsv, csv, xlsx, jsonl, tmx or table. Default: by the name of -o."),
+    ] = None,
     show: Annotated[int, Option(metavar="N", min=0, max=200, help="How many pairs to show.")] = 5,
+    beads: Annotated[
+        str | None, Option(metavar="FILE", help="Of documents: write the numbers of the sentences that go together.")
+    ] = None,
     *,
-    options: Annotated[Keywords, Flags(Input, o.READING), Flags(Training, o.READING, only=("pretokenized",))],
+    options: Annotated[
+        Keywords,
+        Flags(Input, o.READING),
+        Flags(Training, o.READING, only=("pretokenized",)),
+        Flags(Knowledge, "Aligning documents"),
+        Flags(Runtime, RUNNING, without=("memory",)),
+    ],
 ) -> None:
     """Show what is read from a corpus: formats, languages, the first pairs, and what is skipped."""
-    o.check_output(output, output_format, glossary=False)
+    from ..documents.preview import is_tmx
+    from ..formats.write.results import Lines
+
+    o.check_output(output, "tsv" if is_tmx(output, output_format) else output_format, glossary=False)
+    o.check_output(beads, "tsv", glossary=False)
     found = mwegpu.pairs(*as_corpus(corpus), **options)
     if output is not None or output_format is not None:
         found.save(output, output_format)
-    if output == "-" or (output is None and output_format is not None):
+    if beads is not None:
+        Lines.of(map(str, found.beads())).save(beads)
+    if "-" in (output, beads) or (output is None and output_format is not None):
         log.info("%s", found.summary(0))
     else:
         print(found.summary(show))

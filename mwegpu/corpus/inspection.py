@@ -12,8 +12,8 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array
 
-from ..formats.read.catalogues import look_like_keys
 from ..formats.read.languages import english_name, primary
+from ..formats.read.localisation.catalogues import look_like_keys
 from ..formats.read.units import SHEET, Reading, Unit
 from ..language import cleaning, detection
 from ..runtime.errors import InputError

@@ -12,8 +12,8 @@ from mwegpu_kernels.groups import paired
 from mwegpu_kernels.host.chunks import split_chunks
 from mwegpu_kernels.host.links import flags_of
 
+from ..formats.read.corpora.pairs import read_units
 from ..formats.read.links import check_positions, read_links, with_lines
-from ..formats.read.pairs import read_units
 from ..formats.read.units import Reading, sides
 from ..runtime.paths import StrPath, one_or_two
 from .settings import LinkScoring

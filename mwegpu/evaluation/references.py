@@ -8,7 +8,7 @@ from typing import NamedTuple
 import regex
 
 from ..corpus.text import Text
-from ..formats.read.lists import in_order, read_cells
+from ..formats.read.tables.lists import in_order, read_cells
 from ..formats.read.text import UTF8_OR_MARKED, Decoding
 from ..language.folding import fold
 from ..language.tokenizers import Tokenizer

@@ -12,7 +12,7 @@ from mwegpu_kernels.arrays import NULL, ragged
 from mwegpu_kernels.host.shortlists import allowed
 
 from ..corpus.encoder import as_side
-from ..formats.read.shortlists import Shortlist
+from ..formats.read.glossaries.shortlists import Shortlist
 from ..formats.read.units import Unit
 from ..language.subwords import Subwords
 from ..runtime.errors import InputError

@@ -8,7 +8,7 @@ from functools import partial
 
 from ..expressions.candidate_words import best_words
 from ..expressions.settings import Scoring
-from ..formats.read.lists import read_cells
+from ..formats.read.tables.lists import read_cells
 from ..formats.read.text import Decoding
 from ..model import BaseModel
 from ..runtime.errors import InputError

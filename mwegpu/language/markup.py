@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
-from ..formats.read.catalogues import whole_characters
 from ..formats.read.inline import FORMATTING, apart_if_capital
+from ..formats.read.localisation.catalogues import whole_characters
 
 PLACEHOLDER = "◇"  # one token for each; it is a mark, so no term runs across it
 

@@ -9,8 +9,8 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..formats.read.glossaries.lexicons import Entry, read_lexicon
 from ..formats.read.languages import from_flag
-from ..formats.read.lexicons import Entry, read_lexicon
 from ..formats.read.text import Decoding
 from ..formats.write.entries import Languages
 from ..formats.write.results import Layout, Listed

@@ -18,7 +18,7 @@ from mwegpu_kernels.threads import ordered_map
 from ..corpus.text import Text
 from ..expressions.ranking import Ranked
 from ..expressions.results import WITHOUT_FORMS, Finished, tabulate
-from ..formats.read.lists import read_expressions
+from ..formats.read.tables.lists import read_expressions
 from ..formats.read.text import Decoding
 from ..formats.write import rows as columns
 from ..formats.write.results import Layout, Listed, Streamed

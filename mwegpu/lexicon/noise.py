@@ -24,7 +24,7 @@ from ..expressions.focus import Focused
 from ..expressions.results import lexical_weights
 from ..expressions.settings import Scoring
 from ..formats.read.conllu import read_sentences
-from ..formats.read.lexicons import Entry, ranked_rows, read_labels, read_lexicon
+from ..formats.read.glossaries.lexicons import Entry, ranked_rows, read_labels, read_lexicon
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Listed
 from ..language.function_words import NUMBER, PUNCTUATION

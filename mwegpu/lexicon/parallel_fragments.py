@@ -16,8 +16,8 @@ import numpy as np
 from mwegpu_kernels.arrays import Array, Ragged
 
 from ..corpus.text import Text
-from ..formats.read.documents import read_documents
-from ..formats.read.pairs import Corpus, corpus_name
+from ..formats.read.corpora.comparable import read_documents
+from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.settings import Input
 from ..formats.read.units import Reading
 from ..formats.write.results import Layout, Listed
@@ -51,7 +51,7 @@ class _Sentences:
     """Those of one document, as places in its list of distinct words."""
 
     def __init__(self, corpus: Text, document: str) -> None:
-        lines = split_sentences(document)
+        lines = split_sentences(document, corpus.language)
         encoded = corpus.encode(lines)
         filled = np.flatnonzero(encoded.lengths())
         self.corpus, self.lines, encoded = corpus, [lines[k] for k in filled], encoded.take(filled)

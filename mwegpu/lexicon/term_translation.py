@@ -34,8 +34,8 @@ from ..expressions.focus import Direction, Stage
 from ..expressions.ranking import Ranked
 from ..expressions.results import WITHOUT_FORMS, Finished, Results, Translation, languages_of, tabulate
 from ..expressions.search import Searcher
-from ..formats.read.documents import read_documents
-from ..formats.read.pairs import Corpus, corpus_name
+from ..formats.read.corpora.comparable import read_documents
+from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.settings import Input
 from ..formats.write.results import Layout, Nested
 from ..language.function_words import CONTENT

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..formats.read.lexicons import read_lexicon
-from ..formats.read.pairs import corpus_name
+from ..formats.read.corpora.pairs import corpus_name
+from ..formats.read.glossaries.lexicons import read_lexicon
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Tabular, batches_of
 from ..formats.write.rows import Rows

@@ -24,8 +24,8 @@ from ..corpus.assembly import read_texts
 from ..corpus.encoder import as_side
 from ..corpus.report import CorpusReport
 from ..corpus.vocabulary import EXACT
+from ..formats.read.corpora.plain import split_joined
 from ..formats.read.passages import passages
-from ..formats.read.plain import split_joined
 from ..formats.read.text import line_blocks, lines_of
 from ..formats.read.units import Unit
 from ..formats.read.units import sides as sides_of

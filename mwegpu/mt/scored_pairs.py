@@ -22,7 +22,7 @@ from ..expressions.listing import layout_of
 from ..expressions.scorer import Scorer
 from ..expressions.translator import Translator
 from ..expressions.verdicts import PAIR_COLUMNS, VERDICTS, ScoredPair, ScoredRows
-from ..formats.read.phrase_pairs import PairFile
+from ..formats.read.glossaries.phrase_pairs import PairFile
 from ..formats.write import moses
 from ..formats.write.output import write_blocks
 from ..formats.write.results import Streamed

@@ -19,7 +19,7 @@ from ..api.workbench import convert
 from ..expressions.concordance import Concordance, Line
 from ..expressions.settings import Scoring
 from ..expressions.translator import Translator
-from ..formats.read.decisions import decision_of
+from ..formats.read.glossaries.decisions import decision_of
 from ..formats.write import review
 from ..formats.write.vendors import VENDORS
 from ..formats.write.writers import WRITERS

@@ -9,7 +9,7 @@ from typing import Any
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 
-from ..formats.read.catalogues import whole_characters
+from ..formats.read.localisation.catalogues import whole_characters
 from .settings import ITEMS
 
 _NAMES = {str: "a text", int: "a whole number", float: "a number", bool: "true or false", list: "a list"}

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..formats.read.decisions import Decision, Review, read_decisions
+from ..formats.read.glossaries.decisions import Decision, Review, read_decisions
 from ..formats.write.output import open_output
 from ..runtime.paths import StrPath
 

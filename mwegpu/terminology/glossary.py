@@ -22,7 +22,7 @@ from ..evaluation.references import letters
 from ..expressions.listing import layout_of
 from ..expressions.results import Translation
 from ..expressions.translator import Translator
-from ..formats.read.decisions import read_decisions
+from ..formats.read.glossaries.decisions import read_decisions
 from ..formats.write.entries import INCONSISTENT
 from ..language.calendar import calendar_words
 from ..runtime import workers

@@ -9,10 +9,10 @@ from itertools import groupby, islice
 from typing import Any
 
 from ..evaluation.references import letters
-from ..formats.read.decisions import ACCEPTED, FORMAT, OPEN, REJECTED, Decision, Review, read_decisions
+from ..formats.read.glossaries.decisions import ACCEPTED, FORMAT, OPEN, REJECTED, Decision, Review, read_decisions
+from ..formats.read.glossaries.termbases import Termbase, read_termbase
 from ..formats.read.languages import primary
 from ..formats.read.opener import open_stream
-from ..formats.read.termbases import Termbase, read_termbase
 from ..formats.read.text import preview
 from ..formats.write.entries import Languages
 from ..formats.write.results import Layout

@@ -13,9 +13,9 @@ from mwegpu_kernels.threads import blocks
 
 from ..alignment.network import Network
 from ..corpus.text import Text
+from ..formats.read.corpora.prose import read_prose
+from ..formats.read.glossaries.termbases import read_termbase
 from ..formats.read.languages import english_name
-from ..formats.read.prose import read_prose
-from ..formats.read.termbases import read_termbase
 from ..formats.write.results import Layout, Listed
 from ..language.cleaning import clean_lines
 from ..language.sentences import split_sentences
@@ -57,7 +57,7 @@ def read_text(
 ) -> Text:
     lines = read_prose(prose, encoding, language)
     lines = clean_lines(lines) if clean else lines
-    corpus = text_of((own for line in lines for own in split_sentences(line) if own), language, resources)
+    corpus = text_of((own for line in lines for own in split_sentences(line, language) if own), language, resources)
     name = (
         f"{english_name(corpus.language)}{'' if language else ', guessed; --src-lang sets it'}"
         if corpus.language

@@ -26,7 +26,8 @@ from ..corpus.pooling import LEANS
 from ..corpus.reader import PRETOKENIZED, Reader
 from ..corpus.text import Text
 from ..corpus.vocabulary import EXACT, POOLED
-from ..formats.read.pairs import Corpus, corpus_name, paths_of, share_read
+from ..documents.corpus import Aligning
+from ..formats.read.corpora.pairs import Corpus, corpus_name, paths_of, share_read
 from ..formats.read.units import Reading
 from ..language import function_words
 from ..language.subwords import Subwords
@@ -67,7 +68,8 @@ class Run:
         tokenizer = PRETOKENIZED if settings.takes_tokens_as_given else settings.tokenizer
         files = (settings.spm, settings.tgt_spm or settings.spm)
         subwords = cluster.lead(lambda: [Subwords.read(file) if file else None for file in files])
-        assigned = assign(self.source, self.target, self.reading, tokenizer, cluster)
+        aligning = Aligning(self.runtime, lambda languages: self._outside.phrases(languages), self.knowledge.encoder)
+        assigned = assign(self.source, self.target, self.reading, tokenizer, cluster, aligning)
         assigned.openings[:] = [
             own._replace(subwords=pieces) for own, pieces in zip(assigned.openings, subwords, strict=True)
         ]

@@ -18,8 +18,8 @@ from mwegpu_kernels.resources import Resources
 
 from ..corpus.encoder import as_side
 from ..corpus.text import Text
+from ..formats.read.glossaries.termbases import Termbase, read_termbase, translations_of
 from ..formats.read.languages import english_name, primary
-from ..formats.read.termbases import read_termbase, translations_of
 from ..runtime import store
 from ..runtime.errors import InputError, ModelError
 from ..runtime.messages import counted, log
@@ -28,6 +28,7 @@ from .settings import Knowledge
 
 ENTRY_WEIGHT = 3  # pairs that a dictionary's entry is worth
 PRIOR_WEIGHT = 200.0  # and, at most, all that a prior knows of a word
+_ALIGNING_WEIGHT = 12.0  # the same, when sentences are aligned
 _LONGEST_ENTRY = 8  # words
 _LEAST_KNOWN = 0.3  # of the corpus's tokens, that a prior of its languages has
 _FEW_ENTRIES = 0.01  # of a dictionary, that stand in the corpus
@@ -95,8 +96,19 @@ def _linked_words(theirs: Sequence[Text], arrays: Mapping[str, Array]) -> tuple[
     return source, target, table["probs"] * theirs[side].counts[given] * (given > NULL)
 
 
+def _texts_of(meta: Mapping[str, Any], arrays: Mapping[str, Array]) -> list[Text]:
+    return [Text(section(arrays, side), meta[side]["language"]) for side in ("source", "target")]
+
+
+def _weighed_links(theirs: Sequence[Text], arrays: Mapping[str, Array], weight: float) -> tuple[list[Array], Array]:
+    """The pairs of a model's words, and how many made-up pairs each is worth. weight: the most for one word."""
+    *words, links = _linked_words(theirs, arrays)
+    shares = sum(links / own.counts[word].clip(1) for own, word in zip(theirs, words, strict=True)) / 2
+    return words, np.rint(np.minimum(links, weight * shares)).astype(np.int64)
+
+
 def from_prior(name: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], texts: Sequence[Text]) -> list[Ragged]:
-    theirs = [Text(section(arrays, side), meta[side]["language"]) for side in ("source", "target")]
+    theirs = _texts_of(meta, arrays)
     maps, turned = ([*map(_as_words_of, texts, own)] for own in (theirs, theirs[::-1]))
     step = -1 if _share_known(texts, turned) > _share_known(texts, maps) else 1
     maps = turned if step < 0 else maps
@@ -108,9 +120,7 @@ def from_prior(name: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], 
         log.warning(
             "--prior %s goes from the target language to the source language, so it is read the other way round", name
         )
-    *words, links = _linked_words(theirs, arrays)
-    shares = sum(links / own.counts[word].clip(1) for own, word in zip(theirs, words, strict=True)) / 2
-    copies = np.rint(np.minimum(links, PRIOR_WEIGHT * shares)).astype(np.int64)
+    words, copies = _weighed_links(theirs, arrays, PRIOR_WEIGHT)
     columns = [np.repeat(own, copies) for own in words[::step]]
     for side, found in enumerate(maps):  # several of the corpus's words may be one of the prior's
         order = np.argsort(found, kind="stable")
@@ -127,15 +137,37 @@ class Outside:
 
     def __init__(self, settings: Knowledge, encoding: str | None) -> None:
         self._settings, self._encoding = settings, encoding
+        self._read: Termbase | None = None
         self._prior = None if settings.prior is None else store.load(settings.prior, "parallel", False)
         if settings.dictionary is not None and settings.dictionary != "-" and not os.path.exists(settings.dictionary):
             raise InputError(os.fspath(settings.dictionary), "no such file; check the path")
+
+    def phrases(self, languages: Sequence[str | None]) -> list[list[str]]:
+        """What it knows, as text of each side, for the sentence aligner. A surer pair stands more often."""
+        pairs: list[tuple[str, str]] = []
+        if self._settings.dictionary is not None:
+            entries = translations_of(self._termbase(languages))
+            pairs += [(source, target) for source, own in entries.items() for target in own] * ENTRY_WEIGHT
+        if self._prior is not None:
+            theirs = _texts_of(*self._prior)
+            words, copies = _weighed_links(theirs, self._prior[1], _ALIGNING_WEIGHT)
+            sources, targets = (
+                np.array(own.spell_words(), object)[np.repeat(ids, copies)]
+                for own, ids in zip(theirs, words, strict=True)
+            )
+            pairs += zip(sources, targets, strict=True)
+        return [[own[side] for own in pairs] for side in (0, 1)]
+
+    def _termbase(self, languages: Sequence[str | None]) -> Termbase:
+        """It may be a pipe, so it is read once."""
+        self._read = self._read or read_termbase(self._settings.dictionary or "", self._encoding, languages)
+        return self._read
 
     def pairs(self, texts: Sequence[Text]) -> list[Side]:
         """No sides, if there is no knowledge."""
         parts = []
         if self._settings.dictionary is not None:
-            termbase = read_termbase(self._settings.dictionary, self._encoding, [own.language for own in texts])
+            termbase = self._termbase([own.language for own in texts])
             parts.append(from_dictionary(termbase.name, translations_of(termbase), texts))
         if self._prior is not None:
             parts.append(from_prior(str(self._settings.prior), *self._prior, texts))

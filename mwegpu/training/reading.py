@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..corpus.reader import Opening, open_corpus
-from ..formats.read import shares
-from ..formats.read.pairs import Corpus, paths_of, read_passages
+from ..documents.corpus import Aligning, read_passages
+from ..formats.read.corpora import shares
+from ..formats.read.corpora.pairs import Corpus, paths_of
+from ..formats.read.documents.formats import TITLES
 from ..formats.read.passages import passages
 from ..formats.read.units import Passage, Reading, Share
 from ..runtime.cluster import Cluster
@@ -25,16 +27,20 @@ class Assignment(NamedTuple):
 
 
 def assign(
-    source: Corpus, target: Corpus | None, reading: Reading, tokenizer: str | None, cluster: Cluster
+    source: Corpus, target: Corpus | None, reading: Reading, tokenizer: str | None, cluster: Cluster, aligning: Aligning
 ) -> Assignment:
     """Collective."""
-    if cluster.size > 1 and (assigned := _own_share(source, target, reading, tokenizer, cluster)):
+    if (
+        cluster.size > 1
+        and not (reading.unaligned or aligning.encoder)
+        and (assigned := _own_share(source, target, reading, tokenizer, cluster))
+    ):
         return assigned
     stream: Iterator[Passage] = iter(())
 
     def open_whole() -> list[Opening]:
         nonlocal stream
-        openings, stream = open_corpus(read_passages(source, target, reading), tokenizer, reading.clean)
+        openings, stream = open_corpus(read_passages(source, target, reading, aligning), tokenizer, reading.clean)
         return openings
 
     return Assignment(cluster.lead(open_whole), stream, False)
@@ -55,7 +61,10 @@ def _own_share(
 
     openings = cluster.broadcast(cluster.together(open_start))
     verbatim = [part.name for part in reading.parts if part.verbatim]
+    has_documents = any(part.format in TITLES for part in reading.parts)
     reading.parts.clear()
+    if has_documents:
+        return None
     if verbatim == paths and len(paths) <= 2:
         counted = cluster.all_gather(cluster.together(lambda: [shares.count_line_ends(path, share) for path in paths]))
         line_ends = [np.concatenate(of_file) for of_file in zip(*counted, strict=True)]

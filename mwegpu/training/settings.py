@@ -14,7 +14,13 @@ MODELS = ("ibm1", "diagonal", "hmm")
 DIRECTIONS = ("forward", "reverse", "both")
 
 
-class TrainingKeywords(TypedDict, total=False):
+class KnowledgeKeywords(TypedDict, total=False):
+    dictionary: StrPath | None
+    prior: StrPath | None
+    encoder: str | None
+
+
+class TrainingKeywords(KnowledgeKeywords, total=False):
     pretokenized: bool
     tokenizer: str | None
     spm: StrPath | None
@@ -23,8 +29,6 @@ class TrainingKeywords(TypedDict, total=False):
     model: str
     iterations: int
     align_iterations: int | None
-    dictionary: StrPath | None
-    prior: StrPath | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +56,10 @@ class Training(Matching, Tokenizing):
 
 @dataclass(frozen=True, kw_only=True)
 class Knowledge(Settings):
-    """It goes into the tables, so the model needs none of it afterwards."""
+    """It goes into the pairs and the tables, so the model needs none of it afterwards."""
 
     dictionary: StrPath | None = flag(None, "A termbase or word list to start from.", metavar="FILE")
     prior: StrPath | None = flag(None, "The model of a large corpus to start from.", metavar="MODEL")
+    encoder: str | None = flag(
+        None, "A sentence encoder that helps to align documents, such as sentence-transformers/LaBSE.", metavar="NAME"
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, owners
 from mwegpu_kernels.tables import cpu as tables
 
-from ..formats.read.lexicons import is_cedict, read_cedict, read_lexicon
+from ..formats.read.glossaries.lexicons import is_cedict, read_cedict, read_lexicon
 from ..formats.read.text import Decoding
 from ..language.chinese import HAN
 from ..model import BaseModel

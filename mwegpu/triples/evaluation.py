@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 
 from ..evaluation.translations import accuracy
-from ..formats.read.lists import in_order, read_cells
+from ..formats.read.tables.lists import in_order, read_cells
 from ..formats.read.text import UTF8_OR_MARKED, Decoding
 from ..runtime.errors import InputError
 from ..runtime.paths import StrPath

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from ..formats.read import conllu
 from ..formats.read.conllu import Word
-from ..formats.read.lists import in_order, stream_cells
 from ..formats.read.opener import Stream, open_stream
+from ..formats.read.tables.lists import in_order, stream_cells
 from ..formats.read.text import Decoding, read_lines
 from ..formats.write.results import Layout, Tabular, batches_of
 from ..formats.write.rows import Rows

@@ -4,7 +4,7 @@ import pytest
 
 import mwegpu
 from mwegpu import triples
-from mwegpu.formats.read.lexicons import read_cedict
+from mwegpu.formats.read.glossaries.lexicons import read_cedict
 from tests.helpers import write_inputs
 
 

@@ -1,1 +1,1 @@
-"""Reading: a module per format, and one opener for compression and encodings."""
+"""Reading: a folder for each kind of file and a module for each format. What they all share stands here."""

@@ -17,6 +17,8 @@ class InputKeywords(TypedDict, total=False):
     columns: str | Sequence[str] | None
     sheet: str | Iterable[str]
     clean: bool
+    unaligned: bool
+    presplit: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,17 @@ class Input(Settings):
     )
     sheet: str | Iterable[str] = flag((), "A workbook's sheet. Default: all that fit.", metavar="NAME", repeated=True)
     clean: bool = flag(True, "Take out hotkey marks, tags and escapes, and mark placeholders.")
+    unaligned: bool = flag(False, "Plain text is a document, whose sentences are to be aligned.")
+    presplit: bool = flag(False, "The same, and each of its lines is a sentence.")
 
     def reading(self) -> Reading:
-        return Reading.of(self.src_lang, self.tgt_lang, self.encoding, self.columns, self.sheet, self.clean)
+        return Reading.of(
+            self.src_lang,
+            self.tgt_lang,
+            self.encoding,
+            self.columns,
+            self.sheet,
+            self.clean,
+            self.unaligned,
+            self.presplit,
+        )

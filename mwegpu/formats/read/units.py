@@ -78,6 +78,8 @@ class Reading:
     columns: tuple[str, ...] | None = None
     sheets: tuple[str, ...] = ()  # of a workbook; none for all that fit
     clean: bool = True
+    unaligned: bool = False  # plain text is a document
+    presplit: bool = False  # with a sentence on each line
     parts: list[Facts] = field(default_factory=list)  # the files that were read
     share: Share = WHOLE
 
@@ -90,6 +92,8 @@ class Reading:
         columns: str | Sequence[str] | None = None,
         sheets: str | Iterable[str] = (),
         clean: bool = True,
+        unaligned: bool = False,
+        presplit: bool = False,
     ) -> Reading:
         names = columns.split(",") if isinstance(columns, str) else columns
         if names is not None and len({str(name).strip() for name in names}) != 2:
@@ -101,6 +105,8 @@ class Reading:
             chosen,
             (sheets,) if isinstance(sheets, str) else tuple(sheets),
             clean,
+            unaligned or presplit,
+            presplit,
         )
 
     def note(self, stream: Stream, format: str) -> None:

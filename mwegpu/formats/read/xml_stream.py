@@ -5,14 +5,15 @@ from __future__ import annotations
 import html.entities
 import re
 import sys
+import zipfile
 from collections.abc import Collection, Iterable, Iterator
-from typing import NoReturn
+from typing import Any, NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ...runtime import limits
 from ...runtime.errors import InputError
-from .opener import Stream
+from .opener import Stream, open_member
 from .text import Decoding, preview, read_text
 
 # Tools write these although XML forbids them, as characters or as references.
@@ -32,6 +33,28 @@ def root_name(text: str) -> str | None:
         at = match.end()
     match = re.match(r"<(?:[\w.-]+:)?([\w.-]+)", text[at:])
     return match[1].lower() if match else None
+
+
+def too_deep(name: str, line: int | None = None) -> InputError:
+    return InputError(name, f"it is nested deeper than the limit of {limits.XML_DEPTH}; export the file again", line)
+
+
+def within_depth(name: str, root: Any) -> Any:
+    """root: of a tree that a library has parsed."""
+    level = [root]
+    for _ in range(limits.XML_DEPTH):
+        level = [child for own in level for child in own]
+    if level:
+        raise too_deep(name)
+    return root
+
+
+def refuse_entities(name: str, archive: zipfile.ZipFile, members: Iterable[str] = ()) -> None:
+    """Before a library opens the zip of an office program. members: by default, all its XML."""
+    for member in members or (own for own in archive.namelist() if own.endswith((".xml", ".rels"))):
+        with open_member(name, archive, member) as part:
+            if not re.match(r"\s*(<\?.*?\?>\s*|<!--.*?-->\s*)*+(<\w|\Z)", preview(part), re.S):
+                raise InputError(part.name, "it declares XML entities, which no office program does; save it again")
 
 
 class _Parser:

@@ -1,6 +1,6 @@
 import pytest
 
-from mwegpu.formats.read.pairs import read_units
+from mwegpu.formats.read.corpora.pairs import read_units
 from mwegpu.formats.read.units import Reading
 
 

@@ -1,4 +1,4 @@
-from mwegpu.formats.read import formats
+from mwegpu.formats.read.corpora import formats
 from mwegpu.formats.read.text import read_lines
 from mwegpu.formats.read.units import Unit
 from tests.formats.read.files import zipped

@@ -2,8 +2,8 @@ import pytest
 
 from mwegpu import InputError, triples
 from mwegpu.evaluation.references import read_references
-from mwegpu.formats.read.lexicons import read_labels, read_lexicon
-from mwegpu.formats.read.lists import read_expressions
+from mwegpu.formats.read.glossaries.lexicons import read_labels, read_lexicon
+from mwegpu.formats.read.tables.lists import read_expressions
 from mwegpu.formats.read.text import Decoding
 from mwegpu.triples.evaluation import read_triple_references
 

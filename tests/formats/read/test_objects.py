@@ -3,7 +3,7 @@ import pyarrow as pa
 import pytest
 
 import mwegpu
-from mwegpu.formats.read.pairs import read_units
+from mwegpu.formats.read.corpora.pairs import read_units
 from mwegpu.formats.read.units import Reading
 from tests.helpers import sample_pairs
 

@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mwegpu.formats.read import passages, shares
+from mwegpu.documents.corpus import read_passages
+from mwegpu.formats.read import passages
+from mwegpu.formats.read.corpora import shares
 from mwegpu.formats.read.opener import Stream
-from mwegpu.formats.read.pairs import read_passages
 from mwegpu.formats.read.passages import LineCutter
 from mwegpu.formats.read.text import Decoding, line_data, read_lines
 from mwegpu.formats.read.units import Reading, Share, Unit, units_of

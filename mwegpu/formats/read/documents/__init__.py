@@ -1,0 +1,1 @@
+"""Documents: running text with paragraphs and headings, in one language."""

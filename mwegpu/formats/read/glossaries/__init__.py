@@ -1,0 +1,1 @@
+"""Termbases, word lists, phrase tables and review decisions."""

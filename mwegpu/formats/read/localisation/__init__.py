@@ -1,0 +1,1 @@
+"""The messages of programs, mostly one language to a file."""

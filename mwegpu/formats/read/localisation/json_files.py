@@ -1,0 +1,116 @@
+"""One JSON document: messages by key, ARB, Xcode's string catalogues, or a list of records."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ....runtime import limits
+from ....runtime.errors import InputError
+from ..opener import Stream
+from ..tables.columns import find_columns
+from ..tables.records import flat, read_records
+from ..text import Decoding, whole_text
+from ..units import FUZZY, LOCKED, OBSOLETE, UNTRANSLATED, Reading, Unit
+from ..xml_stream import too_deep
+from .catalogues import Catalogue, Key, Message, pair_languages, whole_characters
+from .trees import Located, catalogue_of, read_tree
+
+SUFFIXES = (".json", ".jsonc", ".arb", ".xcstrings")
+
+_STRING = r'"(?:[^"\\]++|\\.)*+"?'
+_LENIENT = re.compile(rf"({_STRING})|//[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?", re.S)
+_LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])", re.S)
+_KEYS = re.compile(rf"({_STRING})(\s*+:)?", re.S)
+_STATES = {"new": UNTRANSLATED, "needs_review": FUZZY, "stale": OBSOLETE}
+
+
+def looks_like(stream: Stream, text: str) -> bool:
+    """Not if it has a whole object on each of several lines."""
+    if re.match(r"\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{", text) or stream.suffix in (".jsonl", ".ndjson", ".csv", ".tsv"):
+        return False
+    return bool(re.match(r'\s*(\{[ \t]*[\r\n]\s*("|//)|\[\s*\{\s*")', text)) or (
+        stream.suffix in SUFFIXES and text.lstrip()[:1] in ("{", "[", "/")
+    )
+
+
+def _load(stream: Stream, decoding: Decoding) -> Any:
+    """Comments and a last comma are allowed, as editors allow them. Each key knows its line."""
+    text = _LENIENT.sub(lambda own: own[1] or "\n" * own[0].count("\n"), whole_text(stream, decoding))
+    text = _LAST_COMMA.sub(lambda own: own[1] or "", text)
+    try:
+        tree = json.loads(text, strict=False, object_pairs_hook=tuple) if text.strip() else ()
+    except RecursionError:
+        raise too_deep(stream.name) from None
+    except ValueError as error:
+        cause, line = getattr(error, "msg", error), getattr(error, "lineno", None)
+        raise InputError(stream.name, f"it is not valid JSON ({cause}); mend it, or export it again", line) from None
+
+    def key_lines() -> Iterator[int]:
+        line, counted = 1, 0
+        for own in _KEYS.finditer(text):
+            if own[2]:
+                line, counted = line + text.count("\n", counted, own.start()), own.start()
+                yield line
+
+    def located(node: Any, depth: int) -> Any:
+        if depth > limits.XML_DEPTH:
+            raise too_deep(stream.name)
+        if isinstance(node, tuple):
+            return {Located.at(key, next(lines)): located(value, depth + 1) for key, value in node}
+        return [located(own, depth + 1) for own in node] if isinstance(node, list) else node
+
+    lines = key_lines()
+    return located(tree, 0)
+
+
+def messages(stream: Stream, decoding: Decoding) -> Catalogue:
+    return catalogue_of(stream.name, _load(stream, decoding))
+
+
+def _fields(node: Any) -> dict[str, Any]:
+    return node if isinstance(node, dict) else {}
+
+
+def _string_units(node: Any, key: Key, line: int, reason: str | None) -> Iterator[Message]:
+    """Of one language of an entry, with its plural and device variations."""
+    for name, own in _fields(node).items():
+        if name == "stringUnit" and isinstance(value := _fields(own).get("value"), str):
+            yield Message(key, whole_characters(value), line, reason or _STATES.get(str(own.get("state"))))
+        else:
+            yield from _string_units(own, (*key, str(name)), line, reason)
+
+
+def _string_catalogue(tree: dict[str, Any]) -> Iterator[tuple[str, Message]]:
+    """The key is the source text, unless the entry has one of its own."""
+    source = str(tree["sourceLanguage"])
+    for key, entry in tree["strings"].items():
+        entry, line = _fields(entry), key.line
+        reason = LOCKED if entry.get("shouldTranslate") is False else _STATES.get(str(entry.get("extractionState")))
+        found = {
+            code: list(_string_units(own, (str(key),), line, reason))
+            for code, own in _fields(entry.get("localizations")).items()
+        }
+        own_text = [own._replace(skipped=reason) for own in found.pop(source, [])]  # Xcode leaves these `new`
+        yield from ((source, own) for own in own_text or [Message((str(key),), str(key), line, reason)])
+        varied = {own.key for own in own_text} - {(str(key),)}
+        for code, units in found.items():
+            for own in units:
+                whole = own.key[1:] == ("variations", "plural", "other") and not varied
+                yield str(code), own._replace(key=(str(key),)) if whole else own
+
+
+def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
+    tree = _load(stream, reading.decoding())
+    if "sourceLanguage" in _fields(tree) and isinstance(tree.get("strings"), dict):
+        stream.facts.format = "Xcode string catalogue"
+        return pair_languages(stream.name, _string_catalogue(tree), reading, str(tree["sourceLanguage"]))
+    lists = [tree] if isinstance(tree, list) else [own for own in _fields(tree).values() if isinstance(own, list)]
+    for records in lists:
+        are_records = records and all(isinstance(own, dict) for own in records)
+        if are_records and (reading.columns or find_columns(list(flat(records[0], reading)), reading)):
+            numbered = ((getattr(next(iter(own), 0), "line", 1), own) for own in records)
+            return read_records(stream.name, numbered, reading)
+    return read_tree(stream.name, tree, "JSON", reading)

@@ -1,0 +1,1 @@
+"""Translation memories, and the bilingual files of CAT tools."""

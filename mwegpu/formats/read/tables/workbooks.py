@@ -1,0 +1,71 @@
+"""Which sheets of a workbook are the corpus."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from ....runtime.errors import InputError
+from ....runtime.messages import log
+from ..languages import best_variant, identify
+from ..units import SHEET, Reading, Unit, read_each
+from . import columns
+from .delimited import Row
+
+_NOTES = ("read me", "readme", "instructions", "notes", "info", "about", "cover", "legend", "metadata")
+
+
+class _Sheet(NamedTuple):
+    title: str
+    rows: Iterator[Row]
+    layout: columns.Layout
+
+
+def _chosen(name: str, sheets: list[_Sheet], reading: Reading) -> list[_Sheet]:
+    """Beside a sheet with a header, one without is a note. Of those that are named after languages, one is taken."""
+    if reading.sheets:
+        titles = {columns.label(own.title) for own in sheets}
+        if missing := [own for own in reading.sheets if columns.label(own) not in titles]:
+            held = ", ".join(own.title for own in sheets)
+            raise InputError(name, f"it has no sheet {missing[0]} with anything in it; give --sheet one of: {held}")
+        return [own for own in sheets if columns.label(own.title) in map(columns.label, reading.sheets)]
+    headed = [own for own in sheets if own.layout.start]
+    sheets = headed or [own for own in sheets if columns.label(own.title) not in _NOTES] or sheets
+    codes = {own.title: None if own.layout.tags else _title_language(own.title) for own in sheets}
+    if len(found := set(filter(None, codes.values()))) < 2:
+        reading.languages.assume(
+            None, next(iter(found), None) if len(sheets) == 1 and not any(reading.languages.wanted) else None
+        )
+        return sheets
+    wanted = reading.languages.wanted[1]
+    code = wanted and best_variant(name, 1, wanted, found)
+    if not code:
+        held = ", ".join(title for title, own in codes.items() if own)
+        raise InputError(name, f"its sheets are of different languages: {held}; choose one with --tgt-lang or --sheet")
+    return [own for own in sheets if codes[own.title] == code or own.layout.tags]
+
+
+def _title_language(title: str) -> str | None:
+    """`de` and `German`, and the second of `en-de`."""
+    parts = re.split(r"\s*(?:->|[-_>→]| to )\s*", title.strip())
+    both = len(parts) == 2 and all(map(identify, parts)) and not (parts[0].islower() and parts[1].isupper())
+    return identify(parts[1]) if both and identify(parts[0]) != identify(parts[1]) else identify(title)
+
+
+def read_workbook(name: str, sheets: Iterable[tuple[str, Iterator[Row]]], reading: Reading) -> Iterator[Unit]:
+    filled = []
+    for title, rows in sheets:
+        if top := columns.first_rows(rows):
+            numbered = all(own.isdecimal() for own in reading.columns or ())
+            layout = columns.find_layout(top, Reading(reading.languages) if numbered else reading)
+            filled.append(_Sheet(title, chain(top, rows), layout))
+    chosen = _chosen(name, filled, reading)
+    if (others := [own.title for own in filled if own not in chosen]) and not reading.sheets:
+        log.warning(
+            "%s: passed over the sheet%s %s; --sheet reads one", name, "s" * (len(others) > 1), ", ".join(others)
+        )
+    yield from read_each(
+        columns.read_table(f"{name}{SHEET}{own.title})", own.rows, reading, ragged=True) for own in chosen
+    )
