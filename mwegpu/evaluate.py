@@ -82,10 +82,15 @@ def coverage(
 
 @public()
 def alignment(
-    links: StrPath, reference: StrPath, *, head: bool = LinkScoring.head, corpus: Sequence[StrPath] = LinkScoring.corpus
+    links: StrPath,
+    reference: StrPath,
+    *,
+    head: bool = LinkScoring.head,
+    one_based: bool = LinkScoring.one_based,
+    corpus: Sequence[StrPath] = LinkScoring.corpus,
 ) -> Scores:
     """Precision, recall and alignment error rate."""
-    return Scores.of([score_link_files(links, reference, LinkScoring(head=head, corpus=corpus))])
+    return Scores.of([score_link_files(links, reference, LinkScoring(head=head, one_based=one_based, corpus=corpus))])
 
 
 @public()

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.glossaries.decisions import read_decisions
-from ..formats.read.glossaries.termbases import Termbase, translations_of
+from ..formats.read.glossaries.records import Record, Termbase, forbidden_in, meant, status, translations_of
+from ..formats.read.glossaries.statuses import FORBIDDEN
 from ..formats.read.languages import from_flag
 from ..formats.read.settings import Input, InputKeywords
 from ..formats.write.results import Layout, Lines, Listed
@@ -18,6 +19,7 @@ from ..runtime.devices import Runtime, RuntimeKeywords
 from ..runtime.errors import InputError, SettingError
 from ..runtime.keywords import public
 from ..runtime.memory import within_memory
+from ..runtime.messages import counted, log
 from ..runtime.paths import StrPath
 
 if TYPE_CHECKING:
@@ -28,15 +30,18 @@ if TYPE_CHECKING:
     AnyGlossary = StrPath | Mapping[str, str | Iterable[str]] | Iterable[Translation]
 
 
-def _records(glossary: AnyGlossary, languages: Sequence[str | None], encoding: str | None) -> list[dict[str, Any]]:
+def _records(glossary: AnyGlossary, languages: Sequence[str | None], encoding: str | None) -> list[Record]:
     from ..terminology.reviewing import read_glossary
 
+    def of_mapping(terms: Mapping[str, str | Iterable[str]]) -> list[Record]:
+        listed = ((term, [targets] if isinstance(targets, str) else targets) for term, targets in terms.items())
+        return [{"source": term, "target": target} for term, targets in listed for target in targets]
+
+    forbidden: dict[str, list[str]] = {}
     if isinstance(glossary, str | os.PathLike):
-        glossary = read_glossary(glossary, languages, encoding)
-    if not isinstance(glossary, Mapping):
-        return [vars(entry) for entry in glossary]
-    listed = ((term, [targets] if isinstance(targets, str) else targets) for term, targets in glossary.items())
-    return [{"source": term, "target": target} for term, targets in listed for target in targets]
+        glossary, forbidden = read_glossary(glossary, languages, encoding)
+    entries = of_mapping(glossary) if isinstance(glossary, Mapping) else [vars(entry) for entry in glossary]
+    return entries + [own | {"decision": FORBIDDEN} for own in of_mapping(forbidden)]
 
 
 class CheckKeywords(InputKeywords, RuntimeKeywords, total=False):
@@ -62,7 +67,14 @@ def convert(
     review = None if decisions is None else read_decisions(decisions)
     codes = [from_flag("--src-lang", src_lang), from_flag("--tgt-lang", tgt_lang)]
     codes = [own or other for own, other in zip(codes, review.languages if review else codes, strict=True)]
-    found = read_glossary(glossary, codes, encoding)
+    found, _ = read_glossary(glossary, codes, encoding)
+    if several := [own for own in map(vars, found) if own["target"] and list(meant([own])) != [own]]:
+        example = f"{several[0]['source']} = {several[0]['target']}"
+        log.warning(
+            "%s may hold alternatives or notes, as in %.80r, and are written as they stand",
+            counted(len(several), "row"),
+            example,
+        )
     found = reviewed(found, review, str(decisions)) if review else found
     if accepted and "decision" not in found.layout.header:
         raise SettingError("--accepted needs decisions; add --decisions FILE")
@@ -77,7 +89,7 @@ def check(
     glossary: AnyGlossary,
     **options: Unpack[CheckKeywords],
 ) -> Listed[Finding]:
-    """The pairs whose source holds a term and whose target has none of its translations.
+    """The pairs whose source holds a term and whose target has none of its translations, or a forbidden one.
 
     glossary: a file, what `extract` returned, or each term's translations.
     """
@@ -98,7 +110,11 @@ def check(
         say_languages(texts, reading.languages.wanted)
         rows = _records(glossary, [own.language for own in texts], reading.decoding(0).encoding)
         texts[0].add(index_arrays(texts[0], host))
-        return Listed(find_faults(texts, translations_of(Termbase(name, rows)), host, backend), Layout(Finding._fields))
+        termbase = Termbase(name, rows)
+        forbidden = forbidden_in(termbase)
+        only_forbidden = forbidden and all(status(own) or not own["target"] for own in rows)
+        findings = find_faults(texts, {} if only_forbidden else translations_of(termbase), forbidden, host, backend)
+        return Listed(findings, Layout(Finding._fields))
 
 
 @public()
@@ -119,7 +135,7 @@ def markup(
     Marking(top=top, min_score=min_score)
     languages = [from_flag("--src-lang", src_lang), from_flag("--tgt-lang", tgt_lang)]
     records = _records(glossary, languages, encoding)
-    scores = {(own["source"], own["target"]): own.get("score", 1.0) for own in reversed(records)}
+    scores = {(own["source"], own["target"]): own.get("score", 1.0) for own in meant(reversed(records))}
     name = os.fspath(glossary) if isinstance(glossary, str | os.PathLike) else "the glossary"
     offers = {
         source: [{"target": own, "score": scores[source, own]} for own in targets if scores[source, own] >= min_score][

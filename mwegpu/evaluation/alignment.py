@@ -10,11 +10,13 @@ import numpy as np
 from mwegpu_kernels.arrays import Ragged, owners
 from mwegpu_kernels.groups import paired
 from mwegpu_kernels.host.chunks import split_chunks
-from mwegpu_kernels.host.links import flags_of
+from mwegpu_kernels.host.links import flags_of, pack, positions_of
 
 from ..formats.read.corpora.pairs import read_units
 from ..formats.read.links import check_positions, read_links, with_lines
 from ..formats.read.units import Reading, sides
+from ..runtime.errors import InputError
+from ..runtime.messages import log
 from ..runtime.paths import StrPath, one_or_two
 from .settings import LinkScoring
 
@@ -35,8 +37,22 @@ def score_links(found: Ragged, reference: Ragged) -> dict[str, float]:
     }
 
 
+def _from_zero(name: str, links: Ragged, one_based: bool) -> Ragged:
+    source, target = positions_of(links.values)
+    zeros = np.flatnonzero((source == 0) | (target == 0))
+    if one_based and len(zeros):
+        raise InputError(name, "it has a position 0; leave out --one-based", int(owners(links.offsets)[zeros[0]]) + 1)
+    if not (one_based or len(zeros)) and np.count_nonzero(links.lengths()) > 1:
+        log.warning("%s never has position 0, so it seems to count from 1; if it does, add --one-based", name)
+    return (
+        Ragged(links.values - pack(np.ones(1, np.int64), np.ones(1, np.int64), np.zeros(1, np.int64)), links.offsets)
+        if one_based
+        else links
+    )
+
+
 def score_link_files(links: StrPath, reference: StrPath, settings: LinkScoring) -> dict[str, float]:
-    found, wanted = read_links(links), read_links(reference)
+    found, wanted = read_links(links), _from_zero(str(reference), read_links(reference), settings.one_based)
     if wanted.rows > found.rows and wanted.offsets[found.rows] == wanted.offsets[-1]:  # blank lines at its end
         wanted = wanted.slice(0, found.rows)
     if settings.head:

@@ -22,6 +22,7 @@ class WordMeasures(Way):
 @dataclass(frozen=True, kw_only=True)
 class LinkScoring(Settings):
     head: bool = switch("The reference covers only the first lines of LINKS.")
+    one_based: bool = switch("The reference counts positions from 1.")
     corpus: Sequence[StrPath] = flag(
         (), "The one or two files of the tokenised corpus, to check every position.", metavar="FILE", repeated=True
     )

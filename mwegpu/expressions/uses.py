@@ -8,11 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mwegpu_kernels.arrays import NULL
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import text
 
 from ..corpus.text import Text
+from ..language.function_words import PUNCTUATION
+from ..language.grammar import fits
 from ..language.spelling import is_acronym
+from ..language.tokenizers import is_code
 from .occurrences import Finder
 from .settings import Scoring
 
@@ -25,28 +29,47 @@ class Use(NamedTuple):
     positions: tuple[int, ...]  # in the text's tokens
 
 
+class _Case:
+    """Where capitals tell words apart: `US` is not `us`, and in German `Wagen` is not `wagen`."""
+
+    def __init__(self, source: Text, terms: Sequence[str]) -> None:
+        self._source, self._grammar = source, source.lookup.grammar if source.analysis else None
+        self._has_nouns = bool(self._grammar and self._grammar.capital_nouns) and any(
+            own[:1].isupper() for own in terms
+        )
+
+    def matters_to(self, term: str) -> bool:
+        return self._source.tokenizer is not None and (self._has_nouns or is_acronym(term))
+
+    def agrees(self, term: str, pair: int, positions: Sequence[int]) -> bool:
+        source = self._source
+        spelled = text.decode(source.spelled(np.array(positions), np.arange(len(positions) + 1)))
+        if is_acronym(term):
+            return spelled[0][:2].isupper() or not term[:2].isupper()
+        if term.split()[-1][0].isupper():
+            return any(word[0].isupper() for word in spelled) or source.sentences(np.array([pair]))[0].islower()
+        before = source.side.tokens[positions[0] - 1]
+        is_noun = len(spelled) == 1 and spelled[0].istitle() and before > NULL and source.classes[before] != PUNCTUATION
+        return not (is_noun and self._grammar and fits(self._grammar.infinitive, term, ""))
+
+
 def _occurrences(
     source: Text, terms: Sequence[str], backend: Backend, exact: bool
 ) -> Iterator[tuple[str, int, tuple[int, ...]]]:
-    """An acronym must have its capitals: `US` is not `us`."""
-    finder = Finder(source, exact, Scoring.max_gap, backend)
+    """A part of a hyphenated word is none: `add-on` is no use of `add`. Nor is an address or a piece of code."""
+    finder, case = Finder(source, exact, Scoring.max_gap, backend), _Case(source, terms)
     for start in range(0, len(terms), _TERMS):
         block = list(terms[start : start + _TERMS])
         if not (part := finder.count(finder.read(block))).counts.any():
             continue
-        focus = finder.find(part).whole
+        focus, inside_words = finder.find(part).whole, set(np.flatnonzero(part.surplus).tolist())
         words, bounds, pairs = focus.positions.tolist(), focus.position_offsets.tolist(), focus.pairs.tolist()
-        capitals = np.array(
-            [
-                own[:2].isupper()
-                for own in text.decode(source.spelled(focus.positions[bounds[:-1]], np.arange(len(bounds))))
-            ]
-        )
         for number, term in enumerate(block):
-            cased = is_acronym(term) and term[:2].isupper() and source.tokenizer is not None
-            for at in range(focus.offsets[number], focus.offsets[number + 1]):
-                if not cased or capitals[at]:
-                    yield term, pairs[at], tuple(words[bounds[at] : bounds[at + 1]])
+            is_cased = case.matters_to(term)
+            for at in () if number in inside_words or is_code(term) else range(*focus.offsets[number : number + 2]):
+                positions = tuple(words[bounds[at] : bounds[at + 1]])
+                if not is_cased or case.agrees(term, pairs[at], positions):
+                    yield term, pairs[at], positions
 
 
 def find_present(source: Text, terms: Sequence[str], backend: Backend, exact: bool) -> list[str]:

@@ -5,12 +5,26 @@ from __future__ import annotations
 import bisect
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, islice
 
-from . import hotkeys, markup
+from . import damage, documentation, hotkeys, markup, placeholders
+from .subwords import WORD_START
 
-_SUSPECT = "&<{[%$\\_~@\x1b"
+# In their order: each one's name in a report, the characters of which it needs one, and the step.
+_STEPS: tuple[tuple[str, str, Callable[[str, str], str]], ...] = (
+    ("subword marks", f"@#{WORD_START}", damage.subwords),
+    ("colour codes", "&§|~\\", markup.colours),
+    ("entities", "&@", markup.entities),
+    ("written escapes", "\\\x1b", markup.escapes),
+    ("roles or code", "`", documentation.roles),
+    ("Markdown", "[*~", documentation.markdown),
+    ("plural forms", "|", placeholders.plural_forms),
+    ("tags", "<[{", markup.tags),
+    ("placeholders", "%{$:^@", placeholders.placeholders),
+)
+_SUSPECT = {character for _, needed, _ in _STEPS for character in needed if character != ":"} | set(hotkeys.MARKS)
+_COLON = re.compile(":[A-Za-z]")  # others are too common in prose
 _NUMBER = re.compile(r"[0-9]{1,10}\t")
 _ESCAPED = re.compile(r"&(?:amp|lt|gt|quot|apos|#\d+);| @-@ ")
 _SAMPLE = 1000  # pairs
@@ -18,15 +32,16 @@ _USUAL = 0.001  # of the pairs have a clear hotkey mark, where that sign is one
 _BLOCK = 20_000  # lines
 
 
-def _suspects(lines: Sequence[str]) -> set[int]:
-    text, found, ends = "".join(lines), set[int](), list[int]()
+def _suspects(lines: Sequence[str]) -> tuple[set[int], set[int]]:
+    """The lines with a suspect character, and those that may be encoded twice."""
+    text, found, ends = "".join(lines), set[int](), list(accumulate(map(len, lines)))
     for character in _SUSPECT:
         at = text.find(character)
         while at >= 0:
-            ends = ends or list(accumulate(map(len, lines)))
             found.add(line := bisect.bisect(ends, at))
             at = text.find(character, ends[line])
-    return found
+    found.update(bisect.bisect(ends, own.start()) for own in _COLON.finditer(text))
+    return found, {bisect.bisect(ends, at) for at in damage.doubly_encoded(text).tolist()}
 
 
 def are_numbered(sources: Sequence[str], targets: Sequence[str]) -> bool:
@@ -41,7 +56,7 @@ def look_escaped(lines: Sequence[str]) -> bool:
 
 
 def _without_markup(text: str, other: str, counts: Counter[str]) -> str:
-    for name, needed, step in markup.STEPS:
+    for name, needed, step in _STEPS:
         if any(map(text.__contains__, needed)) and (cleaned := step(text, other)) != text:
             text = cleaned
             counts[name] += 1
@@ -50,7 +65,13 @@ def _without_markup(text: str, other: str, counts: Counter[str]) -> str:
 
 def clean_pairs(sources: list[str], targets: list[str]) -> tuple[list[int], Counter[str]]:
     """Changes the lists. Returns the pairs that may have changed, and the number of segments for each kind of fault."""
-    counts, looked_at = Counter[str](), _suspects(sources) | _suspects(targets)
+    counts, looked_at = Counter[str](), set[int]()
+    for lines in (sources, targets):
+        suspects, garbled = _suspects(lines)
+        looked_at |= suspects | garbled
+        for at in garbled:
+            before, lines[at] = lines[at], damage.mended(lines[at])
+            counts["text that was encoded twice"] += lines[at] != before
     if are_numbered(sources, targets):
         for lines in (sources, targets):
             counts["line numbers"] += sum(bool(_NUMBER.match(own)) for own in lines)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cache
-from typing import Any, NamedTuple
-
 import numpy as np
 import regex
 
 from mwegpu_kernels.arrays import Array
 
+from ..formats.read.identifying import Identified, classify
 from .function_words import guess_language, stop_words
 
 _FEWEST_LETTERS = 40
@@ -20,28 +18,10 @@ _SCRIPTS = {"Hans": r"\p{Han}", "Hant": r"\p{Han}", "Jpan": r"[\p{Hiragana}\p{Ka
 _WORDS = 30  # a text with fewer different ones is made up, or too short to tell
 
 
-@cache
-def _identifier() -> Any:
-    from py3langid.langid import MODEL_FILE, LanguageIdentifier
-
-    return LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
-
-
-class Identified(NamedTuple):
-    language: str | None
-    probability: float
-
-
 def identify(sentences: list[str]) -> Identified | None:
     """By the letters of a sample; None if there are too few."""
     text = " ".join(sentences)
-    if sum(map(str.isalpha, text)) < _FEWEST_LETTERS:
-        return None
-    try:
-        code, probability = _identifier().classify(text)
-    except OSError:  # it unpacks its model into a temporary file
-        return Identified(None, 0)
-    return Identified(str(code), float(probability))
+    return classify(text) if sum(map(str.isalpha, text)) >= _FEWEST_LETTERS else None
 
 
 def detect(identified: Identified | None, words: list[str], counts: Array) -> str | None:
@@ -55,11 +35,8 @@ def detect(identified: Identified | None, words: list[str], counts: Array) -> st
 def surely(sentences: list[str]) -> str | None:
     """Their language, if there is no doubt of it."""
     text = " ".join(sentences)[:20_000]
-    try:
-        code, probability = _identifier().classify(text) if len(set(words_of([text]))) >= _FEWEST_WORDS else (None, 0)
-    except OSError:
-        return None
-    return str(code) if probability >= _BEYOND_DOUBT else None
+    code, probability = classify(text) if len(set(words_of([text]))) >= _FEWEST_WORDS else (None, 0)
+    return code if probability >= _BEYOND_DOUBT else None
 
 
 def words_of(sentences: list[str]) -> list[str]:

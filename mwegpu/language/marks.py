@@ -1,4 +1,6 @@
-"""Punctuation that may stand inside an expression."""
+"""Punctuation and symbols that may stand inside an expression."""
+
+PLACEHOLDER = "◇"  # one token for each; it is a mark, so no term runs across it
 
 WORD_JOINERS = ("-", "'", "·")
 PHRASE_JOINERS = (*WORD_JOINERS, ",", "&", "/", "、", "，")
@@ -12,3 +14,8 @@ BRACKETS = {
 }
 
 CLAUSE_ENDS = frozenset(".,;:!?…()–—。、،؛؟।")
+
+_UNITS = (
+    "nm µm μm mm cm m km mg g kg ml cl l ms hz khz mhz ghz kb mb gb tb v w kw kwh mah db px pt dpi мм см м км мг кг мл"
+)
+UNITS = frozenset(_UNITS.split())  # their symbols, in lower case

@@ -1,17 +1,17 @@
-"""What is not language in a segment: escapes, entities, tags and placeholders."""
+"""What is not language in a segment: escapes, entities, tags and colour codes."""
 
 from __future__ import annotations
 
 import html
 import html.entities
 import re
-from collections.abc import Callable
 from itertools import islice
+
+import regex
 
 from ..formats.read.inline import FORMATTING, apart_if_capital
 from ..formats.read.localisation.catalogues import whole_characters
-
-PLACEHOLDER = "◇"  # one token for each; it is a mark, so no term runs across it
+from .marks import PLACEHOLDER
 
 _ENTITY = re.compile(r"&(#[0-9]{1,8}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z][\w.]{1,40});")
 _MOSES_JOINT = re.compile(r" @([-,./])@ ")
@@ -34,19 +34,26 @@ _BB_CODE = re.compile(r"\[(/?)(b|i|u|s|url|code|color|size|font|center)(?:=[^\]\
 _JOINED = "\x00"  # where a tag stood that may be inside a word
 _ABUTTING = re.compile(f"(?<=\\w){_JOINED}{{2,}}(?=\\w)")
 
-_PRINTF = re.compile(
-    r"%%|(?<![0-9])(?!(?<=[0-9] )%[a-z]{2}|(?<=[A-Za-z/])%[2-9A-F][0-9A-F])"
-    r"%(?:#@\w+@|\{\w+\}|[A-Z][A-Z_]{2,}%|\d+\$?[%!](?:\w+!)?|"
-    r"(?:\(\w+\)|<\w+>|\d+\$)?[-+#0']?(?:\d+|\*)?(?:\.(?:\d+|\*))?(?:hh?|ll?|[qzjtL])?(?:[sd@]|[A-Za-z](?![a-z])))"
+_VALUED_TAG = re.compile(
+    r"<(?:color|size|font|mark|alpha|align|sprite|link|style|gradient|hover|click)[=:][^<>]{1,100}>|</?#[0-9a-fA-F]{3,8}>"
 )
-_NUMBERED = re.compile(r"(?<![0-9A-Za-z])%L?\d{1,2}(?![0-9])")  # Qt's; a Turkish percentage looks the same
-_BRACED = re.compile(
-    r"\{\{\{?[^{}]{0,100}\}\}\}?|\{%[^{}]{0,200}%\}|\$\(\w+\)|\$[A-Z][A-Z_0-9]+\$|[$#]?\{\s*[$-]?[\w.]*(?:-[\w.]+)*"
-    r"(?:\[\w*\])?(?:![rsa])?(?::[^{}\s][^{}]{0,30}|,\s*(?:-?\d+|number|date|time)[^{}]{0,60})?\s*\}"
+_OF_ENGINES = re.compile(
+    r"\|c[0-9a-fA-F]{8}|~[a-z]~|\\[cC]\[\d{1,2}\]|[&§]#[0-9a-fA-F]{6}(?!;)"
+)  # Warcraft, GTA, RPG Maker
+_COLOUR = re.compile(r"[&§][0-9a-fk-orx]")  # Minecraft's
+_CLEARLY_COLOUR = regex.compile(
+    r"(?<![\p{L}\d])[&§][0-9a-fk-or](?:\p{Lu}\p{Ll}|\p{Lo}{2}|[&§][0-9a-fk-or]|[\[{%])|§[a-fk-or]\p{L}"
 )
-_CHOICE = re.compile(r"\{\s*\w+\s*,\s*(plural|selectordinal|select)\s*,")
-_BRANCH = re.compile(r"\s*(?:offset:\s*\d+\s*)?(=?[\w-]+)\s*\{")
-_MOST_CHOICES = 20  # in a segment
+
+
+def colours(text: str, other: str) -> str:
+    """Those of games. `§6` may be a section and `&c` a hotkey, so one must be clear, and the other side have it too."""
+    coloured = _OF_ENGINES.sub("", text)
+    text = coloured.replace("|r", "") if "|c" in text and coloured != text else coloured
+    shared = set(_COLOUR.findall(text)) & set(_COLOUR.findall(other or text))
+    if any(own[0][:2] in shared for side in (text, other) for own in _CLEARLY_COLOUR.finditer(side)):
+        return _COLOUR.sub(lambda own: own[0] * (own[0] not in shared and own[0][0] == "&"), text)
+    return text
 
 
 def entities(text: str, _other: str) -> str:
@@ -77,6 +84,7 @@ def escapes(text: str, _other: str) -> str:
 def tags(text: str, _other: str) -> str:
     """`a < b`, and a `<name>` that is never closed, are text."""
     text = _NATIVE.sub(lambda own: own[2] if own[2].startswith("<") else " ", _UNSEEN.sub(" ", text))
+    text = _VALUED_TAG.sub(_JOINED, text)
     closed = {own[2].lower() for pattern in (_TAG, _BB_CODE) for own in pattern.finditer(text) if own[1]}
 
     def replaced(match: re.Match[str]) -> str:
@@ -91,49 +99,3 @@ def tags(text: str, _other: str) -> str:
 
     text = _BB_CODE.sub(lambda own: _JOINED if own[2] in closed else own[0], _TAG.sub(replaced, text))
     return _ABUTTING.sub(apart_if_capital, _CAT_TAG.sub(_JOINED, text)).replace(_JOINED, "")
-
-
-def _closing(text: str, at: int) -> int:
-    """Where the brace closes that was opened just before `at`; -1 if it never does."""
-    depth = 1
-    for brace in re.finditer("[{}]", text[at:]):
-        depth += 1 if brace[0] == "{" else -1
-        if not depth:
-            return at + brace.start()
-    return -1
-
-
-def _chosen(text: str) -> str:
-    """An ICU message with the branch `other` of each plural or select."""
-    for _ in range(_MOST_CHOICES):
-        if not (choice := _CHOICE.search(text)) or (end := _closing(text, choice.start() + 1)) < 0:
-            break
-        branches, at, inside = dict[str, str](), choice.end(), text[:end]
-        while (
-            (branch := _BRANCH.match(inside, at)) and (at := _closing(inside, branch.end()) + 1) and len(branches) < 50
-        ):
-            branches[branch[1]] = inside[branch.end() : at - 1]
-        if not branches:
-            break
-        taken = branches.get("other", next(reversed(branches.values())))
-        text = (
-            text[: choice.start()]
-            + (taken if choice[1] == "select" else taken.replace("#", PLACEHOLDER))
-            + text[end + 1 :]
-        )
-    return text
-
-
-def placeholders(text: str, other: str) -> str:
-    """other: the other side, in which a doubtful one must stand too."""
-    text = _BRACED.sub(PLACEHOLDER, _PRINTF.sub(lambda own: "%" if own[0] == "%%" else PLACEHOLDER, _chosen(text)))
-    return _NUMBERED.sub(lambda own: PLACEHOLDER if own[0] in other else own[0], text)
-
-
-# In their order: each one's name in a report, the characters of which it needs one, and the step.
-STEPS: tuple[tuple[str, str, Callable[[str, str], str]], ...] = (
-    ("entities", "&@", entities),
-    ("written escapes", "\\\x1b", escapes),
-    ("tags", "<[{", tags),
-    ("placeholders", "%{$", placeholders),
-)

@@ -7,17 +7,16 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .grammar import Grammar
-from .tokenizers import is_unspaced
+import regex
 
-_STEM, _LONG_WORD, _SURE_STEM = (
-    4,
-    9,
-    5,
-)  # letters: the shortest stem; a word that may lose three; a stem that counts anywhere
+from .grammar import Grammar
+from .tokenizers import is_code, is_unspaced
+
+_STEM, _LONG_WORD, _SURE_STEM = 4, 9, 5  # letters: of the shortest stem, a word that may lose three, a telling stem
 _ENDING = 3  # letters after a short stem, in a language that does not heap them up
 _RUN_TOGETHER = 6  # letters of a word that counts even if the sentence has it in parts
 _MARKS = re.compile("[\u0300-\u036f\u064b-\u0655-]")
+_PART = regex.compile(r"[\p{L}\p{M}\p{N}+#]+")
 _ARTICLE = re.compile("^ال(?=...)")
 _FINALS = str.maketrans("ةىךםןףץς", "تيכמנפצσ")  # letters that change when an ending follows
 
@@ -27,13 +26,33 @@ def bare(word: str) -> str:
     return unicodedata.normalize("NFC", _MARKS.sub("", unicodedata.normalize("NFD", word))).translate(_FINALS)
 
 
+def parts_of(key: str) -> list[str]:
+    """The bare parts between its hyphens and other marks. An address or a piece of code has none."""
+    return [bare(key)] if is_code(key) else [*map(bare, _PART.findall(key))]
+
+
 class Sentence(NamedTuple):
-    words: str  # the bare spellings and then the lemmas, each between spaces
+    words: str  # the bare spellings, the lemmas and the parts, each between spaces
     letters: str  # the spellings without spaces
+    parts: str  # those alone
 
     @classmethod
-    def of(cls, spellings: Sequence[str], lemmas: Sequence[str]) -> Sentence:
-        return cls(f" {' '.join(spellings)} {' '.join(lemmas)} ", "".join(spellings))
+    def of(cls, spellings: Sequence[str], lemmas: Sequence[str], parts: Sequence[str]) -> Sentence:
+        """parts: of each word, with spaces between."""
+        spaced_parts = f" {' '.join(filter(None, parts))} "
+        return cls(f" {' '.join(spellings)} {' '.join(lemmas)}{spaced_parts}", "".join(spellings), spaced_parts)
+
+
+class Literal:
+    """A phrase letter for letter, whatever its hyphens and spaces: `Wi Fi`, `Wi-Fi`, `WiFi`."""
+
+    def __init__(self, keys: Sequence[str]) -> None:
+        self._letters = "".join(part for key in keys for part in parts_of(key))
+        self._pattern = f" {' ?'.join(map(re.escape, self._letters))} "
+
+    def stands_in(self, sentence: Sentence) -> bool:
+        is_there = self._letters and self._letters in sentence.parts.replace(" ", "")
+        return bool(is_there and re.search(self._pattern, sentence.parts))
 
 
 class Word:

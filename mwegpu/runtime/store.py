@@ -7,6 +7,7 @@ beside the old ones and the manifest is replaced last. At every moment the folde
 
 from __future__ import annotations
 
+import filecmp
 import io
 import json
 import math
@@ -152,6 +153,8 @@ def _move_into_place(staging: Path, folder: Path, files: set[str]) -> None:
         staging.rename(folder)
         return
     for file in sorted(staging.iterdir(), key=lambda file: file.name == MANIFEST):
+        if (folder / file.name).is_file() and filecmp.cmp(file, folder / file.name, shallow=False):
+            continue  # it may be mapped, and then Windows would refuse to replace it
         try:
             file.replace(folder / file.name)
         except OSError:  # the folder is on another file system

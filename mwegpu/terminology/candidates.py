@@ -60,6 +60,8 @@ def _shaped(wording: Wording, words: Array, counts: Array) -> Array:
             counts >= np.maximum(_PARTICLE_SHARE * wording.counts[words[:, 0]], 3)
         )
         closes |= verbs & wording.among(wording.grammar.words["phrasal"])[words[:, 1]]
+    units, amounts = wording.is_unit[words], wording.is_amount[words]
+    kept &= (amounts[:, :-1] == units[:, 1:]).all(1) & ~(units[:, 0] | units[:, -1] | amounts[:, -1])
     return kept & closes & ((words[:, 1:] != words[:, :-1]).all(1))
 
 

@@ -1,9 +1,9 @@
-"""The pairs whose source holds a term of a glossary, and whose target has none of its translations."""
+"""The pairs whose source holds a glossary's term, and whose target has none of its translations, or a forbidden one."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -16,11 +16,13 @@ from mwegpu_kernels.host import text
 from ..alignment import aligner, model1
 from ..corpus.encoder import as_side
 from ..corpus.text import Text
+from ..evaluation.references import letters
 from ..expressions.concordance import linked_positions
 from ..expressions.uses import Use, find_uses
 from ..language.function_words import CONTENT, PUNCTUATION
 from ..language.grammar import fits
-from ..language.presence import Sentence, Word, bare
+from ..language.presence import Literal, Sentence, Word, bare, parts_of
+from ..language.tokenizers import is_code
 from ..runtime.journal import Journal
 from ..runtime.messages import counted, hushed, log
 from ..runtime.store import section
@@ -29,12 +31,14 @@ from ..training.priors import followed_by, from_dictionary
 _LEARNT_FROM = 20_000  # pairs, beside those with a finding, from which the words used instead are told
 _ITERATIONS = 3
 
+Glossary = Mapping[str, list[str]]  # the translations of each term
+
 
 class Finding(NamedTuple):
     pair: int  # from 1, counting the skipped ones
     source: str  # the term
     expected: str  # its translations, parted by ` | `
-    found: str  # the words that were used instead; empty if it seems to be left out
+    found: str  # the words that were used instead; empty if it seems to be left out; a forbidden one says so
     source_text: str
     target_text: str
 
@@ -42,44 +46,57 @@ class Finding(NamedTuple):
 class _Target:
     def __init__(self, corpus: Text) -> None:
         self._corpus, self._grammar = corpus, corpus.lookup.grammar
-        self._spellings, self._lemmas = ([*map(bare, own.vocabulary)] for own in (corpus.exact, corpus))
-        self.ways = cache(self._ways)
+        self._spellings, self._lemmas = (
+            ["" if is_code(word) else bare(word) for word in own.vocabulary] for own in (corpus.exact, corpus)
+        )
+        self._parts = [" ".join(parts_of(key)) for key in corpus.exact.vocabulary]
+        self._ways = cache(self._ways_of)
 
     def sentence(self, pair: int) -> Sentence:
         start, stop = self._corpus.side.offsets[pair : pair + 2].tolist()
         spellings, lemmas = (own.side.tokens[start + 1 : stop].tolist() for own in (self._corpus.exact, self._corpus))
-        return Sentence.of([self._spellings[own] for own in spellings], [self._lemmas[own] for own in lemmas])
+        return Sentence.of(
+            [self._spellings[own] for own in spellings],
+            [self._lemmas[own] for own in lemmas],
+            [self._parts[own] for own in spellings],
+        )
 
-    def _ways(self, translation: str) -> list[list[Word]]:
-        """Each is words that must all be there. A separable verb may stand in two parts."""
-        grammar = self._grammar
-        particles = grammar.words["separable"] if fits(grammar.infinitive, translation, "") else ()
-        parted = [
-            f"{own} {translation[len(own) :]}"
-            for own in particles
-            if translation.startswith(own) and translation[len(own) + 3 :]
-        ]
-        return [
-            self._words(translation),
-            *([Word(bare(word), bare(word), grammar) for word in own.split()] for own in parted),
-        ]
+    def first_in(self, sentence: Sentence, translations: Iterable[str]) -> str | None:
+        """The first of them that the sentence holds in some form."""
+        for translation in translations:
+            if any(all(word.stands_in(sentence) for word in way) for way in self._ways(translation)):
+                return translation
+        return None
 
-    def _words(self, translation: str) -> list[Word]:
+    def _ways_of(self, translation: str) -> list[Sequence[Word | Literal]]:
+        """Each is words that must all be there. A hyphenated word may stand in parts, and so may a separable verb."""
+        grammar, keys = self._grammar, list(map(self._corpus.key, self._corpus.split(translation)))
+        ways: list[Sequence[Word | Literal]] = [self._words(translation), [Literal(keys)]]
+        if "-" in translation:
+            ways.append(self._words(translation.replace("-", " "), only_weighty=False))
+        for particle in grammar.words["separable"] if fits(grammar.infinitive, translation, "") else ():
+            if translation.startswith(particle) and len(verb := translation.removeprefix(particle)) > 3:
+                ways.append([Word(bare(word), bare(word), grammar) for word in (particle, *verb.split())])
+        return ways
+
+    def _words(self, phrase: str, only_weighty: bool = True) -> list[Word]:
         """Articles and prepositions come and go with inflection, so they count only where there is nothing else."""
         corpus, listed = self._corpus, self._grammar.words
-        phrase = translation.replace("-", " ") if len(translation) > 8 else translation
-        pairs = [(corpus.key(own), lemma) for own, lemma in zip(corpus.split(phrase), corpus.keys(phrase), strict=True)]
-        pairs = [own for own in pairs if any(map(str.isalnum, own[0]))] or pairs
+        words = list(zip(map(corpus.key, corpus.split(phrase)), corpus.keys(phrase), strict=True))
+        words = [(key, lemma) for key, lemma in words if any(map(str.isalnum, key))] or words
         minor = listed["links"] | listed["articles"] | listed["reflexives"] | listed["light_verbs"]
-        weighty = [
-            own
-            for own in pairs
-            if own[0] not in minor - listed["closed"] - listed["phrasal"] and not self._grammar.is_particle(own[0])
-        ]
-        return [Word(bare(spelling), bare(lemma), self._grammar) for spelling, lemma in weighty or pairs]
+        minor -= listed["closed"] | listed["phrasal"]
+        weighty = [(key, lemma) for key, lemma in words if key not in minor and not self._grammar.is_particle(key)]
+        return [Word(bare(key), bare(lemma), self._grammar) for key, lemma in (only_weighty and weighty) or words]
+
+    def holds_forbidden(self, sentence: Sentence, forbidden: str, allowed: str | None) -> bool:
+        """Beside an allowed translation it must stand letter for letter, and be no part of that."""
+        if allowed is None:
+            return self.first_in(sentence, [forbidden]) is not None
+        return letters(forbidden) not in letters(allowed) and self._ways(forbidden)[1][0].stands_in(sentence)
 
 
-def _links(texts: Sequence[Text], pairs: Array, glossary: Mapping[str, list[str]], backend: Backend) -> Ragged:
+def _links(texts: Sequence[Text], pairs: Array, glossary: Glossary, backend: Backend) -> Ragged:
     """A row for every pair of the corpus, which is empty but for those of `pairs` and some others to learn from."""
     size = len(texts[0].side.offsets) - 1
     chosen = np.union1d(pairs, np.arange(0, size, 1 + size // _LEARNT_FROM))
@@ -119,18 +136,23 @@ def _used_instead(texts: Sequence[Text], uses: Sequence[Use], links: Ragged) -> 
 
 
 def find_faults(
-    texts: Sequence[Text], glossary: Mapping[str, list[str]], host: Backend, backend: Backend
+    texts: Sequence[Text], glossary: Glossary, forbidden: Glossary, host: Backend, backend: Backend
 ) -> list[Finding]:
     """texts: searchable ones. backend: for the little training that tells what was used instead."""
-    target, faults, total = _Target(texts[1]), dict[tuple[int, str], Use](), 0
-    pair, sentence = -1, Sentence("", "")
-    for use in find_uses(texts[0], list(glossary), host):
+    target, faults, total = _Target(texts[1]), dict[tuple[int, str], tuple[Use, str]](), 0
+    pair, sentence = -1, Sentence("", "", "")
+
+    def listed(translations: Glossary, use: Use) -> list[str]:
+        return list(dict.fromkeys(own for term in use.terms for own in translations.get(term, ())))
+
+    for use in find_uses(texts[0], list({**glossary, **forbidden}), host):
         if use.pair != pair:
             pair, sentence = use.pair, target.sentence(use.pair)
-        total += 1
-        ways = (way for term in use.terms for own in glossary[term] for way in target.ways(own))
-        if not any(all(word.stands_in(sentence) for word in way) for way in ways):
-            faults.setdefault((use.pair, use.terms[0]), use)
+        total, expected = total + 1, listed(glossary, use)
+        allowed = target.first_in(sentence, expected)
+        barred = next((own for own in listed(forbidden, use) if target.holds_forbidden(sentence, own, allowed)), "")
+        if barred or (expected and allowed is None):
+            faults.setdefault((use.pair, use.terms[0]), (use, barred))
     if not total:
         log.warning(
             "no term of the glossary stands in the source; check that it goes from the source language to the target"
@@ -142,9 +164,9 @@ def find_faults(
     )
     if not faults:
         return []
-    uses = list(faults.values())
-    pairs = np.array([own.pair for own in uses])
+    uses, barred_ones = zip(*faults.values(), strict=True)
+    pairs = np.array([use.pair for use in uses])
     instead = _used_instead(texts, uses, _links(texts, pairs, glossary, backend))
-    expected = (" | ".join(dict.fromkeys(own for term in use.terms for own in glossary[term])) for use in uses)
-    columns = zip(uses, expected, instead, *(own.sentences(pairs) for own in texts), strict=True)
-    return [Finding(use.pair + 1, use.terms[0], *rest) for use, *rest in columns]
+    found = (f"{barred} (forbidden)" if barred else words for barred, words in zip(barred_ones, instead, strict=True))
+    columns = zip(uses, found, *(side.sentences(pairs) for side in texts), strict=True)
+    return [Finding(use.pair + 1, use.terms[0], " | ".join(listed(glossary, use)), *rest) for use, *rest in columns]

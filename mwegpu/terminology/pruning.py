@@ -24,8 +24,11 @@ def trimmed(target: Text, used: Sequence[Used]) -> list[Used]:
         parts = own.translation.target.split(" ")
         while len(parts) > 1 and (parts[-1] == "..." or target.lookup.key(parts[-1]) in loose):
             parts.pop()
-        if len(parts) > 1 and parts[0] in words["articles"]:
+        is_name = len(parts) > 1 and all(own[0].isupper() for own in parts) and not target.lookup.grammar.capital_nouns
+        if parts[0].lower() in words["articles"] and not (is_name or parts[0].isupper()):
             parts.pop(0)
+        if not parts:
+            continue
         first = found.setdefault(letters("".join(parts)), own._replace(share=0))
         translation = replace(first.translation, target=" ".join(parts))
         found[letters(translation.target)] = Used(translation, first.share + own.share, first.pair)

@@ -10,7 +10,8 @@ from typing import Any
 
 from ..evaluation.references import letters
 from ..formats.read.glossaries.decisions import ACCEPTED, FORMAT, OPEN, REJECTED, Decision, Review, read_decisions
-from ..formats.read.glossaries.termbases import Termbase, read_termbase
+from ..formats.read.glossaries.records import Termbase, forbidden_in, status
+from ..formats.read.glossaries.termbases import read_termbase
 from ..formats.read.languages import primary
 from ..formats.read.opener import open_stream
 from ..formats.read.text import preview
@@ -119,8 +120,13 @@ def _glossary_of(termbase: Termbase, codes: Sequence[str | None]) -> Glossary:
     return Glossary((own for rows in by_source.values() for own in rows), Layout(header, Languages((first, second))))
 
 
-def read_glossary(path: StrPath, codes: Sequence[str | None], encoding: str | None) -> Glossary:
-    """Any file that `read_termbase` reads; or decisions, which give the terms that were accepted."""
+def read_glossary(
+    path: StrPath, codes: Sequence[str | None], encoding: str | None
+) -> tuple[Glossary, dict[str, list[str]]]:
+    """Any file that `read_termbase` reads; or decisions, which give the terms that were accepted.
+
+    With each term's forbidden translations, which are no entries of it.
+    """
     if os.path.isfile(path):
         with open_stream(path) as stream:
             are_decisions = f'"{FORMAT}"' in preview(stream)[:200]
@@ -128,5 +134,9 @@ def read_glossary(path: StrPath, codes: Sequence[str | None], encoding: str | No
             review = read_decisions(path)
             return reviewed(
                 _glossary_of(Termbase("", [], (review.languages[0], review.languages[1])), codes), review, str(path)
-            )
-    return _glossary_of(read_termbase(path, encoding, codes), codes)
+            ), {}
+    termbase = read_termbase(path, encoding, codes)
+    allowed = [own for own in termbase.records if not status(own)]
+    if left := len(list(termbase.records)) - len(allowed):
+        log.info("%s: %s forbidden or rejected", termbase.name, counted(left, "translation"))
+    return _glossary_of(termbase._replace(records=allowed), codes), forbidden_in(termbase)

@@ -14,6 +14,7 @@ from mwegpu_kernels.threads import blocks
 from ..alignment.network import Network
 from ..corpus.text import Text
 from ..formats.read.corpora.prose import read_prose
+from ..formats.read.glossaries.records import meant
 from ..formats.read.glossaries.termbases import read_termbase
 from ..formats.read.languages import english_name
 from ..formats.write.results import Layout, Listed
@@ -82,7 +83,7 @@ def _keys(corpus: Text) -> Callable[[str], list[str]]:
 
 def _excluded(corpus: Text, settings: Termhood, encoding: str | None) -> set[str]:
     keys, termbases = _keys(corpus), [read_termbase(own, encoding, (corpus.language, "")) for own in settings.termbases]
-    return {"".join(keys(record["source"])) for own in termbases for record in own.records}
+    return {"".join(keys(record["source"])) for own in termbases for record in meant(own.records)}
 
 
 def _standing_in(corpus: Text, lines: Iterable[str], wanted: set[str], longest: int) -> set[str]:

@@ -18,8 +18,9 @@ from ..corpus.lookup import strings
 from ..corpus.pooling import LEANS
 from ..corpus.text import Text
 from ..language import morphology as m
-from ..language.function_words import CONTENT, FUNCTION, stop_words
+from ..language.function_words import CONTENT, FUNCTION, NUMBER, stop_words
 from ..language.general import UNLISTED, general_frequency
+from ..language.marks import UNITS
 from .casing import Casing
 
 # What a word is to a term. Only an open word may begin or end one, and only a link or an article joins two.
@@ -48,6 +49,7 @@ class Wording:
         self.verb = arrays["word.verb"]
         stops = stop_words(corpus.language)
         self.listed = np.array([word in stops for word in corpus.vocabulary])
+        self.is_unit, self.is_amount = self._measures()
         self.kinds = self._kinds()
         self.general, self.has_general = self._general(reference)
         self.keyness = np.log(self.counts.clip(1) / self.size / self.general)
@@ -77,6 +79,17 @@ class Wording:
         mask[NULL] = False
         return mask
 
+    def _measures(self) -> tuple[Array, Array]:
+        """The symbols of units, and the numbers that mostly have one after them. `3.5 mm` is as one word."""
+        tokens, (_, order, starts) = self.corpus.side.tokens, self.corpus.index
+        is_unit, amounts = self.among(UNITS), np.zeros(len(self.counts))
+        for unit in np.flatnonzero(is_unit):
+            before = tokens[order[starts[unit] : starts[unit + 1]] - 1]
+            numbers = before[self.corpus.classes[before] == NUMBER]
+            is_unit[unit] = 2 * len(numbers) > len(before)
+            np.add.at(amounts, numbers, is_unit[unit])
+        return is_unit, 2 * amounts > self.counts
+
     def _kinds(self) -> Array:
         """The stop lists hold nouns too (`world`, `état`, `Recht`), which a plural or a capital gives away."""
         corpus, grammar = self.corpus, self.grammar
@@ -92,6 +105,7 @@ class Wording:
         kinds[(self.verb == m.LIGHT_VERB) | self.among(grammar.words["closed"] | grammar.words["subjects"])] = CLOSED
         kinds[self._share(m.ARTICLE) > 0.5] = ARTICLE
         kinds[self._acronyms() & (kinds != MARK)] = OPEN  # WHO
+        kinds[self.is_unit | self.is_amount] = OPEN
         kinds[NULL] = BOUNDARY
         return kinds
 

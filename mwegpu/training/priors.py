@@ -18,7 +18,8 @@ from mwegpu_kernels.resources import Resources
 
 from ..corpus.encoder import as_side
 from ..corpus.text import Text
-from ..formats.read.glossaries.termbases import Termbase, read_termbase, translations_of
+from ..formats.read.glossaries.records import Termbase, translations_of
+from ..formats.read.glossaries.termbases import read_termbase
 from ..formats.read.languages import english_name, primary
 from ..runtime import store
 from ..runtime.errors import InputError, ModelError

@@ -54,13 +54,20 @@ def _columns(header: Sequence[str], rows: Rows | None) -> list[_Column]:
 
 
 def _widths(columns: list[_Column], room: int) -> list[int]:
-    """As wide as the cells; then the widest text column gives way, a character at a time, until all fit."""
+    """As wide as the cells; then the widest text column gives way, a character at a time, until all fit.
+
+    A word is broken only once no column can give way without that.
+    """
     from rich.cells import cell_len
 
     widths = [min(max(map(cell_len, [own.name, *own.cells])), room) for own in columns]
-    texts = [at for at, own in enumerate(columns) if not own.numeric]
-    for _ in range(sum(widths) + len(_GAP) * (len(widths) - 1) - room if texts else 0):
-        widest = max(texts, key=widths.__getitem__)
+    words = {
+        at: max(cell_len(word) for cell in (own.name, *own.cells) for word in cell.split(" "))
+        for at, own in enumerate(columns)
+        if not own.numeric
+    }
+    for _ in range(sum(widths) + len(_GAP) * (len(widths) - 1) - room if words else 0):
+        widest = max(words, key=lambda at: (widths[at] > max(words[at], _NARROWEST), widths[at]))
         widths[widest] -= widths[widest] > _NARROWEST
     return widths
 

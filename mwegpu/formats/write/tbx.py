@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import IO, Any
 
+from ...runtime.errors import SettingError
 from ...runtime.messages import log
 from ...runtime.tags import bcp47
 from .entries import NOT_IN_XML, Languages, remark, terms_of
@@ -96,15 +97,17 @@ def write(file: IO[bytes], _header: Sequence[str], batches: Iterable[Rows], lang
     if not all(languages.codes):
         log.warning("a language is unknown, so the TBX says `und`; CAT tools need --src-lang and --tgt-lang")
     codes, written, left = [escape(bcp47(code)) for code in languages.codes], 0, 0
-    file.write(_HEAD.format(language=codes[0]).encode())
     for concept in _concepts(terms_of(batches)):
         if not concept[0][0]["rank"]:
             left += 1
             continue
+        file.write(b"" if written else _HEAD.format(language=codes[0]).encode())
         written += 1
         file.write(
             _entry(str(written), remark(concept[0][0]), codes, _source_terms(concept), _target_terms(concept)).encode()
         )
+    if not written:
+        raise SettingError("no term has a translation, and a TBX file needs one; choose another format")
     file.write(_TAIL.encode())
     if left:
         log.warning("%d expressions without a translation are not in the TBX", left)

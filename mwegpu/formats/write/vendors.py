@@ -26,6 +26,8 @@ _MIB = 2**20
 _AMAZON_VARIANTS = ("es-MX", "fa-AF", "fr-CA", "pt-PT", "zh-TW")
 _WITH_REMARK = ("source", "target", "remark")
 _MEMOQ_TERMS = 3  # translations in an entry
+_MEMOQ_CHINESE = {"HK": "Hong Kong", "MO": "Macao", "SG": "Singapore", "TW": "Taiwan", "Hant": "Taiwan"}
+_OMEGAT_LINE = "# Glossary in tab-separated format -*- coding: utf-8 -*-"
 
 Entry = dict[str, Any]
 
@@ -35,10 +37,19 @@ def _amazon_header(codes: Sequence[str]) -> list[str]:
     return [own if own in _AMAZON_VARIANTS else re.sub("^nb$", "no", own.split("-")[0]) for own in tags]
 
 
-def _memoq_header(codes: Sequence[str]) -> list[str]:
+def _memoq_name(code: str) -> str:
+    """`German`, `Portuguese_Brazil`, `Chinese_PRC`."""
     from babel import Locale
 
-    source, target = (Locale("en").languages.get(code.split("-")[0], code) for code in codes)
+    english, (language, *subtags) = Locale("en"), bcp47(code).split("-")
+    details = [english.scripts.get(own) or english.territories.get(own, own) for own in subtags]
+    if language == "zh":
+        details = [next((name for own, name in _MEMOQ_CHINESE.items() if own in subtags), "PRC")]
+    return "_".join([english.languages.get(language, language), *details]).replace(" ", "_")
+
+
+def _memoq_header(codes: Sequence[str]) -> list[str]:
+    source, target = map(_memoq_name, codes)
     return ["Entry_Note", source, *[target] * _MEMOQ_TERMS]
 
 
@@ -53,6 +64,7 @@ class Vendor:
     file_bytes: int | None = None
     special: str = _NEVER  # pattern: what the tool reads as more than text
     marked: bool = False  # with a byte-order mark
+    of_comments: Sequence[str] = ()  # the first line where a reviewer may have commented: it tells the format
 
     def _faults(self, suffix: str) -> dict[str, str]:
         """Patterns that Python and JavaScript read alike, by the reason for which a term is left out."""
@@ -77,7 +89,7 @@ class Vendor:
     def rules(self, languages: Languages) -> dict[str, Any] | None:
         """All that the review page needs to write the default file; None if that is no text, or lacks its languages."""
         suffix = self.suffixes[0]
-        if suffix == ".xlsx" or (callable(self.header) and not all(languages.codes)):
+        if suffix == ".xlsx" or not self._tells_apart(languages):
             return None
         plain = {
             name: getattr(self, name)
@@ -85,7 +97,7 @@ class Vendor:
         }
         return plain | {
             "suffix": suffix,
-            "header": self._header(languages),
+            "header": self._header(languages) or self.of_comments,
             "faults": self._faults(suffix),
             "blanked": _CONTROL.pattern,
         }
@@ -111,16 +123,29 @@ class Vendor:
             return list(self.header)
         if not all(languages.codes):
             raise SettingError(f"a glossary for {self.title} names its languages; give --src-lang and --tgt-lang")
-        return self.header([code or "" for code in languages.codes])
+        header = self.header([code or "" for code in languages.codes])
+        if not self._tells_apart(languages):
+            both = " from ".join(map(bcp47, languages.codes))
+            raise SettingError(f"{self.title} does not tell {both}; choose another format, or check the languages")
+        return header
+
+    def _tells_apart(self, languages: Languages) -> bool:
+        if not callable(self.header):
+            return True
+        return (
+            all(languages.codes)
+            and len(set(self.header([code or "" for code in languages.codes])[-_MEMOQ_TERMS - 1 :])) > 1
+        )
 
     def write(
-        self, suffix: str, file: IO[bytes], _header: Sequence[str], batches: Iterable[Rows], languages: Languages
+        self, suffix: str, file: IO[bytes], columns: Sequence[str], batches: Iterable[Rows], languages: Languages
     ) -> None:
         """suffix: of the file's name, if it has one."""
         if suffix and suffix not in self.suffixes:
             log.warning("%s wants a name that ends in %s; rename the file", self.title, " or ".join(self.suffixes))
         suffix, left = suffix if suffix in self.suffixes else self.suffixes[0], Counter[str]()
-        header, rows = self._header(languages), self._rows(batches, suffix, left)
+        header = self._header(languages) or list(self.of_comments) * ("comment" in columns)
+        rows = self._rows(batches, suffix, left)
         if suffix == ".xlsx":
             xlsx.write(file, header, [from_python(("source", "target"), rows)], languages)
         else:
@@ -162,6 +187,6 @@ VENDORS = {
         special=r"[|*]",
         marked=True,
     ),
-    "omegat": Vendor("OmegaT", (".txt", ".utf8"), (), _WITH_REMARK, None, special="^#"),
+    "omegat": Vendor("OmegaT", (".txt", ".utf8"), (), _WITH_REMARK, None, special="^#", of_comments=[_OMEGAT_LINE]),
     "weblate": Vendor("Weblate", (".csv",), ("source", "target", "developer_comments"), _WITH_REMARK),
 }

@@ -13,7 +13,7 @@ from ..localisation import android, apple_strings, fluent, json_files, mo, po, p
 from ..localisation.catalogues import Catalogue
 from ..memories import sdltm, tmx, xliff
 from ..opener import Stream
-from ..subtitles import cues as subtitles
+from ..subtitles import bilingual, cues
 from ..tables import columns, delimited, records
 from ..text import Decoding, preview
 from ..units import Passage, Reading, Unit
@@ -44,7 +44,7 @@ FORMATS = {
     "android": Format("Android XML", (), android.looks_like, None, android.messages, True),
     "resx": Format(".resx", (".resx", ".resw"), resx.looks_like, None, resx.messages, True),
     "po": Format("gettext PO", (".po", ".pot"), po.looks_like, po.read, po.messages),
-    SUBTITLES: Format("subtitles", (".srt", ".vtt"), subtitles.looks_like, one_sided=True),
+    SUBTITLES: Format("subtitles", (".srt", ".vtt"), cues.looks_like, bilingual.read, one_sided=True),
     "json": Format("JSON", json_files.SUFFIXES, json_files.looks_like, json_files.read, json_files.messages, True),
     "jsonl": Format("JSON Lines", (".jsonl", ".ndjson"), records.is_json_lines, records.read_json_lines),
     "strings": Format("Apple .strings", (".strings",), apple_strings.looks_like, None, apple_strings.messages, True),

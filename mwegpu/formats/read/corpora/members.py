@@ -14,9 +14,10 @@ from ..documents.blocks import Document
 from ..documents.formats import DOCUMENTS, UNALIGNED, read_blocks
 from ..languages import best_variant, primary
 from ..localisation import mo, po
-from ..localisation.catalogues import keys_as_sources, one_language, pair_by_key
+from ..localisation.catalogues import keys_as_sources, pair_by_key
 from ..opener import Stream
-from ..subtitles import cues as subtitles
+from ..subtitles.cues import read_cues
+from ..subtitles.timing import pair_by_time
 from ..tables import columns
 from ..text import preview
 from ..units import NoPairs, Passage, Reading, Unit
@@ -87,8 +88,6 @@ def read_alone(stream: Stream, kind: str, reading: Reading) -> Iterator[Unit | P
         yield from own.read(stream, reading)
     elif own and own.messages:
         yield from keys_as_sources(own.messages(stream, reading.decoding(1)), own.title, reading)
-    elif own:
-        raise one_language(stream.name, own.title)
     else:
         try:
             yield from columns.read_delimited(stream, reading, need_header=True)
@@ -130,7 +129,7 @@ def read_together(source: Member, target: Member, reading: Reading) -> Iterator[
             yield from plain.read_aligned(first, second, reading)
         elif source.pairing == TIME:
             _assume(reading, [first.name, second.name], [source.language, target.language])
-            yield from subtitles.pair_by_time([first.name, second.name], *map(subtitles.read_cues, streams, decodings))
+            yield from pair_by_time([first.name, second.name], *map(read_cues, streams, decodings))
         else:
             readers = [FORMATS[own.kind].messages for own in (source, target)]
             found = [read(*own) for read, *own in zip(readers, streams, decodings, strict=True) if read]  # type: ignore[arg-type]

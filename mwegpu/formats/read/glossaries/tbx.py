@@ -3,36 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ..languages import identify, tag
 from ..opener import Stream
 from ..text import Decoding
 from ..xml_stream import read_elements, root_name
+from .statuses import forbids
 
-_BARRED = ("deprecated", "superseded", "forbidden", "notrecommended", "obsolete", "rejected")
 
-Terms = list[tuple[str | None, str, bool]]  # each term's language, the term, and whether it may be used
+class Term(NamedTuple):
+    language: str | None
+    text: str
+    is_forbidden: bool
 
 
 def is_termbase(text: str) -> bool:
     return root_name(text) in ("martif", "tbx", "mtf")
 
 
-def _terms(section: Element) -> Iterator[tuple[str, bool]]:
+def _terms(section: Element, language: str | None) -> Iterator[Term]:
+    """A category is a note's `type` or, in the element style of 2019, its name."""
     for group in section:
-        for term in group.iter("term"):
-            notes = " ".join(
-                (own.text or "").lower() for own in group.iter() if "status" in own.get("type", "").lower()
-            )
-            yield " ".join("".join(term.itertext()).split()), not any(word in notes for word in _BARRED)
+        is_forbidden = any(forbids(own.get("type") or own.tag, own.text or "") for own in group.iter())
+        texts = (" ".join("".join(term.itertext()).split()) for term in group.iter("term"))
+        yield from (Term(language, text, is_forbidden) for text in texts if text)
 
 
-def read_concepts(stream: Stream, decoding: Decoding) -> Iterator[Terms]:
+def _language(section: Element) -> str | None:
+    named = section.find("language")
+    code = section.get("xml:lang") if named is None else named.get("lang") or identify(named.get("type", ""))
+    return code and tag(code)
+
+
+def read_concepts(stream: Stream, decoding: Decoding) -> Iterator[list[Term]]:
+    """Of two languages that are both undetermined, the first has no name."""
     for _, entry, _ in read_elements(stream, decoding, ("termEntry", "conceptEntry", "conceptGrp")):
-        terms: Terms = []
-        for section in (own for own in entry if own.tag in ("langSet", "langSec", "languageGrp")):
-            named = section.find("language")
-            code = section.get("xml:lang") if named is None else named.get("lang") or identify(named.get("type", ""))
-            terms += [(code and tag(code), term, usable) for term, usable in _terms(section) if term]
-        yield terms
+        sections = [own for own in entry if own.tag in ("langSet", "langSec", "languageGrp")]
+        languages = list(map(_language, sections))
+        languages = [None, "und"] if languages == ["und", "und"] else languages
+        yield [term for own in zip(sections, languages, strict=True) for term in _terms(*own)]

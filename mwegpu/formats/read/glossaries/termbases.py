@@ -6,63 +6,37 @@ import html
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
 
 from ....runtime.errors import InputError
 from ....runtime.paths import StrPath
 from ..corpora import plain
-from ..languages import LanguagePair, identify, primary
 from ..opener import Stream, open_stream
 from ..tables import records
-from ..tables.delimited import MOST_ROWS, Row
+from ..tables.delimited import MOST_ROWS
 from ..tables.lists import stream_cells, stream_expressions
 from ..text import Decoding, preview, read_lines, whole_text
 from . import tbx
+from .records import Record, Termbase, sides_among
+from .sheets import of_table
+from .statuses import FORBIDDEN
 
 _HEADERS = ("source", "term", "terms", "expression", "word", "src")
 _PAGE_DATA = re.compile(r'<script id="data" type="application/json">(.*?)</script>', re.S)
-_REMARK = re.compile(r"((name|do not translate|short for .*|translated inconsistently.*)(; |$))+")  # ours, for OmegaT
-_REFUSED = ("rejected", "reject", "forbidden", "deprecated")
-
-Record = dict[str, Any]  # at least `source` and `target`, which is empty for a term without a translation
+_OF_OMEGAT = re.compile(r"#[^\t\r\n]*(tab-separated|-\*-|OmegaT)")
 
 
-class Termbase(NamedTuple):
-    name: str
-    records: Iterable[Record]  # a list, if it was read by `read_termbase`
-    languages: tuple[str | None, str | None] = (None, None)  # as far as the file names them
-
-
-def _sides(name: str, tags: Sequence[str | None], wanted: Sequence[str | None]) -> tuple[str | None, str | None]:
-    """Which of a file's languages are the source and the target. Any country's variant will do."""
-    distinct = tuple(dict.fromkeys(tags))
-    if len(distinct) < 2:
-        return (distinct[0], "") if distinct else (None, None)
-    loose = [own if own in distinct else own and primary(own) for own in wanted]
-    if loose[0] and loose[1] == "":  # only the source is wanted
-        loose[1] = next((own for own in distinct if primary(own or "") != primary(loose[0])), None)
-    languages = LanguagePair(*(own or None for own in loose))
-    sides = languages.sides(distinct, distinct[0])
-    if sides is None or languages.ambiguous:
-        asked = " and ".join(filter(None, wanted)) or "two"
-        raise InputError(
-            name, f"it holds {', '.join(filter(None, distinct))}, not just {asked}; check --src-lang and --tgt-lang"
-        )
-    return distinct[sides[0]], distinct[sides[1]]
-
-
-def _of_tbx(stream: Stream, decoding: Decoding, wanted: Sequence[str | None]) -> Termbase:
-    concepts = list(tbx.read_concepts(stream, decoding))
-    source, target = _sides(stream.name, [code for own in concepts for code, _, _ in own], wanted)
-    found = [
-        {"source": term, "target": other}
-        for concept in concepts
-        for code, term, _ in concept
-        if code == source
-        for other in [text for own, text, usable in concept if own == target and usable] or [""]
-    ]
-    return Termbase(stream.name, found, (source, target or None))
+def _of_tbx(stream: Stream, decoding: Decoding, wanted: Sequence[str | None], with_forbidden: bool) -> Termbase:
+    concepts, found = list(tbx.read_concepts(stream, decoding)), list[Record]()
+    languages = [term.language for concept in concepts for term in concept]
+    is_unnamed = set(languages) == {None, "und"}
+    source, target = (None, "und") if is_unnamed else sides_among(stream.name, languages, wanted)
+    for concept in concepts:
+        targets = [own for own in concept if own.language == target]
+        rows: list[Record] = [{"target": own.text} for own in targets if not own.is_forbidden] or [{"target": ""}]
+        rows += [{"target": own.text, "decision": FORBIDDEN} for own in targets if own.is_forbidden and with_forbidden]
+        found += [{"source": own.text} | row for own in concept if own.language == source for row in rows]
+    return Termbase(stream.name, found, (None, None) if is_unnamed else (source, target or None))
 
 
 def _of_page(stream: Stream, decoding: Decoding) -> Termbase:
@@ -82,39 +56,6 @@ def _of_page(stream: Stream, decoding: Decoding) -> Termbase:
         )
     except (IndexError, KeyError, TypeError, ValueError, AttributeError):
         raise InputError(stream.name, "it is HTML, but no review page; name a glossary that `extract` wrote") from None
-
-
-def _of_table(
-    name: str, header: list[str], rows: Iterable[Row], wanted: Sequence[str | None], row_by_row: bool
-) -> Termbase:
-    """Without a header, a row is a term and its translations."""
-    if "target" in header:
-        names = [own.replace(" ", "_") for own in header]
-        blank = dict.fromkeys(names, "")
-        return Termbase(
-            name, (blank | {"source": cells[0]} | dict(zip(names, cells, strict=False)) for _, cells in rows)
-        )
-    tags = [identify(own) for own in header]
-    languages = _sides(name, [own for own in tags if own], wanted) if len(set(tags) - {None}) > 1 else (None, None)
-    if row_by_row and not languages[0]:
-        return Termbase(name, ({"source": "".join(cells[:1]), "target": "".join(cells[1:2])} for _, cells in rows))
-    more_translations = not (header[2:] and not re.match("translation|reference", header[2]))
-
-    def records_of(cells: list[str]) -> Iterator[Record]:
-        if languages[0]:
-            sources, targets = (
-                [cell for cell, tag in zip(cells, tags, strict=False) if tag == own and cell] for own in languages
-            )
-        else:
-            more = (
-                own
-                for own in cells[2:] * more_translations
-                if not _REMARK.fullmatch(own) and any(map(str.isalpha, own))
-            )
-            sources, targets = cells[:1], [own for own in (*cells[1:2], *more) if own]
-        return ({"source": source, "target": target} for source in sources or [""] for target in targets or [""])
-
-    return Termbase(name, (record for _, cells in rows for record in records_of(cells)), languages)
 
 
 def _is_table(stream: Stream, text: str) -> bool:
@@ -138,7 +79,7 @@ def stream_termbase(
     """row_by_row: a table without a header has one pair in each row, in its first two cells, even if both are empty."""
     text, name = preview(stream), stream.name
     if tbx.is_termbase(text):
-        return _of_tbx(stream, decoding, wanted)
+        return _of_tbx(stream, decoding, wanted, not row_by_row)
     if re.match(r"(?i)\s*<!doctype html", text):
         return _of_page(stream, decoding)
     if text.lstrip().startswith("<?xml"):
@@ -149,7 +90,8 @@ def stream_termbase(
         lines = (html.unescape(own).split(" ||| ") for own in read_lines(stream, decoding) if own.strip())
         return Termbase(name, [{"source": own[0].strip(), "target": "".join(own[1:2]).strip()} for own in lines])
     if _is_table(stream, text):
-        return _of_table(name, *stream_cells(stream, decoding, _HEADERS, row_by_row), wanted, row_by_row)
+        is_omegat = bool(_OF_OMEGAT.match(text)) or stream.suffix == ".utf8"
+        return of_table(name, *stream_cells(stream, decoding, _HEADERS, row_by_row), wanted, row_by_row, is_omegat)
     return Termbase(name, ({"source": own.strip(), "target": ""} for own in stream_expressions(stream, decoding)))
 
 
@@ -165,18 +107,3 @@ def read_termbase(path: StrPath, encoding: str | None, wanted: Sequence[str | No
     with open_stream(os.fspath(path)) as stream:
         found = stream_termbase(stream, decoding_for(encoding, wanted), wanted)
         return found._replace(records=[own for own in found.records if own["source"]])
-
-
-def translations_of(termbase: Termbase) -> dict[str, list[str]]:
-    """Of the terms that have any. What a review has rejected is none."""
-    found: dict[str, list[str]] = {}
-    for own in termbase.records:
-        if own["target"] and not any(
-            str(own.get(name)).lower() in _REFUSED for name in ("decision", "label", "status")
-        ):
-            found.setdefault(own["source"], []).append(own["target"])
-    if not found:
-        raise InputError(
-            termbase.name, "it holds no translations; write `term<TAB>translation` lines, or name a glossary"
-        )
-    return {source: list(dict.fromkeys(own)) for source, own in found.items()}

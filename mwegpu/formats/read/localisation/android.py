@@ -21,8 +21,9 @@ def looks_like(_stream: Stream, text: str) -> bool:
 
 
 def _items(element: Element) -> Iterator[tuple[Key, Element]]:
-    key = (element.tag, element.get("name", ""), element.get("product", ""))
-    if element.tag == "string":
+    kind = element.get("type", "") if element.tag == "item" else element.tag
+    key = (kind, element.get("name", ""), element.get("product", ""))
+    if kind == "string":
         yield key, element
     else:
         yield from (((*key, own.get("quantity") or at), own) for at, own in enumerate(element.iterfind("item")))
@@ -30,10 +31,10 @@ def _items(element: Element) -> Iterator[tuple[Key, Element]]:
 
 def messages(stream: Stream, decoding: Decoding) -> Catalogue:
     found = []
-    for line, element, _ in read_elements(stream, decoding, ("string", "string-array", "plurals")):
+    for line, element, _ in read_elements(stream, decoding, ("string", "string-array", "array", "plurals", "item")):
         for key, item in _items(element):
             text = inline_text(item).strip()
-            reference = re.fullmatch(r"[@?][\w:]+/[\w.]+", text)
+            reference = re.fullmatch(r"[@?][*+]?[\w.:]+/[\w.]+|@null|@empty", text)
             reason = LOCKED if element.get("translatable") == "false" or reference else None
             found.append(Message(key, unescaped(_QUOTE.sub(r"\1", text)), line, reason))
     return Catalogue(stream.name, found)

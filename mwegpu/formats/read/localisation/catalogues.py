@@ -14,6 +14,7 @@ from ..units import UNTRANSLATED, NoPairs, Reading, Unit
 Key = tuple[str | int, ...]  # a number is a place in a list
 
 PLURALS = ("zero", "one", "two", "few", "many", "other")
+_DEVICES = ("iphone", "ipad", "ipod", "mac", "applewatch", "appletv", "applevision")
 _KEY = re.compile(r"[A-Za-z]\w*(?:(?:[._:/]+|-(?=\w+[-._]))[\w-]+)+|[a-z]+(?:[A-Z][a-z0-9]+)+", re.A)
 _ESCAPE = re.compile(r"\\(?:[uU]([0-9a-fA-F]{4})|(.))", re.S)
 
@@ -54,8 +55,9 @@ def _by_key(catalogue: Catalogue) -> tuple[dict[Key, Message], Counter[Key]]:
 
 
 def _unmatched(key: Key, others: dict[Key, Message], reason: str) -> str:
-    plural = key and key[-1] in PLURALS and (*key[:-1], "other") in others
-    return "a plural form that only one language has" if plural else reason
+    if key and key[-1] in (*PLURALS, *_DEVICES) and (*key[:-1], "other") in others:
+        return f"a {'plural form' if key[-1] in PLURALS else 'variant'} that only one language has"
+    return reason
 
 
 def pair_by_key(source: Catalogue, target: Catalogue) -> Iterator[Unit]:

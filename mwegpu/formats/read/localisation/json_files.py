@@ -74,13 +74,16 @@ def _fields(node: Any) -> dict[str, Any]:
     return node if isinstance(node, dict) else {}
 
 
-def _string_units(node: Any, key: Key, line: int, reason: str | None) -> Iterator[Message]:
-    """Of one language of an entry, with its plural and device variations."""
+def _string_units(node: Any, key: Key, line: int, reason: str | None, variant: str = "other") -> Iterator[Message]:
+    """Of one language of an entry. A text without variations is keyed as the variant `other`, and so pairs with it."""
     for name, own in _fields(node).items():
         if name == "stringUnit" and isinstance(value := _fields(own).get("value"), str):
-            yield Message(key, whole_characters(value), line, reason or _STATES.get(str(own.get("state"))))
+            yield Message((*key, variant), whole_characters(value), line, reason or _STATES.get(str(own.get("state"))))
+        elif name == "variations":
+            for label, inner in (item for cases in _fields(own).values() for item in _fields(cases).items()):
+                yield from _string_units(inner, (*key, *[variant] * (variant != "other")), line, reason, str(label))
         else:
-            yield from _string_units(own, (*key, str(name)), line, reason)
+            yield from _string_units(own, (*key, str(name)), line, reason, variant)
 
 
 def _string_catalogue(tree: dict[str, Any]) -> Iterator[tuple[str, Message]]:
@@ -94,12 +97,8 @@ def _string_catalogue(tree: dict[str, Any]) -> Iterator[tuple[str, Message]]:
             for code, own in _fields(entry.get("localizations")).items()
         }
         own_text = [own._replace(skipped=reason) for own in found.pop(source, [])]  # Xcode leaves these `new`
-        yield from ((source, own) for own in own_text or [Message((str(key),), str(key), line, reason)])
-        varied = {own.key for own in own_text} - {(str(key),)}
-        for code, units in found.items():
-            for own in units:
-                whole = own.key[1:] == ("variations", "plural", "other") and not varied
-                yield str(code), own._replace(key=(str(key),)) if whole else own
+        yield from ((source, own) for own in own_text or [Message((str(key), "other"), str(key), line, reason)])
+        yield from ((str(code), own) for code, units in found.items() for own in units)
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Unit]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ....runtime import limits
 from ....runtime.errors import InputError
@@ -15,24 +15,55 @@ from .catalogues import Catalogue, look_like_keys
 from .po import Entry, catalogue_of, units_of
 
 _ORDERS = {b"\xde\x12\x04\x95": "<", b"\x95\x04\x12\xde": ">"}
+_NO_MACRO = 2**32 - 1
 
 
 def looks_like(stream: Stream, _text: str) -> bool:
     return stream.head[:4] in _ORDERS
 
 
+def _strings(data: bytes, order: str) -> Iterator[list[Iterable[bytes]]]:
+    """Each entry's source and target, in pieces. Those that depend on the system, by a `%<PRIu64>`, come last."""
+
+    def numbers(at: int, count: int) -> tuple[int, ...]:
+        return struct.unpack_from(f"{order}{count}I", data, at)
+
+    def piece(size: int, start: int) -> bytes:
+        if start + size > len(data):
+            raise ValueError("a string lies past the end")
+        return data[start : start + size]
+
+    def dependent(at: int, macros: int) -> Iterator[bytes]:
+        start = numbers(at, 1)[0]
+        for size, macro in (numbers(own, 2) for own in range(at + 4, len(data), 8)):
+            if macro == _NO_MACRO:
+                yield piece(size, start).removesuffix(b"\0")
+                return
+            name = piece(*numbers(macros + 8 * macro, 2)).rstrip(b"\0")
+            yield piece(size, start) + (b"" if name == b"I" else b"<%s>" % name)  # `I` asks for the locale's digits
+            start += size
+
+    revision, count, *tables = numbers(4, 4)
+    yield from ([[piece(*numbers(table + 8 * number, 2))] for table in tables] for number in range(count))
+    if revision & 0xFFFF:
+        macros, count, *tables = numbers(32, 4)
+        yield from (
+            [dependent(numbers(table + 4 * number, 1)[0], macros) for table in tables] for number in range(count)
+        )
+
+
 def _entries(stream: Stream) -> list[Entry]:
     data, entries, encoding, total = stream.whole_bytes(), list[Entry](), "utf-8", 0
+
+    def within_limit(piece: bytes) -> bytes:
+        nonlocal total
+        if (total := total + len(piece) + 8) > limits.CATALOGUE_BYTES:  # strings may overlap
+            raise too_large(stream.name)
+        return piece
+
     try:
-        order = _ORDERS[data[:4]]
-        count, *tables = struct.unpack_from(f"{order}3I", data, 8)
-        for number in range(count):
-            spans = [struct.unpack_from(f"{order}2I", data, table + 8 * number) for table in tables]
-            if any(start + size > len(data) for size, start in spans):
-                raise ValueError("a string lies past the end")
-            if (total := total + spans[0][0] + spans[1][0] + 16) > limits.CATALOGUE_BYTES:  # strings may overlap
-                raise too_large(stream.name)
-            source, target = (data[start : start + size] for size, start in spans)
+        for number, sides in enumerate(_strings(data, _ORDERS[data[:4]])):
+            source, target = (b"".join(map(within_limit, pieces)) for pieces in sides)
             if not source and (charset := re.search(rb"charset=(?!CHARSET)([\w-]+)", target)):
                 encoding = charset[1].decode()
             context, _, text = source.decode(encoding, "replace").rpartition("\x04")

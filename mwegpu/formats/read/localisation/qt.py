@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..inline import inline_text
-from ..languages import identify
+from ..languages import identify, primary
 from ..opener import Stream
 from ..units import FUZZY, OBSOLETE, UNTRANSLATED, Reading, Unit
 from ..xml_stream import read_elements, root_name
@@ -19,13 +19,14 @@ def looks_like(_stream: Stream, text: str) -> bool:
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
-    """Of plural forms and of length variants, the first is taken."""
+    """Of plural forms and of length variants, the first is taken; but the last, where the first is for zero."""
     for line, message, around in read_elements(stream, reading.decoding(), ("message",)):
         source, target = (identify(around.get("TS", {}).get(name, "")) for name in ("sourcelanguage", "language"))
         translation = message.find("translation")
         kind = "" if translation is None else translation.get("type", "")
         while translation is not None and len(translation) and translation[0].tag in ("numerusform", "lengthvariant"):
-            translation = translation[0]
+            is_for_zero = translation[0].tag == "numerusform" and primary(target or "") in ("ar", "cy")
+            translation = translation[-1 if is_for_zero else 0]
         texts = inline_text(message.find("source")), inline_text(translation)
         if reason := _TYPES.get(kind) if texts[1].strip() else UNTRANSLATED:
             yield Unit(stream.name, line, skipped=reason)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 import tempfile
 from collections.abc import Iterator
@@ -22,6 +23,17 @@ def looks_like(stream: Stream, _text: str) -> bool:
     return stream.head.startswith(b"SQLite format 3\0")
 
 
+def _text(element: ElementTree.Element) -> str:
+    """Locked text and special hyphens are tags too. Any other that stands alone parts two words."""
+    if element.tag.endswith("Text"):
+        return element.findtext("{*}Value", "")
+    kind, name = (element.findtext(f"{{*}}{own}", "").lower() for own in ("Type", "TagID"))
+    if kind.endswith(("start", "end")) or re.search("(soft|optional) ?hyphen", name):
+        return ""
+    equivalent = element.findtext("{*}TextEquivalent") or ("-" if "hyphen" in name else " ")
+    return equivalent.replace("\xad", "").replace("\x1f", "").replace("\x1e", "-")  # the last two are Word's
+
+
 def _segment(xml: object) -> tuple[str | None, str] | None:
     """Its language and text; None if it is damaged."""
     if not isinstance(xml, str) or "<!DOCTYPE" in xml:
@@ -30,13 +42,7 @@ def _segment(xml: object) -> tuple[str | None, str] | None:
         root = ElementTree.fromstring(xml)
     except ElementTree.ParseError:
         return None
-    pieces = (
-        own.findtext("{*}Value", "")
-        if own.tag.endswith("Text")
-        else " " * (own.findtext("{*}Type") not in ("Start", "End"))
-        for own in root.iterfind("{*}Elements/*")
-    )
-    return root.findtext("{*}CultureName"), "".join(pieces)
+    return root.findtext("{*}CultureName"), "".join(map(_text, root.iterfind("{*}Elements/*")))
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
