@@ -23,7 +23,7 @@ from .sides import RUNS_ON, Beads, Sentence
 DOUBTFUL, OMITTED, UNRELATED = "aligned with too little confidence", "without a translation", "in unrelated documents"
 
 _CONFIDENT = 0.5  # a bead that is trained on
-_FEWEST = 12  # sentences of a side, to tell whether two documents belong together
+_FEWEST = 20  # sentences of a side, to tell whether two documents belong together
 _GOOD_SCORES = (-np.inf, 1.0, 3.0)  # of a confident bead: three grades
 _BY_CHANCE, _MOST_BY_CHANCE = 0.28, 0.46  # their mean share of a long document that is no translation; of a short one
 

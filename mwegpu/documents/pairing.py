@@ -56,7 +56,7 @@ class Pairing(NamedTuple):
 
 
 def _named(documents: Sequence[Document]) -> list[Named]:
-    """The format is of no account. A language in a name counts only if a partner has another: `how-to` is no Tongan."""
+    """Whatever their format. A language in a name counts only if some partners differ by it: `how-to` is no Tongan."""
     paths = []
     for own in documents:
         path = PurePosixPath(own.path).with_name(plain_name(own.path))
@@ -66,7 +66,8 @@ def _named(documents: Sequence[Document]) -> list[Named]:
     codes = defaultdict[str, set[str | None]](set)
     for stem, code in namings:
         codes[stem].add(code)
-    read = (own if len(codes[own[0]]) > 1 else (path, None) for own, (path, _) in zip(namings, paths, strict=True))
+    trusted = {code for own in codes.values() if len(own) > 1 for code in own}
+    read = (own if own[1] in trusted else (path, None) for own, (path, _) in zip(namings, paths, strict=True))
     return [
         Named(own, _ROLES[0].sub("", _ROLES[1].sub("", stem)), code)
         for own, (stem, code) in zip(documents, read, strict=True)
@@ -171,6 +172,8 @@ def pair_documents(name: str, documents: Sequence[Document], languages: Language
     pairs = [(own, by_stem.pop(own.stem)) for own in sources if own.stem in by_stem]
     paired = {own for pair in pairs for own in pair}
     pairs += _by_content([[own for own in side if own not in paired] for side in sides])
-    paired, chosen = {own for pair in pairs for own in pair}, {*sources, *targets}
+    paired = {own for pair in pairs for own in pair}
+    chosen = {*sources, *targets}
+    chosen |= {own for own in named if own not in chosen and not (own.language or own.detected)}
     pairs.sort(key=lambda pair: pair[0].document.path)
     return Pairing(pairs, [own for own in named if own in chosen - paired], [own for own in named if own not in chosen])

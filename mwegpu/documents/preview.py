@@ -22,7 +22,7 @@ from ..formats.write.rows import Rows
 from ..formats.write.tmx import tmx_lines
 from ..language.detection import surely
 from ..language.tokenizers import is_unspaced
-from ..runtime.errors import SettingError
+from ..runtime.errors import InputError, SettingError
 from ..runtime.keywords import public
 from ..runtime.messages import counted, log, progress
 from ..runtime.paths import StrPath, plain_name
@@ -85,7 +85,11 @@ class Pairs(Streamed[tuple[str, str]]):
 
     def beads(self) -> list[Bead]:
         """Of documents: which sentences were put together, with the doubtful ones. It reads what is left."""
-        self._finish()
+        try:
+            self._finish()
+        except InputError:
+            if self.report.kept or not self._aligning.beads:  # else all were doubtful, which the beads show
+                raise
         if not self._aligning.beads:
             raise SettingError("only documents have beads, and this corpus is aligned; for plain text, add --unaligned")
         return list(self._aligning.beads)

@@ -85,6 +85,9 @@ class _Citer:
         modifiers = (options > 0).any(2) | (beside & (roles & m.MODIFIER > 0))
         if not grammar.genders:  # adjectives change only with their noun
             modifiers = modifiers & (cited != head)[:, None]
+        suited = (~modifiers | (options == self._forms[:, :, None]).any(2)).all(1)  # to some gender, at least
+        if not grammar.articles:  # then such a phrase shows its gender better than the noun's ending does
+            agreeing = xp.where((suited & (cited == head))[:, None], self._forms, agreeing)
         unknown = (modifiers & (agreeing == 0)).any(1)
         verb = (
             (head_roles & m.INFINITIVE > 0)
@@ -97,7 +100,6 @@ class _Citer:
         made = asked & ~heads.articles.any(1) & ~unknown
         forms = xp.where(heads.head, cited[:, None], agreeing * modifiers) * made[:, None]
         codes = self._replaced(forms > 0, forms)
-        suited = (~modifiers | (options == self._forms[:, :, None]).any(2)).all(1)  # to some gender, at least
         was = asked & ~kept & (cited == head) & (codes == self._codes).all(1) & suited
         return codes, was | made, was
 

@@ -1,7 +1,7 @@
 """Where sentences end: at Unicode's boundaries (UAX 29), but not after an abbreviation.
 
-ICU knows the abbreviations of a few languages. Others are learnt from the text: a short word that always has a full
-stop, and that a small letter or a number somewhere follows, is one.
+Most abbreviations are learnt from the text: a short word that always has a full stop, and that a small letter or a
+number somewhere follows, is one. ICU's own lists are not used, since they also match the ends of other words.
 """
 
 from __future__ import annotations
@@ -23,7 +23,9 @@ _CLOSING = regex.compile(r"[»”)]+(\s+|$)")  # French sets a space before it
 _THAI_SPACE = regex.compile(r"(?<=[\p{Thai}\p{Lao}]{20}) (?=[\p{Thai}\p{Lao}]{15})")
 _ORDINAL_STOPS = "bs cs da de et fi hr hu is lv nb nn no pl sk sl sr tr".split()  # noqa: SIM905
 # Those that stand before a name or a number, and so never show themselves by a small letter. Model-written.
-_BEFORE_NAMES = "mr mrs ms dr prof st sr sra srta mme mlle dhr mevr ing dott sig fig abb nr bzw vgl ca vs cf"
+_BEFORE_NAMES = (
+    "mr mrs ms dr prof st sr sra srta mme mlle dhr mevr ing dott sig fig abb nr bzw vgl ca vs cf mt mgr ул тов"
+)
 _LOOKED_AT = 1_000_000  # characters, to learn abbreviations
 _ALWAYS = 0.8  # of a word's occurrences
 
@@ -60,7 +62,7 @@ class Splitter:
         from icu4py.breakers import SentenceBreaker
 
         sentences: list[str] = []
-        for piece in SentenceBreaker(paragraph, f"{self._language}@ss=standard"):
+        for piece in SentenceBreaker(paragraph, self._language):
             if sentences and (closing := _CLOSING.match(piece)):
                 sentences[-1], piece = sentences[-1] + closing[0], piece[closing.end() :]
             if sentences and (not piece or self._runs_on(sentences[-1][-80:], piece)):

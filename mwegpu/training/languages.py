@@ -11,8 +11,8 @@ from ..language import lemmas
 from ..runtime.messages import log
 
 _LACKING = {
-    lemmas.STEMS: "there is no list of lemmas for %s, so its words are pooled by stem and answered as they stand",
-    lemmas.LEARNT: "there is no lemmatiser for %s, so its endings are learnt from the corpus",
+    lemmas.STEMS: "there is no list of lemmas for %s, so its words are pooled by stem, and cited as the corpus shows",
+    lemmas.LEARNT: "there is no lemmatiser for %s, so its inflection is learnt from the corpus",
 }
 
 

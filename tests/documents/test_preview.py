@@ -1,7 +1,7 @@
 import pytest
 
 import mwegpu
-from tests.formats.read.test_selection import workbook
+from tests.formats.read.corpora.test_selection import workbook
 from tests.helpers import SAMPLE, sample_pairs
 from tests.terminology.manual import ENGLISH, GERMAN
 

@@ -86,3 +86,53 @@ PIECES = [*'&<>{}[]%$\\_~@;#/"=, \n1sé', "amp;", "ud83d", "plural,", "other", "
 def test_any_text_comes_out_as_text(sides):
     [pair] = cleaned([f"first {own} last" for own in sides])
     assert all(own.encode().startswith(b"first") and "\0" not in own for own in pair)
+
+
+@pytest.mark.parametrize(
+    ("given", "due"),
+    [
+        ("a :term:`Suchindex <search index>`, :func:`len` and `docs <https://a.org>`_", "a Suchindex, ◇ and docs"),
+        (
+            "the [user *guide*](https://a.org/a_(b) 'T'), ![logo](a.png), [it][1] and **bold**",
+            "the user guide, logo, it and bold",
+        ),
+        ("run `make test` or ``ls``", "run ◇ or ◇"),
+        ("&cOnly &lyou §6Golden <color=#f00>Iron</color> |cff00ff00Rare|r ~r~red", "Only you Golden Iron Rare red"),
+        ('see $t(seat, {"count": {{n}} }) and @:menu.open', "see ◇ and ◇"),
+        ("The :attribute of ^1 has %<PRIu64> files", "The ◇ of ◇ has ◇ files"),
+        ("one ticket|:count tickets", "◇ tickets"),
+        ("{0} None|[1,9] Few|[10,*] Many", "Many"),
+        ("There {0,choice,0#are none|1#is one|1<are {0,number,integer} files} here", "There are ◇ files here"),
+        ("The fer@@ ry at no@@ on", "The ferry at noon"),
+        ("▁The ▁fer ry .", "The ferry."),
+        ("The fer ##ry", "The ferry"),
+        ("Ã–ffne die TÃ¼r â€“ ÐºÐ¾Ñ‚", "Öffne die Tür – кот"),
+    ],
+)
+def test_only_what_is_visible_is_read(given, due):
+    assert cleaned((given, given)) == [(due, due)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Home | About us, a|b",
+        "Page 3 | The Times",
+        "nach §6 und §5a BGB, §12ff",
+        "Kund*innen und Mitarbeiter*innen, 2*3*4, f**k",
+        "see (*) and (*), *.txt or *.md, *args and **kwargs",
+        "he said [sic](twice) in a[i][j]",
+        "don`t and it`s, ``quoted'' and `so'",
+        "at 10:30, ratio a:b, Note:this, x^2",
+        "déjà\u00a0! «\u00a0CAFÉ\u00a0» SÃO, Ð",
+        "@@ -1 +2 @@ and ## Title",
+    ],
+)
+def test_prose_stays_as_it_is_even_on_both_sides(text):
+    assert cleaned((text, text)) == [(" ".join(text.split()),) * 2]
+
+
+def test_the_other_side_decides_what_is_in_doubt():
+    pairs = [("il dit :non", "he says no"), ("a `word` and *this*", "ein Wort"), ("&eBook", "Buch")]
+    assert cleaned(*pairs)[:2] == pairs[:2] and cleaned(*pairs)[2][0] == "eBook"
+    assert cleaned(("one child|:count children", "ein Kind|viele Kinder")) == [("◇ children", "viele Kinder")]

@@ -5,6 +5,7 @@ import pytest
 
 import mwegpu
 from mwegpu.language import grammar, lemmas
+from mwegpu.language.affixes import learn_stems
 from mwegpu.language.lemmas import Lemmatiser
 
 STEMS = ["".join(letters) for letters in product("bkt", "aiu", "lmn", "o")]
@@ -26,7 +27,7 @@ def test_a_list_then_a_stemmer_then_the_corpus(language, name):
 
 
 def test_endings_are_learnt_only_if_many_words_have_them():
-    learnt = lemmas.learn([*STEMS, *(stem + "ka" for stem in STEMS), "baloxy"])
+    learnt = learn_stems([*STEMS, *(stem + "ka" for stem in STEMS), "baloxy"])
     assert learnt["baloka"] == learnt["balo"] == "balo" and learnt["baloxy"] == "baloxy"
 
 
@@ -43,7 +44,7 @@ def test_a_language_without_resources_says_so_in_one_line(caplog):
         best = mwegpu.train(pairs, src_lang="zu", tgt_lang="en").translate("baloka")[0]
     assert (best.target, best.source_count) == ("xbalo", 4)
     assert [own for own in caplog.messages if "Zulu" in own and "languages" not in own] == [
-        "there is no lemmatiser for Zulu, so its endings are learnt from the corpus"
+        "there is no lemmatiser for Zulu, so its inflection is learnt from the corpus"
     ]
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import mwegpu
 from mwegpu.language.folding import fold
-from mwegpu.language.tokenizers import Tokenizer
+from mwegpu.language.tokenizers import APOSTROPHE_SUFFIXES, WHOLE_WORDS, Tokenizer, choose_rules, is_code
 
 
 def keys(text):
@@ -65,3 +65,28 @@ def test_pretokenized_text_is_left_as_it_is():
     model = mwegpu.train([("A\u00a0b\tl'x  a", "X y."), ("a", "x")], pretokenized=True, model="ibm1")
     assert sorted(model.source.vocabulary) == ["", "A\u00a0b", "a", "l'x"]
     assert model.translate("A") == []
+
+
+WHOLE = "cel·la Kund:innen Kund*innen EU:n jama'a I/O C++ C# 3.5 R&D Node.js aujourd'hui km/h 10:30"
+CODE = r"https://a.org/b?c=1 me@a.org /usr/bin/env C:\Users\me src/main.py open() std::map --help example.com"
+
+
+@pytest.mark.parametrize("word", [*WHOLE.split(), *CODE.split()])
+def test_words_and_code_stay_whole(word):
+    assert [token for token, _ in Tokenizer(rules=WHOLE_WORDS).split(f"({word}),")] == ["(", word, ")", ","]
+    assert is_code(word) == (word in CODE.split())
+
+
+@pytest.mark.parametrize("text", ["and / or", "l' eau", "it ' s", "end . Next", "Note : Then"])
+def test_other_marks_still_part_words(text):
+    assert [token for token, _ in Tokenizer(rules=WHOLE_WORDS).split(text.replace(" ", ""))] == text.split()
+
+
+def test_the_corpus_shows_whether_an_apostrophe_parts_a_name_from_its_ending():
+    assert choose_rules(["Firefox'u aç", "Ankara'da"]) == APOSTROPHE_SUFFIXES != choose_rules(["jama'a", "na'ura"])
+
+
+def test_no_term_is_code_or_a_part_of_a_measure():
+    lines = [f"{verb} the 3.5 mm jack, see https://a.org/jack or open()." for verb in ("Clean", "Use", "Check")]
+    terms = [own.source for own in mwegpu.terms(lines, src_lang="en")]
+    assert "3.5 mm jack" in terms and not [own for own in terms if own.startswith("mm") or "/" in own or "(" in own]

@@ -40,6 +40,29 @@ def test_a_model_of_format_1_answers_as_its_release_did(run, tmp_path):
         assert links == "0-0:1 1-1:1 2-2:1 3-3:1 4-4:1 5-5:0.946 7-6:0.991 8-7:0.978"
 
 
+def test_a_model_of_format_2_keeps_its_ranker_and_its_tokeniser(tmp_path):
+    """The values are those of 0abfa94."""
+    mwegpu.load(STORED / "format-2" / "parallel").save(tmp_path / "again")
+    for model in map(mwegpu.load, (STORED / "format-2" / "parallel", tmp_path / "again")):
+        found = {own.target: own.score for own in model.translate("la carte")}
+        assert found == pytest.approx({"the map": 0.760378, "map": 0.132512, "read the map": 0.0652238}, abs=1e-5)
+        assert model.source.split("I/O") == ["I", "/", "O"]
+    assert mwegpu.load(STORED / "format-3" / "parallel").source.split("I/O") == ["I/O"]
+
+
+def test_training_over_a_loaded_model_replaces_no_file_that_is_mapped(folder, tmp_path, monkeypatch):
+    """Windows refuses that."""
+    path, replace = shutil.copytree(folder, tmp_path / "m"), Path.replace
+
+    def as_on_windows(file, target):
+        if target.suffix == ".npy" and target.exists():
+            raise PermissionError("the file is in use")
+        return replace(file, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    assert mwegpu.train(*SAMPLE, src_lang="fr", tgt_lang="en", iterations=2, output=path).settings.iterations == 2
+
+
 @pytest.mark.parametrize("damage", ["flip", "truncate", "remove", "manifest", "edit"])
 def test_a_damaged_model_is_refused(run, folder, tmp_path, damage):
     shutil.copytree(folder, tmp_path / "m")

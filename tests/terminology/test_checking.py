@@ -1,4 +1,6 @@
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import mwegpu
 from tests.terminology.manual import ENGLISH, MANUAL
@@ -66,3 +68,38 @@ def test_a_glossary_that_cannot_be_right(run, tmp_path):
     (tmp_path / "turned.tsv").write_text("Akku\tbattery\n")
     run("check", MANUAL, "--glossary", "terms.txt").refused("it holds no translations")
     assert "no term of the glossary stands in the source" in run("check", MANUAL, "--glossary", "turned.tsv").err
+
+
+PARTS = st.lists(
+    st.sampled_from(["Apollo", "11", "Wi", "Fi", "и", "Аполлон", "C++", "de", "l'eau"]), min_size=1, max_size=3
+)
+
+
+@settings(max_examples=5)
+@given(st.lists(st.tuples(PARTS, st.sampled_from("- "), st.sampled_from("- ")), min_size=8, max_size=20))
+def test_a_translation_that_stands_letter_for_letter_is_never_missing(cases):
+    glossary = {f"term{at}": listed.join(parts) for at, (parts, listed, _) in enumerate(cases)}
+    pairs = [(f"A term{at}.", f"Ein ({used.join(parts)}).") for at, (parts, _, used) in enumerate(cases)]
+    assert faults(pairs, glossary) == []
+
+
+def test_addresses_code_and_parts_of_hyphenated_words_are_no_uses():
+    sources = ["See https://a.org/support/faq", "Write to support@a.org", "Call support()", "An add-on", "Ask support"]
+    assert faults([(own, "Text") for own in sources], {"support": "Hilfe", "add": "fügen"}) == [(5, "support", "Hilfe")]
+
+
+def test_in_german_case_tells_a_noun_from_a_verb():
+    pairs = [
+        ("Wir wagen es.", "We risk it."),
+        ("Der Wagen steht.", "The van stands."),
+        ("Das Essen ist gut.", "Good food."),
+    ]
+    found = mwegpu.check(pairs, glossary={"Wagen": "car", "essen": "eat"}, src_lang="de", tgt_lang="en")
+    assert [own[:2] for own in found] == [(2, "Wagen")]
+
+
+def test_a_forbidden_translation_is_a_fault_and_any_alternative_is_none(tmp_path):
+    (tmp_path / "a.csv").write_text('en,de,avoid\nlid (noun),"Deckel, Verschlusskappe",Kappe\n', "utf-8")
+    pairs = [("The lid.", own) for own in ("Der Deckel.", "Die Verschlusskappe.", "Die Kappen.", "Deckel oder Kappe.")]
+    found = mwegpu.check(pairs, glossary=tmp_path / "a.csv", src_lang="en", tgt_lang="de")
+    assert [(own.pair, own.found) for own in found] == [(3, "Kappe (forbidden)"), (4, "Kappe (forbidden)")]

@@ -78,11 +78,11 @@ def test_a_glossary_that_was_written_excludes_its_terms(manual, glossary, tmp_pa
     assert not rest.keys() & firsts(glossary[:6]).keys() and "tyre pressure" in rest
 
 
-def test_an_empty_glossary_says_why_and_is_a_whole_file(run, tmp_path):
+def test_an_empty_glossary_says_why_and_is_a_whole_file_or_none(run, tmp_path):
     (tmp_path / "new.txt").write_text("これは別の言語です")
     done = run("extract", MANUAL, "--for", "new.txt", "-o", "a.tbx")
-    assert "empty: the text of --for has none of them" in done.err
-    assert (tmp_path / "a.tbx").read_text().endswith("</martif>\n")
+    done.refused("empty: the text of --for has none of them", "a TBX file needs one")
+    assert run("extract", MANUAL, "--for", "new.txt").out.startswith("source\trank\t")
 
 
 def test_every_entry_has_highlighted_examples_on_the_page(glossary):

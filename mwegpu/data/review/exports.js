@@ -2,7 +2,7 @@
 const bytes = (text) => new TextEncoder().encode(text).length;
 const accepted = () => [...terms.values()].filter((term) => statusOf(term) === "accepted");
 const remarkOf = (term) => [term.remark, commentOf(term)].filter(Boolean).join("; ");
-const csvCell = (text) => (/[",\r\n]/.test(text) ? `"${text.replace(/"/g, '""')}"` : text);
+const csvCell = (text) => (/[",;|\r\n]/.test(text) ? `"${text.replace(/"/g, '""')}"` : text);
 
 function forTool(rules, left) {
   const faults = Object.entries(rules.faults).map(([reason, pattern]) => [reason, new RegExp(pattern)]);

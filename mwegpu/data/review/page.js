@@ -82,6 +82,7 @@ let formats = new Map();
 
 async function exportAccepted() {
   const left = new Map(), [title, write] = formats.get($("format").value);
+  if ($("format").value === "tbx" && !accepted().length) return warn("A TBX file needs a term; accept one first.");
   await write(left);
   say(`Exported ${count(accepted().length, "accepted term")}: ${title}`);
   warn(left.size ? `The rules of ${title} leave out: ${[...left].map(([reason, number]) => `${number} ${reason}`).join("; ")}.` : "");

@@ -5,8 +5,6 @@ These files cannot mark a cell as text without changing the term, so what a tool
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -165,9 +163,8 @@ def _line(cells: Sequence[str], suffix: str) -> bytes:
     cells = [_CONTROL.sub(" ", cell) for cell in cells]
     if suffix != ".csv":
         return ("\t".join(cells).rstrip("\t") + "\n").encode()
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(cells)
-    return text.getvalue().encode()
+    quoted = ('"{}"'.format(cell.replace('"', '""')) if re.search('[",;|]', cell) else cell for cell in cells)
+    return (",".join(quoted) + "\n").encode()
 
 
 VENDORS = {

@@ -30,3 +30,10 @@ def test_long_cells_are_wrapped_and_lose_nothing(tmp_path, source, target):
 def test_text_stays_text_in_a_notebook():
     page = Listed([("<script>x</script>",)], Layout(["source"]))._repr_html_()
     assert "&lt;script&gt;x" in page and "<script" not in page
+
+
+def test_no_word_is_broken_while_another_column_can_give_way(tmp_path):
+    lines = shown(
+        tmp_path, [("a few words " * 9, 1, "Scheibenbremsbelagverschleißanzeigenhalterungsschraube", 0.5, 0.5)]
+    )
+    assert "Scheibenbremsbelagverschleißanzeigenhalterungsschraube" in lines[2] and max(map(len, lines)) <= 100

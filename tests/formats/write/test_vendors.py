@@ -30,7 +30,11 @@ def written(path, format, rows=ROWS, codes=("en-us", "de")):
         ("amazon", "a.csv", 'en,de\npad,Belag\n"nut, hex",Mutter\n'),
         ("omegat", "a.txt", "pad\tBelag\npad\tKissen\nnut, hex\tMutter\n"),
         ("weblate", "a.csv", 'source,target,developer_comments\npad,Belag,\n"nut, hex",Mutter,\n'),
-        ("memoq", "a.csv", '\ufeffEntry_Note,English,German,German,German\n,pad,Belag,Kissen,\n,"nut, hex",Mutter,,\n'),
+        (
+            "memoq",
+            "a.csv",
+            '\ufeffEntry_Note,English_United_States,German,German,German\n,pad,Belag,Kissen,\n,"nut, hex",Mutter,,\n',
+        ),
     ],
 )
 def test_each_tool_gets_its_layout(tmp_path, caplog, format, name, due):

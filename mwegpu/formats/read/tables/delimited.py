@@ -21,6 +21,7 @@ MOST_ROWS = 0.6  # the share that a delimiter must split, where the file may wel
 
 _DELIMITERS = "\t;,|"
 _TAB_CELL = re.compile(r'(?:"((?:[^"]++|"")*+)" *|(?!")([^\t\n]*+))(\t|\Z)')
+_CUT_IN_QUOTES = re.compile(r'^[^"]*[,;]"[^"]*$')  # a cell, where the wrong delimiter has cut a quoted one
 _CELL_LINES = 200  # over which the quoted cells of a TSV row may run
 _SAVED_CELL = r'(?:"(?:[^"\t]|"")*+"|[^"\t\n]*+)'
 
@@ -38,7 +39,8 @@ def find_delimiter(stream: Stream) -> tuple[str, float]:
     tabbed = stream.suffix in (".tsv", ".tab")
     best = ("\t" if tabbed else ",", 0.0)
     for delimiter in _DELIMITERS:
-        widths = Counter(len(row) for row in _sample_rows(text, delimiter) if any(cell.strip() for cell in row))
+        rows = (row for row in _sample_rows(text, delimiter) if any(cell.strip() for cell in row))
+        widths = Counter(1 if delimiter != "\t" and any(map(_CUT_IN_QUOTES.search, row)) else len(row) for row in rows)
         share = max((count for width, count in widths.items() if width > 1), default=0) / max(widths.total(), 1)
         if delimiter == "\t" and (widths[1] * 2 < widths.total() or (share and tabbed)):
             return delimiter, 1 - widths[1] / widths.total()

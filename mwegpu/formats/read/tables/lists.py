@@ -48,7 +48,7 @@ def _is_header(cells: list[str], headers: Collection[str]) -> bool:
         return True
     if label(filled[0]).startswith("entry ") and any(map(identify, filled)):  # memoQ's
         return True
-    first = identify(filled[0]) if len(filled[0]) > 2 or len(filled[1]) == 2 else None
+    first = identify(filled[0]) if len(filled[0]) > 2 or len(filled[1].partition("-")[0]) == 2 else None
     return bool(first and identify(filled[1]) not in (None, first))
 
 

@@ -61,7 +61,7 @@ def test_any_number_of_files_of_mixed_formats(tree):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.html", "<!DOCTYPE html>\n<p>a", "HTML; align it"),
+        ("a.html", "<!DOCTYPE html>\n<p>a", "it is a document"),
         ("a.ini", "a=b", "export it as PO"),
         ("a.stringsdict", '<?xml version="1.0"?><plist/>', "export XLIFF from Xcode"),
         ("a.ass", "[Script Info]\n", "save it as SRT"),
