@@ -55,15 +55,15 @@ WIDER = ("en-bn", "en-ha", "en-my", "en-ne", "en-ur", "en-zu", "ar-fr", "fr-ru",
 
 def term_sets(bench: Bench) -> list[Glossary]:
     """The 18 core sets."""
-    return [own for own in all_term_sets(bench) if not own.is_wider]
+    return [term_set for term_set in all_term_sets(bench) if not term_set.is_wider]
 
 
 def all_term_sets(bench: Bench) -> list[Glossary]:
     folders = sorted(path.parent for path in bench.data.glob("terms/*/terms.tsv"))
     pairs = [(folder.name[-5:-3], folder.name[-2:]) for folder in folders]
     return [
-        Glossary(folder.name, own, tuple(folder / f"corpus.{code}.gz" for code in own), folder / "terms.tsv")
-        for folder, own in zip(folders, pairs, strict=True)
+        Glossary(folder.name, pair, tuple(folder / f"corpus.{code}.gz" for code in pair), folder / "terms.tsv")
+        for folder, pair in zip(folders, pairs, strict=True)
     ]
 
 
@@ -88,8 +88,8 @@ def _linked_spans(source: Text, target: Text, links: Ragged, found: Focus) -> It
         spans = Counter[str]()
         for row in range(start, stop):
             pair, (first, second) = found.pairs[row], positions_of(links.row(found.pairs[row]))
-            own = Ragged(found.positions, found.position_offsets).row(row) - source.side.offsets[pair] - 1
-            if len(linked := second[np.isin(first, own)]):
+            places = Ragged(found.positions, found.position_offsets).row(row) - source.side.offsets[pair] - 1
+            if len(linked := second[np.isin(first, places)]):
                 spans[" ".join(target.tokens(pair)[linked.min() : linked.max() + 1]).lower()] += 1
         yield max(spans, key=spans.__getitem__, default="")
 
@@ -97,14 +97,16 @@ def _linked_spans(source: Text, target: Text, links: Ragged, found: Focus) -> It
 def eflomal_percent(bench: Bench, glossary: Glossary) -> float:
     """On mwegpu's tokens, under the best of four symmetrisations."""
     model, references, stem = glossary.model(bench), glossary.references(), bench.scratch / f"{glossary.name}.eflomal"
-    source, target = (own.exact for own in model.texts())
+    source, target = (text.exact for text in model.texts())
     files = [
-        write_lines(Path(f"{stem}.{side}"), map(str.lower, text.decode(own.tokenized(0, len(own.side.offsets) - 1))))
-        for side, own in enumerate((source, target))
+        write_lines(
+            Path(f"{stem}.{side}"), map(str.lower, text.decode(corpus.tokenized(0, len(corpus.side.offsets) - 1)))
+        )
+        for side, corpus in enumerate((source, target))
     ]
     measure(*PYTHON, "bench.peers", "eflomal", *files, stem)
     searcher = Searcher(source, 8, model.backend)
-    patterns = searcher.patterns([own.expression for own in references])
+    patterns = searcher.patterns([reference.expression for reference in references])
     found, scores = searcher.find(patterns, searcher.count(patterns))[0], []
     for method in ("intersect", "union", "grow-diag", "grow-diag-final-and"):
         mwegpu("atools", "-i", f"{stem}.forward", "-j", f"{stem}.reverse", "-c", method, "-o", f"{stem}.links")
@@ -115,4 +117,4 @@ def eflomal_percent(bench: Bench, glossary: Glossary) -> float:
 
 def unblended(model: Model) -> Model:
     """As a large corpus's model is: with the HMM's own links."""
-    return Model(model.meta, {name: own for name, own in model.arrays.items() if not name.startswith("blended.")})
+    return Model(model.meta, {name: array for name, array in model.arrays.items() if not name.startswith("blended.")})

@@ -98,7 +98,8 @@ class Bench:
         packed = self.published(name, tokenized)
         paths = [self.scratch / path.stem for path in packed]
         return [
-            path if path.exists() else write_lines(path, lines_of(own)) for path, own in zip(paths, packed, strict=True)
+            path if path.exists() else write_lines(path, lines_of(archive))
+            for path, archive in zip(paths, packed, strict=True)
         ]
 
     def recurring(self, step: int = 1) -> Path:

@@ -36,9 +36,9 @@ class Linked:
         if self.name in LINKED:
             return self._bench.with_linked(self.name)
         paths = [self._bench.scratch / f"{self.name}.{side}" for side in ("src", "tgt")]
-        for path in (own for own in paths if not own.exists()):
+        for path in (path for path in paths if not path.exists()):
             parts = (f"{self._stem}{path.suffix}", f"{self._stem}.train{path.suffix}.gz")
-            write_lines(path, (line.lower() for own in parts for line in lines_of(own)))
+            write_lines(path, (line.lower() for part in parts for line in lines_of(part)))
         return paths
 
     @cached_property
@@ -58,14 +58,14 @@ class Linked:
     @property
     def sentences(self) -> list[list[list[str]]]:
         """Of each side, the words of the pairs with a reference."""
-        return [[line.split() for line in islice(lines_of(own), self.reference.rows)] for own in self.files]
+        return [[line.split() for line in islice(lines_of(file), self.reference.rows)] for file in self.files]
 
     def pairs(self, encoder: Encoder | None = None) -> Pairs:
         size, opinions = self.reference.rows, self._opinions
         if encoder is not None and encoder.kind not in opinions:
             opinions[encoder.kind] = encoder.opinion(*self.sentences)
         links = [self.model.decoder.cells(0, size)[0], *([opinions[encoder.kind]] if encoder else [])]
-        return Pairs([own.side.slice(0, size) for own in self.model.texts()], links)
+        return Pairs([text.side.slice(0, size) for text in self.model.texts()], links)
 
     def link_model(self, networks: Sequence[Network] = ()) -> LinkModel:
         return LinkModel(self.model.backend, self.model.decoder.habits, networks)
@@ -86,6 +86,11 @@ def linked_sets(bench: Bench) -> list[Linked]:
 
 def held_out_errors(sets: Sequence[Linked], encoder: Encoder | None) -> list[float]:
     """Each set's error rate, with weights that were fitted on the other folds."""
-    labelled = [own.labelled(encoder) for own in sets]
-    fitted = [fit_links([own for at, own in enumerate(labelled) if at % FOLDS != fold]) for fold in range(FOLDS)]
-    return [own.error(own.link_model(fitted[at % FOLDS]).links(own.pairs(encoder))) for at, own in enumerate(sets)]
+    labelled = [link_set.labelled(encoder) for link_set in sets]
+    fitted = [
+        fit_links([examples for at, examples in enumerate(labelled) if at % FOLDS != fold]) for fold in range(FOLDS)
+    ]
+    return [
+        link_set.error(link_set.link_model(fitted[at % FOLDS]).links(link_set.pairs(encoder)))
+        for at, link_set in enumerate(sets)
+    ]

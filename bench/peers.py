@@ -31,7 +31,7 @@ def fast_align_links(stem: Path, pairs: list[tuple[str, str]]) -> list[str]:
     found = systran_align.Aligner(f"{stem}.forward", f"{stem}.reverse").align_batch(
         *([pair[side].split() for pair in pairs] for side in (0, 1))
     )
-    return [" ".join(f"{i}-{j}" for i, j in own["alignments"]) for own in found]
+    return [" ".join(f"{i}-{j}" for i, j in result["alignments"]) for result in found]
 
 
 def table_lines(path: Path, top: int = 200) -> Iterator[str]:

@@ -42,11 +42,13 @@ class TermSet:
         for batch in find_candidates(wording, range(1, 7), 1 if self.complete else 2):
             features.append(describer.describe(batch))
             spelled = spell(wording, batch)
-            forms, cited = ([letters(own) in self.terms for own in found] for found in (spelled.forms, spelled.cited))
+            forms, cited = (
+                [letters(spelling) in self.terms for spelling in found] for found in (spelled.forms, spelled.cited)
+            )
             labels.append((np.bincount(owners(spelled.offsets), forms) > 0) | cited)
         return (
             list(features[0]),
-            np.concatenate([np.stack([*own.values()], 1) for own in features]),
+            np.concatenate([np.stack([*feature.values()], 1) for feature in features]),
             np.concatenate(labels),
         )
 
@@ -68,13 +70,18 @@ def acter(bench: Bench, language: str) -> TermSet:
 
 def all_sets(bench: Bench) -> list[TermSet]:
     partial = [
-        TermSet(own.name.split("-")[0], own.model(bench).source, [term.expression for term in own.references()], False)
-        for own in term_sets(bench)
+        TermSet(
+            term_set.name.split("-")[0],
+            term_set.model(bench).source,
+            [term.expression for term in term_set.references()],
+            False,
+        )
+        for term_set in term_sets(bench)
     ]
     return [*(acter(bench, language) for language in ("en", "fr", "nl")), *partial]
 
 
 def fitted(sets: Sequence[TermSet], without: str = "") -> Network:
-    sizes = Counter(own.family for own in sets)
-    examples = [own.examples(sizes[own.family]) for own in sets if own.family != without]
+    sizes = Counter(term_set.family for term_set in sets)
+    examples = [term_set.examples(sizes[term_set.family]) for term_set in sets if term_set.family != without]
     return fit_network(sets[0].labelled[0], examples, _UNITS, _DECAY)

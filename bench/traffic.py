@@ -93,7 +93,7 @@ _STAND_INS = {
 
 def _counting(value: Any, warp: Warp) -> Any:
     if isinstance(value, tuple):
-        return getattr(value, "_make", tuple)(_counting(own, warp) for own in value)
+        return getattr(value, "_make", tuple)(_counting(member, warp) for member in value)
     return Counted(value, warp) if isinstance(value, np.ndarray) else value
 
 

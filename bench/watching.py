@@ -36,23 +36,23 @@ _SORTING_PASSES = 8  # of a radix sort on 64 bits
 
 def _tensors(values: Any) -> list[torch.Tensor]:
     items = values if isinstance(values, list | tuple) else [values]
-    flat = (own for item in items for own in (item if isinstance(item, list | tuple) else [item]))
-    return [own for own in flat if isinstance(own, torch.Tensor)]
+    flat = (member for item in items for member in (item if isinstance(item, list | tuple) else [item]))
+    return [member for member in flat if isinstance(member, torch.Tensor)]
 
 
 def waits(name: str, arguments: Any, keywords: Any) -> bool:
     if name in ("index", "index_put", "index_put_"):
-        return any(own is not None and own.dtype == torch.bool for own in arguments[1])
+        return any(index is not None and index.dtype == torch.bool for index in arguments[1])
     return name in WAITING or (name == "repeat_interleave" and keywords.get("output_size") is None)
 
 
 def moved(name: str, inputs: list[torch.Tensor], outputs: list[torch.Tensor]) -> int:
     """The bytes that an operation reads and writes. One that reaches into a tensor touches only a part of it."""
     if name in _GATHERING:
-        return sum(own.nbytes for own in (*inputs[1:], *outputs)) + _SECTOR * inputs[-1].numel()
+        return sum(tensor.nbytes for tensor in (*inputs[1:], *outputs)) + _SECTOR * inputs[-1].numel()
     if name in _SCATTERING:
-        return sum(own.nbytes for own in inputs[1:]) + 2 * _SECTOR * inputs[1].numel()
-    total = sum(own.nbytes for own in (*inputs, *outputs))
+        return sum(tensor.nbytes for tensor in inputs[1:]) + 2 * _SECTOR * inputs[1].numel()
+    total = sum(tensor.nbytes for tensor in (*inputs, *outputs))
     return total * _SORTING_PASSES if name in ("sort", "_unique2") else total
 
 
@@ -76,17 +76,17 @@ class Watcher(TorchDispatchMode):
         """Transfers are no operations on a CPU, so they are counted where the back end makes them."""
         put, download, focus = device.Device.put, device.download, Translator.focus
 
-        def counted_put(own: Any, array: Any) -> Any:
+        def counted_put(device: Any, array: Any) -> Any:
             self.counts["transferred"] += 0 if isinstance(array, torch.Tensor) else array.nbytes
-            return put(own, array)
+            return put(device, array)
 
         def counted_download(tensors: Any) -> Any:
-            self.counts.update(waits=1, transferred=sum(own.nbytes for own in tensors))
+            self.counts.update(waits=1, transferred=sum(tensor.nbytes for tensor in tensors))
             return download(tensors)
 
-        def counted_focus(own: Any, part: Any) -> Any:
+        def counted_focus(translator: Any, part: Any) -> Any:
             self.counts["batches"] += 1
-            return focus(own, part)
+            return focus(translator, part)
 
         for owner, name, counted in (
             (device.Device, "put", counted_put),

@@ -76,7 +76,10 @@ def coverage(
     """The share of the references' words that are among the best 10, 20 and 30 candidate words."""
     wanted, names = read_references(references, Decoding(encoding)), [measure] if isinstance(measure, str) else measure
     return Scores.of(
-        [{"measure": own, **systems.score_coverage(model, wanted, own, reverse)} for own in names or MEASURES]
+        [
+            {"measure": measure, **systems.score_coverage(model, wanted, measure, reverse)}
+            for measure in names or MEASURES
+        ]
     )
 
 
@@ -147,7 +150,7 @@ def shortlist(
     splits: list[Split] = [pieces_or_words(file) for file in (spm, tgt_spm or spm)]
     listed, commonest = read_shortlist(path, top), []
     if model is not None:
-        splits = splits if spm else [own.split for own in model.texts(reverse)]
+        splits = splits if spm else [corpus.split for corpus in model.texts(reverse)]
         commonest = (
             model.texts(reverse)[1].spell_words()[1 : 1 + (100 if frequent is None else frequent)] * listed.is_table
         )

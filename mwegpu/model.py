@@ -104,18 +104,18 @@ class BaseModel:
 
     def direction(self, reverse: bool = False, blended: bool = False) -> Direction:
         """blended: with the links that the link model has corrected, if the model holds those."""
-        own, other = ("reverse", "forward") if reverse else ("forward", "reverse")
-        if own not in self.settings.directions:
+        this, other = ("reverse", "forward") if reverse else ("forward", "reverse")
+        if this not in self.settings.directions:
             raise SettingError(
                 f"this model was trained with --direction {other} only; "
                 f"{'leave out' if reverse else 'add'} --reverse, or train it with --direction both"
             )
-        table, back = (section(self.arrays, f"{name}.table") for name in (own, other))
+        table, back = (section(self.arrays, f"{name}.table") for name in (this, other))
         links = section(self.arrays, "blended" if blended else "links") or section(self.arrays, "links")
         return Direction(
             *self.texts(reverse),
             Table(**table),
-            self.arrays[f"{own}.normalisers"],
+            self.arrays[f"{this}.normalisers"],
             Table(**back) if back else None,
             Ragged(**links) if links else None,
             reverse,

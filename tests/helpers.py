@@ -105,7 +105,7 @@ def joined_file(path, count):
 def assert_right(errors, tolerance=1e-5):
     """Of a check from `mwegpu_kernels.checks`."""
     errors = list(errors)
-    assert errors and [own for own in errors if not own[1] <= tolerance] == []
+    assert errors and [error for error in errors if not error[1] <= tolerance] == []
 
 
 def framed(pairs, times=3):

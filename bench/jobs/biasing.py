@@ -41,7 +41,7 @@ class Bias:
         for row, (output, options, done) in enumerate(zip(outputs.tolist(), self._options, self._done, strict=True)):
             done |= {term for term, tokens, _ in options if output[-len(tokens) :] == tokens}
             bonus: dict[int, float] = {}
-            for _, tokens, score in (own for own in options if own.term not in done):
+            for _, tokens, score in (option for option in options if option.term not in done):
                 begun = max(size for size in range(len(tokens)) if not size or output[-size:] == tokens[:size])
                 bonus[tokens[begun]] = max(bonus.get(tokens[begun], 0), score * (2 if begun else 1))
             scores[row, list(bonus)] += self._weight * torch.tensor(list(bonus.values()))
@@ -58,13 +58,13 @@ class Decoder:
     def options(self, marked: dict[str, Any]) -> list[Option]:
         """Each form of each translation. One that the decoder cannot spell is left out."""
         offered = (
-            Option(number, self._tokenizer.encode(form, add_special_tokens=False), own["score"])
+            Option(number, self._tokenizer.encode(form, add_special_tokens=False), translation["score"])
             for number, term in enumerate(marked["terms"])
-            for own in term["translations"]
-            for form in own["forms"]
+            for translation in term["translations"]
+            for form in translation["forms"]
             if "..." not in form
         )
-        return [own for own in offered if own.tokens and self._tokenizer.unk_token_id not in own.tokens]
+        return [option for option in offered if option.tokens and self._tokenizer.unk_token_id not in option.tokens]
 
     def translate(self, prompt: str, marked: Sequence[dict[str, Any]], weight: float) -> list[str]:
         order, outputs = sorted(range(len(marked)), key=lambda at: len(marked[at]["text"])), dict[int, str]()
@@ -83,8 +83,8 @@ def term_recall(outputs: Sequence[str], pairs: t5.Pairs, glossary: Sequence[Any]
     for output, pair in zip(outputs, pairs, strict=True):
         source, reference, output = map(fold, (*pair, output))
         for term, targets in ((fold(term), [*map(fold, targets)]) for term, targets in glossary):
-            if term in source and any(own in reference for own in targets):
-                found.append(any(own in output for own in targets))
+            if term in source and any(target in reference for target in targets):
+                found.append(any(target in output for target in targets))
     return 100 * mean(found)
 
 
@@ -95,10 +95,10 @@ def experiment(bench: Bench, decoder: Decoder, name: str) -> list[Any]:
     model, prompt = mwegpu.train(training, src_lang="en", tgt_lang=language), t5.PROMPTS[language]
     marked = [json.loads(line) for line in model.markup([source for source, _ in held], format="jsonl")]
     tuning, test = held[:TUNED_ON], held[TUNED_ON:]
-    weight = max(WEIGHTS, key=lambda own: t5.bleu(decoder.translate(prompt, marked[:TUNED_ON], own), tuning))
-    plain, biased = (decoder.translate(prompt, marked[TUNED_ON:], own) for own in (0, weight))
-    scores, glossary = [t5.bleu(own, test) for own in (plain, biased)], read_references(folder / "terms.tsv")
-    recalls = (term_recall(own, test, glossary) for own in (plain, biased))
+    weight = max(WEIGHTS, key=lambda tried: t5.bleu(decoder.translate(prompt, marked[:TUNED_ON], tried), tuning))
+    plain, biased = (decoder.translate(prompt, marked[TUNED_ON:], strength) for strength in (0, weight))
+    scores, glossary = [t5.bleu(outputs, test) for outputs in (plain, biased)], read_references(folder / "terms.tsv")
+    recalls = (term_recall(outputs, test, glossary) for outputs in (plain, biased))
     return [name, weight, *scores, scores[1] - scores[0], f"{t5.paired_bootstrap(plain, biased, test):.3f}", *recalls]
 
 

@@ -18,19 +18,21 @@ from ..harness import Bench, table
 def abstracts(bench: Bench) -> tuple[list[tuple[str, str]], dict[str, set[str]]]:
     """Titles with abstracts, and the keyword pairs whose sides each stand in three of them or more."""
     records = map(json.loads, lines_of(bench.data / "comparable" / "taln-abstracts-fr-en.jsonl.gz"))
-    documents = [(f"{own['fr_title']}\n{own['fr']}", f"{own['en_title']}\n{own['en']}") for own in records]
+    documents = [
+        (f"{record['fr_title']}\n{record['fr']}", f"{record['en_title']}\n{record['en']}") for record in records
+    ]
     keywords = [
         line.lower().split("\t")[:2] for line in lines_of(bench.data / "comparable" / "taln-keyword-pairs-fr-en.tsv")
     ]
     counts: list[dict[str, int]] = [defaultdict(int), defaultdict(int)]
-    for side, own in enumerate(counts):
+    for side, count in enumerate(counts):
         phrases = GappedPhrases(pair[side] for pair in keywords)
         for phrase in (
             phrase
             for document in documents
             for phrase in {found for found, _ in phrases.find(words_of(document[side]))}
         ):
-            own[phrase] += 1
+            count[phrase] += 1
     references = defaultdict(set)
     for french, english in keywords:
         if counts[0][french] >= 3 and counts[1][english] >= 3:
@@ -54,9 +56,11 @@ def terms(bench: Bench) -> None:
                 method,
                 *(
                     100
-                    * sum(any(phrase_key(row.target) in references[term] for row in found[term][:1]) for term in own)
-                    / len(own)
-                    for own in kinds
+                    * sum(
+                        any(phrase_key(row.target) in references[term] for row in found[term][:1]) for term in keywords
+                    )
+                    / len(keywords)
+                    for keywords in kinds
                 ),
             ]
         )
@@ -75,8 +79,8 @@ def planted(bench: Bench) -> tuple[list[tuple[str, str]], set[tuple[str, str]], 
         chosen = rng.sample(pairs[start : start + 12], 9)
         parallel.update(chosen[:3])
         sides = [
-            [pair[side] for pair in rng.sample(own, 6)]
-            for side, own in enumerate((chosen[:6], chosen[:3] + chosen[6:]))
+            [pair[side] for pair in rng.sample(pool, 6)]
+            for side, pool in enumerate((chosen[:6], chosen[:3] + chosen[6:]))
         ]
         documents.append(("\n".join(sides[0]), "\n".join(sides[1])))
     return documents, parallel, mwegpu.train(pairs[-40_000:], model="ibm1")
@@ -90,13 +94,13 @@ def fragments(bench: Bench) -> None:
             [
                 pair
                 for pair in parallel
-                if own.source in " ".join(pair[0].split()) and own.target in " ".join(pair[1].split())
+                if fragment.source in " ".join(pair[0].split()) and fragment.target in " ".join(pair[1].split())
             ]
-            for own in found
+            for fragment in found
         ]
         row: list[object] = [name]
         for kind in ("sentence", "fragment"):
-            right = [bool(held) for held, own in zip(holders, found, strict=True) if own.kind == kind]
+            right = [bool(held) for held, fragment in zip(holders, found, strict=True) if fragment.kind == kind]
             row += [len(right), 100 * sum(right) / max(len(right), 1)]
         rows.append([*row, 100 * len({pair for held in holders for pair in held[:1]}) / len(parallel)])
     table(

@@ -44,19 +44,21 @@ class _Cpu(NamedTuple):
 
 
 def _figures(bench: Bench, job: Job, backend: str, cpu: _Cpu, kernel_bytes: float) -> list[object]:
-    own = _watched(bench, *job, "--backend", backend, "--device", "cpu")
-    host = own["cpu"] - own["inside"]
-    estimate = host + ((own["moved"] + kernel_bytes) / BANDWIDTH + own["transferred"] / BUS) / SUSTAINED
+    watched = _watched(bench, *job, "--backend", backend, "--device", "cpu")
+    host = watched["cpu"] - watched["inside"]
+    estimate = host + ((watched["moved"] + kernel_bytes) / BANDWIDTH + watched["transferred"] / BUS) / SUSTAINED
     card = _watched(bench, *job, "--backend", backend, "--device", "cuda") if (backend, "cuda:0") in places() else None
-    waits = f"{own['waits']:,}" + (f", {own['waits'] / own['batches']:.1f} a batch" if "batches" in own else "")
-    moved = (f"{size / 1e9:,.0f}" for size in (own["moved"], kernel_bytes))
-    sizes = [f"{own['operations']:,}", waits, *moved, f"{own['transferred'] / 1e9:.2f}"]
+    waits = f"{watched['waits']:,}" + (
+        f", {watched['waits'] / watched['batches']:.1f} a batch" if "batches" in watched else ""
+    )
+    moved = (f"{size / 1e9:,.0f}" for size in (watched["moved"], kernel_bytes))
+    sizes = [f"{watched['operations']:,}", waits, *moved, f"{watched['transferred'] / 1e9:.2f}"]
     gains = [
         cpu.processor / estimate,
         f"{cpu.on_all_cores / estimate:.2f}",
         cpu.wall / card["wall"] if card else "no card",
     ]
-    return [cpu.processor, own["cpu"], f"{host:.2f}", cpu.processor / host, *sizes, *gains]
+    return [cpu.processor, watched["cpu"], f"{host:.2f}", cpu.processor / host, *sizes, *gains]
 
 
 def run(bench: Bench) -> None:
@@ -74,10 +76,12 @@ def run(bench: Bench) -> None:
     for name, job in jobs.items():
         cpu, traffic = _Cpu.of(bench, job), _traffic(bench, job[1])
         rows.append([name, "torch", *_figures(bench, job, "torch", cpu, 0)])
-        rows.append([name, "fused", *_figures(bench, job, "fused", cpu, sum(own["bytes"] for own in traffic.values()))])
-        for kernel, own in sorted(traffic.items(), key=lambda item: -item[1]["bytes"]):
-            millions = (own[count] / 1e6 for count in ("items", "loads", "stores"))
-            kernels.append([name, kernel, own["launches"], *millions, own["bytes"] / 1e9])
+        rows.append(
+            [name, "fused", *_figures(bench, job, "fused", cpu, sum(counts["bytes"] for counts in traffic.values()))]
+        )
+        for kernel, counted in sorted(traffic.items(), key=lambda item: -item[1]["bytes"]):
+            millions = (counted[count] / 1e6 for count in ("items", "loads", "stores"))
+            kernels.append([name, kernel, counted["launches"], *millions, counted["bytes"] / 1e9])
     times = ["cpu, s", "whole, s", "host, s", "ceiling"]
     sizes = ["operations", "waits", "GB moved by torch", "GB moved by kernels", "GB transferred"]
     gains = [f"{CARD} over one thread, estimated", f"over {CORES} cores, estimated", "measured gain"]

@@ -44,10 +44,10 @@ _FORMATS: dict[str, tuple[str, str, str, Callable[[str], str]]] = {
 
 def _written(bench: Bench, suffix: str, sides: Sequence[list[str]]) -> list[Path]:
     head, line, tail, quote = _FORMATS[suffix]
-    files = [sides] if "{2}" in line else [(own, own) for own in sides]
+    files = [sides] if "{2}" in line else [(side, side) for side in sides]
     paths = []
-    for number, own in enumerate(files):
-        pairs = enumerate(zip(*own, strict=True))
+    for number, file in enumerate(files):
+        pairs = enumerate(zip(*file, strict=True))
         lines = (line.format(at, *map(quote, pair), at // 3600, at // 60 % 60, at % 60) for at, pair in pairs)
         paths.append(write_lines(bench.scratch / f"europarl{number}.{suffix}", [head, *lines, tail]))
     return paths
@@ -55,12 +55,12 @@ def _written(bench: Bench, suffix: str, sides: Sequence[list[str]]) -> list[Path
 
 def run(bench: Bench) -> None:
     bench.warm()
-    sides = [list(lines_of(own)) for own in bench.published("europarl", tokenized=False)]
+    sides = [list(lines_of(path)) for path in bench.published("europarl", tokenized=False)]
     flags = ("--src-lang", "fr", "--tgt-lang", "en", "--model", "ibm1", "-o")
-    texts = [write_lines(bench.scratch / f"europarl.{at}", own) for at, own in enumerate(sides)]
+    texts = [write_lines(bench.scratch / f"europarl.{at}", side) for at, side in enumerate(sides)]
     plain, rows = mwegpu("train", *texts, *flags, bench.scratch / "text"), []
     for suffix in _FORMATS:
         cost = mwegpu("train", *_written(bench, suffix, sides), *flags, bench.scratch / suffix)
-        arrays = [store.read_manifest(bench.scratch / own)["arrays"] for own in ("text", suffix)]
+        arrays = [store.read_manifest(bench.scratch / folder)["arrays"] for folder in ("text", suffix)]
         rows.append([suffix, cost, f"{cost.seconds / plain.seconds:.2f}", arrays[0] == arrays[1]])
     table(f"europarl, --model ibm1; text files: {plain}", ["format", "cost", "time ratio", "the same model"], rows)

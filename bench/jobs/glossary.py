@@ -20,18 +20,18 @@ from .terms import held_out
 _FIRST = 1000  # entries
 
 
-def f1(own: TermSet, network: Network) -> float:
+def f1(term_set: TermSet, network: Network) -> float:
     """Of as many distinct spellings as there are terms, so that precision and recall are the same."""
-    spellings = ungrouped(find_terms(own.corpus, Termhood(min_count=1), Resources(), network=network).concepts)
-    listed = list(dict.fromkeys(letters(term.source) for term in spellings))[: len(own.terms)]
-    return 100 * len(own.terms.intersection(listed)) / len(own.terms)
+    spellings = ungrouped(find_terms(term_set.corpus, Termhood(min_count=1), Resources(), network=network).concepts)
+    listed = list(dict.fromkeys(letters(term.source) for term in spellings))[: len(term_set.terms)]
+    return 100 * len(term_set.terms.intersection(listed)) / len(term_set.terms)
 
 
-def listed_right(bench: Bench, own: Glossary, network: Network, settings: Extraction) -> tuple[float, float, int]:
+def listed_right(bench: Bench, term_set: Glossary, network: Network, settings: Extraction) -> tuple[float, float, int]:
     """The terms with a right first translation, in the whole glossary and in its first entries; and its size."""
-    entries = glossary(own.model(bench).translator(settings), Choosing.of({}), settings, network=network)
+    entries = glossary(term_set.model(bench).translator(settings), Choosing.of({}), settings, network=network)
     firsts = [(letters(entry.source), entry.target) for entry in entries if entry.rank == 1]
-    references = own.references()
+    references = term_set.references()
     whole, first = (
         100 * mean(is_right(answers.get(letters(term.expression), ""), term) for term in references)
         for answers in (dict(firsts[::-1]), dict(firsts[:_FIRST][::-1]))
@@ -42,21 +42,27 @@ def listed_right(bench: Bench, own: Glossary, network: Network, settings: Extrac
 def _times(bench: Bench) -> None:
     sides, rows = [list(lines_of(path)) for path in bench.published("europarl", tokenized=False)], []
     for pairs in (10_000, 10_000, 100_000):  # the first run compiles
-        files = [write_lines(bench.scratch / f"memory.{at}", own[:pairs]) for at, own in enumerate(sides)]
+        files = [write_lines(bench.scratch / f"memory.{at}", side[:pairs]) for at, side in enumerate(sides)]
         rows.append((pairs, mwegpu("extract", *files, "-o", bench.scratch / "glossary.tsv").seconds))
     table("extract on europarl", ["pairs", "seconds", "ratio"], [(*row, row[1] / rows[1][1]) for row in rows[1:]])
 
 
 def run(bench: Bench) -> None:
     sets, weights = all_sets(bench), held_out(bench)
-    networks = {family: fitted(sets, family) for family in dict.fromkeys(own.family for own in sets)}
-    table("Terms of one language", ["set", "F1"], [(own.family, f1(own, networks[own.family])) for own in sets[:3]])
+    networks = {family: fitted(sets, family) for family in dict.fromkeys(term_set.family for term_set in sets)}
+    table(
+        "Terms of one language",
+        ["set", "F1"],
+        [(term_set.family, f1(term_set, networks[term_set.family])) for term_set in sets[:3]],
+    )
     rows = [
         (
-            own.name,
-            *listed_right(bench, own, networks[own.name.split("-")[0]], Extraction(weights=weights[own.foreign])),
+            term_set.name,
+            *listed_right(
+                bench, term_set, networks[term_set.name.split("-")[0]], Extraction(weights=weights[term_set.foreign])
+            ),
         )
-        for own in term_sets(bench)
+        for term_set in term_sets(bench)
     ]
     means = ("mean", *(mean(column) for column in list(zip(*rows, strict=True))[1:]))
     table("Terms listed with a right first translation, %", ["set", "all", "first 1,000", "entries"], [*rows, means])

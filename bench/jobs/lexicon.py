@@ -119,7 +119,7 @@ def context(bench: Bench) -> None:
     table(
         "--context: the first answer is the translation used",
         ["held-out cases", "words", "without", "with"],
-        [[len(cases), len({case[0] for case in cases}), *(100 * own / len(cases) for own in hits)]],
+        [[len(cases), len({case[0] for case in cases}), *(100 * right / len(cases) for right in hits)]],
     )
 
 
@@ -138,10 +138,10 @@ def merge_and_cover(bench: Bench) -> None:
         [
             name,
             len(lexicons[name]),
-            100 * own.covered_tokens / own.tokens,
-            100 * own.covered_types / own.types,
+            100 * coverage.covered_tokens / coverage.tokens,
+            100 * coverage.covered_types / coverage.types,
         ]
-        for name, own in covered.items()
+        for name, coverage in covered.items()
     ]
     table(
         f"lexicon merge ({len({row.source for row in conflicts}):,} terms in conflict) and coverage of fr_pud",

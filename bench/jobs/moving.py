@@ -36,7 +36,11 @@ def _asked(occurrences: list[dict[str, str]]) -> str:
     def edges(phrase: str) -> list[str]:
         return [phrase.split()[at] for at in (0, -1)]
 
-    plain = (own["form"] for own in occurrences if own["gap"] == "0" and edges(own["form"]) == edges(own["lemmas"]))
+    plain = (
+        occurrence["form"]
+        for occurrence in occurrences
+        if occurrence["gap"] == "0" and edges(occurrence["form"]) == edges(occurrence["lemmas"])
+    )
     return next(plain, occurrences[0]["lemmas"])
 
 
@@ -46,8 +50,8 @@ def _search(folder: Path, language: str) -> list[object]:
     model = train([(line, "x") for line in lines], src_lang=language, tgt_lang="en", model="ibm1", iterations=1)
     for each in _rows(folder / "mwes.tsv"):
         groups[tuple(sorted(each["lemmas"].lower().split()))].append(each)
-    kept = [own for key, own in groups.items() if len(own) >= _FEWEST and len(key) > 1]
-    wanted, row = [{int(each["line"]) for each in own} for own in kept], [language, len(kept)]
+    kept = [group for key, group in groups.items() if len(group) >= _FEWEST and len(key) > 1]
+    wanted, row = [{int(each["line"]) for each in group} for group in kept], [language, len(kept)]
     for exact in (False, True):
         found = _sentences(model, list(map(_asked, kept)), exact)
         both = sum(len(first & second) for first, second in zip(found, wanted, strict=True))
@@ -65,23 +69,26 @@ def _gapped(bench: Bench) -> list[list[object]]:
     model, rows = train(list(zip(*sides, strict=True)), src_lang="en", tgt_lang="de"), _rows(folder / "occurrences.tsv")
     kinds = {
         "all": rows,
-        "a gap in the expression": [own for own in rows if own["source_gap"] == "1"],
-        "a gap in the translation": [own for own in rows if "…" in own["target"]],
+        "a gap in the expression": [row for row in rows if row["source_gap"] == "1"],
+        "a gap in the translation": [row for row in rows if "…" in row["target"]],
     }
     results: list[list[object]] = []
     for name, chosen in kinds.items():
         results.append([name, len(chosen)])
         for exact in (False, True):
-            found = model.translate_many([own["source"] for own in chosen], exact=exact)
+            found = model.translate_many([row["source"] for row in chosen], exact=exact)
             ranks = [
                 [
                     each.rank
                     for each in answers
-                    if letters(own["target"]) in map(letters, [each.target, *each.forms.split(" | ")])
+                    if letters(row["target"]) in map(letters, [each.target, *each.forms.split(" | ")])
                 ]
-                for own, answers in zip(chosen, found, strict=True)
+                for row, answers in zip(chosen, found, strict=True)
             ]
-            results[-1] += [100 * sum(1 in own for own in ranks) / len(ranks), 100 * sum(map(bool, ranks)) / len(ranks)]
+            results[-1] += [
+                100 * sum(1 in rank for rank in ranks) / len(ranks),
+                100 * sum(map(bool, ranks)) / len(ranks),
+            ]
     return results
 
 

@@ -26,7 +26,7 @@ Found = list[tuple[int, list[str], list[tuple[str, int, int]]]]  # line, target 
 
 
 def _occurrences(pairs: Iterable[tuple[str, str]], references: Sequence[Reference]) -> Found:
-    phrases, found = Phrases(f"{own.expression} " for own in references), []
+    phrases, found = Phrases(f"{reference.expression} " for reference in references), []
     for number, (source, target) in enumerate(pairs):
         keys = [f"{word} " for word in source.split()]
         if spans := [
@@ -37,14 +37,16 @@ def _occurrences(pairs: Iterable[tuple[str, str]], references: Sequence[Referenc
 
 
 def _linked_spans(found: Found, links: Ragged, references: Sequence[Reference]) -> dict[str, float]:
-    votes: dict[str, Counter[tuple[str, ...]]] = {own.expression: Counter() for own in references}
+    votes: dict[str, Counter[tuple[str, ...]]] = {reference.expression: Counter() for reference in references}
     for row, (_, target, spans) in enumerate(found):
         points = [(link >> 48, link >> 32 & 0xFFFF) for link in links.row(row).tolist()]
         for expression, start, stop in spans:
             if linked := [j for i, j in points if start <= i < stop]:
                 votes[expression][tuple(target[min(linked) : max(linked) + 1])] += 1
-    answers = [[span for span, _ in votes[own.expression].most_common(3)] for own in references]
-    return translations.score(answers, [[tuple(phrase.split()) for phrase in own.targets] for own in references])
+    answers = [[span for span, _ in votes[reference.expression].most_common(3)] for reference in references]
+    return translations.score(
+        answers, [[tuple(phrase.split()) for phrase in reference.targets] for reference in references]
+    )
 
 
 def run(bench: Bench) -> None:
@@ -74,5 +76,5 @@ def run(bench: Bench) -> None:
         table(
             f"{name}, Tables 7 and 8",
             ["method", *_COLUMNS],
-            [[method, *(own[column] for column in _COLUMNS)] for method, own in scores.items()],
+            [[method, *(measures[column] for column in _COLUMNS)] for method, measures in scores.items()],
         )

@@ -16,18 +16,23 @@ _PRIORS = {"de": "news.de-en", "fr": "europarl.fr-en"}  # `mixed` holds the Chin
 
 def run(bench: Bench) -> None:
     rows = []
-    for own in (own for own in term_sets(bench) if own.languages[0] == "en" and own.languages[1] in _PRIORS):
-        language = own.languages[1]
+    for term_set in (
+        term_set for term_set in term_sets(bench) if term_set.languages[0] == "en" and term_set.languages[1] in _PRIORS
+    ):
+        language = term_set.languages[1]
         prior = bench.scratch / f"prior-{language}"
         if not prior.exists():
             large = dictionary_set(bench, _PRIORS[language])
             train(*large.files[::-1], src_lang="en", tgt_lang=language, output=prior)
-        pairs, references = list(islice(zip(*map(lines_of, own.files), strict=True), _PAIRS)), own.references()
+        pairs, references = (
+            list(islice(zip(*map(lines_of, term_set.files), strict=True), _PAIRS)),
+            term_set.references(),
+        )
         wrong = []
         for known in (None, prior):
             model = train(pairs, src_lang="en", tgt_lang=language, prior=known)
             answers = zip(model.translate_many([term.expression for term in references]), references, strict=True)
             wrong.append([not is_right(found[0].target, term) for found, term in answers if found])
-        rows.append((own.name, len(wrong[0]), *map(sum, wrong)))
+        rows.append((term_set.name, len(wrong[0]), *map(sum, wrong)))
     totals = ("all", *(sum(column) for column in list(zip(*rows, strict=True))[1:]))
     table("Wrong first answers", ["set", "terms that stand there", "without a prior", "with one"], [*rows, totals])

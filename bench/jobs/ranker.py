@@ -31,8 +31,8 @@ def run(bench: Bench) -> None:
                 else [fitting.judge(part, *read_weights(None, kind)) for part in sets]
             )
             row += [
-                " / ".join(f"{own.accuracy(top, len(part.families)):.1f}" for top in (1, 3))
-                for own, part in zip(results[::2], sets[::2], strict=True)
+                " / ".join(f"{result.accuracy(top, len(part.families)):.1f}" for top in (1, 3))
+                for result, part in zip(results[::2], sets[::2], strict=True)
             ]
             judged[name] = fitting.Judged(*map(np.concatenate, zip(*results[::2], strict=True)))
         rows.append(row)
@@ -45,12 +45,12 @@ def run(bench: Bench) -> None:
     rows = []
     for low, high in pairwise((0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)):
         rows.append([f"{low} to {high}"])
-        for own in judged.values():
-            chosen = (own.ranks <= 3) & (own.scores > low) & (own.scores <= high)
+        for judgement in judged.values():
+            chosen = (judgement.ranks <= 3) & (judgement.scores > low) & (judgement.scores <= high)
             rows[-1] += [
                 int(chosen.sum()),
-                f"{own.scores[chosen].mean():.2f}",
-                f"{own.right[chosen].mean():.2f}",
+                f"{judgement.scores[chosen].mean():.2f}",
+                f"{judgement.right[chosen].mean():.2f}",
             ]
     table(
         "Calibration of the top 3, hmm, both reference files",
@@ -60,11 +60,11 @@ def run(bench: Bench) -> None:
     rows = []
     for least in (0, 0.5, 0.7, 0.9):
         rows.append([str(least)])
-        for own in judged.values():
-            answered = (own.ranks == 1) & (own.scores >= least)
+        for judgement in judged.values():
+            answered = (judgement.ranks == 1) & (judgement.scores >= least)
             rows[-1] += [
-                100 * float(answered.sum() / (own.ranks == 1).sum()),
-                100 * float(own.right[answered].mean()),
+                100 * float(answered.sum() / (judgement.ranks == 1).sum()),
+                100 * float(judgement.right[answered].mean()),
             ]
     table(
         "First answers under --min-score",

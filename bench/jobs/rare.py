@@ -18,7 +18,7 @@ COMMON = ("mixed.zh-en", "mixed.zh-en.words")
 
 
 def labelled(
-    bench: Bench, name: str, kind: str = "hmm", prepare: Callable[[Model], Model] = lambda own: own
+    bench: Bench, name: str, kind: str = "hmm", prepare: Callable[[Model], Model] = lambda model: model
 ) -> list[fitting.Labelled]:
     """name: of a file in `gold/`, which is read on the tokenised corpus."""
     model = prepare(load(bench.model(name.split(".")[0], kind)[0]))
@@ -32,13 +32,14 @@ def run(bench: Bench) -> None:
         [*chinese, *(part for name in COMMON for part in labelled(bench, name))],
     ]
     rows, once = [], []
-    for name, (own, _), rest in zip(RARE, (chinese, german), others, strict=True):
+    for name, (examples, _), rest in zip(RARE, (chinese, german), others, strict=True):
         weights = fitting.fit(rest)
-        rows.append([name, fitting.judge(own, *weights).accuracy(1, len(own.families))])
-        single = (own.spans.hits == 1) & (own.spans.features["share"] == 1)
+        rows.append([name, fitting.judge(examples, *weights).accuracy(1, len(examples.families))])
+        single = (examples.spans.hits == 1) & (examples.spans.features["share"] == 1)
         once.append(
             fitting.judge(
-                own.select(np.add.reduceat(np.append(single, False), own.spans.candidates.offsets[:-1]) > 0), *weights
+                examples.select(np.add.reduceat(np.append(single, False), examples.spans.candidates.offsets[:-1]) > 0),
+                *weights,
             )
         )
     table("First answer right, %", ["set", "mwegpu"], rows)
@@ -50,7 +51,7 @@ def run(bench: Bench) -> None:
         "Calibration where there is one occurrence",
         ["score", "answers", "mean score", "right"],
         (
-            [f"{low} to {high}", int(own.sum()), f"{scores[own].mean():.2f}", f"{right[own].mean():.2f}"]
-            for low, high, own in bins
+            [f"{low} to {high}", int(in_bin.sum()), f"{scores[in_bin].mean():.2f}", f"{right[in_bin].mean():.2f}"]
+            for low, high, in_bin in bins
         ),
     )

@@ -40,12 +40,17 @@ def cases(bench: Bench, name: str, words: bool) -> dict[str, Pairs]:
     for expression, targets in references:
         padded = f" {expression} "
         sentences = [target for source, target in corpus if padded in source]
-        best = max(targets, key=lambda own: sum(f" {own} " in sentence for sentence in sentences))
+        best = max(targets, key=lambda target: sum(f" {target} " in sentence for sentence in sentences))
         right.append((expression, best))
-        for sentence in rng.sample(holding, 1) if (holding := [own for own in sentences if f" {best} " in own]) else ():
-            near += [(expression, own) for own in _near_misses(best, sentence) if own not in targets]
+        for sentence in (
+            rng.sample(holding, 1)
+            if (holding := [sentence for sentence in sentences if f" {best} " in sentence])
+            else ()
+        ):
+            near += [(expression, miss) for miss in _near_misses(best, sentence) if miss not in targets]
     others = [
-        (own.expression, rng.choice([target for _, target in right if target not in own.targets])) for own in references
+        (reference.expression, rng.choice([target for _, target in right if target not in reference.targets]))
+        for reference in references
     ]
     return {"reference": right, "a word off": near, "another entry's": others}
 
@@ -53,7 +58,7 @@ def cases(bench: Bench, name: str, words: bool) -> dict[str, Pairs]:
 def _looked_up(model: Model, pairs: Pairs) -> list[float]:
     answers = model.translate_many([source for source, _ in pairs], top=20)
     return [
-        next((own.score for own in found if own.target == target), 0)
+        next((answer.score for answer in found if answer.target == target), 0)
         for (_, target), found in zip(pairs, answers, strict=True)
     ]
 
@@ -65,10 +70,13 @@ def accuracy(bench: Bench) -> None:
         for words in (False, True):
             sets, label = cases(bench, name, words), f"{name}{', single words' * words}"
             scored = {kind: list(model.score_many(pairs)) for kind, pairs in sets.items()}
-            ours = [[row.score for row in own] for own in scored.values()]
+            ours = [[row.score for row in rows] for rows in scored.values()]
             theirs = [_looked_up(model, pairs) for pairs in sets.values()]
             rows.append(
-                [label, *(f"{area_under_curve(own[0], own[at]):.4f}" for at in (1, 2) for own in (ours, theirs))]
+                [
+                    label,
+                    *(f"{area_under_curve(scores[0], scores[at]):.4f}" for at in (1, 2) for scores in (ours, theirs)),
+                ]
             )
             for kind, own in scored.items():
                 counts = Counter(row.verdict for row in own)

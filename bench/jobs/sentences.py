@@ -29,13 +29,13 @@ def _gold(folder: Path) -> list[Bead]:
 
 
 def _found(*corpus: Any, **options: Any) -> set[Bead]:
-    return {tuple(str(own).split("\t")) for own in mwegpu.pairs(*corpus, presplit=True, **options).beads()}  # type: ignore[misc]
+    return {tuple(str(bead).split("\t")) for bead in mwegpu.pairs(*corpus, presplit=True, **options).beads()}  # type: ignore[misc]
 
 
 def _f1(found: Iterable[Bead], gold: Iterable[Bead], folder: Path) -> float:
     """As each set's authors count: Text+Berg's omissions count for precision alone."""
     found, gold = set(found), set(gold)
-    wanted = {own for own in gold if all(own) or "textberg" not in folder.name}
+    wanted = {bead for bead in gold if all(bead) or "textberg" not in folder.name}
     precision, recall = len(found & gold) / len(found), len(found & wanted) / len(wanted)
     return 200 * precision * recall / (precision + recall)
 
@@ -47,23 +47,23 @@ def _is_set_aside(bead: Bead) -> bool:
 
 
 def _numbers(side: str) -> list[int]:
-    return [int(own) for own in side.split(",") if own]
+    return [int(number) for number in side.split(",") if number]
 
 
 def _pages(folder: Path, **options: Any) -> float:
     """Each is aligned by itself."""
     found, gold = set[Bead](), set[Bead]()
     for file in sorted(folder.glob("*.gold")):
-        texts = [list(lines_of(file.with_suffix(own))) for own in (".src", ".tgt")]
-        beads = [[_numbers(side) for side in own[1:]] for own in _gold(folder) if own[0] == f"{file.stem}.src"]
+        texts = [list(lines_of(file.with_suffix(suffix))) for suffix in (".src", ".tgt")]
+        beads = [[_numbers(side) for side in row[1:]] for row in _gold(folder) if row[0] == f"{file.stem}.src"]
         for start in range(0, len(beads) - _PAGE, max(len(beads) // _PAGES // _PAGE, 1) * _PAGE):
             page, name = beads[start : start + _PAGE], f"{file.stem} {start}"
             kept = [sorted(number for bead in page for number in bead[side]) for side in (0, 1)]
-            sides = [[lines[number] for number in own] for lines, own in zip(texts, kept, strict=True)]
-            found |= {(name, *own[1:]) for own in _found(*sides, **options)}
+            sides = [[lines[number] for number in numbers] for lines, numbers in zip(texts, kept, strict=True)]
+            found |= {(name, *bead[1:]) for bead in _found(*sides, **options)}
             for bead in page:
                 source, target = (
-                    ",".join(str(own.index(at)) for at in side) for own, side in zip(kept, bead, strict=True)
+                    ",".join(str(numbers.index(at)) for at in side) for numbers, side in zip(kept, bead, strict=True)
                 )
                 gold.add((name, source, target))
     return _f1(found, gold, folder)
@@ -103,17 +103,19 @@ def _as_documents(pairs: Iterable[Sequence[str]]) -> list[list[str]]:
     return sides
 
 
-def _first_answers(model: mwegpu.Model, own: Glossary) -> float:
-    found = model.translate_many([term.expression for term in own.references()])
-    return percent_right([answers[0].target if answers else "" for answers in found], own.references())
+def _first_answers(model: mwegpu.Model, term_set: Glossary) -> float:
+    found = model.translate_many([term.expression for term in term_set.references()])
+    return percent_right([answers[0].target if answers else "" for answers in found], term_set.references())
 
 
 def glossaries(bench: Bench) -> None:
     rows = []
-    for own in term_sets(bench):
-        source, target = _as_documents(zip(*map(lines_of, own.files), strict=True))
-        model = mwegpu.train(source, target, presplit=True, src_lang=own.languages[0], tgt_lang=own.languages[1])
-        rows.append((own.name, _first_answers(own.model(bench), own), _first_answers(model, own)))
+    for term_set in term_sets(bench):
+        source, target = _as_documents(zip(*map(lines_of, term_set.files), strict=True))
+        model = mwegpu.train(
+            source, target, presplit=True, src_lang=term_set.languages[0], tgt_lang=term_set.languages[1]
+        )
+        rows.append((term_set.name, _first_answers(term_set.model(bench), term_set), _first_answers(model, term_set)))
     means = ("mean", mean(row[1] for row in rows), mean(row[2] for row in rows))
     table("First answers right, %", ["set", "aligned text", "documents"], [*rows, means])
 
@@ -130,7 +132,7 @@ def speed(bench: Bench) -> None:
             for name, sides in (("aligned", zip(*pairs, strict=True)), ("document", _as_documents(pairs)))
         )
         commands = (aligned, [*documents, "--presplit"])
-        plain, whole = (harness.mwegpu("train", *own, "-o", bench.scratch / "timed") for own in commands)
+        plain, whole = (harness.mwegpu("train", *arguments, "-o", bench.scratch / "timed") for arguments in commands)
         rows.append([size, plain, whole, f"{whole.seconds / plain.seconds:.2f}"])
     table("train on europarl", ["sentences", "aligned", "as one document", "ratio"], rows[1:])
 

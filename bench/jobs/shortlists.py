@@ -74,7 +74,7 @@ def decode(bench: Bench, name: str, test: t5.Pairs, training: t5.Pairs) -> Itera
                 sources, max_batch_size=batch, beam_size=1, max_decoding_length=128, use_vmap=use_vmap
             )
             seconds = time.process_time() - began
-            outputs = [tokenizer.decode(tokenizer.convert_tokens_to_ids(own.hypotheses[0])) for own in found]
+            outputs = [tokenizer.decode(tokenizer.convert_tokens_to_ids(result.hypotheses[0])) for result in found]
             row += [f"{t5.bleu(outputs, test):.2f}", len(test) / seconds]
         yield row
 

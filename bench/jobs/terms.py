@@ -34,23 +34,27 @@ OUTCOMES = RIGHT, NONE, FORM, EDGES, OTHER, MISSED = (
 
 
 def labelled(
-    bench: Bench, kind: str = "hmm", prepare: Callable[[Model], Model] = lambda own: own
+    bench: Bench, kind: str = "hmm", prepare: Callable[[Model], Model] = lambda model: model
 ) -> list[tuple[frozenset[str], fitting.Labelled]]:
     """All that the weights for lemmas are fitted on, each set with its languages but English."""
     sets = [*all_term_sets(bench), *(dictionary_set(bench, name) for name in (*VERBS, *_ALSO_FITTED))]
     return [
-        (own.foreign, part)
-        for own in sets
-        for part in fitting.label_both_ways(own.name, prepare(own.model(bench, kind)), own.references(), own.reverse)
+        (term_set.foreign, part)
+        for term_set in sets
+        for part in fitting.label_both_ways(
+            term_set.name, prepare(term_set.model(bench, kind)), term_set.references(), term_set.reverse
+        )
     ]
 
 
 def held_out(bench: Bench) -> dict[frozenset[str], Path]:
     """For each set's languages, a file of weights that were fitted on the sets that have none of them."""
     sets, files = labelled(bench), {}
-    for languages in dict.fromkeys(own for own, _ in sets):
+    for languages in dict.fromkeys(foreign for foreign, _ in sets):
         files[languages] = bench.scratch / f"without-{'-'.join(sorted(languages))}.json"
-        files[languages].write_text(fitting.weights_file([part for own, part in sets if not own & languages], 1))
+        files[languages].write_text(
+            fitting.weights_file([part for foreign, part in sets if not foreign & languages], 1)
+        )
     return files
 
 
@@ -71,9 +75,9 @@ def _outcome(found: list[Translation], reference: Reference, target: Text) -> st
     wanted, first = set(map(by_lemma, reference.targets)), by_lemma(found[0].target)
     if first in wanted:
         return FORM
-    if not any(by_lemma(own.target) in wanted or is_right(own.target, reference) for own in found):
+    if not any(by_lemma(answer.target) in wanted or is_right(answer.target, reference) for answer in found):
         return MISSED
-    return EDGES if any(first in own or own in first for own in wanted) else OTHER
+    return EDGES if any(first in phrase or phrase in first for phrase in wanted) else OTHER
 
 
 def _is_made_up(phrase: str, target: Text) -> bool:
@@ -82,26 +86,27 @@ def _is_made_up(phrase: str, target: Text) -> bool:
         part for word in target.split(phrase) if target.key(word) not in target.exact.ids for part in word.split("-")
     )
     return any(
-        not (lemmatiser.confirms(own) or any(target.key(own) in known for known in target.exact.ids)) for own in words
+        not (lemmatiser.confirms(word) or any(target.key(word) in known for known in target.exact.ids))
+        for word in words
     )
 
 
 def first_answers(bench: Bench, glossary: Glossary, weights: Path) -> list[Answer]:
     model, references = glossary.model(bench), glossary.references()
     found = model.translate_many(
-        [own.expression for own in references], SPANS, reverse=glossary.reverse, weights=weights
+        [reference.expression for reference in references], SPANS, reverse=glossary.reverse, weights=weights
     )
     target = model.texts(glossary.reverse)[1]
     return [
-        Answer(_outcome(own, reference, target), own[0].score, _is_made_up(own[0].target, target))
-        if own
+        Answer(_outcome(answers, reference, target), answers[0].score, _is_made_up(answers[0].target, target))
+        if answers
         else Answer(NONE)
-        for own, reference in zip(found, references, strict=True)
+        for answers, reference in zip(found, references, strict=True)
     ]
 
 
 def _percent(answers: list[Answer]) -> float:
-    return 100 * mean(own.outcome == RIGHT for own in answers)
+    return 100 * mean(answer.outcome == RIGHT for answer in answers)
 
 
 @contextmanager
@@ -115,11 +120,14 @@ def _without_grammar(bench: Bench) -> Iterator[Bench]:
 
 
 def _calibration(title: str, answers: list[Answer]) -> None:
-    scores, right = np.array([own.score for own in answers]), np.array([own.outcome == RIGHT for own in answers])
+    scores, right = (
+        np.array([answer.score for answer in answers]),
+        np.array([answer.outcome == RIGHT for answer in answers]),
+    )
     bins = [(low, high, (scores > low) & (scores <= high)) for low, high in pairwise((0, 0.3, 0.5, 0.7, 0.9, 1))]
     rows = (
-        [f"{low} to {high}", int(own.sum()), f"{scores[own].mean():.2f}", f"{right[own].mean():.2f}"]
-        for low, high, own in bins
+        [f"{low} to {high}", int(in_bin.sum()), f"{scores[in_bin].mean():.2f}", f"{right[in_bin].mean():.2f}"]
+        for low, high, in_bin in bins
     )
     table(f"Calibration of the first answers, {title}", ["score", "answers", "mean score", "match a reference"], rows)
 
@@ -127,28 +135,33 @@ def _calibration(title: str, answers: list[Answer]) -> None:
 def run(bench: Bench, peer: bool = True) -> None:
     weights, sets = held_out(bench), all_term_sets(bench)
     verbs = [dictionary_set(bench, name) for name in VERBS]
-    answers = {own: first_answers(bench, own, weights[own.foreign]) for own in (*sets, *verbs)}
-    theirs = {own: eflomal_percent(bench, own) if peer and own in sets else 0.0 for own in answers}
+    answers = {term_set: first_answers(bench, term_set, weights[term_set.foreign]) for term_set in (*sets, *verbs)}
+    theirs = {answer: eflomal_percent(bench, answer) if peer and answer in sets else 0.0 for answer in answers}
     table(
         "First answer right, %",
         ["set", "mwegpu", "eflomal"],
-        ([own.name, _percent(answers[own]), theirs[own] or ""] for own in answers),
+        ([answer.name, _percent(answers[answer]), theirs[answer] or ""] for answer in answers),
     )
 
     groups = {
-        "core sets": [own for own in sets if not own.is_wider],
-        "wider sets": [own for own in sets if own.is_wider],
-        "sets of the languages set aside": [own for own in sets if own.foreign & _SET_ASIDE],
+        "core sets": [term_set for term_set in sets if not term_set.is_wider],
+        "wider sets": [term_set for term_set in sets if term_set.is_wider],
+        "sets of the languages set aside": [term_set for term_set in sets if term_set.foreign & _SET_ASIDE],
     }
     rows = []
     for name, group in groups.items():
-        outcomes = Counter(answer.outcome for own in group for answer in answers[own])
-        means = mean(_percent(answers[own]) for own in group), mean(theirs[own] for own in group) or ""
-        made_up = sum(answer.made_up for own in group for answer in answers[own])
-        rows.append([f"{len(group)} {name}", *means, *(outcomes[own] for own in OUTCOMES), made_up])
+        outcomes = Counter(answer.outcome for term_set in group for answer in answers[term_set])
+        means = (
+            mean(_percent(answers[term_set]) for term_set in group),
+            mean(theirs[term_set] for term_set in group) or "",
+        )
+        made_up = sum(answer.made_up for term_set in group for answer in answers[term_set])
+        rows.append([f"{len(group)} {name}", *means, *(outcomes[outcome] for outcome in OUTCOMES), made_up])
     table("Means, and the terms by outcome", ["sets", "mwegpu", "eflomal", *OUTCOMES, "with a made-up word"], rows)
     for name in ("core sets", "wider sets"):
-        _calibration(name, [answer for own in groups[name] for answer in answers[own]])
+        _calibration(name, [answer for term_set in groups[name] for answer in answers[term_set]])
     with _without_grammar(bench) as bare:
-        percents = [_percent(first_answers(bare, own, weights[own.foreign])) for own in groups["core sets"]]
+        percents = [
+            _percent(first_answers(bare, term_set, weights[term_set.foreign])) for term_set in groups["core sets"]
+        ]
     table("With grammar.toml emptied", ["sets", "mwegpu"], [["core sets", mean(percents)]])

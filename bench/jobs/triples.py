@@ -45,11 +45,11 @@ def _accuracy(bench: Bench) -> None:
         return [bench.data / "treebanks" / f"{name}.conllu.gz" for name in names]
 
     english = triples.extract(*treebanks("en_ewt", "en_gum"))
-    for language, (name, own) in _LANGUAGES.items():
+    for language, (name, bank_names) in _LANGUAGES.items():
         dictionary = bench.data / "dict" / f"{name}.tsv.gz"
         model, wanted = (
-            triples.train(triples.extract(*treebanks(*own)), english, dictionary),
-            references(treebanks(own[0])[0], treebanks("en_pud")[0], dictionary),
+            triples.train(triples.extract(*treebanks(*bank_names)), english, dictionary),
+            references(treebanks(bank_names[0])[0], treebanks("en_pud")[0], dictionary),
         )
         rows = [
             [method, *row.values()]
@@ -96,9 +96,9 @@ def _speed(bench: Bench) -> None:
     files = [
         write_lines(
             bench.scratch / f"{number}.tsv",
-            ("\t".join([*triple, str(count)]) for triple, count in own.items()),
+            ("\t".join([*triple, str(count)]) for triple, count in counts.items()),
         )
-        for number, own in enumerate(corpora)
+        for number, counts in enumerate(corpora)
     ]
     flags = (
         "--dictionary",

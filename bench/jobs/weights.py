@@ -21,13 +21,13 @@ FOLDER = Path(mwegpu.__file__).parent / "data"
 
 
 def write_links(sets: list[Linked], encoder: Encoder | None) -> None:
-    for stage, network in enumerate(fit_links([own.labelled(encoder) for own in sets]), 1):
+    for stage, network in enumerate(fit_links([link_set.labelled(encoder) for link_set in sets]), 1):
         (FOLDER / "links" / f"{encoder.kind if encoder else 'plain'}-{stage}.json").write_text(network.text())
     shipped.cache_clear()
 
 
 def write_rankers(bench: Bench) -> None:
-    kinds = [*((kind, unblended) for kind in MODELS), ("hmm", lambda own: own)]
+    kinds = [*((kind, unblended) for kind in MODELS), ("hmm", lambda model: model)]
     names = (*rare.COMMON, *terms.RARE)
     spellings = [part for kind in kinds for name in names for part in rare.labelled(bench, name, *kind)]
     (FOLDER / "ranker.json").write_text(weights_file(spellings, 1))

@@ -34,15 +34,17 @@ def _folded(text: str) -> str:
 def _holds_inflected(target: str, term: Reference) -> bool:
     """The target has the first two thirds of each word of a reference, and at least four letters."""
     stems = (
-        [own[: max(4, -(-2 * len(own) // 3))] for own in re.split(r"[\s()-]+", _folded(one))] for one in term.targets
+        [word[: max(4, -(-2 * len(word) // 3))] for word in re.split(r"[\s()-]+", _folded(one))] for one in term.targets
     )
-    return any(all(stem in _folded(target) for stem in own) for own in stems)
+    return any(all(stem in _folded(target) for stem in of_target) for of_target in stems)
 
 
-def _flagged(own: Glossary, pairs: list[tuple[str, str, Reference]]) -> float:
+def _flagged(term_set: Glossary, pairs: list[tuple[str, str, Reference]]) -> float:
     """Of pairs that are the term's use, each by its own term. A longer term around it may take its place."""
-    glossary = {term.expression: term.targets for term in own.references()}
-    found = check([pair[:2] for pair in pairs], glossary=glossary, src_lang=own.languages[0], tgt_lang=own.languages[1])
+    glossary = {term.expression: term.targets for term in term_set.references()}
+    found = check(
+        [pair[:2] for pair in pairs], glossary=glossary, src_lang=term_set.languages[0], tgt_lang=term_set.languages[1]
+    )
     flagged = {(finding.pair, letters(finding.expected)) for finding in found}
     by_pair = {number: " ".join(text for at, text in flagged if at == number) for number, _ in flagged}
     return 100 * mean(
@@ -50,8 +52,8 @@ def _flagged(own: Glossary, pairs: list[tuple[str, str, Reference]]) -> float:
     )
 
 
-def _accuracy(own: Glossary) -> tuple[str, float, float, float]:
-    corpus, terms = list(zip(*map(lines_of, own.files), strict=True)), own.references()
+def _accuracy(term_set: Glossary) -> tuple[str, float, float, float]:
+    corpus, terms = list(zip(*map(lines_of, term_set.files), strict=True)), term_set.references()
     sources, draw, good, bad = [_folded(source) for source, _ in corpus], random.Random(0), [], []
     for term in terms:
         key = _folded(term.expression)
@@ -65,17 +67,17 @@ def _accuracy(own: Glossary) -> tuple[str, float, float, float]:
             )
             good.append((source, target, term))
             bad.append((source, other, term))
-    unspaced = own.languages[1] in ("ja", "zh")
+    unspaced = term_set.languages[1] in ("ja", "zh")
     edge = "" if unspaced else r"(?!\w)", "" if unspaced else r"(?<!\w)"
     exact = [
         any(re.search(edge[1] + re.escape(_folded(one)) + edge[0], _folded(target)) for one in term.targets)
         for _, target, term in good
     ]
-    return own.name, _flagged(own, good), 100 - 100 * mean(exact), _flagged(own, bad)
+    return term_set.name, _flagged(term_set, good), 100 - 100 * mean(exact), _flagged(term_set, bad)
 
 
 def accuracy(bench: Bench) -> None:
-    rows = [_accuracy(own) for own in term_sets(bench)]
+    rows = [_accuracy(term_set) for term_set in term_sets(bench)]
     means = ("mean", *(mean(column) for column in list(zip(*rows, strict=True))[1:]))
     table(
         "check: pairs flagged, %", ["set", "right ones", "right ones, by exact matching", "wrong ones"], [*rows, means]
@@ -85,7 +87,8 @@ def accuracy(bench: Bench) -> None:
 def speed(bench: Bench) -> None:
     published = bench.published("europarl", tokenized=False)
     files = [
-        write_lines(bench.scratch / f"checked.{at}", islice(lines_of(own), 100_000)) for at, own in enumerate(published)
+        write_lines(bench.scratch / f"checked.{at}", islice(lines_of(path), 100_000))
+        for at, path in enumerate(published)
     ]
     flags, glossary = ("--src-lang", "fr", "--tgt-lang", "en"), bench.scratch / "checked.tsv"
     training = mwegpu("train", *files, *flags, "-o", bench.scratch / "checked")
@@ -128,13 +131,13 @@ def serving(bench: Bench) -> None:
             runs = {route: client(0, 5, route) for route in ("translate", "concordance")}
             with ThreadPoolExecutor(_CLIENTS) as pool:
                 runs[f"{_CLIENTS} clients"] = [
-                    own for found in pool.map(client, range(_CLIENTS), [_SECONDS] * _CLIENTS) for own in found
+                    request for found in pool.map(client, range(_CLIENTS), [_SECONDS] * _CLIENTS) for request in found
                 ]
         finally:
             server.kill()
     rows = [
-        [name, len(own), median(ms for ms, _ in own), sum(status != 200 for _, status in own)]
-        for name, own in runs.items()
+        [name, len(requests), median(ms for ms, _ in requests), sum(status != 200 for _, status in requests)]
+        for name, requests in runs.items()
     ]
     table("serve on europarl", ["requests", "number", "median, ms", "errors"], rows)
 

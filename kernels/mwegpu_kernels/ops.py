@@ -34,7 +34,7 @@ _REDUCTIONS: dict[str, np.ufunc] = {"sum": np.add, "max": np.maximum, "min": np.
 
 
 class WordTable(Protocol):
-    def lexical_weights(self, own: Ragged, rows: Column, words: Column, backwards: bool, room: int) -> Column:
+    def lexical_weights(self, expressions: Ragged, rows: Column, words: Column, backwards: bool, room: int) -> Column:
         """For each row of candidate `words`: the product over its words of their mean probability given the words of
         expression `rows` in `own` (Bai et al. 2009, 4.3). backwards: the expression is generated from the candidate.
         room: for the expressions' words, counted once for each row.

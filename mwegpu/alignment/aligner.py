@@ -63,7 +63,7 @@ def iterate(
     other = method.backend.aligner(method.support.pairs) if made_up else None
     if journal.done(stage):
         state: dict[str, Any] = {
-            name: keep(own.reshape(-1)).reshape(own.shape) for name, own in journal.state().items()
+            name: keep(array.reshape(-1)).reshape(array.shape) for name, array in journal.state().items()
         }
         parameters = parameters._replace(**state)
     parameters = parameters._replace(probs=xp.put(parameters.probs))

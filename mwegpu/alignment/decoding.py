@@ -66,7 +66,7 @@ class Alignments(Listed[Alignment]):
     LAYOUT = Layout(("links", "score"), line=str)
 
     def rows(self, format: str) -> Iterable[tuple[str, float]]:
-        return ((str(own), own.score) for own in self)
+        return ((str(alignment), alignment.score) for alignment in self)
 
 
 Chooser = Callable[[list[Side], Ragged, Callable[[], Sequence[Sequence[str]]]], Ragged]  # see `FittedLinks`
@@ -166,7 +166,7 @@ class Decoder:
 
         encoder = None if linking.encoder is None else Encoder(os.fspath(linking.encoder), self._backend)
         fitted = FittedLinks(self.texts, self.habits, self._backend, encoder)
-        return lambda *own: symmetrize(fitted(*own), "posterior", threshold=linking.threshold)
+        return lambda *arguments: symmetrize(fitted(*arguments), "posterior", threshold=linking.threshold)
 
     def _aligned(self, sides: list[Side], links: Ragged, likelihoods: Array) -> Aligned:
         directions = self._directions
@@ -175,10 +175,10 @@ class Decoder:
         return Aligned(links, (kept.forward + kept.reverse) / sum(directions), scores)
 
     def _sentences(self, pairs: slice) -> list[list[str]]:
-        return [own.sentences(np.arange(pairs.start, pairs.stop)) for own in self.texts]
+        return [text.sentences(np.arange(pairs.start, pairs.stop)) for text in self.texts]
 
     def _of_training_corpus(self, choose: Chooser, pairs: slice) -> Aligned:
-        sides = [own.side.slice(pairs.start, pairs.stop) for own in self.texts]
+        sides = [text.side.slice(pairs.start, pairs.stop) for text in self.texts]
         cells, likelihoods = self.cells(pairs.start, pairs.stop)
         with within_memory():
             return self._aligned(sides, choose(sides, cells, partial(self._sentences, pairs)), likelihoods)
@@ -229,7 +229,7 @@ class Decoder:
             return then(units, aligned), *seen  # type: ignore[return-value]
 
         if not by_torch:  # the workers then find the kernels and the tables loaded
-            self._of_new_text(choose, [Unit("", 1, *(own.vocabulary[1] for own in self.texts))], False)
+            self._of_new_text(choose, [Unit("", 1, *(text.vocabulary[1] for text in self.texts))], False)
         processes = 1 if by_torch else workers.affordable(self._backend.resources, WORKER_BYTES)
         for made, more, glance in workers.process_map(align, new.passages, processes):
             report.add(more)
@@ -248,7 +248,7 @@ class Decoder:
         """How many words the model has, of the sides as they are and of the sides exchanged."""
         texts = self.texts
         counts = [
-            [(own.encode(lines).values < own.side.size).sum() for own, lines in zip(texts, order, strict=True)]
+            [(text.encode(lines).values < text.side.size).sum() for text, lines in zip(texts, order, strict=True)]
             for order in (sides, sides[::-1])
         ]
         return np.sum(counts, 1)

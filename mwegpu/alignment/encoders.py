@@ -66,9 +66,9 @@ def _kind(name: str) -> str:
 
         path = Path(hf_hub_download(name, "config.json"))
     config = json.loads(path.read_bytes())
-    key = tuple(config.get(own) for own in ("model_type", "hidden_size", "vocab_size"))
+    key = tuple(config.get(key) for key in ("model_type", "hidden_size", "vocab_size"))
     if key not in KNOWN or config.get("num_hidden_layers", 0) < LAYER:
-        names = ", ".join(own for _, own in KNOWN.values())
+        names = ", ".join(name for _, name in KNOWN.values())
         raise SettingError(f"there are no link weights for the encoder {name}; choose one of {names}")
     return KNOWN[key][0]
 
@@ -102,7 +102,7 @@ class Encoder:
     def _windows(self, sentence: Sentence) -> Iterator[Window]:
         """The pieces of each word, in runs of words that fit the window."""
         pieces = [self._pieces[word] for word in sentence]
-        lengths = np.array([len(own) for own in pieces], np.int64)
+        lengths = np.array([len(piece) for piece in pieces], np.int64)
         yield from (pieces[start:stop] for start, stop in slices(lengths, _WINDOW - _WORD_PIECES) if sentence)
 
     def _learn_pieces(self, sentences: Sequence[Sentence]) -> None:
@@ -122,7 +122,7 @@ class Encoder:
         hidden = self._model(put(ids), attention_mask=put(mask)).last_hidden_state.flatten(0, 1)
 
         sizes = [np.array([*map(len, window)]) for window in windows]
-        firsts = np.concatenate([row * width + 1 + offsets_of(own)[:-1] for row, own in enumerate(sizes)])
+        firsts = np.concatenate([row * width + 1 + offsets_of(word_sizes)[:-1] for row, word_sizes in enumerate(sizes)])
         pieces, sums = np.concatenate(sizes), hidden[put(firsts)]
         for nth in range(1, pieces.max()):  # one piece of each word at a time, since atomic adds have no fixed order
             longer = np.flatnonzero(pieces > nth)
@@ -151,8 +151,8 @@ class Encoder:
         filled.sort(key=lambda at: len(sources[at]) + len(targets[at]))
         sizes = np.array([(len(sources[at]) + len(targets[at])) ** 2 + 2**12 for at in filled], np.int64)
         for start, stop in slices(sizes, _PAIRS * 2**12 // self._shrunk):
-            sides = [[own[at] for at in filled[start:stop]] for own in (sources, targets)]
-            links = compared(*(_padded(self._states(own), [*map(len, own)]) for own in sides))
+            sides = [[sentences[at] for at in filled[start:stop]] for sentences in (sources, targets)]
+            links = compared(*(_padded(self._states(side), [*map(len, side)]) for side in sides))
             for number, at in enumerate(filled[start:stop]):
                 rows[at] = links.row(number)
         return Ragged(np.concatenate([np.zeros(0, np.int64), *rows]), offsets_of(np.array([*map(len, rows)], np.int64)))

@@ -50,13 +50,16 @@ class FittedLinks:
         pairs = Pairs(sides, [cells])
         if self._encoder is not None:
             words = (
-                [corpus.split(line) if length else [] for line, length in zip(own, side.lengths(), strict=True)]
-                for corpus, side, own in zip(self._texts, sides, lines(), strict=True)
+                [
+                    corpus.split(line) if length else []
+                    for line, length in zip(lines_of_side, side.lengths(), strict=True)
+                ]
+                for corpus, side, lines_of_side in zip(self._texts, sides, lines(), strict=True)
             )
             pairs = pairs._replace(opinions=[cells, self._encoder.opinion(*words)])
-        if any((own.tokens == own.size).any() for own in sides):
+        if any((side.tokens == side.size).any() for side in sides):
             known = zip(self._texts, sides, self._xp.get(*self._habits.signatures), lines(), strict=True)
-            pairs = pairs._replace(signatures=[_new_signatures(*own) for own in known])
+            pairs = pairs._replace(signatures=[_new_signatures(*arguments) for arguments in known])
         return self._model.links(pairs)
 
 
@@ -64,13 +67,13 @@ def for_ranking(texts: Sequence[Text], links: Ragged, backend: Backend) -> Ragge
     """Each direction's posterior, halfway to the link model's probability. None for a large corpus, where the ranker
     has counts enough and the link model would take as long as training.
     """
-    if max(len(own.side.tokens) for own in texts) > _MOST_TOKENS:
+    if max(len(text.side.tokens) for text in texts) > _MOST_TOKENS:
         return None
-    sides, fitted = [own.side for own in texts], FittedLinks(texts, Habits(backend, texts, links), backend)
+    sides, fitted = [text.side for text in texts], FittedLinks(texts, Habits(backend, texts, links), backend)
 
     def blend(pairs: slice) -> Ragged:
-        own = links.slice(pairs.start, pairs.stop)
-        return averaged(own, fitted([side.slice(pairs.start, pairs.stop) for side in sides], own, list))
+        block_links = links.slice(pairs.start, pairs.stop)
+        return averaged(block_links, fitted([side.slice(pairs.start, pairs.stop) for side in sides], block_links, list))
 
     on_device, resources = backend.ops.on_device, backend.resources
     processes = 1 if on_device else workers.affordable(resources, WORKER_BYTES)

@@ -32,10 +32,10 @@ class Grid:
     def __init__(self, xp: Ops, source: Side, target: Side) -> None:
         self.xp, starts = xp, offsets_of(sizes(source, target))
         self.size, self.pairs, self._starts = int(starts[-1]), len(starts) - 1, xp.put(starts)
-        self.lengths = [xp.put(own.lengths().astype(np.int64)) for own in (source, target)]
-        self.firsts = [xp.put(own.offsets[:-1].astype(np.int64) + 1 + MARGIN) for own in (source, target)]
+        self.lengths = [xp.put(side.lengths().astype(np.int64)) for side in (source, target)]
+        self.firsts = [xp.put(side.offsets[:-1].astype(np.int64) + 1 + MARGIN) for side in (source, target)]
         self.unknown = (source.size, target.size)  # the id of a word that the model lacks
-        self.tokens = [xp.put(np.pad(own.tokens, MARGIN).astype(np.int64)) for own in (source, target)]
+        self.tokens = [xp.put(np.pad(side.tokens, MARGIN).astype(np.int64)) for side in (source, target)]
 
     def cells(self, pair: Column, i: Column, j: Column) -> Cells:
         """i, j: from 0 in their sentences."""
@@ -69,12 +69,12 @@ class Opinion:
     def __init__(self, grid: Grid, cells: Cells, values: Column) -> None:
         xp, sides, places = grid.xp, (cells.source, cells.target), grid.places(cells)
         self.cells, self.values, self.dense = cells, values, grid.spread(cells, values)
-        totals = [xp.totals(own, values, len(tokens)) for own, tokens in zip(sides, grid.tokens, strict=True)]
-        self.mass = [xp.floats(own) / POSTERIOR for own in totals]
+        totals = [xp.totals(side, values, len(tokens)) for side, tokens in zip(sides, grid.tokens, strict=True)]
+        self.mass = [xp.floats(total) / POSTERIOR for total in totals]
         # For each word, the mean place of the words that it is linked to.
         self.centres = [
-            xp.floats(xp.totals(own, values * other, len(total))) / xp.floats(total.clip(1))
-            for own, other, total in zip(sides, places[::-1], totals, strict=True)
+            xp.floats(xp.totals(side, values * other, len(total))) / xp.floats(total.clip(1))
+            for side, other, total in zip(sides, places[::-1], totals, strict=True)
         ]
 
 
@@ -90,7 +90,11 @@ class Links(NamedTuple):
         packed = xp.defer(xp.put(links.values))
         cells = grid.cells(xp.owners(xp.put(links.offsets), len(packed)), *positions_of(packed))
         posteriors = [packed >> shift & POSTERIOR for shift in (17, 1)]
-        signed = (xp.where(best, -own - 1, own) for own, best in zip(posteriors, flags_of(packed), strict=True))
+        signed = (
+            xp.where(best, -posterior - 1, posterior)
+            for posterior, best in zip(posteriors, flags_of(packed), strict=True)
+        )
         return cls(
-            Opinion(grid, cells, (posteriors[0] + posteriors[1]) // 2), [grid.spread(cells, own) for own in signed]
+            Opinion(grid, cells, (posteriors[0] + posteriors[1]) // 2),
+            [grid.spread(cells, values) for values in signed],
         )

@@ -50,13 +50,13 @@ def _numbered(keys: Sequence[str]) -> Array:
 
 
 def _classes(corpus: Text, processes: int) -> dict[str, Array]:
-    words, lemmatiser = [own.lower() for own in corpus.vocabulary], Lemmatiser.of(corpus.language, None)
-    sizes = [1 if "\u3400" <= own[:1] <= "\u9fff" else _LETTERS for own in words]
+    words, lemmatiser = [word.lower() for word in corpus.vocabulary], Lemmatiser.of(corpus.language, None)
+    sizes = [1 if "\u3400" <= word[:1] <= "\u9fff" else _LETTERS for word in words]
     lemmas = words
     if not corpus.pooled and lemmatiser.name == LISTS:
         lemmatiser.lemma("a")  # the workers then find it loaded
         lemmas = workers.map_shared(lambda word: lemmatiser.lemma(word) or word, words, processes, WORTH_A_PROCESS // 4)
-    heads, tails = zip(*((own[:size], own[-size:]) for own, size in zip(words, sizes, strict=True)), strict=True)
+    heads, tails = zip(*((word[:size], word[-size:]) for word, size in zip(words, sizes, strict=True)), strict=True)
     return {"lemma": _numbered(lemmas), "head": _numbered(heads), "tail": _numbered(tails)}
 
 
@@ -80,17 +80,17 @@ class Habits:
         """links: those of the training corpus, of which the first are enough."""
         xp, processes = backend.ops, workers.affordable(backend.resources, _WORKER_BYTES)
         self._xp, self._texts = xp, texts
-        sides = len(texts) if processes > 1 and sum(own.side.size for own in texts) > WORTH_A_PROCESS else 1
+        sides = len(texts) if processes > 1 and sum(text.side.size for text in texts) > WORTH_A_PROCESS else 1
         spelled = workers.process_map(
             lambda side: _of_spelling(texts[side], processes // sides), range(len(texts)), sides
         )
         classes, own_signatures, self._letters = zip(*spelled, strict=True)
         pairs = max(int(np.searchsorted(links.offsets, _MOST_LINKS, "right")) - 1, 1)
         self.slots = min(2 ** int(4 * links.offsets[pairs] + 1).bit_length(), _MOST_SLOTS)
-        self._classes = [{name: xp.put(values) for name, values in own.items()} for own in classes]
+        self._classes = [{name: xp.put(values) for name, values in of_side.items()} for of_side in classes]
         sums = {name: xp.zeros(self.slots) for name in KINS}
-        for side, own in enumerate(texts):
-            sums |= {f"{name} {side}": xp.zeros(own.side.size + 1) for name in _PER_WORD}
+        for side, text in enumerate(texts):
+            sums |= {f"{name} {side}": xp.zeros(text.side.size + 1) for name in _PER_WORD}
         list(xp.map(partial(self._count, sums, links), blocks(pairs, _BLOCK[xp.on_device])))
         self.tables = {name: xp.floats(sums.pop(name)) / POSTERIOR for name in KINS}
         self.words = [self._word_habits(side, sums) for side in (0, 1)]
@@ -98,21 +98,21 @@ class Habits:
 
     def _count(self, sums: dict[str, Column], all_links: Ragged, block: slice) -> None:
         xp, links = self._xp, all_links.slice(block.start, block.stop)
-        sides = [own.side.slice(block.start, block.stop) for own in self._texts]
+        sides = [text.side.slice(block.start, block.stop) for text in self._texts]
         packed = xp.defer(xp.put(links.values))
         pairs = xp.defer(xp.owners(xp.put(links.offsets), len(packed)))
         forward, reverse = (packed >> shift & POSTERIOR for shift in (17, 1))
-        tokens = [xp.cast(xp.put(own.tokens), "int64") for own in sides]
-        places = [xp.put(own.offsets)[pairs] + 1 + at for own, at in zip(sides, positions_of(packed), strict=True)]
+        tokens = [xp.cast(xp.put(side.tokens), "int64") for side in sides]
+        places = [xp.put(side.offsets)[pairs] + 1 + at for side, at in zip(sides, positions_of(packed), strict=True)]
         words = [*map(xp.defer, xp.settle(tokens[0][places[0]], tokens[1][places[1]]))]
         both = (forward + reverse) // 2
         for name, kinds in KINS.items():
-            classes = (own[kind][word] for own, kind, word in zip(self._classes, kinds, words, strict=True))
+            classes = (of_side[kind][word] for of_side, kind, word in zip(self._classes, kinds, words, strict=True))
             xp.add_to(sums[name], slot(classes, self.slots), both)
         for side, (generating, generated) in enumerate(((forward, reverse), (reverse, forward))):
             values = {"fertility": generating, "linked": generated, "agreed": xp.minimum(forward, reverse)}
-            for name, own in values.items():
-                xp.add_to(sums[f"{name} {side}"], words[side], own)
+            for name, column in values.items():
+                xp.add_to(sums[f"{name} {side}"], words[side], column)
             xp.add_to(sums[f"count {side}"], tokens[side], tokens[side] * 0 + 1)
 
     def _word_habits(self, side: int, sums: dict[str, Column]) -> WordHabits:
@@ -129,5 +129,10 @@ class Habits:
             facts[name] = (xp.floats(sums[f"{name} {side}"]) / POSTERIOR + 1.6) / xp.floats(counts + 2)
         classes = self._classes[side]
         return WordHabits(
-            facts, classes, {name: xp.floats(xp.totals(own, counts, len(own))[own]) for name, own in classes.items()}
+            facts,
+            classes,
+            {
+                name: xp.floats(xp.totals(class_of, counts, len(class_of))[class_of])
+                for name, class_of in classes.items()
+            },
         )

@@ -70,7 +70,7 @@ class Hmm:
     @cached_property
     def _stems(self) -> list[Backoff]:
         support, xp, (sources, targets) = self.support, self.support.xp, self.support.words
-        source, target = (Kinship(*map(xp.put, own)) for own in self.words)
+        source, target = (Kinship(*map(xp.put, word)) for word in self.words)
         slots = stem_pair_numbers(support, self.words[0].stems, target.stems)
 
         def start_alike(at: slice) -> Column:

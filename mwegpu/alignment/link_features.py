@@ -23,15 +23,15 @@ _LOOSE, _FREE = 0.85, 0.45  # a word's links add up to less: it may join a neigh
 def find_cells(grid: Grid, opinions: Sequence[Links]) -> Cells:
     """Those that an opinion lists, those of a loose word beside a firm link, and of two free or unknown words."""
     xp, first, mask = grid.xp, opinions[0].both, grid.xp.zeros(grid.size, "bool")
-    for own in opinions:
-        mask[own.both.cells.at] = True
+    for opinion in opinions:
+        mask[opinion.both.cells.at] = True
     cells, firm = first.cells, first.values > _FIRM * POSTERIOR
     for step in (-2, -1, 1, 2):
         for side, stride in enumerate((cells.width, 1)):
             loose = first.mass[side][(cells.source, cells.target)[side] + step] < (_LOOSE if abs(step) == 1 else _FREE)
             mask[(cells.at + step * stride) * (firm & loose)] = True
     words = zip(first.mass, grid.tokens, grid.unknown, strict=True)
-    sources, targets = (xp.nonzero((mass < _FREE) & (own > 0) | (own == unknown)) for mass, own, unknown in words)
+    sources, targets = (xp.nonzero((mass < _FREE) & (word > 0) | (word == unknown)) for mass, word, unknown in words)
     pairs = xp.searchsorted(grid.firsts[0], sources, "right") - 1
     starts = xp.searchsorted(targets, grid.firsts[1])
     counts = xp.searchsorted(targets, grid.firsts[1] + grid.lengths[1]) - starts
@@ -50,12 +50,12 @@ def of_opinion(grid: Grid, cells: Cells, opinion: Opinion, name: str) -> Feature
     def near(step: Column) -> Column:
         return xp.floats(opinion.dense[cells.at + step]) / POSTERIOR
 
-    own, width = near(0), cells.width
-    features = {"cell": own, "log cell": xp.log(own + 0.003)}
+    opinion_here, width = near(0), cells.width
+    features = {"cell": opinion_here, "log cell": xp.log(opinion_here + 0.003)}
     features |= {"ahead": near(width + 1), "behind": near(-width - 1), "across": near(width - 1) + near(1 - width)}
     for side, (label, word, stride) in enumerate(zip(SIDES, (cells.source, cells.target), (width, 1), strict=True)):
         mass, centres, place = opinion.mass[side], opinion.centres[side], xp.floats(places[1 - side])
-        features[f"{label} others"] = (mass[word] - own).clip(0, 2)
+        features[f"{label} others"] = (mass[word] - opinion_here).clip(0, 2)
         for step, way in ((-1, "before"), (1, "after")):
             beside = mass[word + step].clip(None, 1)
             features |= {f"{label} {way}": near(step * stride), f"{label} far {way}": near(2 * step * stride)}
@@ -91,8 +91,8 @@ def of_spelling(xp: Ops, cells: Cells, signatures: Sequence[Column]) -> Features
     }
     for column, name in enumerate(("letter pairs", "consonant pairs")):
         sizes = [
-            _ones(xp, xp.defer(own[:, column]))[at]
-            for own, at in zip(signatures, (cells.source, cells.target), strict=True)
+            _ones(xp, xp.defer(of_side[:, column]))[at]
+            for of_side, at in zip(signatures, (cells.source, cells.target), strict=True)
         ]
         shared = _ones(xp, first[:, column] & second[:, column])
         features[name] = 2 * shared / (sizes[0] + sizes[1] + 2)
@@ -100,7 +100,7 @@ def of_spelling(xp: Ops, cells: Cells, signatures: Sequence[Column]) -> Features
     return features
 
 
-def of_words(grid: Grid, cells: Cells, habits: Habits, own: Column) -> Features:
+def of_words(grid: Grid, cells: Cells, habits: Habits, of_cells: Column) -> Features:
     """own: each cell's mean posterior. It is taken off the counts, so that a rare word does not vouch for itself."""
     xp, features, at = grid.xp, Features(), (cells.source, cells.target)
     words = [tokens[place] for tokens, place in zip(grid.tokens, at, strict=True)]
@@ -111,7 +111,9 @@ def of_words(grid: Grid, cells: Cells, habits: Habits, own: Column) -> Features:
     for name, kinds in KINS.items():
         classes = [known.classes[kind][word] for known, kind, word in zip(habits.words, kinds, words, strict=True)]
         counts = [known.class_counts[kind][word] for known, kind, word in zip(habits.words, kinds, words, strict=True)]
-        together = xp.minimum((habits.tables[name][slot(classes, habits.slots)] - own).clip(0), xp.minimum(*counts))
+        together = xp.minimum(
+            (habits.tables[name][slot(classes, habits.slots)] - of_cells).clip(0), xp.minimum(*counts)
+        )
         features[f"{name} together"] = xp.log(together.clip(None, 30) + 0.3)
         for label, count in zip(SIDES, counts, strict=True):
             features[f"{name} share of {label}"] = xp.log((together + 0.01) / (count + 0.5) + 0.001)

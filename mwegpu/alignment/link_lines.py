@@ -32,10 +32,10 @@ def link_lines(decoder: Decoder, new: NewText | None, linking: Linking, shown: L
 
     def render(place: Place, aligned: Aligned) -> tuple[int, bytes]:
         if isinstance(place, slice):
-            tokens = [own.tokenized(place.start, place.stop) for own in texts]
+            tokens = [text.tokenized(place.start, place.stop) for text in texts]
         else:
             given = zip(texts, sides(place), strict=False)
-            tokens = [text.encode([" ".join(own.split(line)) for line in side]) for own, side in given]
+            tokens = [text.encode([" ".join(corpus.split(line)) for line in side]) for corpus, side in given]
         return aligned.links.rows, _render(tokens, aligned, shown)
 
     with progress("aligning", decoder.texts[0].side.pairs if new is None else None, "pairs") as advance:

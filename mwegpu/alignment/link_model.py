@@ -37,12 +37,12 @@ class Pairs(NamedTuple):
 
     def slice(self, start: int, stop: int) -> Pairs:
         signatures = self.signatures and [
-            own[side.offsets[start] : side.offsets[stop] + 1]
-            for own, side in zip(self.signatures, self.sides, strict=True)
+            signatures[side.offsets[start] : side.offsets[stop] + 1]
+            for signatures, side in zip(self.signatures, self.sides, strict=True)
         ]
         return Pairs(
-            [own.slice(start, stop) for own in self.sides],
-            [own.slice(start, stop) for own in self.opinions],
+            [side.slice(start, stop) for side in self.sides],
+            [opinion.slice(start, stop) for opinion in self.opinions],
             signatures,
         )
 
@@ -70,27 +70,32 @@ class LinkModel:
 
     def describe(self, pairs: Pairs) -> Described:
         xp, grid = self._xp, Grid(self._xp, *pairs.sides)
-        opinions = [Links.of(grid, own) for own in pairs.opinions]
+        opinions = [Links.of(grid, opinion) for opinion in pairs.opinions]
         cells, features = f.find_cells(grid, opinions), f.Features()
-        for own, name in zip(opinions, ("hmm", "encoder"), strict=False):
-            features |= f.of_links(grid, cells, own, name)
+        for opinion, name in zip(opinions, ("hmm", "encoder"), strict=False):
+            features |= f.of_links(grid, cells, opinion, name)
         if pairs.signatures is None:
             signatures = [
-                xp.rows_of(own, tokens) for own, tokens in zip(self._habits.signatures, grid.tokens, strict=True)
+                xp.rows_of(signatures, tokens)
+                for signatures, tokens in zip(self._habits.signatures, grid.tokens, strict=True)
             ]
         else:
-            signatures = [xp.put(np.pad(own, ((MARGIN, MARGIN), (0, 0)))) for own in pairs.signatures]
+            signatures = [xp.put(np.pad(signatures, ((MARGIN, MARGIN), (0, 0)))) for signatures in pairs.signatures]
         features |= f.of_spelling(xp, cells, signatures) | f.of_words(grid, cells, self._habits, features["hmm: cell"])
         return Described(grid, cells, features)
 
     def _batch(self, pairs: Pairs) -> Ragged:
         xp, (first, second) = self._xp, self._networks
         with xp.turn():
-            own = self.describe(pairs)
-            chances = own.probabilities(second.logits(own.with_opinion(first.logits(own.features, xp)), xp))
-            kept, (i, j) = xp.nonzero(chances >= SMALLEST_POSTERIOR * POSTERIOR), own.grid.places(own.cells)
+            described = self.describe(pairs)
+            chances = described.probabilities(
+                second.logits(described.with_opinion(first.logits(described.features, xp)), xp)
+            )
+            kept, (i, j) = xp.nonzero(chances >= SMALLEST_POSTERIOR * POSTERIOR), described.grid.places(described.cells)
             packed = i << 48 | j << 32 | chances << 17 | chances << 1
-            return Ragged(*xp.get(packed[kept], xp.searchsorted(own.cells.pair[kept], xp.arange(own.grid.pairs + 1))))
+            return Ragged(
+                *xp.get(packed[kept], xp.searchsorted(described.cells.pair[kept], xp.arange(described.grid.pairs + 1)))
+            )
 
     def _fitting(self, pairs: Pairs) -> Ragged:
         """If memory runs out, the batch is halved, and so are those after it."""
@@ -105,6 +110,6 @@ class LinkModel:
 
     def links(self, pairs: Pairs) -> Ragged:
         """As the aligners give them, with the probability as both directions' posterior."""
-        batches = (pairs.slice(*own) for own in slices(sizes(*pairs.sides), self._cells))
+        batches = (pairs.slice(*bounds) for bounds in slices(sizes(*pairs.sides), self._cells))
         with one_blas_thread():
             return concatenate(list(ordered_map(self._fitting, batches, self._backend.resources.threads)))

@@ -28,16 +28,16 @@ class Network(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> Network:
-        own = json.loads(text)
-        columns = (list(own["features"].values()), own["offsets"], own["out"])
-        return cls(list(own["features"]), *(np.array(values, np.float32) for values in columns))
+        stored = json.loads(text)
+        columns = (list(stored["features"].values()), stored["offsets"], stored["out"])
+        return cls(list(stored["features"]), *(np.array(values, np.float32) for values in columns))
 
     def text(self) -> str:
         def row(values: Array) -> str:
             return json.dumps([round(value, 4) for value in values.tolist()])
 
         lines = ",\n".join(
-            f"  {json.dumps(name)}: {row(own)}" for name, own in zip(self.names, self.weights, strict=True)
+            f"  {json.dumps(name)}: {row(weight)}" for name, weight in zip(self.names, self.weights, strict=True)
         )
         return f'{{\n "offsets": {row(self.offsets)},\n "out": {row(self.out)},\n "features": {{\n{lines}\n }}\n}}\n'
 

@@ -44,11 +44,11 @@ class Support:
 
     def table(self, probs: Array, side: int) -> Table:
         """One direction's entries above the floor, with a row per given word."""
-        own = np.where(probs[:-1, side] > np.float32(FLOOR), probs[:-1, side], np.float32(0))
+        above_floor = np.where(probs[:-1, side] > np.float32(FLOOR), probs[:-1, side], np.float32(0))
         if side:
-            return tables.transpose(Table(self.pairs.offsets, self.pairs.values, own), self.sizes[1], FLOOR)
-        kept = self.pairs.keep(own > 0)
-        return Table(kept.offsets, kept.values, own[own > 0])
+            return tables.transpose(Table(self.pairs.offsets, self.pairs.values, above_floor), self.sizes[1], FLOOR)
+        kept = self.pairs.keep(above_floor > 0)
+        return Table(kept.offsets, kept.values, above_floor[above_floor > 0])
 
 
 def _entries(table: Table, first: int, last: int, xp: Ops) -> tuple[Column, Column]:

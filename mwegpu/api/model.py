@@ -94,7 +94,7 @@ class Model(BaseModel):
         settings, cluster = Scoring.of(options), current.get()
         sifting = Sifting(min_score=min_score, significant=significant, append=append)
         if isinstance(pairs, str | os.PathLike):
-            path, languages = pairs, [own.language for own in self.texts(settings.reverse)]
+            path, languages = pairs, [corpus.language for corpus in self.texts(settings.reverse)]
             pairs = cluster.together(lambda: PairFile(path, encoding, languages) if cluster.leads else ())
         return ScoredPairs(self.translator(settings), pairs, sifting, cluster)
 
@@ -191,7 +191,7 @@ class Model(BaseModel):
         settings = Marking.of(options, top=top, format=format)
         if expressions is None:
             expressions = [row[0] for row in self.discover(reverse=settings.reverse)]
-            expressions += [own.source for own in self.terms(reverse=settings.reverse)] if format == "jsonl" else []
+            expressions += [term.source for term in self.terms(reverse=settings.reverse)] if format == "jsonl" else []
         translator, language = self.translator(settings), self.texts(settings.reverse)[0].language
         if format == "jsonl":
             return Lines.of(annotated(lines, expressions, offers_of(translator), language, self.host, settings.exact))
@@ -204,7 +204,7 @@ class Model(BaseModel):
 
         table, texts = self.word_table(reverse, aligner), self.texts(reverse)
         as_map, has_own_tokens = partial(vocabulary_map, *texts, table), self.source.tokenizer is None
-        return WordTable.of(table, lambda: [own.spell_words() for own in texts], as_map, has_own_tokens)
+        return WordTable.of(table, lambda: [text.spell_words() for text in texts], as_map, has_own_tokens)
 
     def _new_text(self, source: Corpus | None, target: Corpus | None, settings: Input) -> NewText | None:
         from ..alignment.decoding import NewText
@@ -242,7 +242,7 @@ class Model(BaseModel):
             Linking(symmetrize=symmetrize, threshold=threshold, encoder=encoder),
             lambda _, aligned: aligned,
         )
-        return Alignments((own for block in blocks for own in block.alignments()), Alignments.LAYOUT)
+        return Alignments((alignment for block in blocks for alignment in block.alignments()), Alignments.LAYOUT)
 
     @public(Linking, LinkFields, Input)
     def align_lines(

@@ -56,14 +56,14 @@ def fit(
     from ..evaluation.references import read_references
 
     sets, model = [], None
-    for own in inputs:
-        if isinstance(own, BaseModel):
-            model = own
-        elif model is None or os.path.isdir(own):
-            model = BaseModel.open(own, Runtime.of(options))
+    for given in inputs:
+        if isinstance(given, BaseModel):
+            model = given
+        elif model is None or os.path.isdir(given):
+            model = BaseModel.open(given, Runtime.of(options))
         else:
-            references = read_references(own, Decoding(encoding))
-            sets += fitting.label_both_ways(os.path.basename(own), model, references, reverse)
+            references = read_references(given, Decoding(encoding))
+            sets += fitting.label_both_ways(os.path.basename(given), model, references, reverse)
     if not sets:
         raise SettingError("there is nothing to fit; name a reference file after the model")
     return Report(fitting.weights_file(sets, folds))

@@ -41,7 +41,7 @@ def _records(glossary: AnyGlossary, languages: Sequence[str | None], encoding: s
     if isinstance(glossary, str | os.PathLike):
         glossary, forbidden = read_glossary(glossary, languages, encoding)
     entries = of_mapping(glossary) if isinstance(glossary, Mapping) else [vars(entry) for entry in glossary]
-    return entries + [own | {"decision": FORBIDDEN} for own in of_mapping(forbidden)]
+    return entries + [record | {"decision": FORBIDDEN} for record in of_mapping(forbidden)]
 
 
 class CheckKeywords(InputKeywords, RuntimeKeywords, total=False):
@@ -66,9 +66,9 @@ def convert(
 
     review = None if decisions is None else read_decisions(decisions)
     codes = [from_flag("--src-lang", src_lang), from_flag("--tgt-lang", tgt_lang)]
-    codes = [own or other for own, other in zip(codes, review.languages if review else codes, strict=True)]
+    codes = [code or other for code, other in zip(codes, review.languages if review else codes, strict=True)]
     found, _ = read_glossary(glossary, codes, encoding)
-    if several := [own for own in map(vars, found) if own["target"] and list(meant([own])) != [own]]:
+    if several := [record for record in map(vars, found) if record["target"] and list(meant([record])) != [record]]:
         example = f"{several[0]['source']} = {several[0]['target']}"
         log.warning(
             "%s may hold alternatives or notes, as in %.80r, and are written as they stand",
@@ -108,11 +108,11 @@ def check(
         passages = read_passages(source, target, reading, Aligning(runtime))
         texts, _ = read_texts(corpus_name(source), passages, None, POOLED, host.resources, reading)
         say_languages(texts, reading.languages.wanted)
-        rows = _records(glossary, [own.language for own in texts], reading.decoding(0).encoding)
+        rows = _records(glossary, [text.language for text in texts], reading.decoding(0).encoding)
         texts[0].add(index_arrays(texts[0], host))
         termbase = Termbase(name, rows)
         forbidden = forbidden_in(termbase)
-        only_forbidden = forbidden and all(status(own) or not own["target"] for own in rows)
+        only_forbidden = forbidden and all(status(row) or not row["target"] for row in rows)
         findings = find_faults(texts, {} if only_forbidden else translations_of(termbase), forbidden, host, backend)
         return Listed(findings, Layout(Finding._fields))
 
@@ -135,12 +135,14 @@ def markup(
     Marking(top=top, min_score=min_score)
     languages = [from_flag("--src-lang", src_lang), from_flag("--tgt-lang", tgt_lang)]
     records = _records(glossary, languages, encoding)
-    scores = {(own["source"], own["target"]): own.get("score", 1.0) for own in meant(reversed(records))}
+    scores = {(record["source"], record["target"]): record.get("score", 1.0) for record in meant(reversed(records))}
     name = os.fspath(glossary) if isinstance(glossary, str | os.PathLike) else "the glossary"
     offers = {
-        source: [{"target": own, "score": scores[source, own]} for own in targets if scores[source, own] >= min_score][
-            :top
-        ]
+        source: [
+            {"target": target, "score": scores[source, target]}
+            for target in targets
+            if scores[source, target] >= min_score
+        ][:top]
         for source, targets in translations_of(Termbase(name, records)).items()
     }
     return Lines.of(annotated(lines, offers, lambda _: offers, languages[0], Runtime("cpu").open(), exact))

@@ -25,7 +25,7 @@ FAMILIES = {
 
 
 def _group(path: str, help: str, tasks: Mapping[str, Iterable[Command]], wanted: str | None) -> typer.Typer:
-    first = next(own for commands in tasks.values() for own in commands)
+    first = next(command for commands in tasks.values() for command in commands)
     settings: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
     group = typer.Typer(
         cls=GroupPage,
@@ -38,13 +38,13 @@ def _group(path: str, help: str, tasks: Mapping[str, Iterable[Command]], wanted:
         context_settings=settings,
     )
     for task, commands in tasks.items():
-        for own in commands:
-            if wanted in (None, own.name):
-                example = f"{path} {own.name} {own.example}".rstrip()
+        for command in commands:
+            if wanted in (None, command.name):
+                example = f"{path} {command.name} {command.example}".rstrip()
                 page = group.command(
-                    own.name, cls=CommandPage, help=own.function.__doc__, epilog=example, rich_help_panel=task
+                    command.name, cls=CommandPage, help=command.function.__doc__, epilog=example, rich_help_panel=task
                 )
-                page(runner(own))
+                page(runner(command))
     return group
 
 
@@ -67,7 +67,7 @@ def build(arguments: list[str]) -> typer.Typer:
     checked against all.
     """
     named = arguments[0] if arguments and not any(word.startswith("--config") for word in arguments) else None
-    wanted = named if any(own.name == named for commands in TASKS.values() for own in commands) else None
+    wanted = named if any(command.name == named for commands in TASKS.values() for command in commands) else None
     app = _group("mwegpu", "Find how multiword expressions are translated in a parallel corpus.", TASKS, wanted)
     app.callback()(_root)
     for name, (help, commands) in FAMILIES.items() if wanted is None else ():

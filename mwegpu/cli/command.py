@@ -100,26 +100,26 @@ def _shared(stand_in: bool) -> list[inspect.Parameter]:
     ]
 
 
-def runner(own: Command) -> Callable[..., None]:
+def runner(command: Command) -> Callable[..., None]:
     """The function that typer calls, with a parameter for each flag."""
     parameters, groups = [], {}
-    for parameter in inspect.signature(own.function).parameters.values():
+    for parameter in inspect.signature(command.function).parameters.values():
         marks = [mark for mark in get_args(parameter.annotation) if isinstance(mark, Flags)]
         if marks:
             groups[parameter.name] = [field.name for mark in marks for field, _ in mark.declared()]
             parameters += [_option(*declared, mark.panel) for mark in marks for declared in mark.declared()]
         else:
             parameters.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
-    parameters += _shared(own.stand_in)
+    parameters += _shared(command.stand_in)
 
     def run(*, config: str | None, quiet: bool, verbose: bool, **values: Any) -> None:
-        console.start(logging.DEBUG if verbose else logging.WARNING if quiet else logging.INFO, not own.stand_in)
+        console.start(logging.DEBUG if verbose else logging.WARNING if quiet else logging.INFO, not command.stand_in)
         grouped = {
             name: {key: value for key in keys if (value := values.pop(key)) is not None}
             for name, keys in groups.items()
         }
         try:
-            own.function(**values, **grouped)
+            command.function(**values, **grouped)
             sys.stdout.flush()
             console.finish()
         except BrokenPipeError:  # a reader that closes the pipe has all it wants

@@ -43,10 +43,10 @@ def _write(formatter: Any, usage: str, text: str, rows: Iterable[tuple[str, str,
     sections: dict[str, list[tuple[str, str]]] = {}
     for heading, term, meaning in rows:
         sections.setdefault(heading, []).append((term, meaning))
-    width = min(max(len(term) for own in sections.values() for term, _ in own), _FIRST_COLUMN)
-    for heading, own in sections.items():
+    width = min(max(len(term) for rows in sections.values() for term, _ in rows), _FIRST_COLUMN)
+    for heading, terms in sections.items():
         with formatter.section(heading):
-            formatter.write_dl([(term.ljust(width), meaning) for term, meaning in own], _FIRST_COLUMN)
+            formatter.write_dl([(term.ljust(width), meaning) for term, meaning in terms], _FIRST_COLUMN)
 
 
 def _heading(parameter: Any) -> str:
@@ -54,12 +54,12 @@ def _heading(parameter: Any) -> str:
 
 
 def _parameters(command: Any, context: Any) -> list[tuple[str, str, str]]:
-    return [(_heading(own), _term(own), _meaning(own)) for own in command.get_params(context)]
+    return [(_heading(parameter), _term(parameter), _meaning(parameter)) for parameter in command.get_params(context)]
 
 
 class CommandPage(TyperCommand):
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        arguments = [str(own.metavar) for own in self.params if _is_argument(own)]
+        arguments = [str(parameter.metavar) for parameter in self.params if _is_argument(parameter)]
         _write(
             formatter, " ".join([ctx.command_path, *arguments, "[OPTIONS]"]), self.help or "", _parameters(self, ctx)
         )
@@ -71,6 +71,6 @@ class GroupPage(TyperGroup):
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         commands: dict[str, Any] = dict(self.commands)
-        rows = [(own.rich_help_panel, name, own.help) for name, own in commands.items()]
+        rows = [(command.rich_help_panel, name, command.help) for name, command in commands.items()]
         _write(formatter, f"{ctx.command_path} COMMAND ...", self.help or "", [*rows, *_parameters(self, ctx)])
         formatter.write(f"\nEach command has its own --help.\n\nExample:\n  {self.epilog}\n")

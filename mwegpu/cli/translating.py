@@ -103,7 +103,7 @@ def translate(
     with mwegpu.joined(**runtime):
         loaded = o.load(model, runtime, languages)
         listed = loaded.read_expressions("-", reverse=scoring["reverse"], **encoding)
-        given = replace(listed, typed=[typed(own) for own in expressions or ()], path=source)
+        given = replace(listed, typed=[typed(expression) for expression in expressions or ()], path=source)
         console.deliver(loaded.translate_many(given, **scoring), output, output_format)
 
 

@@ -28,10 +28,10 @@ def _for_reading(lines: Sequence["Line"]) -> Iterator[str]:
     from ..formats.write.display import printable
 
     marks = str.maketrans({} if os.environ.get("NO_COLOR") else {OPEN: "\x1b[1;7m", CLOSE: "\x1b[0m"})
-    for translation, group in groupby(lines, lambda own: own.translation):
-        own = list(group)
-        yield f"{printable(translation) or 'no translation found'} ({counted(len(own), 'pair')})"
-        for line in own:
+    for translation, group in groupby(lines, lambda line: line.translation):
+        of_translation = list(group)
+        yield f"{printable(translation) or 'no translation found'} ({counted(len(of_translation), 'pair')})"
+        for line in of_translation:
             source, target = (printable(side).translate(marks) for side in (line.source, line.target))
             yield f"{line.pair:>8}  {source}\n{'':10}{target}"
         yield ""
@@ -55,7 +55,7 @@ def concordance(
             "no pair holds %r; check its spelling, or add --reverse if it is in the target language", expression
         )
     if output is None and output_format is None and sys.stdout.isatty():
-        sys.stdout.writelines(f"{own}\n" for own in _for_reading(lines))
+        sys.stdout.writelines(f"{line}\n" for line in _for_reading(lines))
     else:
         lines.save(output, output_format)
 

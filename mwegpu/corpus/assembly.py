@@ -72,10 +72,10 @@ class Assembly:
 
     def _answers(self, *sides: int) -> list[Any]:
         """The next result of those sides' helpers, on every rank."""
-        own = self._cluster.together(
+        received = self._cluster.together(
             lambda: {side: helper.receive() for side, helper in self._helpers.items() if side in sides}
         )
-        answers = ChainMap(*self._cluster.all_gather(own))
+        answers = ChainMap(*self._cluster.all_gather(received))
         return [answers[side] for side in sides]
 
     def _ask(self, side: int, method: str, *arguments: object) -> Any:

@@ -101,7 +101,7 @@ class Inspector:
         sample = self.findings().sample
         if not sample:
             return []
-        sides = [own.source for own in sample], [own.target for own in sample]
+        sides = [unit.source for unit in sample], [unit.target for unit in sample]
         found = [*self._of_lengths()] or [*self._of_languages(*sides)]
         if look_like_keys(sides[0]) and not look_like_keys(sides[1]):
             found.append(
@@ -124,23 +124,23 @@ class Inspector:
             yield self._found.misfit
 
     def _of_languages(self, *sides: list[str]) -> Iterator[str]:
-        known = [own and primary(own) for own in self._reading.languages.wanted]
+        known = [code and primary(code) for code in self._reading.languages.wanted]
         if known[0] and known[0] == known[1]:
             return
-        words = [Counter(detection.words_of(own)) for own in sides]
+        words = [Counter(detection.words_of(side)) for side in sides]
         shared = min(
-            sum(count for word, count in own.items() if word in other) / max(own.total(), 1)
-            for own, other in (words, words[::-1])
+            sum(count for word, count in counts.items() if word in other) / max(counts.total(), 1)
+            for counts, other in (words, words[::-1])
         )
         if shared >= _SHARED and (code := detection.surely(sides[0])) and code == detection.surely(sides[1]):
             yield f"both sides look like {english_name(code)}; check that the target is a translation"
         elif any(known) and all(
-            detection.suits_better(sides[1 - at], sides[at], own) for at, own in enumerate(known) if own
+            detection.suits_better(sides[1 - at], sides[at], code) for at, code in enumerate(known) if code
         ):
             said = " and ".join(
-                f"the {side} is not {english_name(own)}"
-                for side, own in zip(("source", "target"), known, strict=True)
-                if own
+                f"the {side} is not {english_name(code)}"
+                for side, code in zip(("source", "target"), known, strict=True)
+                if code
             )
             remedy = "exchange the files, the columns or the language flags"
             yield f"the two sides look swapped: {said}, but the other side is; {remedy}"
@@ -148,7 +148,7 @@ class Inspector:
     def _of_parts(self) -> Iterator[str]:
         for side in ("source", "target") if len(self._found.parts) > 1 else ():
             codes = {
-                name: detection.surely([getattr(own, side) for own in units])
+                name: detection.surely([getattr(unit, side) for unit in units])
                 for name, units in self._found.parts.items()
             }
             named = {code: name for name, code in reversed(codes.items()) if code}

@@ -60,7 +60,7 @@ class Lookup:
         key = self.spelling.exact(token)
         if not self.grammar.dotless_i or key in self.exact_ids:
             return key
-        return next((own for own in (fold(token), self.spelling.exact(token.upper())) if own in self.exact_ids), key)
+        return next((form for form in (fold(token), self.spelling.exact(token.upper())) if form in self.exact_ids), key)
 
     def spelled(self, word: int) -> str:
         """As it most often is."""

@@ -177,7 +177,10 @@ class Reader:
 
         def tell() -> None:
             if others:
-                counts = (own.kept + sum(own.skipped.values()) for own in (self.report, *(own for own, _ in others)))
+                counts = (
+                    report.kept + sum(report.skipped.values())
+                    for report in (self.report, *(other for other, _ in others))
+                )
                 log.debug("the ranks read %s pairs", ", ".join(f"{count:,}" for count in counts))
             for report, findings in others:
                 self.report.add(report)

@@ -141,7 +141,7 @@ class Text:
         tokens = [token for chunk in _CHUNK.findall(line) for token in self.tokenizer.split(chunk)]
         words = (self.lookup.find(*token).word for token in tokens)
         return [
-            self.vocabulary[word] if word > 0 else self.key(own[0]) for word, own in zip(words, tokens, strict=True)
+            self.vocabulary[word] if word > 0 else self.key(token[0]) for word, token in zip(words, tokens, strict=True)
         ]
 
     @cached_property
@@ -188,8 +188,8 @@ class Text:
     def _pieces(self) -> Ragged:
         """The text of each code (see `Encoder`). NULL's codes stand for a gap."""
         if self.subwords is not None:  # a piece says itself whether a space stands before it
-            spaced = [own.replace(WORD_START, " ") for own in (f"{WORD_START}...", *self.vocabulary[1:])]
-            return text.encode([own for piece in spaced for own in (piece.removeprefix(" "), piece)])
+            spaced = [piece.replace(WORD_START, " ") for piece in (f"{WORD_START}...", *self.vocabulary[1:])]
+            return text.encode([spelling for piece in spaced for spelling in (piece.removeprefix(" "), piece)])
         forms = self.words
         if self.tokenizer is not None:
             forms = Ragged(self.arrays["spellings.text"], self.arrays["spellings.offsets"])
@@ -223,8 +223,8 @@ class Text:
         codes = self.arrays["best_form"][1:]
         if self.pooled:  # as a dictionary has it
             cited = self.arrays["form.stand_ins"][:, AS_CITED]
-            own = np.where(codes >> 1 < len(cited), cited[(codes >> 1).clip(max=len(cited) - 1)], codes >> 1)
-            codes = 2 * np.where(self.arrays["word.infinitive"][1:] > 0, self.arrays["word.infinitive"][1:], own)
+            spellings = np.where(codes >> 1 < len(cited), cited[(codes >> 1).clip(max=len(cited) - 1)], codes >> 1)
+            codes = 2 * np.where(self.arrays["word.infinitive"][1:] > 0, self.arrays["word.infinitive"][1:], spellings)
         return ["", *(word.lower() for word in text.decode(text.take(self._pieces, codes)))]
 
     def spelled(self, positions: Array, offsets: Array) -> Ragged:

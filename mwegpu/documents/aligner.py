@@ -32,20 +32,20 @@ Document = Sequence[Sentence]
 
 def _usable(known: Sequence[list[str]], sides: Sequence[Sentences], ids: Ids) -> list[Ragged]:
     """The pairs whose words the documents have, in the direction in which more of them do."""
-    size, encoded = len(ids), [encode(own, Ids(ids)) for own in known]
-    present = [np.append(np.bincount(own.words.values, minlength=size) > 0, False) for own in sides]
+    size, encoded = len(ids), [encode(texts, Ids(ids)) for texts in known]
+    present = [np.append(np.bincount(side.words.values, minlength=size) > 0, False) for side in sides]
 
     def stands(phrases: Ragged, side: int) -> np.ndarray:
         lacking = np.bincount(owners(phrases.offsets), ~present[side][phrases.values.clip(max=size)], phrases.rows)
         return (lacking == 0) & (phrases.lengths() > 0)
 
-    ways = [(own, np.flatnonzero(stands(own[0], 0) & stands(own[1], 1))) for own in (encoded, encoded[::-1])]
+    ways = [(sides, np.flatnonzero(stands(sides[0], 0) & stands(sides[1], 1))) for sides in (encoded, encoded[::-1])]
     pairs, kept = max(ways, key=lambda way: len(way[1]))
-    return [own.take(kept) for own in pairs]
+    return [pair.take(kept) for pair in pairs]
 
 
 def _new_share(beads: Beads, before: Beads) -> float:
-    nodes, earlier = (own.starts[:, 0] << 32 | own.starts[:, 1] for own in (beads, before))
+    nodes, earlier = (path.starts[:, 0] << 32 | path.starts[:, 1] for path in (beads, before))
     return 1 - float(np.isin(nodes, earlier).mean())
 
 
@@ -58,9 +58,11 @@ def align_sentences(
 ) -> Beads:
     """One path through all the documents, of which none is empty. known: phrases, and their translations."""
     ids = Ids({"": 0})
-    sides = [Sentences.of(own, ids) for own in (sources, targets)]
+    sides = [Sentences.of(texts, ids) for texts in (sources, targets)]
     lexicons = Lexicons(sides, _usable(known, sides, ids), len(ids), backend)
-    vectors = encoder and [encoder.encode([own.text for text in side for own in text]) for side in (sources, targets)]
+    vectors = encoder and [
+        encoder.encode([sentence.text for text in side for sentence in text]) for side in (sources, targets)
+    ]
 
     def one_pass(before: Beads | None) -> Beads:
         folds, habits = list(lexicons.by_fold(before)), Habits(sides, before)
@@ -68,7 +70,7 @@ def align_sentences(
         spans = []
         for side, windows in enumerate(windows_of(band, sides)):
             of_spans = (habits.log_lengths[side], habits.variances[side], habits.span_scores(side))
-            log_lengths, variances, scores = (own.astype(np.float32) for own in of_spans)
+            log_lengths, variances, scores = (array.astype(np.float32) for array in of_spans)
             evidence = lexicons.evidence(side, [fold[side] for fold in folds], windows)
             evidence *= _EVIDENCE
             spans.append(

@@ -28,13 +28,13 @@ _SKIPPED = 5  # anchors in a row that may be wrong
 def _shared_words(sides: Sequence[Sentences], translations: Array) -> tuple[Array, Array]:
     """`paired` sentences of one document, and their weights. Words as frequent on both sides are paired in order."""
     keyed = [
-        paired(owners(own.bounds)[owners(own.words.offsets)], words)
-        for own, words in zip(sides, (translations[sides[0].words.values], sides[1].words.values), strict=True)
+        paired(owners(side.bounds)[owners(side.words.offsets)], words)
+        for side, words in zip(sides, (translations[sides[0].words.values], sides[1].words.values), strict=True)
     ]
     keys, numbers = np.unique(np.concatenate(keyed), return_inverse=True)
     source, target = (
-        as_sets(paired(own, owners(side.words.offsets)), len(keys))
-        for own, side in zip(np.split(numbers, [len(keyed[0])]), sides, strict=True)
+        as_sets(paired(key_numbers, owners(side.words.offsets)), len(keys))
+        for key_numbers, side in zip(np.split(numbers, [len(keyed[0])]), sides, strict=True)
     )
     sizes, words = np.maximum(source.lengths(), target.lengths()), owners(source.offsets)
     rare, in_order = sizes <= _RARE, (source.lengths() == target.lengths()) & (sizes > _RARE)

@@ -35,7 +35,7 @@ class Bead(NamedTuple):
     confidence: float
 
     def __str__(self) -> str:
-        return "\t".join([self.document, *(",".join(map(str, own)) for own in (self.source, self.target))])
+        return "\t".join([self.document, *(",".join(map(str, numbers)) for numbers in (self.source, self.target))])
 
 
 @dataclass
@@ -50,13 +50,13 @@ class Aligning:
     of_units: dict[tuple[str, int], Bead] = field(default_factory=dict)  # by name and line
 
 
-def _sentences(own: Named, language: str | None, presplit: bool) -> list[Sentence]:
+def _sentences(file: Named, language: str | None, presplit: bool) -> list[Sentence]:
     """With the empty lines of a text that is split already."""
-    blocks = own.document.blocks
+    blocks = file.document.blocks
     if presplit:
         ends = [RUNS_ON if following.text else block.kind for block, following in pairwise(blocks)] + [0]
         return [Sentence(block.text, end, number) for number, (block, end) in enumerate(zip(blocks, ends, strict=True))]
-    splitter = Splitter(own.language or language or own.detected, learn_abbreviations(block.text for block in blocks))
+    splitter = Splitter(file.language or language or file.detected, learn_abbreviations(block.text for block in blocks))
     sentences: list[Sentence] = []
     for block in blocks:
         *first, last = splitter.split(block.text)
@@ -69,13 +69,13 @@ def _are_related(beads: Beads) -> bool:
     """Some sentences of any two texts agree in length, and the fewer there are, the more may do so."""
     sentences, confident = beads.sizes.sum(0), beads.matched & (beads.confidence >= _CONFIDENT)
     graded = (confident & (beads.scores * beads.confidence >= score) for score in _GOOD_SCORES)
-    share = np.mean([(beads.sizes[own].sum(0) / sentences).max() for own in graded])
+    share = np.mean([(beads.sizes[is_chosen].sum(0) / sentences).max() for is_chosen in graded])
     return bool(sentences.min() < _FEWEST or share >= min(_BY_CHANCE + sentences.min() ** -0.5, _MOST_BY_CHANCE))
 
 
 def _units(pair: Sequence[Named], sides: Sequence[list[Sentence]], beads: Beads, aligning: Aligning) -> Iterator[Unit]:
     """A sentence's number, from 1, stands for its line."""
-    names, related = [own.document.name for own in pair], _are_related(beads)
+    names, related = [file.document.name for file in pair], _are_related(beads)
     if not related:
         log.warning(
             "%s and %s are no translation of each other, so they are left out; check that they belong together", *names
@@ -83,15 +83,20 @@ def _units(pair: Sequence[Named], sides: Sequence[list[Sentence]], beads: Beads,
     for starts, sizes, confidence in zip(
         beads.starts.tolist(), beads.sizes.tolist(), beads.confidence.tolist(), strict=True
     ):
-        source, target = (own[start : start + size] for own, start, size in zip(sides, starts, sizes, strict=True))
+        source, target = (side[start : start + size] for side, start, size in zip(sides, starts, sizes, strict=True))
         place = (names[0], source[0].number + 1) if source else (names[1], target[0].number + 1)
         if aligning.keeps_beads:
             bead = Bead(
-                pair[0].document.path, [own.number for own in source], [own.number for own in target], confidence
+                pair[0].document.path,
+                [sentence.number for sentence in source],
+                [sentence.number for sentence in target],
+                confidence,
             )
             aligning.beads.append(aligning.of_units.setdefault(place, bead) if source else bead)
         if related and source and target and confidence >= _CONFIDENT:
-            yield Unit(*place, *(on_one_line("\n".join(own.text for own in side)) for side in (source, target)))
+            yield Unit(
+                *place, *(on_one_line("\n".join(sentence.text for sentence in side)) for side in (source, target))
+            )
         else:
             yield Unit(*place, skipped=UNRELATED if not related else DOUBTFUL if source and target else OMITTED)
 
@@ -102,34 +107,34 @@ def _aligned(name: str, documents: list[Document], reading: Reading, aligning: A
 
     pairs, left, others = pair_documents(name, documents, reading.languages)
     if others:
-        log.info("%s: passed over %s, of other languages", name, listed([own.document.path for own in others]))
+        log.info("%s: passed over %s, of other languages", name, listed([file.document.path for file in others]))
     if left:
-        log.warning("%s: no partner was found for %s", name, listed([own.document.name for own in left], 100))
-    yield from (Unit(own.document.name, 1, skipped="documents without a partner") for own in left)
+        log.warning("%s: no partner was found for %s", name, listed([file.document.name for file in left], 100))
+    yield from (Unit(file.document.name, 1, skipped="documents without a partner") for file in left)
     copies = [pair for pair in pairs if pair[0].document.blocks == pair[1].document.blocks]
     yield from (Unit(target.document.name, 1, skipped=f"{UNTRANSLATED} documents") for _, target in copies)
     if not (pairs := [pair for pair in pairs if pair not in copies]):
         return
     languages, backend = reading.languages.wanted, aligning.runtime.open()
     lines = [[_sentences(pair[side], languages[side], reading.presplit) for pair in pairs] for side in (0, 1)]
-    sources, targets = ([[own for own in document if own.text] for document in side] for side in lines)
+    sources, targets = ([[sentence for sentence in document if sentence.text] for document in side] for side in lines)
     log.info(
         "aligning %s: %s and %s sentences",
         counted(len(pairs), "document pair"),
-        *(f"{sum(map(len, own)):,}" for own in (sources, targets)),
+        *(f"{sum(map(len, side)):,}" for side in (sources, targets)),
     )
     encoder = SentenceEncoder(aligning.encoder, aligning.runtime.for_encoder(backend)) if aligning.encoder else None
-    known = aligning.known([code or own.detected for code, own in zip(languages, pairs[0], strict=True)])
+    known = aligning.known([code or file.detected for code, file in zip(languages, pairs[0], strict=True)])
     beads = align_sentences(sources, targets, backend, known, encoder)
     bounds = np.searchsorted(
         beads.starts.sum(1), np.cumsum([0, *(len(a) + len(b) for a, b in zip(sources, targets, strict=True))])
     )
     for number, pair in enumerate(pairs):
-        own = Beads(*(column[bounds[number] : bounds[number + 1]] for column in beads))
-        yield from _units(pair, (sources[number], targets[number]), own, aligning)
+        of_pair = Beads(*(column[bounds[number] : bounds[number + 1]] for column in beads))
+        yield from _units(pair, (sources[number], targets[number]), of_pair, aligning)
         blank = [[[line.number] for line in side[number] if not line.text] for side in lines]
-        aligning.beads += [Bead(pair[0].document.path, own, [], 1) for own in blank[0]]
-        aligning.beads += [Bead(pair[0].document.path, [], own, 1) for own in blank[1]]
+        aligning.beads += [Bead(pair[0].document.path, numbers, [], 1) for numbers in blank[0]]
+        aligning.beads += [Bead(pair[0].document.path, [], numbers, 1) for numbers in blank[1]]
 
 
 def _with_documents_aligned(

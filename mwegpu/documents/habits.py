@@ -41,9 +41,9 @@ class Habits:
             beads = Beads(np.zeros((0, 2), np.int64), np.zeros(0), np.zeros(0))
         self._sizes, self._weights = beads.sizes[beads.matched], beads.confidence[beads.matched]
         self._lasts = (beads.starts + beads.sizes)[beads.matched] - 1
-        spans = [_span_sums(own.lengths) + _SHORT * own.lengths.mean() + 1 for own in sides]
-        self.log_lengths = [np.log(own / side.lengths.sum()) for own, side in zip(spans, sides, strict=True)]
-        self.variances = [_CONSTANT_PART + (1 - _CONSTANT_PART) * own[:, 0].mean() / own for own in spans]
+        spans = [_span_sums(side.lengths) + _SHORT * side.lengths.mean() + 1 for side in sides]
+        self.log_lengths = [np.log(span / side.lengths.sum()) for span, side in zip(spans, sides, strict=True)]
+        self.variances = [_CONSTANT_PART + (1 - _CONSTANT_PART) * span[:, 0].mean() / span for span in spans]
         self._fit_lengths()
 
     def _of_beads(self, side: int, spans: Array) -> Array:
@@ -55,7 +55,7 @@ class Habits:
         deviations = np.abs(differences - shift) / np.sqrt(sum(map(self._of_beads, (0, 1), self.variances)))
         spread = (self._weights @ deviations + _PRIOR_BEADS * _VARIANCE**0.5) / (self._weights.sum() + _PRIOR_BEADS)
         self.log_lengths[0] -= shift
-        self.variances = [own * spread**2 for own in self.variances]
+        self.variances = [variance * spread**2 for variance in self.variances]
 
     def shapes(self) -> Array:
         more = np.arange(MOST)
@@ -76,24 +76,26 @@ class Habits:
         counts = np.zeros((ENDINGS, ENDINGS))
         np.add.at(
             counts,
-            tuple(own.endings[lasts] for own, lasts in zip(self._sides, self._lasts.T, strict=True)),
+            tuple(side.endings[lasts] for side, lasts in zip(self._sides, self._lasts.T, strict=True)),
             self._weights,
         )
         runs_on = np.arange(ENDINGS) // FINAL_MARKS == RUNS_ON
-        has_blocks = all(0.05 < runs_on[own.endings].mean() < 0.95 for own in self._sides)
+        has_blocks = all(0.05 < runs_on[side.endings].mean() < 0.95 for side in self._sides)
         guess = _SAME_KIND * has_blocks * ((runs_on[:, None] == runs_on) - 0.5)
         return _log_odds(counts, np.outer(counts.sum(1), counts.sum(0)) / max(counts.sum(), 1), guess)
 
     def span_scores(self, side: int) -> Array:
         """The endings inside each span, and half of how seldom as many sentences have its length by chance."""
-        own, log_lengths = self._sides[side], self.log_lengths[side]
-        inner = np.zeros(own.size + 1)
+        sentences, log_lengths = self._sides[side], self.log_lengths[side]
+        inner = np.zeros(sentences.size + 1)
         np.add.at(inner, self._lasts[:, side] + 1 - self._sizes[:, side], self._weights)
         np.add.at(inner, self._lasts[:, side], -self._weights)
-        counts, totals = (np.bincount(own.endings, values, ENDINGS) for values in (inner.cumsum()[:-1].clip(0), None))
-        inside = _log_odds(counts, totals * counts.sum() / own.size)[own.endings]
+        counts, totals = (
+            np.bincount(sentences.endings, values, ENDINGS) for values in (inner.cumsum()[:-1].clip(0), None)
+        )
+        inside = _log_odds(counts, totals * counts.sum() / sentences.size)[sentences.endings]
         variances = log_lengths.var(0) + _VARIANCE
         by_chance = -0.5 * (np.log(variances) + ((log_lengths - log_lengths.mean(0)) ** 2 / variances).clip(max=9))
         scores = _span_sums(inside) - inside[:, None] - by_chance / 2
-        earlier = np.arange(own.size) - offsets_of(np.diff(own.bounds))[owners(own.bounds)]
+        earlier = np.arange(sentences.size) - offsets_of(np.diff(sentences.bounds))[owners(sentences.bounds)]
         return np.where(np.arange(MOST) <= earlier[:, None], scores, -np.inf)

@@ -33,7 +33,7 @@ class Lexicons:
     def __init__(self, sides: Sequence[Sentences], known: Sequence[Ragged], words: int, backend: Backend) -> None:
         """known: pairs from outside, which every table learns from. words: the size of the shared vocabulary."""
         self._sides, self._known, self._words, self._backend = sides, known, words, backend
-        self.counts = [np.bincount(own.words.values, minlength=words) for own in sides]
+        self.counts = [np.bincount(side.words.values, minlength=words) for side in sides]
         self._as_itself = _AS_ITSELF * np.minimum(*self.counts) / np.maximum(*self.counts).clip(1)
 
     def _model1(self, given: Ragged, generated: Ragged) -> Table:
@@ -48,7 +48,7 @@ class Lexicons:
     def _lexicon(self, side: int, pairs: Sequence[Ragged]) -> Lexicon:
         """From that side to the other."""
         table, size = self._model1(pairs[side], pairs[1 - side]), self._words
-        seen, seen_generated = (np.bincount(pairs[own].values, minlength=size) for own in (side, 1 - side))
+        seen, seen_generated = (np.bincount(pairs[either].values, minlength=size) for either in (side, 1 - side))
         belief, itself = seen / (seen + _BELIEVED), np.flatnonzero(self._as_itself)
         given = np.append(owners(table.offsets), itself)
         generated = np.append(table.words, itself).astype(np.int32)
@@ -65,10 +65,13 @@ class Lexicons:
     def by_fold(self, beads: Beads | None) -> Iterator[list[tuple[Lexicon, Array]]]:
         """For each side, a lexicon and the sentences that it is for."""
         if beads is None:
-            yield [(self._lexicon(side, self._known), np.arange(own.size)) for side, own in enumerate(self._sides)]
+            yield [
+                (self._lexicon(side, self._known), np.arange(sentences.size))
+                for side, sentences in enumerate(self._sides)
+            ]
             return
-        joined = [beads.joined(side, own.words) for side, own in enumerate(self._sides)]
-        lengths = np.stack([own.lengths() for own in joined])
+        joined = [beads.joined(side, sentences.words) for side, sentences in enumerate(self._sides)]
+        lengths = np.stack([words.lengths() for words in joined])
         usable = (beads.confidence >= _LEARNT_FROM) & lengths.all(0) & (lengths.max(0) <= _LONGEST)
         count = int(np.clip(_BEADS_FOR_ALL_FOLDS // max(usable.sum(), 1), 2, _MOST_FOLDS))
         folds = np.arange(len(usable)) // np.clip(len(usable) // count, 1, _STRETCH) % count
@@ -76,7 +79,7 @@ class Lexicons:
             near = np.convolve(folds == fold, np.ones(2 * _GUARD + 1))[_GUARD : _GUARD + len(folds)] > 0
             others = np.flatnonzero(usable & ~near)
             others = others[:: 1 + len(others) * count // (_BEADS_FOR_ALL_FOLDS + 1)]
-            pairs = [concatenate([own.take(others), known]) for own, known in zip(joined, self._known, strict=True)]
+            pairs = [concatenate([words.take(others), known]) for words, known in zip(joined, self._known, strict=True)]
             yield [
                 (self._lexicon(side, pairs), np.flatnonzero(np.repeat(folds == fold, beads.sizes[:, side])))
                 for side in (0, 1)

@@ -41,7 +41,7 @@ def _length(sentence: str) -> int:
     return (
         len(words)
         if sentence.isascii()
-        else sum(max(len(own) // 2, 1) if is_unspaced(own[len(own) // 2]) else 1 for own in words)
+        else sum(max(len(word) // 2, 1) if is_unspaced(word[len(word) // 2]) else 1 for word in words)
     )
 
 
@@ -107,7 +107,7 @@ class Pairs(Streamed[tuple[str, str]]):
         with progress("reading", None, "pairs") as advance:
             for block in (passage.units() for passage in self._passages):
                 sources, targets, cleaned = reader.cleaned_sides(block, self._reading.clean and not self._untouched)
-                lengths = np.array([[*map(_length, own)] for own in (sources, targets)])
+                lengths = np.array([[*map(_length, texts)] for texts in (sources, targets)])
                 kept = reader.screen(block, lengths[0], lengths[1], self.report)
                 self.report.cleaned += cleaned
                 inspector.see(Glance.of(block, lengths, reader.copies(sources, targets)))
@@ -124,7 +124,7 @@ class Pairs(Streamed[tuple[str, str]]):
             log.warning("%s: %s", self._name, warning)
 
     def _code(self, side: int) -> str | None:
-        return self._reading.languages.wanted[side] or surely([own[side] for own in self._first])
+        return self._reading.languages.wanted[side] or surely([pair[side] for pair in self._first])
 
     def _language(self, side: int) -> str:
         given, code = self._reading.languages.wanted[side], self._code(side)
@@ -133,11 +133,11 @@ class Pairs(Streamed[tuple[str, str]]):
     def summary(self, shown: int = 5) -> Report:
         """Formats, encodings, languages, the first pairs, and what was skipped and why. It reads what is left."""
         self._finish()
-        parts = [(own.name, ", ".join(filter(None, (own.format, own.encoding)))) for own in self._reading.parts]
+        parts = [(part.name, ", ".join(filter(None, (part.format, part.encoding)))) for part in self._reading.parts]
         lines = [f"{name}: {facts}" for name, facts in parts[:_LISTED]]
         lines += [
             f"and {counted(count, 'more file')}: {facts}"
-            for facts, count in Counter(own for _, own in parts[_LISTED:]).items()
+            for facts, count in Counter(count for _, count in parts[_LISTED:]).items()
         ]
         lines += [f"languages: {self._language(0)} to {self._language(1)}", str(self.report)]
         for number, pair in enumerate(self._first[:shown], 1):

@@ -33,11 +33,11 @@ class Sentences(NamedTuple):
 
     @classmethod
     def of(cls, documents: Sequence[Sequence[Sentence]], ids: Ids) -> Sentences:
-        sentences = [own for document in documents for own in document]
+        sentences = [sentence for document in documents for sentence in document]
         return cls(
-            encode([own.text for own in sentences], ids),
-            np.array([len(own.text) - own.text.count(" ") for own in sentences], np.int64),
-            np.array([own.ends * FINAL_MARKS + final_mark(own.text) for own in sentences], np.int64),
+            encode([sentence.text for sentence in sentences], ids),
+            np.array([len(sentence.text) - sentence.text.count(" ") for sentence in sentences], np.int64),
+            np.array([sentence.ends * FINAL_MARKS + final_mark(sentence.text) for sentence in sentences], np.int64),
             offsets_of(np.array([*map(len, documents)], np.int64)),
         )
 

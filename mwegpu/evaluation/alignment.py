@@ -23,7 +23,7 @@ from .settings import LinkScoring
 
 def score_links(found: Ragged, reference: Ragged) -> dict[str, float]:
     """In percent. The reference is as `read_links` gives it; every sure link is possible too."""
-    links, possible = (paired(owners(own.offsets), own.values >> 32) for own in (found, reference))
+    links, possible = (paired(owners(links.offsets), links.values >> 32) for links in (found, reference))
     sure = possible[flags_of(reference.values)[0]]
     in_sure, in_possible = (int(np.isin(links, wanted).sum()) for wanted in (sure, possible))
     precision, recall = 100 * in_possible / max(len(links), 1), 100 * in_sure / max(len(sure), 1)
@@ -60,7 +60,9 @@ def score_link_files(links: StrPath, reference: StrPath, settings: LinkScoring) 
     found = with_lines(str(links), found, wanted.rows, f"{reference} (see --head)")
     if settings.corpus:
         sentences = sides(list(read_units(*one_or_two(settings.corpus), Reading.of())))
-        lengths = [np.append(split_chunks(own)[0].lengths(), np.zeros(wanted.rows, np.int64)) for own in sentences]
+        lengths = [
+            np.append(split_chunks(sentence)[0].lengths(), np.zeros(wanted.rows, np.int64)) for sentence in sentences
+        ]
         check_positions(str(links), found, *lengths)
         check_positions(str(reference), wanted, *lengths)
     return score_links(found, wanted)

@@ -82,14 +82,16 @@ def _rows_agree(runtime: Runtime, method: str) -> Errors:
         Scoring(method=method, top=1, max_occurrences=20),
     )
     ours, theirs = (
-        own.translator(settings).translations(expressions)
-        for own in (BaseModel(model.meta, model.arrays, runtime), model)
+        version.translator(settings).translations(expressions)
+        for version in (BaseModel(model.meta, model.arrays, runtime), model)
     )
     for found, expected in zip(ours, theirs, strict=True):
         # Two that nearly tie may change places, and evidence is rounded to a byte, which moves a score a little.
         yield (
             "the scores",
-            error([own.score for own in found], [own.score for own in expected]) * TOLERANCE / _SCORE_TOLERANCE,
+            error([answer.score for answer in found], [answer.score for answer in expected])
+            * TOLERANCE
+            / _SCORE_TOLERANCE,
         )
         if found and expected and found[0].target == expected[0].target:
             yield "the rows' counts", error(astuple(found[0])[4:-1], astuple(expected[0])[4:-1])
@@ -103,19 +105,19 @@ def _ranks_agree(device: str, ranks: int) -> Errors:
 def _jobs(runtime: Runtime) -> Iterator[tuple[str, Callable[[], Errors]]]:
     import torch
 
-    own = runtime.open()
-    yield "train ibm1", lambda: chain(training.model1(own, 0), training.index(own, 0))
-    yield "train diagonal", lambda: chain(training.aligner(own, 0, DIAGONAL), training.estimates(own, 0))
-    yield "train hmm", lambda: chain(training.aligner(own, 0, HMM), training.estimates(own, 1))
+    opened = runtime.open()
+    yield "train ibm1", lambda: chain(training.model1(opened, 0), training.index(opened, 0))
+    yield "train diagonal", lambda: chain(training.aligner(opened, 0, DIAGONAL), training.estimates(opened, 0))
+    yield "train hmm", lambda: chain(training.aligner(opened, 0, HMM), training.estimates(opened, 1))
     for_all = (scoring.search, scoring.wcc, scoring.ranker)
     yield (
         "translate",
-        lambda: chain(*(check(own, seed) for check in for_all for seed in range(3)), _rows_agree(runtime, "fitted")),
+        lambda: chain(*(check(opened, seed) for check in for_all for seed in range(3)), _rows_agree(runtime, "fitted")),
     )
-    yield "translate ncf", lambda: chain(*(scoring.ncf(own, seed) for seed in range(3)), _rows_agree(runtime, "ncf"))
-    if own.name != "cpu":
-        yield "triples train", lambda: training.triples(own, 0)
-    if own.name == "torch" and own.device == "cuda:0":
+    yield "translate ncf", lambda: chain(*(scoring.ncf(opened, seed) for seed in range(3)), _rows_agree(runtime, "ncf"))
+    if opened.name != "cpu":
+        yield "triples train", lambda: training.triples(opened, 0)
+    if opened.name == "torch" and opened.device == "cuda:0":
         yield "NCCL", lambda: _ranks_agree("cuda", torch.cuda.device_count())
 
 

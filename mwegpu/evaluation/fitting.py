@@ -98,7 +98,7 @@ def _keys(phrase: str, target: Text) -> list[object]:
 
 
 def _has_edge_mark(phrase: str) -> bool:
-    return any(unicodedata.category(own)[0] in "PS" for own in phrase[:1] + phrase[-1:])
+    return any(unicodedata.category(edge)[0] in "PS" for edge in phrase[:1] + phrase[-1:])
 
 
 def label(name: str, translator: Translator, references: Sequence[Reference]) -> Labelled:
@@ -108,14 +108,14 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
         described.append(describe(focused))
         found += spelled(focused, described[-1].candidates)
     spans = _joined(described)
-    wanted = [{key for own in reference.targets for key in _keys(own, target)} for reference in references]
+    wanted = [{key for phrase in reference.targets for key in _keys(phrase, target)} for reference in references]
     rows = list(zip(found, owners(spans.candidates.offsets), strict=True))
-    right = np.array([not wanted[row].isdisjoint(_keys(own, target)) for own, row in rows], np.bool_)
+    right = np.array([not wanted[row].isdisjoint(_keys(phrase, target)) for phrase, row in rows], np.bool_)
     if target.pooled:  # its keys have no punctuation, but `true.` is no translation of `wahr`
-        marked = np.array([any(map(_has_edge_mark, own.targets)) for own in references])
+        marked = np.array([any(map(_has_edge_mark, reference.targets)) for reference in references])
         right &= (spans.features["edge_punctuation"] == 0) | marked[owners(spans.candidates.offsets)]
-    as_written = [{_keys(own, target)[0] for own in reference.targets} for reference in references]
-    written = [_keys(own, target)[0] in as_written[row] for own, row in rows]
+    as_written = [{_keys(phrase, target)[0] for phrase in reference.targets} for reference in references]
+    written = [_keys(phrase, target)[0] in as_written[row] for phrase, row in rows]
     written_right = right & np.array(written, np.bool_)
     return Labelled(
         spans, right, written_right, translator.stage.target, evidence_kind(direction), name, np.arange(len(references))
@@ -184,7 +184,7 @@ def _fit_choice(spans: Spans, right: Array, used: Array, base: Weights, prior: f
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], hessian
 
     return _newton(
-        {name: own[used] for name, own in spans.features.items() if name not in (*_SET, RARE)}, choose, prior
+        {name: values[used] for name, values in spans.features.items() if name not in (*_SET, RARE)}, choose, prior
     )
 
 
@@ -196,7 +196,7 @@ def _fit_calibration(features: Features, right: Array, used: Array, base: Weight
         p = np.exp(-np.logaddexp(0, -scores))
         return (np.logaddexp(0, scores) - scores * wanted).sum(), p - wanted, lambda: (x.T * (p * (1 - p))) @ x
 
-    free = {name: own[used] for name, own in features.items() if name not in (*_SET_CALIBRATION, RARE)}
+    free = {name: values[used] for name, values in features.items() if name not in (*_SET_CALIBRATION, RARE)}
     return _newton(free, calibrate, prior)
 
 
@@ -248,9 +248,9 @@ def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
     numbers = [part.families % folds for part in sets]
     results: list[list[Judged]] = [[] for _ in sets]
     for fold in range(folds):
-        weights = fit([part.select(own != fold) for part, own in zip(sets, numbers, strict=True)])
-        for part, own, result in zip(sets, numbers, results, strict=True):
-            result.append(judge(part.select(own == fold), *weights))
+        weights = fit([part.select(folds_of != fold) for part, folds_of in zip(sets, numbers, strict=True)])
+        for part, folds_of, result in zip(sets, numbers, results, strict=True):
+            result.append(judge(part.select(folds_of == fold), *weights))
     return [Judged(*map(np.concatenate, zip(*result, strict=True))) for result in results]
 
 
@@ -268,14 +268,14 @@ def weights_file(sets: Sequence[Labelled], folds: int) -> str:
     """JSON with one set of weights for each kind of model among `sets`."""
     kinds = {}
     for kind in sorted({part.kind for part in sets}):
-        own = [part for part in sets if part.kind == kind]
-        choice, calibration = fit(own)
+        of_kind = [part for part in sets if part.kind == kind]
+        choice, calibration = fit(of_kind)
         kinds[kind] = {
-            "references": sorted({part.name for part in own} - {""}),
+            "references": sorted({part.name for part in of_kind} - {""}),
             "choice": choice,
             "calibration": calibration,
         }
-        for part, judged in zip(own, cross_validate(own, folds) if folds > 1 else (), strict=False):
+        for part, judged in zip(of_kind, cross_validate(of_kind, folds) if folds > 1 else (), strict=False):
             if size := len(part.families) * bool(part.name):
                 log.info(
                     "%s, %s: %.1f%% right at rank 1 and %.1f%% in the top 3, cross-validated",

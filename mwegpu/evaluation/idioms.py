@@ -28,7 +28,7 @@ def score_idioms(
     bleu = BLEU(tokenize=bleu_tokenizer(language))
     expressions, translations = (
         GappedPhrases(glossary),
-        {expression: GappedPhrases(own) for expression, own in glossary.items()},
+        {expression: GappedPhrases(translations) for expression, translations in glossary.items()},
     )
     lines: dict[str, list[int]] = {}
     for number, source in enumerate(sources):
@@ -43,7 +43,9 @@ def score_idioms(
             for number in lines[expression]
         ]
         used = [
-            100 * sum(any(own.find(words_of(text[number]))) for own, number in cases) / len(cases) if cases else ""
+            100 * sum(any(phrases.find(words_of(text[number]))) for phrases, number in cases) / len(cases)
+            if cases
+            else ""
             for text in (outputs, references)
         ]
         score = (
@@ -66,9 +68,9 @@ def score_idioms(
     ]
     rows += [
         row(f"with: {expression}", lines[expression], [expression])
-        for expression in sorted(lines, key=lambda own: -len(lines[own]))
+        for expression in sorted(lines, key=lambda expression: -len(lines[expression]))
     ]
-    return [own | {"signature": str(bleu.get_signature()) if sources else ""} for own in rows]
+    return [row | {"signature": str(bleu.get_signature()) if sources else ""} for row in rows]
 
 
 def read_in_step(paths: Sequence[StrPath], decodings: Sequence[Decoding]) -> list[list[str]]:

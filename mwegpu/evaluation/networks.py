@@ -25,12 +25,14 @@ def fit_network(names: Sequence[str], sets: Sequence[Examples], units: int, deca
     """By the weighted logistic loss for each true example, and `decay` times the squared weights."""
     import torch
 
-    features, labels, weights = (np.concatenate(own) for own in list(zip(*sets, strict=True))[:3])
+    features, labels, weights = (np.concatenate(columns) for columns in list(zip(*sets, strict=True))[:3])
     mean, spread = features.mean(0), features.std(0) + _LEAST_SPREAD
-    kinds = np.concatenate([np.full(len(own.labels), 0 if own.complete else at) for at, own in enumerate(sets, 1)])
+    kinds = np.concatenate(
+        [np.full(len(examples.labels), 0 if examples.complete else at) for at, examples in enumerate(sets, 1)]
+    )
     x, y, share = (
-        torch.tensor(own, dtype=torch.float32)
-        for own in ((features - mean) / spread, labels, weights / weights[labels].sum())
+        torch.tensor(array, dtype=torch.float32)
+        for array in ((features - mean) / spread, labels, weights / weights[labels].sum())
     )
     random = torch.Generator().manual_seed(0)
     matrix, out = (
@@ -39,7 +41,7 @@ def fit_network(names: Sequence[str], sets: Sequence[Examples], units: int, deca
     )
     offsets, biases = torch.zeros(1 + units), torch.zeros(len(sets) + 1)
     offsets[0] = float(np.log(weights[labels].sum() / weights.sum()))
-    learnt = [own.requires_grad_() for own in (matrix, out, offsets, biases)]
+    learnt = [tensor.requires_grad_() for tensor in (matrix, out, offsets, biases)]
     optimizer, which = torch.optim.LBFGS(learnt, max_iter=steps, line_search_fn="strong_wolfe"), torch.tensor(kinds)
 
     def loss() -> torch.Tensor:

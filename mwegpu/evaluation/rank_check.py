@@ -42,8 +42,8 @@ def _take_part(device: str) -> None:
     runtime = Runtime("torch", device)
     with meeting(runtime) as cluster:
         xp = runtime.open().ops
-        own = xp.arange(2**20) << 30  # as large as counts are
-        if not bool((cluster.sum(own * (cluster.rank + 1)) == own * sum(range(cluster.size + 1))).all()):
+        numbers = xp.arange(2**20) << 30  # as large as counts are
+        if not bool((cluster.sum(numbers * (cluster.rank + 1)) == numbers * sum(range(cluster.size + 1))).all()):
             sys.exit("the sum over the ranks is wrong")
 
 

@@ -40,7 +40,7 @@ def score_shortlist(
     ids, rows = {"": NULL}, {source: row for row, source in enumerate(shortlist.lists)}
     lists = ragged([ids.setdefault(word, len(ids)) for word in words] for words in shortlist.lists.values())
     fixed = [ids.setdefault(word, len(ids)) for word in (*shortlist.lists.get("", ()), *frequent)]
-    always, longest = np.isin(np.arange(len(ids) + 1), fixed), 1 + max((own.count(" ") for own in rows), default=0)
+    always, longest = np.isin(np.arange(len(ids) + 1), fixed), 1 + max((row.count(" ") for row in rows), default=0)
     stream, pairs, tokens, covered, whole, sizes, listed = iter(units), 0, 0, 0, 0, 0, 0
     while block := list(islice(stream, _BLOCK)):
         sides = [(splits[0](unit.source), splits[1](unit.target)) for unit in block]

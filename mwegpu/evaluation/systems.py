@@ -20,9 +20,9 @@ from .references import Reference, comparable
 def score_model(model: BaseModel, references: Sequence[Reference], settings: Scoring) -> dict[str, float]:
     target, top = model.texts(settings.reverse)[1], settings.top
     found = model.translator(settings).translations(reference.expression for reference in references)
-    answers = [[comparable(translation.target, target) for translation in own] for own in found]
+    answers = [[comparable(translation.target, target) for translation in answers] for answers in found]
     return translations.score(
-        answers, [[comparable(phrase, target) for phrase in own.targets] for own in references], top
+        answers, [[comparable(phrase, target) for phrase in reference.targets] for reference in references], top
     )
 
 
@@ -48,9 +48,12 @@ def score_file(
                 line,
             ) from None
     answers = [
-        [target for _, target in sorted(found.get(comparable(own.expression), {}).items())] for own in references
+        [target for _, target in sorted(found.get(comparable(reference.expression), {}).items())]
+        for reference in references
     ]
-    return translations.score(answers, [[comparable(phrase) for phrase in own.targets] for own in references], top)
+    return translations.score(
+        answers, [[comparable(phrase) for phrase in reference.targets] for reference in references], top
+    )
 
 
 def score_coverage(
@@ -64,5 +67,5 @@ def score_coverage(
         for row in best_words(translator.focus(part), measure, 30)
     ]
     keys = target.keys if target.pooled else partial(comparable, text=target)
-    wanted = [[keys(phrase) for phrase in own.targets] for own in references]
+    wanted = [[keys(phrase) for phrase in reference.targets] for reference in references]
     return {f"top{top}": 100 * translations.coverage(words, wanted, top) for top in (10, 20, 30)}

@@ -57,5 +57,8 @@ def score(
 def coverage(words: Sequence[Sequence[str]], references: Sequence[Sequence[Phrase]], top: int) -> float:
     """The mean share of an expression's reference words that are among its `top` candidate words."""
     wanted = [{word for target in targets for word in target} for targets in references]
-    shares = [len(own.intersection(found[:top])) / max(len(own), 1) for found, own in zip(words, wanted, strict=True)]
+    shares = [
+        len(reference.intersection(found[:top])) / max(len(reference), 1)
+        for found, reference in zip(words, wanted, strict=True)
+    ]
     return sum(shares) / max(len(shares), 1)

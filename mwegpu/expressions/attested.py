@@ -62,8 +62,11 @@ def attested_forms(focused: Focused, candidates: Candidates) -> Attested:
     ranked = xp.falling(found.offsets, xp.floats(counts))
     listed = speaks[ranked] & (xp.arange(len(ranked)) - found.offsets[rows] < MOST)
     chosen = ranked[xp.chosen(listed, MOST * size)]
-    own = order[chosen]
-    words = xp.rows_of(words, own)
+    rows_chosen = order[chosen]
+    words = xp.rows_of(words, rows_chosen)
     return Attested(
-        xp.offsets_of(listed)[found.offsets], words, xp.where(words == GAP, GAP, xp.rows_of(codes, own)), counts[chosen]
+        xp.offsets_of(listed)[found.offsets],
+        words,
+        xp.where(words == GAP, GAP, xp.rows_of(codes, rows_chosen)),
+        counts[chosen],
     )

@@ -30,10 +30,10 @@ def check(direction: Direction, settings: Scoring) -> None:
 def linked_positions(focused: Focused, links: Ragged) -> Ragged:
     """For each occurrence, the target positions that its row of `links` joins to its words, rising."""
     seen, direction = focused.seen, focused.direction
-    own, other = (links.values >> shift & 0xFFFF for shift in ((32, 48) if direction.reverse else (48, 32)))
+    source_places, other = (links.values >> shift & 0xFFFF for shift in ((32, 48) if direction.reverse else (48, 32)))
     rows, holders = owners(links.offsets), owners(seen.position_offsets)
     words = holders << 16 | seen.positions - direction.source.side.offsets[seen.pairs[holders]] - 1
-    keys = np.unique((rows << 16 | other)[np.isin(rows << 16 | own, words)])
+    keys = np.unique((rows << 16 | other)[np.isin(rows << 16 | source_places, words)])
     positions = (keys & 0xFFFF) + direction.target.side.offsets[seen.pairs[keys >> 16]] + 1
     return Ragged(positions, np.searchsorted(keys >> 16, np.arange(links.rows + 1)))
 

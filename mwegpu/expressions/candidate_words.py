@@ -31,11 +31,11 @@ def best_words(focused: Focused, measure: str, top: int) -> Array:
     keys, hits = np.unique(owners(focused.seen.offsets)[rows] * target.side.size + words, return_counts=True)
     groups, words = np.divmod(keys, target.side.size)
     if measure == "ibm1":
-        own = focused.words.take(groups)
+        expression_words = focused.words.take(groups)
         scores = per_group(
             np.add,
-            tables.lookup(focused.direction.table, own.values, words[owners(own.offsets)]),
-            own.offsets,
+            tables.lookup(focused.direction.table, expression_words.values, words[owners(expression_words.offsets)]),
+            expression_words.offsets,
         )
     else:
         joint = np.minimum(hits * focused.counts[groups] / focused.sizes[groups], target.counts[words])

@@ -144,7 +144,7 @@ def best_forms(xp: Ops, target: Text, classes: Column, forms: Attested, asked: A
     best = (forms.offsets[:-1] + 15 - xp.reduce("max", 16 * merit + 15 - place, forms.offsets) % 16).clip(
         None, len(rows) - 1
     )
-    as_nominal, as_used, as_verbal = (_widened(xp, xp.rows_of(own, best)) for own in (nominal, used, verbal))
+    as_nominal, as_used, as_verbal = (_widened(xp, xp.rows_of(forms, best)) for forms in (nominal, used, verbal))
     return xp.where(is_verb[best, None], as_verbal, xp.where(made[best, None], as_nominal, as_used)), used
 
 
@@ -155,7 +155,7 @@ def cite(focused: Focused, candidates: Candidates) -> Cited:
     if not len(forms.counts):
         return Cited(unseen, xp.zeros(len(candidates.words), "bool"), forms)
     expressions = focused.rows(candidates)[xp.owners(forms.offsets, len(forms.counts))]
-    asked = Asked(*(xp.put(own)[expressions] for own in (focused.found.forms, focused.found.spelled_alike)))
+    asked = Asked(*(xp.put(column)[expressions] for column in (focused.found.forms, focused.found.spelled_alike)))
     codes, used = best_forms(xp, target, focused.stage.target.classes, forms, asked)
     codes = xp.where((forms.offsets[1:] > forms.offsets[:-1])[:, None], codes, unseen)
     return Cited(codes, _repeated(focused, candidates, codes), forms._replace(codes=used))

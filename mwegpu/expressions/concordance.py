@@ -49,8 +49,8 @@ class Line(NamedTuple):
 
 def linked_positions(links: Ragged, sides: tuple[Text, Text], focus: Focus, reverse: bool = False) -> Ragged:
     """For each occurrence, the positions of the words on the other side that it is linked to."""
-    own = links.take(focus.pairs)
-    cells, rows = unpack(own.values), owners(own.offsets)
+    pair_links = links.take(focus.pairs)
+    cells, rows = unpack(pair_links.values), owners(pair_links.offsets)
     places = (cells.target, cells.source) if reverse else (cells.source, cells.target)
     here, there = (corpus.side.offsets[focus.pairs[rows]] + 1 + at for corpus, at in zip(sides, places, strict=True))
     inside = np.isin(paired(rows, here), paired(owners(focus.position_offsets), focus.positions))
@@ -63,7 +63,9 @@ def _without_articles(target: Text, candidates: Candidates) -> Candidates:
     if not target.pooled:
         return candidates
     words = candidates.words
-    led = np.isin(words[:, 0], [target.lookup.ids.get(own, NULL) for own in target.lookup.grammar.words["articles"]])
+    led = np.isin(
+        words[:, 0], [target.lookup.ids.get(article, NULL) for article in target.lookup.grammar.words["articles"]]
+    )
     rest = np.pad(words[:, 1:], ((0, 0), (0, 1)))
     return candidates._replace(words=np.where((led & (words[:, 1] > NULL))[:, None], rest, words))
 
@@ -73,12 +75,12 @@ def _marked(corpus: Text, pairs: Array, lit: Array) -> list[str]:
     lengths = corpus.side.offsets[pairs + 1] - corpus.side.offsets[pairs] - 1
     offsets, positions = offsets_of(lengths), ranges(corpus.side.offsets[pairs] + 1, lengths)
     flags = np.isin(paired(owners(offsets), positions), lit).astype(np.int64)
-    around = [text.take(text.encode(["", own]), flags) for own in "\x01\x02"]
+    around = [text.take(text.encode(["", mark]), flags) for mark in "\x01\x02"]
     lines = text.decode(
         text.join(text.paste([around[0], corpus.spelled(positions, offsets), around[1]], [""] * 3), offsets)
     )
     marks = str.maketrans({"\x01": OPEN, "\x02": CLOSE, OPEN: "[", CLOSE: "]"})
-    return [own.replace("\x02\x01", "").replace("\x01 ", " \x01").translate(marks) for own in lines]
+    return [line.replace("\x02\x01", "").replace("\x01 ", " \x01").translate(marks) for line in lines]
 
 
 class Concordance:
@@ -113,19 +115,22 @@ class Concordance:
             for number in range(patterns.rows):
                 low, high = starts.offsets[number : number + 2]
                 if by_links:
-                    own = words.slice(low, high)
-                    order = np.argsort(own.values, kind="stable")
-                    at = order[np.searchsorted(own.values[order], linked.values).clip(max=len(order) - 1)]
-                    hit = (own.values[at] == linked.values) & (groups[rows] < 0)
-                    groups[rows[hit]], matches[rows[hit]] = number, low + owners(own.offsets)[at[hit]]
+                    block_words = words.slice(low, high)
+                    order = np.argsort(block_words.values, kind="stable")
+                    at = order[np.searchsorted(block_words.values[order], linked.values).clip(max=len(order) - 1)]
+                    hit = (block_words.values[at] == linked.values) & (groups[rows] < 0)
+                    groups[rows[hit]], matches[rows[hit]] = number, low + owners(block_words.offsets)[at[hit]]
                 elif sure[number] or direction.links is None:
                     pairs = target.pair_of(starts.values[low:high])
                     at = np.searchsorted(pairs, focus.pairs).clip(max=len(pairs) - 1)
                     hit = (pairs[at] == focus.pairs) & (groups < 0)
                     groups[hit], matches[hit] = number, low + at[hit]
         found = np.flatnonzero(groups >= 0)
-        own = words.take(matches[found])
-        lit = np.append(paired(found[owners(own.offsets)], own.values), paired(rows, linked.values)[groups[rows] < 0])
+        matched_words = words.take(matches[found])
+        lit = np.append(
+            paired(found[owners(matched_words.offsets)], matched_words.values),
+            paired(rows, linked.values)[groups[rows] < 0],
+        )
         first, last = (per_group(how, linked.values, linked.offsets) for how in (np.minimum, np.maximum))
         rest = np.flatnonzero((groups < 0) & (linked.lengths() > 0) & (last - first < _LONGEST))
         groups[rest] = patterns.rows + numbered(
@@ -137,11 +142,11 @@ class Concordance:
     def _order(self, groups: Array, names: list[str]) -> None:
         target, kinds = self._direction.target, np.unique(groups, return_index=True)
         others = kinds[1][kinds[0] >= len(names)]
-        starts, lengths = (own[others] for own in self._spans)
+        starts, lengths = (span[others] for span in self._spans)
         offsets = offsets_of(lengths)
         names = [*names, *text.decode(text.join(target.spelled(ranges(starts, lengths), offsets), offsets)), ""]
         firsts: dict[str, int] = {}
-        groups = np.array([firsts.setdefault(own.casefold(), at) for at, own in enumerate(names)])[groups]
+        groups = np.array([firsts.setdefault(name.casefold(), at) for at, name in enumerate(names)])[groups]
         sizes = np.bincount(unpaired(distinct(paired(groups, self._focus.pairs)))[0], minlength=len(names))
         order = np.argsort(-sizes * np.array([*map(bool, names)]), kind="stable")
         order = order[sizes[order] > 0]

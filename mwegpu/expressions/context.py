@@ -30,13 +30,13 @@ def similarities(focused: Focused, context: str) -> Array:
     weights = np.log(len(source.side.offsets) / source.counts.clip(1)).clip(0) ** 2 * (source.classes != PUNCTUATION)
     weights[NULL] = 0
     wanted = np.unique(source.stems[[source.ids[key] for key in source.keys(context) if key in source.ids]])
-    sentences, own = (
+    sentences, expression_words = (
         Ragged(source.side.tokens, source.side.offsets).take(seen.pairs),
         focused.occurrences.words,
     )
     keys = np.setdiff1d(
         owners(sentences.offsets) << 32 | source.stems[sentences.values],
-        owners(own.offsets) << 32 | source.stems[own.values],
+        owners(expression_words.offsets) << 32 | source.stems[expression_words.values],
     )
     rows, words = keys >> 32, keys & 0xFFFFFFFF
     shared, norms = (np.bincount(rows, weights[words] * mask, len(seen.pairs)) for mask in (np.isin(words, wanted), 1))
@@ -47,8 +47,8 @@ def _capped(fit: Array, words: Array, rows: Array) -> Array:
     """One that only adds words to a better translation is no other sense: those words translate the context."""
     capped = fit.copy()
     for distance in range(1, min(CANDIDATES, len(fit))):
-        better, own = words[:-distance], words[distance:]
-        held = ((better[:, :, None] == own[:, None, :]).any(2) | (better <= NULL)).all(1)
+        better, worse = words[:-distance], words[distance:]
+        held = ((better[:, :, None] == worse[:, None, :]).any(2) | (better <= NULL)).all(1)
         longer = np.flatnonzero(held & (rows[:-distance] == rows[distance:]))
         capped[longer + distance] = np.minimum(capped[longer + distance], fit[longer])
     return capped

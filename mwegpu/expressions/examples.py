@@ -76,9 +76,9 @@ def examples(focused: Focused, candidates: Candidates, count: int = 5) -> Ragged
     )
     offsets = np.searchsorted(keys >> 20, np.arange(len(hits.offsets)))
     chosen, offsets = chosen[places(offsets) < count], offsets_of(np.minimum(np.diff(offsets), count))
-    own = Ragged(focused.seen.positions, focused.seen.position_offsets).take(hits.occurrences[chosen])
+    source_places = Ragged(focused.seen.positions, focused.seen.position_offsets).take(hits.occurrences[chosen])
     sides = [
-        highlighted(direction.source, pairs[chosen], own),
+        highlighted(direction.source, pairs[chosen], source_places),
         highlighted(direction.target, pairs[chosen], hits.positions.take(chosen)),
     ]
     return text.join(text.paste(sides, ["\t", ""]), offsets, "\t")

@@ -141,14 +141,14 @@ class _Describer:
 
     def coverage(self, others: Features) -> Features:
         """Whether the span has as much content as the expression. Links and counts weigh otherwise for a long one."""
-        own, spanned = self._of_expression("sum", self._source.content), self._over_words("sum", self._target.content)
+        asked, spanned = self._of_expression("sum", self._source.content), self._over_words("sum", self._target.content)
         features = {
-            "fewer_content_words": (own - spanned).clip(0, 2),
+            "fewer_content_words": (asked - spanned).clip(0, 2),
             "one_word_for_several": (self._lengths == 1) & (self._of_expression("sum", self._source.ones) > 1),
-            "log_share_of_several": others["log_share"] * (own > 1),
+            "log_share_of_several": others["log_share"] * (asked > 1),
         }
         if self._has_links:
-            features["reverse_share_of_several"] = others["reverse_share"] * (own > 1)
+            features["reverse_share_of_several"] = others["reverse_share"] * (asked > 1)
         return features
 
     def word_edges(self) -> Features:

@@ -60,7 +60,7 @@ def near_copies(xp: Ops, marks: Column, others: Column, other_marks: Column) -> 
     words and endings. Function words count where one of them has no others.
     """
     (content, every), others = xp.defer(marks), xp.defer(others)
-    other_content, other_every = (own[others] for own in xp.defer(other_marks))
+    other_content, other_every = (marks[others] for marks in xp.defer(other_marks))
     bare = (content == 0) | (other_content == 0)
     first, second = xp.where(bare, every, content), xp.where(bare, other_every, other_content)
     return xp.settle(((first & second) == first) | ((first & second) == second))[0]
@@ -117,9 +117,11 @@ def read_weights(
     file = resources.files("mwegpu") / "data" / shipped if path is None else Path(path)
     try:
         kinds = json.loads(file.read_bytes())["kinds"]
-        own = kinds[kind if kind in kinds else {BLENDED: "hmm", "hmm": BLENDED}[kind]]  # the two have the same features
+        stored = kinds[
+            kind if kind in kinds else {BLENDED: "hmm", "hmm": BLENDED}[kind]
+        ]  # the two have the same features
         choice, calibration = (
-            {name: float(value) for name, value in own[part].items()} for part in ("choice", "calibration")
+            {name: float(value) for name, value in stored[part].items()} for part in ("choice", "calibration")
         )
         if not all(map(math.isfinite, [*choice.values(), *calibration.values()])):
             raise ValueError
@@ -175,7 +177,7 @@ class Judgement:
         xp, spans, offsets = self._xp, self.spans, self.spans.candidates.offsets
         order = xp.falling(offsets, self.scores)
         ordered = spans.candidates._replace(words=xp.rows_of(spans.candidates.words, order))
-        marks = xp.stack([own[order] for own in self.marks])
+        marks = xp.stack([mark[order] for mark in self.marks])
         listed, kept = xp.keep(ordered, _varied(xp, offsets, marks, self._attested[order]))
         numbers = order[kept]
         return Ranked(listed, self.scores[numbers], spans.hits[numbers], spans.target_counts[numbers], xp), numbers

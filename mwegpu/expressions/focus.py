@@ -62,9 +62,9 @@ class Stage:
 
     def held(self) -> list[Array]:
         """The large arrays that scoring reads."""
-        own = self.direction
-        tables = [array for table in (own.table, own.back_table, own.links) for array in table or ()]
-        return [*own.source.arrays.values(), *own.target.arrays.values(), own.normalisers, *tables]
+        direction = self.direction
+        tables = [array for table in (direction.table, direction.back_table, direction.links) for array in table or ()]
+        return [*direction.source.arrays.values(), *direction.target.arrays.values(), direction.normalisers, *tables]
 
 
 def take(xp: Ops, focus: Focus, chosen: Column, offsets: Array) -> Focus:

@@ -85,13 +85,13 @@ class TargetReader:
     def read(self, targets: list[str]) -> Targets:
         tokens = self._splitter.split(targets)
         patterns = tokens.as_units(self._ids) if self._pooled is None else self._pooled.patterns(tokens)
-        gaps, unknown = (_row_sums(patterns, patterns.values == own) for own in (GAP, UNKNOWN))
+        gaps, unknown = (_row_sums(patterns, patterns.values == mark) for mark in (GAP, UNKNOWN))
         lengths = patterns.lengths()
         too_long = (lengths - gaps > MAX_WORDS) | (gaps > 1) | ((lengths == 0) & (tokens.numbers.lengths() > WIDTH))
         kept = patterns.keep(np.repeat(~too_long & (unknown == 0), lengths))
         words = np.zeros((len(targets), WIDTH), np.int32)
         words[owners(kept.offsets), places(kept.offsets)] = kept.values
-        unspaced = np.array([own is not None and isinstance(own.text, Run) for own in tokens.distinct], np.bool_)
+        unspaced = np.array([token is not None and isinstance(token.text, Run) for token in tokens.distinct], np.bool_)
         uncertain = (_row_sums(tokens.numbers, unspaced[tokens.numbers.values]) > 0) | self._cut_anyhow
         return Targets(words, too_long, uncertain | ((unknown > 0) | too_long) & self._corpus.pooled)
 

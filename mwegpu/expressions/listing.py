@@ -30,7 +30,7 @@ def watched(
     """`Translator.stream` with its progress."""
     total = length_hint(expressions) if cluster.leads else 0
     with progress("translating", total or None, "expressions") as advance:
-        for done, made in translator.stream(expressions, lambda own: (len(own.offsets) - 1, then(own)), cluster):
+        for done, made in translator.stream(expressions, lambda batch: (len(batch.offsets) - 1, then(batch)), cluster):
             yield made
             advance(done)
 
@@ -44,7 +44,7 @@ def watched_translations(
 
 def _examples_of(target: str, offered: dict[str, str]) -> str:
     """A glossary's translation may have lost an article or a preposition, and then has those of the whole."""
-    wholes = (shown for own, shown in offered.items() if f" {target} " in f" {own} ")
+    wholes = (shown for phrase, shown in offered.items() if f" {target} " in f" {phrase} ")
     return offered.get(target) or next(wholes, "")
 
 
@@ -84,8 +84,8 @@ def streamed(translator: Translator, expressions: Iterable[str], cluster: Cluste
         return watched_translations(translator, expressions, cluster)
 
     def batches(format: str) -> Iterator[Rows]:
-        own = translator.with_extras(examples=examples) if format == "html" else translator
-        return watched(own, expressions, attrgetter("rows"), cluster)
+        with_examples = translator.with_extras(examples=examples) if format == "html" else translator
+        return watched(with_examples, expressions, attrgetter("rows"), cluster)
 
     def rendered(render: Callable[[Rows], Rendered]) -> Iterator[Rendered]:
         return watched(translator, expressions, lambda results: render(results.rows), cluster)

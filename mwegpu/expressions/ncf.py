@@ -40,7 +40,7 @@ def _loose_parts(focused: Focused, candidates: Candidates, words: Column, ncf: C
     return gaps.among_gapped(
         focused,
         candidates,
-        lambda own, rows: ~gaps.in_both_parts(own, (own[:, :, None] == strong[rows][:, None, :]).any(2)),
+        lambda words, rows: ~gaps.in_both_parts(words, (words[:, :, None] == strong[rows][:, None, :]).any(2)),
     )
 
 
@@ -88,7 +88,9 @@ def frequencies(focused: Focused, candidates: Candidates, settings: Scoring) -> 
         cells = marked[:, column][sentences]  # 0 past the last, and that cell has no wcc
         left_out = (cells < starts) | (cells >= stops) | ((cells >= opens) & (cells < closes))
         weights = weights * (1 - wcc[cells] * left_out)
-    ncf, wf = (xp.offsets_of(own)[found.offsets] for own in (inside * found.good, xp.cast(weights * ONE, "int64")))
+    ncf, wf = (
+        xp.offsets_of(counts)[found.offsets] for counts in (inside * found.good, xp.cast(weights * ONE, "int64"))
+    )
     return xp.ratio(ncf[1:] - ncf[:-1], ONE * lengths.clip(1)), xp.ratio(wf[1:] - wf[:-1], ONE)
 
 

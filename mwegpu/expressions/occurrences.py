@@ -65,11 +65,11 @@ class Part(NamedTuple):
         return self._replace(queries=self.queries._replace(patterns=patterns, surplus=surplus), variant_counts=counts)
 
     def slice(self, start: int, stop: int) -> Part:
-        own = Part(self.expressions[start:stop], self.patterns.slice(start, stop), self.exact_counts[start:stop])
+        sliced = Part(self.expressions[start:stop], self.patterns.slice(start, stop), self.exact_counts[start:stop])
         if self.queries is None:
-            return own
+            return sliced
         counts = self.variant_counts[self.queries.offsets[start] : self.queries.offsets[stop]]
-        return own._replace(queries=self.queries.slice(start, stop), variant_counts=counts)
+        return sliced._replace(queries=self.queries.slice(start, stop), variant_counts=counts)
 
     def as_batch(self, xp: Ops) -> Part:
         """As long as the back end's arrays are; see `Ops.padded`."""
@@ -169,7 +169,7 @@ class Finder:
         expressions, anchors, reaches = xp.put(np.stack(tables))[:, kinds]
         values = xp.concatenate([spelled.values, variants.values])
         starts = xp.concatenate([spelled.offsets[:-1], variants.offsets[:-1] + len(spelled.values)])
-        lengths = xp.concatenate([own.offsets[1:] - own.offsets[:-1] for own in (spelled, variants)])
+        lengths = xp.concatenate([patterns.offsets[1:] - patterns.offsets[:-1] for patterns in (spelled, variants)])
 
         first, last = values[starts], values[starts + lengths - 1]
         inside = last + 1 - first - lengths
@@ -186,7 +186,7 @@ class Finder:
 
         bounds = xp.searchsorted(keys, xp.arange(size + 1) << _POSITION_BITS)
         *sums, words = xp.get(
-            *(xp.offsets_of(own)[bounds] for own in (kept, kept & (merit == 0), kept * lengths[order]))
+            *(xp.offsets_of(counts)[bounds] for counts in (kept, kept & (merit == 0), kept * lengths[order]))
         )
         counts, exact_counts = map(np.diff, sums)
         chosen = xp.chosen(kept, int(counts.sum()))

@@ -42,7 +42,7 @@ class Queries(NamedTuple):
     def slice(self, start: int, stop: int) -> Queries:
         low, high = self.offsets[start], self.offsets[stop]
         variants = (self.patterns.slice(low, high), self.anchors[low:high], self.reaches[low:high])
-        of_expressions = (own[start:stop] for own in (self.forms, self.last_resort, self.surplus))
+        of_expressions = (column[start:stop] for column in (self.forms, self.last_resort, self.surplus))
         return Queries._make([self.offsets[start : stop + 1] - low, *variants, *of_expressions])
 
 
@@ -92,7 +92,7 @@ class Reader:
         verbs = corpus.arrays["word.verb"][words.clip(0)] * (roles & (m.INFINITIVE | m.INFLECTED_VERB) > 0)
         table, columns = np.full((numbers.rows, WIDTH), GAP), places(numbers.offsets)
         table[owners(numbers.offsets)[columns < WIDTH], columns[columns < WIDTH]] = numbers.values[columns < WIDTH]
-        patterns, spellings = Ragged(words[numbers.values], numbers.offsets), [own for own, _ in known]
+        patterns, spellings = Ragged(words[numbers.values], numbers.offsets), [words for words, _ in known]
         used = np.arange(WIDTH) < numbers.lengths()[:, None]
         return _Tokens(
             numbers, spellings, patterns, used, roles[table], is_content(roles, classes)[table], verbs[table]
@@ -102,39 +102,39 @@ class Reader:
         """The words as they were given, without variants."""
         return self._tokens(tokens).patterns
 
-    def _verbs(self, own: _Tokens) -> Array:
+    def _verbs(self, query: _Tokens) -> Array:
         """The column of the verb that each expression is built on; -1 if it is not verbal."""
-        rows, sizes = np.arange(len(own.used)), own.used.sum(1)
+        rows, sizes = np.arange(len(query.used)), query.used.sum(1)
         end = (sizes - 1).clip(0)
-        start = ((own.roles[:, 0] & (m.MARKER | m.REFLEXIVE) > 0) & (sizes > 1)).astype(np.int64)
-        sure = (own.verbs[rows, start] >= m.MOSTLY_VERB) | (start > 0) | (sizes == 1)
-        sure |= own.roles[rows, start + 1] & (m.LINK | m.ARTICLE) > 0  # step down
-        leading = (own.verbs[rows, start] > 0) & sure & (own.roles[rows, end] & m.ARTICLE == 0)
-        end = end - ((own.roles[rows, end] & m.LINK > 0) & (sizes > 2))  # Einspruch erheben gegen
-        trailing = (own.verbs[rows, end] > 0) & self._grammar.verb_last
+        start = ((query.roles[:, 0] & (m.MARKER | m.REFLEXIVE) > 0) & (sizes > 1)).astype(np.int64)
+        sure = (query.verbs[rows, start] >= m.MOSTLY_VERB) | (start > 0) | (sizes == 1)
+        sure |= query.roles[rows, start + 1] & (m.LINK | m.ARTICLE) > 0  # step down
+        leading = (query.verbs[rows, start] > 0) & sure & (query.roles[rows, end] & m.ARTICLE == 0)
+        end = end - ((query.roles[rows, end] & m.LINK > 0) & (sizes > 2))  # Einspruch erheben gegen
+        trailing = (query.verbs[rows, end] > 0) & self._grammar.verb_last
         return np.where(sizes >= WIDTH, -1, np.where(trailing, end, np.where(leading, start, -1)))
 
-    def _forms(self, own: _Tokens, verbs: Array) -> Array:
-        rows, content = np.arange(len(verbs)), own.content
-        grammar, end = self._grammar, (own.used.sum(1) - 1).clip(0)
-        heads = find_heads(HOST, grammar, own.used, content, own.roles)
-        roles = (own.roles * heads.head).sum(1)
+    def _forms(self, query: _Tokens, verbs: Array) -> Array:
+        rows, content = np.arange(len(verbs)), query.content
+        grammar, end = self._grammar, (query.used.sum(1) - 1).clip(0)
+        heads = find_heads(HOST, grammar, query.used, content, query.roles)
+        roles = (query.roles * heads.head).sum(1)
         if not grammar.head:
-            roles = np.where(end == 0, roles, m.PLAIN * ((own.roles & m.PLAIN > 0) | ~own.used).all(1))
+            roles = np.where(end == 0, roles, m.PLAIN * ((query.roles & m.PLAIN > 0) | ~query.used).all(1))
         if grammar.modifiers_follow:  # `cas` does not show its number, but `confirmés` does
-            roles |= m.PLURAL * (heads.run & (own.roles & (m.PLURAL | m.AGREES_AS_PLURAL) > 0)).any(1)
-        whole = (own.roles[rows, end] & (m.LINK | m.ARTICLE) == 0) | (end == 0)
+            roles |= m.PLURAL * (heads.run & (query.roles & (m.PLURAL | m.AGREES_AS_PLURAL) > 0)).any(1)
+        whole = (query.roles[rows, end] & (m.LINK | m.ARTICLE) == 0) | (end == 0)
         nominal = np.where(roles & m.PLURAL, PLURAL, np.where(roles & (m.PLAIN | m.DERIVED), SINGULAR, AS_USED)) * whole
-        infinitive = (verbs >= 0) & (own.roles[rows, verbs] & m.INFINITIVE > 0)
-        finite = (verbs >= 0) & (own.roles[rows, verbs] & (m.INFLECTED_VERB | m.DERIVED) == m.INFLECTED_VERB)
-        kinds, several = own.verbs[rows, verbs], end > 0
+        infinitive = (verbs >= 0) & (query.roles[rows, verbs] & m.INFINITIVE > 0)
+        finite = (verbs >= 0) & (query.roles[rows, verbs] & (m.INFLECTED_VERB | m.DERIVED) == m.INFLECTED_VERB)
+        kinds, several = query.verbs[rows, verbs], end > 0
         surely = (several & (kinds >= m.MOSTLY_VERB)) | (not grammar.verbs_look_like_nouns)
         return nominal * ~finite | infinitive * (
             VERB | SURELY_VERB * surely | LIGHT * (several & (kinds == m.LIGHT_VERB))
         )
 
-    def _moving(self, own: _Tokens, row: int, verb: int) -> Iterator[Variant]:
-        words, roles = own.patterns.row(row).tolist(), own.roles[row].tolist()
+    def _moving(self, query: _Tokens, row: int, verb: int) -> Iterator[Variant]:
+        words, roles = query.patterns.row(row).tolist(), query.roles[row].tolist()
         led = bool(verb == 1 and roles[0] & (m.MARKER | m.REFLEXIVE))
         rest = [at for at in range(led, len(words)) if at != verb and words[at] != GAP]
         unit = [words[0], words[verb]] if led and roles[0] & m.REFLEXIVE else [words[verb]]
@@ -146,21 +146,26 @@ class Reader:
             yield Variant([self._lookup.ids.get(vocabulary[words[rest[0]]] + vocabulary[words[verb]], UNKNOWN)], 0)
         if GAP in words:
             return
-        content = own.content[row, rest].tolist()
+        content = query.content[row, rest].tolist()
         article = len(rest) > 1 and bool(roles[rest[0]] & m.ARTICLE)
-        light, noun = own.verbs[row, verb] == m.LIGHT_VERB, content[article:] == [True]
+        light, noun = query.verbs[row, verb] == m.LIGHT_VERB, content[article:] == [True]
         verbal = Verbal(unit, [words[at] for at in rest], any(content), light, article, noun)
         yield from moved(verbal, self._grammar)
         if self._grammar.verb_last and len(rest) > 1 and roles[rest[-1]] & m.LINK:  # its object may come first
             turned = verbal._replace(rest=[verbal.rest[-1], *verbal.rest[:-1]])
-            yield from (own._replace(anchor=own.words.index(verbal.rest[-1])) for own in moved(turned, self._grammar))
+            yield from (
+                variant._replace(anchor=variant.words.index(verbal.rest[-1]))
+                for variant in moved(turned, self._grammar)
+            )
 
     def _ways_to_split(self, spelling: str) -> list[list[int]]:
         """The ways to write a word as several."""
         lookup = self._lookup
         key = self._bare(spelling)
         written = [spelling, lookup.spelled(lookup.ids[key])] if key in lookup.ids else [spelling]
-        ways = [parts for own in written if len(parts := own.replace("\u200c", "-").split("-")) > 1 and all(parts)][:1]
+        ways = [parts for word in written if len(parts := word.replace("\u200c", "-").split("-")) > 1 and all(parts)][
+            :1
+        ]
         for at in range(_SHORTEST_PART, 0 if ways else len(key) - _SHORTEST_PART + 1):
             halves = [lookup.ids.get(half, NULL) for half in (key[:at], key[at:])]
             if all(halves) and (self._corpus.classes[halves] == CONTENT).all():
@@ -176,32 +181,32 @@ class Reader:
             return word
         return word * all(self._corpus.classes[lookup.ids.get(key, NULL)] != FUNCTION or len(key) == 1 for key in keys)
 
-    def _respelled(self, own: _Tokens) -> Iterator[tuple[int, list[int]]]:
+    def _respelled(self, query: _Tokens) -> Iterator[tuple[int, list[int]]]:
         """Expressions with the words of a variant: one word split, two joined, or all joined."""
-        numbers, rows, columns = own.numbers.values, owners(own.numbers.offsets), places(own.numbers.offsets)
-        parts = [*map(self._parts, own.spellings), []]
+        numbers, rows, columns = query.numbers.values, owners(query.numbers.offsets), places(query.numbers.offsets)
+        parts = [*map(self._parts, query.spellings), []]
         for at in np.flatnonzero(np.array([*map(bool, parts)])[numbers]).tolist():
-            words, column = own.patterns.row(rows[at]).tolist(), columns[at]
+            words, column = query.patterns.row(rows[at]).tolist(), columns[at]
             yield from ((rows[at], [*words[:column], *way, *words[column + 1 :]]) for way in parts[numbers[at]])
         seconds = np.flatnonzero((columns > 0) & (numbers != GAP) & (np.roll(numbers, 1) != GAP))
         pairs, kinds = np.unique(paired(numbers[seconds - 1], numbers[seconds]), return_inverse=True)
         both = zip(*(side.tolist() for side in unpaired(pairs)), strict=True)
-        joined = np.array([self._joined([own.spellings[a], own.spellings[b]]) for a, b in both], np.int64)[kinds]
+        joined = np.array([self._joined([query.spellings[a], query.spellings[b]]) for a, b in both], np.int64)[kinds]
         for at, word in zip(seconds[joined > 0].tolist(), joined[joined > 0].tolist(), strict=True):
-            words, column = own.patterns.row(rows[at]).tolist(), columns[at]
+            words, column = query.patterns.row(rows[at]).tolist(), columns[at]
             yield rows[at], [*words[: column - 1], word, *words[column + 1 :]]
-        for row in self._joinable(own).tolist():
-            if word := self._joined([own.spellings[number] for number in own.numbers.row(row)]):
+        for row in self._joinable(query).tolist():
+            if word := self._joined([query.spellings[number] for number in query.numbers.row(row)]):
                 yield row, [word]
 
     @cached_property
     def _hyphenated_starts(self) -> set[tuple[str, ...]]:
         return {tuple(word.split("-")[:2]) for word in self._corpus.exact.vocabulary if word.count("-") > 1}
 
-    def _joinable(self, own: _Tokens) -> Array:
+    def _joinable(self, query: _Tokens) -> Array:
         """The expressions of three words or more that begin as a word with two hyphens does."""
-        keys, rows = [*map(self._lookup.key, own.spellings), ""], np.flatnonzero(own.numbers.lengths() > 2)
-        firsts = (own.numbers.values[own.numbers.offsets[rows] + at].tolist() for at in (0, 1))
+        keys, rows = [*map(self._lookup.key, query.spellings), ""], np.flatnonzero(query.numbers.lengths() > 2)
+        firsts = (query.numbers.values[query.numbers.offsets[rows] + at].tolist() for at in (0, 1))
         return rows[[(keys[a], keys[b]) in self._hyphenated_starts for a, b in zip(*firsts, strict=True)]]
 
     @cached_property
@@ -223,26 +228,26 @@ class Reader:
         alone = self._find(spelling).word
         return (compound, rest) if alone <= NULL or counts[compound] >= _AS_A_PART * counts[alone] else (NULL, "")
 
-    def _inside_compounds(self, own: _Tokens) -> dict[int, tuple[list[int], str]]:
+    def _inside_compounds(self, query: _Tokens) -> dict[int, tuple[list[int], str]]:
         """By expression: its words with one replaced by a hyphenated word that holds it, and the rest of that."""
-        compounds = [*map(self._compound, own.spellings), (NULL, "")]
-        numbers, rows, columns = own.numbers.values, owners(own.numbers.offsets), places(own.numbers.offsets)
+        compounds = [*map(self._compound, query.spellings), (NULL, "")]
+        numbers, rows, columns = query.numbers.values, owners(query.numbers.offsets), places(query.numbers.offsets)
         found: dict[int, tuple[list[int], str]] = {}
         for at in np.flatnonzero(np.array([word for word, _ in compounds])[numbers]).tolist():
-            words = own.patterns.row(rows[at]).tolist()
+            words = query.patterns.row(rows[at]).tolist()
             words[columns[at]], rest = compounds[numbers[at]]
             if UNKNOWN not in words:
                 found.setdefault(int(rows[at]), (words, rest))
         return found
 
-    def _without_asides(self, own: _Tokens) -> dict[int, tuple[list[int], str]]:
+    def _without_asides(self, query: _Tokens) -> dict[int, tuple[list[int], str]]:
         """The same for expressions as a dictionary writes them: `write (somebody) off` becomes `write ... off`."""
         found: dict[int, tuple[list[int], str]] = {}
-        opens = np.array([*(spelling == "(" for spelling in own.spellings), False])[own.numbers.values]
-        for row in np.unique(owners(own.numbers.offsets)[opens]).tolist():
+        opens = np.array([*(spelling == "(" for spelling in query.spellings), False])[query.numbers.values]
+        for row in np.unique(owners(query.numbers.offsets)[opens]).tolist():
             words, depth = list[int](), 0
-            for number, word in zip(own.numbers.row(row).tolist(), own.patterns.row(row).tolist(), strict=True):
-                spelling = "" if number == GAP else own.spellings[number]
+            for number, word in zip(query.numbers.row(row).tolist(), query.patterns.row(row).tolist(), strict=True):
+                spelling = "" if number == GAP else query.spellings[number]
                 depth += spelling == "("
                 if not (depth or word == GAP):
                     words.append(word)
@@ -254,28 +259,28 @@ class Reader:
         return found
 
     def read(self, tokens: Tokens) -> Queries:
-        own = self._tokens(tokens)
-        verbs, size = self._verbs(own), tokens.numbers.rows
+        query = self._tokens(tokens)
+        verbs, size = self._verbs(query), tokens.numbers.rows
         # A verbal expression is anchored at the last of its other words.
-        lengths = own.patterns.lengths()
+        lengths = query.patterns.lengths()
         anchors = np.where((verbs < 0) | (lengths == 1), 0, np.where(verbs == lengths - 1, -2, -1))
-        anchors[(verbs == 1) & (lengths == 2) & (own.roles[:, 0] & (m.MARKER | m.REFLEXIVE) > 0)] = -1
-        more = [(row, Variant(words, int(anchors[row]))) for row, words in self._respelled(own)]
+        anchors[(verbs == 1) & (lengths == 2) & (query.roles[:, 0] & (m.MARKER | m.REFLEXIVE) > 0)] = -1
+        more = [(row, Variant(words, int(anchors[row]))) for row, words in self._respelled(query)]
         for row in np.flatnonzero((verbs >= 0) & (lengths > 1)).tolist():
-            more += [(row, variant) for variant in self._moving(own, row, verbs[row])]
+            more += [(row, variant) for variant in self._moving(query, row, verbs[row])]
         more = [(row, variant) for row, variant in more if UNKNOWN not in variant.words]
         last_resort, surplus = np.zeros(size, np.bool_), np.full(size, "", object)
-        for row, (words, rest) in (self._inside_compounds(own) | self._without_asides(own)).items():
+        for row, (words, rest) in (self._inside_compounds(query) | self._without_asides(query)).items():
             last_resort[row], surplus[row] = True, rest
             more.append((row, Variant(words, int(anchors[row]))))
         rows = np.append(np.arange(size), np.array([row for row, _ in more], np.int64))
         order = np.argsort(rows, kind="stable")
         return Queries(
             offsets_of(np.bincount(rows, minlength=size)),
-            concatenate([own.patterns, ragged(variant.words for _, variant in more)]).take(order),
+            concatenate([query.patterns, ragged(variant.words for _, variant in more)]).take(order),
             np.append(anchors, np.array([variant.anchor for _, variant in more], np.int64))[order],
             np.array([*[ANY_WIDTH] * size, *(variant.reach for _, variant in more)], np.int64)[order],
-            self._forms(own, verbs),
+            self._forms(query, verbs),
             last_resort,
             surplus,
         )

@@ -28,10 +28,10 @@ class Ranked(NamedTuple):
     def followed_by(self, other: Ranked) -> Ranked:
         """Each expression's candidates, and then its candidates of the other."""
         xp, both = self.xp, (self, other)
-        rows = xp.concatenate([xp.owners(own.candidates.offsets, len(own.score)) for own in both])
-        words = xp.concatenate([own.candidates.words for own in both])
-        score = xp.concatenate([own.score for own in both])
-        hits, counts = (xp.concatenate([xp.cast(own[column], "int64") for own in both]) for column in (2, 3))
+        rows = xp.concatenate([xp.owners(ranking.candidates.offsets, len(ranking.score)) for ranking in both])
+        words = xp.concatenate([ranking.candidates.words for ranking in both])
+        score = xp.concatenate([ranking.score for ranking in both])
+        hits, counts = (xp.concatenate([xp.cast(ranking[column], "int64") for ranking in both]) for column in (2, 3))
         joined = Ranked(Candidates(self.candidates.offsets + other.candidates.offsets, words), score, hits, counts, xp)
         return joined.ordered(xp.lexsort([rows]))
 

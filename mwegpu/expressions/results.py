@@ -66,10 +66,10 @@ class Results:
 
     def answers(self) -> Iterator[Answer[Translation]]:
         """`translations`, with the rows of rank 0 kept for saving."""
-        return (Answer(own, []) if own[0].rank else Answer([], own) for own in self._grouped())
+        return (Answer(rows, []) if rows[0].rank else Answer([], rows) for rows in self._grouped())
 
     def translations(self) -> Iterator[list[Translation]]:
-        return (own if own[0].rank else [] for own in self._grouped())
+        return (rows if rows[0].rank else [] for rows in self._grouped())
 
     def _grouped(self) -> Iterator[list[Translation]]:
         rows = [
@@ -124,7 +124,7 @@ class Finished(NamedTuple):
 
     def _with(self, offsets: Array, rows: slice | Array) -> Finished:
         attested = self.attested and self.attested.take(np.arange(len(self.score))[rows])
-        columns = (own if own is None else own[rows] for own in self[2:-1])
+        columns = (column if column is None else column[rows] for column in self[2:-1])
         return Finished._make([self.source_counts[: len(offsets) - 1], offsets, *columns, attested])
 
     def first(self, expressions: int) -> Finished:

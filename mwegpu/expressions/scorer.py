@@ -109,7 +109,7 @@ class Scorer(Streamer[Pair, ScoredRows]):
         if len(numbers):
             outsiders, stands = describe_outsiders(focused, candidates, counts[numbers], spans)
             more = (judgement.scores_of(outsiders), xp.cast(outsiders.hits, "int64"))
-            more_scores, more_hits = (_restored(xp, outside, _restored(xp, stands, own)) for own in more)
+            more_scores, more_hits = (_restored(xp, outside, _restored(xp, stands, column)) for column in more)
             scores, hits = scores + more_scores, hits + more_hits
         return Ranked(given, scores, hits, counts, xp)
 

@@ -36,7 +36,9 @@ class Tokens(NamedTuple):
 
     def as_units(self, units: Callable[[Token], Sequence[int]]) -> Ragged:
         """Each expression with its tokens replaced by their units, and a GAP for each `...` between two."""
-        return _tidied(expand(self.numbers, ragged((GAP,) if own is None else units(own) for own in self.distinct)))
+        return _tidied(
+            expand(self.numbers, ragged((GAP,) if token is None else units(token) for token in self.distinct))
+        )
 
 
 class Splitter:
@@ -56,10 +58,14 @@ class Splitter:
 
     def split(self, expressions: list[str]) -> Tokens:
         if self._subwords is not None:
-            expressions = [" ... ".join(self._subwords.split_lines(own.split(" ... "))) for own in expressions]
+            expressions = [
+                " ... ".join(self._subwords.split_lines(expression.split(" ... "))) for expression in expressions
+            ]
         chunks, distinct = split_chunks(expressions)
         known: dict[Token | None, int] = {}
-        numbers = ragged([known.setdefault(own, len(known)) for own in self._tokens_of(chunk)] for chunk in distinct)
+        numbers = ragged(
+            [known.setdefault(token, len(known)) for token in self._tokens_of(chunk)] for chunk in distinct
+        )
         return Tokens(expand(chunks, numbers), list(known))
 
 

@@ -35,7 +35,7 @@ class _Case:
     def __init__(self, source: Text, terms: Sequence[str]) -> None:
         self._source, self._grammar = source, source.lookup.grammar if source.analysis else None
         self._has_nouns = bool(self._grammar and self._grammar.capital_nouns) and any(
-            own[:1].isupper() for own in terms
+            term[:1].isupper() for term in terms
         )
 
     def matters_to(self, term: str) -> bool:

@@ -29,17 +29,17 @@ class Verbal(NamedTuple):
     noun: bool  # whether it is a noun, with or without an article
 
 
-def moved(own: Verbal, grammar: Grammar) -> Iterator[Variant]:
+def moved(verbal: Verbal, grammar: Grammar) -> Iterator[Variant]:
     """The verb before or after the rest, with a gap between them, and with one inside the rest. Its article may go."""
     to_noun, to_particle, to_adjective = grammar.reach
     both_orders = grammar.verb_last or grammar.free_order
-    reach = to_noun if own.weighty and (both_orders or not own.light) else to_particle
-    joints = range(1, min(len(own.rest), _MOST_JOINTS + 1) if own.weighty else 1)
-    rests = [(own.rest, 0), *(([*own.rest[:at], GAP, *own.rest[at:]], to_adjective) for at in joints)]
-    rests += [(own.rest[1:], 0)] * own.article
+    reach = to_noun if verbal.weighty and (both_orders or not verbal.light) else to_particle
+    joints = range(1, min(len(verbal.rest), _MOST_JOINTS + 1) if verbal.weighty else 1)
+    rests = [(verbal.rest, 0), *(([*verbal.rest[:at], GAP, *verbal.rest[at:]], to_adjective) for at in joints)]
+    rests += [(verbal.rest[1:], 0)] * verbal.article
     for (rest, inner), gap in product(rests, ([], [GAP]) if reach else ([],)):
         words, width = sum(word != GAP for word in rest), max(inner, reach * len(gap))
-        if len(rest) >= len(own.rest) or gap:
-            yield Variant([*own.verb, *gap, *rest], -1, width)
-        if both_orders or (own.noun and gap and not own.light and not inner):  # the passive
-            yield Variant([*rest, *gap, *own.verb], words - 1, width if both_orders else to_adjective)
+        if len(rest) >= len(verbal.rest) or gap:
+            yield Variant([*verbal.verb, *gap, *rest], -1, width)
+        if both_orders or (verbal.noun and gap and not verbal.light and not inner):  # the passive
+            yield Variant([*rest, *gap, *verbal.verb], words - 1, width if both_orders else to_adjective)

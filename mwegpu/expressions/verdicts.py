@@ -99,7 +99,7 @@ def _listed_rows(batch: PairBatch, evidence: Evidence, answers: Ragged, pooled: 
             target = _loosely(spelled[listed[pair]] if listed[pair] >= 0 else target)
             offered = list(map(_loosely, offered))
         if target not in offered and pooled and never_met[pair]:  # a dictionary writes `take into account`
-            offered = [own.replace("...", "") for own in offered]
+            offered = [target.replace("...", "") for target in offered]
         if target in offered:
             listed[pair] = first + offered.index(target)
     return listed

@@ -37,7 +37,7 @@ def _without_endings(known: set[str], least: float) -> dict[str, slice]:
 
     endings = Counter(word[at:] for word in known for at in cuts(word))
     found = {word: [at for at in cuts(word) if endings[word[at:]] >= least] for word in known}
-    return {word: slice(own[0]) for word, own in found.items() if own}
+    return {word: slice(matches[0]) for word, matches in found.items() if matches}
 
 
 def _without_prefixes(known: set[str], least: float) -> dict[str, slice]:
@@ -47,9 +47,9 @@ def _without_prefixes(known: set[str], least: float) -> dict[str, slice]:
         for at in range(min(_PREFIX + 1, len(word) - _PREFIXED_STEM + 1)):
             prefixes[word[at:]].append(word[:at])
     exchanged = {
-        stem: [(first, second) for first in own for second in own if first[-1:] != second[-1:]]
-        for stem, own in prefixes.items()
-        if len(own) > 1
+        stem: [(first, second) for first in of_stem for second in of_stem if first[-1:] != second[-1:]]
+        for stem, of_stem in prefixes.items()
+        if len(of_stem) > 1
     }
     counts = Counter(pair for pairs in exchanged.values() for pair in pairs)
     found: dict[str, slice] = {}

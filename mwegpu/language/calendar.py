@@ -14,4 +14,4 @@ def calendar_words(language: str | None) -> set[str]:
     except (UnknownLocaleError, ValueError):
         return set()
     lists = (names["format"][width] for names in (locale.days, locale.months) for width in ("wide", "abbreviated"))
-    return {name.casefold().rstrip(".") for own in lists for name in own.values()}
+    return {name.casefold().rstrip(".") for names in lists for name in names.values()}

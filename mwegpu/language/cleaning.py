@@ -40,13 +40,13 @@ def _suspects(lines: Sequence[str]) -> tuple[set[int], set[int]]:
         while at >= 0:
             found.add(line := bisect.bisect(ends, at))
             at = text.find(character, ends[line])
-    found.update(bisect.bisect(ends, own.start()) for own in _COLON.finditer(text))
+    found.update(bisect.bisect(ends, colon.start()) for colon in _COLON.finditer(text))
     return found, {bisect.bisect(ends, at) for at in damage.doubly_encoded(text).tolist()}
 
 
 def are_numbered(sources: Sequence[str], targets: Sequence[str]) -> bool:
     """Whether both sides start with the same number and a tab, as SimAlign's files do."""
-    pairs = [own for own in islice(zip(sources, targets, strict=True), _SAMPLE) if any(own)]
+    pairs = [pair for pair in islice(zip(sources, targets, strict=True), _SAMPLE) if any(pair)]
     alike = sum(bool((number := _NUMBER.match(source)) and target.startswith(number[0])) for source, target in pairs)
     return alike > 0.9 * len(pairs)
 
@@ -74,8 +74,8 @@ def clean_pairs(sources: list[str], targets: list[str]) -> tuple[list[int], Coun
             counts["text that was encoded twice"] += lines[at] != before
     if are_numbered(sources, targets):
         for lines in (sources, targets):
-            counts["line numbers"] += sum(bool(_NUMBER.match(own)) for own in lines)
-            lines[:] = [own.partition("\t")[2] if _NUMBER.match(own) else own for own in lines]
+            counts["line numbers"] += sum(bool(_NUMBER.match(line)) for line in lines)
+            lines[:] = [line.partition("\t")[2] if _NUMBER.match(line) else line for line in lines]
         looked_at = set(range(len(sources)))
     marks, witnesses = {}, Counter[str]()
     for at in looked_at:
@@ -84,10 +84,12 @@ def clean_pairs(sources: list[str], targets: list[str]) -> tuple[list[int], Coun
             _without_markup(source, target, counts),
             _without_markup(target, source, counts),
         )
-        if any(sign in own for own in both for sign in hotkeys.MARKS):
-            marks[at] = found = [hotkeys.find_mark(own) for own in both]
+        if any(sign in text for text in both for sign in hotkeys.MARKS):
+            marks[at] = found = [hotkeys.find_mark(text) for text in both]
             witnesses.update(
-                own.sign for own, other in zip(found, both[::-1], strict=True) if own and hotkeys.is_witness(own, other)
+                mark.sign
+                for mark, other in zip(found, both[::-1], strict=True)
+                if mark and hotkeys.is_witness(mark, other)
             )
     usual = {sign for sign, count in witnesses.items() if count >= _USUAL * len(sources)}
     for at, found in marks.items():

@@ -15,7 +15,7 @@ _WORD_PIECE = re.compile(r"(?<=\w) ##(?=[^\W_])")
 # How a byte that goes on with a character of UTF-8 looks in Latin-1 or in the Windows code pages 1251 and 1252.
 _GOING_ON = bytes(range(0x80, 0xC0))
 _LATER_BYTES = np.array(
-    [*map(ord, "".join(_GOING_ON.decode(own, "ignore") for own in ("latin-1", "cp1251", "cp1252")))]
+    [*map(ord, "".join(_GOING_ON.decode(encoding, "ignore") for encoding in ("latin-1", "cp1251", "cp1252")))]
 )
 _FIRST_BYTES = [(0xC2, 0xF4), (ord("Р"), ord("С"))]  # the latter begin the Cyrillic letters in 1251
 

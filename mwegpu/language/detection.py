@@ -48,7 +48,7 @@ def _share_in_script(sentences: list[str], language: str) -> float:
     from babel.core import get_global
 
     script = str(get_global("likely_subtags").get(language, "und_Latn_US")).split("_")[1]
-    letters = [own for own in " ".join(sentences)[:5000] if own.isalpha()]
+    letters = [letter for letter in " ".join(sentences)[:5000] if letter.isalpha()]
     try:
         pattern = regex.compile(_SCRIPTS.get(script, rf"\p{{Script={script}}}"))
     except regex.error:
@@ -58,9 +58,9 @@ def _share_in_script(sentences: list[str], language: str) -> float:
 
 def suits_better(first: list[str], second: list[str], language: str) -> bool:
     """Whether the first sentences are clearly more like the language than the second, by script or function words."""
-    shares = [_share_in_script(own, language) for own in (first, second)]
+    shares = [_share_in_script(sentences, language) for sentences in (first, second)]
     if abs(shares[0] - shares[1]) > 0.4:
         return shares[0] > shares[1]
-    listed, words = stop_words(language), [words_of(own) for own in (first, second)]
-    hits = [sum(len(word) > 1 and word in listed for word in own) for own in words]
+    listed, words = stop_words(language), [words_of(sentences) for sentences in (first, second)]
+    hits = [sum(len(word) > 1 and word in listed for word in of_side) for of_side in words]
     return hits[0] >= 3 and hits[0] * len(words[1]) > 1.5 * hits[1] * len(words[0])

@@ -31,8 +31,10 @@ def _of_role(match: re.Match[str]) -> str:
 
 def roles(text: str, other: str) -> str:
     """What stands in backticks is code if the other side has it too. In prose they may be quotation marks."""
-    text = _REFERENCE.sub(lambda own: (_TITLED.fullmatch(own[1]) or own)[1], _ROLE.sub(_of_role, text))
-    return _CODE.sub(lambda own: PLACEHOLDER if own[0] in other or len(own[1]) > 1 or not other else own[0], text)
+    text = _REFERENCE.sub(lambda match: (_TITLED.fullmatch(match[1]) or match)[1], _ROLE.sub(_of_role, text))
+    return _CODE.sub(
+        lambda match: PLACEHOLDER if match[0] in other or len(match[1]) > 1 or not other else match[0], text
+    )
 
 
 @cache
@@ -53,9 +55,13 @@ def markdown(text: str, other: str) -> str:
     """Links, pictures and emphasis. The other side must have the like, unless it is a link with an address."""
     if "][" in other and "][" in text:
         text = _LABELLED_LINK.sub(r"\1", text)
-    has_emphasis = any(text.count(own) > 1 and (own in other or not other) for own in ("*", "~~"))
-    if not ("](" in text or has_emphasis) or len(text) > 10_000 or any(own in text for own in _HIDDEN.values()):
+    has_emphasis = any(text.count(mark) > 1 and (mark in other or not other) for mark in ("*", "~~"))
+    if (
+        not ("](" in text or has_emphasis)
+        or len(text) > 10_000
+        or any(stand_in in text for stand_in in _HIDDEN.values())
+    ):
         return text
-    hidden = _PLAIN_STARS.sub(lambda own: _HIDDEN["*"] * len(own[0]), text).replace("_", _HIDDEN["_"])
+    hidden = _PLAIN_STARS.sub(lambda match: _HIDDEN["*"] * len(match[0]), text).replace("_", _HIDDEN["_"])
     shown = "".join(_visible(_parser().parseInline(hidden)))
     return shown.replace(_HIDDEN["*"], "*").replace(_HIDDEN["_"], "_") if len(shown) < len(text) else text

@@ -81,7 +81,7 @@ class Grammar:
         """Its number in `genders`."""
         if not self.genders:
             return 0
-        return next((number for number, own in enumerate(self.genders) if fits(own, lemma, form)), None)
+        return next((number for number, gender in enumerate(self.genders) if fits(gender, lemma, form)), None)
 
 
 def fits(pattern: str, lemma: str, form: str) -> bool:
@@ -92,7 +92,7 @@ def rewritten(rules: Rules, lemma: str, form: str) -> list[str]:
     """By the first rule that fits; none if none does."""
     for pattern, *replacements in rules:
         if match := _compiled(pattern).search(f"{lemma} {form}"):
-            return [match.expand(own) for own in replacements]
+            return [match.expand(replacement) for replacement in replacements]
     return []
 
 

@@ -54,10 +54,10 @@ def find_mark(text: str) -> Mark | None:
         others = _INITIALS.sub("", text.replace(2 * sign, "").replace(f" {sign} ", ""))
         for before, after in _MARKED[sign].findall(text) if others.count(sign) == 1 else ():
             word = f"{before}{sign}{after}"
-            chunk = next(own for own in text.split() if word in own)
+            chunk = next(chunk for chunk in text.split() if word in chunk)
             if (surety := _surety(sign, before, after)) is not None and not _ADDRESS.search(chunk):
                 found.append(Mark(sign, text.index(word) + len(before), word, surety))
-    return max(found, key=lambda own: own.surety, default=None)
+    return max(found, key=lambda mark: mark.surety, default=None)
 
 
 def is_witness(mark: Mark | None, other: str) -> bool:

@@ -51,8 +51,8 @@ def colours(text: str, other: str) -> str:
     coloured = _OF_ENGINES.sub("", text)
     text = coloured.replace("|r", "") if "|c" in text and coloured != text else coloured
     shared = set(_COLOUR.findall(text)) & set(_COLOUR.findall(other or text))
-    if any(own[0][:2] in shared for side in (text, other) for own in _CLEARLY_COLOUR.finditer(side)):
-        return _COLOUR.sub(lambda own: own[0] * (own[0] not in shared and own[0][0] == "&"), text)
+    if any(code[0][:2] in shared for side in (text, other) for code in _CLEARLY_COLOUR.finditer(side)):
+        return _COLOUR.sub(lambda match: match[0] * (match[0] not in shared and match[0][0] == "&"), text)
     return text
 
 
@@ -71,7 +71,7 @@ def escapes(text: str, _other: str) -> str:
     """`C:\\new` is a path."""
 
     def plain(match: re.Match[str]) -> str:
-        if any(own.start() <= match.start() < own.end() for own in paths):
+        if any(path.start() <= match.start() < path.end() for path in paths):
             return match[0]
         if match[1]:
             return chr(int(match[1], 16))
@@ -83,9 +83,9 @@ def escapes(text: str, _other: str) -> str:
 
 def tags(text: str, _other: str) -> str:
     """`a < b`, and a `<name>` that is never closed, are text."""
-    text = _NATIVE.sub(lambda own: own[2] if own[2].startswith("<") else " ", _UNSEEN.sub(" ", text))
+    text = _NATIVE.sub(lambda match: match[2] if match[2].startswith("<") else " ", _UNSEEN.sub(" ", text))
     text = _VALUED_TAG.sub(_JOINED, text)
-    closed = {own[2].lower() for pattern in (_TAG, _BB_CODE) for own in pattern.finditer(text) if own[1]}
+    closed = {tag[2].lower() for pattern in (_TAG, _BB_CODE) for tag in pattern.finditer(text) if tag[1]}
 
     def replaced(match: re.Match[str]) -> str:
         name = match[2].lower()
@@ -97,5 +97,5 @@ def tags(text: str, _other: str) -> str:
             return _JOINED if _INSIDE_WORDS.fullmatch(name) and not match[4] else " "
         return match[0]
 
-    text = _BB_CODE.sub(lambda own: _JOINED if own[2] in closed else own[0], _TAG.sub(replaced, text))
+    text = _BB_CODE.sub(lambda match: _JOINED if match[2] in closed else match[0], _TAG.sub(replaced, text))
     return _ABUTTING.sub(apart_if_capital, _CAT_TAG.sub(_JOINED, text)).replace(_JOINED, "")

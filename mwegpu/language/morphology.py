@@ -68,7 +68,7 @@ def _added_up(keys: Iterable[str], counts: Iterable[int]) -> dict[str, int]:
 
 def _cased_like(spelling: str, word: str) -> str:
     """`word` with the capitals of `spelling`, as far as the two agree."""
-    shared = shared_letters(*(own.translate(_ANY_I).lower() for own in (spelling, word)))
+    shared = shared_letters(*(form.translate(_ANY_I).lower() for form in (spelling, word)))
     if not shared and spelling[:1].isupper():
         return word[:1].upper() + word[1:]
     return spelling[:shared] + (word[shared:].upper() if spelling.isupper() and len(spelling) > 1 else word[shared:])
@@ -94,7 +94,9 @@ class Morphology:
         if not self.grammar.dotless_i:
             return keys
         lower = {key for key, spelling in zip(keys, self._spellings, strict=True) if "I" not in spelling}
-        foreign = (fold(own) if "I" in own else "" for own in self._spellings)  # Internet, beside internet
+        foreign = (
+            fold(spelling) if "I" in spelling else "" for spelling in self._spellings
+        )  # Internet, beside internet
         return [
             other if key not in lower and other in lower and other else key
             for key, other in zip(keys, foreign, strict=True)
@@ -118,10 +120,12 @@ class Morphology:
     def _asked(self, bare: Sequence[str]) -> list[str]:
         """For each spelling, the one that is looked up: the commonest of its word, or one in lower case."""
         capitals, chosen = self.grammar.capital_nouns, dict[tuple[str, bool], str]()
-        kinds = [(key, capitals and own[:1].isupper()) for key, own in zip(bare, self._spellings, strict=True)]
-        for kind, own in zip(kinds, self._spellings, strict=True):
-            if kind not in chosen or (own.islower() and not chosen[kind].islower()):
-                chosen[kind] = own
+        kinds = [
+            (key, capitals and spelling[:1].isupper()) for key, spelling in zip(bare, self._spellings, strict=True)
+        ]
+        for kind, spelling in zip(kinds, self._spellings, strict=True):
+            if kind not in chosen or (spelling.islower() and not chosen[kind].islower()):
+                chosen[kind] = spelling
         return [chosen[kind] for kind in kinds]
 
     def _stays(self, lemma: str, key: str) -> bool:
@@ -147,15 +151,15 @@ class Morphology:
         # A lemma may itself be listed as a form. Either it is a lemma too, or its forms follow it.
         dependants = _added_up(lemmas.values(), map(totals.__getitem__, lemmas))
         lemmas = {
-            word: own
-            for word, own in lemmas.items()
+            word: lemma
+            for word, lemma in lemmas.items()
             if dependants.get(word, 0) < _OWN_FORMS * totals[word] or (self.grammar.capital_nouns and word.islower())
         }
-        alike = {word: own.split()[0] for own in self.grammar.alike for word in own.split()}
+        alike = {word: group.split()[0] for group in self.grammar.alike for word in group.split()}
         keys = {word: self.key_of(lemmas.get(lemmas.get(word, word), lemmas.get(word, word))) for word in totals}
         distinct = self.grammar.words["distinct"]
         self.lemmas = [
-            own if key in apart else lemmas.get(own, own) for own, key in zip(asked, self.exact, strict=True)
+            word if key in apart else lemmas.get(word, word) for word, key in zip(asked, self.exact, strict=True)
         ]
         self.words = [
             apart.get(key) or alike.get(key) or (key if key in distinct else keys[word])
@@ -181,15 +185,15 @@ class Morphology:
         grammar, cited = self.grammar, spelling
         if lemma != spelling or grammar.dictionary:
             cited = self._cited(spelling, lemma, key)
-        joined = [_cased_like(spelling, own) for own in rewritten(grammar.joined, lemma, key)] or [cited]
-        agreeing = [_cased_like(spelling, own) for own in rewritten(grammar.modifiers, lemma, key)]
+        joined = [_cased_like(spelling, form) for form in rewritten(grammar.joined, lemma, key)] or [cited]
+        agreeing = [_cased_like(spelling, form) for form in rewritten(grammar.modifiers, lemma, key)]
         roles, gender = roles_of(grammar, lemma, key, cited == spelling), grammar.gender(lemma, key)
         if len(agreeing) == 4:
             roles |= MODIFIER
         elif not grammar.links and key in self._listed and len(key) <= _LONGEST_LINK:
             roles |= LINK
         agreeing = agreeing if len(agreeing) == 4 else [*(agreeing or [""]) * 3, ""]
-        stand_ins = [own if own == spelling else self._if_a_word(own) for own in (cited, *joined, "", *agreeing)]
+        stand_ins = [form if form == spelling else self._if_a_word(form) for form in (cited, *joined, "", *agreeing)]
         return roles, NO_GENDER if gender is None else gender, stand_ins
 
     def forms(self) -> Forms:

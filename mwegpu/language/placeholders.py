@@ -73,16 +73,16 @@ def _chosen_in_java(text: str) -> str:
 
 def _has_forms(text: str) -> bool:
     """Whether bars part the plural forms of Laravel, Symfony or Vue. These have ranges, or else much in common."""
-    forms = [own.strip() for own in text.split("|")]
+    forms = [form.strip() for form in text.split("|")]
     if len(forms) < 2 or not all(forms) or _JAVA_CHOICE.search(text):
         return False
-    if any(_RANGE.match(own) and own[0] != "{" for own in forms) or (
+    if any(_RANGE.match(form) and form[0] != "{" for form in forms) or (
         all(map(_RANGE.match, forms)) and _COUNT.search(text)
     ):
         return True
     if len(forms) == 2 and forms[1] in (f"{forms[0]}s", f"{forms[0]}es"):
         return True
-    stems = [{word[:3] for word in re.findall(r"\w{3,}", _COUNT.sub("", own).lower())} for own in forms]
+    stems = [{word[:3] for word in re.findall(r"\w{3,}", _COUNT.sub("", form).lower())} for form in forms]
     return bool(_COUNT.search(forms[-1])) and all(first & second for first, second in pairwise(stems))
 
 
@@ -97,7 +97,7 @@ def plural_forms(text: str, other: str) -> str:
 def placeholders(text: str, other: str) -> str:
     """other: the other side, in which a doubtful one must stand too."""
     text = _NESTED.sub(PLACEHOLDER, _chosen_in_java(_chosen(text)))
-    text = _BRACED.sub(PLACEHOLDER, _PRINTF.sub(lambda own: "%" if own[0] == "%%" else PLACEHOLDER, text))
-    text = _NUMBERED.sub(lambda own: PLACEHOLDER if own[0] in other else own[0], text)
-    named = {own.lower() for own in _NAMED.findall(other)} | {":count"} if ":" in text or "^" in text else set()
-    return _NAMED.sub(lambda own: PLACEHOLDER if own[0].lower() in named else own[0], text) if named else text
+    text = _BRACED.sub(PLACEHOLDER, _PRINTF.sub(lambda match: "%" if match[0] == "%%" else PLACEHOLDER, text))
+    text = _NUMBERED.sub(lambda match: PLACEHOLDER if match[0] in other else match[0], text)
+    named = {name.lower() for name in _NAMED.findall(other)} | {":count"} if ":" in text or "^" in text else set()
+    return _NAMED.sub(lambda match: PLACEHOLDER if match[0].lower() in named else match[0], text) if named else text

@@ -75,7 +75,8 @@ class _Sudachi(_Icu):
     def _morphemes(self, run: str) -> list[tuple[str, str, str]]:
         with self._lock:
             return [
-                (own.surface(), own.part_of_speech()[0], own.dictionary_form()) for own in self._tokenizer.tokenize(run)
+                (morpheme.surface(), morpheme.part_of_speech()[0], morpheme.dictionary_form())
+                for morpheme in self._tokenizer.tokenize(run)
             ]
 
     def other(self, run: str) -> list[str]:
@@ -104,15 +105,18 @@ class _Kiwi(Segmenter):
     def korean(self, word: str) -> list[str]:
         """The first part is never cut further: Kiwi takes a word that it does not know for several."""
         morphemes = self._kiwi.tokenize(word)
-        for before, own in pairwise(morphemes):
-            leans = own.tag.startswith(("J", "XSV", "XSA", "VCP")) or (own.tag, own.form) == ("XSN", "들")
+        for before, morpheme in pairwise(morphemes):
+            leans = morpheme.tag.startswith(("J", "XSV", "XSA", "VCP")) or (morpheme.tag, morpheme.form) == (
+                "XSN",
+                "들",
+            )
             if (
                 leans
-                and own.len
+                and morpheme.len
                 and before.tag.startswith(("N", "XR", "XSN"))
-                and own.start >= before.start + before.len
+                and morpheme.start >= before.start + before.len
             ):
-                return [word[: own.start], word[own.start :]]
+                return [word[: morpheme.start], word[morpheme.start :]]
         return [word]
 
     def lemma(self, word: str) -> str | None:
@@ -141,7 +145,7 @@ def choose(sample: list[str]) -> str:
     text = "".join(sample[:: 1 + len(sample) // 2000])
     if text.isascii():
         return CHINESE
-    kana, hangul, han, others = (len(own.findall(text)) for own in (_KANA, _HANGUL, _HAN, _SOUTH_EAST_ASIAN))
+    kana, hangul, han, others = (len(script.findall(text)) for script in (_KANA, _HANGUL, _HAN, _SOUTH_EAST_ASIAN))
     if max(kana + han, hangul, others) < 0.05 * len(text) or (kana <= 0.05 * han and han >= max(hangul, others)):
         return CHINESE
     if others > max(kana + han, hangul):

@@ -69,10 +69,14 @@ class Splitter:
                 sentences[-1] += piece
             else:
                 sentences.append(piece)
-        return [part.strip() for own in sentences for part in ([own] if own.isascii() else _THAI_SPACE.split(own))]
+        return [
+            part.strip()
+            for sentence in sentences
+            for part in ([sentence] if sentence.isascii() else _THAI_SPACE.split(sentence))
+        ]
 
 
 def split_sentences(document: str, language: str | None = None) -> list[str]:
     """With single spaces. A line's end ends one too. Some may be empty."""
     splitter = Splitter(language)
-    return [own for line in document.split("\n") for own in splitter.split(" ".join(line.split()))]
+    return [sentence for line in document.split("\n") for sentence in splitter.split(" ".join(line.split()))]

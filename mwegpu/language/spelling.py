@@ -98,6 +98,6 @@ def _marks(key: str) -> Marks:
 def contradict(first: str, second: str) -> bool:
     """Of two spellings with one bare key: whether a letter has different marks, or the stress a different place."""
     one, other = _marks(first), _marks(second)
-    stresses = [{at for at, own in marks.items() if "\u0301" in own} for marks in (one, other)]
+    stresses = [{at for at, accents in marks.items() if "\u0301" in accents} for marks in (one, other)]
     sets: list[list[Any]] = [stresses, *([one[at], other[at]] for at in one.keys() & other.keys())]
     return any(not (a <= b or b <= a) for a, b in sets)

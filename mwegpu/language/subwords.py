@@ -52,8 +52,12 @@ class Subwords:
 
     def pieces(self) -> list[str]:
         """All that text can be cut into."""
-        own = self._processor
-        return [own.id_to_piece(at) for at in range(len(own)) if not (own.is_control(at) or own.is_unknown(at))]
+        processor = self._processor
+        return [
+            processor.id_to_piece(at)
+            for at in range(len(processor))
+            if not (processor.is_control(at) or processor.is_unknown(at))
+        ]
 
     def split_lines(self, lines: list[str]) -> list[str]:
         """With a space between two pieces. A line that starts with WORD_START is in pieces already."""

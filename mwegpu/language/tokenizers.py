@@ -65,7 +65,7 @@ def choose_rules(sample: list[str]) -> str:
     firsts = _SUFFIXED.findall(
         "\n".join(line for line in sample[:20_000] if "'" in line or "’" in line).replace("’", "'")
     )
-    return APOSTROPHE_SUFFIXES if sum(not own.islower() for own in firsts) > 0.7 * len(firsts) else WHOLE_WORDS
+    return APOSTROPHE_SUFFIXES if sum(not word.islower() for word in firsts) > 0.7 * len(firsts) else WHOLE_WORDS
 
 
 @cache

@@ -33,7 +33,7 @@ _LEAST_SPELLING = 0.35  # below it, two words are not alike at all
 def translation_tables(lists: list[Ragged], sizes: list[int], backend: Backend) -> list[Table]:
     """Model 1 in both directions, over each document's list of items, which count from 1."""
     filled, journal = (lists[0].lengths() > 0) & (lists[1].lengths() > 0), Journal()
-    sides = [as_side(own, filled, max(size, 2)) for own, size in zip(lists, sizes, strict=True)]
+    sides = [as_side(terms, filled, max(size, 2)) for terms, size in zip(lists, sizes, strict=True)]
     for direction, (given, generated) in (("forward", sides), ("reverse", sides[::-1])):
         model1.train(direction, given, generated, _ITERATIONS, backend, journal)
     return [table for table in model1_tables(journal.arrays) if table is not None]
@@ -52,30 +52,30 @@ class Documents:
             name, passages(units), None, FOLDED, backend.resources, replace(reading, clean=False), True
         )
         self.backend, self.texts, self.size = backend, texts[:: -1 if reverse else 1], texts[0].side.pairs
-        for own in self.texts:
-            own.add(index_arrays(own, backend))
+        for corpus in self.texts:
+            corpus.add(index_arrays(corpus, backend))
         self.word_tables = translation_tables(
-            [self._lists(own, np.arange(own.side.size)) for own in self.texts],
-            [own.side.size for own in self.texts],
+            [self._lists(text, np.arange(text.side.size)) for text in self.texts],
+            [text.side.size for text in self.texts],
             backend,
         )
         if self.report.kept >= 100:  # fewer say too little about which listed words are content
             refined = [
-                function_words.refine(own.vocabulary, own.classes, table, other.classes)
-                for own, table, other in zip(self.texts, self.word_tables, self.texts[::-1], strict=True)
+                function_words.refine(text.vocabulary, text.classes, table, other.classes)
+                for text, table, other in zip(self.texts, self.word_tables, self.texts[::-1], strict=True)
             ]
-            for own, classes in zip(self.texts, refined, strict=True):
-                own.arrays = {**own.arrays, "classes": classes}
+            for corpus, classes in zip(self.texts, refined, strict=True):
+                corpus.arrays = {**corpus.arrays, "classes": classes}
 
-    def _lists(self, own: Text, items: Array) -> Ragged:
+    def _lists(self, corpus: Text, items: Array) -> Ragged:
         """Each document's distinct items; a word whose item is NULL is left out."""
-        found = items[own.side.tokens[:-1]]
-        return as_sets(paired(owners(own.side.offsets), found)[found != NULL], self.size)
+        found = items[corpus.side.tokens[:-1]]
+        return as_sets(paired(owners(corpus.side.offsets), found)[found != NULL], self.size)
 
     @cached_property
     def _stem_tables(self) -> list[Table]:
-        lists = [self._lists(own, own.stems * (own.classes != function_words.PUNCTUATION)) for own in self.texts]
-        return translation_tables(lists, [own.side.size for own in self.texts], self.backend)
+        lists = [self._lists(text, text.stems * (text.classes != function_words.PUNCTUATION)) for text in self.texts]
+        return translation_tables(lists, [text.side.size for text in self.texts], self.backend)
 
     @cached_property
     def _letters(self) -> list[Ragged]:
@@ -86,16 +86,18 @@ class Documents:
             bare = "".join(c for c in unicodedata.normalize("NFKD", f" {word[:30]} ") if not unicodedata.combining(c))
             return sorted({numbers.setdefault(bare[at : at + 2], len(numbers)) for at in range(len(bare) - 1)})
 
-        return [ragged(map(pairs, own.vocabulary)) for own in self.texts]
+        return [ragged(map(pairs, text.vocabulary)) for text in self.texts]
 
     def spelling(self, first: Array, second: Array) -> Array:
         """Dice over pairs of letters, stretched to run from 0 to 1."""
         ours, theirs = self._letters
-        own = ours.take(first)
+        patterns = ours.take(first)
         table = Table(theirs.offsets, theirs.values, np.ones(len(theirs.values), np.float32))
-        shared = per_group(np.add, tables.lookup(table, second[owners(own.offsets)], own.values), own.offsets)
+        shared = per_group(
+            np.add, tables.lookup(table, second[owners(patterns.offsets)], patterns.values), patterns.offsets
+        )
         return (
-            (2 * shared / (own.lengths() + theirs.lengths()[second]) - _LEAST_SPELLING) / (1 - _LEAST_SPELLING)
+            (2 * shared / (patterns.lengths() + theirs.lengths()[second]) - _LEAST_SPELLING) / (1 - _LEAST_SPELLING)
         ).clip(0)
 
     def similarity(self, first: Array, second: Array) -> Array:

@@ -90,10 +90,10 @@ def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Itera
             offsets, np.pad(entries[:, 1:], [(0, 0), (0, WIDTH - kernels.LONGEST)]).astype(np.int32)
         )
         score = joint / per_group(np.add, joint, offsets)[entries[:, 0]]
-        order, own = falling(offsets, score, levels), Ragged(words, np.arange(len(words) + 1))
+        order, sources = falling(offsets, score, levels), Ragged(words, np.arange(len(words) + 1))
         ranked = Ranked(candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)).ordered(order)
         rows = tabulate(
-            text.decode(source.spell(own)), target, Finished.of(stage, own, source.counts[words], ranked)
+            text.decode(source.spell(sources)), target, Finished.of(stage, sources, source.counts[words], ranked)
         ).rows
         return columns.take(rows, np.flatnonzero(np.asarray(rows["rank"]))) | {"level": levels[order]}
 

@@ -40,12 +40,12 @@ _SAMPLE = 100  # occurrences of a source
 _LOOSE = ("dep", "orphan", "list", "goeswith")
 
 
-def _share(marked: Array, own: Text) -> Array:
+def _share(marked: Array, corpus: Text) -> Array:
     return per_group(
         np.add,
-        (marked[own.side.tokens[:-1]] & (own.side.tokens[:-1] != NULL)).astype(np.int64),
-        own.side.offsets,
-    ) / own.side.lengths().clip(1)
+        (marked[corpus.side.tokens[:-1]] & (corpus.side.tokens[:-1] != NULL)).astype(np.int64),
+        corpus.side.offsets,
+    ) / corpus.side.lengths().clip(1)
 
 
 def _unsafe_structure(model: BaseModel, parse: StrPath) -> Array:
@@ -71,7 +71,8 @@ def sentence_features(model: BaseModel, parse: StrPath | None = None) -> dict[st
     links = model.decoder.links("intersection")
     cells, rows, sizes = unpack(links.values), owners(links.offsets), links.lengths()
     words = [
-        own.side.tokens[own.side.offsets[rows] + 1 + at] for own, at in zip((source, target), cells[:2], strict=True)
+        corpus.side.tokens[corpus.side.offsets[rows] + 1 + at]
+        for corpus, at in zip((source, target), cells[:2], strict=True)
     ]
     same = np.array([target.ids.get(word, -1) for word in source.vocabulary])
     unequal = (source.classes[words[0]] == NUMBER) & (target.classes[words[1]] == NUMBER) & (same[words[0]] != words[1])
@@ -86,8 +87,8 @@ def sentence_features(model: BaseModel, parse: StrPath | None = None) -> dict[st
     return features | ({} if parse is None else {"unsafe_structure": _unsafe_structure(model, parse)})
 
 
-def _uniqueness(own: Text, pairs: Array, offsets: Array) -> Array:
-    sentences = Ragged(own.side.tokens, own.side.offsets).take(pairs)
+def _uniqueness(corpus: Text, pairs: Array, offsets: Array) -> Array:
+    sentences = Ragged(corpus.side.tokens, corpus.side.offsets).take(pairs)
     entries = owners(offsets)[owners(sentences.offsets)]
     distinct = np.unique(entries << 32 | sentences.values) >> 32
     return np.bincount(distinct, minlength=len(offsets) - 1) / np.bincount(entries, minlength=len(offsets) - 1).clip(1)
@@ -96,10 +97,10 @@ def _uniqueness(own: Text, pairs: Array, offsets: Array) -> Array:
 class _Lemmas:
     """The corpus with every word replaced by its lemma, or by its stem where there are no lemmas."""
 
-    def __init__(self, own: Text, tagger: Tagger) -> None:
-        self.ids = tagger.lemma_ids(own.vocabulary) if tagger else own.stems
-        self.side = own.side._replace(tokens=self.ids[own.side.tokens])
-        self.index = indexing.build(self.side.tokens, own.side.size)
+    def __init__(self, corpus: Text, tagger: Tagger) -> None:
+        self.ids = tagger.lemma_ids(corpus.vocabulary) if tagger else corpus.stems
+        self.side = corpus.side._replace(tokens=self.ids[corpus.side.tokens])
+        self.index = indexing.build(self.side.tokens, corpus.side.size)
 
     def of(self, patterns: Ragged) -> Ragged:
         return Ragged(
@@ -150,17 +151,17 @@ def _features(
     )
     lemma_joint = np.diff(offsets_of(matched)[tries.offsets]) * focused.counts[rows] / focused.sizes[rows].clip(1)
     lemma_counts = [
-        suffixes.count(own.index, words, focused.max_gap)
-        for own, words in zip(lemmas, (lemmas[0].of(focused.words.take(rows)), lemma_patterns), strict=True)
+        suffixes.count(lemma.index, words, focused.max_gap)
+        for lemma, words in zip(lemmas, (lemmas[0].of(focused.words.take(rows)), lemma_patterns), strict=True)
     ]
     counts = [focused.counts[rows], target_counts, *lemma_counts]
     features = [per_group(np.add, values[pairs], hits.offsets) / (seen + 1) for values in sentences.values()]
-    features += [_uniqueness(own, pairs, hits.offsets) for own in (source, target)]
+    features += [_uniqueness(corpus, pairs, hits.offsets) for corpus in (source, target)]
     features += [
         *counts,
         joint,
         lemma_joint,
-        *(both / own.clip(1) for both, own in zip((joint, joint, lemma_joint, lemma_joint), counts, strict=True)),
+        *(both / count.clip(1) for both, count in zip((joint, joint, lemma_joint, lemma_joint), counts, strict=True)),
     ]
     features += [
         *lexical_weights(focused.stage, focused.words, candidates),
@@ -187,8 +188,8 @@ def entry_features(
         sentence_features(model, parse),
     )
     lemmas = [
-        _Lemmas(own, Tagger(paths))
-        for own, paths in zip(model.texts(), (conllu[0], [*conllu[1], *filter(None, [parse])]), strict=True)
+        _Lemmas(text, Tagger(paths))
+        for text, paths in zip(model.texts(), (conllu[0], [*conllu[1], *filter(None, [parse])]), strict=True)
     ]
     blocks, done = [], 0
     for part in translator.parts(entry.source for entry in entries):

@@ -68,7 +68,10 @@ class _Sentences:
             * self.weights[:, None]
         )
         return np.stack(
-            [best[own].sum(0) / self.weights[own].sum() for own in map(self.places.row, range(self.places.rows))]
+            [
+                best[places].sum(0) / self.weights[places].sum()
+                for places in map(self.places.row, range(self.places.rows))
+            ]
         )
 
     def stretch(self, places: Array, covered: Array) -> slice:
@@ -131,8 +134,8 @@ def _with_model(documents: Documents, model: BaseModel) -> Similarity:
         raise SettingError("--model needs both directions; train it with --direction both")
     pair = [direction.table, direction.back_table]
     ids = [
-        np.array([known.ids.get(word, 0) for word in own.vocabulary], np.int32)
-        for own, known in zip(documents.texts, model.texts(), strict=True)
+        np.array([known.ids.get(word, 0) for word in text.vocabulary], np.int32)
+        for text, known in zip(documents.texts, model.texts(), strict=True)
     ]
 
     def similarity(first: Array, second: Array) -> Array:

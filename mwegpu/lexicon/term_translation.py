@@ -59,8 +59,8 @@ class Comparer:
         self.texts = documents.texts
         least, names = 2 if documents.report.kept >= 20 else 1, settings.method != "wintian"
         self._terms = [
-            find_terms(own, tagger, settings.max_length, least, names)
-            for own, tagger in zip(documents.texts, taggers, strict=True)
+            find_terms(text, tagger, settings.max_length, least, names)
+            for text, tagger in zip(documents.texts, taggers, strict=True)
         ]
         self._targets_in = self._terms[1].by_document(documents.size)
         hashes = self._hashes(self._terms[0].patterns)
@@ -74,16 +74,16 @@ class Comparer:
     def _term_tables(self) -> list[Table]:
         """Over the terms of two documents or more; one of a single document can only add noise."""
         lists = [
-            own.by_document(self._documents.size, np.repeat(own.documents.lengths() > 1, own.documents.lengths()))
-            for own in self._terms
+            term.by_document(self._documents.size, np.repeat(term.documents.lengths() > 1, term.documents.lengths()))
+            for term in self._terms
         ]
-        return translation_tables(lists, [own.patterns.rows + 1 for own in self._terms], self._documents.backend)
+        return translation_tables(lists, [term.patterns.rows + 1 for term in self._terms], self._documents.backend)
 
     @cached_property
     def _network(self) -> Table:
         lists = [
-            own.by_document(self._documents.size, keyness(corpus, own) >= KEYNESS)
-            for own, corpus in zip(self._terms, self._documents.texts, strict=True)
+            term.by_document(self._documents.size, keyness(corpus, term) >= KEYNESS)
+            for term, corpus in zip(self._terms, self._documents.texts, strict=True)
         ]
         sources, targets, activity = wintian.connections(*lists)
         order = np.lexsort((targets, sources))
@@ -106,27 +106,27 @@ class Comparer:
             )
         )
 
-    def _explained(self, own: Ragged, others: Ragged, side: int) -> Array:
+    def _explained(self, term_words: Ragged, others: Ragged, side: int) -> Array:
         """Per row, the mean over its content words of the best similarity to a word of the other row."""
-        rows = owners(own.offsets)
+        rows = owners(term_words.offsets)
         sizes = others.lengths()[rows]
-        pair = (np.repeat(own.values, sizes), others.values[ranges(others.offsets[rows], sizes)])
+        pair = (np.repeat(term_words.values, sizes), others.values[ranges(others.offsets[rows], sizes)])
         best = per_group(np.maximum, self._documents.similarity(*(pair[::-1] if side else pair)), offsets_of(sizes))
-        weights = np.where(self._documents.texts[side].classes[own.values] == CONTENT, 1, 0.1)
-        return per_group(np.add, best * weights, own.offsets) / per_group(np.add, weights, own.offsets)
+        weights = np.where(self._documents.texts[side].classes[term_words.values] == CONTENT, 1, 0.1)
+        return per_group(np.add, best * weights, term_words.offsets) / per_group(np.add, weights, term_words.offsets)
 
     def _scores(self, sources: Ragged, numbers: Array, targets: Array, overlap: Array, offsets: Array) -> Array:
         """numbers, targets: each candidate's two terms, counted from 1; a source term that is not listed has 0."""
-        own, theirs = sources.take(owners(offsets)), self._terms[1].patterns.take(targets - 1)
+        ours, theirs = sources.take(owners(offsets)), self._terms[1].patterns.take(targets - 1)
         inflected = [
             per_group(np.logical_or, corpus.inflected[words.values], words.offsets)
-            for corpus, words in ((self._source, own), (self._target, theirs))
+            for corpus, words in ((self._source, ours), (self._target, theirs))
         ]
         features = {
             "dice": np.log(overlap),
             "em": np.log(both_ways(self._term_tables, numbers, targets) * (numbers > 0) + 1e-3),
-            "source": np.log(self._explained(own, theirs, 0) + 0.2),
-            "target": np.log(self._explained(theirs, own, 1) + 0.2),
+            "source": np.log(self._explained(ours, theirs, 0) + 0.2),
+            "target": np.log(self._explained(theirs, ours, 1) + 0.2),
             "form": -1.0 * (inflected[1] & ~inflected[0]),
         }
         return softmax(np.sum([WEIGHTS[name] * values for name, values in features.items()], axis=0), offsets)
@@ -211,5 +211,5 @@ def comparable(
     documents = Documents(corpus_name(source), units, reading, backend, settings.reverse)
     taggers = [Tagger(tagging.src_conllu), Tagger(tagging.tgt_conllu)]
     comparer = Comparer(documents, settings, taggers[::-1] if settings.reverse else taggers)
-    found = (own for results in comparer.translate(names) for own in results.answers())
+    found = (answer for results in comparer.translate(names) for answer in results.answers())
     return Nested(found, Layout(WITHOUT_FORMS, languages_of(*comparer.texts)))

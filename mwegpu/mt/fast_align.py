@@ -88,7 +88,7 @@ def train(name: str, units: Iterable[Unit], flags: FastAlign, backend: Backend) 
     """The links. `-I N` makes N - 1 updates and a last pass. The two log lines are those that scripts read."""
     texts, _ = read_texts(name, passages(units), reader.PRETOKENIZED, EXACT, backend.resources)
     texts = texts[::-1] if flags.reverse else texts
-    given, generated = sides = [own.side for own in texts]
+    given, generated = sides = [text.side for text in texts]
     filled = given.lengths() > 0
     multiplier = float(np.mean(generated.lengths()[filled] / given.lengths()[filled]))
     log.info("expected target length = source length * %g", multiplier)
@@ -119,7 +119,7 @@ def train(name: str, units: Iterable[Unit], flags: FastAlign, backend: Backend) 
         least *= not flags.full_table
         kept = (probs >= least * (1 - 1e-6)) & ((owners(offsets) != NULL) | (not flags.no_null_word))
         table = Table(offsets, support.pairs.values, probs * kept)
-        WordTable.of(table, lambda: [own.vocabulary for own in texts]).save(table_path, "fast_align", 0)
+        WordTable.of(table, lambda: [text.vocabulary for text in texts]).save(table_path, "fast_align", 0)
     cells, likelihoods = aligner.decode(given, generated, parameters)
     scores = [_scores(given, generated, likelihoods, multiplier, flags)] if flags.print_scores else []
     return lines([_links(cells, flags.reverse), *scores], " ||| ")
@@ -156,21 +156,24 @@ class Forced:
     def align(self, block: list[Unit]) -> bytes:
         """`source ||| target ||| links ||| score` lines."""
         tokens = [
-            [[word for word in line.replace("\t", " ").split(" ") if word] for line in own] for own in sides_of(block)
+            [[word for word in line.replace("\t", " ").split(" ") if word] for line in lines]
+            for lines in sides_of(block)
         ]
         ordered = tokens[::-1] if self._flags.reverse else tokens
         encoded = [
-            ragged([ids.get(word) or len(ids) for word in line] for line in own)
-            for ids, own in zip(self._ids, ordered, strict=True)
+            ragged([ids.get(word) or len(ids) for word in line] for line in lines)
+            for ids, lines in zip(self._ids, ordered, strict=True)
         ]
         kept = reader.screen(block, encoded[0].lengths(), encoded[1].lengths(), self.report)
-        given, generated = (as_side(own, kept, len(ids)) for own, ids in zip(encoded, self._ids, strict=True))
+        given, generated = (
+            as_side(sentences, kept, len(ids)) for sentences, ids in zip(encoded, self._ids, strict=True)
+        )
         cells, likelihoods = self._aligner.decode(given, generated, self._parameters)
         scores = _scores(given, generated, likelihoods, self._flags.mean_srclen_multiplier, self._flags)
         self.total += float(np.nansum(scores))
         return lines(
             [
-                *(text.encode([" ".join(line) for line in own]) for own in tokens),
+                *(text.encode([" ".join(line) for line in token]) for token in tokens),
                 _links(cells, self._flags.reverse),
                 scores,
             ],

@@ -38,21 +38,21 @@ def identify(
     texts: Sequence[Text], union: Ragged, entries: Entries, taggers: Sequence[Tagger], settings: Grouping
 ) -> Array:
     """The matches to group. With `backoff`, a match by lemmas gives way to every match by forms."""
-    ways = [] if settings.match == "lemmas" else [[np.arange(own.side.size, dtype=np.int32) for own in texts]]
+    ways = [] if settings.match == "lemmas" else [[np.arange(text.side.size, dtype=np.int32) for text in texts]]
     if settings.match != "forms":
-        ways.append([tagger.lemma_ids(own.vocabulary) for own, tagger in zip(texts, taggers, strict=True)])
+        ways.append([tagger.lemma_ids(text.vocabulary) for text, tagger in zip(texts, taggers, strict=True)])
     found = []
     for level, ids in enumerate(ways):
         keys = [
-            span_hashes(own[words.values], words.offsets[:-1], words.lengths())
-            for own, words in zip(ids, entries.phrases, strict=True)
+            span_hashes(word_ids[words.values], words.offsets[:-1], words.lengths())
+            for word_ids, words in zip(ids, entries.phrases, strict=True)
         ]
         order = np.argsort(keys[0], kind="stable")
         dictionary = kernels.Dictionary(
             keys[0][order], keys[1][order], entries.phrases[1].lengths()[order], order + level * len(order)
         )
         source, target = (
-            own.side._replace(tokens=mapped[own.side.tokens]) for own, mapped in zip(texts, ids, strict=True)
+            text.side._replace(tokens=mapped[text.side.tokens]) for text, mapped in zip(texts, ids, strict=True)
         )
         found.append(kernels.detect(source, target, union, dictionary, settings.max_length))
     return kernels.select(np.concatenate(found), union)
@@ -65,19 +65,21 @@ def _groups(side: Side, pairs: Array, starts: Array, lengths: Array) -> Ragged:
     return Ragged(np.arange(side.offsets[-1]), side.offsets).keep(begins)
 
 
-def _sentences(own: Text, groups: Ragged) -> Iterator[str]:
+def _sentences(corpus: Text, groups: Ragged) -> Iterator[str]:
     for start in range(0, groups.rows, 20_000):
         part = groups.slice(start, min(start + 20_000, groups.rows))
-        first, end = part.values[0], own.side.offsets[start + part.rows]
-        tokens = text.join(text.take(own.words, own.side.tokens[first:end]), np.append(part.values, end) - first, _GLUE)
+        first, end = part.values[0], corpus.side.offsets[start + part.rows]
+        tokens = text.join(
+            text.take(corpus.words, corpus.side.tokens[first:end]), np.append(part.values, end) - first, _GLUE
+        )
         yield from text.decode(text.join(tokens, part.offsets, " "))
 
 
 def ungroup(links: Ragged, sides: Sequence[Side], groups: Sequence[Ragged]) -> Ragged:
     """A link between two groups links every word of one to every word of the other."""
     rows, cells, starts, sizes = owners(links.offsets), unpack(links.values), [], []
-    for side, own, places in zip(sides, groups, cells[:2], strict=True):
-        bounds, at = np.append(own.values, side.offsets[-1]), own.offsets[rows] + 1 + places
+    for side, group, places in zip(sides, groups, cells[:2], strict=True):
+        bounds, at = np.append(group.values, side.offsets[-1]), group.offsets[rows] + 1 + places
         starts.append(bounds[at] - side.offsets[rows] - 1)
         sizes.append(bounds[at + 1] - bounds[at])
     offsets = offsets_of(sizes[0] * sizes[1])
@@ -112,8 +114,8 @@ def group(model: BaseModel, settings: Grouping, taggers: Sequence[Tagger]) -> Gr
     log.info("%s entries, grouped in %s places", f"{len(entries.scores):,}", f"{len(matches):,}")
 
     groups = [
-        _groups(own.side, matches[:, kernels.PAIR], *matches[:, 1 + 2 * side : 3 + 2 * side].T)
-        for side, own in enumerate(texts)
+        _groups(text.side, matches[:, kernels.PAIR], *matches[:, 1 + 2 * side : 3 + 2 * side].T)
+        for side, text in enumerate(texts)
     ]
     again = replace(model.settings, pretokenized=True, tokenizer=None, spm=None, tgt_spm=None)
     regrouped = BaseModel.trained(
@@ -136,7 +138,9 @@ def group(model: BaseModel, settings: Grouping, taggers: Sequence[Tagger]) -> Gr
     dictionary["grouped"] = np.bincount(
         matches[:, kernels.ENTRY] % max(len(entries.scores), 1), minlength=len(entries.scores)
     )
-    return Grouped(dictionary, ungroup(regrouped.decoder.cells(0, union.rows)[0], [own.side for own in texts], groups))
+    return Grouped(
+        dictionary, ungroup(regrouped.decoder.cells(0, union.rows)[0], [text.side for text in texts], groups)
+    )
 
 
 def tuples(
@@ -164,8 +168,8 @@ def tuple_lines(model: BaseModel, links: Ragged) -> Iterator[str]:
     for start in range(0, links.rows, 20_000):
         stop = min(start + 20_000, links.rows)
         for pair, sides in enumerate(
-            zip(*(text.decode(own.tokenized(start, stop)) for own in model.texts()), strict=True), start
+            zip(*(text.decode(corpus.tokenized(start, stop)) for corpus in model.texts()), strict=True), start
         ):
-            points = list(zip(*(own.tolist() for own in positions_of(links.row(pair))), strict=True))
+            points = list(zip(*(places.tolist() for places in positions_of(links.row(pair))), strict=True))
             found = tuples(sides[0].split(" "), sides[1].split(" "), points) if sides[0] else ()
             yield "\t".join(f"{' '.join(first)} ||| {' '.join(second) or 'NULL'}" for first, second in found)

@@ -33,7 +33,9 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
         for rank, target, before, after, *scores in python_rows(
             {name: results.rows[name] for name in ("rank", "target", "before", "after", *moses.SCORES)}
         ):
-            weight = math.prod(scores[-1] if math.isnan(own) else own for own in scores)  # NaN: only one direction
+            weight = math.prod(
+                scores[-1] if math.isnan(score) else score for score in scores
+            )  # NaN: only one direction
             if rank <= 1:
                 found.append({})
             if not rank or " ... " in target:  # the decoder takes no gaps
@@ -47,7 +49,7 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
             for variant, share in variants.items():
                 found[-1][variant] = max(found[-1].get(variant, 0), weight * share)
         for weights in found:
-            yield [own for own in weights.items() if moses.fits_element(own[0], pretokenized)]
+            yield [weighted for weighted in weights.items() if moses.fits_element(weighted[0], pretokenized)]
 
 
 def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[str]) -> Iterator[str]:

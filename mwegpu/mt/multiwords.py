@@ -85,18 +85,18 @@ def find_entries(
         * found.joint.astype(np.float64) ** settings.weight
     )
     phrases = [texts[0].spans(found.source, found.source_length), texts[1].spans(found.target, found.target_length)]
-    stops = [set(np.flatnonzero(own.classes == FUNCTION)[:_STOP_WORDS].tolist()) for own in texts]
+    stops = [set(np.flatnonzero(text.classes == FUNCTION)[:_STOP_WORDS].tolist()) for text in texts]
     chosen, classes = [], []
     for number in np.argsort(-scores, kind="stable").tolist():
-        sides = [own.row(number) for own in phrases]
+        sides = [side.row(number) for side in phrases]
         if any(
-            stop.issuperset(words.tolist()) or (own.classes[words[[0, -1]]] == PUNCTUATION).any()
-            for own, stop, words in zip(texts, stops, sides, strict=True)
+            stop.issuperset(words.tolist()) or (text.classes[words[[0, -1]]] == PUNCTUATION).any()
+            for text, stop, words in zip(texts, stops, sides, strict=True)
         ):
             continue
         tags = [
-            [tagger(own.vocabulary[word]) for word in words]
-            for own, tagger, words in zip(texts, taggers, sides, strict=True)
+            [tagger(text.vocabulary[word]) for word in words]
+            for text, tagger, words in zip(texts, taggers, sides, strict=True)
         ]
         if all(map(acceptable, tags)) and (kind := classify(*tags)) in settings.wanted_classes:
             chosen.append(number)

@@ -49,32 +49,32 @@ class PhrasePairs(NamedTuple):
 
 def held_bytes(texts: tuple[Text, Text]) -> int:
     """What extraction keeps in memory whatever the batch."""
-    return 40 * sum(len(own.side.tokens) for own in texts)
+    return 40 * sum(len(text.side.tokens) for text in texts)
 
 
-def _linked(own: Side, positions: Array, partners: Array) -> Linked:
+def _linked(side: Side, positions: Array, partners: Array) -> Linked:
     order = np.argsort(positions, kind="stable")
     kind = np.int32 if len(partners) < 2**31 and partners.max(initial=0) < 2**31 else np.int64
     return Linked(
-        own.tokens,
-        offsets_of(np.bincount(positions, minlength=len(own.tokens) + 1)).astype(kind),
+        side.tokens,
+        offsets_of(np.bincount(positions, minlength=len(side.tokens) + 1)).astype(kind),
         partners[order].astype(kind),
     )
 
 
-def _word_factors(own: Linked, other: Linked) -> Array:
+def _word_factors(seen: Linked, other: Linked) -> Array:
     """Per token, its factor in the lexical weight. An unlinked word counts as linked to NULL."""
-    links, others = (np.diff(side.offsets)[: len(side.tokens)] for side in (own, other))
-    loose = own.tokens[(links == 0) & (own.tokens != NULL)]
-    given_null = np.bincount(loose, minlength=own.tokens.max() + 1) / max(len(loose), 1)
-    factors = given_null.astype(np.float32)[own.tokens]
-    keys = paired(other.tokens[own.partners], np.repeat(own.tokens, links))
+    links, others = (np.diff(side.offsets)[: len(side.tokens)] for side in (seen, other))
+    loose = seen.tokens[(links == 0) & (seen.tokens != NULL)]
+    given_null = np.bincount(loose, minlength=seen.tokens.max() + 1) / max(len(loose), 1)
+    factors = given_null.astype(np.float32)[seen.tokens]
+    keys = paired(other.tokens[seen.partners], np.repeat(seen.tokens, links))
     distinct, counts = np.unique(keys, return_counts=True)
     links_of_word = np.bincount(other.tokens, np.maximum(others, 1))
     weights = (counts / links_of_word[unpaired(distinct)[0]]).astype(np.float32)
     linked = links > 0
     factors[linked] = (
-        np.add.reduceat(weights[np.searchsorted(distinct, keys)], own.offsets[: len(links)][linked]) / links[linked]
+        np.add.reduceat(weights[np.searchsorted(distinct, keys)], seen.offsets[: len(links)][linked]) / links[linked]
     )
     return factors
 
@@ -83,7 +83,7 @@ class Extractor:
     def __init__(self, texts: tuple[Text, Text], links: Ragged, longest: int, resources: Resources, spare: int) -> None:
         self.texts, self._longest, self._threads = texts, longest, resources.threads
         self._batch = max(1000, min(spare // (_BYTES_PER_OCCURRENCE * (resources.threads + 1)), 100_000))
-        source, target = (own.side for own in texts)
+        source, target = (text.side for text in texts)
         first, second = positions_of(links.values)
         first += np.repeat(source.offsets[:-1] + 1, links.lengths())
         second += np.repeat(target.offsets[:-1] + 1, links.lengths())
@@ -96,11 +96,11 @@ class Extractor:
         kernels.tally_targets(*self.sides, longest, self._target_counts)
         kernels.spread_totals(*self._sorted(texts[1]), longest, self._target_counts)
 
-    def _sorted(self, own: Text) -> tuple[Array, Array]:
+    def _sorted(self, corpus: Text) -> tuple[Array, Array]:
         index = (
-            own.index
+            corpus.index
             if self._longest <= suffixes.DEPTH
-            else indexing.build(own.side.tokens, own.side.size, self._resources, self._longest)
+            else indexing.build(corpus.side.tokens, corpus.side.size, self._resources, self._longest)
         )
         return index.order, ngrams.shared_words(index, self._longest)
 
@@ -131,8 +131,8 @@ class Extractor:
     def table(self, min_count: int = 1) -> Iterator[bytes]:
         """Moses lines, grouped by source phrase."""
         words = [
-            text.encode([moses.table_token(word, own.tokenizer is None) for word in own.spell_words()])
-            for own in self.texts
+            text.encode([moses.table_token(word, corpus.tokenizer is None) for word in corpus.spell_words()])
+            for corpus in self.texts
         ]
         factors = [_word_factors(*self.sides), _word_factors(*self.sides[::-1])]
         points = text.encode([f"{i}-{j}" for i in range(self._longest) for j in range(self._longest)])

@@ -31,7 +31,8 @@ def offers_of(translator: Translator) -> Offering:
     def translate(expressions: list[str]) -> dict[str, list[Offer]]:
         return {
             expression: [
-                {"target": own.target, "score": round(own.score, 4), "forms": own.forms.split(" | ")} for own in found
+                {"target": answer.target, "score": round(answer.score, 4), "forms": answer.forms.split(" | ")}
+                for answer in found
             ]
             for expression, found in zip(expressions, translator.translations(expressions), strict=True)
         }
@@ -41,10 +42,12 @@ def offers_of(translator: Translator) -> Offering:
 
 def token_spans(line: str, tokens: Sequence[str]) -> list[tuple[int, int]]:
     """Where each token starts and ends in the line. Tokens are cleaned, so the two are compared as they are then."""
-    clusters = [(unicodedata.normalize("NFD", clean(own[0])), own.span()) for own in regex.finditer(r"\X", line)]
-    letters, places = "".join(own for own, _ in clusters), [span for own, span in clusters for _ in own]
+    clusters = [
+        (unicodedata.normalize("NFD", clean(cluster[0])), cluster.span()) for cluster in regex.finditer(r"\X", line)
+    ]
+    letters, places = "".join(letters for letters, _ in clusters), [span for letters, span in clusters for _ in letters]
     spans, at = [], 0
-    for token in (unicodedata.normalize("NFD", own) for own in tokens):
+    for token in (unicodedata.normalize("NFD", token) for token in tokens):
         found = letters.find(token, at)
         first, at = (found, found + len(token)) if found >= 0 else (at, at + 1)
         spans.append((places[min(first, len(letters) - 1)][0], places[min(at, len(letters)) - 1][1]))
@@ -64,7 +67,7 @@ def _entries(line: str, corpus: Text, uses: list[Use], offers: Mapping[str, list
     spans = token_spans(line, text.decode(corpus.spelled(np.arange(first, stop), np.arange(stop - first + 1))))
     for use in uses:
         entries = [_entry(line, spans, [at - first for at in use.positions], term, offers[term]) for term in use.terms]
-        yield next((own for own in entries if fold(own["source"]) == fold(own["text"])), entries[0])
+        yield next((entry for entry in entries if fold(entry["source"]) == fold(entry["text"])), entries[0])
 
 
 def annotated(
@@ -80,9 +83,9 @@ def annotated(
     while block := list(islice(stream, _LINES)):
         corpus = text_of(block, language, backend.resources)
         language, present = corpus.language, find_present(corpus, listed, backend, exact)
-        offers |= offering([own for own in present if own not in offers])
+        offers |= offering([expression for expression in present if expression not in offers])
         by_line = defaultdict[int, list[Use]](list)
-        for use in find_uses(corpus, [own for own in present if offers[own]], backend, exact):
+        for use in find_uses(corpus, [expression for expression in present if offers[expression]], backend, exact):
             by_line[use.pair].append(use)
         for number, line in enumerate(block):
             terms = list(_entries(line, corpus, by_line[number], offers)) if number in by_line else []

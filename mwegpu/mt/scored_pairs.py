@@ -162,7 +162,7 @@ class ScoredPairs(Streamed[ScoredPair]):
         given, source, target = self._given, self._direction.source, self._direction.target
         pairs: Iterator[Pair]
         if self._is_phrase_table:
-            pairs = (Pair(_unescaped(own[0], source), _unescaped(own[1], target), own[2]) for own in given)
+            pairs = (Pair(_unescaped(row[0], source), _unescaped(row[1], target), row[2]) for row in given)
         else:
             pairs = starmap(Pair, given) if isinstance(given, PairFile) else map(_as_pair, _items_of(given))
         name = given.name if isinstance(given, PairFile) else "the pairs"
@@ -172,7 +172,7 @@ class ScoredPairs(Streamed[ScoredPair]):
         total = length_hint(self._given) if self._cluster.leads and log.isEnabledFor(logging.INFO) else 0
         with progress("scoring", total or None, "pairs") as advance:
             for done, made in self._scorer.stream(
-                self._pairs(), lambda own: (len(own.pairs), then(own)), self._cluster
+                self._pairs(), lambda batch: (len(batch.pairs), then(batch)), self._cluster
             ):
                 yield made
                 advance(done)

@@ -74,7 +74,9 @@ def _ngram_lines(source: Side, target: Side, lists: Ragged, always: Array, spell
 
 def _copies(source: Text, target: Text) -> set[str]:
     """The tokens that may be copied, as names and numbers are."""
-    vocabularies = ([*own.vocabulary, *(own.subwords.pieces() if own.subwords else ())] for own in (source, target))
+    vocabularies = (
+        [*corpus.vocabulary, *(corpus.subwords.pieces() if corpus.subwords else ())] for corpus in (source, target)
+    )
     return set.intersection(*map(set, vocabularies)) - {""}
 
 
@@ -92,5 +94,5 @@ def vocabulary_map(source: Text, target: Text, table: Table, settings: Pruning) 
 
     if settings.ngrams:
         sample = np.arange(0, source.side.pairs, 1 + source.side.pairs // _MOST_PAIRS)
-        sides = (own.side.take(sample) for own in (source, target))
+        sides = (corpus.side.take(sample) for corpus in (source, target))
         yield from _ngram_lines(next(sides), next(sides), lists, always, [text.encode(words), spellings])

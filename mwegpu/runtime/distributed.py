@@ -111,8 +111,8 @@ class Ranks(Cluster):
 
     def scatter(self, values: list[T]) -> T:
         if not self.leads:
-            own: T = self._from(0)
-            return own
+            share: T = self._from(0)
+            return share
         for rank in range(1, self.size):
             self._to(rank, values[rank])
         return values[0]

@@ -54,8 +54,8 @@ def with_default(group: type[Settings], name: str, default: T) -> T:
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     def __post_init__(self) -> None:
-        for own, declared in self.declared():
-            value, name = getattr(self, own.name), option_names(own.name, declared)[0]
+        for member, declared in self.declared():
+            value, name = getattr(self, member.name), option_names(member.name, declared)[0]
             if value is not None and declared.choices:
                 check_choice(name, value, declared.choices)
             if value is not None and declared.within:
@@ -63,13 +63,13 @@ class Settings:
 
     @classmethod
     def declared(cls) -> Iterator[tuple[Field[Any], Flag]]:
-        return ((own, own.metadata["flag"]) for own in fields(cls))
+        return ((member, member.metadata["flag"]) for member in fields(cls))
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any], **more: Any) -> Self:
         """From those of the keywords that belong to this group. None stands for the default."""
         given = {**keywords, **more}
-        return cls(**{own.name: given[own.name] for own in fields(cls) if given.get(own.name) is not None})
+        return cls(**{member.name: given[member.name] for member in fields(cls) if given.get(member.name) is not None})
 
 
 def option_names(name: str, declared: Flag) -> tuple[str, ...]:

@@ -23,17 +23,17 @@ def public(*groups: type[Settings]) -> Callable[[F], F]:
 
     def decorate(function: F) -> F:
         whole = signature(function)
-        parameters = [own for own in whole.parameters.values() if own.kind != Parameter.VAR_KEYWORD]
-        declared = {own.name: own for group in groups for own, _ in group.declared()}
+        parameters = [parameter for parameter in whole.parameters.values() if parameter.kind != Parameter.VAR_KEYWORD]
+        declared = {member.name: member for group in groups for member, _ in group.declared()}
         for name in _unpacked(function):
-            own = declared[name]
-            parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=own.default, annotation=own.type))
-        known = [own.name for own in parameters if own.kind != Parameter.VAR_POSITIONAL]
+            member = declared[name]
+            parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=member.default, annotation=member.type))
+        known = [parameter.name for parameter in parameters if parameter.kind != Parameter.VAR_POSITIONAL]
 
         @functools.wraps(function)
         def checked(*arguments: Any, **keywords: Any) -> Any:
             for name in keywords.keys() - known:
-                offered = [own for own in known if own != "self"]
+                offered = [keyword for keyword in known if keyword != "self"]
                 nearest = difflib.get_close_matches(name, offered, 1, 0.5)
                 remedy = f"did you mean {nearest[0]}?" if nearest else f"it takes {', '.join(offered)}"
                 raise KeywordError(f"{function.__name__}() has no keyword {name}; {remedy}")

@@ -37,11 +37,13 @@ _MOST_TOP = 20
 
 
 def _without_nan(values: Json) -> Json:
-    return {name: None if isinstance(own, float) and not math.isfinite(own) else own for name, own in values.items()}
+    return {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value for name, value in values.items()
+    }
 
 
-def _alignment(own: Alignment, source: list[str], target: list[str]) -> Json:
-    return _without_nan({"source": source, "target": target, **vars(own)})
+def _alignment(alignment: Alignment, source: list[str], target: list[str]) -> Json:
+    return _without_nan({"source": source, "target": target, **vars(alignment)})
 
 
 class Answers:
@@ -76,7 +78,7 @@ class Answers:
         reverse, top = fields.get("reverse", bool, False), fields.number("top", Scoring.top, 1, _MOST_TOP)
         with self._turn:
             found = list(self._translator(reverse, top).translations(expressions))
-        lists = [[_without_nan(vars(own)) for own in translations] for translations in found]
+        lists = [[_without_nan(vars(translation)) for translation in translations] for translations in found]
         return {"results": lists} if several else {"translations": lists[0]}
 
     def concordance(self, fields: Fields) -> Json:
@@ -92,13 +94,15 @@ class Answers:
         model = self._model
         if "pair" in fields:
             number = fields.number("pair", None, 1, len(model.source.side.offsets) - 1)
-            pairs = [[own.sentences(np.array([number - 1]))[0] for own in model.texts()]]
+            pairs = [[text.sentences(np.array([number - 1]))[0] for text in model.texts()]]
         else:
-            pairs = [texts("each of `pairs`", own, 2) for own in fields.items("pairs")]
+            pairs = [texts("each of `pairs`", pair, 2) for pair in fields.items("pairs")]
         with self._turn, hushed(logging.ERROR):
             found = model.align(pairs, clean=False) if pairs else []
-            tokens = ([own.split(line) for own, line in zip(model.texts(), pair, strict=True)] for pair in pairs)
-            return {"alignments": [_alignment(own, *words) for own, words in zip(found, tokens, strict=True)]}
+            tokens = ([text.split(line) for text, line in zip(model.texts(), pair, strict=True)] for pair in pairs)
+            return {
+                "alignments": [_alignment(alignment, *words) for alignment, words in zip(found, tokens, strict=True)]
+            }
 
     def _made_glossary(self) -> Glossary:
         with self._making:
@@ -108,8 +112,10 @@ class Answers:
 
     def glossary(self, _fields: Fields) -> Json:
         """The page asks for examples as it needs them."""
-        own = self._made_glossary()
-        return review.page_data(own.layout.header, own.batches("tsv"), own.layout.languages or self._model.languages())
+        entries = self._made_glossary()
+        return review.page_data(
+            entries.layout.header, entries.batches("tsv"), entries.layout.languages or self._model.languages()
+        )
 
     def _kept(self) -> Store:
         if self._store is None:
@@ -120,14 +126,14 @@ class Answers:
         if "changes" in fields:
             try:
                 changes = [
-                    (own["was"] and decision_of(own["was"]), decision_of(own["now"]))
-                    for own in fields.get("changes", list)
+                    (change["was"] and decision_of(change["was"]), decision_of(change["now"]))
+                    for change in fields.get("changes", list)
                 ]
             except (TypeError, KeyError):
                 raise HTTPException(400, "each of `changes` needs `was`, which may be null, and `now`") from None
             except ValueError as error:
                 raise HTTPException(400, str(error)) from None
-            return self._kept().change(changes, (own.source for own in self._glossary or ()))
+            return self._kept().change(changes, (entry.source for entry in self._glossary or ()))
         current, revision = self._kept().current()
         return {"revision": revision} | ({} if fields.get("since", str, "-") == revision else current.as_json())
 

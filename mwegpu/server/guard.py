@@ -27,11 +27,11 @@ class Guard:
     def __init__(self, app: ASGIApp, token: str, host: str, names: Iterable[str]) -> None:
         """host: that it listens on. If that is every address, any address will do, since only a name can be rebound."""
         self._app, self._token, self._any_address = app, token.encode(), host in ("0.0.0.0", "::")
-        self._names = {own.lower() for own in (*_LOCAL, host, *names)}
+        self._names = {name.lower() for name in (*_LOCAL, host, *names)}
 
     def _refusal(self, request: Request) -> tuple[int, str] | None:
         host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
-        name = own[1] or own[2] if (own := _HOST.fullmatch(host)) else ""
+        name = parts[1] or parts[2] if (parts := _HOST.fullmatch(host)) else ""
         if name not in self._names and not (self._any_address and _is_address(name)):
             return 403, "the Host is not one of this server's; name it with --allow-host"
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):

@@ -36,7 +36,7 @@ class Fields:
 
     @classmethod
     async def of(cls, request: Request, known: Collection[str], most: int) -> Fields:
-        values: Any = {name: own for name, own in request.query_params.items() if name != "token"}
+        values: Any = {name: value for name, value in request.query_params.items() if name != "token"}
         if request.method == "POST":
             try:
                 values = json.loads(await _body(request, most))
@@ -78,6 +78,6 @@ class Fields:
 
 
 def texts(name: str, values: Any, size: int | None = None) -> list[str]:
-    if not (isinstance(values, list) and all(isinstance(own, str) for own in values) and size in (None, len(values))):
+    if not (isinstance(values, list) and all(isinstance(text, str) for text in values) and size in (None, len(values))):
         raise HTTPException(400, f"{name} must be a list of {'texts' if size is None else f'{size} texts'}")
     return [*map(whole_characters, values)]

@@ -60,7 +60,7 @@ def _error(_request: Request, error: Exception) -> Response:
 def application(answers: Answers) -> Starlette:
     page = review.page({"live": True, "languages": answers.languages})
     routes = [
-        _route("/", lambda _: page, "", ["GET"], lambda own: HTMLResponse(own, headers=_PRIVATE)),
+        _route("/", lambda _: page, "", ["GET"], lambda page: HTMLResponse(page, headers=_PRIVATE)),
         _route("/api/translate", answers.translate, "expression expressions top reverse"),
         _route("/api/concordance", answers.concordance, "expression reverse offset limit"),
         _route("/api/align", answers.align, "pairs pair"),

@@ -27,10 +27,10 @@ class Store:
 
     def _file_stamp(self) -> str:
         try:
-            own = os.stat(self.path)
+            status = os.stat(self.path)
         except FileNotFoundError:
             return ""
-        return f"{own.st_ino}-{own.st_mtime_ns}-{own.st_size}"
+        return f"{status.st_ino}-{status.st_mtime_ns}-{status.st_size}"
 
     def _refresh(self) -> None:
         """Another server, or an editor, may have written it."""

@@ -53,8 +53,8 @@ def _defined(wording: Wording) -> Iterator[tuple[str, range]]:
 
     index, short = corpus.index, np.array([*map(is_acronym, spellings)])
     brackets = (index.order[index.starts[word] : index.starts[word + 1]] for word in np.flatnonzero(opener))
-    parts = (own[block] for own in brackets for block in blocks(len(own)))
-    beside_acronyms = [own[short[forms[own - 1] >> 1] | short[forms[own + 1] >> 1]] for own in parts]
+    parts = (column[block] for column in brackets for block in blocks(len(column)))
+    beside_acronyms = [part[short[forms[part - 1] >> 1] | short[forms[part + 1] >> 1]] for part in parts]
     places = np.sort(np.concatenate([np.zeros(0, np.int64), *beside_acronyms]))
     for at in places[places < len(tokens) - 2][:: 1 + len(places) // _MOST_BRACKETS].tolist():
         before, inside = (spellings[forms[at + step] >> 1] for step in (-1, 1))
@@ -66,7 +66,7 @@ def _defined(wording: Wording) -> Iterator[tuple[str, range]]:
 
 def link_acronyms(wording: Wording, concepts: list[Concept]) -> None:
     """Without brackets, the one frequent name or term with those initials is taken."""
-    corpus, key, by_key = wording.corpus, word_key(wording.grammar), {own.key: own for own in concepts}
+    corpus, key, by_key = wording.corpus, word_key(wording.grammar), {concept.key: concept for concept in concepts}
     defined = defaultdict[str, Counter[tuple[str, str]]](Counter)
     for acronym, span in _defined(wording):
         codes = corpus.arrays["forms"][span.start : span.stop].copy()
@@ -74,15 +74,15 @@ def link_acronyms(wording: Wording, concepts: list[Concept]) -> None:
         own_key = "".join(key(corpus.vocabulary[word]) for word in corpus.side.tokens[span.start : span.stop])
         defined[acronym.removesuffix("s").casefold()][own_key, spelled] += 1
     by_initials = defaultdict[str, list[Concept]](list)
-    for own in concepts:
-        if own.logit > -1 and own.count >= _INITIALS_COUNT and len(words := own.source.split()) >= _INITIALS:
-            by_initials["".join(word[0] for word in words).casefold()].append(own)
-    for own in (own for own in concepts if own.kind == ACRONYM):
-        letters, long_form = own.source.removesuffix("s").casefold(), None
+    for entry in concepts:
+        if entry.logit > -1 and entry.count >= _INITIALS_COUNT and len(words := entry.source.split()) >= _INITIALS:
+            by_initials["".join(word[0] for word in words).casefold()].append(entry)
+    for entry in (concept for concept in concepts if concept.kind == ACRONYM):
+        letters, long_form = entry.source.removesuffix("s").casefold(), None
         if letters in defined:
-            own_key, own.long_form = defined[letters].most_common(1)[0][0]
+            own_key, entry.long_form = defined[letters].most_common(1)[0][0]
             long_form = by_key.get(own_key)
         elif len(by_initials[letters]) == 1:
             long_form = by_initials[letters][0]
         if long_form is not None:
-            own.long_form, long_form.acronym = long_form.source, long_form.acronym or own.source
+            entry.long_form, long_form.acronym = long_form.source, long_form.acronym or entry.source

@@ -28,7 +28,7 @@ class Casing:
         """corpus: a pooled one."""
         self._corpus, self.spellings = corpus, strings(corpus.arrays, "spellings")
         tokens, size = corpus.side.tokens, corpus.side.size
-        capital_codes = np.repeat([own[:1].isupper() for own in self.spellings], 2)
+        capital_codes = np.repeat([spelling[:1].isupper() for spelling in self.spellings], 2)
         self.capital = resources.looked_up(capital_codes, corpus.arrays["forms"])
         self._starter, self._content = np.zeros(size, np.bool_), corpus.classes == CONTENT
         self._starter[[NULL, *(corpus.lookup.ids.get(mark, NULL) for mark in _STARTERS)]] = True

@@ -47,18 +47,20 @@ class _Target:
     def __init__(self, corpus: Text) -> None:
         self._corpus, self._grammar = corpus, corpus.lookup.grammar
         self._spellings, self._lemmas = (
-            ["" if is_code(word) else bare(word) for word in own.vocabulary] for own in (corpus.exact, corpus)
+            ["" if is_code(word) else bare(word) for word in version.vocabulary] for version in (corpus.exact, corpus)
         )
         self._parts = [" ".join(parts_of(key)) for key in corpus.exact.vocabulary]
         self._ways = cache(self._ways_of)
 
     def sentence(self, pair: int) -> Sentence:
         start, stop = self._corpus.side.offsets[pair : pair + 2].tolist()
-        spellings, lemmas = (own.side.tokens[start + 1 : stop].tolist() for own in (self._corpus.exact, self._corpus))
+        spellings, lemmas = (
+            version.side.tokens[start + 1 : stop].tolist() for version in (self._corpus.exact, self._corpus)
+        )
         return Sentence.of(
-            [self._spellings[own] for own in spellings],
-            [self._lemmas[own] for own in lemmas],
-            [self._parts[own] for own in spellings],
+            [self._spellings[spelling] for spelling in spellings],
+            [self._lemmas[lemma] for lemma in lemmas],
+            [self._parts[spelling] for spelling in spellings],
         )
 
     def first_in(self, sentence: Sentence, translations: Iterable[str]) -> str | None:
@@ -101,15 +103,15 @@ def _links(texts: Sequence[Text], pairs: Array, glossary: Glossary, backend: Bac
     size = len(texts[0].side.offsets) - 1
     chosen = np.union1d(pairs, np.arange(0, size, 1 + size // _LEARNT_FROM))
     share: list[Side] = []
-    for own in texts:
-        sentences = own.spans(own.side.offsets[chosen] + 1, own.side.lengths()[chosen])
-        share.append(as_side(sentences, np.ones(len(chosen), np.bool_), own.side.size))
+    for text in texts:
+        sentences = text.spans(text.side.offsets[chosen] + 1, text.side.lengths()[chosen])
+        share.append(as_side(sentences, np.ones(len(chosen), np.bool_), text.side.size))
     with hushed(logging.ERROR):
         journal, known = Journal(), from_dictionary("the glossary", glossary, texts, False)
         made_up = [
-            as_side(own, np.ones(own.rows, np.bool_), side.size)
-            for own, side in zip(known, share, strict=True)
-            if own.rows
+            as_side(sentences, np.ones(sentences.rows, np.bool_), side.size)
+            for sentences, side in zip(known, share, strict=True)
+            if sentences.rows
         ]
         sides = list(map(partial(followed_by, resources=backend.resources), share, made_up)) or share
         for direction, (given, generated) in (("forward", sides), ("reverse", sides[::-1])):
@@ -122,8 +124,8 @@ def _links(texts: Sequence[Text], pairs: Array, glossary: Glossary, backend: Bac
 
 def _used_instead(texts: Sequence[Text], uses: Sequence[Use], links: Ragged) -> list[str]:
     """From the first linked content word to the last."""
-    target, positions = texts[1], ragged((own.positions for own in uses), np.int64)
-    pairs = np.array([own.pair for own in uses])
+    target, positions = texts[1], ragged((use.positions for use in uses), np.int64)
+    pairs = np.array([use.pair for use in uses])
     linked = linked_positions(links, (texts[0], target), Focus(np.zeros(0), pairs, pairs * 0, *positions))
     kinds, rows = target.classes[target.side.tokens[linked.values]], owners(linked.offsets)
     has_content = np.bincount(rows, kinds == CONTENT, len(uses)) > 0
@@ -143,14 +145,14 @@ def find_faults(
     pair, sentence = -1, Sentence("", "", "")
 
     def listed(translations: Glossary, use: Use) -> list[str]:
-        return list(dict.fromkeys(own for term in use.terms for own in translations.get(term, ())))
+        return list(dict.fromkeys(translation for term in use.terms for translation in translations.get(term, ())))
 
     for use in find_uses(texts[0], list({**glossary, **forbidden}), host):
         if use.pair != pair:
             pair, sentence = use.pair, target.sentence(use.pair)
         total, expected = total + 1, listed(glossary, use)
         allowed = target.first_in(sentence, expected)
-        barred = next((own for own in listed(forbidden, use) if target.holds_forbidden(sentence, own, allowed)), "")
+        barred = next((term for term in listed(forbidden, use) if target.holds_forbidden(sentence, term, allowed)), "")
         if barred or (expected and allowed is None):
             faults.setdefault((use.pair, use.terms[0]), (use, barred))
     if not total:

@@ -77,9 +77,9 @@ def _scored(wording: Wording, lengths: range, least: int, network: Network) -> I
         spelled, logits = spell(wording, batch), network.logits(describer.describe(batch)).tolist()
         bounds, counts, fields = spelled.offsets.tolist(), spelled.counts.tolist(), []
         for at, (source, words) in enumerate(zip(spelled.cited, batch.words.tolist(), strict=True)):
-            own = slice(bounds[at], bounds[at + 1])
+            rows = slice(bounds[at], bounds[at + 1])
             kind = ACRONYM if is_acronym(source) else NAME if spelled.is_name[at] else TERM
-            forms = dict(zip(spelled.forms[own], counts[own], strict=True))
+            forms = dict(zip(spelled.forms[rows], counts[rows], strict=True))
             fields.append((source, "".join(key(vocabulary[word]) for word in words), logits[at], forms, kind))
         return fields
 
@@ -96,7 +96,7 @@ def _likeliest(concepts: Iterator[Concept]) -> list[Concept]:
     while more := list(islice(concepts, limits.TERM_CANDIDATES // 4)):
         kept, seen = kept + more, seen + len(more)
         if len(kept) > limits.TERM_CANDIDATES:
-            best = np.argsort([-own.logit for own in kept], kind="stable")[: limits.TERM_CANDIDATES]
+            best = np.argsort([-concept.logit for concept in kept], kind="stable")[: limits.TERM_CANDIDATES]
             kept = [kept[at] for at in np.sort(best).tolist()]
     if seen > len(kept):
         log.info("of %s candidate terms, the likeliest %s are kept", f"{seen:,}", f"{len(kept):,}")
@@ -113,16 +113,16 @@ def _spelling_key(concept: Concept) -> str:
 def _merged(concepts: Iterable[Concept], key: Callable[[Concept], str]) -> Iterable[Concept]:
     """Under the commonest spelling."""
     merged: dict[str, Concept] = {}
-    for own in sorted(concepts, key=lambda own: -own.count):
-        first = merged.setdefault(key(own), own)
-        if first is not own:
-            first.logit = max(first.logit, own.logit)
-            first.forms |= {form: first.forms.get(form, 0) + count for form, count in own.forms.items()}
+    for concept in sorted(concepts, key=lambda concept: -concept.count):
+        first = merged.setdefault(key(concept), concept)
+        if first is not concept:
+            first.logit = max(first.logit, concept.logit)
+            first.forms |= {form: first.forms.get(form, 0) + count for form, count in concept.forms.items()}
     return merged.values()
 
 
 def find_concepts(wording: Wording, lengths: range, least: int, network: Network | None = None) -> list[Concept]:
     concepts = _merged(
-        _likeliest(_scored(wording, lengths, least, network or shipped("termhood"))), lambda own: own.key
+        _likeliest(_scored(wording, lengths, least, network or shipped("termhood"))), lambda concept: concept.key
     )
-    return sorted(_merged(concepts, _spelling_key), key=lambda own: (-own.logit, own.source))
+    return sorted(_merged(concepts, _spelling_key), key=lambda concept: (-concept.logit, concept.source))

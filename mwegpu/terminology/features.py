@@ -93,14 +93,14 @@ class Describer:
         stops, usual = starts + batch.words.shape[1], keyness[-1] / max(words[-1], 1)
         low, high = (starts - _WINDOW).clip(0), (stops + _WINDOW).clip(max=len(words) - 1)
         count, total = (
-            np.add.reduceat(own[high] - own[stops] + own[starts] - own[low], batch.occurrences.offsets[:-1])
-            for own in (words, keyness)
+            np.add.reduceat(sums[high] - sums[stops] + sums[starts] - sums[low], batch.occurrences.offsets[:-1])
+            for sums in (words, keyness)
         )
         return {"company": (total + _WINDOW * usual) / (count + _WINDOW) - usual}
 
     def describe(self, batch: Batch) -> Features:
         length, size = batch.words.shape[1], len(batch.words)
-        features = {f"length {own}": np.full(size, min(length, 4) == own) for own in (1, 2, 3, 4)}
+        features = {f"length {size_class}": np.full(size, min(length, 4) == size_class) for size_class in (1, 2, 3, 4)}
         features["length"] = np.full(size, length)
         for part in (self._keyness, self._company, self._spread, self._unithood, self._surroundings, self._shape):
             features |= part(batch)
@@ -118,9 +118,9 @@ class Describer:
             "partners": self._partners[words],
         }
         features = {}
-        for name, own in per_word.items():
-            features[f"least {name}"] = np.where(opens, own, np.inf).min(1)
-            features[f"most {name}"] = np.where(opens, own, -np.inf).max(1)
+        for name, values in per_word.items():
+            features[f"least {name}"] = np.where(opens, values, np.inf).min(1)
+            features[f"most {name}"] = np.where(opens, values, -np.inf).max(1)
         head = 0 if wording.grammar.head == "first" else -1
         return features | {f"head {name}": per_word[name][:, head] for name in ("keyness", "generality")}
 
@@ -152,8 +152,8 @@ class Describer:
             return suffixes.count(self._corpus.index, rows, 1)
 
         halves = [(count(words[:, :cut]), count(words[:, cut:])) for cut in range(1, length)]
-        dice = [np.log(association.dice(counts, *own)) for own in halves]
-        information = [association.mutual_information(counts, *own, wording.size) for own in halves]
+        dice = [np.log(association.dice(counts, *of_halves)) for of_halves in halves]
+        information = [association.mutual_information(counts, *of_halves, wording.size) for of_halves in halves]
         commonest = wording.counts[wording.kinds == LINK].max(initial=1)
         rarity = np.where(wording.kinds[words] == LINK, np.log(commonest / wording.counts[words]), 0)
         return {
@@ -174,8 +174,8 @@ class Describer:
             cells = np.bincount(rows * len(KINDS) + wording.around[beside], minlength=len(counts) * len(KINDS))
             outer, inner = (wording.neighbours[side][words[:, at]] for at in (-side, side - 1))
             shares = {"it": smoothed(cells.reshape(len(counts), -1), outer), "edge": outer, "far edge": inner}
-            for whose, own in shares.items():
-                lifted = np.log((own + _FLOOR) / (usual + _FLOOR))
+            for whose, of_words in shares.items():
+                lifted = np.log((of_words + _FLOOR) / (usual + _FLOOR))
                 features |= {f"{kind} {name} {whose}": lifted[:, at] for at, kind in enumerate(KINDS)}
             features[f"nested {name}"] = self._nested(batch, beside, 2 * side - 1)
         return features
@@ -200,7 +200,7 @@ class Describer:
         features = Features()
         for name, at in (("first", 0), ("last", length - 1)):
             roles = arrays["form.roles"][arrays["forms"][starts + at] >> 1]
-            features |= {f"{name} {own}": values[words[:, at]] for own, values in self._shapes.items()}
+            features |= {f"{name} {shape}": values[words[:, at]] for shape, values in self._shapes.items()}
             features[f"{name} as a verb"] = share(roles & m.INFLECTED_VERB > 0)
             features[f"{name} as a plural"] = share(roles & m.PLURAL > 0)
             features[f"{name} capital"] = share(casing.capital[starts + at] & casing.telling[starts + at])

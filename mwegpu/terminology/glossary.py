@@ -57,24 +57,24 @@ def _worth(concept: Concept, best: Translation, calendar: set[str]) -> float:
         concept.logit
         + 2 * math.log(max(best.score, 1e-4))
         + steadiness
-        - sum(_LESS[own] * faults[own] for own in faults)
+        - sum(_LESS[fault] * faults[fault] for fault in faults)
     )
 
 
 def _ranked(translator: Translator, concepts: list[Concept], settings: Extraction) -> list[tuple[Concept, list[Used]]]:
     direction, most = translator.direction, settings.expressions
-    concepts = [own for at, own in enumerate(concepts) if own.logit > _LEAST_WORTH or at < 3 * _FEWEST]
+    concepts = [concept for at, concept in enumerate(concepts) if concept.logit > _LEAST_WORTH or at < 3 * _FEWEST]
     concepts = concepts[: most and max(2 * most, 10 * _FEWEST)]
-    used = list(translated(translator, [own.source for own in concepts], partial(trimmed, direction.target)))
+    used = list(translated(translator, [concept.source for concept in concepts], partial(trimmed, direction.target)))
     calendar = calendar_words(direction.source.language)
     ranked = [
-        (_worth(concept, own[0].translation, calendar), concept, own)
-        for concept, own in zip(concepts, own_translations(concepts, used), strict=True)
-        if own and own[0].translation.score >= settings.min_score
+        (_worth(concept, uses[0].translation, calendar), concept, uses)
+        for concept, uses in zip(concepts, own_translations(concepts, used), strict=True)
+        if uses and uses[0].translation.score >= settings.min_score
     ]
     ranked.sort(key=lambda entry: -entry[0])
     kept = [entry for at, entry in enumerate(ranked) if entry[0] > _LEAST_WORTH or at < _FEWEST][:most]
-    return [(concept, with_rivals_weighed(own)) for _, concept, own in kept]
+    return [(concept, with_rivals_weighed(uses)) for _, concept, uses in kept]
 
 
 def _fields(concept: Concept, used: list[Used], remarks: Remarks, settings: Extraction) -> Iterator[dict[str, Any]]:
@@ -87,12 +87,12 @@ def _fields(concept: Concept, used: list[Used], remarks: Remarks, settings: Extr
         "long_form": concept.long_form,
         "acronym": concept.acronym,
         "variants": concept.variants(),
-        "rivals": " | ".join(f"{own.translation.target} ({own.share:.0%})" for own in rivals(used)),
+        "rivals": " | ".join(f"{rival.translation.target} ({rival.share:.0%})" for rival in rivals(used)),
     }
-    shown = [own for own in used if own.translation.score >= settings.min_score][: settings.top]
-    for rank, own in enumerate(shown, 1):
-        target = remarks.cased(concept, kind, own.translation.target)
-        yield vars(own.translation) | term | {"rank": rank, "target": target, "share": own.share, "pair": own.pair}
+    shown = [use for use in used if use.translation.score >= settings.min_score][: settings.top]
+    for rank, use in enumerate(shown, 1):
+        target = remarks.cased(concept, kind, use.translation.target)
+        yield vars(use.translation) | term | {"rank": rank, "target": target, "share": use.share, "pair": use.pair}
 
 
 def _warn_if_small(source: Text, least: int) -> None:
@@ -111,7 +111,9 @@ def _term_entries(
     found = find_terms(analysed, choosing.termhood, resources, encoding, network)
     concepts = found.concepts if source.pooled and not settings.exact else ungrouped(found.concepts)
     if choosing.termhood.min_count is None:
-        concepts = [own for own in concepts if own.count > 1 or own.logit > _ONCE[" " in own.source]]
+        concepts = [
+            concept for concept in concepts if concept.count > 1 or concept.logit > _ONCE[" " in concept.source]
+        ]
     ranked = _ranked(translator, concepts, settings)
     _warn_if_small(source, found.least)
     if not ranked:
@@ -127,7 +129,7 @@ def _term_entries(
     pairs = np.array([row.pop("pair") for row in rows])
     shown = zip(rows, source.sentences(pairs), target.sentences(pairs), strict=True)
     entries = [Entry(**row, source_example=first, target_example=second) for row, first, second in shown]
-    flagged = sum(own.rank == 1 and INCONSISTENT in own.flags for own in entries)
+    flagged = sum(entry.rank == 1 and INCONSISTENT in entry.flags for entry in entries)
     log.info("%s in the glossary, %s of them translated inconsistently", counted(len(ranked), "term"), f"{flagged:,}")
     return entries
 
@@ -143,11 +145,13 @@ def glossary(
     layout, review = layout_of(translator), settings.decisions and read_decisions(settings.decisions)
     if choosing.phrases is not None:
         found = Glossary(
-            (Entry(**vars(own)) for own in phrases(translator, choosing.phrases, settings.expressions)), layout
+            (Entry(**vars(translation)) for translation in phrases(translator, choosing.phrases, settings.expressions)),
+            layout,
         )
     else:
         layout = replace(
-            layout, header=[own.name for own in fields(Entry) if own.name not in REVIEW_COLUMNS + VERDICT_COLUMNS]
+            layout,
+            header=[member.name for member in fields(Entry) if member.name not in REVIEW_COLUMNS + VERDICT_COLUMNS],
         )
         found = Glossary(_term_entries(translator, choosing, settings, encoding, network), layout)
     chosen = choosing.termhood.for_text is not None or bool(choosing.termhood.termbases)

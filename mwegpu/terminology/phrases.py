@@ -21,12 +21,16 @@ def phrases(translator: Translator, settings: Discovery, most: int | None) -> li
     expressions, strengths = as_list(found["source"]), np.asarray(found["score"])
     strengths = strengths - strengths.min(initial=0)
     translated = watched_translations(translator, expressions)
-    entries = [(strength, own) for strength, own in zip(strengths.tolist(), translated, strict=True) if own]
+    entries = [
+        (strength, translations)
+        for strength, translations in zip(strengths.tolist(), translated, strict=True)
+        if translations
+    ]
     entries.sort(key=lambda entry: -_worth(entry[0], entry[1][0]))
     log.info("%s found, %s with a translation", counted(len(expressions), "expression"), f"{len(entries):,}")
     if not entries:
         log.warning("the glossary is empty; the corpus may be too small, so try a lower --min-count or --min-score")
-    return [translation for _, own in entries for translation in own]
+    return [translation for _, translations in entries for translation in translations]
 
 
 def _worth(strength: float, best: Translation) -> float:

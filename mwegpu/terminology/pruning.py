@@ -20,19 +20,21 @@ def trimmed(target: Text, used: Sequence[Used]) -> list[Used]:
         return list(used)
     words, found = target.lookup.grammar.words, dict[str, Used]()
     loose = (words["links"] | words["articles"]) - words["phrasal"]
-    for own in used:
-        parts = own.translation.target.split(" ")
+    for use in used:
+        parts = use.translation.target.split(" ")
         while len(parts) > 1 and (parts[-1] == "..." or target.lookup.key(parts[-1]) in loose):
             parts.pop()
-        is_name = len(parts) > 1 and all(own[0].isupper() for own in parts) and not target.lookup.grammar.capital_nouns
+        is_name = (
+            len(parts) > 1 and all(part[0].isupper() for part in parts) and not target.lookup.grammar.capital_nouns
+        )
         if parts[0].lower() in words["articles"] and not (is_name or parts[0].isupper()):
             parts.pop(0)
         if not parts:
             continue
-        first = found.setdefault(letters("".join(parts)), own._replace(share=0))
+        first = found.setdefault(letters("".join(parts)), use._replace(share=0))
         translation = replace(first.translation, target=" ".join(parts))
-        found[letters(translation.target)] = Used(translation, first.share + own.share, first.pair)
-    return sorted(found.values(), key=lambda own: -own.translation.score / (1 + ("..." in own.translation.target)))
+        found[letters(translation.target)] = Used(translation, first.share + use.share, first.pair)
+    return sorted(found.values(), key=lambda use: -use.translation.score / (1 + ("..." in use.translation.target)))
 
 
 def _holds(longer: Concept, shorter: Concept) -> bool:
@@ -46,17 +48,17 @@ def own_translations(concepts: Sequence[Concept], used: Sequence[list[Used]]) ->
     not `Schnellmaske`), and otherwise the part's (`server error` is not `Server`).
     """
     firsts = defaultdict[str, list[tuple[Concept, Used]]](list)
-    for concept, own in zip(concepts, used, strict=True):
-        if own:
-            firsts[letters(own[0].translation.target)].append((concept, own[0]))
+    for concept, uses in zip(concepts, used, strict=True):
+        if uses:
+            firsts[letters(uses[0].translation.target)].append((concept, uses[0]))
 
-    def is_others(concept: Concept, own: Used) -> bool:
-        for other, theirs in firsts.get(letters(own.translation.target), ()):
-            mine, others = own.translation.joint_count, theirs.translation.joint_count
+    def is_others(concept: Concept, use: Used) -> bool:
+        for other, theirs in firsts.get(letters(use.translation.target), ()):
+            mine, others = use.translation.joint_count, theirs.translation.joint_count
             if _holds(other, concept) and others >= _INSIDE * mine and other.logit > concept.logit - 1:
-                return concept.count <= other.count or theirs.translation.score >= own.translation.score / 2
+                return concept.count <= other.count or theirs.translation.score >= use.translation.score / 2
             if _holds(concept, other) and mine < _INSIDE * others:
                 return True
         return False
 
-    return [[row for row in own if not is_others(concept, row)] for concept, own in zip(concepts, used, strict=True)]
+    return [[row for row in uses if not is_others(concept, row)] for concept, uses in zip(concepts, used, strict=True)]

@@ -32,7 +32,7 @@ def _is_latin(corpus: Text) -> bool:
 
 def _bare_words(phrase: str) -> list[str]:
     decomposed = unicodedata.normalize("NFD", phrase.casefold().replace("-", " "))
-    return "".join(own for own in decomposed if not "\u0300" <= own <= "\u036f").split()
+    return "".join(letter for letter in decomposed if not "\u0300" <= letter <= "\u036f").split()
 
 
 def _is_within(first: str, second: str) -> bool:
@@ -40,7 +40,7 @@ def _is_within(first: str, second: str) -> bool:
     others = _bare_words(second)
     return all(
         word in "".join(others)
-        or any(shared_letters(word, own) > _SAME_STEM * min(len(word), len(own)) + 1 for own in others)
+        or any(shared_letters(word, other) > _SAME_STEM * min(len(word), len(other)) + 1 for other in others)
         for word in _bare_words(first)
     )
 
@@ -49,13 +49,13 @@ def rivals(used: Sequence[Used]) -> list[Used]:
     """The well attested translations that are other words than the best one."""
     best = used[0].translation.target
     return [
-        own
-        for own in used[1:]
-        if own.share >= _SHARE
-        and round(own.share * own.translation.source_count) >= _COUNT
-        and own.translation.score >= _SCORE
-        and own.translation.p_source_given_target >= _BACK
-        and not (_is_within(best, own.translation.target) or _is_within(own.translation.target, best))
+        use
+        for use in used[1:]
+        if use.share >= _SHARE
+        and round(use.share * use.translation.source_count) >= _COUNT
+        and use.translation.score >= _SCORE
+        and use.translation.p_source_given_target >= _BACK
+        and not (_is_within(best, use.translation.target) or _is_within(use.translation.target, best))
     ]
 
 
@@ -64,14 +64,14 @@ def with_rivals_weighed(used: Sequence[Used]) -> list[Used]:
     One that is sure and clearly commoner comes first.
     """
     best, others, weighed = used[0], rivals(used), []
-    for own in used:
-        found = own.translation
-        if own in others:
-            fit = 2 * own.share * found.source_count / ((1 - best.share) * found.source_count + found.target_count)
-            fit = 1 if fit >= _SURE and own.share > _COMMONER * best.share else min(fit, _SURE)
-            own = own._replace(translation=replace(found, score=max(found.score, fit * best.translation.score)))
-        weighed.append(own)
-    return sorted(weighed, key=lambda own: (-own.translation.score, -own.share)) if others else weighed
+    for use in used:
+        found = use.translation
+        if use in others:
+            fit = 2 * use.share * found.source_count / ((1 - best.share) * found.source_count + found.target_count)
+            fit = 1 if fit >= _SURE and use.share > _COMMONER * best.share else min(fit, _SURE)
+            use = use._replace(translation=replace(found, score=max(found.score, fit * best.translation.score)))
+        weighed.append(use)
+    return sorted(weighed, key=lambda use: (-use.translation.score, -use.share)) if others else weighed
 
 
 class Remarks:

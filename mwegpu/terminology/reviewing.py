@@ -26,7 +26,7 @@ EDITED, ADDED, NEW = "edited", "added", "new"  # beside ACCEPTED, in the column 
 
 _BASIC = ("source", "rank", "target", "score")
 _OF_TERM = ("source_count", "termhood", "kind", "flags", "long_form", "acronym", "variants", "rivals")
-_KINDS = {"int": lambda own: int(float(own)), "float": float, "str": str}
+_KINDS = {"int": lambda cell: int(float(cell)), "float": float, "str": str}
 
 
 def entry_of(record: Mapping[str, Any]) -> Entry:
@@ -42,19 +42,19 @@ def entry_of(record: Mapping[str, Any]) -> Entry:
 
 
 def _terms(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
-    return (list(rows) for _, rows in groupby(entries, lambda own: own.source))
+    return (list(rows) for _, rows in groupby(entries, lambda entry: entry.source))
 
 
 def _decided(rows: Sequence[Entry], decision: Decision) -> Iterator[Entry]:
     """The reviewer's translations in their order, with the figures of those that the corpus has too."""
-    found = {letters(own.target): own for own in reversed(rows)}
+    found = {letters(row.target): row for row in reversed(rows)}
     term = {name: getattr(rows[0], name) for name in _OF_TERM} if rows else {}
     for rank, target in enumerate(decision["targets"], 1):
         known = found.get(letters(target))
-        own = known or entry_of(term | {"score": 1})
+        base = known or entry_of(term | {"score": 1})
         state = ACCEPTED if known and known.decision not in (EDITED, ADDED) else EDITED if rows else ADDED
         yield replace(
-            own, source=decision["source"], rank=rank, target=target, decision=state, comment=decision["comment"]
+            base, source=decision["source"], rank=rank, target=target, decision=state, comment=decision["comment"]
         )
 
 
@@ -62,30 +62,30 @@ def reviewed(glossary: Glossary, review: Review, name: str, complete: bool = Tru
     """A term is known by any of its forms. complete: what was accepted stays even if the glossary now lacks it."""
     languages = glossary.layout.languages or Languages()
     if any(a and b and primary(a) != primary(b) for a, b in zip(review.languages, languages.codes, strict=True)):
-        held = " to ".join(own or "unknown" for own in review.languages)
+        held = " to ".join(language or "unknown" for language in review.languages)
         raise InputError(name, f"its decisions are for {held}, which the glossary is not; name those of this glossary")
-    decisions, offered = review.decisions, {own.source for own in glossary}
+    decisions, offered = review.decisions, {entry.source for entry in glossary}
     by_letters = {
-        letters(source): own for source, own in decisions.items() if source not in offered and letters(source)
+        letters(source): decision for source, decision in decisions.items() if source not in offered and letters(source)
     }
     seen, entries, used = set(map(letters, (*review.seen, *decisions))), list[Entry](), set[str]()
     for rows in _terms(glossary):
         keys = [*map(letters, filter(None, (rows[0].source, *rows[0].variants.split(" | "))))]
-        decision = decisions.get(rows[0].source) or next((by_letters[own] for own in keys if own in by_letters), None)
+        decision = decisions.get(rows[0].source) or next((by_letters[key] for key in keys if key in by_letters), None)
         if decision is None:
-            entries += (replace(own, decision=NEW if seen.isdisjoint(keys) else "") for own in rows)
+            entries += (replace(row, decision=NEW if seen.isdisjoint(keys) else "") for row in rows)
         elif decision["status"] == OPEN:
-            entries += (replace(own, decision="", comment=decision["comment"]) for own in rows)
+            entries += (replace(row, decision="", comment=decision["comment"]) for row in rows)
         elif decision["status"] == ACCEPTED and decision["source"] not in used:
             entries += _decided(rows, decision)
             used.add(decision["source"])
     for source, decision in decisions.items() if complete else ():
         entries += _decided((), decision) if decision["status"] == ACCEPTED and source not in used else ()
-    states = [own.decision for own in entries if own.rank == 1]
-    rejected = sum(own["status"] == REJECTED for own in decisions.values())
+    states = [entry.decision for entry in entries if entry.rank == 1]
+    rejected = sum(decision["status"] == REJECTED for decision in decisions.values())
     log.info(
         "decisions: %s kept, %s rejected, %s new",
-        *(f"{own:,}" for own in (sum(own not in ("", NEW) for own in states), rejected, states.count(NEW))),
+        *(f"{count:,}" for count in (sum(state not in ("", NEW) for state in states), rejected, states.count(NEW))),
     )
     header = list(dict.fromkeys((*glossary.layout.header, *REVIEW_COLUMNS)))
     return Glossary(
@@ -94,7 +94,7 @@ def reviewed(glossary: Glossary, review: Review, name: str, complete: bool = Tru
 
 
 def only_accepted(glossary: Glossary) -> Glossary:
-    return Glossary((own for own in glossary if own.decision in (ACCEPTED, EDITED, ADDED)), glossary.layout)
+    return Glossary((entry for entry in glossary if entry.decision in (ACCEPTED, EDITED, ADDED)), glossary.layout)
 
 
 def _glossary_of(termbase: Termbase, codes: Sequence[str | None]) -> Glossary:
@@ -102,22 +102,22 @@ def _glossary_of(termbase: Termbase, codes: Sequence[str | None]) -> Glossary:
     for record in termbase.records:
         rows = by_source.setdefault(record["source"], [])
         try:
-            own = entry_of({"score": 1} | record | {"rank": (len(rows) + 1) * bool(record["target"])})
+            entry = entry_of({"score": 1} | record | {"rank": (len(rows) + 1) * bool(record["target"])})
         except (ValueError, OverflowError) as error:
             raise InputError(
                 termbase.name, f"the row of {record['source']!r} has a faulty number ({error}); mend it"
             ) from None
-        if own.target or not rows:
+        if entry.target or not rows:
             rows[:] = [
                 *(row for row in rows if row.rank),
-                replace(own, score=own.score if own.score == own.score else 0.0),
+                replace(entry, score=entry.score if entry.score == entry.score else 0.0),
             ]
     if bare := [source for source, rows in by_source.items() if not rows[0].target]:
         log.warning("%s: no translation for %s, such as %r", termbase.name, counted(len(bare), "term"), bare[0][:60])
     given = set().union(*islice(termbase.records, 100), _BASIC)
-    header = [own.name for own in fields(Entry) if own.name in given]
-    first, second = (own or other for own, other in zip(codes, termbase.languages, strict=True))
-    return Glossary((own for rows in by_source.values() for own in rows), Layout(header, Languages((first, second))))
+    header = [member.name for member in fields(Entry) if member.name in given]
+    first, second = (code or other for code, other in zip(codes, termbase.languages, strict=True))
+    return Glossary((row for rows in by_source.values() for row in rows), Layout(header, Languages((first, second))))
 
 
 def read_glossary(
@@ -136,7 +136,7 @@ def read_glossary(
                 _glossary_of(Termbase("", [], (review.languages[0], review.languages[1])), codes), review, str(path)
             ), {}
     termbase = read_termbase(path, encoding, codes)
-    allowed = [own for own in termbase.records if not status(own)]
+    allowed = [record for record in termbase.records if not status(record)]
     if left := len(list(termbase.records)) - len(allowed):
         log.info("%s: %s forbidden or rejected", termbase.name, counted(left, "translation"))
     return _glossary_of(termbase._replace(records=allowed), codes), forbidden_in(termbase)

@@ -58,7 +58,7 @@ def _names(wording: Wording, batch: Batch) -> Array:
     ends = starts + batch.words.shape[1] - 1
     telling = casing.telling[starts] | (casing.telling[ends] & (ends > starts))
     capitals = casing.capital[starts] & casing.capital[ends] & telling
-    told, named = (np.add.reduceat(own, bounds, dtype=np.int64) for own in (telling, capitals))
+    told, named = (np.add.reduceat(flags, bounds, dtype=np.int64) for flags in (telling, capitals))
     common = (casing.lower[batch.words] > 0).all(1)  # `Canvas Size` may be only a label
     enough = np.where(common, np.maximum(_LABEL * batch.counts, 2), 1)
     return (named >= enough) & (named >= _NAME * told) & casing.marks_names
@@ -90,7 +90,10 @@ def spell(wording: Wording, batch: Batch) -> Spelled:
     considered = forms._replace(counts=forms.counts * (places(forms.offsets) < 15))
     codes, used = best_forms(HOST, corpus, classes, considered, Asked(wanted, np.zeros(len(wanted), np.bool_)))
     cited = text.decode(written(corpus, codes.astype(np.int32)))
-    cited = [own if name else wording.casing.plain(own) for own, name in zip(cited, is_name.tolist(), strict=True)]
+    cited = [
+        spelling if name else wording.casing.plain(spelling)
+        for spelling, name in zip(cited, is_name.tolist(), strict=True)
+    ]
     rows = owners(forms.offsets)
     counts = forms.counts * batch.totals[rows] // batch.counts[rows]
     return Spelled(cited, is_name, forms.offsets, text.decode(written(corpus, used.astype(np.int32))), counts)

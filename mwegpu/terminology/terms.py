@@ -58,7 +58,9 @@ def read_text(
 ) -> Text:
     lines = read_prose(prose, encoding, language)
     lines = clean_lines(lines) if clean else lines
-    corpus = text_of((own for line in lines for own in split_sentences(line, language) if own), language, resources)
+    corpus = text_of(
+        (sentence for line in lines for sentence in split_sentences(line, language) if sentence), language, resources
+    )
     name = (
         f"{english_name(corpus.language)}{'' if language else ', guessed; --src-lang sets it'}"
         if corpus.language
@@ -73,7 +75,7 @@ def pooled(corpus: Text, resources: Resources) -> Text:
     if corpus.pooled:
         return corpus
     numbers = (np.arange(block.start, block.stop) for block in blocks(corpus.side.pairs, _BLOCK))
-    return text_of((own for pairs in numbers for own in corpus.sentences(pairs)), corpus.language, resources)
+    return text_of((sentence for pairs in numbers for sentence in corpus.sentences(pairs)), corpus.language, resources)
 
 
 def _keys(corpus: Text) -> Callable[[str], list[str]]:
@@ -82,8 +84,11 @@ def _keys(corpus: Text) -> Callable[[str], list[str]]:
 
 
 def _excluded(corpus: Text, settings: Termhood, encoding: str | None) -> set[str]:
-    keys, termbases = _keys(corpus), [read_termbase(own, encoding, (corpus.language, "")) for own in settings.termbases]
-    return {"".join(keys(record["source"])) for own in termbases for record in meant(own.records)}
+    keys, termbases = (
+        _keys(corpus),
+        [read_termbase(path, encoding, (corpus.language, "")) for path in settings.termbases],
+    )
+    return {"".join(keys(record["source"])) for termbase in termbases for record in meant(termbase.records)}
 
 
 def _standing_in(corpus: Text, lines: Iterable[str], wanted: set[str], longest: int) -> set[str]:
@@ -98,7 +103,9 @@ def _standing_in(corpus: Text, lines: Iterable[str], wanted: set[str], longest: 
 
 def _wording(corpus: Text, reference: Prose | None, encoding: str | None, resources: Resources) -> Wording:
     lines = (
-        None if reference is None else [own for own in read_prose(reference, encoding, corpus.language) if own.strip()]
+        None
+        if reference is None
+        else [line for line in read_prose(reference, encoding, corpus.language) if line.strip()]
     )
     if lines == []:
         raise InputError(str(reference), "the reference text is empty; name one in everyday language, or leave it out")
@@ -122,11 +129,11 @@ def find_terms(
         why_none = "the text has no content words of that length; check the file, its language and --min-length"
     if concepts and settings.for_text is not None:
         lines = clean_lines(read_prose(settings.for_text, encoding, corpus.language))
-        present = _standing_in(corpus, lines, {own.key for own in concepts}, settings.max_length)
-        concepts = [own for own in concepts if own.key in present]
+        present = _standing_in(corpus, lines, {concept.key for concept in concepts}, settings.max_length)
+        concepts = [concept for concept in concepts if concept.key in present]
         why_none = "the text of --for has none of them; check that it is in the source language"
     if concepts and excluded:
-        before, concepts = len(concepts), [own for own in concepts if own.key not in excluded]
+        before, concepts = len(concepts), [concept for concept in concepts if concept.key not in excluded]
         log.info("--exclude left out %s", counted(before - len(concepts), "term"))
         why_none = why_none if concepts else "--exclude lists them all"
     return Found(concepts, least, why_none, wording.casing.marks_names)
@@ -135,12 +142,14 @@ def find_terms(
 def ungrouped(concepts: Iterable[Concept]) -> list[Concept]:
     """Each attested spelling by itself, best first."""
     spellings = []
-    for own in concepts:
-        for form, count in own.forms.items():
-            logit = own.logit + _OWN_SHARE * math.log(count / own.count)
-            source = own.source if form.casefold() == own.source.casefold() else form
-            spellings.append(Concept(source, own.key, logit, {form: count}, own.kind, own.long_form, own.acronym))
-    return sorted(spellings, key=lambda own: -own.logit)
+    for concept in concepts:
+        for form, count in concept.forms.items():
+            logit = concept.logit + _OWN_SHARE * math.log(count / concept.count)
+            source = concept.source if form.casefold() == concept.source.casefold() else form
+            spellings.append(
+                Concept(source, concept.key, logit, {form: count}, concept.kind, concept.long_form, concept.acronym)
+            )
+    return sorted(spellings, key=lambda concept: -concept.logit)
 
 
 def listed(found: Found, top: int | None, group: bool) -> Listed[Term]:
@@ -148,7 +157,15 @@ def listed(found: Found, top: int | None, group: bool) -> Listed[Term]:
     if not concepts:
         log.warning("no terms were found: %s", found.why_none)
     rows = (
-        Term(own.source, probability(own.logit), own.count, own.kind, own.long_form, own.acronym, own.variants())
-        for own in concepts[:top]
+        Term(
+            concept.source,
+            probability(concept.logit),
+            concept.count,
+            concept.kind,
+            concept.long_form,
+            concept.acronym,
+            concept.variants(),
+        )
+        for concept in concepts[:top]
     )
     return Listed(rows, Layout(Term._fields))

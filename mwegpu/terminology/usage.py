@@ -36,8 +36,8 @@ def usage(focused: Focused, candidates: Candidates) -> Array:
     """
     hits, source = find_hits(focused, candidates), focused.direction.source.side
     rows, groups = owners(hits.offsets), owners(candidates.offsets)
-    own = np.sort(np.unique(paired(groups[rows], hits.occurrences), return_index=True)[1])
-    rows, pairs = rows[own], focused.seen.pairs[hits.occurrences[own]]
+    first_hits = np.sort(np.unique(paired(groups[rows], hits.occurrences), return_index=True)[1])
+    rows, pairs = rows[first_hits], focused.seen.pairs[hits.occurrences[first_hits]]
     beyond = source.offsets[pairs + 1] - source.offsets[pairs] - focused.lengths[groups[rows]] - _BEST_LENGTH
     worst_first = np.argsort(-np.maximum(beyond, -_SHORT * beyond), kind="stable")
     result = np.zeros((len(groups), 2))
@@ -56,8 +56,8 @@ def translated(
 
     def of_batch(results: Results) -> list[list[Used]]:
         used, lists = np.asarray(results.rows["usage"]).tolist(), []
-        for start, own in zip(results.offsets.tolist(), results.translations(), strict=False):
-            rows = (Used(found, used[at][0], int(used[at][1]) - 1) for at, found in enumerate(own, start))
+        for start, translation in zip(results.offsets.tolist(), results.translations(), strict=False):
+            rows = (Used(found, used[at][0], int(used[at][1]) - 1) for at, found in enumerate(translation, start))
             lists.append(then([row for row in rows if row.share or row.translation.rank == 1]))
         return lists
 

@@ -110,7 +110,7 @@ class Wording:
         return kinds
 
     def _acronyms(self) -> Array:
-        shouted = np.array([own.isupper() and len(own) > 1 for own in self.casing.spellings])
+        shouted = np.array([spelling.isupper() and len(spelling) > 1 for spelling in self.casing.spellings])
         return self._count(np.repeat(shouted, 2), self.casing.telling) > 0.3 * self.counts + 1
 
     def _exact_forms(self) -> tuple[Array, Array]:

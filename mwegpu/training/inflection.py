@@ -78,7 +78,7 @@ class _Side:
     @cached_property
     def _affix_of(self) -> Array:
         numbers: dict[Affixes, int] = {}
-        return np.array([numbers.setdefault(own, len(numbers)) for own in self._affixes], np.int64)
+        return np.array([numbers.setdefault(affixes, len(numbers)) for affixes in self._affixes], np.int64)
 
     def _by_affix(self, forms: Array, values: Array) -> Array:
         """For each form, the mean value of the forms with its affixes. forms, values: of some tokens."""
@@ -87,7 +87,7 @@ class _Side:
         weights = counts.clip(max=_TOKENS_OF_A_FORM) / _TOKENS_OF_A_FORM
         weighted = weights * np.bincount(forms, values, size) / counts.clip(1)
         overall = weighted.sum() / max(weights.sum(), 1)
-        sums, totals = (np.bincount(self._affix_of, own, size) for own in (weighted, weights))
+        sums, totals = (np.bincount(self._affix_of, values, size) for values in (weighted, weights))
         return ((sums + _AFFIX_PRIOR * overall) / (totals + _AFFIX_PRIOR))[self._affix_of]
 
     @cached_property
@@ -106,7 +106,7 @@ class _Side:
         classes = self.corpus.classes[self.words]
         is_mark = np.append((classes == PUNCTUATION) | (self.words == NULL), True)
         at = np.flatnonzero((classes == CONTENT) & (self.words > NULL))
-        prefixing = sum(bool(own.prefix) - bool(own.ending) for own in self._affixes) > 0
+        prefixing = sum(bool(affixes.prefix) - bool(affixes.ending) for affixes in self._affixes) > 0
         beside_mark = self._by_affix(self.forms[at], is_mark[at - 1 if prefixing else at + 1])
         return self._by_affix(self.forms[links.own], other.governed[links.other]) - beside_mark
 
@@ -125,24 +125,26 @@ class _Side:
             return
         exact, affixes = self.corpus.arrays["form.exact"][: len(self.roles)], self._affixes
         counts = np.bincount(exact[self.forms], minlength=exact.max() + 1)[exact]
-        letters = np.array([len(own.ending) for own in affixes])
+        letters = np.array([len(of_form.ending) for of_form in affixes])
         costs = (_COST_OF_CASE * self._case(other, links) + _COST_OF_LETTER * letters - np.log(counts + 0.5)).tolist()
         plural = (self.roles & m.PLURAL > 0 if is_plural is None else is_plural).tolist()
-        capitals, by_word = [own[:1].isupper() for own in self._spellings], defaultdict[int, list[int]](list)
+        capitals, by_word = [spelling[:1].isupper() for spelling in self._spellings], defaultdict[int, list[int]](list)
         for form in np.flatnonzero(self.corpus.classes[self.word_of] == CONTENT)[1:].tolist():
             by_word[int(self.word_of[form])].append(form)
 
         def cheapest(form: int, among: list[int]) -> int:
-            return min(among, key=lambda own: (costs[own], own != form, capitals[own] != capitals[form]), default=0)
+            return min(
+                among, key=lambda other: (costs[other], other != form, capitals[other] != capitals[form]), default=0
+            )
 
         for forms in by_word.values():
             for form in forms:
-                shorter = [own for own in forms if affixes[form].ending.startswith(affixes[own].ending)]
-                several = cheapest(form, [own for own in (shorter if plural[form] else forms) if plural[own]])
+                shorter = [other for other in forms if affixes[form].ending.startswith(affixes[other].ending)]
+                several = cheapest(form, [other for other in (shorter if plural[form] else forms) if plural[other]])
                 if is_plural is not None:
                     self.stand_ins[form, m.AS_PLURAL] = several
                 if not has_lemmas:
-                    cited = cheapest(form, [own for own in shorter if not plural[own]]) or several
+                    cited = cheapest(form, [other for other in shorter if not plural[other]]) or several
                     self.stand_ins[form, [m.AS_CITED, m.AS_JOINED]] = cited
                     self.roles[form] = self.roles[form] & ~m.PLAIN | m.PLAIN * (cited == form)
         if is_plural is not None:
@@ -172,7 +174,7 @@ class _Side:
         ]
         modifiers, nouns = self.forms[at], self.forms[at + step]
         as_plural = self.stand_ins[modifiers, m.AS_AGREEING + m.SEVERAL] == modifiers
-        endings = Ids().of([own[-2:].lower() for own in self._spellings])[modifiers]
+        endings = Ids().of([spelling[-2:].lower() for spelling in self._spellings])[modifiers]
         guessed = self.genders[nouns].astype(np.int64)
         known = guessed < m.SEVERAL
         counts = np.full((endings.max(initial=0) + 1, m.SEVERAL), 0.5)
@@ -187,7 +189,7 @@ class _Side:
             contradicted
         ]
         if not self.grammar.plural_is_plain:
-            uses, as_such = (np.bincount(nouns, own, len(self.stand_ins)) for own in (None, as_plural))
+            uses, as_such = (np.bincount(nouns, weights, len(self.stand_ins)) for weights in (None, as_plural))
             plurals = self.stand_ins[:, m.AS_PLURAL].clip(max=len(uses) - 1)
             self.stand_ins[(uses[plurals] > 2) & (as_such[plurals] == 0), m.AS_PLURAL] = 0
 
@@ -219,16 +221,16 @@ def _seen_from(side: int, texts: Sequence[Text], links: Ragged) -> _Links:
     firm = np.minimum(cells.forward, cells.reverse) > _FIRM
     pairs = owners(links.offsets)[firm]
     places = [
-        own.side.offsets[pairs] + 1 + at[firm] for own, at in zip(texts, (cells.source, cells.target), strict=True)
+        text.side.offsets[pairs] + 1 + at[firm] for text, at in zip(texts, (cells.source, cells.target), strict=True)
     ]
     return _Links(places[side], places[1 - side])
 
 
 def learn_inflection(texts: Sequence[Text], links: Ragged | None) -> list[dict[str, Array]]:
     """The arrays of each pooled text that change. links: None for a model that has none."""
-    pairs = min(int(np.searchsorted(own.side.offsets[:-1], _MOST_TOKENS)) for own in texts)
+    pairs = min(int(np.searchsorted(text.side.offsets[:-1], _MOST_TOKENS)) for text in texts)
     first = Ragged(np.zeros(0, np.int64), np.zeros(1, np.int64)) if links is None else links.slice(0, pairs)
-    sides = [_Side(own, pairs) for own in texts]
+    sides = [_Side(text, pairs) for text in texts]
     for side in sides:
         if not side.grammar.head:
             side.find_head()

@@ -71,7 +71,7 @@ class Run:
         aligning = Aligning(self.runtime, lambda languages: self._outside.phrases(languages), self.knowledge.encoder)
         assigned = assign(self.source, self.target, self.reading, tokenizer, cluster, aligning)
         assigned.openings[:] = [
-            own._replace(subwords=pieces) for own, pieces in zip(assigned.openings, subwords, strict=True)
+            opening._replace(subwords=pieces) for opening, pieces in zip(assigned.openings, subwords, strict=True)
         ]
         matching, languages = EXACT if settings.exact else POOLED, self.reading.languages.wanted
         self._assembly = Assembly(
@@ -215,7 +215,7 @@ def _even_bounds(source: Side, target: Side, ranks: int) -> list[int]:
     grain = _GRAIN if source.pairs > _GRAIN**2 * ranks else 1
     stretches = zip(source.stretches(), target.stretches(), strict=True)
     of_pairs = (np.diff(sources.offsets) * np.diff(targets.offsets) for sources, targets in stretches)
-    cells = offsets_of(np.concatenate([np.add.reduceat(own, np.arange(0, len(own), grain)) for own in of_pairs]))
+    cells = offsets_of(np.concatenate([np.add.reduceat(sizes, np.arange(0, len(sizes), grain)) for sizes in of_pairs]))
     bounds = np.searchsorted(cells, [int(cells[-1]) * rank // ranks for rank in range(ranks + 1)])
     return [min(bound * grain, source.pairs) for bound in bounds.tolist()]
 

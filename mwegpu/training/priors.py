@@ -37,22 +37,22 @@ _FEW_ENTRIES = 0.01  # of a dictionary, that stand in the corpus
 
 def _known_entries(texts: Sequence[Text], sides: Sequence[list[str]]) -> list[Ragged]:
     """Those whose every word the corpus has."""
-    encoded = [own.encode(lines) for own, lines in zip(texts, sides, strict=True)]
+    encoded = [text.encode(lines) for text, lines in zip(texts, sides, strict=True)]
     kept = np.ones(len(sides[0]), np.bool_)
-    for own, words in zip(texts, encoded, strict=True):
+    for text, words in zip(texts, encoded, strict=True):
         kept &= (words.lengths() > 0) & (words.lengths() <= _LONGEST_ENTRY)
-        kept[owners(words.offsets)[words.values >= own.side.size]] = False
-    return [own.take(np.flatnonzero(kept)) for own in encoded]
+        kept[owners(words.offsets)[words.values >= text.side.size]] = False
+    return [side.take(np.flatnonzero(kept)) for side in encoded]
 
 
 def from_dictionary(
     name: str, entries: Mapping[str, list[str]], texts: Sequence[Text], needed: bool = True
 ) -> list[Ragged]:
     """needed: it is a fault if none stands in the corpus."""
-    pairs = [(source, target) for source, own in entries.items() for target in own]
-    sides = [[own[side].replace("...", " ") for own in pairs] for side in (0, 1)]
-    if all(own.tokenizer is None and "".join(own.vocabulary[:2000]).islower() for own in texts):
-        sides = [[line.lower() for line in own] for own in sides]
+    pairs = [(source, target) for source, targets in entries.items() for target in targets]
+    sides = [[pair[side].replace("...", " ") for pair in pairs] for side in (0, 1)]
+    if all(text.tokenizer is None and "".join(text.vocabulary[:2000]).islower() for text in texts):
+        sides = [[line.lower() for line in side] for side in sides]
     straight, turned = _known_entries(texts, sides), _known_entries(texts, sides[::-1])
     if turned[0].rows > 1.5 * straight[0].rows:
         log.warning("%s goes from the target language to the source language, so it is read the other way round", name)
@@ -65,12 +65,12 @@ def from_dictionary(
     else:
         log.info("%s: %s", name, used)
     copies = np.repeat(np.arange(straight[0].rows), ENTRY_WEIGHT)
-    return [own.take(copies) for own in straight]
+    return [side.take(copies) for side in straight]
 
 
-def _as_words_of(own: Text, other: Text) -> Array:
+def _as_words_of(corpus: Text, other: Text) -> Array:
     """Each of the first text's words as one of the second's; NULL if that lacks it."""
-    words = own.spell_words() if own.pooled and not other.pooled else own.vocabulary
+    words = corpus.spell_words() if corpus.pooled and not other.pooled else corpus.vocabulary
     ids = other.ids
     return np.array(
         [NULL, *(ids.get(word) or ids.get(other.key(word)) or ids.get(word.lower(), NULL) for word in words[1:])]
@@ -79,15 +79,20 @@ def _as_words_of(own: Text, other: Text) -> Array:
 
 def _share_known(texts: Sequence[Text], maps: Sequence[Array]) -> float:
     """Of the tokens that are words, on the side where it is lower."""
-    weights = [own.counts * [word[:1].isalpha() for word in own.vocabulary] for own in texts]
-    return min(float(own[found > NULL].sum() / max(own.sum(), 1)) for own, found in zip(weights, maps, strict=True))
+    weights = [text.counts * [word[:1].isalpha() for word in text.vocabulary] for text in texts]
+    return min(
+        float(weight[found > NULL].sum() / max(weight.sum(), 1)) for weight, found in zip(weights, maps, strict=True)
+    )
 
 
 def _linked_words(theirs: Sequence[Text], arrays: Mapping[str, Array]) -> tuple[Array, Array, Array]:
     """The pairs of a model's words, each with how often it is linked."""
     if links := section(arrays, "links"):
         cells, pairs = packing.unpack(links["values"]), owners(links["offsets"])
-        words = [own.side.tokens[own.side.offsets[pairs] + 1 + at] for own, at in zip(theirs, cells[:2], strict=True)]
+        words = [
+            corpus.side.tokens[corpus.side.offsets[pairs] + 1 + at]
+            for corpus, at in zip(theirs, cells[:2], strict=True)
+        ]
         keys, kinds = np.unique(paired(*words), return_inverse=True)
         return *unpaired(keys), np.bincount(kinds, (cells.forward + cells.reverse) / 2)
     side = 0 if section(arrays, "forward.table") else 1
@@ -104,33 +109,35 @@ def _texts_of(meta: Mapping[str, Any], arrays: Mapping[str, Array]) -> list[Text
 def _weighed_links(theirs: Sequence[Text], arrays: Mapping[str, Array], weight: float) -> tuple[list[Array], Array]:
     """The pairs of a model's words, and how many made-up pairs each is worth. weight: the most for one word."""
     *words, links = _linked_words(theirs, arrays)
-    shares = sum(links / own.counts[word].clip(1) for own, word in zip(theirs, words, strict=True)) / 2
+    shares = sum(links / corpus.counts[word].clip(1) for corpus, word in zip(theirs, words, strict=True)) / 2
     return words, np.rint(np.minimum(links, weight * shares)).astype(np.int64)
 
 
 def from_prior(name: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], texts: Sequence[Text]) -> list[Ragged]:
     theirs = _texts_of(meta, arrays)
-    maps, turned = ([*map(_as_words_of, texts, own)] for own in (theirs, theirs[::-1]))
+    maps, turned = ([*map(_as_words_of, texts, sides)] for sides in (theirs, theirs[::-1]))
     step = -1 if _share_known(texts, turned) > _share_known(texts, maps) else 1
     maps = turned if step < 0 else maps
-    codes = [[own.language and primary(own.language) for own in sides] for sides in (texts, theirs[::step])]
+    codes = [[side.language and primary(side.language) for side in sides] for sides in (texts, theirs[::step])]
     if _share_known(texts, maps) < _LEAST_KNOWN or any(a and b and a != b for a, b in zip(*codes, strict=True)):
-        named = " and ".join(english_name(own.language) if own.language else "an unknown language" for own in theirs)
+        named = " and ".join(
+            english_name(corpus.language) if corpus.language else "an unknown language" for corpus in theirs
+        )
         raise ModelError(f"--prior {name} is a model of {named}, which are not the corpus's languages; name another")
     if step < 0:
         log.warning(
             "--prior %s goes from the target language to the source language, so it is read the other way round", name
         )
     words, copies = _weighed_links(theirs, arrays, PRIOR_WEIGHT)
-    columns = [np.repeat(own, copies) for own in words[::step]]
+    columns = [np.repeat(word, copies) for word in words[::step]]
     for side, found in enumerate(maps):  # several of the corpus's words may be one of the prior's
         order = np.argsort(found, kind="stable")
-        low, high = (np.searchsorted(found[order], columns[side], own) for own in ("left", "right"))
+        low, high = (np.searchsorted(found[order], columns[side], end) for end in ("left", "right"))
         sizes = (high - low) * (columns[side] > NULL)
-        columns = [np.repeat(own, sizes) for own in columns]
+        columns = [np.repeat(column, sizes) for column in columns]
         columns[side] = order[ranges(low, sizes)]
     log.info("--prior %s knows %s of the source's words", name, f"{len(np.unique(columns[0])):,}")
-    return [Ragged(own.astype(np.int32), np.arange(len(own) + 1)) for own in columns]
+    return [Ragged(column.astype(np.int32), np.arange(len(column) + 1)) for column in columns]
 
 
 class Outside:
@@ -148,16 +155,16 @@ class Outside:
         pairs: list[tuple[str, str]] = []
         if self._settings.dictionary is not None:
             entries = translations_of(self._termbase(languages))
-            pairs += [(source, target) for source, own in entries.items() for target in own] * ENTRY_WEIGHT
+            pairs += [(source, target) for source, targets in entries.items() for target in targets] * ENTRY_WEIGHT
         if self._prior is not None:
             theirs = _texts_of(*self._prior)
             words, copies = _weighed_links(theirs, self._prior[1], _ALIGNING_WEIGHT)
             sources, targets = (
-                np.array(own.spell_words(), object)[np.repeat(ids, copies)]
-                for own, ids in zip(theirs, words, strict=True)
+                np.array(corpus.spell_words(), object)[np.repeat(ids, copies)]
+                for corpus, ids in zip(theirs, words, strict=True)
             )
             pairs += zip(sources, targets, strict=True)
-        return [[own[side] for own in pairs] for side in (0, 1)]
+        return [[pair[side] for pair in pairs] for side in (0, 1)]
 
     def _termbase(self, languages: Sequence[str | None]) -> Termbase:
         """It may be a pipe, so it is read once."""
@@ -168,14 +175,14 @@ class Outside:
         """No sides, if there is no knowledge."""
         parts = []
         if self._settings.dictionary is not None:
-            termbase = self._termbase([own.language for own in texts])
+            termbase = self._termbase([text.language for text in texts])
             parts.append(from_dictionary(termbase.name, translations_of(termbase), texts))
         if self._prior is not None:
             parts.append(from_prior(str(self._settings.prior), *self._prior, texts))
-        joined = [concatenate(own) for own in zip(*parts, strict=True)]
+        joined = [concatenate(of_side) for of_side in zip(*parts, strict=True)]
         return [
-            as_side(own, np.ones(own.rows, np.bool_), corpus.side.size)
-            for own, corpus in zip(joined, texts, strict=False)
+            as_side(sentences, np.ones(sentences.rows, np.bool_), corpus.side.size)
+            for sentences, corpus in zip(joined, texts, strict=False)
         ]
 
 

@@ -41,7 +41,7 @@ class Training(Matching, Tokenizing):
     def stored(self) -> dict[str, Any]:
         """A SentencePiece model is stored whole, so the name of its file is enough."""
         return asdict(self) | {
-            name: own and os.path.basename(own) for name, own in (("spm", self.spm), ("tgt_spm", self.tgt_spm))
+            name: path and os.path.basename(path) for name, path in (("spm", self.spm), ("tgt_spm", self.tgt_spm))
         }
 
     @property

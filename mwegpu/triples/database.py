@@ -58,7 +58,7 @@ class Database:
     def margins(self) -> Array:
         """freq(word, r, *) and freq(*, r, word): [2, words, relations]."""
         rows = (self.rows(words, self.triples.relations) for words in self.triples[::2])
-        return np.stack([np.bincount(own, self.counts, int(np.prod(self.shape))).reshape(self.shape) for own in rows])
+        return np.stack([np.bincount(row, self.counts, int(np.prod(self.shape))).reshape(self.shape) for row in rows])
 
     def _own_margins(self) -> tuple[Array, Array]:
         heads, relations, dependents = self.triples
@@ -99,8 +99,8 @@ class Database:
 
     def find(self, triples: Triples) -> Array:
         """The number of each triple; -1 if it was not seen."""
-        own, wanted = (
+        known_keys, wanted = (
             self.rows(some.heads, some.relations) * self.shape[0] + some.dependents for some in (self.triples, triples)
         )
-        at = np.searchsorted(own, wanted).clip(max=len(own) - 1)
-        return np.where(own[at] == wanted, at, -1)
+        at = np.searchsorted(known_keys, wanted).clip(max=len(known_keys) - 1)
+        return np.where(known_keys[at] == wanted, at, -1)

@@ -75,7 +75,8 @@ def check_coverage(name: str, dictionary: Weighted, counts: tuple[Mapping[str, i
     """counts: of each corpus's words."""
     columns = [{pair[side] for pair in dictionary} for side in (0, 1)]
     shares, swapped = (
-        [_covered(own, words) for own, words in zip(counts, order, strict=True)] for order in (columns, columns[::-1])
+        [_covered(count, words) for count, words in zip(counts, order, strict=True)]
+        for order in (columns, columns[::-1])
     )
     summary = f"it covers {shares[0]:.0%} of the source corpus's words and {shares[1]:.0%} of the target's"
     if min(swapped) > 2 * min(shares) and min(swapped) > _USELESS:
@@ -84,12 +85,12 @@ def check_coverage(name: str, dictionary: Weighted, counts: tuple[Mapping[str, i
             f"{summary}, but {min(swapped):.0%} or more the other way round: it has the wrong direction; "
             "swap its columns, or the corpora",
         )
-    for own, words, share in zip(counts, columns, shares, strict=True):
+    for totals, words, share in zip(counts, columns, shares, strict=True):
         characters = Counter[str]()
-        for word, count in own.items():
+        for word, count in totals.items():
             characters.update({} if word.isascii() else dict.fromkeys(HAN.findall(word), count))
         listed = set(HAN.findall("".join(words)))
-        if 2 * characters.total() < sum(own.values()) or not listed:
+        if 2 * characters.total() < sum(totals.values()) or not listed:
             continue
         unknown = 1 - _covered(characters, listed)
         cause = (

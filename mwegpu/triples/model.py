@@ -104,7 +104,7 @@ class TripleModel:
         """For each triple, in order, its best translations; or one row of rank 0 with the reason."""
         Ranking(top=top, method=method)
         answers = self._answers(triples, top, method, reverse)
-        rows = (tuple(vars(row).values()) for own in answers for row in own)
+        rows = (tuple(vars(row).values()) for answer in answers for row in answer)
         return Streamed(lambda: answers, lambda _: batches_of(_LAYOUT.header, rows), _LAYOUT)
 
     def _answers(
@@ -158,9 +158,9 @@ class TripleModel:
         ratios = source.log_likelihood_ratios()
         numbers = np.flatnonzero((ratios >= min_llr) & (source.counts >= min_count))
         numbers = numbers[np.argsort(-ratios[numbers], kind="stable")]
-        own = Triples(*(column[numbers] for column in source.triples))
-        words, scores = self._best(own, 1, method, reverse)
-        there = Triples(words[:, 0, 0].copy(), own.relations, words[:, 0, 1].copy())
+        chosen_triples = Triples(*(column[numbers] for column in source.triples))
+        words, scores = self._best(chosen_triples, 1, method, reverse)
+        there = Triples(words[:, 0, 0].copy(), chosen_triples.relations, words[:, 0, 1].copy())
         back, back_scores = self._best(there, 1, method, not reverse)
         seen = target.find(there)
         their_ratios, their_counts = (
@@ -169,13 +169,13 @@ class TripleModel:
         kept = (
             (scores[:, 0] > 0)
             & (back_scores[:, 0] > 0)
-            & (back[:, 0, 0] == own.heads)
-            & (back[:, 0, 1] == own.dependents)
+            & (back[:, 0, 0] == chosen_triples.heads)
+            & (back[:, 0, 1] == chosen_triples.dependents)
         )
         kept = np.flatnonzero(kept & ((their_ratios >= min_llr) & (their_counts >= min_count) | (not both)))[:top]
         parts = [
             [text.take(database.words, column[kept]) for column in triples[::2]]
-            for database, triples in ((source, own), (target, there))
+            for database, triples in ((source, chosen_triples), (target, there))
         ]
         return {
             "source": text.paste(parts[0], [" ", ""]),
@@ -183,7 +183,7 @@ class TripleModel:
             "target": text.paste(parts[1], [" ", ""]),
             "score": scores[kept, 0],
             "head": parts[0][0],
-            "relation": text.take(text.encode(self.relations), own.relations[kept]),
+            "relation": text.take(text.encode(self.relations), chosen_triples.relations[kept]),
             "dependent": parts[0][1],
             "target_head": parts[1][0],
             "target_dependent": parts[1][1],

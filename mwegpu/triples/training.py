@@ -113,8 +113,8 @@ def _estimate(
                 slice(seen.start, seen.start + len(seen.lengths)),
                 np.repeat(np.arange(len(seen.lengths)), seen.lengths),
             )
-            for side, own in enumerate(seen[2:4]):
-                keys = distinct((rows << 32 | own)[informative[seen.targets]])
+            for side, column in enumerate(seen[2:4]):
+                keys = distinct((rows << 32 | column)[informative[seen.targets]])
                 shared[side] += np.bincount(keys & 0xFFFFFFFF, information[span][keys >> 32], shared.shape[1])
             arrays = [
                 *(source.rows(words[span], triples.relations[span]) for words in triples[::2]),
@@ -138,8 +138,8 @@ def _similarities(databases: list[Database], arrays: dict[str, Array]) -> None:
     """Replaces each direction's `shared` by its `similarity`."""
     halves = [arrays.pop(f"{direction}.shared") for direction in DIRECTIONS]
     totals = [
-        np.stack([np.bincount(words, own.information(), own.shape[0]) for words in own.triples[::2]])
-        for own in databases
+        np.stack([np.bincount(words, database.information(), database.shape[0]) for words in database.triples[::2]])
+        for database in databases
     ]
     for side, direction in enumerate(DIRECTIONS):
         sources, targets = owners(arrays[f"{direction}.offsets"]), arrays[f"{direction}.words"]
@@ -173,15 +173,15 @@ def train_on(
 
     def read() -> tuple[list[str], dict[str, Array]]:
         corpora = [
-            own
-            if isinstance(own, Mapping)
-            else extract(own, relations=settings.relations, particles=settings.particles, encoding=encoding)
-            for own in sources
+            source
+            if isinstance(source, Mapping)
+            else extract(source, relations=settings.relations, particles=settings.particles, encoding=encoding)
+            for source in sources
         ]
-        for own, counts in zip(sources, corpora, strict=True):
+        for source, counts in zip(sources, corpora, strict=True):
             if not counts:
                 raise InputError(
-                    "the triples" if isinstance(own, Mapping) else os.fspath(own),
+                    "the triples" if isinstance(source, Mapping) else os.fspath(source),
                     "it holds no triples; check its dependency labels and tags against --relation",
                 )
         name = os.fspath(dictionary) if isinstance(dictionary, str | os.PathLike) else "the dictionary"
@@ -193,7 +193,9 @@ def train_on(
     with journal.running(), within_memory():
         relations, arrays = cluster.lead(read)
         databases = [Database(section(arrays, side), len(relations)) for side in SIDES]
-        spare = runtime.spare(_BYTES_PER_TRIPLE * sum(len(own.counts) for own in databases), "these corpora", 2**29)
+        spare = runtime.spare(
+            _BYTES_PER_TRIPLE * sum(len(database.counts) for database in databases), "these corpora", 2**29
+        )
         identity = {
             f"--{name}": list(value) if isinstance(value, tuple) else value for name, value in asdict(settings).items()
         }
@@ -222,8 +224,8 @@ def train_on(
                 "identity": journal.identity,
             }
             meta |= {
-                side: {"language": code, "triples": len(own.counts), "words": own.shape[0]}
-                for side, code, own in zip(SIDES, codes, databases, strict=True)
+                side: {"language": code, "triples": len(database.counts), "words": database.shape[0]}
+                for side, code, database in zip(SIDES, codes, databases, strict=True)
             }
             model = TripleModel(meta, arrays)
         if output is not None:

@@ -14,8 +14,8 @@ def test_a_saved_model_aligns_new_text_as_it_aligned_the_training_text(tmp_path,
     assert list(map(str, model.align(pairs[::-3]))) == list(map(str, model.align()[::-3]))
     linked = [
         (source.split()[i][1:], target.split()[j][1:])
-        for (source, target), own in zip(pairs, model.align(), strict=True)
-        for i, j in own.links
+        for (source, target), alignment in zip(pairs, model.align(), strict=True)
+        for i, j in alignment.links
     ]
     assert len(linked) > 800 and sum(first == second for first, second in linked) > 0.8 * len(linked)
 
@@ -35,7 +35,7 @@ def test_unknown_words_and_scores(model):
 
 def test_one_direction():
     model = mwegpu.train(noisy_pairs(60), pretokenized=True, direction="reverse")
-    assert all(len({i for i, _ in own.links}) == len(own.links) > 0 for own in model.align()[:5])
+    assert all(len({i for i, _ in alignment.links}) == len(alignment.links) > 0 for alignment in model.align()[:5])
     assert model.translate("t3", reverse=True)[0].target == "s3"
     with pytest.raises(mwegpu.SettingError, match="--direction both"):
         model.align(symmetrize="union")

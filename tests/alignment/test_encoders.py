@@ -21,7 +21,7 @@ def tiny(tmp_path_factory):
         "[CLS]",
         "[SEP]",
         "[MASK]",
-        *(mark + own for mark in ("", "##") for own in string.ascii_lowercase),
+        *(mark + letter for mark in ("", "##") for letter in string.ascii_lowercase),
     ]
     (folder / "vocab.txt").write_text("\n".join(pieces))
     torch.manual_seed(0)
@@ -55,7 +55,7 @@ def test_batches_give_what_each_pair_gives_alone(known, backend):
     def units(words):
         given = tokenizer(words, is_split_into_words=True, return_tensors="pt")
         states, owners = network(**given, output_hidden_states=True).hidden_states[8][0].detach(), given.word_ids()
-        means = torch.stack([states[[own == at for own in owners]].mean(0) for at in range(len(words))])
+        means = torch.stack([states[[owner == at for owner in owners]].mean(0) for at in range(len(words))])
         return torch.nn.functional.normalize(means - means.sum(0) / (len(words) + 1))
 
     assert not len(found.row(1))
@@ -75,7 +75,7 @@ def test_align_consults_it_for_the_corpus_and_for_new_text(known, run, folder):
     lines = run("align", folder, "--encoder", known, "--posteriors").out.splitlines()
     assert len(lines) == 110 and lines != run("align", folder, "--posteriors").out.splitlines()
     done = run("align", folder, "-", "--encoder", known, stdin=b"le rapport ||| the report\n\nZorglub ||| Zorglub\n")
-    assert [bool(own) for own in done.out.splitlines()[:2]] == [True, False] and done.out.count("\n") == 3
+    assert [bool(line) for line in done.out.splitlines()[:2]] == [True, False] and done.out.count("\n") == 3
 
 
 def test_an_encoder_that_will_not_do_is_refused_first(tiny, run, folder):

@@ -22,18 +22,20 @@ from tests.helpers import sample_pairs
 
 def described(model, backend, pairs=40):
     links = Ragged(model.arrays["links.values"], model.arrays["links.offsets"])
-    own = LinkModel(backend, Habits(backend, model.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)])
-    return own, Pairs([text.side for text in model.texts()], [links]).slice(0, pairs)
+    link_model = LinkModel(
+        backend, Habits(backend, model.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)]
+    )
+    return link_model, Pairs([text.side for text in model.texts()], [links]).slice(0, pairs)
 
 
 def as_dicts(links):
     cells = [unpack(links.row(row)) for row in range(links.rows)]
-    return [Counter({(i, j): (f + r) / 2 for i, j, f, r in zip(*own[:4], strict=True)}) for own in cells]
+    return [Counter({(i, j): (f + r) / 2 for i, j, f, r in zip(*cell[:4], strict=True)}) for cell in cells]
 
 
 def test_features_are_those_of_plain_loops(model, backend):
-    own, pairs = described(model, backend)
-    grid, cells, features = own.describe(pairs)
+    link_model, pairs = described(model, backend)
+    grid, cells, features = link_model.describe(pairs)
     pair, i, j = backend.ops.get(cells.pair, *grid.places(cells))
     features, means = dict(zip(features, backend.ops.get(*features.values()), strict=True)), as_dicts(pairs.opinions[0])
     assert {(k, *cell) for k, row in enumerate(means) for cell in row} < set(zip(pair, i, j, strict=True))
@@ -69,24 +71,31 @@ def test_it_is_the_default_and_posterior_keeps_its_meaning(model, run, folder):
     assert run("align", folder).out == run("align", folder, "--symmetrize", "fitted").out
     means = as_dicts(model.decoder.cells(0, len(sample_pairs()))[0])
     due = [sorted(cell for cell, p in row.items() if p > 0.5) for row in means]
-    assert [own.links for own in model.align(symmetrize="posterior")] == due != [own.links for own in model.align()]
+    assert (
+        [alignment.links for alignment in model.align(symmetrize="posterior")]
+        == due
+        != [alignment.links for alignment in model.align()]
+    )
     with pytest.raises(mwegpu.SettingError, match="--model hmm"):
         mwegpu.train(sample_pairs(), model="ibm1").align(symmetrize="fitted")
 
 
 def test_an_unknown_name_is_linked_more_surely_to_its_like_in_another_script(model):
-    pairs = [("Le ministre voit Маргарита.", f"The minister sees {own}.") for own in ("Margarita", "Quentin")]
-    alike, unlike = (dict(zip(own.links, own.posteriors, strict=True)) for own in model.align(pairs, threshold=0.02))
+    pairs = [("Le ministre voit Маргарита.", f"The minister sees {name}.") for name in ("Margarita", "Quentin")]
+    alike, unlike = (
+        dict(zip(alignment.links, alignment.posteriors, strict=True))
+        for alignment in model.align(pairs, threshold=0.02)
+    )
     assert alike[3, 3] > unlike.get((3, 3), 0) + 0.02
 
 
 def test_fitting_learns_a_convention_that_the_hmm_lacks(model):
     """Here a word without a link shares that of the word before it."""
-    own, pairs = described(model, model.backend, 110)
+    link_model, pairs = described(model, model.backend, 110)
     firm = [{cell for cell, p in row.items() if p > 0.5} for row in as_dicts(pairs.opinions[0])]
     rows = [sorted(row | {(i + 1, j) for i, j in row if not any(a == i + 1 for a, _ in row)}) for row in firm]
     reference = Ragged(pack(*np.array([cell for row in rows for cell in row]).T, 1), np.cumsum([0, *map(len, rows)]))
-    labelled = LinkSet(own.describe(pairs), reference)
+    labelled = LinkSet(link_model.describe(pairs), reference)
     first, second = fit_links([labelled])
     logits = second.logits(labelled.described.with_opinion(first.logits(labelled.described.features)))
     sure = labelled.labels()[0]
@@ -112,11 +121,11 @@ def test_batches_fit_the_card_and_are_halved_when_it_runs_out(model, monkeypatch
     linker, pairs = described(model, Runtime("torch", "cpu", threads=1, memory="60G").open())
     batch, sizes, most = linker._batch, [], 40
 
-    def limited(own):
-        sizes.append(own.sides[0].pairs)
+    def limited(self):
+        sizes.append(self.sides[0].pairs)
         if sizes[-1] > most:
             raise torch.OutOfMemoryError
-        return batch(own)
+        return batch(self)
 
     monkeypatch.setattr(linker, "_batch", limited)
     expected = linker.links(pairs)

@@ -25,7 +25,7 @@ def on_a_terminal(*arguments):
 
 
 def test_a_run_ends_with_a_few_lines(run):
-    lines = [own for own in run("extract", *SAMPLE, "-o", "g.csv").err.splitlines() if "compiling" not in own]
+    lines = [line for line in run("extract", *SAMPLE, "-o", "g.csv").err.splitlines() if "compiling" not in line]
     expected = [
         r"\d+ pairs kept, 0 skipped",
         r"languages: French \(fr, guessed\) to English \(en, guessed\); --src-lang and --tgt-lang set them",

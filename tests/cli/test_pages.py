@@ -4,8 +4,8 @@ import shutil
 from mwegpu.cli.app import FAMILIES, TASKS
 from tests.helpers import SAMPLES
 
-COMMANDS = [[own.name] for commands in TASKS.values() for own in commands]
-COMMANDS += [[family, own.name] for family, (_, commands) in FAMILIES.items() for own in commands]
+COMMANDS = [[command.name] for commands in TASKS.values() for command in commands]
+COMMANDS += [[family, command.name] for family, (_, commands) in FAMILIES.items() for command in commands]
 
 
 def test_every_page_fits_and_ends_with_an_example_that_works(run, tmp_path, monkeypatch):

@@ -15,17 +15,19 @@ def made_up(count, seed=0, lengths=(3, 16), numbers=0.05):
     draw = random.Random(seed)
 
     def spelled(words, letters):
-        return " ".join(str(-own) if own < 0 else "".join(letters[int(digit)] for digit in str(own)) for own in words)
+        return " ".join(
+            str(-word) if word < 0 else "".join(letters[int(digit)] for digit in str(word)) for word in words
+        )
 
     rows = ([int(900 ** draw.random()) for _ in range(draw.randint(*lengths))] for _ in range(count))
-    rows = (own + [-draw.randrange(1, 9999)] * (draw.random() < numbers) for own in rows)
-    return [(spelled(own, "abcdefghij"), spelled(own[::-1], "qrstuvwxyz")) for own in rows]
+    rows = (row + [-draw.randrange(1, 9999)] * (draw.random() < numbers) for row in rows)
+    return [(spelled(row, "abcdefghij"), spelled(row[::-1], "qrstuvwxyz")) for row in rows]
 
 
 def aligned(sources, targets, **options):
     return {
-        (tuple(own.source), tuple(own.target))
-        for own in mwegpu.pairs(sources, targets, presplit=True, **options).beads()
+        (tuple(bead.source), tuple(bead.target))
+        for bead in mwegpu.pairs(sources, targets, presplit=True, **options).beads()
     }
 
 
@@ -63,7 +65,8 @@ def test_every_sentence_is_in_one_bead_of_its_own_document():
         sizes = [[draw.choice([1, 1, 2, 5, 40]) for _ in range(3)] for _ in range(2)]
         texts = ["", "a", "a 7", "…", "long " * 50]
         sides = [
-            [[Sentence(draw.choice(texts) or "b", RUNS_ON, at) for at in range(own)] for own in side] for side in sizes
+            [[Sentence(draw.choice(texts) or "b", RUNS_ON, at) for at in range(size)] for size in side]
+            for side in sizes
         ]
         stops = align_sentences(*sides, backend)
         matched = stops.starts[stops.matched], (stops.starts + stops.sizes - 1)[stops.matched]
@@ -79,7 +82,10 @@ def test_paragraphs_decide_where_words_and_lengths_cannot():
     """The target lacks one of three sentences that are alike, and only a heading tells which."""
 
     def omitted(kinds, other_kinds):
-        sides = [[[Sentence(text, kind, 0) for kind in own]] for text, own in (("aaaa", kinds), ("zzzz", other_kinds))]
+        sides = [
+            [[Sentence(text, kind, 0) for kind in of_side]]
+            for text, of_side in (("aaaa", kinds), ("zzzz", other_kinds))
+        ]
         beads = align_sentences(*sides, Runtime("cpu").open())
         return beads.sizes.tolist()
 
@@ -95,7 +101,7 @@ def test_a_dictionary_or_a_prior_helps_a_single_page(tmp_path):
     mwegpu.train(known, exact=True, output=tmp_path / "prior")
     words = {pair for source, target in known for pair in zip(source.split(), target.split()[::-1], strict=True)}
     (tmp_path / "words.tsv").write_text("".join(f"{source}\t{target}\n" for source, target in sorted(words)))
-    sources, targets = [own[0] for own in page[:12]], [own[1] for own in page[2:]]
+    sources, targets = [pair[0] for pair in page[:12]], [pair[1] for pair in page[2:]]
     due = {((at + 2,), (at,)) for at in range(10)}
     assert not due <= aligned(sources, targets)
     assert due <= aligned(sources, targets, prior=tmp_path / "prior") & aligned(

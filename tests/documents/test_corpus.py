@@ -12,7 +12,7 @@ PARTS = [slice(0, 20), slice(20, 55), slice(55, None)]
 
 
 def page(sentences):
-    return "".join(f"<p>{own}</p>\n" for own in sentences)
+    return "".join(f"<p>{sentence}</p>\n" for sentence in sentences)
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def test_two_documents_in_and_a_glossary_out(run, write):
     files = write({"manual.en.docx": made.word_of(ENGLISH), "manual.de.docx": made.word_of(paragraphs)})
     assert run("extract", *files, "-o", "glossary.xlsx").code == 0
     assert firsts(mwegpu.convert("glossary.xlsx"))["brake pad"].target == "Bremsbelag"
-    assert "brake pad" in [own["source"] for own in run("terms", files[0]).rows]
+    assert "brake pad" in [row["source"] for row in run("terms", files[0]).rows]
     assert run("check", *files, "--glossary", "glossary.xlsx").code == 1
 
 
@@ -54,14 +54,14 @@ def test_documents_are_paired_by_path_or_by_content(write, tmp_path, sources, ta
     for side, (pattern, text) in enumerate(((sources, ENGLISH), (targets, GERMAN))):
         numbers = (2, 0, 1) if side and ("x" in pattern or "zwei" in pattern) else (0, 1, 2)
         write({pattern.format(number): page(text[part]) for number, part in zip(numbers, PARTS, strict=True)})
-    assert share_right(mwegpu.pairs([tmp_path / own for own in named])) > 0.9
+    assert share_right(mwegpu.pairs([tmp_path / name for name in named])) > 0.9
 
 
 def test_in_a_zip_what_is_left_over_or_unreadable_is_named_and_the_rest_is_read(run, write):
     files = {"en/a.html": page(ENGLISH), "de/a.html": page(GERMAN), "en/lone.html": page(ENGLISH[:3])}
     write({"all.zip": zipped(files | {"de/scan.pdf": made.pdf([[]]), "de/old.doc": b"\xd0\xcf\x11\xe0"})})
     done = run("pairs", "all.zip", "-o", "-")
-    assert done.code == 0 and share_right((own["source"], own["target"]) for own in done.rows) > 0.9
+    assert done.code == 0 and share_right((row["source"], row["target"]) for row in done.rows) > 0.9
     for phrase in ("no partner was found for all.zip/en/lone.html", "scan.pdf: it is a scan", "old.doc: it is an old"):
         assert phrase in done.err
 
@@ -94,7 +94,12 @@ def test_beads_and_memories(run, write):
 
 
 def test_unrelated_documents_give_a_warning_and_no_glossary(run, write):
-    write({"a.html": page(own for own, _ in made_up(200, 1)), "b.html": page(own for _, own in made_up(200, 2))})
+    write(
+        {
+            "a.html": page(source for source, _ in made_up(200, 1)),
+            "b.html": page(target for _, target in made_up(200, 2)),
+        }
+    )
     done = run("extract", "a.html", "b.html")
     assert "a.html and b.html are no translation of each other" in done.err and not done.out
 

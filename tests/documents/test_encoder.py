@@ -30,7 +30,7 @@ def encoder(tmp_path_factory):
 
 
 def test_an_encoder_helps_a_single_page(encoder, place):
-    sources, targets = [own[0] for own in PAGE[:12]], [own[1] for own in PAGE[2:]]
+    sources, targets = [pair[0] for pair in PAGE[:12]], [pair[1] for pair in PAGE[2:]]
     assert {((at + 2,), (at,)) for at in range(10)} <= aligned(sources, targets, encoder=str(encoder), **place)
 
 

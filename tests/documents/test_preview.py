@@ -30,11 +30,11 @@ def test_training_and_aligning_clean_alike_but_not_tokenised_text(run, tmp_path)
     (tmp_path / "de.po").write_text(CATALOGUE, "utf-8")
     for flags, due in (([], "Open ◇ |||"), (["--no-clean"], "& Open % s |||"), (["--pretokenized"], "&Open %s |||")):
         run("train", "de.po", "-o", "m", *flags)
-        again = [own for own in flags if own == "--no-clean"]
-        assert all(run("align", "m", *own, "--tokens").out.startswith(due) for own in ([], ["de.po", *again]))
+        again = [flag for flag in flags if flag == "--no-clean"]
+        assert all(run("align", "m", *corpus, "--tokens").out.startswith(due) for corpus in ([], ["de.po", *again]))
 
 
-@pytest.mark.parametrize("command", [["pairs"], ["train", "-o", "m"], ["align", "model"]], ids=lambda own: own[0])
+@pytest.mark.parametrize("command", [["pairs"], ["train", "-o", "m"], ["align", "model"]], ids=lambda unit: unit[0])
 def test_every_command_warns_of_sides_that_do_not_fit(run, model, tmp_path, command):
     model.save(tmp_path / "model")
     (tmp_path / "other.en").write_text("\n".join((ENGLISH * 2)[: len(sample_pairs())]))
@@ -52,7 +52,7 @@ def test_tokenised_text_that_looks_escaped_or_numbered(caplog):
 def test_unnamed_sheets_of_different_languages_are_refused(tmp_path):
     french = [source for source, _ in sample_pairs()]
     sheets = {
-        name: ["Source,Target", *(f"x,{own.replace(',', '')}" for own in texts[:9])]
+        name: ["Source,Target", *(f"x,{text.replace(',', '')}" for text in texts[:9])]
         for name, texts in (("A", GERMAN), ("B", french))
     }
     (tmp_path / "a.xlsx").write_bytes(workbook(sheets))

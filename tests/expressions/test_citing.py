@@ -57,10 +57,10 @@ def test_the_last_column_lists_the_attested_forms(russian):
 
 def test_counts_pool_the_inflections_unless_exact(russian):
     def count(expression, **options):
-        return sum(own.source_count for own in russian.translate(expression, 1, reverse=True, **options))
+        return sum(answer.source_count for answer in russian.translate(expression, 1, reverse=True, **options))
 
     assert count("пароль") == count("паролями") == count("ПАРОЛЕМ") == 15
-    assert [count(own, exact=True) for own in ("пароль", "ПАРОЛЕМ", "пароля")] == [0, 3, 6]
+    assert [count(form, exact=True) for form in ("пароль", "ПАРОЛЕМ", "пароля")] == [0, 3, 6]
     assert russian.translate("password", exact=True)[0].target in ("пароля", "паролем")
 
 
@@ -71,18 +71,18 @@ def test_a_model_trained_on_spellings_has_no_lemmas():
 
 def test_no_two_answers_are_written_alike(model):
     for found in model.translate_many([row[0] for row in model.discover()], 5):
-        assert len({own.target.lower() for own in found}) == len(found) <= 5
+        assert len({answer.target.lower() for answer in found}) == len(found) <= 5
 
 
 def test_the_back_ends_agree_on_raw_text(folder, model, place):
     expressions = [row[0] for row in model.discover()] + ["prendre en compte", "zzz", "", "de ... à", "maisons"]
     for options in ({}, {"method": "ncf"}, {"max_occurrences": 3}):
         found = list(mwegpu.load(folder, **place).translate_many(expressions, **options))
-        for own, expected in zip(found, model.translate_many(expressions, **options), strict=True):
-            assert [(row.target, row.forms, row.joint_count) for row in own] == [
+        for answers, expected in zip(found, model.translate_many(expressions, **options), strict=True):
+            assert [(row.target, row.forms, row.joint_count) for row in answers] == [
                 (row.target, row.forms, row.joint_count) for row in expected
             ]
-            assert np.allclose([row.score for row in own], [row.score for row in expected], atol=1e-4)
+            assert np.allclose([row.score for row in answers], [row.score for row in expected], atol=1e-4)
 
 
 def test_a_phrase_table_keeps_the_spellings(russian, tmp_path):
@@ -91,10 +91,13 @@ def test_a_phrase_table_keeps_the_spellings(russian, tmp_path):
 
 
 def test_a_model_finds_its_words_with_another_lemmatiser(folder, model, monkeypatch):
-    expected = [model.translate(own) for own in ("Carte de crédit", "prendre en compte")]
+    expected = [model.translate(expression) for expression in ("Carte de crédit", "prendre en compte")]
     monkeypatch.setattr("mwegpu.language.lemmas.Lemmatiser.lemma", lambda *_: "zzz")
     again = mwegpu.load(folder, backend="cpu")
-    assert all(expected) and [again.translate(own) for own in ("Carte de crédit", "prendre en compte")] == expected
+    assert (
+        all(expected)
+        and [again.translate(expression) for expression in ("Carte de crédit", "prendre en compte")] == expected
+    )
     assert again.meta["source"]["lemmatiser"]["name"] == "simplemma" and again.meta["source"]["lemmatiser"]["version"]
 
 

@@ -16,25 +16,27 @@ def marked(line, side):
 def test_every_pair_stands_under_its_translation(place):
     model = mwegpu.train(MANUAL, **place)
     lines = model.concordance("display")
-    assert [own.translation for own in lines] == ["Display"] * 4 + ["Anzeige"] * 3
-    assert sorted(own.pair for own in lines) == [at for at, own in enumerate(ENGLISH, 1) if "display" in own]
+    assert [line.translation for line in lines] == ["Display"] * 4 + ["Anzeige"] * 3
+    assert sorted(line.pair for line in lines) == [
+        at for at, sentence in enumerate(ENGLISH, 1) if "display" in sentence
+    ]
     for line in lines:
         assert (marked(line, "source"), marked(line, "target")) == (["display"], [line.translation])
         assert (line.spans("source")[0], line.spans("target")[0]) == (ENGLISH[line.pair - 1], GERMAN[line.pair - 1])
     pads = model.concordance("Bremsbelag", reverse=True)
-    assert {marked(own, "source")[0] for own in pads} == {"Bremsbelag", "Bremsbeläge"} and len(pads) == 5
+    assert {marked(line, "source")[0] for line in pads} == {"Bremsbelag", "Bremsbeläge"} and len(pads) == 5
 
 
 @pytest.mark.parametrize("kind", ["hmm", "ibm1"])
 def test_no_pair_of_a_common_word_is_lost(kind):
     lines = mwegpu.train(sample_pairs(), model=kind, backend="cpu").concordance("de", exact=True)
-    assert {own.pair for own in lines} == {
-        at for at, (own, _) in enumerate(sample_pairs(), 1) if " de " in f" {own.lower()}"
+    assert {line.pair for line in lines} == {
+        at for at, (source, _) in enumerate(sample_pairs(), 1) if " de " in f" {source.lower()}"
     }
 
 
 def test_a_gap_is_not_highlighted(model):
-    assert all(len(marked(own, "source")) == 2 for own in model.concordance("prendre ... en compte") or [None])
+    assert all(len(marked(line, "source")) == 2 for line in model.concordance("prendre ... en compte") or [None])
 
 
 def test_the_command_gives_a_table(run, folder):
@@ -47,4 +49,4 @@ def test_the_command_gives_a_table(run, folder):
 def test_a_terminal_gets_groups_and_colour(folder, monkeypatch):
     monkeypatch.delenv("NO_COLOR", raising=False)
     lines = on_a_terminal("concordance", folder, "carte de crédit")
-    assert "credit card (5 pairs)" in lines and any("\x1b[1;7mcredit card\x1b[0m" in own for own in lines)
+    assert "credit card (5 pairs)" in lines and any("\x1b[1;7mcredit card\x1b[0m" in line for line in lines)

@@ -20,5 +20,5 @@ def test_context_picks_the_sense():
         for context in (None, "une salade, un avocat et du citron", "le juge et l'avocat", "rien")
     ]
     assert firsts == ["lawyer", "avocado", "lawyer", "lawyer"]
-    plain, unrelated = (model.translate("avocat", context=own)[0].score for own in (None, "rien"))
+    plain, unrelated = (model.translate("avocat", context=context)[0].score for context in (None, "rien"))
     assert unrelated == pytest.approx(plain)

@@ -22,14 +22,17 @@ def model(place):
 
 
 def test_an_expression_is_found_inside_a_hyphenated_word_and_its_answer_loses_the_same_part(model):
-    found = [own[0] for own in model.translate_many(["ncov", "covid"])]
-    assert [(own.target, own.source_count) for own in found] == [("nCoV", 6), ("COVID", 6)]
+    found = [answers[0] for answers in model.translate_many(["ncov", "covid"])]
+    assert [(answer.target, answer.source_count) for answer in found] == [("nCoV", 6), ("COVID", 6)]
     assert model.score("ncov", "nCoV").rank == 1 and model.translate("ncov", exact=True) == []
 
 
 def test_but_only_if_it_stands_nowhere_else(model):
-    assert [own.source_count for own in model.translate("virus", top=1)] == [3]
+    assert [answer.source_count for answer in model.translate("virus", top=1)] == [3]
 
 
 def test_what_a_dictionary_puts_in_brackets_may_be_anything(model):
-    assert [own[0].source_count for own in model.translate_many(["write (something) off", "debt (noun)"])] == [3, 6]
+    assert [answers[0].source_count for answers in model.translate_many(["write (something) off", "debt (noun)"])] == [
+        3,
+        6,
+    ]

@@ -78,12 +78,12 @@ VERDICTS = [
 
 
 def test_verdicts(place, model):
-    rows = list(on(place, model).score_many(own[:2] for own in VERDICTS))
+    rows = list(on(place, model).score_many(verdict[:2] for verdict in VERDICTS))
     assert [(row.source, row.target, row.rank, row.verdict) for row in rows] == VERDICTS
     assert rows[3].best == "human rights" and rows[6].target_count == rows[0].target_count
 
 
-@pytest.mark.parametrize("pair", [own[:2] for own in VERDICTS[3:]])
+@pytest.mark.parametrize("pair", [verdict[:2] for verdict in VERDICTS[3:]])
 def test_a_row_does_not_depend_on_its_batch(place, model, pair):
     model = on(place, model)
     among = list(model.score_many([("ministre", "minister"), pair, ("le", "of")]))[1]
@@ -96,11 +96,11 @@ def test_a_target_that_is_no_candidate_has_exact_counts_and_a_score_by_its_evide
     rows = list(model.score_many([("s1", target) for target in targets], max_occurrences=40))
     for row in rows:
         found = [(source.count("s1"), len(matches(target, row.target.split(), 1))) for source, target in pairs]
-        assert (row.joint_count, row.target_count) == (sum(map(min, found)), sum(own for _, own in found))
+        assert (row.joint_count, row.target_count) == (sum(map(min, found)), sum(rows for _, rows in found))
     outsiders = [row for row in rows if not row.rank]
     assert len(outsiders) > 50 and all(0 < row.score < 0.05 for row in outsiders)
     with_word, without = (
-        [row.score for row in outsiders if ("t1" in row.target.split()) == own] for own in (True, False)
+        [row.score for row in outsiders if ("t1" in row.target.split()) == has_word] for has_word in (True, False)
     )
     assert np.median(with_word) > np.median(without)
 

@@ -35,10 +35,10 @@ def test_counts_are_exact_even_on_a_sample(place, method):
     model = mwegpu.train(pairs, pretokenized=True, **place)
     table, back = (model.direction(reverse).table for reverse in (False, True))
 
-    def weight(own, given, generated, texts):
+    def weight(words, given, generated, texts):
         def p(f, e):
-            row = slice(*own.offsets[texts[0].ids[f] :][:2])
-            return dict(zip(own.words[row], own.probs[row], strict=True)).get(texts[1].ids[e], 0)
+            row = slice(*words.offsets[texts[0].ids[f] :][:2])
+            return dict(zip(words.words[row], words.probs[row], strict=True)).get(texts[1].ids[e], 0)
 
         return math.prod(np.mean([p(f, e) for f in given if f != GAP]) for e in generated if e != GAP)
 

@@ -59,7 +59,10 @@ def test_a_verb_is_found_where_it_has_moved(german, expression, occurrences):
 
 
 def test_a_find_counts_once_and_stays_in_its_clause(german):
-    counts = [german.translate(own)[0].source_count for own in ("ums Leben kommen", "eine Rolle spielen", "finden")]
+    counts = [
+        german.translate(expression)[0].source_count
+        for expression in ("ums Leben kommen", "eine Rolle spielen", "finden")
+    ]
     assert counts == [9, 6, 6] and not german.translate("ums Leben kommen", exact=True)
 
 

@@ -31,7 +31,7 @@ def setup(backend, seed, kind, shapes, directions=(True, True), null=0.2):
     parameters = Parameters(kind, directions, probs, np.float32([null, null / 2]), np.float32([4, 1.5]), jumps)
     pairs = [[rng.choice([*words, SIZE], length).tolist() for length in shape] for shape in shapes]
     aligner = backend.aligner(Ragged(listed.nonzero()[1].astype(np.int32), offsets_of(listed[:SIZE].sum(1))))
-    return aligner, [side(own, SIZE) for own in zip(*pairs, strict=True)], parameters, pairs, slots
+    return aligner, [side(sentences, SIZE) for sentences in zip(*pairs, strict=True)], parameters, pairs, slots
 
 
 def check(backend, seed, kind, shapes, directions, agree, null=0.2):
@@ -39,9 +39,9 @@ def check(backend, seed, kind, shapes, directions, agree, null=0.2):
     counts, (links, scores) = aligner.expect(*sides, parameters, agree), aligner.decode(*sides, parameters)
     expected, jumps, distance = np.zeros(parameters.probs.shape), np.zeros((2, JUMPS)), np.zeros(2)
     for number, (source, target) in enumerate(pairs):
-        own, grid = slots[np.ix_([0, *source], [0, *target])], np.zeros((2, len(source) + 1, len(target) + 1))
+        entries, grid = slots[np.ix_([0, *source], [0, *target])], np.zeros((2, len(source) + 1, len(target) + 1))
         for way in np.flatnonzero(directions) if source else ():
-            cells, view = (own.T, grid[1].T) if way else (own, grid[0])
+            cells, view = (entries.T, grid[1].T) if way else (entries, grid[0])
             emissions = parameters.probs[cells, way].T[1:].tolist()
             total, posteriors, moves = enumerate_alignments(
                 kind, *(values[way].tolist() for values in parameters[3:6]), emissions
@@ -59,7 +59,7 @@ def check(backend, seed, kind, shapes, directions, agree, null=0.2):
         )
         if agree:
             grid[:, 1:, 1:] = grid[0, 1:, 1:] * grid[1, 1:, 1:]
-        np.add.at(expected, own, grid.transpose(1, 2, 0))
+        np.add.at(expected, entries, grid.transpose(1, 2, 0))
     assert np.allclose(backend.ops.get(counts.pairs)[0] / COUNT, expected, atol=5e-4)
     assert np.allclose(counts.sums[:, LIKELIHOOD] / COUNT, scores.sum(0), atol=1e-3)
     if kind == HMM:

@@ -38,7 +38,7 @@ def test_evidence(backend, sources, targets, seed):
     tensor.evidence(*arguments, backend.device) if backend.ops.on_device else cpu.evidence(*arguments)
     for i, j in np.ndindex(len(sources), len(targets)):
         for more in range(min(MOST, i + 1)):
-            span = [word for own in sources[i - more : i + 1] for word in own]
+            span = [word for source in sources[i - more : i + 1] for word in source]
             due = plain.evidence(span, targets[j], dict(np.ndenumerate(t)), u, unknown, 0.4)
             assert out[i * len(targets) + j, more] == pytest.approx(due, abs=1e-4)
 
@@ -82,7 +82,7 @@ def test_the_best_path_and_its_posteriors_are_those_of_all_paths(rows, columns, 
     paths = list(plain.paths((rows, columns), score, transitions))
     found = [(*start, *size) for start, size in zip((sizes.cumsum(0) - sizes).tolist(), sizes.tolist(), strict=True)]
     assert next(weight for path, weight in paths if path == found) == pytest.approx(
-        max(own[1] for own in paths), abs=1e-4
+        max(path[1] for path in paths), abs=1e-4
     )
     total = sum(math.exp(weight) for _, weight in paths)
     due = [sum(math.exp(weight) for path, weight in paths if bead in path) / total for bead in found]
@@ -92,7 +92,11 @@ def test_the_best_path_and_its_posteriors_are_those_of_all_paths(rows, columns, 
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(1, 9)), max_size=7))
 def test_the_heaviest_chain(points):
     columns, weights = np.array(points, np.int64).reshape(-1, 2).T.copy()
-    subsets = (list(own) for size in range(len(points) + 1) for own in itertools.combinations(range(len(points)), size))
+    subsets = (
+        list(subset) for size in range(len(points) + 1) for subset in itertools.combinations(range(len(points)), size)
+    )
     chain = cpu.heaviest_chain(columns, weights.astype(np.float64))
     assert (np.diff(columns[chain]) > 0).all()
-    assert weights[chain].sum() == max(weights[own].sum() for own in subsets if (np.diff(columns[own]) > 0).all())
+    assert weights[chain].sum() == max(
+        weights[subset].sum() for subset in subsets if (np.diff(columns[subset]) > 0).all()
+    )

@@ -170,7 +170,7 @@ def test_a_batch_of_expressions_stays_on_its_device_and_seldom_waits(monkeypatch
     model = mwegpu.train(*SAMPLE, src_lang="fr", tgt_lang="en", backend="cpu", exact=exact)
     translator = on_torch(model).translator(Scoring(method=method, max_occurrences=5))
     with watched(monkeypatch) as (counts, _):
-        [part] = translator.parts(own for own in EXPRESSIONS if "..." not in own)
+        [part] = translator.parts(expression for expression in EXPRESSIONS if "..." not in expression)
         assert counts.pop("waits") == 2 - exact
         [results] = translator.outputs(part)
         assert counts["waits"] == most
@@ -278,7 +278,7 @@ def test_streaming_copies_on_its_own_stream_and_bounds_its_lead(monkeypatch):
 
     monkeypatch.setattr(torch.cuda, "Stream", lambda _: calls.append("new stream") or Fake("copier"))
     monkeypatch.setattr(torch.cuda, "current_stream", lambda _: Fake("compute"))
-    monkeypatch.setattr(torch.cuda, "stream", lambda own: calls.append(f"on {own.name}") or own)
+    monkeypatch.setattr(torch.cuda, "stream", lambda backend: calls.append(f"on {backend.name}") or backend)
     monkeypatch.setattr(device, "free_bytes", lambda _: 2**30)
     monkeypatch.setattr(Device, "put", lambda *_: Fake("tensor"))
     card = Device(torch.device("cuda"))

@@ -32,7 +32,7 @@ def use_every_kernel():
     short = {"iterations": 2, "align_iterations": 2, **FUSED}
     raw, diagonal = mwegpu.train(pairs, **short), mwegpu.train(pairs, pretokenized=True, model="diagonal", **short)
     rows = [list(raw.translate_many(expressions, method=method)) for method in ("fitted", "ncf")]
-    assert all(any(own) for own in rows)
+    assert all(any(row) for row in rows)
     links = [str(links) for model in (raw, diagonal) for links in model.align()]
     return raw.table().probs.tobytes(), links, rows, list(training.triples(Runtime(**FUSED).open(), 0))
 
@@ -92,7 +92,7 @@ def test_every_kernel_builds_for_sm_80_and_sm_90_without_spills(monkeypatch):
 
     signatures = {}
     monkeypatch.setattr(
-        launch.TESTING, "watch", lambda kernel, *own: signatures.setdefault(kernel, tuple(map(typeof, own)))
+        launch.TESTING, "watch", lambda kernel, *arguments: signatures.setdefault(kernel, tuple(map(typeof, arguments)))
     )
     monkeypatch.setattr("numba.cuda.dispatcher.get_current_device", lambda: SimpleNamespace(compute_capability=(8, 0)))
     use_every_kernel()
@@ -136,7 +136,7 @@ def test_a_grid_runs_each_item_once_in_the_simulator():
 def test_a_card_without_the_compiler_is_refused_with_the_remedy(monkeypatch, name):
     monkeypatch.setattr(Runtime, "torch_device", lambda _: torch.device("cuda", 0))
     find = importlib.util.find_spec
-    monkeypatch.setattr(importlib.util, "find_spec", lambda own, *a: None if own == "numba_cuda" else find(own, *a))
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name, *a: None if name == "numba_cuda" else find(name, *a))
     with pytest.raises(mwegpu.SettingError, match=r"needs a compiler.*pip install .*--backend torch"):
         mwegpu.train(noisy_pairs(5), backend=name)
 

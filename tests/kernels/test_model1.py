@@ -10,7 +10,7 @@ from tests.helpers import id_corpora, side
 
 
 def run_em(backend, pairs, iterations, size=7):
-    source, target = (side(own, size) for own in zip(*pairs, strict=True))
+    source, target = (side(sentences, size) for sentences in zip(*pairs, strict=True))
     run, log_sums = backend.model1(source, target), []
     for _ in range(iterations):
         totals, log_sum = run.expect()

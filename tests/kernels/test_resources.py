@@ -28,7 +28,7 @@ def test_a_spool_is_a_concatenation(sizes, recoded):
 @given(st.lists(st.lists(st.lists(st.integers(0, 9), max_size=3), max_size=3), min_size=1, max_size=4))
 def test_spooled_rows_are_a_concatenation(parts):
     found, expected = spooled(map(ragged, parts), THREE, np.int32), concatenate([*map(ragged, parts)])
-    assert [own.tolist() for own in found] == [own.tolist() for own in expected]
+    assert [array.tolist() for array in found] == [array.tolist() for array in expected]
 
 
 @pytest.mark.parametrize("length", [0, 5, threads.BLOCK, 2 * threads.BLOCK + 3])
@@ -41,7 +41,7 @@ def test_running_sums(length):
 def test_strings_are_numbered_as_a_dict_does(batches):
     numbering, known = Numbering(), {}
     for strings in batches:
-        assert numbering(text.encode(strings)).tolist() == [known.setdefault(own, len(known)) for own in strings]
+        assert numbering(text.encode(strings)).tolist() == [known.setdefault(string, len(known)) for string in strings]
     assert text.decode(numbering.strings) == list(known)
 
 
@@ -49,7 +49,7 @@ def test_strings_are_numbered_as_a_dict_does(batches):
 def test_shards_are_as_long_as_fits(pairs, most):
     sizes, shards = (
         [len(a) + len(b) + 2 for a, b in pairs],
-        [*shards_of(*(side(own, 7) for own in zip(*pairs, strict=True)), most)],
+        [*shards_of(*(side(sentences, 7) for sentences in zip(*pairs, strict=True)), most)],
     )
     assert [pair for start, stop in shards for pair in range(start, stop)] == list(range(len(pairs)))
     assert all(stop == start + 1 or sum(sizes[start:stop]) <= most for start, stop in shards)

@@ -84,8 +84,8 @@ PIECES = [*'&<>{}[]%$\\_~@;#/"=, \n1sé', "amp;", "ud83d", "plural,", "other", "
 @settings(max_examples=300)
 @given(st.lists(st.lists(st.sampled_from(PIECES), max_size=14).map("".join), min_size=2, max_size=2))
 def test_any_text_comes_out_as_text(sides):
-    [pair] = cleaned([f"first {own} last" for own in sides])
-    assert all(own.encode().startswith(b"first") and "\0" not in own for own in pair)
+    [pair] = cleaned([f"first {side} last" for side in sides])
+    assert all(text.encode().startswith(b"first") and "\0" not in text for text in pair)
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_a_language_without_resources_says_so_in_one_line(caplog):
     with caplog.at_level(logging.INFO, "mwegpu"):
         best = mwegpu.train(pairs, src_lang="zu", tgt_lang="en").translate("baloka")[0]
     assert (best.target, best.source_count) == ("xbalo", 4)
-    assert [own for own in caplog.messages if "Zulu" in own and "languages" not in own] == [
+    assert [message for message in caplog.messages if "Zulu" in message and "languages" not in message] == [
         "there is no lemmatiser for Zulu, so its inflection is learnt from the corpus"
     ]
 

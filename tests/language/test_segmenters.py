@@ -63,10 +63,10 @@ def test_no_letter_is_lost(text, name):
 def test_no_answer_has_a_loose_particle_or_bracket(pairs, language, answers, place):
     model = mwegpu.train(framed(pairs), src_lang="en", tgt_lang=language, **place)
     for expression, target in answers.items():
-        found = [own.target for own in model.translate(expression, 20)]
+        found = [answer.target for answer in model.translate(expression, 20)]
         assert found[0] == target and model.translate(target.replace(" ", ""), reverse=True)
-        assert not [own for own in found if {own[0], own[-1]} & set("을를이가をが")]
-        assert all(own.count(first) == own.count(second) for own in found for first, second in ("()", "「」"))
+        assert not [target for target in found if {target[0], target[-1]} & set("을를이가をが")]
+        assert all(target.count(first) == target.count(second) for target in found for first, second in ("()", "「」"))
 
 
 def test_an_absent_extra_is_named(monkeypatch, caplog):

@@ -18,7 +18,7 @@ from mwegpu.language.sentences import Splitter, learn_abbreviations
     ],
 )
 def test_sentences(language, text):
-    assert Splitter(language).split(text.replace("|", "")) == [own.strip() for own in text.split("|")]
+    assert Splitter(language).split(text.replace("|", "")) == [sentence.strip() for sentence in text.split("|")]
 
 
 def test_an_abbreviation_is_learnt_from_its_other_uses():

@@ -10,7 +10,7 @@ from mwegpu.language.spelling import Spelling
 def counts(language, phrases, expressions):
     pairs = [(f"{phrase} {k}", f"word{number} {k}") for number, phrase in enumerate(phrases) for k in range(4)]
     model = mwegpu.train(pairs, src_lang=language, tgt_lang="en", model="ibm1", iterations=2)
-    return [own[0].source_count if own else 0 for own in model.translate_many(expressions)]
+    return [answers[0].source_count if answers else 0 for answers in model.translate_many(expressions)]
 
 
 @pytest.mark.parametrize(

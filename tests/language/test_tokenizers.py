@@ -88,5 +88,7 @@ def test_the_corpus_shows_whether_an_apostrophe_parts_a_name_from_its_ending():
 
 def test_no_term_is_code_or_a_part_of_a_measure():
     lines = [f"{verb} the 3.5 mm jack, see https://a.org/jack or open()." for verb in ("Clean", "Use", "Check")]
-    terms = [own.source for own in mwegpu.terms(lines, src_lang="en")]
-    assert "3.5 mm jack" in terms and not [own for own in terms if own.startswith("mm") or "/" in own or "(" in own]
+    terms = [term.source for term in mwegpu.terms(lines, src_lang="en")]
+    assert "3.5 mm jack" in terms and not [
+        term for term in terms if term.startswith("mm") or "/" in term or "(" in term
+    ]

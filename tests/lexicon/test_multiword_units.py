@@ -47,13 +47,13 @@ def test_local_bests_agree_with_the_definition(pairs):
         model="ibm1",
         iterations=1,
     )
-    (source, target), own = model.texts(), pairs_of_words(model.source)
+    (source, target), pairs_of = model.texts(), pairs_of_words(model.source)
     counts, words = pairs_of_words(target).lengths(), np.arange(1, source.side.size, dtype=np.int32)
     found = local_bests.best_units(
-        own, words, target.side, target.index, counts, len(pairs), np.zeros(target.side.size, np.uint8)
+        pairs_of, words, target.side, target.index, counts, len(pairs), np.zeros(target.side.size, np.uint8)
     )
     for word, measure in np.ndindex(len(words), 4):
-        sentences = [tuple(target.side.sentence(pair)) for pair in own.row(word + 1)]
+        sentences = [tuple(target.side.sentence(pair)) for pair in pairs_of.row(word + 1)]
         joint = Counter(other for sentence in sentences for other in set(sentence))
         chance = {other: len(sentences) * counts[other] / len(pairs) for other in joint}
         single = {

@@ -22,7 +22,9 @@ def test_markup(model):
 
 
 def test_tokenised_text_is_escaped_as_its_phrase_table_is():
-    pairs = [(f"l' eau {own} \" [ | ]", f"water 's {own} \" [ | ]") for own in "abcde"] + [("l' eau", "water 's")] * 3
+    pairs = [(f"l' eau {letter} \" [ | ]", f"water 's {letter} \" [ | ]") for letter in "abcde"] + [
+        ("l' eau", "water 's")
+    ] * 3
     model = mwegpu.train(pairs, pretokenized=True, backend="cpu")
     [line] = model.markup(["l' eau a \" [ | ]"], ["l' eau"], min_score=0)
     known = {word for row in model.phrases() for side in row.split(" ||| ")[:2] for word in side.split()}

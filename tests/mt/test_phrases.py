@@ -30,9 +30,9 @@ def test_the_phrase_table(pairs, rng, longest):
     )
     assert sorted((tuple(row[0].split()), tuple(row[1].split())) for row in rows) == sorted(expected)
     for source, target, scores, links, counts in rows:
-        wanted = {line(own): values for own, values in expected[tuple(source.split()), tuple(target.split())].items()}[
-            links
-        ]
+        wanted = {
+            line(links): values for links, values in expected[tuple(source.split()), tuple(target.split())].items()
+        }[links]
         assert (list(map(float, scores.split())), list(map(int, counts.split()))) == (
             pytest.approx(wanted[0], rel=1e-4),
             wanted[1],

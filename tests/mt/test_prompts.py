@@ -20,11 +20,11 @@ def test_terms_from_a_model(run, folder):
     Path("list").write_text("droit de l'homme\nhomme\ncarte de crédit\nprendre en compte\nils\nrapport\n", "utf-8")
     ran = run("markup", folder, "-", "--from", "list", "--format", "jsonl", "--top", 1, stdin="\n".join(LINES).encode())
     found = records(ran.out)
-    assert [own["text"] for own in found] == LINES
+    assert [line["text"] for line in found] == LINES
     terms = [
-        ([own["text"][start:end] for start, end in term["spans"]], [offer["target"] for offer in term["translations"]])
-        for own in found
-        for term in own["terms"]
+        ([line["text"][start:end] for start, end in term["spans"]], [offer["target"] for offer in term["translations"]])
+        for line in found
+        for term in line["terms"]
     ]
     assert terms == [
         (["DROITS de l’homme"], ["human rights"]),

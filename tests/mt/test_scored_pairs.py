@@ -48,7 +48,7 @@ def test_a_termbase_is_scored_and_written_without_its_wrong_pairs(run, folder):
     run("score", folder, "--from", "a.tsv", "-o", "all.tbx")
     run("score", folder, "--from", "all.tbx", "--min-score", 0.2, "-o", "kept.tbx")
     assert len(mwegpu.convert("all.tbx")) == 3
-    assert [(own.source, own.target) for own in mwegpu.convert("kept.tbx")] == PAIRS[:2]
+    assert [(entry.source, entry.target) for entry in mwegpu.convert("kept.tbx")] == PAIRS[:2]
 
 
 def test_pruning_keeps_lines_as_they_are_and_what_it_cannot_judge(run, folder):
@@ -62,7 +62,7 @@ def test_pruning_keeps_lines_as_they_are_and_what_it_cannot_judge(run, folder):
 def test_append_adds_one_feature(run, folder):
     found = run("score", folder, "--from", "-", "--append", stdin=TABLE.encode()).out.splitlines()
     patterns = [r"0.9 0.1 0.9\d+ \|", r"0.1  0.2 \d\S*e-\d+  \|", r"1 1 0.5$", r"1 1 0.5$", r"minister \|\|\| 0.9\d+$"]
-    assert all(re.search(*own) for own in zip(patterns, found, strict=True)), found
+    assert all(re.search(*arguments) for arguments in zip(patterns, found, strict=True)), found
     run("score", folder, "--from", "-", "--append", stdin=b"a\tb\n").refused("phrase table")
     run("score", folder, "--from", "-", stdin=TABLE.encode() + b"no bars\n").refused("line 6")
 
@@ -70,7 +70,7 @@ def test_append_adds_one_feature(run, folder):
 def test_a_pair_that_is_seen_once_is_just_not_significant():
     model = mwegpu.train([*noisy_pairs(30), ("x", "y"), *[("u", "v")] * 2], pretokenized=True, backend="cpu")
     assert model.score("x", "y").significance == pytest.approx(math.log(33))
-    assert [own.source for own in model.score_many([("x", "y"), ("u", "v")], significant=True)] == ["u"]
+    assert [pair.source for pair in model.score_many([("x", "y"), ("u", "v")], significant=True)] == ["u"]
 
 
 def test_warnings(run, folder):
@@ -89,5 +89,5 @@ def test_the_review_page_shows_the_worst_first(run, folder, browser, converted):
     if converted:
         run("convert", "scored.tsv", "-o", "page.html")
     browser.get(Path("page.html").resolve().as_uri())
-    shown = [own.text.split("\n")[:3] for own in browser.find_elements("css selector", ".row")]
+    shown = [row.text.split("\n")[:3] for row in browser.find_elements("css selector", ".row")]
     assert shown == [[*PAIRS[at], VERDICTS[at]] for at in (2, 0, 1)]

@@ -71,7 +71,7 @@ def measures(lists, cut):
         {word for key, words in lists.items() if f" {key} " in f" {' '.join(source)} " or not key for word in words}
         for source, _ in cut
     ]
-    covered = [word in own for own, (_, target) in zip(allowed, cut, strict=True) for word in target]
+    covered = [word in listed for listed, (_, target) in zip(allowed, cut, strict=True) for word in target]
     return pytest.approx([100 * sum(covered) / len(covered), sum(map(len, allowed)) / len(allowed)], abs=0.01)
 
 
@@ -84,9 +84,9 @@ def test_marian_and_sockeye(run, in_pieces, pieces, cut):
     marian = [line.split(" ") for line in run("table", in_pieces, "--format", "marian").out.splitlines()]
     entries = [(source, target, float(p)) for target, source, p in marian]
     sockeye = [line.split("\t") for line in run("table", in_pieces, "--format", "sockeye").out.splitlines()]
-    assert [own[:2] for own in entries] == [tuple(own[:2]) for own in sockeye]
-    assert [math.exp(float(own[2])) for own in sockeye] == pytest.approx([own[2] for own in entries], rel=1e-4)
-    assert {own[0] for own in entries} == {piece for source, _ in cut for piece in source}
+    assert [entry[:2] for entry in entries] == [tuple(row[:2]) for row in sockeye]
+    assert [math.exp(float(row[2])) for row in sockeye] == pytest.approx([entry[2] for entry in entries], rel=1e-4)
+    assert {entry[0] for entry in entries} == {piece for source, _ in cut for piece in source}
     assert sum(p for source, _, p in entries if source == ".") == pytest.approx(1, abs=0.01)
     commonest = mwegpu.load(in_pieces).target.vocabulary[1:6]
     for name in ("marian", "sockeye"):
@@ -121,7 +121,7 @@ def test_an_ngram_gets_only_what_its_words_do_not_allow(tmp_path):
     )
     lists = vocabulary_map((tmp_path / "map").read_text())
     for key in (key for key in lists if " " in key):
-        assert set(lists[key]).isdisjoint(word for own in ("", *key.split()) for word in lists.get(own, ()))
+        assert set(lists[key]).isdisjoint(word for token in ("", *key.split()) for word in lists.get(token, ()))
     assert any("idiom" in words for words in lists.values())
 
 

@@ -39,7 +39,9 @@ def phrase_table(corpus, longest):
             )
 
         partners = [[given[i] for i, k in links if k == j] or [None] for j in range(len(generated))]
-        return math.prod(sum(w(f, e) for f in own) / len(own) for e, own in zip(generated, partners, strict=True))
+        return math.prod(
+            sum(w(f, e) for f in linked) / len(linked) for e, linked in zip(generated, partners, strict=True)
+        )
 
     found = defaultdict(Counter)
     for source, target, links in corpus:
@@ -52,7 +54,8 @@ def phrase_table(corpus, longest):
     table = {}
     for (f, e), ways in found.items():
         counts = [
-            sum(other.total() for key, other in found.items() if key[side] == own) for side, own in ((1, e), (0, f))
+            sum(other.total() for key, other in found.items() if key[side] == phrase)
+            for side, phrase in ((1, e), (0, f))
         ]
         table[f, e] = {
             links: (

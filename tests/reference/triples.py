@@ -55,9 +55,9 @@ def em(source, model, dictionary, iterations, smoothing):
                     totals[side][e] += frequency * score / z
         tables = [
             {
-                (c, e): (own[c, e] + smoothing * p) / (total[e] + smoothing) if total[e] + smoothing else p
+                (c, e): (count[c, e] + smoothing * p) / (total[e] + smoothing) if total[e] + smoothing else p
                 for (c, e), p in start.items()
             }
-            for own, total in zip(counts, totals, strict=True)
+            for count, total in zip(counts, totals, strict=True)
         ]
     return tables

@@ -28,7 +28,7 @@ def machine(monkeypatch, tmp_path):
     """Gives a function that sets each back end's behaviour, and returns those that have been tried so far."""
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setattr(devices, "_has_driver", lambda: True)
-    monkeypatch.setattr(Runtime, "contenders", lambda own: [HOST, TORCH, FUSED] * own.may_take_card)
+    monkeypatch.setattr(Runtime, "contenders", lambda runtime: [HOST, TORCH, FUSED] * runtime.may_take_card)
     monkeypatch.setattr(choice, "COMMAND", (sys.executable, "-c", SAMPLER, str(tmp_path)))
     monkeypatch.setitem(choice.LARGE, choice.TRAIN, 1000)
     monkeypatch.setitem(choice.LARGE, choice.TRANSLATE, 3)
@@ -48,7 +48,9 @@ def on_torch(monkeypatch):
     steps = set()
     for name in ("model1", "gather"):
         step = getattr(TorchBackend, name)
-        monkeypatch.setattr(TorchBackend, name, lambda *own, step=step: steps.add(step.__name__) or step(*own))
+        monkeypatch.setattr(
+            TorchBackend, name, lambda *arguments, step=step: steps.add(step.__name__) or step(*arguments)
+        )
     return steps
 
 

@@ -108,7 +108,9 @@ def test_ranks_go_on_from_the_checkpoint_of_one_process(run, tmp_path, monkeypat
     arguments, step = ["train", joined_file(tmp_path / "corpus", 50), "--resume", "-o"], Journal.step
     run(*arguments, "whole")
     with monkeypatch.context() as patch:
-        patch.setattr(Journal, "step", lambda *own: step(*own) or own[0].done("ibm1 reverse") < 2 or sys.exit(9))
+        patch.setattr(
+            Journal, "step", lambda *arguments: step(*arguments) or arguments[0].done("ibm1 reverse") < 2 or sys.exit(9)
+        )
         run(*arguments, "cut")
     (_, message, code), _ = finish(ranks(2, *arguments, "cut"))
     assert code == 0 and "resuming after iteration 7" in message, message

@@ -13,28 +13,30 @@ from tests.helpers import SAMPLE
 def public_functions():
     for package in (mwegpu, mwegpu.lexicon, mwegpu.triples, mwegpu.evaluate):
         yield from filter(inspect.isfunction, (getattr(package, name) for name in package.__all__))
-    yield from (own for name, own in vars(mwegpu.Model).items() if inspect.isfunction(own) and name[0] != "_")
+    yield from (member for name, member in vars(mwegpu.Model).items() if inspect.isfunction(member) and name[0] != "_")
 
 
-@pytest.mark.parametrize("function", list(public_functions()), ids=lambda own: f"{own.__module__}.{own.__name__}")
+@pytest.mark.parametrize(
+    "function", list(public_functions()), ids=lambda function: f"{function.__module__}.{function.__name__}"
+)
 def test_every_keyword_is_in_the_signature_and_a_misspelt_one_names_the_nearest(function):
     parameters = list(inspect.signature(function).parameters.values())
-    assert all(own.kind != own.VAR_KEYWORD for own in parameters)
+    assert all(parameter.kind != parameter.VAR_KEYWORD for parameter in parameters)
     with pytest.raises(TypeError, match=f"did you mean {parameters[-1].name}") as refusal:
         function(**{parameters[-1].name + "x": 1})
     assert isinstance(refusal.value, mwegpu.SettingError)
 
 
 def test_the_keywords_have_the_flags_defaults():
-    defaults = {name: own.default for name, own in inspect.signature(mwegpu.extract).parameters.items()}
+    defaults = {name: parameter.default for name, parameter in inspect.signature(mwegpu.extract).parameters.items()}
     assert defaults.items() >= {"min_score": 0.3, "top": 3, "measure": "llr", "model": "hmm", "columns": None}.items()
 
 
 def test_the_typed_keywords_have_the_flags_types():
     def groups(group):
-        return [group, *(own for inner in group.__subclasses__() for own in groups(inner))]
+        return [group, *(subgroup for inner in group.__subclasses__() for subgroup in groups(inner))]
 
-    functions = [inspect.unwrap(own) for own in public_functions()]
+    functions = [inspect.unwrap(function) for function in public_functions()]
     declared = {item for group in groups(Settings) for item in typing.get_type_hints(group).items()}
     for function in functions:
         if annotation := function.__annotations__.get("options"):
@@ -56,6 +58,6 @@ def test_mypy_catches_a_misspelt_keyword(tmp_path):
     (tmp_path / "program.py").write_text("\n".join(lines))
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "program.py"]
     errors = [
-        own for own in subprocess.run(command, capture_output=True, text=True).stdout.splitlines() if "error:" in own
+        line for line in subprocess.run(command, capture_output=True, text=True).stdout.splitlines() if "error:" in line
     ]
     assert len(errors) == 1 and "program.py:3" in errors[0] and 'did you mean "min_score"' in errors[0]

@@ -21,7 +21,7 @@ def test_models_of_every_format_version_open(version):
     model = mwegpu.load(STORED / f"format-{version}" / "parallel")
     assert model.translate("carte de crédit")[0].target == "credit card"
     assert model.translate("card", reverse=True, method="ncf")[0].source_count == 5
-    assert [str(own) for own in model.align([("Je lis la carte.", "I read the map.")])] == [
+    assert [str(alignment) for alignment in model.align([("Je lis la carte.", "I read the map.")])] == [
         "0-0 1-1 2-2 3-3 4-4"
     ] and len(model.align()) == 14
     assert (
@@ -34,7 +34,7 @@ def test_a_model_of_format_1_answers_as_its_release_did(run, tmp_path):
     """The values are those of 61abd4f."""
     mwegpu.load(STORED / "format-1" / "parallel").save(tmp_path / "again")
     for path in (STORED / "format-1" / "parallel", tmp_path / "again"):
-        found = {own.target: own.score for own in mwegpu.load(path).translate("la carte")}
+        found = {answer.target: answer.score for answer in mwegpu.load(path).translate("la carte")}
         assert found == pytest.approx({"the map": 0.802586, "map": 0.0348128, "read the map": 0.0201655}, abs=1e-5)
         links = run("align", path, "--posteriors").out.splitlines()[0]
         assert links == "0-0:1 1-1:1 2-2:1 3-3:1 4-4:1 5-5:0.946 7-6:0.991 8-7:0.978"
@@ -44,7 +44,7 @@ def test_a_model_of_format_2_keeps_its_ranker_and_its_tokeniser(tmp_path):
     """The values are those of 0abfa94."""
     mwegpu.load(STORED / "format-2" / "parallel").save(tmp_path / "again")
     for model in map(mwegpu.load, (STORED / "format-2" / "parallel", tmp_path / "again")):
-        found = {own.target: own.score for own in model.translate("la carte")}
+        found = {answer.target: answer.score for answer in model.translate("la carte")}
         assert found == pytest.approx({"the map": 0.760378, "map": 0.132512, "read the map": 0.0652238}, abs=1e-5)
         assert model.source.split("I/O") == ["I", "/", "O"]
     assert mwegpu.load(STORED / "format-3" / "parallel").source.split("I/O") == ["I/O"]

@@ -22,7 +22,7 @@ class Server:
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
         data = json.dumps(body) if isinstance(body, dict | list) else body
         headers = {"Authorization": f"Bearer {self.token}"} | {
-            name.replace("_", "-"): own for name, own in headers.items()
+            name.replace("_", "-"): value for name, value in headers.items()
         }
         connection.request("GET" if body is None else "POST", path, data, headers)
         answer = connection.getresponse()
@@ -34,20 +34,20 @@ class Server:
 
     def on_disk(self):
         found = json.loads(self.decisions.read_bytes())["decisions"] if self.decisions.exists() else []
-        return {own["source"]: own["status"] for own in found}
+        return {decision["source"]: decision["status"] for decision in found}
 
 
 @pytest.fixture(scope="module")
 def server(folder, tmp_path_factory):
-    own = Server(folder, tmp_path_factory.mktemp("served") / "decisions.json")
-    with own.process:
-        yield own
-        own.process.kill()
+    running = Server(folder, tmp_path_factory.mktemp("served") / "decisions.json")
+    with running.process:
+        yield running
+        running.process.kill()
 
 
 def test_the_api_answers_as_the_model_does(server, model):
     assert server.address.startswith("http://127.0.0.1:")
-    due = [vars(own) for own in model.translate("carte de crédit", 2)]
+    due = [vars(answer) for answer in model.translate("carte de crédit", 2)]
     assert server.ask("/api/translate", {"expression": "carte de crédit", "top": 2}) == (200, {"translations": due})
     assert server.ask("/api/translate?expression=carte+de+cr%C3%A9dit&top=2")[1] == {"translations": due}
     assert server.ask("/api/translate", {"expressions": ["carte de crédit", "", "\ud800"], "top": 2})[1] == {
@@ -55,13 +55,15 @@ def test_the_api_answers_as_the_model_does(server, model):
     }
     found = server.ask("/api/concordance", {"expression": "credit card", "reverse": True, "offset": 1, "limit": 2})[1]
     assert (found["total"], found["groups"]) == (5, [{"translation": "carte de crédit", "count": 5}])
-    assert [own["pair"] for own in found["lines"]] == [
-        own.pair for own in model.concordance("credit card", reverse=True)[1:3]
+    assert [line["pair"] for line in found["lines"]] == [
+        line.pair for line in model.concordance("credit card", reverse=True)[1:3]
     ]
     assert found["lines"][0]["target"][slice(*found["lines"][0]["target_spans"][0])].lower() == "carte de crédit"
     first, empty = server.ask("/api/align", {"pairs": [["le rapport", "the report"], ["", "x"]]})[1]["alignments"]
     assert (first["links"], first["target"], empty["score"]) == ([[0, 0], [1, 1]], ["the", "report"], None)
-    assert server.ask("/api/align?pair=3")[1]["alignments"][0]["links"] == [list(own) for own in model.align()[2].links]
+    assert server.ask("/api/align?pair=3")[1]["alignments"][0]["links"] == [
+        list(link) for link in model.align()[2].links
+    ]
 
 
 @pytest.mark.parametrize("path", ["/", "/api/translate?expression=a", "/api/glossary", "/api/decisions", "/nothing"])
@@ -150,5 +152,5 @@ def test_nothing_confirmed_is_lost_and_a_damaged_file_is_not_written_over(server
             return False
 
     with ThreadPoolExecutor(8) as pool:
-        done = {f"term {number}" for number, own in enumerate(pool.map(confirmed, range(80))) if own}
+        done = {f"term {number}" for number, is_saved in enumerate(pool.map(confirmed, range(80))) if is_saved}
     assert len(done) > 25 and done <= server.on_disk().keys()

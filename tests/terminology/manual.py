@@ -9,4 +9,4 @@ ENGLISH, GERMAN = map(
 
 
 def firsts(glossary):
-    return {own.source: own for own in glossary if own.rank == 1}
+    return {entry.source: entry for entry in glossary if entry.rank == 1}

@@ -7,7 +7,9 @@ from tests.terminology.manual import ENGLISH, MANUAL
 
 
 def faults(pairs, glossary, language="de", **options):
-    return [own[:3] for own in mwegpu.check(pairs, glossary=glossary, src_lang="en", tgt_lang=language, **options)]
+    return [
+        finding[:3] for finding in mwegpu.check(pairs, glossary=glossary, src_lang="en", tgt_lang=language, **options)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -41,14 +43,14 @@ def test_the_longest_of_nested_terms_counts_and_an_acronym_needs_its_capitals():
 
 def test_it_tells_what_was_used_instead(place):
     found = mwegpu.check(MANUAL, glossary={"display": ["Display", "Bildschirm"], "battery": "Akku"}, **place)
-    assert [own[1:4] for own in found] == [("display", "Display | Bildschirm", "Anzeige")] * 3
-    assert all(own.source_text == ENGLISH[own.pair - 1] for own in found)
+    assert [finding[1:4] for finding in found] == [("display", "Display | Bildschirm", "Anzeige")] * 3
+    assert all(finding.source_text == ENGLISH[finding.pair - 1] for finding in found)
 
 
 @pytest.mark.parametrize(
     ("name", "format"),
     [
-        *((f"a.{own}", None) for own in ("tsv", "xlsx", "jsonl", "tbx", "html", "pt")),
+        *((f"a.{suffix}", None) for suffix in ("tsv", "xlsx", "jsonl", "tbx", "html", "pt")),
         ("a.txt", "omegat"),
         ("a.csv", "memoq"),
         ("a.csv", "deepl"),
@@ -85,7 +87,9 @@ def test_a_translation_that_stands_letter_for_letter_is_never_missing(cases):
 
 def test_addresses_code_and_parts_of_hyphenated_words_are_no_uses():
     sources = ["See https://a.org/support/faq", "Write to support@a.org", "Call support()", "An add-on", "Ask support"]
-    assert faults([(own, "Text") for own in sources], {"support": "Hilfe", "add": "fügen"}) == [(5, "support", "Hilfe")]
+    assert faults([(source, "Text") for source in sources], {"support": "Hilfe", "add": "fügen"}) == [
+        (5, "support", "Hilfe")
+    ]
 
 
 def test_in_german_case_tells_a_noun_from_a_verb():
@@ -95,11 +99,13 @@ def test_in_german_case_tells_a_noun_from_a_verb():
         ("Das Essen ist gut.", "Good food."),
     ]
     found = mwegpu.check(pairs, glossary={"Wagen": "car", "essen": "eat"}, src_lang="de", tgt_lang="en")
-    assert [own[:2] for own in found] == [(2, "Wagen")]
+    assert [finding[:2] for finding in found] == [(2, "Wagen")]
 
 
 def test_a_forbidden_translation_is_a_fault_and_any_alternative_is_none(tmp_path):
     (tmp_path / "a.csv").write_text('en,de,avoid\nlid (noun),"Deckel, Verschlusskappe",Kappe\n', "utf-8")
-    pairs = [("The lid.", own) for own in ("Der Deckel.", "Die Verschlusskappe.", "Die Kappen.", "Deckel oder Kappe.")]
+    pairs = [
+        ("The lid.", target) for target in ("Der Deckel.", "Die Verschlusskappe.", "Die Kappen.", "Deckel oder Kappe.")
+    ]
     found = mwegpu.check(pairs, glossary=tmp_path / "a.csv", src_lang="en", tgt_lang="de")
-    assert [(own.pair, own.found) for own in found] == [(3, "Kappe (forbidden)"), (4, "Kappe (forbidden)")]
+    assert [(finding.pair, finding.found) for finding in found] == [(3, "Kappe (forbidden)"), (4, "Kappe (forbidden)")]

@@ -8,7 +8,7 @@ from tests.terminology.manual import ENGLISH, GERMAN, MANUAL, firsts
 
 
 def test_words_compounds_and_phrases_are_listed_in_dictionary_form(glossary):
-    found = {source: own.target for source, own in firsts(glossary).items()}
+    found = {source: entry.target for source, entry in firsts(glossary).items()}
     wanted = {"brake pad": "Bremsbelag", "battery": "Akku", "derailleur": "Schaltwerk", "front wheel": "Vorderrad"}
     assert found.items() >= wanted.items()
     assert not found.keys() & {"brake pads", "batteries", "seatpost", "quick-release", "front", "the battery"}
@@ -18,7 +18,7 @@ def test_an_entry_has_its_variants_its_share_and_an_example(glossary):
     post = firsts(glossary)["seat post"]
     assert (post.variants, post.source_count, post.share) == ("seatpost", 5, 1)
     assert (post.source_example, post.target_example) in zip(ENGLISH, GERMAN, strict=True)
-    assert all(own.target.casefold()[:3] in own.target_example.casefold() for own in glossary[:20])
+    assert all(entry.target.casefold()[:3] in entry.target_example.casefold() for entry in glossary[:20])
 
 
 def test_names_and_acronyms_are_marked(glossary):
@@ -30,7 +30,9 @@ def test_names_and_acronyms_are_marked(glossary):
 
 
 def test_an_inconsistent_term_shows_both_translations_the_commoner_first(glossary):
-    flagged = [(own.source, own.target, round(7 * own.share)) for own in glossary if "inconsistent" in own.flags]
+    flagged = [
+        (entry.source, entry.target, round(7 * entry.share)) for entry in glossary if "inconsistent" in entry.flags
+    ]
     assert flagged == [("display", "Display", 4), ("display", "Anzeige", 3)]
     assert firsts(glossary)["display"].rivals == "Anzeige (43%)"
 
@@ -86,5 +88,5 @@ def test_an_empty_glossary_says_why_and_is_a_whole_file_or_none(run, tmp_path):
 
 
 def test_every_entry_has_highlighted_examples_on_the_page(glossary):
-    shown = [own for rows in glossary.batches("html") for own in as_list(rows["examples"])]
-    assert len(shown) == len(glossary) and all(own.count(OPEN) >= 2 for own in shown)
+    shown = [example for rows in glossary.batches("html") for example in as_list(rows["examples"])]
+    assert len(shown) == len(glossary) and all(example.count(OPEN) >= 2 for example in shown)

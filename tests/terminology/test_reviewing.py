@@ -7,7 +7,7 @@ from tests.terminology.manual import MANUAL, firsts
 
 
 def decided(path, *decisions, **more):
-    rows = [dict(zip(("source", "status", "targets", "comment"), own, strict=False)) for own in decisions]
+    rows = [dict(zip(("source", "status", "targets", "comment"), decision, strict=False)) for decision in decisions]
     path.write_text(json.dumps({"format": "mwegpu-decisions", "version": 1, "decisions": rows, **more}), "utf-8")
     return path
 
@@ -23,7 +23,7 @@ DECISIONS = [
 
 def test_decisions_last_on_a_grown_memory(manual, tmp_path):
     found = manual.glossary(decisions=decided(tmp_path / "d.json", *DECISIONS, seen=["frame"]))
-    states = {source: (own.target, own.decision, own.comment) for source, own in firsts(found).items()}
+    states = {source: (entry.target, entry.decision, entry.comment) for source, entry in firsts(found).items()}
     assert (
         states.items()
         >= {
@@ -36,7 +36,7 @@ def test_decisions_last_on_a_grown_memory(manual, tmp_path):
         }.items()
     )
     assert not states.keys() & {"battery", "seat post"} and found.layout.header[-2:] == ["decision", "comment"]
-    assert [own.rank for own in found if own.source == "display"] == [1]
+    assert [entry.rank for entry in found if entry.source == "display"] == [1]
 
 
 @pytest.mark.parametrize("name", ["a.tsv", "a.csv", "a.xlsx", "a.jsonl", "a.html"])
@@ -92,7 +92,7 @@ def test_decisions_of_other_languages_are_refused(manual, tmp_path):
 def test_a_list_is_read_by_the_delimiter_that_it_has(tmp_path, name, text):
     (tmp_path / name).write_text(text, "utf-8")
     found = mwegpu.convert(tmp_path / name)
-    assert [(own.source, own.target) for own in found] == [("file", "Datei"), ("size", "Größe")]
+    assert [(entry.source, entry.target) for entry in found] == [("file", "Datei"), ("size", "Größe")]
 
 
 def test_terms_without_a_translation_are_named(run, tmp_path):

@@ -12,13 +12,13 @@ from tests.terminology.manual import ENGLISH
 
 
 def sources(lines, language="en", **options):
-    return [own.source for own in mwegpu.terms(lines, src_lang=language, **options)]
+    return [term.source for term in mwegpu.terms(lines, src_lang=language, **options)]
 
 
 def test_terms_come_before_common_words_and_clauses():
     found = sources(ENGLISH)
-    terms = [found.index(own) for own in ("brake pad", "derailleur", "firmware update", "torque wrench")]
-    assert max(terms) < min(found.index(own) for own in ("year", "open", "errors appear"))
+    terms = [found.index(term) for term in ("brake pad", "derailleur", "firmware update", "torque wrench")]
+    assert max(terms) < min(found.index(word) for word in ("year", "open", "errors appear"))
 
 
 def test_the_stop_list_bars_no_noun():
@@ -30,9 +30,9 @@ def test_the_stop_list_bars_no_noun():
 
 def test_no_group_lists_each_spelling():
     lines = ["The colour profile is set.", "Two colour profiles differ.", "Load a color profile.", "A colour profile."]
-    [grouped] = [own for own in mwegpu.terms(lines, src_lang="en", min_length=2, min_count=1) if own.count == 4]
+    [grouped] = [term for term in mwegpu.terms(lines, src_lang="en", min_length=2, min_count=1) if term.count == 4]
     assert (grouped.source, grouped.variants) == ("colour profile", "colour profiles | color profile")
-    apart = {own.source: own.count for own in mwegpu.terms(lines, src_lang="en", group=False)}
+    apart = {term.source: term.count for term in mwegpu.terms(lines, src_lang="en", group=False)}
     assert apart.items() >= {"colour profile": 2, "colour profiles": 1, "color profile": 1}.items()
 
 
@@ -59,13 +59,15 @@ def test_candidates_are_those_of_a_plain_count(seed):
     wording = Wording(text_of(lines, "en"))
     vocabulary, kinds, due = wording.corpus.vocabulary, wording.kinds, Counter()
     for line in lines:
-        ids = [vocabulary.index(own) for own in wording.corpus.keys(line)]
+        ids = [vocabulary.index(key) for key in wording.corpus.keys(line)]
         for span in (ids[at : at + size] for size in (1, 2, 3) for at in range(len(ids) - size + 1)):
             doubled = any(a == b for a, b in pairwise(span))
             if kinds[span[0]] == kinds[span[-1]] == OPEN and max(kinds[span]) < CLOSED and not doubled:
                 due[tuple(span)] += 1
     batches = find_candidates(wording, range(1, 4), 2)
-    found = {tuple(row): count for own in batches for row, count in zip(own.words.tolist(), own.counts, strict=True)}
+    found = {
+        tuple(row): count for batch in batches for row, count in zip(batch.words.tolist(), batch.counts, strict=True)
+    }
     assert found == {span: count for span, count in due.items() if count >= 2} and len(found) > 10
 
 
@@ -73,7 +75,9 @@ def test_the_command_reads_a_text_a_folder_or_a_model_and_feeds_translate(run, m
     (tmp_path / "texts").mkdir()
     (tmp_path / "texts" / "a.txt").write_text(" ".join(ENGLISH), "utf-16")
     manual.save(tmp_path / "model")
-    listed = [run("terms", own, "--src-lang", "en", "--min-count", 4).rows for own in ("texts/a.txt", "texts", "model")]
+    listed = [
+        run("terms", text, "--src-lang", "en", "--min-count", 4).rows for text in ("texts/a.txt", "texts", "model")
+    ]
     assert listed[0] == listed[1] and {row["source"] for row in listed[0]} == {row["source"] for row in listed[2]}
     run("terms", "model", "--top", 3, "-o", "terms.tsv")
     assert [row["rank"] for row in run("translate", "model", "--from", "terms.tsv", "--top", 1).rows] == ["1"] * 3

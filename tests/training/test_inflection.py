@@ -40,8 +40,8 @@ def corpus(affixes):
 def test_a_word_is_cited_without_its_case_and_in_the_number_that_is_asked(affixes, place):
     model = mwegpu.train(corpus(affixes), src_lang="en", tgt_lang="qaa", **place)
     for noun in ("table", "river", "castle"):
-        found = [own[0].target for own in model.translate_many([noun, f"{noun}s"])]
-        assert found == [own.format(STEMS[noun]) for own in affixes[:2]]
+        found = [answers[0].target for answers in model.translate_many([noun, f"{noun}s"])]
+        assert found == [pattern.format(STEMS[noun]) for pattern in affixes[:2]]
 
 
 def test_a_language_that_nothing_is_known_of_is_said_to_be_so_once(caplog):

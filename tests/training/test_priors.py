@@ -11,7 +11,7 @@ SMALL = [*sample_pairs()[:30], *[("voiture rouge", "red car")] * 2]
 
 
 def answers(model, *expressions):
-    return [model.translate(own)[0].target for own in expressions]
+    return [model.translate(expression)[0].target for expression in expressions]
 
 
 @pytest.mark.parametrize(
@@ -37,8 +37,8 @@ def test_a_prior_helps_and_the_result_stands_alone_with_its_own_terms(tmp_path, 
         ("rouge", "red"),
         ("le rapport", "the ratio"),
     ] * 20
-    mwegpu.train([own[::step] for own in (*sample_pairs(), *large)], output=tmp_path / "prior", backend="cpu")
-    own_term = [(f"le rapport {own}", f"the memo {own}") for own in "ABCDEF"] + [("le taux", "the ratio")]
+    mwegpu.train([pair[::step] for pair in (*sample_pairs(), *large)], output=tmp_path / "prior", backend="cpu")
+    own_term = [(f"le rapport {letter}", f"the memo {letter}") for letter in "ABCDEF"] + [("le taux", "the ratio")]
     mwegpu.train([*SMALL[1:], *own_term], prior=tmp_path / "prior", output=tmp_path / "m", backend="cpu")
     shutil.rmtree(tmp_path / "prior")
     assert answers(mwegpu.load(tmp_path / "m"), "voiture", "rouge", "rapport") == ["car", "red", "memo"]

@@ -34,10 +34,10 @@ def test_em_and_translation_agree_with_the_plain_loops(place, seed, smoothing):
         )
         keys = [(names[0][c], names[1][e]) for c, e in zip(owners(entries.offsets), entries.values, strict=True)]
         tables = [
-            dict(zip(keys, own.tolist(), strict=True))
-            for own in model.arrays["reverse.tables" if reverse else "forward.tables"]
+            dict(zip(keys, table.tolist(), strict=True))
+            for table in model.arrays["reverse.tables" if reverse else "forward.tables"]
         ]
-        assert tables == [pytest.approx(own, abs=2e-3) for own in expected]
+        assert tables == [pytest.approx(table, abs=2e-3) for table in expected]
         for c1, relation, c2 in list(corpora[reverse])[:5]:
             scores = {
                 (e1, e2): language_model((e1, relation, e2)) * tables[0][c1, e1] * tables[1][c2, e2]

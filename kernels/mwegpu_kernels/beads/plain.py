@@ -44,5 +44,5 @@ def paths(
     for a, b in [(1, 0), (0, 1), *((a + 1, b + 1) for a in range(MOST) for b in range(MOST))]:
         if i + a <= sizes[0] and j + b <= sizes[1]:
             bead = (i, j, a, b)
-            own = transitions[way(start)][way(bead)] + (score(bead) if a and b else 0)
-            yield from (([bead, *rest], own + weight) for rest, weight in paths(sizes, score, transitions, bead))
+            step = transitions[way(start)][way(bead)] + (score(bead) if a and b else 0)
+            yield from (([bead, *rest], step + weight) for rest, weight in paths(sizes, score, transitions, bead))

@@ -31,21 +31,23 @@ def evidence(
     entry_words, entry_probs, known = put(table.words), put(table.probs), put(1 - lexicon.unknown)
     tokens = generated.offsets[windows.firsts[rows] + widths] - generated.offsets[windows.firsts[rows]]
     for start, stop in slices(size + tokens, _ITEMS):
-        own, cells = rows[start:stop], ranges(windows.offsets[rows[start:stop]], widths[start:stop])
-        sentences = generated.take(ranges(windows.firsts[own], widths[start:stop]))
+        block_rows, cells = rows[start:stop], ranges(windows.offsets[rows[start:stop]], widths[start:stop])
+        sentences = generated.take(ranges(windows.firsts[block_rows], widths[start:stop]))
         cell_of, words = put(owners(sentences.offsets)), put(sentences.values).long()
-        row_of = put(np.repeat(np.arange(len(own)), widths[start:stop]))[cell_of]
-        sums, counts, left_open = 0, np.zeros(len(own)), np.zeros(len(own))
+        row_of = put(np.repeat(np.arange(len(block_rows)), widths[start:stop]))[cell_of]
+        sums, counts, left_open = 0, np.zeros(len(block_rows)), np.zeros(len(block_rows))
         for more in range(MOST):
-            added = given.take((own - more).clip(0))
+            added = given.take((block_rows - more).clip(0))
             holders, entries = owners(added.offsets), np.diff(table.offsets)[added.values]
             counts += added.lengths()
-            left_open += np.bincount(holders, lexicon.left_open[added.values], len(own))
+            left_open += np.bincount(holders, lexicon.left_open[added.values], len(block_rows))
             at = put(ranges(table.offsets[added.values], entries))
-            dense = _sums(len(own) * size, put(np.repeat(holders, entries)) * size + entry_words[at], entry_probs[at])
+            dense = _sums(
+                len(block_rows) * size, put(np.repeat(holders, entries)) * size + entry_words[at], entry_probs[at]
+            )
             sums = sums + dense[row_of * size + words]
             scale, explained = put(
-                np.stack([np.ones(len(own)), lexicon.weight * (counts - left_open)]) / counts.clip(1)
+                np.stack([np.ones(len(block_rows)), lexicon.weight * (counts - left_open)]) / counts.clip(1)
             )
             ratios = sums * scale[row_of] + 1 - explained[row_of] * known[words]
             out[cells, more] = _sums(len(cells), cell_of, ratios.log()).cpu().numpy()

@@ -25,7 +25,7 @@ _SIZE, _MAX_GAP = 9, 3
 
 
 def _rows(patterns: list[list[int]]) -> Array:
-    return np.array([[*own, *[NULL] * (WIDTH - len(own))] for own in patterns], np.int32)
+    return np.array([[*pattern, *[NULL] * (WIDTH - len(pattern))] for pattern in patterns], np.int32)
 
 
 def search(backend: Backend, seed: int) -> Errors:
@@ -36,11 +36,13 @@ def search(backend: Backend, seed: int) -> Errors:
     short = [words[:2], words[3:8], [3], [3] * 8]
     candidates = [*short, words[:11], [*words[:2], GAP, 3], [1, GAP, 3, 2], [1, GAP, *words[3:13]]]
     for patterns in (short, [*candidates, words[:20], [2, GAP, 1, GAP, 3], [1, GAP, 1, 1, GAP, 2]]):
-        found = [[(k, at) for k, row in enumerate(rows) for at in matches(row, own, _MAX_GAP)] for own in patterns]
-        counts = np.array([len(own) for own in found])
+        found = [
+            [(k, at) for k, row in enumerate(rows) for at in matches(row, pattern, _MAX_GAP)] for pattern in patterns
+        ]
+        counts = np.array([len(places) for places in found])
         yield "counting expressions", same(finder.count(ragged(patterns), _MAX_GAP).tolist(), counts.tolist())
         positions = Ragged(*xp.get(*finder.find(ragged(patterns), counts, _MAX_GAP)))
-        expected = [[text.offsets[k] + 1 + place for place in at] for own in found for k, at in own]
+        expected = [[text.offsets[k] + 1 + place for place in at] for places in found for k, at in places]
         yield "finding expressions", same([positions.row(k).tolist() for k in range(positions.rows)], expected)
     counted = finder.counting(xp.put(_rows(candidates)), _MAX_GAP)(xp.arange(len(candidates)))
     yield "counting candidates", same(xp.get(counted)[0].tolist(), counts[: len(candidates)].tolist())
@@ -69,7 +71,7 @@ class Case:
         self.sources, self.targets = sentences(rng, count, 6, _SIZE), sentences(rng, count, 24, _SIZE)
         self.words = [source[: rng.integers(1, 4)] for source in self.sources]
         self.nth, self.content = rng.integers(0, 5, count) // 4, rng.random(_SIZE) < 0.6
-        self.links = [self._links(*own) for own in zip(self.sources, self.targets, strict=True)] if links else None
+        self.links = [self._links(*pair) for pair in zip(self.sources, self.targets, strict=True)] if links else None
 
         source, self.target = side(self.sources, _SIZE), side(self.targets, _SIZE)
         sums = [
@@ -80,7 +82,7 @@ class Case:
         stored = None if self.links is None else ragged(self.links, np.int64)
         corpus = Corpus(source, self.target, np.array([*sums, 0], np.float32), stored, reverse, self.content)
         positions = ragged(
-            (range(start + 1, start + 1 + len(own)) for start, own in zip(source.offsets, self.words, strict=False)),
+            (range(start + 1, start + 1 + len(word)) for start, word in zip(source.offsets, self.words, strict=False)),
             np.int64,
         )
         focus = Focus(*map(self.xp.put, (self.groups, np.arange(count), self.nth, *positions)))
@@ -91,7 +93,9 @@ class Case:
     def _links(self, source: list[int], target: list[int]) -> list[int]:
         """Each word's posteriors add up to no more than 1."""
         forward, back = self.rng.random((2, len(source), len(target))) ** 8
-        forward, back = (own / own.sum(axis, keepdims=True).clip(1) * 32767 for own, axis in ((forward, 0), (back, 1)))
+        forward, back = (
+            weights / weights.sum(axis, keepdims=True).clip(1) * 32767 for weights, axis in ((forward, 0), (back, 1))
+        )
         cells = [(i, j, int(forward[i, j]), int(back[i, j])) for i, j in np.argwhere(forward + back > 600).tolist()]
         cells = [(j, i, second, first) for i, j, first, second in cells] if self.reverse else cells
         return sorted(i << 48 | j << 32 | first << 17 | second << 1 for i, j, first, second in cells)
@@ -100,7 +104,7 @@ class Case:
         """Per expression, its occurrences as (target sentence, its part of `cells`, ...)."""
         bounds = enumerate(pairwise(self.target.offsets))
         rows = [
-            (self.targets[k], cells[start + 1 : stop].tolist(), *(own[k] for own in more))
+            (self.targets[k], cells[start + 1 : stop].tolist(), *(column[k] for column in more))
             for k, (start, stop) in bounds
         ]
         return [rows[start:stop] for start, stop in pairwise(self.groups)]
@@ -124,21 +128,21 @@ def wcc(backend: Backend, seed: int, links: bool = True, reverse: bool = False) 
     case = Case(backend, seed, links, reverse)
     rows = zip(case.sources, case.targets, case.words, strict=True)
     yield "wcc", error(case.wcc, [*(x for row in rows for x in (0, *plain.wcc(case.probs, *row))), 0])
-    found = (row[1] for own in case.each(case.mass) for row in own)
-    for mass, own, words, target in zip(found, case.links or (), case.words, case.targets, strict=False):
+    found = (row[1] for rows in case.each(case.mass) for row in rows)
+    for mass, pair_links, words, target in zip(found, case.links or (), case.words, case.targets, strict=False):
         places = {place: bool(case.content[word]) for place, word in enumerate(words)}
-        yield "the links' evidence", same(mass, link_mass(own, reverse, places, len(target)))
+        yield "the links' evidence", same(mass, link_mass(pair_links, reverse, places, len(target)))
 
 
 def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
     case, xp = Case(backend, seed, links), backend.ops
     evidence, support = case.evidence(), case.rng.integers(1, 3, 5)
     expected = [
-        spans(own, _MAX_GAP, least) for own, least in zip(case.each(evidence[:, 0]), support[:-1], strict=False)
+        spans(logits, _MAX_GAP, least) for logits, least in zip(case.each(evidence[:, 0]), support[:-1], strict=False)
     ]
     yield "the spans", same(case.listed(*case.batch.spans(200, _MAX_GAP, xp.put(support))), expected)
-    best = [list(own.values()) for own in case.listed(*case.batch.spans(3, _MAX_GAP, xp.put(support)))]
-    yield "the best spans", same(best, [sorted(own.values())[::-1][:3] for own in expected])
+    best = [list(listed.values()) for listed in case.listed(*case.batch.spans(3, _MAX_GAP, xp.put(support)))]
+    yield "the best spans", same(best, [sorted(votes.values())[::-1][:3] for votes in expected])
 
     shapes = [[0], [0, 0], [0, GAP, 0], [0, 0, GAP, 0], [0, GAP, 0, 0], [0, GAP, 0]] * 4
     patterns = [[word or int(_SIZE ** case.rng.random()) for word in shape] for shape in shapes]
@@ -146,8 +150,8 @@ def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
         Candidates(xp.put(np.arange(6).clip(0, 4) * 6), xp.put(_rows(patterns))),
         case.each(evidence, case.nth),
     )
-    sums = [describe(groups[k // 6], own, _MAX_GAP, evidence.shape[1]) for k, own in enumerate(patterns)]
-    for described, wanted in ((True, sums), (False, [own[:1] for own in sums])):
+    sums = [describe(groups[k // 6], pattern, _MAX_GAP, evidence.shape[1]) for k, pattern in enumerate(patterns)]
+    for described, wanted in ((True, sums), (False, [columns[:1] for columns in sums])):
         yield "the matches", same(xp.get(case.batch.matches(candidates, _MAX_GAP, described))[0].T.tolist(), wanted)
 
     places = case.batch.places(candidates, _MAX_GAP)
@@ -162,10 +166,10 @@ def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
             same([np.stack([starts, gaps], 1)[good].tolist(), places.width >= len(pattern)], [wanted, True]),
         )
 
-    own, rows = ragged(case.words[:2]), np.arange(len(patterns)) % 2
+    expressions, rows = ragged(case.words[:2]), np.arange(len(patterns)) % 2
     for backwards in (False, True):
         weights = xp.table(case.table).lexical_weights(
-            Ragged(*map(xp.put, own)), xp.put(rows), candidates.words, backwards, 80
+            Ragged(*map(xp.put, expressions)), xp.put(rows), candidates.words, backwards, 80
         )
         pairs = (
             (case.words[row], [word for word in words if word != GAP])
@@ -191,5 +195,8 @@ def ncf(backend: Backend, seed: int) -> Errors:
     for number, (weights, support, rounded, filtered) in enumerate(zip(*columns, strict=True)):
         expected = subsequences(case.each(case.wcc)[number], set(words[number]), needs.tolist(), most[number], _MAX_GAP)
         yield "the subsequences", same(support, {form: count for form, (_, count) in expected.items()})
-        yield "their wf", error([weights.get(form, np.nan) for form in expected], [own for own, _ in expected.values()])
+        yield (
+            "their wf",
+            error([weights.get(form, np.nan) for form in expected], [weight for weight, _ in expected.values()]),
+        )
         yield "their filter", same(filtered, {form: is_filtered(form, rounded) for form in rounded})

@@ -24,7 +24,7 @@ _SIZE = 60
 def model1(backend: Backend, seed: int, count: int = 30, longest: int = 40) -> Errors:
     rng = np.random.default_rng(seed)
     pairs = list(zip(*(sentences(rng, count, longest, _SIZE) for _ in range(2)), strict=True))
-    source, target = (side(own, _SIZE) for own in zip(*pairs, strict=True))
+    source, target = (side(sentences, _SIZE) for sentences in zip(*pairs, strict=True))
     run, (expected, likelihoods) = backend.model1(source, target), plain_model1(pairs, 2)
     for _ in range(2):
         totals, log_sum = run.expect()
@@ -61,20 +61,20 @@ def aligner(backend: Backend, seed: int, kind: int) -> Errors:
     for number, (source, target) in enumerate(pairs):
         cells = slots[np.ix_([0, *source], [0, *target])]
         grids.append((cells, np.zeros((*cells.shape, 2))))
-        for way, (own, grid) in enumerate(((cells, grids[-1][1][..., 0]), (cells.T, grids[-1][1][..., 1].T))):
+        for way, (entries, grid) in enumerate(((cells, grids[-1][1][..., 0]), (cells.T, grids[-1][1][..., 1].T))):
             model: Any = (values[way].tolist() for values in parameters[3:6])
-            total, posteriors, moves = plain.forward_backward(kind, *model, probs[own, way].T[1:].tolist())  # type: ignore[call-arg]
+            total, posteriors, moves = plain.forward_backward(kind, *model, probs[entries, way].T[1:].tolist())  # type: ignore[call-arg]
             likelihoods[number, way] = math.log(total)
             for (i, j), p in posteriors.items():
                 grid[i, j] = p
                 sums[way, [LINKED, DISTANCE]] += (
-                    np.array([1, abs(i / (len(own) - 1) - j / (own.shape[1] - 1))]) * p * (i > 0)
+                    np.array([1, abs(i / (len(entries) - 1) - j / (entries.shape[1] - 1))]) * p * (i > 0)
                 )
             sums[way, list(moves)] += list(moves.values())
     sums[:, LIKELIHOOD] = likelihoods.sum(0)
 
     run = backend.aligner(Ragged(listed.nonzero()[1].astype(np.int32), offsets_of(listed.sum(1))))
-    sides = [side(own, _SIZE) for own in zip(*pairs, strict=True)]
+    sides = [side(sentences, _SIZE) for sentences in zip(*pairs, strict=True)]
     used = [*range(JUMPS), LIKELIHOOD] if kind == HMM else [LIKELIHOOD, LINKED, DISTANCE]
     for agree in (False, True):
         counts, expected = run.expect(sides[0], sides[1], parameters, agree), np.zeros(probs.shape)
@@ -97,21 +97,21 @@ def estimates(backend: Backend, seed: int) -> Errors:
     given, generated, stem_slots = (rng.integers(low, 12, slots).astype(np.int32) for low in (-1, 0, 0))
     counts, alike = rng.integers(0, 9, slots), rng.integers(0, 2, slots).astype(np.float32) / 2
     stems = Backoff(stem_slots, alike, rng.integers(0, 5, 12).astype(np.int32), rng.random(12))
-    own, rows = given >= 0, (xp.put(np.stack([counts * COUNT] * 2, 1))[:, 0], xp.put(given))
+    is_counted, rows = given >= 0, (xp.put(np.stack([counts * COUNT] * 2, 1))[:, 0], xp.put(given))
     out = xp.zeros(2 * slots, "float32").reshape(-1, 2)
 
     # With whole counts and a prior of 1, exp(digamma(a) - digamma(b)) comes from harmonic numbers.
     backend.estimates.variational(*rows, 12, 1.0, 1e-7, out[:, 0])
     harmonic = np.cumsum([0, *(1 / np.arange(1, 10 * slots))])
-    totals = np.bincount(given[own], counts[own] + 1, 12).astype(int)
+    totals = np.bincount(given[is_counted], counts[is_counted] + 1, 12).astype(int)
     yield (
         "the variational update",
-        error(xp.get(out)[0][:, 0], np.exp(harmonic[counts] - harmonic[totals[given] - 1]) * own),
+        error(xp.get(out)[0][:, 0], np.exp(harmonic[counts] - harmonic[totals[given] - 1]) * is_counted),
     )
 
     backend.estimates.backed_off(*rows, xp.put(generated), Backoff(*map(xp.put, stems)), 5.0, 2.0, 1e-7, out[:, 0])
-    weighed, expected = (counts + alike) * own, np.zeros(slots)
-    for slot in np.flatnonzero(own):
+    weighed, expected = (counts + alike) * is_counted, np.zeros(slots)
+    for slot in np.flatnonzero(is_counted):
         total, kin = weighed[given == given[slot]].sum(), stems.given_stems[given] == stems.given_stems[given[slot]]
         stem = weighed[stem_slots == stem_slots[slot]].sum() / (weighed[kin].sum() + 2) * stems.shares[generated[slot]]
         expected[slot] = (total * weighed[slot] / (total + 2) + 5 * stem) / (total + 5)
@@ -136,7 +136,7 @@ def triples(backend: Backend, seed: int) -> Errors:
     source = Triples(*(rng.integers(0, most, 50).astype(np.int32) for most in (size, 1, size)))
     frequencies, start = rng.integers(1, 9, 50).astype(np.float32), rng.random(len(dictionary.values)) + 0.1
     [found] = seen_candidates(source, dictionary, model, 10**4)
-    rows: list[Array] = [own.astype(np.int64) for own in source[::2]]
+    rows: list[Array] = [column.astype(np.int64) for column in source[::2]]
     chunk = Chunk(*rows, frequencies, *found[1:4], model.corrections[found.targets].astype(np.float32))  # type: ignore[call-arg]
     em = backend.triples_class(dictionary, model, start, [chunk], device)  # type: ignore[attr-defined]
     em.maximize(em.expect(), 1.0)
@@ -152,5 +152,5 @@ def triples(backend: Backend, seed: int) -> Errors:
                 )
         for entries, score in scores.items():
             counts[[0, 1], entries] += frequency * score / sum(scores.values())
-    totals = np.stack([np.bincount(dictionary.values, own, size)[dictionary.values] for own in counts])
+    totals = np.stack([np.bincount(dictionary.values, count, size)[dictionary.values] for count in counts])
     yield "the triple model's EM", error(device.get(em.tables)[0], (counts + start) / (totals + 1))

@@ -31,7 +31,7 @@ def _wide(dtype: torch.dtype) -> torch.dtype:
 def _common_type(operands: Sequence[Any]) -> torch.dtype:
     """A Python number has the narrowest type of its kind."""
     of_numbers = {bool: torch.bool, int: torch.int64, float: torch.float32}
-    return max((of_numbers.get(type(own)) or _wide(own.dtype) for own in operands), key=_RISING.index)
+    return max((of_numbers.get(type(operand)) or _wide(operand.dtype) for operand in operands), key=_RISING.index)
 
 
 def _operator(symbol: str, reflected: bool = False, least: torch.dtype = torch.bool, compares: bool = False) -> Any:
@@ -80,7 +80,7 @@ class Formula:
         return (value if isinstance(value, Formula) else Formula.of(value)).term.converted(dtype)
 
     def applied(self, template: str, operands: Sequence[Any], dtype: torch.dtype, result: torch.dtype) -> Formula:
-        return self.like(Term(template, tuple(self.operand(own, dtype) for own in operands), result))
+        return self.like(Term(template, tuple(self.operand(operand, dtype) for operand in operands), result))
 
     __add__, __radd__ = _both_ways("+", torch.int64)
     __sub__, __rsub__ = _both_ways("-", torch.int64)
@@ -153,7 +153,7 @@ def _written(name: str, args: Sequence[Any]) -> Any:
     """The result of torch's function of that name, if an item function can do it."""
     if name == "stack" and args[1] == 0:
         return _stacked(args[0])
-    first = next((own for own in args if isinstance(own, Formula)), None)
+    first = next((argument for argument in args if isinstance(argument, Formula)), None)
     if first is None:
         return NotImplemented
     if name in _OF_FLOATS:
@@ -162,7 +162,7 @@ def _written(name: str, args: Sequence[Any]) -> Any:
         return first._binary(name, args[first is args[0]])
     if name == "where":
         dtype = _common_type(args[1:])
-        operands = (first.operand(args[0], torch.bool), *(first.operand(own, dtype) for own in args[1:]))
+        operands = (first.operand(args[0], torch.bool), *(first.operand(argument, dtype) for argument in args[1:]))
         return first.like(Term("pick({}, {}, {})", operands, dtype))
     if name in ("getitem", "setitem", "index_add") and args[0].dim() == 1:
         places = args[1 + (name == "index_add")]
@@ -181,9 +181,9 @@ def _indexed(name: str, column: Formula, table: Tensor, places: Term, values: An
 
 def _stacked(columns: Sequence[Any]) -> Tensor:
     """From then on each formula reads its row."""
-    first, dtype = next(own for own in columns if isinstance(own, Formula)), _common_type(columns)
+    first, dtype = next(column for column in columns if isinstance(column, Formula)), _common_type(columns)
     matrix = torch.empty(len(columns), len(first), dtype=dtype, device=first.device)
-    terms = [first.operand(own, dtype) for own in columns]
+    terms = [first.operand(column, dtype) for column in columns]
     run(len(first), [(f"{{}}[{row}, {{}}] = {{}}", matrix, Item, term) for row, term in enumerate(terms)])
     for row, column in enumerate(columns):
         if isinstance(column, Formula):
@@ -193,14 +193,16 @@ def _stacked(columns: Sequence[Any]) -> Tensor:
 
 def settle(columns: Sequence[Any]) -> list[Any]:
     """As tensors. One kernel computes the formulas, which are equally long; from then on each reads its tensor."""
-    due = list({id(own): own for own in columns if isinstance(own, Formula) and own._tensor is None}.values())
-    tensors = [torch.empty(len(own), dtype=own.dtype, device=own.device) for own in due]
+    due = list(
+        {id(column): column for column in columns if isinstance(column, Formula) and column._tensor is None}.values()
+    )
+    tensors = [torch.empty(len(formula), dtype=formula.dtype, device=formula.device) for formula in due]
     if due:
-        terms = [due[0].operand(own, own.dtype) for own in due]
+        terms = [due[0].operand(formula, formula.dtype) for formula in due]
         run(len(due[0]), [("{}[{}] = {}", tensor, Item, term) for tensor, term in zip(tensors, terms, strict=True)])
     for formula, tensor in zip(due, tensors, strict=True):
         formula.term, formula._tensor = Term.load(tensor, Item), tensor
-    return [own._tensor if isinstance(own, Formula) else own for own in columns]
+    return [column._tensor if isinstance(column, Formula) else column for column in columns]
 
 
 class Rows:

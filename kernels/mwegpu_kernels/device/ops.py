@@ -190,7 +190,7 @@ class Device(Ops):
         totals.index_add_(0, groups, values)
 
     def keep(self, candidates: Candidates, mask: Tensor, room: int | None = None) -> tuple[Candidates, Tensor]:
-        bounds, words = (self.put(own) for own in candidates)
+        bounds, words = (self.put(candidate) for candidate in candidates)
         mask = mask & (self.arange(len(mask)) < bounds[-2:-1])  # the dead stay dead
         numbers, offsets = self.chosen(mask, room), offsets_of(mask)[bounds]
         alive = self.arange(len(numbers)) < offsets[-1:]
@@ -276,7 +276,7 @@ def full_precision(device: torch.device) -> Iterator[None]:
     """Matrix products in float32, whatever the program around has chosen: TF32 keeps three digits."""
     backends: Any = torch.backends
     if hasattr(backends, "fp32_precision"):
-        switches = [(own.matmul, "fp32_precision", "ieee") for own in (backends.cuda, backends.mkldnn)]
+        switches = [(library.matmul, "fp32_precision", "ieee") for library in (backends.cuda, backends.mkldnn)]
         before = [getattr(owner, name) for owner, name, _ in switches]
         for owner, name, value in switches:
             setattr(owner, name, value)

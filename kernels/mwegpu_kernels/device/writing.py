@@ -42,7 +42,7 @@ class Term:
 
     @classmethod
     def load(cls, tensor: Tensor, *indexes: Term | int) -> Term:
-        places = (own if isinstance(own, Term) else cls.number(own, torch.int64) for own in indexes)
+        places = (index if isinstance(index, Term) else cls.number(index, torch.int64) for index in indexes)
         return cls(f"{{}}[{', '.join(['{}'] * len(indexes))}]", (tensor, *places), tensor.dtype)
 
     def converted(self, dtype: torch.dtype) -> Term:
@@ -58,7 +58,7 @@ class Term:
 
         def move(term: Term) -> Term:
             if term not in moved:
-                operands = tuple(move(own) if isinstance(own, Term) else own for own in term.operands)
+                operands = tuple(move(operand) if isinstance(operand, Term) else operand for operand in term.operands)
                 moved[term] = Term(term.template, operands, term.dtype)
             return moved[term]
 
@@ -107,7 +107,7 @@ class _Writer:
 
     def term(self, term: Term) -> str:
         if term not in self._of_terms:
-            operands = [self._operand(own, term.dtype) for own in term.operands]
+            operands = [self._operand(operand, term.dtype) for operand in term.operands]
             self._of_terms[term] = self._variable(term.template.format(*operands))
         return self._of_terms[term]
 

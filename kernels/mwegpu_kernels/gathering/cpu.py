@@ -78,18 +78,18 @@ def _link_mass(
             inside[positions[k] - first] = 1 + content[k]
         for at in range(unsigned(offsets[pairs[row]]), unsigned(offsets[pairs[row] + 1])):
             link = links[at]
-            word, own, back = (
+            word, forth, back = (
                 4 * (link >> word_shift & 0xFFFF),
                 link >> own_shift & POSTERIOR,
                 link >> back_shift & POSTERIOR,
             )
             role = inside[unsigned(link >> given_shift & 0xFFFF)]
             if role:
-                sums[unsigned(word + 3)] += min(own, back) * (role - 1)
-                sums[unsigned(word)] += own
+                sums[unsigned(word + 3)] += min(forth, back) * (role - 1)
+                sums[unsigned(word)] += forth
                 sums[unsigned(word + 1)] += back
             else:
-                sums[unsigned(word + 2)] += (own + back) >> 1
+                sums[unsigned(word + 2)] += (forth + back) >> 1
         start = 4 * (cell_offsets[row] + 1)
         for at in range(unsigned(4 * (cell_offsets[row + 1] - cell_offsets[row] - 1))):
             mass[unsigned(start) + at], sums[at] = min(sums[at] >> 7, 255), 0

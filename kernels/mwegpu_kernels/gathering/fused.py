@@ -58,15 +58,15 @@ def _gather_links(row: int, batch: _Linking) -> None:
         link, role = batch.links[unsigned(at)], 0
         given = batch.source_starts[row] + 1 + (link >> given_shift & 0xFFFF)
         cell = unsigned(first + (link >> word_shift & 0xFFFF))
-        own, back = link >> own_shift & POSTERIOR, link >> back_shift & POSTERIOR
+        forth, back = link >> own_shift & POSTERIOR, link >> back_shift & POSTERIOR
         for word in range(batch.position_offsets[row], batch.position_offsets[row + 1]):
             role = 1 + batch.content[unsigned(word)] if batch.positions[unsigned(word)] == given else role
         if role:
-            batch.sums[cell, 0] += own
+            batch.sums[cell, 0] += forth
             batch.sums[cell, 1] += back
-            batch.sums[cell, 3] += min(own, back) * (role - 1)
+            batch.sums[cell, 3] += min(forth, back) * (role - 1)
         else:
-            batch.sums[cell, 2] += (own + back) >> 1
+            batch.sums[cell, 2] += (forth + back) >> 1
     for filled in range(first, batch.offsets[row + 1]):
         for channel in range(4):
             batch.mass[unsigned(filled), channel] = min(batch.sums[unsigned(filled), channel] >> 7, 255)

@@ -38,17 +38,17 @@ def gather(device: Any, corpus: Corpus, focus: Any, scored: bool, cells: int | N
     mass: Any = device.zeros(0, "uint8").view(cells + 1, 0)
     if links is not None:
         rows = owners(focus.position_offsets, len(words))
-        own = rows << 16 | focus.positions - source_starts[rows] - 1
+        expression_keys = rows << 16 | focus.positions - source_starts[rows] - 1
         at, holders, _ = spread(*bounds(device, links.offsets, focus.pairs), link_count)
         found, content = device.resident(links.values)[at], device.resident(corpus.content)[words]
-        mass = _link_mass(found, holders, corpus.reverse, own, content, offsets, cells)
+        mass = _link_mass(found, holders, corpus.reverse, expression_keys, content, offsets, cells)
     target = Side(device.resident(corpus.target.tokens)[places], offsets, corpus.target.size)
     own_words = Ragged(words, focus.position_offsets)
     return Occurrences(focus.offsets, focus.nth, own_words, source_lengths - 1, target, normalisers, mass, word_cells)
 
 
 def _link_mass(
-    links: Tensor, holders: Tensor, reverse: bool, own: Tensor, content: Tensor, offsets: Tensor, cells: int
+    links: Tensor, holders: Tensor, reverse: bool, expression_keys: Tensor, content: Tensor, offsets: Tensor, cells: int
 ) -> Tensor:
     """As `gathering.cpu.link_mass`. holders: each link's occurrence. own: occurrence << 16 | place of each word.
 
@@ -57,8 +57,8 @@ def _link_mass(
     """
     given_shift, word_shift, own_shift, back_shift = (32, 48, 1, 17) if reverse else (48, 32, 17, 1)
     keys = holders << 16 | links >> given_shift & 0xFFFF
-    at = torch.searchsorted(own, keys).clamp_(max=len(own) - 1)
-    inside = own[at] == keys
+    at = torch.searchsorted(expression_keys, keys).clamp_(max=len(expression_keys) - 1)
+    inside = expression_keys[at] == keys
     forward, back = links >> own_shift & POSTERIOR, links >> back_shift & POSTERIOR
     packed = torch.where(
         inside, forward | torch.minimum(forward, back) * content[at] << 17 | back << 34, forward + back >> 1

@@ -321,10 +321,10 @@ def _align(
         _emissions(slots, height * width * LANES, probs, forward, reverse)
 
         for side in range(2):
-            own = cells[side]
+            side_cells = cells[side]
             if not directions[side]:
                 for at in range(height * width * LANES):
-                    own[at] = 0.0
+                    side_cells[at] = 0.0
                 continue
             states, steps = (height - 1, width - 1) if side == 0 else (width - 1, height - 1)
             strides = (width, 1) if side == 0 else (1, width)
@@ -334,7 +334,7 @@ def _align(
                 lane_sums[at] = likelihood[at % LANES] = 0.0
             if kind == HMM:
                 hmm.posteriors(
-                    own,
+                    side_cells,
                     strides[0],
                     strides[1],
                     states,
@@ -352,7 +352,7 @@ def _align(
                 )
             else:
                 diagonal.posteriors(
-                    own,
+                    side_cells,
                     strides[0],
                     strides[1],
                     states,

@@ -25,8 +25,8 @@ def _choices(
         return [1 / (n + 1) if null else (i > 0) / n for i in range(n + 1)]
     classes = [_jump_class(i - last) for i in range(1, n + 1)]
     weights = [
-        jumps[own] / classes.count(own) if kind == HMM else math.exp(-tension * abs(i / n - place))
-        for i, own in enumerate(classes, 1)
+        jumps[jump_class] / classes.count(jump_class) if kind == HMM else math.exp(-tension * abs(i / n - place))
+        for i, jump_class in enumerate(classes, 1)
     ]
     total = sum(weights)
     return [null, *((1 - null) * weight / total for weight in weights)]
@@ -52,8 +52,8 @@ def enumerate_alignments(
         total += p
         for j, i in enumerate(alignment, 1):
             posteriors[i, j] += p
-        for own in jumped:
-            moves[own] += p
+        for jump in jumped:
+            moves[jump] += p
     return total, {key: p / total for key, p in posteriors.items()}, {key: p / total for key, p in moves.items()}
 
 

@@ -56,8 +56,8 @@ def batches(sizes: Array, cells: int) -> Iterator[tuple[int, int]]:
     """Ranges of the falling sizes."""
     areas, start = (sizes + 1) ** 2, 0
     while start < len(sizes):
-        own = areas[start : start + max(1, cells // areas[start])]
-        wasted = np.cumsum(own[0] - own)
+        batch_areas = areas[start : start + max(1, cells // areas[start])]
+        wasted = np.cumsum(batch_areas[0] - batch_areas)
         stop = start + int(np.searchsorted(wasted, sizes[start] * cells // _STEP_SHARE, "right"))
         yield start, stop
         start = stop
@@ -94,8 +94,8 @@ class Aligner(DeviceAligner):
         self._held, room = None, self._room // 4
         cells = max(1, min(self._room // 2 // _BYTES_PER_CELL, _CACHED_CELLS if self._device.cached else _MOST_CELLS))
         ranges = shards_of(source, target, self._room // 4 // _BYTES_PER_TOKEN)
-        shards = ((source.slice(*own), target.slice(*own)) for own in ranges)
-        for (first, second), sides in self._device.stream((own, [*own[0][:2], *own[1][:2]]) for own in shards):
+        shards = ((source.slice(*bounds), target.slice(*bounds)) for bounds in ranges)
+        for (first, second), sides in self._device.stream((shard, [*shard[0][:2], *shard[1][:2]]) for shard in shards):
             sizes = np.maximum(first.lengths(), second.lengths()) * ((first.lengths() > 0) & (second.lengths() > 0))
             order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
             pairs = self._device.put(order)
@@ -114,7 +114,7 @@ class Aligner(DeviceAligner):
         probs, trained = device.put(parameters.probs), slice(ways[0], ways[-1] + 1)
         axes = [(1, 0, 2) if way else (2, 0, 1) for way in ways]  # to [steps, batch, positions]
         cells = probs.index_select(0, slots.view(-1)).view(*slots.shape, 2)
-        emissions = torch.stack([cells[..., way].permute(own)[1:] for way, own in zip(ways, axes, strict=True)], 1)
+        emissions = torch.stack([cells[..., way].permute(order)[1:] for way, order in zip(ways, axes, strict=True)], 1)
         lengths, sums = batch.lengths[trained], device.zeros(2 * SUMS).view(2, SUMS)
         active = device.arange(len(emissions))[:, None, None] < batch.lengths.flip(0)[trained]
         if parameters.kind == HMM:
@@ -124,8 +124,8 @@ class Aligner(DeviceAligner):
             found, logs, distances = self._independent(emissions, active, lengths, parameters, ways)
             sums[trained, DISTANCE] = _fixed(distances).sum((0, 2))
         both, scores = cells.zero_(), device.zeros(2 * len(slots)).view(-1, 2)
-        for number, (way, own) in enumerate(zip(ways, axes, strict=True)):
-            both[..., way].permute(own)[1:] = found[:, number]
+        for number, (way, order) in enumerate(zip(ways, axes, strict=True)):
+            both[..., way].permute(order)[1:] = found[:, number]
         scores[:, trained] = _fixed(logs).sum(0).T
         sums[:, LIKELIHOOD], sums[trained, LINKED] = scores.sum(0), _fixed(found[..., 1:].sum(3)).sum((0, 2))
         return both, scores, sums
@@ -135,13 +135,15 @@ class Aligner(DeviceAligner):
     ) -> Iterator[Tensor]:
         uniform, found = parameters.kind == UNIFORM, []
         for number, way in enumerate(ways):
-            null, own = float(parameters.null[way]), lengths[number]
-            nulls = 1 / (own + 1) if uniform and null else emissions.new_full(own.shape, null)
+            null, given_lengths = float(parameters.null[way]), lengths[number]
+            nulls = 1 / (given_lengths + 1) if uniform and null else emissions.new_full(given_lengths.shape, null)
             tension = 0.0 if uniform else float(parameters.tension[way])
             found.append(
-                diagonal.posteriors(emissions[:, number], active[:, number], own, tension, parameters.lag, nulls)
+                diagonal.posteriors(
+                    emissions[:, number], active[:, number], given_lengths, tension, parameters.lag, nulls
+                )
             )
-        return (torch.stack(own, 1) for own in zip(*found, strict=True))
+        return (torch.stack(columns, 1) for columns in zip(*found, strict=True))
 
     def gather_counts(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> tuple[Tensor, Tensor]:
         counts, totals = self._device.zeros(2 * len(self._keys)), self._device.zeros(2 * SUMS).view(2, SUMS)

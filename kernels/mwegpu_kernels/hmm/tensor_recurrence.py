@@ -53,7 +53,7 @@ def posteriors(
     )
     totals[0, :, :, 0].fill_(1)
     leaving, onward = torch.empty_like(factors), moves.flatten(1, 2)
-    flat, rows = leaving.flatten(2), [own.unbind() for own in (words, stays, scales, alphas)]
+    flat, rows = leaving.flatten(2), [tensor.unbind() for tensor in (words, stays, scales, alphas)]
     now, twice = totals.unbind(), totals[:, :, :, None].unbind()
     for j, (word, stay, scale, alpha) in enumerate(zip(*rows, strict=True)):
         torch.mul(twice[j], factors, out=leaving)

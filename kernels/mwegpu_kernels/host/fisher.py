@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-12  # of a sum, a term that ends it
 def significance(joint: Array, first: Array, second: Array, total: int) -> Array:
     """Counts that cannot be, since a word may stand twice in a pair, are lowered until they can."""
     out = np.zeros(len(joint))
-    first, second = (np.minimum(own, total).astype(np.int64) for own in (first, second))
+    first, second = (np.minimum(counts, total).astype(np.int64) for counts in (first, second))
     _significance(np.minimum(joint, np.minimum(first, second)).astype(np.int64), first, second, total, out)
     return out
 

@@ -70,13 +70,13 @@ def measures(scores: Array, start: int, length: int) -> tuple[float, float]:
 
 
 @inner
-def local_best(scores: Array, size: int, start: int, length: int, kind: int, own: float) -> bool:
+def local_best(scores: Array, size: int, start: int, length: int, kind: int, score: float) -> bool:
     """Within one sentence of `size` words. kind: 0 for the average, 1 for the difference."""
     for first in range(max(start - 1, 0), min(start, size - length - 1) + 1):
-        if measures(scores, first, length + 1)[kind] >= own - _TIE:
+        if measures(scores, first, length + 1)[kind] >= score - _TIE:
             return False
     for first in range(start, start + 2 if length > 2 else 0):
-        if measures(scores, first, length - 1)[kind] > own + _TIE:
+        if measures(scores, first, length - 1)[kind] > score + _TIE:
             return False
     return True
 

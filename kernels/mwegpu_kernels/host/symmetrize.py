@@ -98,8 +98,8 @@ def _asymmetries(links: Array, offsets: Array, parents: Array, boxes: Array, lat
         for k in range(size - 1, -1, -1):
             root = _root(parents, k)
             for column in range(5):
-                own, other = boxes[k, column], boxes[root, column]
-                boxes[root, column] = min(own, other) if column % 2 else max(own, other)
+                mine, other = boxes[k, column], boxes[root, column]
+                boxes[root, column] = min(mine, other) if column % 2 else max(mine, other)
             if root == k and boxes[k, 0]:
                 for column in range(5):
                     out[filled, column] = boxes[k, column] if column else pair

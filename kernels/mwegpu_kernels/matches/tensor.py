@@ -50,8 +50,10 @@ def find(cells: Cells, candidates: Any, max_gap: int) -> tuple[Tensor, Tensor, T
     opens = start + parts.lengths[:, 0][numbers]
     closes = opens.clone()
     if gapped_total:
-        gapped, own, _ = spread(offsets[:-1], gapped_tries, gapped_total)
-        closes[gapped], found = close_gap(cells.tokens, opens[gapped], parts.words[:, 1], own, widths[1], max_gap)
+        gapped, gapped_owners, _ = spread(offsets[:-1], gapped_tries, gapped_total)
+        closes[gapped], found = close_gap(
+            cells.tokens, opens[gapped], parts.words[:, 1], gapped_owners, widths[1], max_gap
+        )
         good[gapped] &= found
     shapes = torch.stack([start, opens, closes, closes + parts.lengths[:, 1][numbers]], 1)
     return (
@@ -100,7 +102,7 @@ def _channels(cells: Cells, evidence: Tensor, shapes: Tensor) -> Tensor:
         inside += word * (step < length)[:, None]
     whole = _row_sums(evidence, cells.offsets).T.clamp(min=1).index_select(0, cells.rows[start])
     edges = [first, *(evidence.index_select(0, at) for at in (last, start - 1, stop)), weakest]
-    return torch.stack([inside, (inside * 255.0 / whole).short(), *(own.short() for own in edges)], 2)
+    return torch.stack([inside, (inside * 255.0 / whole).short(), *(edge.short() for edge in edges)], 2)
 
 
 def _row_sums(values: Tensor, offsets: Tensor) -> Tensor:

@@ -122,7 +122,9 @@ class Model1:
         partial = tasks.stops - tasks.starts < starts[tasks.lasts] - starts[tasks.firsts]
         bounds = offsets_of(partial * (table.offsets[tasks.lasts] - table.offsets[tasks.firsts]))
         sums = _Sums(np.zeros(len(partial)), Ragged(self._resources.zeros(bounds[-1], np.float64), bounds))
-        scratches = self._run(lambda queue, own: _expect(self._walk, queue, table, factors, self._scale, own, sums))
+        scratches = self._run(
+            lambda queue, accumulator: _expect(self._walk, queue, table, factors, self._scale, accumulator, sums)
+        )
         _count_shared(tasks, table, factors, self._scale, sums.shares, scratches[0].totals)
         self._factors = self._ones
         return reduce(np.add, (scratch.totals for scratch in scratches)) / self._scale, float(sums.logs.sum())

@@ -108,7 +108,7 @@ class Model1:
         for first, last in ranges:
             batches, rows = self._prepare(given.slice(first, last), generated.slice(first, last))
             if self._resident is None:
-                self._shards.append((batches, [self._resources.keep(own) for own in device.get(*rows)]))
+                self._shards.append((batches, [self._resources.keep(array) for array in device.get(*rows)]))
             else:
                 self._resident.append((batches, rows))
         self._dense, self._sums = (device.zeros(self._block * self._stride, kind) for kind in ("float32", "int64"))
@@ -233,7 +233,9 @@ class Model1:
             self.counts = self._device.zeros(size)
             self._probs = torch.full((size,), uniform, device=self._device.device)
         elif self._paged and isinstance(self._probs, Tensor):
-            self._probs, self.counts = (self._resources.keep(self._fetched(own)) for own in (self._probs, self.counts))
+            self._probs, self.counts = (
+                self._resources.keep(self._fetched(tensor)) for tensor in (self._probs, self.counts)
+            )
 
     def _fetched(self, column: Column) -> Array:
         return self._device.get(column)[0] if isinstance(column, Tensor) else column
@@ -295,8 +297,8 @@ class Model1:
     def columns(self) -> Table:
         def work() -> Table:
             words = self._resources.zeros(self._bounds[-1], np.int32)
-            for entries, own in self._entries():
-                words[entries] = self._device.get(self._device.cast(own, "int32"))[0]
+            for entries, entry_rows in self._entries():
+                words[entries] = self._device.get(self._device.cast(entry_rows, "int32"))[0]
             return Table(self._device.get(self._column_offsets())[0], words, self._fetched(self._probs))
 
         return self._fitting(work)
@@ -306,7 +308,7 @@ class Model1:
         given, order = (self._places[kept] % self._stride).sort(stable=True)
         words = segments.owners(torch.searchsorted(kept, self._column_offsets()), len(kept)).int()[order]
         offsets = torch.searchsorted(given, device.arange(self._given.size + 1).int())
-        return Table(*(device.get(own)[0] for own in (offsets, words, self._probs[kept[order]])))
+        return Table(*(device.get(tensor)[0] for tensor in (offsets, words, self._probs[kept[order]])))
 
     def table(self, floor: float) -> Table:
         """Sorted on the host if the device cannot do it at once."""

@@ -41,7 +41,7 @@ def build_part(
     wrapping = -depth % len(tokens)  # from here on, a suffix ends at the start of the ring
     pieces = [slice(wrapping, len(tokens)), *stretches(wrapping, size, resources)]
     starts, cursors = cursors_of(count_words(tokens, size, pieces, resources.threads))
-    first, last = np.searchsorted(starts, [len(tokens) * own // parts for own in (part, part + 1)])
+    first, last = np.searchsorted(starts, [len(tokens) * bound // parts for bound in (part, part + 1)])
     order = resources.zeros(starts[last] - starts[first], np.int32 if len(tokens) < 2**31 else np.int64)
     cursors -= starts[first]
 

@@ -127,8 +127,8 @@ class DeviceIndex:
         before = (lengths + 1).cumsum(1) - lengths - 1  # words in front of each part, with the shortest gaps
         nearest = before.gather(1, plan.anchors[:, None])[:, 0]
         for start, stop in slices(tries, room) if tries.any() else ():
-            own = plan.tries[start:stop]
-            nth, numbers, _ = spread(torch.zeros_like(own), own, int(tries[start:stop].sum()))
+            batch_tries = plan.tries[start:stop]
+            nth, numbers, _ = spread(torch.zeros_like(batch_tries), batch_tries, int(tries[start:stop].sum()))
             numbers += start
             choices = plan.anchors[numbers] * (max_gap - 1) + 1
             anchor = self.order[plan.low[numbers] + nth // choices]

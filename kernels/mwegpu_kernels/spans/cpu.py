@@ -117,10 +117,10 @@ def _best(votes: Array, keys: Array, used: int, keep: int, listed: Array, top: A
         listed[0, count], listed[1, count], listed[2, count] = votes[entry], keys[entry], entry
         count += (votes[entry] > 0) & (votes[entry] * PRUNE >= most)
     for k in range(count):
-        place, own, key = 0, listed[0, k], listed[1, k]
+        place, vote, key = 0, listed[0, k], listed[1, k]
         for start in range(0, count, 64):
             for other in range(unsigned(start), unsigned(min(start + 64, count))):
-                place += (listed[0, other] > own) | ((listed[0, other] == own) & (listed[1, other] < key))
+                place += (listed[0, other] > vote) | ((listed[0, other] == vote) & (listed[1, other] < key))
             if place >= keep:
                 break
         top[min(place, keep)] = listed[2, k]

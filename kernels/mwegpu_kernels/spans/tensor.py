@@ -64,7 +64,7 @@ def proposals(cells: Cells, logit: Tensor, max_gap: int) -> tuple[Tensor, Tensor
     """Their shapes in cells, [occurrences, PROPOSALS, 4], and their votes, which are 0 for those that do not exist."""
     device, sums = cells.device, offsets_of(logit)
     begin, end = cells.offsets[:-1, None] + 1, cells.offsets[1:, None]
-    start, stop = (own[:, None] for own in best_spans(cells, sums))
+    start, stop = (column[:, None] for column in best_spans(cells, sums))
 
     side, moves = 2 * REACH + 1, device.arange(PROPOSALS - 2)
     left, right = start + moves // side - REACH, stop + moves % side - REACH
@@ -104,7 +104,7 @@ def _hashes(tokens: Tensor, shapes: Tensor) -> Tensor:
 
 def propose(cells: Cells, evidence: Tensor, keep: int, max_gap: int, gap_support: Tensor) -> tuple[Candidates, Tensor]:
     device = cells.device
-    shapes, votes = (own.flatten(0, 1) for own in proposals(cells, logits(cells, evidence), max_gap))
+    shapes, votes = (column.flatten(0, 1) for column in proposals(cells, logits(cells, evidence), max_gap))
     groups, keys = cells.groups[:, None].expand(-1, PROPOSALS).flatten(), _hashes(cells.tokens, shapes)
     order = device.lexsort([keys, groups])  # the hash breaks ties later; the groups stay where they are
     runs = offsets_of(run_ends(keys[order]) | run_ends(groups))[:-1]

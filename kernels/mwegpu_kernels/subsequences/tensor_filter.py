@@ -28,14 +28,14 @@ def stronger_supersequences(device: Device, candidates: Any, wf: Tensor, order: 
     groups, whole = owners(candidates.offsets, size), (1 << real.sum(1)) - 1
     proper = (whole - 1).clamp_(min=0)
     total, width = map(int, device.get(proper.sum(), real.sum(1).amax()))
-    own = _hashes(groups, words, device.arange(size), whole, width)
-    known = own.sort().values
+    whole_hashes = _hashes(groups, words, device.arange(size), whole, width)
+    known = whole_hashes.sort().values
 
     masks, numbers, _ = spread(torch.ones_like(proper), proper, total)
     hashes = _hashes(groups, words, numbers, masks, width)
     at = torch.searchsorted(known, hashes).clamp_(max=size - 1)
     places = torch.empty_like(order).scatter_(0, order, device.arange(size))
     best = reduced(size, at, torch.where(known[at] == hashes, places[numbers], size), "amin", size)
-    best = best[torch.searchsorted(known, own)]
+    best = best[torch.searchsorted(known, whole_hashes)]
     rivals = order[best.clamp(max=size - 1)]
     return torch.where((best < size) & (wf[rivals] > wf), rivals, -1)

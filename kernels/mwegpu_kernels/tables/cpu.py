@@ -19,7 +19,7 @@ _TOGETHER = 32
 def transpose(table: Table, size: int, floor: float, resources: Resources | None = None) -> Table:
     """The entries of at least `floor` as `size` rows, one per word of `table.words`, each sorted."""
     resources, least = resources or Resources(), np.float32(floor)
-    firsts = np.searchsorted(table.offsets, [own.start for own in stretches(len(table.words), size, resources)])
+    firsts = np.searchsorted(table.offsets, [stretch.start for stretch in stretches(len(table.words), size, resources)])
     parts = list(pairwise([*firsts.tolist(), len(table.offsets) - 1]))  # of the rows
     counts = np.zeros((len(parts), size), np.int64)
     run_all(lambda part: _count_kept(table, *parts[part], least, counts[part]), range(len(parts)), resources.threads)
@@ -44,9 +44,11 @@ class HostTable(NamedTuple):
     def lookup(self, given: Array, words: Array) -> Array:
         return lookup(self.table, given, words)
 
-    def lexical_weights(self, own: Ragged, rows: Array, words: Array, backwards: bool = False, room: int = 0) -> Array:
+    def lexical_weights(
+        self, expressions: Ragged, rows: Array, words: Array, backwards: bool = False, room: int = 0
+    ) -> Array:
         candidates = Ragged(words[words > NULL], offsets_of(np.count_nonzero(words > NULL, axis=1)))
-        given, generated = (candidates, own.take(rows)) if backwards else (own.take(rows), candidates)
+        given, generated = (candidates, expressions.take(rows)) if backwards else (expressions.take(rows), candidates)
         pairs = np.empty((2, given.lengths() @ generated.lengths()), np.int32)
         _list_pairs(*given, *generated, pairs)
         out = np.empty(len(rows))

@@ -60,8 +60,8 @@ class FusedTable(NamedTuple):
     words: Tensor
     probs: Tensor
 
-    def lexical_weights(self, own: Any, rows: Tensor, words: Tensor, backwards: bool, room: int) -> Tensor:
+    def lexical_weights(self, expressions: Any, rows: Tensor, words: Tensor, backwards: bool, room: int) -> Tensor:
         weights = torch.empty_like(rows, dtype=torch.float64)
-        asked = _Multiplying._make((*self, *own, rows, words.reshape(-1), backwards, weights))
+        asked = _Multiplying._make((*self, *expressions, rows, words.reshape(-1), backwards, weights))
         _table_lexical_weights(len(rows), asked)
         return weights

@@ -26,11 +26,14 @@ class DeviceTable(NamedTuple):
         entries = torch.searchsorted(self.keys, keys)
         return self.probs[entries] * (self.keys[entries] == keys)
 
-    def lexical_weights(self, own: Any, rows: Tensor, words: Tensor, backwards: bool, room: int) -> Tensor:
+    def lexical_weights(self, expressions: Any, rows: Tensor, words: Tensor, backwards: bool, room: int) -> Tensor:
         """A row of probabilities is a word of the expression against a candidate. Only doubles hold a product."""
-        lengths = own.offsets.diff()[rows]
-        places, holders, offsets = spread(own.offsets[rows], lengths, room)
-        first, second = own.values[places.clamp(max=len(own.values) - 1)][:, None], words.clamp(min=NULL)[holders]
+        lengths = expressions.offsets.diff()[rows]
+        places, holders, offsets = spread(expressions.offsets[rows], lengths, room)
+        first, second = (
+            expressions.values[places.clamp(max=len(expressions.values) - 1)][:, None],
+            words.clamp(min=NULL)[holders],
+        )
         real = words > NULL
         if backwards:
             means = (self.lookup(second, first) * real[holders]).sum(1) / real.sum(1)[holders]

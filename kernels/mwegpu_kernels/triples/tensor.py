@@ -67,8 +67,8 @@ class TripleEm:
             for start in range(0, len(chunk.lengths), self._triples):
                 stop = min(start + self._triples, len(chunk.lengths))
                 yield [
-                    *(own[start:stop] for own in chunk[:4]),
-                    *(own[bounds[start] : bounds[stop]] for own in chunk[4:]),
+                    *(column[start:stop] for column in chunk[:4]),
+                    *(column[bounds[start] : bounds[stop]] for column in chunk[4:]),
                 ]
 
     def count_piece(self, piece: list[Tensor], word_sums: Tensor, unseen: Tensor, sums: Tensor) -> None:

@@ -16,15 +16,15 @@ _SCALE = 2.0**50  # fixed point of the probabilities' sums
 
 def weighted_correlation_counts(table: DeviceTable, cells: Cells) -> Tensor:
     """Share of each target word that the expression generates, per cell."""
-    own, rows = cells.occurrences, cells.rows
-    sizes = own.words.offsets.diff()[rows]
+    occurrences, rows = cells.occurrences, cells.rows
+    sizes = occurrences.words.offsets.diff()[rows]
     sizes[-1:].zero_()  # the NULL that ends the batch
-    total = int(cells.device.get(sizes.sum())[0]) if own.word_cells is None else own.word_cells
-    words, visited, offsets = spread(own.words.offsets[rows], sizes, total)
-    probs = table.lookup(own.words.values[words], cells.tokens[visited])
+    total = int(cells.device.get(sizes.sum())[0]) if occurrences.word_cells is None else occurrences.word_cells
+    words, visited, offsets = spread(occurrences.words.offsets[rows], sizes, total)
+    probs = table.lookup(occurrences.words.values[words], cells.tokens[visited])
     # The running sum wraps around, and its differences are right all the same.
     inside = torch.nn.functional.pad((probs * _SCALE).long().cumsum(0), (1, 0))[offsets].diff() / _SCALE
-    share = (inside + SMOOTHING * sizes) / (own.normalisers + SMOOTHING * own.source_lengths[rows])
+    share = (inside + SMOOTHING * sizes) / (occurrences.normalisers + SMOOTHING * occurrences.source_lengths[rows])
     return share.clamp_(max=1) * (cells.tokens != NULL)
 
 

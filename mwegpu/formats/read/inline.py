@@ -46,7 +46,7 @@ def _parts_words(element: Element, data: Mapping[str, str]) -> bool:
         return True
     if element.tag not in _ALONE or _SOFT.search(code) or _SOFT.search(equivalent):
         return False
-    return not any(_NAME.match(own)[1].lower() in FORMATTING for own in (code, kind, equivalent))  # type: ignore[index]
+    return not any(_NAME.match(name)[1].lower() in FORMATTING for name in (code, kind, equivalent))  # type: ignore[index]
 
 
 def _pieces(element: Element, data: Mapping[str, str]) -> Iterator[str]:

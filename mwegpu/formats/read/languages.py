@@ -51,7 +51,7 @@ def _variants(locale: str) -> dict[str, str]:
     from babel import Locale
 
     locales = (Locale("en"), Locale.parse(locale))
-    named = (item for own in locales for table in (own.territories, own.scripts) for item in table.items())
+    named = (item for locale in locales for table in (locale.territories, locale.scripts) for item in table.items())
     return {name.casefold(): code.lower() for code, name in named} | _OTHER_VARIANTS
 
 
@@ -106,7 +106,7 @@ def _script(code: str) -> str:
     subtags = code.split("-")[1:]
     if primary(code) == "zh" and subtags:
         return "hant" if set(subtags) & _TRADITIONAL and "hans" not in subtags else "hans"
-    return next((own for own in subtags if len(own) == 4), "")
+    return next((subtag for subtag in subtags if len(subtag) == 4), "")
 
 
 def _fit(wanted: str, found: str, any_region: bool) -> int:
@@ -115,7 +115,7 @@ def _fit(wanted: str, found: str, any_region: bool) -> int:
         return 4
     if primary(wanted) != primary(found) or len({_script(wanted), _script(found)} - {""}) > 1:
         return 0
-    first, second = ({*own.split("-")[1:], _script(own)} - {""} for own in (wanted, found))
+    first, second = ({*tag.split("-")[1:], _script(tag)} - {""} for tag in (wanted, found))
     if first <= second:
         return 3
     if second <= first:
@@ -173,8 +173,10 @@ class LanguagePair:
                 places[side] = at
         taken = [tags[at] for at in places.values()]
         for side, chosen in places.items():
-            best = next(fit for fit, own, at in fits if (own, at) == (side, chosen))
-            rivals = {tags[at] or "" for fit, own, at in fits if (fit, own) == (best, side) and tags[at] not in taken}
+            best = next(fit for fit, of_side, at in fits if (of_side, at) == (side, chosen))
+            rivals = {
+                tags[at] or "" for fit, of_side, at in fits if (fit, of_side) == (best, side) and tags[at] not in taken
+            }
             self._rivals[side].update(rivals and {*rivals, tags[chosen] or ""})
         free = [at for at, code in enumerate(tags) if code is None or (code not in taken and code not in tags[:at])]
         free.sort(key=lambda at: -_fit(first, tags[at] or "", True) if first else 0)
@@ -196,13 +198,13 @@ class LanguagePair:
 
     def assume(self, source: str | None, target: str | None) -> None:
         """What the files' names say, where nothing else has."""
-        self.wanted[:] = [own or other for own, other in zip(self.wanted, (source, target), strict=True)]
+        self.wanted[:] = [code or other for code, other in zip(self.wanted, (source, target), strict=True)]
 
     def _check_variants(self, name: str) -> None:
         for side, used in enumerate(self._used):
-            mixed = {own for own in used for other in used if own and other and not _fit(own, other, False)}
-            scripts = {_script(own) for own in mixed} - {""}
-            if self._rivals[side] or len(scripts) > 1 or any(primary(own) in _NEVER_MIXED for own in mixed):
+            mixed = {code for code in used for other in used if code and other and not _fit(code, other, False)}
+            scripts = {_script(code) for code in mixed} - {""}
+            if self._rivals[side] or len(scripts) > 1 or any(primary(code) in _NEVER_MIXED for code in mixed):
                 raise which_variant(name, side, map(bcp47, self._rivals[side] or mixed))
             if mixed:
                 held = " and ".join(sorted(map(bcp47, mixed)))

@@ -43,7 +43,7 @@ def within_depth(name: str, root: Any) -> Any:
     """root: of a tree that a library has parsed."""
     level = [root]
     for _ in range(limits.XML_DEPTH):
-        level = [child for own in level for child in own]
+        level = [child for parent in level for child in parent]
     if level:
         raise too_deep(name)
     return root
@@ -51,7 +51,7 @@ def within_depth(name: str, root: Any) -> Any:
 
 def refuse_entities(name: str, archive: zipfile.ZipFile, members: Iterable[str] = ()) -> None:
     """Before a library opens the zip of an office program. members: by default, all its XML."""
-    for member in members or (own for own in archive.namelist() if own.endswith((".xml", ".rels"))):
+    for member in members or (name for name in archive.namelist() if name.endswith((".xml", ".rels"))):
         with open_member(name, archive, member) as part:
             if not re.match(r"\s*(<\?.*?\?>\s*|<!--.*?-->\s*)*+(<\w|\Z)", preview(part), re.S):
                 raise InputError(part.name, "it declares XML entities, which no office program does; save it again")
@@ -135,7 +135,7 @@ def _mended(run: re.Match[str]) -> str:
             code = 0
         codes.append(chr(code) if code <= sys.maxunicode else " ")
     whole = "".join(codes).encode("utf-16", "surrogatepass").decode("utf-16", "replace").replace("\ufffd", " ")
-    return "".join(f"&#{ord(own)};" for own in _CONTROLS.sub(" ", whole))
+    return "".join(f"&#{ord(letter)};" for letter in _CONTROLS.sub(" ", whole))
 
 
 def _whole_references(blocks: Iterable[str]) -> Iterator[str]:

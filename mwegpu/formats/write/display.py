@@ -60,11 +60,11 @@ def _widths(columns: list[_Column], room: int) -> list[int]:
     """
     from rich.cells import cell_len
 
-    widths = [min(max(map(cell_len, [own.name, *own.cells])), room) for own in columns]
+    widths = [min(max(map(cell_len, [column.name, *column.cells])), room) for column in columns]
     words = {
-        at: max(cell_len(word) for cell in (own.name, *own.cells) for word in cell.split(" "))
-        for at, own in enumerate(columns)
-        if not own.numeric
+        at: max(cell_len(word) for cell in (column.name, *column.cells) for word in cell.split(" "))
+        for at, column in enumerate(columns)
+        if not column.numeric
     }
     for _ in range(sum(widths) + len(_GAP) * (len(widths) - 1) - room if words else 0):
         widest = max(words, key=lambda at: (widths[at] > max(words[at], _NARROWEST), widths[at]))
@@ -90,15 +90,15 @@ def _lines(rows: Iterable[Sequence[str]], columns: list[_Column], widths: list[i
 
     for row in rows:
         parts = [
-            [cell] if own.numeric or cell_len(cell) <= width else _wrapped(cell, width)
-            for cell, own, width in zip(row, columns, widths, strict=True)
+            [cell] if column.numeric or cell_len(cell) <= width else _wrapped(cell, width)
+            for cell, column, width in zip(row, columns, widths, strict=True)
         ]
         for at in range(max(map(len, parts))):
             line = []
-            for part, own, width in zip(parts, columns, widths, strict=True):
+            for part, column, width in zip(parts, columns, widths, strict=True):
                 cell = part[at] if at < len(part) else ""
                 padding = " " * (width - cell_len(cell))
-                line.append(padding + cell if own.numeric else cell + padding)
+                line.append(padding + cell if column.numeric else cell + padding)
             yield _GAP.join(line).rstrip() + "\n"
 
 
@@ -108,10 +108,10 @@ def write(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], _lang
     room = shutil.get_terminal_size((WIDTH, 0)).columns if file.isatty() else WIDTH
     columns = _columns(header, next(stream, None))
     widths = _widths(columns, room)
-    heading = [[own.name for own in columns], ["─" * width for width in widths]]
+    heading = [[column.name for column in columns], ["─" * width for width in widths]]
     file.write("".join(_lines(heading, columns, widths)).encode())
     while columns:
-        file.write("".join(_lines(zip(*(own.cells for own in columns), strict=True), columns, widths)).encode())
+        file.write("".join(_lines(zip(*(column.cells for column in columns), strict=True), columns, widths)).encode())
         file.flush()
         rows = next(stream, None)
         columns = [] if rows is None else _columns(header, rows)
@@ -122,12 +122,12 @@ def as_html(header: Sequence[str], rows: Rows | None, note: str) -> str:
     columns = _columns(header, rows)
 
     def row(tag: str, cells: Iterable[str]) -> str:
-        aligned = ("right" if own.numeric else "start" for own in columns)
+        aligned = ("right" if column.numeric else "start" for column in columns)
         return "".join(
             f'<{tag} dir="auto" style="text-align:{side}">{html.escape(cell)}</{tag}>'
             for cell, side in zip(cells, aligned, strict=True)
         )
 
-    body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in zip(*(own.cells for own in columns), strict=True))
-    head = f"<thead><tr>{row('th', (own.name for own in columns))}</tr></thead>"
+    body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in zip(*(column.cells for column in columns), strict=True))
+    head = f"<thead><tr>{row('th', (column.name for column in columns))}</tr></thead>"
     return f'<table class="tex2jax_ignore mathjax_ignore">{head}<tbody>{body}</tbody></table><p>{html.escape(note)}</p>'

@@ -22,7 +22,7 @@ def _embedded(value: object) -> bytes:
 
 
 def _rows(batches: Iterable[Rows]) -> Iterator[dict[str, Any]]:
-    return (own | {"remark": remark(own | {"comment": ""})} for own in entries_of(batches))
+    return (entry | {"remark": remark(entry | {"comment": ""})} for entry in entries_of(batches))
 
 
 def page_data(header: Sequence[str], batches: Iterable[Rows], languages: Languages) -> dict[str, Any]:
@@ -31,13 +31,13 @@ def page_data(header: Sequence[str], batches: Iterable[Rows], languages: Languag
     `exports` are the writers' own rules, so that the page holds none.
     """
     columns = [*header, "remark", "examples"]
-    vendors = {name: rules for name, own in VENDORS.items() if (rules := own.rules(languages))}
+    vendors = {name: rules for name, vendor in VENDORS.items() if (rules := vendor.rules(languages))}
     return {
         "languages": languages.codes,
         "review": languages.review,
         "exports": {"vendors": vendors, "tbx": tbx.templates(languages), "formula": f"^{FORMULA.pattern}"},
         "columns": columns,
-        "entries": [[own.get(name, "") for name in columns] for own in _rows(batches)],
+        "entries": [[row.get(name, "") for name in columns] for row in _rows(batches)],
     }
 
 

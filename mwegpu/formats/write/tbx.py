@@ -37,10 +37,10 @@ def _term(text: str, preferred: bool, kind: str = "", context: str = "", note: s
 
 def _source_terms(concept: list[list[Entry]]) -> Iterator[str]:
     first, written = concept[0][0], set[str]()
-    for at, (own, *_) in enumerate(concept):
-        kind = "acronym" if own.get("kind") == "acronym" else "fullForm" * (len(concept) > 1)
-        written.add(own["source"])
-        yield _term(own["source"], not at, kind, own.get("source_example", ""))
+    for at, (first_row, *_) in enumerate(concept):
+        kind = "acronym" if first_row.get("kind") == "acronym" else "fullForm" * (len(concept) > 1)
+        written.add(first_row["source"])
+        yield _term(first_row["source"], not at, kind, first_row.get("source_example", ""))
     if first.get("long_form") and first["long_form"] not in written:
         yield _term(first["long_form"], False, "fullForm")
     for variant in filter(None, first.get("variants", "").split(" | ")):
@@ -49,15 +49,19 @@ def _source_terms(concept: list[list[Entry]]) -> Iterator[str]:
 
 
 def _joints(term: str) -> list[str]:
-    return [own for own in term if own in " -"]
+    return [letter for letter in term if letter in " -"]
 
 
 def _target_terms(concept: list[list[Entry]]) -> Iterator[str]:
-    distinct = {own["target"]: own for rows in reversed(concept) for own in reversed(rows)}
-    for at, target in enumerate(dict.fromkeys(own["target"] for rows in concept for own in rows)):
-        own = distinct[target]
-        share = f", in {own['share']:.0%} of the uses of {own['source']}" if own.get("share") is not None else ""
-        yield _term(target, not at, "", own.get("target_example", ""), f"score {own['score']:.3g}{share}")
+    distinct = {row["target"]: row for rows in reversed(concept) for row in reversed(rows)}
+    for at, target in enumerate(dict.fromkeys(row["target"] for rows in concept for row in rows)):
+        target_row = distinct[target]
+        share = (
+            f", in {target_row['share']:.0%} of the uses of {target_row['source']}"
+            if target_row.get("share") is not None
+            else ""
+        )
+        yield _term(target, not at, "", target_row.get("target_example", ""), f"score {target_row['score']:.3g}{share}")
 
 
 def _concepts(terms: Iterable[list[Entry]]) -> Iterator[list[list[Entry]]]:

@@ -19,7 +19,7 @@ def tmx_lines(pairs: Iterable[Mapping[str, object]], languages: Sequence[str | N
     """pairs: each with `source` and `target`. Its other fields become properties."""
     if not all(languages):
         raise SettingError("TMX names its languages, and one is unknown; give --src-lang and --tgt-lang")
-    codes = [escape(bcp47(own)) for own in languages]
+    codes = [escape(bcp47(language)) for language in languages]
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield (
         f'<tmx version="1.4"><header creationtool="mwegpu" creationtoolversion="{__version__}" segtype="sentence" '
@@ -28,15 +28,15 @@ def tmx_lines(pairs: Iterable[Mapping[str, object]], languages: Sequence[str | N
     for pair in pairs:
         sides = zip(codes, (pair["source"], pair["target"]), strict=True)
         details = [
-            f'<prop type="x-{name}">{_text(own)}</prop>'
-            for name, own in pair.items()
+            f'<prop type="x-{name}">{_text(value)}</prop>'
+            for name, value in pair.items()
             if name not in ("source", "target")
         ]
         yield "".join(
             [
                 "<tu>",
                 *details,
-                *(f'<tuv xml:lang="{code}"><seg>{_text(own)}</seg></tuv>' for code, own in sides),
+                *(f'<tuv xml:lang="{code}"><seg>{_text(text)}</seg></tuv>' for code, text in sides),
                 "</tu>",
             ]
         )

@@ -32,7 +32,7 @@ Entry = dict[str, Any]
 
 def _amazon_header(codes: Sequence[str]) -> list[str]:
     tags = [bcp47(re.sub("zh-(hant.*|hk)", "zh-tw", code)) for code in codes]
-    return [own if own in _AMAZON_VARIANTS else re.sub("^nb$", "no", own.split("-")[0]) for own in tags]
+    return [tag if tag in _AMAZON_VARIANTS else re.sub("^nb$", "no", tag.split("-")[0]) for tag in tags]
 
 
 def _memoq_name(code: str) -> str:
@@ -40,9 +40,9 @@ def _memoq_name(code: str) -> str:
     from babel import Locale
 
     english, (language, *subtags) = Locale("en"), bcp47(code).split("-")
-    details = [english.scripts.get(own) or english.territories.get(own, own) for own in subtags]
+    details = [english.scripts.get(subtag) or english.territories.get(subtag, subtag) for subtag in subtags]
     if language == "zh":
-        details = [next((name for own, name in _MEMOQ_CHINESE.items() if own in subtags), "PRC")]
+        details = [next((name for subtag, name in _MEMOQ_CHINESE.items() if subtag in subtags), "PRC")]
     return "_".join([english.languages.get(language, language), *details]).replace(" ", "_")
 
 
@@ -79,9 +79,14 @@ class Vendor:
         return next((reason for reason, pattern in self._faults(suffix).items() if re.search(pattern, term)), too_long)
 
     def _cells(self, rows: list[Entry]) -> Iterator[list[str]]:
-        targets = [own["target"] for own in rows] + [""] * ((self.translations or 0) - len(rows))
-        for own in rows[:1] if "targets" in self.cells else rows:
-            values = {"source": [own["source"]], "target": [own["target"]], "targets": targets, "remark": [remark(own)]}
+        targets = [row["target"] for row in rows] + [""] * ((self.translations or 0) - len(rows))
+        for candidate in rows[:1] if "targets" in self.cells else rows:
+            values = {
+                "source": [candidate["source"]],
+                "target": [candidate["target"]],
+                "targets": targets,
+                "remark": [remark(candidate)],
+            }
             yield [cell for name in self.cells for cell in values[name]]
 
     def rules(self, languages: Languages) -> dict[str, Any] | None:
@@ -104,16 +109,16 @@ class Vendor:
         """Where only one translation is allowed and the best cannot be written, no worse one takes its place."""
         seen = set[str]()
         for rows in terms_of(batches):
-            rows = [own | {side: own[side].strip() for side in ("source", "target")} for own in rows]
+            rows = [row | {side: row[side].strip() for side in ("source", "target")} for row in rows]
             if not rows[0]["rank"] or rows[0]["source"] in seen:
                 left["of a source that is listed already" if rows[0]["rank"] else "without a translation"] += len(rows)
                 continue
             seen.add(rows[0]["source"])
             allowed = rows[: self.translations]
             left[f"past the {self.translations} that a source may have"] += len(rows) - len(allowed)
-            faults = [self._fault(own["source"], suffix) or self._fault(own["target"], suffix) for own in allowed]
+            faults = [self._fault(row["source"], suffix) or self._fault(row["target"], suffix) for row in allowed]
             left.update(filter(None, faults))
-            if kept := [own for own, fault in zip(allowed, faults, strict=True) if not fault]:
+            if kept := [row for row, fault in zip(allowed, faults, strict=True) if not fault]:
                 yield from self._cells(kept)
 
     def _header(self, languages: Languages) -> list[str]:
@@ -173,7 +178,7 @@ VENDORS = {
     "amazon": Vendor("Amazon Translate", (".csv", ".tsv"), _amazon_header, term_bytes=200, file_bytes=10 * _MIB),
     "azure": Vendor("Azure", (".tsv", ".csv", ".tab"), file_bytes=10_000_000),
     "phrase": Vendor(
-        "Phrase", (".xlsx",), lambda codes: [own.replace("-", "_") for own in codes], translations=None, special=r"\|"
+        "Phrase", (".xlsx",), lambda codes: [code.replace("-", "_") for code in codes], translations=None, special=r"\|"
     ),
     "memoq": Vendor(
         "memoQ",

@@ -34,7 +34,7 @@ WRITERS = {
     "moses": Writer(moses.write_glossary, (".moses", ".pt"), glossary=True),
     "html": Writer(review.write, (".html", ".htm"), glossary=True),
     "table": Writer(display.write),
-    **{name: Writer(partial(own.write, ""), glossary=True) for name, own in VENDORS.items()},
+    **{name: Writer(partial(vendor.write, ""), glossary=True) for name, vendor in VENDORS.items()},
 }
 GLOSSARY_FORMATS = tuple(WRITERS)
 TABLE_FORMATS = tuple(name for name, writer in WRITERS.items() if not writer.glossary)
@@ -53,7 +53,7 @@ def choose_format(path: StrPath | None, name: str | None, choices: Sequence[str]
     if path and not os.path.isdir(os.path.dirname(os.path.abspath(path))):
         raise SettingError(f"{path} cannot be written, because its folder does not exist; make the folder first")
     if name is None and PurePath(plain_name(os.fspath(path or ""))).suffix in _NOT_WRITTEN:
-        endings = ", ".join(own for own in choices if WRITERS[own].suffixes)
+        endings = ", ".join(choice for choice in choices if WRITERS[choice].suffixes)
         raise SettingError(f"{path}: that format is not written; end the name in one of {endings}, or give --format")
     name = name or named_format(path) or "tsv"
     check_choice("--format", name, choices)

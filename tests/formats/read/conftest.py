@@ -6,8 +6,8 @@ from mwegpu.formats.read.units import Reading
 
 def shown(units, skipped):
     if skipped:
-        return [own.skipped for own in units if own.skipped]
-    return [(own.source, own.target) for own in units if own.source or own.target]
+        return [unit.skipped for unit in units if unit.skipped]
+    return [(unit.source, unit.target) for unit in units if unit.source or unit.target]
 
 
 @pytest.fixture

@@ -62,7 +62,7 @@ def test_ranks_read_the_passages_that_one_process_reads(tiny, tmp_path, lines, r
     )
     paths = written(tmp_path, **texts)
     of_ranks, whole = in_ranges(paths, ranks), read_passages(paths, None, Reading.of())
-    assert [passage.units() for own in of_ranks for passage in own] == [passage.units() for passage in whole]
+    assert [passage.units() for of_rank in of_ranks for passage in of_rank] == [passage.units() for passage in whole]
     assert lines < 4 * ranks + 1 or all(of_ranks)
 
 
@@ -87,7 +87,7 @@ def test_ranks_read_whole_shards_of_a_folder(tiny, tmp_path, ranks):
         return [passage.units() for passage in read_passages(tmp_path, None, Reading(reading.languages, share=share))]
 
     of_ranks = [read(Share(rank, ranks)) for rank in range(ranks)]
-    assert [passage for own in of_ranks for passage in own] == read(Share())
+    assert [passage for of_rank in of_ranks for passage in of_rank] == read(Share())
     assert sum(map(bool, of_ranks)) >= min(ranks, 4) and sum(map(len, read(Share()))) == 28
 
 
@@ -96,7 +96,7 @@ def test_a_signature_tells_other_files_and_pipes(tmp_path):
     before = shares.signature(paths), shares.signature([str(tmp_path)])
     written(tmp_path, b="four")
     assert all(before) and not {shares.signature(paths), shares.signature([str(tmp_path)])} & set(before)
-    assert [shares.signature(own) for own in ([], ["-"], ["/dev/stdin"], [str(tmp_path / "c")])] == [None] * 4
+    assert [shares.signature(paths) for paths in ([], ["-"], ["/dev/stdin"], [str(tmp_path / "c")])] == [None] * 4
 
 
 def test_parsed_units_survive_pickling():

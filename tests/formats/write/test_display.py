@@ -24,7 +24,7 @@ def test_long_cells_are_wrapped_and_lose_nothing(tmp_path, source, target):
     lines = shown(tmp_path, [(source, 1, target, 0.5, 0.5)])
     assert max(map(cell_len, lines)) <= 100
     for cell, letters in ((source, "ab字"), (target, "cd語")):
-        assert [own for own in "".join(lines[2:]) if own in letters] == list(cell.replace(" ", ""))
+        assert [letter for letter in "".join(lines[2:]) if letter in letters] == list(cell.replace(" ", ""))
 
 
 def test_text_stays_text_in_a_notebook():

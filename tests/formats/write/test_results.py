@@ -8,7 +8,7 @@ from mwegpu import evaluate, lexicon, triples
 from tests.helpers import SAMPLE, SAMPLES
 
 REFERENCES, DOCUMENTS, DICTIONARY = (
-    str(SAMPLES / own) for own in ("references.tsv", "documents.jsonl", "dictionary.tsv")
+    str(SAMPLES / name) for name in ("references.tsv", "documents.jsonl", "dictionary.tsv")
 )
 JOINED, PARSED = str(SAMPLES / "sample.fr-en"), str(SAMPLES / "parsed.conllu")
 # A command's arguments, and the call that must save the same bytes.
@@ -33,10 +33,10 @@ SAME = [
 ]
 
 
-@pytest.mark.parametrize(("arguments", "call"), SAME, ids=["-".join(own[:2]) for own, _ in SAME])
+@pytest.mark.parametrize(("arguments", "call"), SAME, ids=["-".join(words[:2]) for words, _ in SAME])
 def test_a_result_saves_what_its_command_prints(run, folder, model, arguments, call):
     call(model).save("saved")
-    printed = run(*(folder if own == "M" else own for own in arguments)).out
+    printed = run(*(folder if argument == "M" else argument for argument in arguments)).out
     assert Path("saved").read_text("utf-8") == printed and printed.count("\n") > 1
 
 
@@ -50,7 +50,7 @@ def test_the_stand_ins(run):
 def test_a_glossary_is_saved_as_the_stream_of_its_expressions_is(model, tmp_path, name):
     glossary = mwegpu.extract(*SAMPLE, src_lang="fr", tgt_lang="en", backend="cpu", phrases=True)
     glossary.save(tmp_path / name)
-    model.translate_many(dict.fromkeys(own.source for own in glossary), min_score=0.3).save(tmp_path / f"b{name}")
+    model.translate_many(dict.fromkeys(entry.source for entry in glossary), min_score=0.3).save(tmp_path / f"b{name}")
     assert (tmp_path / name).read_bytes() == (tmp_path / f"b{name}").read_bytes()
 
 
@@ -59,7 +59,7 @@ def test_a_result_is_a_list_a_data_frame_and_a_table_in_a_notebook(model, tmp_pa
     assert isinstance(glossary, list) and isinstance(glossary[0], mwegpu.Translation)
     frame = glossary[:4].to_pandas()
     unreviewed = dict.fromkeys(("decision", "comment", "best", "verdict"), "")
-    assert [row | unreviewed for row in frame.to_dict("records")] == [vars(own) for own in glossary[:4]]
+    assert [row | unreviewed for row in frame.to_dict("records")] == [vars(entry) for entry in glossary[:4]]
     assert frame["rank"].dtype == "int64"
     assert glossary[:2]._repr_html_().count("<tr>") == 3 and glossary[0].target in glossary._repr_html_()
     assert list(model.translate("zorglub").to_pandas()) == list(frame)[:13]

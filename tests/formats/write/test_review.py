@@ -22,8 +22,8 @@ def opened(browser, path, rows, codes=("en", "de")):
 def saved(browser):
     press(browser, "s")
     return {
-        own["source"]: (own["status"], own["targets"], own["comment"])
-        for own in json.loads(downloaded(browser, "decisions.json"))["decisions"]
+        decision["source"]: (decision["status"], decision["targets"], decision["comment"])
+        for decision in json.loads(downloaded(browser, "decisions.json"))["decisions"]
     }
 
 
@@ -84,23 +84,23 @@ def test_a_review_by_keys_survives_a_reload_and_a_file(browser, tmp_path):
 
 def test_the_page_exports_what_the_writers_would(browser, tmp_path):
     terms = [*TERMS, "a, b", "ü" * 101, "x ... y", "#tag", "st*r", "plain"]
-    rows = [(own, rank, f"{own} {rank}", 1 / rank) for own in terms for rank in (1, 2)]
+    rows = [(term, rank, f"{term} {rank}", 1 / rank) for term in terms for rank in (1, 2)]
     opened(browser, tmp_path / "a.html", rows)
     press(browser, Keys.END, Keys.SHIFT + "2", Keys.NULL, "c")
     press(browser, 'say "<no>"', Keys.ENTER)
     press(browser, "A", "s")
     (tmp_path / "d.json").write_bytes(downloaded(browser, "decisions.json"))
     glossary = mwegpu.convert(tmp_path / "a.html", tmp_path / "d.json")
-    for name, own in VENDORS.items():
+    for name, vendor in VENDORS.items():
         if name != "phrase":
-            glossary.save(path := tmp_path / f"glossary-{name}{own.suffixes[0]}", name)
+            glossary.save(path := tmp_path / f"glossary-{name}{vendor.suffixes[0]}", name)
             assert exported(browser, name, path.name) == path.read_bytes(), name
     assert "that a spreadsheet would take for a formula" in texts(browser, "#alert")[0]
     glossary.save(tmp_path / "a.tbx")
     trees = (
-        etree.fromstring(own) for own in (exported(browser, "tbx", "glossary.tbx"), (tmp_path / "a.tbx").read_bytes())
+        etree.fromstring(data) for data in (exported(browser, "tbx", "glossary.tbx"), (tmp_path / "a.tbx").read_bytes())
     )
-    found, due = (own.xpath("//term/text() | //termNote/text() | //termEntry/note/text()") for own in trees)
+    found, due = (tree.xpath("//term/text() | //termNote/text() | //termEntry/note/text()") for tree in trees)
     assert found == due and "plain 2" in found
 
 
@@ -123,9 +123,9 @@ def test_a_long_glossary(browser, tmp_path):
 def test_right_to_left_text_and_a_screen_reader(browser, tmp_path):
     opened(browser, tmp_path / "a.html", [("file", 1, "ملف (جديد)", 0.9)], ("en", "ar"))
     press(browser, "a")
-    target, row = (browser.find_element("css selector", own) for own in (".target", ".row"))
+    target, row = (browser.find_element("css selector", selector) for selector in (".target", ".row"))
     assert (target.value_of_css_property("direction"), target.get_attribute("lang")) == ("rtl", "ar")
     assert row.aria_role == "option" and row.accessible_name.startswith("accepted file ملف")
     assert browser.switch_to.active_element.get_attribute("aria-activedescendant") == row.get_attribute("id")
     controls = browser.find_elements("css selector", "header :is(button, select, input):not([hidden])")
-    assert all(own.accessible_name for own in controls) and texts(browser, "[role=status]") == ["Accepted file"]
+    assert all(control.accessible_name for control in controls) and texts(browser, "[role=status]") == ["Accepted file"]

@@ -33,8 +33,10 @@ def test_an_entry_is_a_concept_with_preferred_and_admitted_terms(tmp_path):
     mwegpu.extract(MANUAL, backend="cpu").save(tmp_path / "a.tbx")
     tree = etree.parse(tmp_path / "a.tbx")
     etree.DTD(io.StringIO(BASIC)).assertValid(tree)
-    assert {own.text for own in tree.iter("termNote")} == VALUES
-    concepts = [[own.xpath("tig/term/text()") for own in entry.iter("langSet")] for entry in tree.iter("termEntry")]
+    assert {note.text for note in tree.iter("termNote")} == VALUES
+    concepts = [
+        [section.xpath("tig/term/text()") for section in entry.iter("langSet")] for entry in tree.iter("termEntry")
+    ]
     assert [["anti-lock braking system", "ABS"], ["Antiblockiersystem", "ABS"]] in concepts
     assert [["display"], ["Display", "Anzeige"]] in concepts and [
         ["seat post", "seatpost"],
@@ -42,4 +44,4 @@ def test_an_entry_is_a_concept_with_preferred_and_admitted_terms(tmp_path):
     ] in concepts
     for section in tree.iter("langSet"):
         statuses = section.xpath("tig/termNote[@type='administrativeStatus']/text()")
-        assert statuses[0].startswith("preferred") and all(own.startswith("admitted") for own in statuses[1:])
+        assert statuses[0].startswith("preferred") and all(status.startswith("admitted") for status in statuses[1:])

@@ -44,7 +44,7 @@ def test_each_tool_gets_its_layout(tmp_path, caplog, format, name, due):
 
 def test_phrase_gets_a_workbook_of_text(tmp_path):
     data = written(tmp_path / "a.xlsx", "phrase", [("=sum", 1, "Summe", 0.9), ("a|b", 1, "c", 0.9)])
-    cells = [[(own.value, own.data_type) for own in row] for row in openpyxl.load_workbook(io.BytesIO(data)).active]
+    cells = [[(cell.value, cell.data_type) for cell in row] for row in openpyxl.load_workbook(io.BytesIO(data)).active]
     assert cells == [[("en_us", "s"), ("de", "s")], [("=sum", "s"), ("Summe", "s")]]
 
 

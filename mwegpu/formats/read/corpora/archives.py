@@ -49,10 +49,10 @@ def read_folder(path: StrPath, reading: Reading, only: Sequence[str] = ()) -> It
     """only: some of the folders below it, if its path is absolute."""
     files = []
     for folder, inner, names in (
-        own for top in [*map(os.path.abspath, only)] or [os.fspath(path)] for own in os.walk(top)
+        step for top in [*map(os.path.abspath, only)] or [os.fspath(path)] for step in os.walk(top)
     ):
-        inner[:] = [own for own in inner if not _NO_FOLDER.fullmatch(own)]
-        files += [file for own in names if (file := Path(folder, own)).is_file()]
+        inner[:] = [name for name in inner if not _NO_FOLDER.fullmatch(name)]
+        files += [file for name in names if (file := Path(folder, name)).is_file()]
     openers: dict[str, Opener] = {
         file.relative_to(path).as_posix(): partial(open_stream, file) for file in sorted(files)
     }
@@ -124,7 +124,7 @@ def _read_documents(
     name: str, members: Sequence[Member], refusals: Sequence[Unread], reading: Reading
 ) -> Iterator[Document]:
     """One that cannot be read is named, and the others are still read."""
-    faults: list[InputError] = [own for own in refusals if isinstance(own, UnreadDocument)]
+    faults: list[InputError] = [refusal for refusal in refusals if isinstance(refusal, UnreadDocument)]
     with progress("reading documents", len(members), "files") as advance:
         for member in members:
             try:
@@ -144,22 +144,24 @@ def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, dept
     others, refusals = list[str](), list[Unread]()
     found = reading.share != WHOLE and not depth  # the ranks have all seen the corpus's first pairs
     members = list(_surveyed(openers, reading, others, refusals))
-    documents = [own for own in members if own.pairing == SENTENCES]
-    members = [own for own in members if own.pairing != SENTENCES]
-    has_documents = len(documents) > 1 or any(not _NO_CORPUS.fullmatch(plain_name(own.path)) for own in documents)
+    documents = [member for member in members if member.pairing == SENTENCES]
+    members = [member for member in members if member.pairing != SENTENCES]
+    has_documents = len(documents) > 1 or any(
+        not _NO_CORPUS.fullmatch(plain_name(document.path)) for document in documents
+    )
     jobs, left = plan(name, members, reading)
     in_project = any(is_structured(job[0].kind) and (len(job) > 1 or job[0].kind in ("po", "mo", "qt")) for job in jobs)
     strays: list[InputError] = []
 
     def read(job: Job) -> Iterator[Item]:
-        own = job[0]
-        if len(job) > 1 or not _is_stray(own, in_project):
+        first = job[0]
+        if len(job) > 1 or not _is_stray(first, in_project):
             yield from _read_job(job, reading, depth)
             return
         parts, started = len(reading.parts), False
         try:
-            if own.pairing == LINES and (in_project or (own.kind == TEXT and own.language)):
-                raise NoPairs(f"{name}/{own.path}", "it has no other language beside it; add that file")
+            if first.pairing == LINES and (in_project or (first.kind == TEXT and first.language)):
+                raise NoPairs(f"{name}/{first.path}", "it has no other language beside it; add that file")
             for unit in _read_job(job, reading, depth, in_project):
                 started = True
                 yield unit
@@ -167,7 +169,7 @@ def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, dept
             if started:
                 raise
             del reading.parts[parts:]
-            others.append(own.path)
+            others.append(first.path)
             strays.append(error)
 
     for item in read_each(map(read, jobs) if depth else _in_shards(read, jobs, name, reading), found):
@@ -179,9 +181,11 @@ def _read_found(name: str, openers: Mapping[str, Opener], reading: Reading, dept
         raise [*strays, *refusals][0]
     else:
         _say_passed_over(
-            name, [own.path for own in documents], "; with --unaligned, documents are read too" * has_documents
+            name,
+            [document.path for document in documents],
+            "; with --unaligned, documents are read too" * has_documents,
         )
-    _say_passed_over(name, [own.path for own in left], ", of other languages")
+    _say_passed_over(name, [member.path for member in left], ", of other languages")
     _say_passed_over(name, sorted(others))
 
 
@@ -200,20 +204,20 @@ def _read_job(job: Job, reading: Reading, depth: int, need_header: bool = False)
 
 def read_named(members: Sequence[Member], reading: Reading) -> Iterator[Item]:
     """Files that the user named. Two that hold one language each are the source and the target, in that order."""
-    for own in members:
-        own.survey(reading)
-    documents = [own for own in members if own.pairing == SENTENCES]
+    for file in members:
+        file.survey(reading)
+    documents = [member for member in members if member.pairing == SENTENCES]
     if len(documents) == 1 and len(members) == 2:  # its translation may be plain text
-        documents = [own for own in members if own.pairing in (SENTENCES, LINES)]
-    for side, own in enumerate(documents):
-        with own.open() as stream:
-            root, path = (own.path, PurePosixPath(own.path).name) if len(documents) == 2 else ("", own.path)
-            yield read_document(stream, own.kind, reading, root, path, side if len(documents) == 2 else None)
-    members = [own for own in members if own not in documents]
-    one_sided = [own for own in members if own.pairing != BOTH]
+        documents = [member for member in members if member.pairing in (SENTENCES, LINES)]
+    for side, file in enumerate(documents):
+        with file.open() as stream:
+            root, path = (file.path, PurePosixPath(file.path).name) if len(documents) == 2 else ("", file.path)
+            yield read_document(stream, file.kind, reading, root, path, side if len(documents) == 2 else None)
+    members = [member for member in members if member not in documents]
+    one_sided = [member for member in members if member.pairing != BOTH]
     if len(members) == 2 == len(one_sided):
         members[0].language, members[1].language = (
-            code for _, code in name_all([(own.path, False) for own in members])
+            code for _, code in name_all([(member.path, False) for member in members])
         )
         yield from read_together(members[0], members[1], reading)
         return
@@ -221,11 +225,12 @@ def read_named(members: Sequence[Member], reading: Reading) -> Iterator[Item]:
     if lonely := [job[0] for job in jobs if len(job) == 1 and job[0].pairing == LINES and job[0].kind == TEXT]:
         if len(members) == 2:
             raise InputError(
-                next(own.path for own in members if own not in lonely), "it holds both languages; give it alone"
+                next(member.path for member in members if member not in lonely),
+                "it holds both languages; give it alone",
             )
         raise InputError(
             lonely[0].path, "it has no partner; end the names of its two languages in their codes, as in a.fr and a.en"
         )
     yield from chain.from_iterable(_in_shards(lambda job: _read_job(job, reading, 0), jobs, "", reading))
     if left:
-        log.warning("passed over %s, which the language flags do not pick", ", ".join(own.path for own in left))
+        log.warning("passed over %s, which the language flags do not pick", ", ".join(member.path for member in left))

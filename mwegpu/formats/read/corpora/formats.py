@@ -57,7 +57,7 @@ FORMATS = {
 
 
 def by_suffix(suffix: str) -> str | None:
-    return next((name for name, own in FORMATS.items() if suffix in own.suffixes), None)
+    return next((name for name, format_ in FORMATS.items() if suffix in format_.suffixes), None)
 
 
 def is_structured(kind: str) -> bool:
@@ -75,8 +75,8 @@ def sniff(stream: Stream) -> str:
         return ZIP
     if named and FORMATS[named].looks_like is None and named != TABLE and not text.lstrip().startswith("<?xml"):
         return named
-    for name, own in FORMATS.items():
-        if own.looks_like and own.looks_like(stream, text):
+    for name, candidate in FORMATS.items():
+        if candidate.looks_like and candidate.looks_like(stream, text):
             return name
     root = root_name(text)
     if (text.lstrip().startswith("<?xml") and (root or not named)) or (root and stream.suffix == ".xml"):

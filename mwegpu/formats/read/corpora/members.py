@@ -74,7 +74,7 @@ def read_document(
 ) -> Document:
     """root, path: see `Document`. side: if that is known."""
     blocks = read_blocks(stream, kind, reading.decoding(side), reading.presplit)
-    if not any(any(map(str.isalpha, own.text)) for own in blocks):
+    if not any(any(map(str.isalpha, block.text)) for block in blocks):
         raise NoPairs(stream.name, "it has no text; if it holds pictures of text, have them recognised first")
     reading.note(stream, DOCUMENTS.get(kind, UNALIGNED).title)
     return Document(stream.name, root, path, blocks)
@@ -82,12 +82,12 @@ def read_document(
 
 def read_alone(stream: Stream, kind: str, reading: Reading) -> Iterator[Unit | Passage]:
     """kind: any but ZIP."""
-    own = FORMATS.get(kind)
-    reading.note(stream, own.title if own else FORMATS[TABLE].title)
-    if own and own.read:
-        yield from own.read(stream, reading)
-    elif own and own.messages:
-        yield from keys_as_sources(own.messages(stream, reading.decoding(1)), own.title, reading)
+    file_format = FORMATS.get(kind)
+    reading.note(stream, file_format.title if file_format else FORMATS[TABLE].title)
+    if file_format and file_format.read:
+        yield from file_format.read(stream, reading)
+    elif file_format and file_format.messages:
+        yield from keys_as_sources(file_format.messages(stream, reading.decoding(1)), file_format.title, reading)
     else:
         try:
             yield from columns.read_delimited(stream, reading, need_header=True)
@@ -98,17 +98,17 @@ def read_alone(stream: Stream, kind: str, reading: Reading) -> Iterator[Unit | P
 
 
 def _are_swapped(languages: list[str | None], wanted: list[str | None]) -> bool:
-    found, asked = ([own and primary(own) for own in codes] for codes in (languages, wanted))
-    crossed = any(own and own == other for own, other in zip(found, asked[::-1], strict=True))
-    return crossed and not any(own and own == other for own, other in zip(found, asked, strict=True))
+    found, asked = ([code and primary(code) for code in codes] for codes in (languages, wanted))
+    crossed = any(code and code == other for code, other in zip(found, asked[::-1], strict=True))
+    return crossed and not any(code and code == other for code, other in zip(found, asked, strict=True))
 
 
 def _assume(reading: Reading, names: list[str], languages: list[str | None]) -> None:
     reading.languages.assume(*languages)
-    for side, (name, own, wanted) in enumerate(zip(names, languages, reading.languages.wanted, strict=True)):
-        if own and wanted and not best_variant(name, side, wanted, [own]):
+    for side, (name, code, wanted) in enumerate(zip(names, languages, reading.languages.wanted, strict=True)):
+        if code and wanted and not best_variant(name, side, wanted, [code]):
             log.warning(
-                "%s is named as %s, but is read as %s; check the files and the flags", name, bcp47(own), bcp47(wanted)
+                "%s is named as %s, but is read as %s; check the files and the flags", name, bcp47(code), bcp47(wanted)
             )
 
 
@@ -118,7 +118,7 @@ def read_together(source: Member, target: Member, reading: Reading) -> Iterator[
         log.info("%s is in the source language, so it is read as the source", target.path)
         source, target = target, source
     with source.open() as first, target.open() as second:
-        pairings = {KEY if own.pairing == BOTH else own.pairing for own in (source, target)}
+        pairings = {KEY if member.pairing == BOTH else member.pairing for member in (source, target)}
         if len(pairings) > 1:
             problem = f"it is {target.title}, but {first.name} is {source.title}; give both languages in one format"
             raise InputError(second.name, problem)
@@ -131,9 +131,11 @@ def read_together(source: Member, target: Member, reading: Reading) -> Iterator[
             _assume(reading, [first.name, second.name], [source.language, target.language])
             yield from pair_by_time([first.name, second.name], *map(read_cues, streams, decodings))
         else:
-            readers = [FORMATS[own.kind].messages for own in (source, target)]
-            found = [read(*own) for read, *own in zip(readers, streams, decodings, strict=True) if read]  # type: ignore[arg-type]
-            languages = [own.language or named.language for own, named in zip(found, (source, target), strict=True)]
+            readers = [FORMATS[member.kind].messages for member in (source, target)]
+            found = [read(*arguments) for read, *arguments in zip(readers, streams, decodings, strict=True) if read]  # type: ignore[arg-type]
+            languages = [
+                catalogue.language or named.language for catalogue, named in zip(found, (source, target), strict=True)
+            ]
             step = -1 if _are_swapped(languages, reading.languages.wanted) else 1
             _assume(reading, [first.name, second.name][::step], languages[::step])
             yield from pair_by_key(*found[::step])

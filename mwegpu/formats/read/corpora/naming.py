@@ -48,7 +48,7 @@ def _of_file(name: str, is_text: bool) -> Iterator[Naming]:
         yield from [(path.stem, code)] if (code := as_code(path.suffix[1:])) else []
         return
     suffix = "" if is_text else path.suffix.lower()
-    for cut in [-1, *(own.start() for own in re.finditer("[._-]", path.stem))]:
+    for cut in [-1, *(separator.start() for separator in re.finditer("[._-]", path.stem))]:
         if code := _language(path.stem[cut + 1 :], cut < 0 or path.stem[cut] == "."):
             yield path.stem[: max(cut, 0)] + suffix, code
     if not is_text:
@@ -59,9 +59,9 @@ def _readings(path: str, is_text: bool) -> list[Naming]:
     *folders, name = path.split("/")
     found: list[Naming] = [("/".join([*folders, stem]), code) for stem, code in _of_file(name, is_text)]
     for at, folder in reversed(list(enumerate(folders))):
-        if own := _of_folder(folder):
-            stems = [name, *(stem for stem, code in _of_file(name, False) if code and code == own[1])]
-            found.append(("/".join([*folders[:at], own[0], *folders[at + 1 :], stems[-1]]), own[1]))
+        if naming := _of_folder(folder):
+            stems = [name, *(stem for stem, code in _of_file(name, False) if code and code == naming[1])]
+            found.append(("/".join([*folders[:at], naming[0], *folders[at + 1 :], stems[-1]]), naming[1]))
     return found or [(path, None)]
 
 
@@ -69,6 +69,6 @@ def name_all(paths: Sequence[tuple[str, bool]]) -> list[Naming]:
     """paths: each with whether it is plain text. Where a path can be read in several ways, as `de/user_id.json` can,
     the way is taken that puts it beside the most other languages.
     """
-    readings = [_readings(*own) for own in paths]
-    sizes = Counter(stem for stem, _ in {own for found in readings for own in found})
-    return [max(found, key=lambda own: (sizes[own[0]], own[1] is not None)) for found in readings]
+    readings = [_readings(*path) for path in paths]
+    sizes = Counter(stem for stem, _ in {reading for found in readings for reading in found})
+    return [max(found, key=lambda reading: (sizes[reading[0]], reading[1] is not None)) for found in readings]

@@ -36,8 +36,12 @@ def read_sides(sources: Iterable[Any], targets: Iterable[Any]) -> Iterator[Unit]
 def read_texts(source: Any, target: Any, presplit: bool) -> Iterator[Document]:
     """Two documents, as their paragraphs or sentences."""
     for name, texts in (("source", source), ("target", target)):
-        blocks = [Block(" ".join(_sentence(own).split())) for own in _with_none(texts)] if target is not None else []
-        if not any(own.text for own in blocks):
+        blocks = (
+            [Block(" ".join(_sentence(sentence).split())) for sentence in _with_none(texts)]
+            if target is not None
+            else []
+        )
+        if not any(block.text for block in blocks):
             raise SettingError("unaligned text must be two lists of strings, with some text in each; give both sides")
         yield Document(f"the {name}", name, name, blocks if presplit else tidied(blocks))
 
@@ -63,10 +67,12 @@ def _rows(corpus: Any) -> Iterator[Any]:
 
 
 def _rows_of_columns(columns: Mapping[Any, Any]) -> Iterator[dict[Any, Any]]:
-    if any(hasattr(own, "column_names") for own in columns.values()):
+    if any(hasattr(column, "column_names") for column in columns.values()):
         splits = [str(name) for name in columns]
         raise SettingError(f"the dataset has the splits {', '.join(splits)}; give one, such as dataset[{splits[0]!r}]")
-    sizes = {len(own) if hasattr(own, "__len__") and not isinstance(own, str) else -1 for own in columns.values()}
+    sizes = {
+        len(column) if hasattr(column, "__len__") and not isinstance(column, str) else -1 for column in columns.values()
+    }
     if len(sizes) > 1 or -1 in sizes:
         raise InputError(NAME, "a dict must hold a list of sentences for each language, all of one length; mend it")
     return (dict(zip(columns, row, strict=True)) for row in zip(*map(_with_none, columns.values()), strict=True))

@@ -28,14 +28,16 @@ _PAIR_TOKENS, _TOKEN_BYTES, _PACKING = 50, 6, 3  # roughly
 def paths_of(source: Corpus, target: Corpus | None = None) -> list[str]:
     """Empty for a corpus that is in memory."""
     if target is not None:
-        given = [own for own in (source, target) if isinstance(own, str | os.PathLike)]
+        given = [side for side in (source, target) if isinstance(side, str | os.PathLike)]
         if len(given) == 1:
             which = "source is a path and the target" if given[0] is source else "target is a path and the source"
             raise SettingError(f"the {which} is not; give two paths, or two lists of sentences")
-        return [os.fspath(own) for own in given]
+        return [os.fspath(path) for path in given]
     items = [source] if isinstance(source, str | os.PathLike) else source if isinstance(source, list | tuple) else []
-    if all(isinstance(own, str | os.PathLike) for own in items) and (len(items) < 2 or any(map(os.path.exists, items))):
-        return [os.fspath(own) for own in items]
+    if all(isinstance(item, str | os.PathLike) for item in items) and (
+        len(items) < 2 or any(map(os.path.exists, items))
+    ):
+        return [os.fspath(item) for item in items]
     return []
 
 
@@ -69,7 +71,10 @@ def read_items(source: Corpus, target: Corpus | None, reading: Reading) -> Itera
 def _read_paths(paths: Sequence[str], reading: Reading) -> Iterator[Item]:
     if paths.count("-") > 1:
         raise SettingError("standard input can be only one of the two files; or pipe in `source ||| target` lines")
-    folders, files = [own for own in paths if os.path.isdir(own)], [own for own in paths if not os.path.isdir(own)]
+    folders, files = (
+        [path for path in paths if os.path.isdir(path)],
+        [path for path in paths if not os.path.isdir(path)],
+    )
     if len(folders) == 2 == len(paths) and (languages := _one_for_each_language(folders)):
         reading.languages.assume(*languages)
         yield from read_folder(os.path.commonpath([*map(os.path.abspath, folders)]), reading, folders)
@@ -78,7 +83,7 @@ def _read_paths(paths: Sequence[str], reading: Reading) -> Iterator[Item]:
         if len(files) == 1:
             yield from read_stream(stack.enter_context(open_stream(files[0])), reading)
         elif files:
-            yield from read_named([Member(own, _opener(own, stack)) for own in files], reading)
+            yield from read_named([Member(file, _opener(file, stack)) for file in files], reading)
     for folder in folders:
         yield from read_folder(folder, reading)
 
@@ -93,18 +98,18 @@ def _opener(path: str, stack: ExitStack) -> Opener:
 
 def _one_for_each_language(folders: Sequence[str]) -> list[str | None] | None:
     """Such as `values` and `values-de`, or `locales/en` and `locales/de`."""
-    namings = name_all([(f"{Path(own).absolute().as_posix()}/file.json", False) for own in folders])
+    namings = name_all([(f"{Path(folder).absolute().as_posix()}/file.json", False) for folder in folders])
     alike = namings[0][0] == namings[1][0] and namings[0][1] != namings[1][1]
     return [code for _, code in namings] if alike else None
 
 
 def share_read(paths: Sequence[str], reading: Reading) -> float:
     """How much of the corpus has been taken from its files; 1 where that cannot be told."""
-    if not reading.parts or {own.name for own in reading.parts} - set(paths) or not all(map(os.path.isfile, paths)):
+    if not reading.parts or {part.name for part in reading.parts} - set(paths) or not all(map(os.path.isfile, paths)):
         return 1
-    if any(own.format in ("Excel workbook", "Parquet") for own in reading.parts):  # they are not read from the start
+    if any(part.format in ("Excel workbook", "Parquet") for part in reading.parts):  # they are not read from the start
         return 1
-    return min(sum(own.taken for own in reading.parts) / max(sum(map(os.path.getsize, paths)), 1), 1) or 1
+    return min(sum(part.taken for part in reading.parts) / max(sum(map(os.path.getsize, paths)), 1), 1) or 1
 
 
 def estimated_tokens(source: Corpus, target: Corpus | None = None) -> float:

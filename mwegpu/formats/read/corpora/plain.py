@@ -45,7 +45,9 @@ def _unless_small(passage: Passage, lines: int, cutter: LineCutter) -> Iterable[
 
 def read_aligned(source: Stream, target: Stream, reading: Reading) -> Iterator[Unit | Passage]:
     streams = enumerate((source, target))
-    return cut_aligned(*(LineCutter(own.name, line_data(own, reading.decoding(side))) for side, own in streams))
+    return cut_aligned(
+        *(LineCutter(stream.name, line_data(stream, reading.decoding(side))) for side, stream in streams)
+    )
 
 
 def cut_aligned(source: LineCutter, target: LineCutter) -> Iterator[Unit | Passage]:

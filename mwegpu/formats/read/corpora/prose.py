@@ -17,7 +17,7 @@ from ..units import NoPairs, Reading, read_each, units_of
 from .archives import read_stream
 from .formats import FORMATS, SUBTITLES, is_structured, sniff
 
-_SUFFIXES = (".txt", ".rst", ".text", *(own.suffixes[0] for own in DOCUMENTS.values()))
+_SUFFIXES = (".txt", ".rst", ".text", *(document_format.suffixes[0] for document_format in DOCUMENTS.values()))
 
 
 def _unless_faulty(lines: Iterator[str]) -> Iterator[str]:
@@ -32,31 +32,33 @@ def read_prose(prose: StrPath | Iterable[str], encoding: str | None, language: s
     if not isinstance(prose, str | os.PathLike):
         yield from prose
     elif os.path.isdir(prose):
-        files = sorted(own for own in Path(prose).rglob("*") if plain_name(own.name).endswith(_SUFFIXES))
+        files = sorted(path for path in Path(prose).rglob("*") if plain_name(path.name).endswith(_SUFFIXES))
         if not files:
             raise InputError(
                 os.fspath(prose), f"it is no model, and has no file that ends in {', '.join(_SUFFIXES)}; name a text"
             )
-        yield from read_each(_unless_faulty(read_prose(own, encoding, language)) for own in files)
+        yield from read_each(_unless_faulty(read_prose(file, encoding, language)) for file in files)
     else:
         with open_stream(prose) as stream:
             kind = sniff(stream)
             if kind in DOCUMENTS:
-                yield from (own.text for own in read_blocks(stream, kind, Decoding(encoding, (language,))))
+                yield from (block.text for block in read_blocks(stream, kind, Decoding(encoding, (language,))))
             elif not is_structured(kind):
                 yield from read_lines(stream, Decoding(encoding, (language,)))
             elif kind == SUBTITLES:
-                yield from (own.text for own in read_cues(stream, Decoding(encoding, (language,))))
+                yield from (cue.text for cue in read_cues(stream, Decoding(encoding, (language,))))
             elif kind in FORMATS and FORMATS[kind].one_sided and (messages := FORMATS[kind].messages):
                 yield from (
-                    own.text for own in messages(stream, Decoding(encoding, (language,))).messages if not own.skipped
+                    message.text
+                    for message in messages(stream, Decoding(encoding, (language,))).messages
+                    if not message.skipped
                 )
             else:
                 reading = Reading.of(language, None, encoding)
                 for item in read_stream(stream, reading):
                     yield from (
-                        (own.text for own in item.blocks)
+                        (block.text for block in item.blocks)
                         if isinstance(item, Document)
-                        else (own.source for own in units_of([item]))
+                        else (unit.source for unit in units_of([item]))
                     )
                 reading.languages.check(stream.name)

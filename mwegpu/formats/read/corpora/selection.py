@@ -30,43 +30,43 @@ def _is_english(member: Member | None) -> bool:
 class _Planner:
     def __init__(self, name: str, groups: Sequence[list[Member]], reading: Reading) -> None:
         self._name, self._wanted = name, list(reading.languages.wanted)
-        self._codes = {own.language for group in groups if len(group) > 1 for own in group if own.language}
+        self._codes = {member.language for group in groups if len(group) > 1 for member in group if member.language}
 
     def ask(self, group: Sequence[Member]) -> InputError:
-        codes = sorted(bcp47(own.language) for own in group if own.language)
-        default = ["a default without a name"] * any(own.language is None for own in group)
+        codes = sorted(bcp47(member.language) for member in group if member.language)
+        default = ["a default without a name"] * any(member.language is None for member in group)
         held = ", ".join([*default, *codes])
         return InputError(self._name, f"it holds these languages: {held}; choose two with --src-lang and --tgt-lang")
 
     def _picks(self, group: Sequence[Member]) -> list[Member | None]:
         """For each flag that was given, the file that fits it best."""
-        by_code = {own.language: own for own in group if own.language}
-        exact = [own for own in self._wanted if own in by_code]
+        by_code = {member.language: member for member in group if member.language}
+        exact = [code for code in self._wanted if code in by_code]
         others = [[code for code in by_code if code == wanted or code not in exact] for wanted in self._wanted]
-        codes = [own and best_variant(self._name, side, own, others[side]) for side, own in enumerate(self._wanted)]
-        return [by_code.get(own or "") for own in codes]
+        codes = [code and best_variant(self._name, side, code, others[side]) for side, code in enumerate(self._wanted)]
+        return [by_code.get(code or "") for code in codes]
 
     def _may_be_default(self, wanted: str | None) -> bool:
         """A file without a language in its name is in English, or in one that no file anywhere is named for."""
-        return not wanted or primary(wanted) == "en" or all(primary(own) != primary(wanted) for own in self._codes)
+        return not wanted or primary(wanted) == "en" or all(primary(code) != primary(wanted) for code in self._codes)
 
     def _sides(self, group: list[Member]) -> list[Member | None]:
-        picks, default = self._picks(group), next((own for own in group if own.language is None), None)
+        picks, default = self._picks(group), next((member for member in group if member.language is None), None)
         open_sides = [side for side in (0, 1) if picks[side] is None and self._may_be_default(self._wanted[side])]
         if default is not None and open_sides:
             picks[open_sides[0]] = default
-        rest = [own for own in group if own not in picks and own is not default]
+        rest = [member for member in group if member not in picks and member is not default]
         free = [side for side in (0, 1) if picks[side] is None and not self._wanted[side]]
         if free and len(rest) > len(free):
-            english = [own for own in rest if _is_english(own)]
+            english = [member for member in rest if _is_english(member)]
             if free != [0] or len(english) != 1:
                 raise self.ask(group)
             rest = english
         direction = re.search(r"([a-z]{2,3})(?:_[a-z]+)?-[a-z]{2,3}(?:_[a-z]+)?$", group[0].stem.lower())
         first = direction[1] if direction else None if group[0].pairing == LINES else "en"
-        rest.sort(key=lambda own: primary(own.language or "") != first)
-        for side, own in zip(free, rest, strict=False):
-            picks[side] = own
+        rest.sort(key=lambda member: primary(member.language or "") != first)
+        for side, member in zip(free, rest, strict=False):
+            picks[side] = member
         return picks
 
     def one_sided(self, group: list[Member]) -> list[tuple[Member, ...]]:
@@ -82,35 +82,37 @@ class _Planner:
         if source and target and catalogues and not (_is_english(source) or _is_english(target)):
             return [(source, target)]
         if self._wanted[1] and not (primary(self._wanted[1]) == "en" and source is None and self._wanted[0] is None):
-            picked = [own for own in (source, target) if own]
+            picked = [member for member in (source, target) if member]
             if catalogues or target is None:
-                picked = [own for own in picked if not _is_english(own)] or [own for own in picked if own is target]
+                picked = [member for member in picked if not _is_english(member)] or [
+                    member for member in picked if member is target
+                ]
                 picked = picked if target or primary(self._wanted[1]) == "en" else []
-            return [(own,) for own in picked if own is target or not _is_english(own)]
-        others = [own for own in group if own.language and not _is_english(own)] or group
-        if catalogues and len({own.language for own in others}) > 1:
+            return [(member,) for member in picked if member is target or not _is_english(member)]
+        others = [member for member in group if member.language and not _is_english(member)] or group
+        if catalogues and len({member.language for member in others}) > 1:
             raise self.ask(others)
-        return [(own,) for own in (others if catalogues else group)]
+        return [(member,) for member in (others if catalogues else group)]
 
 
 def plan(name: str, members: Sequence[Member], reading: Reading) -> Plan:
     """members: surveyed ones. Those that differ only in their language are a group, from which the flags pick."""
     grouped = defaultdict[tuple[str, str], list[Member]](list)
-    namings = name_all([(own.path, own.pairing == LINES) for own in members])
-    for at, (own, naming) in enumerate(zip(members, namings, strict=True)):
-        own.stem, own.language = naming
-        may_group = own.pairing != BOTH or (own.kind in _PER_LANGUAGE and own.language)
-        grouped[(own.stem, LINES if own.pairing == LINES else own.kind) if may_group else (str(at), "")].append(own)
+    namings = name_all([(member.path, member.pairing == LINES) for member in members])
+    for at, (file, naming) in enumerate(zip(members, namings, strict=True)):
+        file.stem, file.language = naming
+        may_group = file.pairing != BOTH or (file.kind in _PER_LANGUAGE and file.language)
+        grouped[(file.stem, LINES if file.pairing == LINES else file.kind) if may_group else (str(at), "")].append(file)
     groups = list(grouped.values())
     planner, jobs = _Planner(name, groups, reading), list[tuple[Member, ...]]()
     for group in groups:
-        if len({own.language for own in group}) < max(len(group), 2):
-            jobs += [(own,) for own in group]
-        elif all(own.pairing == BOTH for own in group):
+        if len({member.language for member in group}) < max(len(group), 2):
+            jobs += [(member,) for member in group]
+        elif all(member.pairing == BOTH for member in group):
             jobs += planner.two_sided(group)
         else:
             jobs += planner.one_sided(group)
-    used = {id(own) for job in jobs for own in job}
+    used = {id(member) for job in jobs for member in job}
     if not jobs and members:
         raise planner.ask(max(groups, key=len))
-    return Plan(jobs, [own for own in members if id(own) not in used])
+    return Plan(jobs, [member for member in members if id(member) not in used])

@@ -29,4 +29,4 @@ def on_one_line(text: str) -> str:
 
 
 def tidied(blocks: Iterable[Block]) -> list[Block]:
-    return [Block(text, own.kind) for own in blocks if (text := on_one_line(own.text))]
+    return [Block(text, block.kind) for block in blocks if (text := on_one_line(block.text))]

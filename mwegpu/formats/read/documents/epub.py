@@ -22,10 +22,14 @@ def read(stream: Stream, decoding: Decoding) -> Iterator[Block]:
         package, locked = part(stream, archive, path), set[str]()
         if _ENCRYPTION in archive.namelist():  # mostly only fonts are
             locked = {
-                unquote(own.get("URI", "")) for own in part(stream, archive, _ENCRYPTION).iter("{*}CipherReference")
+                unquote(reference.get("URI", ""))
+                for reference in part(stream, archive, _ENCRYPTION).iter("{*}CipherReference")
             }
-        items = {own.get("id"): own for own in package.iter("{*}item")}
-        for item in (items[own] for own in dict.fromkeys(own.get("idref") for own in package.iter("{*}itemref"))):
+        items = {item.get("id"): item for item in package.iter("{*}item")}
+        for item in (
+            items[identifier]
+            for identifier in dict.fromkeys(reference.get("idref") for reference in package.iter("{*}itemref"))
+        ):
             member = posixpath.normpath(posixpath.join(posixpath.dirname(path), unquote(item.get("href"))))
             if member in locked:
                 raise InputError(stream.name, "it is encrypted (DRM); ask its publisher for a copy without that")

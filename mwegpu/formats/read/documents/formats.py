@@ -33,13 +33,15 @@ DOCUMENTS = {
     "markdown": DocumentFormat("Markdown", (".md", ".markdown", ".mdx"), None, plain.read_markdown),
 }
 UNALIGNED = DocumentFormat("unaligned text", (), None, plain.read_text)
-TITLES = {own.title for own in (*DOCUMENTS.values(), UNALIGNED)}
+TITLES = {document_format.title for document_format in (*DOCUMENTS.values(), UNALIGNED)}
 
 
 def document_kind(stream: Stream) -> str | None:
     """By content first, then by name."""
-    by_content = (name for name, own in DOCUMENTS.items() if own.start and re.match(own.start, stream.head))
-    by_name = (name for name, own in DOCUMENTS.items() if stream.suffix in own.suffixes)
+    by_content = (
+        name for name, candidate in DOCUMENTS.items() if candidate.start and re.match(candidate.start, stream.head)
+    )
+    by_name = (name for name, candidate in DOCUMENTS.items() if stream.suffix in candidate.suffixes)
     return next(by_content, None) or next(by_name, None)
 
 
@@ -47,6 +49,6 @@ def read_blocks(stream: Stream, kind: str, decoding: Decoding, presplit: bool = 
     """kind: one of DOCUMENTS, or else it is plain text. presplit: each line of that is a block, even an empty one."""
     if presplit and kind not in DOCUMENTS:
         return [Block(" ".join(line.split())) for line in read_lines(stream, decoding)]
-    own = DOCUMENTS.get(kind, UNALIGNED)
-    with with_library(stream.name, own.title):
-        return tidied(own.read(stream, decoding))
+    document_format = DOCUMENTS.get(kind, UNALIGNED)
+    with with_library(stream.name, document_format.title):
+        return tidied(document_format.read(stream, decoding))

@@ -74,7 +74,7 @@ def blocks_of(name: str, html: str) -> Iterator[Block]:
         if piece is not None:
             held.append(piece)
         elif held:
-            yield Block("".join(own.text for own in held), held[0].kind)
+            yield Block("".join(block.text for block in held), held[0].kind)
             held = []
 
 

@@ -48,7 +48,7 @@ def _ending(text: str, following: str, words: Counter[str]) -> str:
 
 
 def rejoined(lines: Sequence[Line]) -> Iterator[Block]:
-    words, held = Counter(word for own in lines for word in _WORD.findall(own.text.lower())), ""
+    words, held = Counter(word for line in lines for word in _WORD.findall(line.text.lower())), ""
     for line, following in zip(lines, [*lines[1:], Line("", 0)], strict=False):
         if _goes_on(line, following):
             held += _ending(line.text, following.text, words)

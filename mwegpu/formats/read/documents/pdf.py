@@ -66,13 +66,13 @@ def _lines_in(item: Any, page: Any) -> Iterator[_Placed]:
     from pdfminer.layout import LTChar, LTContainer, LTTextLine
 
     if isinstance(item, LTTextLine):
-        sizes = Counter(round(own.size, 1) for own in item if isinstance(own, LTChar))
-        text = re.sub("[\ufb00-\ufb06]", lambda own: unicodedata.normalize("NFKC", own[0]), item.get_text())
+        sizes = Counter(round(letter.size, 1) for letter in item if isinstance(letter, LTChar))
+        text = re.sub("[\ufb00-\ufb06]", lambda match: unicodedata.normalize("NFKC", match[0]), item.get_text())
         text = " ".join(_NO_LETTER.sub("", re.sub(r"^\(cid:\d+\) ", "• ", text)).split())
         is_marginal = min(item.y0 - page.y0, page.y1 - item.y1) < _MARGIN * page.height
         yield from [_Placed(text, item.bbox, sizes.most_common(1)[0][0], is_marginal)] if text and sizes else []
     elif isinstance(item, LTContainer):
-        yield from (own for child in item for own in _lines_in(child, page))
+        yield from (line for child in item for line in _lines_in(child, page))
 
 
 def _without_running_lines(pages: Sequence[list[_Placed]]) -> list[list[_Placed]]:
@@ -83,13 +83,13 @@ def _without_running_lines(pages: Sequence[list[_Placed]]) -> list[list[_Placed]
         is_repeated = repeats[key(line)] >= max(min(_REPEATED, len(pages)), 2) and line.size < _LARGER * usual
         return line.is_marginal and (is_repeated or bool(_PAGE_NUMBER.fullmatch(line.pattern)))
 
-    repeats, usual = Counter(own for page in pages for own in set(map(key, page))), _usual_size(pages)
-    return [[own for own in page if not (is_running(own) or _LEADER.search(own.text))] for page in pages]
+    repeats, usual = Counter(line_key for page in pages for line_key in set(map(key, page))), _usual_size(pages)
+    return [[line for line in page if not (is_running(line) or _LEADER.search(line.text))] for page in pages]
 
 
 def _usual_size(pages: Sequence[list[_Placed]]) -> float:
     sizes = Counter[float]()
-    for line in (own for page in pages for own in page):
+    for line in (line for page in pages for line in page):
         sizes[line.size] += len(line.text)
     return max(sizes, key=sizes.__getitem__, default=0)
 
@@ -97,9 +97,9 @@ def _usual_size(pages: Sequence[list[_Placed]]) -> float:
 def _as_lines(page: list[_Placed], usual: float) -> Iterator[Line]:
     """A line's column ends where the longest line does that begins about where it does."""
     edges: dict[int, float] = {}
-    for own in page:
-        column = round(own.box[0] / 30)
-        edges[column] = max(edges.get(column, 0), own.box[2])
+    for placed in page:
+        column = round(placed.box[0] / 30)
+        edges[column] = max(edges.get(column, 0), placed.box[2])
     for before, line in zip([None, *page], page, strict=False):
         left, _, right, top = line.box
         edge = max(edges.get(round(left / 30) + step, 0) for step in (-1, 0, 1))
@@ -122,13 +122,13 @@ def read(stream: Stream, _decoding: Decoding) -> Iterator[Block]:
     _check_size(stream.name, data)
     try:
         pages = [
-            list(_lines_in(own, own)) for own in extract_pages(io.BytesIO(data), laparams=LAParams(all_texts=True))
+            list(_lines_in(page, page)) for page in extract_pages(io.BytesIO(data), laparams=LAParams(all_texts=True))
         ]
     except PDFEncryptionError:
         raise encrypted(stream.name) from None
     pages = _without_running_lines(pages)
     blank = [
-        number for number, own in enumerate(pages, 1) if not any(map(str.isalpha, "".join(line.text for line in own)))
+        number for number, page in enumerate(pages, 1) if not any(map(str.isalpha, "".join(line.text for line in page)))
     ]
     if len(blank) == len(pages):
         raise InputError(stream.name, f"it is a scan, or has no text for another reason; {_REMEDY}")

@@ -23,17 +23,17 @@ def read_markdown(stream: Stream, decoding: Decoding) -> Iterator[Block]:
 
     parser = MarkdownIt("commonmark", {"maxNesting": limits.XML_DEPTH + 1}).enable(["table", "strikethrough"])
     tokens = parser.parse(_ATTRIBUTES.sub("", _FRONT_MATTER.sub("", whole_text(stream, decoding))))
-    if any(own.level >= limits.XML_DEPTH for own in tokens):
+    if any(token.level >= limits.XML_DEPTH for token in tokens):
         raise too_deep(stream.name)
     return html.blocks_of(stream.name, parser.renderer.render(tokens, parser.options, {}))
 
 
 def read_text(stream: Stream, decoding: Decoding) -> Iterator[Block]:
     """A line is a paragraph, unless many are about as long as the longest: then the text was wrapped."""
-    lines = [own.rstrip() for own in whole_text(stream, decoding).split("\n")]
+    lines = [line.rstrip() for line in whole_text(stream, decoding).split("\n")]
     lengths = sorted(filter(None, map(len, lines))) or [0]
     width = lengths[len(lengths) * 49 // 50]
-    unended = sum(len(own) > 0.75 * width and own[-1] not in '.!?:。！？"”»' for own in lines)
+    unended = sum(len(line) > 0.75 * width and line[-1] not in '.!?:。！？"”»' for line in lines)
     if width > _WIDEST or unended < max(0.3 * len(lengths), 2):
         return map(Block, lines)
-    return rejoined([Line(own.strip(), width - len(own)) for own in lines])
+    return rejoined([Line(line.strip(), width - len(line)) for line in lines])

@@ -19,16 +19,16 @@ def _role(shape: Any) -> str:
 
 
 def _paragraphs(frame: Any, kind: int) -> Iterator[Block]:
-    return (Block(own.text, kind) for own in frame.paragraphs)
+    return (Block(paragraph.text, kind) for paragraph in frame.paragraphs)
 
 
 def _blocks(shapes: Iterable[Any]) -> Iterator[Block]:
     """Not from top to bottom: a translator moves boxes to make room, but leaves their order."""
-    for shape in sorted(shapes, key=lambda own: _role(own) not in _TITLES):
+    for shape in sorted(shapes, key=lambda shape: _role(shape) not in _TITLES):
         if hasattr(shape, "shapes"):
             yield from _blocks(shape.shapes)
         elif getattr(shape, "has_table", False):
-            yield from (own for cell in shape.table.iter_cells() for own in _paragraphs(cell.text_frame, CELL))
+            yield from (block for cell in shape.table.iter_cells() for block in _paragraphs(cell.text_frame, CELL))
         elif shape.has_text_frame and _role(shape) not in _RUNNING:
             yield from _paragraphs(shape.text_frame, HEADING if _role(shape) in _TITLES else PARAGRAPH)
 

@@ -67,7 +67,7 @@ def read(stream: Stream, _decoding: Decoding) -> Iterator[Block]:
     with open_zip(stream) as (archive, file):
         refuse_entities(stream.name, archive)
         document = docx.Document(file)
-        styles = {own.style_id: (own.name or "").lower() for own in document.styles}
+        styles = {style.style_id: (style.name or "").lower() for style in document.styles}
         yield from _blocks(within_depth(stream.name, document.element), styles)
-        for notes in (part(stream, archive, own) for own in _NOTES if own in archive.namelist()):
+        for notes in (part(stream, archive, name) for name in _NOTES if name in archive.namelist()):
             yield from _blocks(notes, styles)

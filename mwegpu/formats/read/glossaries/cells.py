@@ -14,14 +14,14 @@ _SHORT = 4  # words of an alternative after a comma
 def _without_notes(cell: str) -> list[str]:
     """An acronym in brackets is another term."""
     acronyms = [
-        own for found in _NOTE.findall(cell) for own in found if own.isupper() and len(own) > 2 and " " not in own
+        note for found in _NOTE.findall(cell) for note in found if note.isupper() and len(note) > 2 and " " not in note
     ]
     return [*_OR.split(_NOTE.sub("", cell)), *acronyms]
 
 
 def _split(terms: list[str], mark: re.Pattern[str], most_words: int) -> list[list[str]]:
-    split = ((own, mark.split(own)) for own in terms)
-    return [parts if all(len(part.split()) <= most_words for part in parts) else [own] for own, parts in split]
+    split = ((term, mark.split(term)) for term in terms)
+    return [parts if all(len(part.split()) <= most_words for part in parts) else [text] for text, parts in split]
 
 
 def as_meant(source: str, target: str) -> tuple[list[str], list[str]]:
@@ -38,6 +38,6 @@ def as_meant(source: str, target: str) -> tuple[list[str], list[str]]:
                 part for parts in _split(sources, mark, most_words) for part in parts[: 1 if mark is _COMMA else None]
             ]
     found = (
-        [*dict.fromkeys(own.strip() for own in terms if any(map(str.isalnum, own)))] for terms in (sources, targets)
+        [*dict.fromkeys(term.strip() for term in terms if any(map(str.isalnum, term)))] for terms in (sources, targets)
     )
     return next(found) or [source], next(found) or [target]

@@ -37,7 +37,7 @@ class Review(NamedTuple):
 
 
 def _is_texts(value: object) -> bool:
-    return isinstance(value, list) and all(isinstance(own, str) and len(own) <= LONGEST for own in value)
+    return isinstance(value, list) and all(isinstance(text, str) and len(text) <= LONGEST for text in value)
 
 
 def decision_of(item: Any) -> Decision:
@@ -66,16 +66,16 @@ def read_decisions(path: StrPath) -> Review:
     with open_stream(path) as stream:
         name, text = stream.name, whole_text(stream, UTF8_OR_MARKED)
     try:
-        own = json.loads(text)
-        if not isinstance(own, dict) or own.get("format") != FORMAT:
+        stored = json.loads(text)
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
             raise ValueError("it is no file of decisions")
-        if own.get("version") != VERSION:
-            raise ValueError(f"it has version {own.get('version')!r:.20}, and this mwegpu reads {VERSION}")
-        seen, languages = own.get("seen", []), own.get("languages") or [None, None]
+        if stored.get("version") != VERSION:
+            raise ValueError(f"it has version {stored.get('version')!r:.20}, and this mwegpu reads {VERSION}")
+        seen, languages = stored.get("seen", []), stored.get("languages") or [None, None]
         pair = isinstance(languages, list) and len(languages) == 2 and _is_texts([code or "" for code in languages])
-        if not (isinstance(own.get("decisions"), list) and _is_texts(seen) and pair):
+        if not (isinstance(stored.get("decisions"), list) and _is_texts(seen) and pair):
             raise ValueError("its `decisions`, `seen` or `languages` are not lists as they should be")
-        decisions = {found["source"]: found for found in map(decision_of, own["decisions"])}
+        decisions = {found["source"]: found for found in map(decision_of, stored["decisions"])}
     except (ValueError, RecursionError) as error:
         raise InputError(
             name, f"it is damaged ({getattr(error, 'msg', error)}); {_REMEDY}", getattr(error, "lineno", None)

@@ -76,8 +76,8 @@ def ranked_rows(entries: Iterable[Entry]) -> Iterator[tuple[str, int, str, float
     sources: dict[str, list[Entry]] = {}
     for entry in entries:
         sources.setdefault(entry.source, []).append(entry)
-    for own in sources.values():
-        for rank, entry in enumerate(sorted(own, key=lambda entry: -(entry.score or 0)), 1):
+    for rows in sources.values():
+        for rank, entry in enumerate(sorted(rows, key=lambda entry: -(entry.score or 0)), 1):
             yield entry.source, rank, entry.target, entry.score or 0.0
 
 

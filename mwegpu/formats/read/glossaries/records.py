@@ -24,10 +24,10 @@ def sides_among(name: str, tags: Sequence[str | None], wanted: Sequence[str | No
     distinct = tuple(dict.fromkeys(tags))
     if len(distinct) < 2:
         return (distinct[0], "") if distinct else (None, None)
-    loose = [own if own in distinct else own and primary(own) for own in wanted]
+    loose = [code if code in distinct else code and primary(code) for code in wanted]
     if loose[0] and loose[1] == "":  # only the source is wanted
-        loose[1] = next((own for own in distinct if primary(own or "") != primary(loose[0])), None)
-    languages = LanguagePair(*(own or None for own in loose))
+        loose[1] = next((code for code in distinct if primary(code or "") != primary(loose[0])), None)
+    languages = LanguagePair(*(code or None for code in loose))
     sides = languages.sides(distinct, distinct[0])
     if sides is None or languages.ambiguous:
         asked = " and ".join(filter(None, wanted)) or "two"
@@ -49,18 +49,18 @@ def status(record: Record) -> str:
 
 def meant(records: Iterable[Record]) -> Iterator[Record]:
     """One for each term and translation in the cells. An entry with counts is from a corpus, and means what it says."""
-    for own in records:
-        if own.get("source_count"):
-            yield own
+    for record in records:
+        if record.get("source_count"):
+            yield record
         else:
-            sources, targets = as_meant(own["source"], own["target"])
-            yield from (own | {"source": source, "target": target} for source in sources for target in targets)
+            sources, targets = as_meant(record["source"], record["target"])
+            yield from (record | {"source": source, "target": target} for source in sources for target in targets)
 
 
 def _by_source(records: Iterable[Record], wanted: str) -> dict[str, list[str]]:
     found: dict[str, dict[str, None]] = {}
-    for own in meant(own for own in records if own["target"] and status(own) == wanted):
-        found.setdefault(own["source"], {})[own["target"]] = None
+    for entry in meant(record for record in records if record["target"] and status(record) == wanted):
+        found.setdefault(entry["source"], {})[entry["target"]] = None
     return {source: list(targets) for source, targets in found.items()}
 
 

@@ -20,14 +20,14 @@ _LOOKED_AT = 20  # rows
 
 def _with_statuses(record: Record, remarks: Iterable[tuple[str, str]]) -> Iterator[Record]:
     """remarks: the headings and the cells that are about its target."""
-    remarks = [own for own in remarks if is_status(own[0])]
-    status = max((status_of(*own) for own in remarks), key=len, default="")
+    remarks = [remark for remark in remarks if is_status(remark[0])]
+    status = max((status_of(*remark) for remark in remarks), key=len, default="")
     yield record | {"decision": status} if status else record
-    yield from (record | {"target": own[1], "decision": FORBIDDEN} for own in remarks if lists_forbidden(*own))
+    yield from (record | {"target": remark[1], "decision": FORBIDDEN} for remark in remarks if lists_forbidden(*remark))
 
 
 def _of_named_columns(header: list[str], rows: Iterable[Row], row_by_row: bool) -> Iterator[Record]:
-    names, has_status = [own.replace(" ", "_") for own in header], any(map(is_status, header)) and not row_by_row
+    names, has_status = [title.replace(" ", "_") for title in header], any(map(is_status, header)) and not row_by_row
     blank = dict.fromkeys(names, "")
     for _, cells in rows:
         record = blank | {"source": cells[0]} | dict(zip(names, cells, strict=False))
@@ -36,12 +36,12 @@ def _of_named_columns(header: list[str], rows: Iterable[Row], row_by_row: bool) 
 
 def _of_language_columns(header: list[str], rows: Iterable[Row], languages: Sequence[str | None]) -> Iterator[Record]:
     """A status that stands once is the row's. One that stands several times is that of the term to its left."""
-    tags = [identify(own) for own in header]
-    sources, targets = ([at for at, tag in enumerate(tags) if tag == own] for own in languages)
+    tags = [identify(title) for title in header]
+    sources, targets = ([at for at, tag in enumerate(tags) if tag == language] for language in languages)
     owners = {
         at: max((left for left in range(at) if tags[left]), default=None)
-        for at, own in enumerate(header)
-        if is_status(own)
+        for at, title in enumerate(header)
+        if is_status(title)
     }
     remarks = {
         target: [at for at, owner in owners.items() if owner == target or header.count(header[at]) == 1]
@@ -52,23 +52,25 @@ def _of_language_columns(header: list[str], rows: Iterable[Row], languages: Sequ
         for source in [cells[at] for at in sources if cells[at]] or [""]:
             for at in [at for at in targets if cells[at]] or targets[:1]:
                 yield from _with_statuses(
-                    {"source": source, "target": cells[at]}, ((header[own], cells[own]) for own in remarks[at])
+                    {"source": source, "target": cells[at]}, ((header[column], cells[column]) for column in remarks[at])
                 )
 
 
 def _of_language_pairs(name: str, rows: list[Row], wanted: Sequence[str | None]) -> Termbase:
     """DeepL's: each row names its two languages, and holds only in that direction, unless no row has the other."""
-    directions = [tuple(as_code(own) for own in cells[2:4]) for _, cells in rows]
+    directions = [tuple(as_code(cell) for cell in cells[2:4]) for _, cells in rows]
 
     def fits(direction: Sequence[str | None]) -> bool:
-        return all(not own or primary(own) == primary(code or "") for own, code in zip(wanted, direction, strict=False))
+        return all(
+            not asked or primary(asked) == primary(code or "") for asked, code in zip(wanted, direction, strict=False)
+        )
 
-    ranked = [own for own, _ in Counter(directions).most_common() if len(own) == 2]
+    ranked = [codes for codes, _ in Counter(directions).most_common() if len(codes) == 2]
     step = 1 if any(map(fits, ranked)) else -1
-    chosen = next((own for own in ranked if fits(own[::step])), None)
+    chosen = next((codes for codes in ranked if fits(codes[::step])), None)
     if chosen is None:
-        return Termbase(name, [], sides_among(name, [code for own in ranked for code in own], wanted))
-    kept = [cells[:2][::step] for (_, cells), own in zip(rows, directions, strict=True) if own == chosen]
+        return Termbase(name, [], sides_among(name, [code for codes in ranked for code in codes], wanted))
+    kept = [cells[:2][::step] for (_, cells), direction in zip(rows, directions, strict=True) if direction == chosen]
     if left := len(rows) - len(kept):
         log.warning("%s: left out %s that are not from %s to %s", name, counted(left, "row"), *chosen)
     return Termbase(
@@ -85,8 +87,8 @@ def _of_plain_rows(header: list[str], rows: Iterable[Row]) -> Iterator[Record]:
     """A term and its translations."""
     has_more = not (header[2:] and not re.match("translation|reference", header[2]))
     for _, cells in rows:
-        more = (own for own in cells[2:] * has_more if not _REMARK.fullmatch(own) and any(map(str.isalpha, own)))
-        for target in [own for own in (*cells[1:2], *more) if own] or [""]:
+        more = (cell for cell in cells[2:] * has_more if not _REMARK.fullmatch(cell) and any(map(str.isalpha, cell)))
+        for target in [cell for cell in (*cells[1:2], *more) if cell] or [""]:
             yield from _with_statuses({"source": cells[0], "target": target}, zip(header[2:], cells[2:], strict=False))
 
 
@@ -97,13 +99,13 @@ def of_table(
     top = list(islice(rows, _LOOKED_AT))
     rows, filled = chain(top, rows), [cells for _, cells in top if any(cells)]
     has_codes = filled and all(
-        len(codes := [*filter(None, own[2:])]) == 2 and all(map(as_code, codes)) for own in filled
+        len(codes := [*filter(None, cells[2:])]) == 2 and all(map(as_code, codes)) for cells in filled
     )
     if has_codes and (not header or all(map(_LANGUAGE_COLUMNS.fullmatch, header[2:4]))) and not row_by_row:
         return _of_language_pairs(name, list(rows), wanted)
     if "target" in header:
         return Termbase(name, _of_named_columns(header, rows, row_by_row))
-    tags = [own for own in map(identify, header) if own]
+    tags = [code for code in map(identify, header) if code]
     if len(set(tags)) > 1:
         languages = sides_among(name, tags, wanted)
         return Termbase(name, _of_language_columns(header, rows, languages), languages)

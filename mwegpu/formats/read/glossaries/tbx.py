@@ -26,7 +26,7 @@ def is_termbase(text: str) -> bool:
 def _terms(section: Element, language: str | None) -> Iterator[Term]:
     """A category is a note's `type` or, in the element style of 2019, its name."""
     for group in section:
-        is_forbidden = any(forbids(own.get("type") or own.tag, own.text or "") for own in group.iter())
+        is_forbidden = any(forbids(element.get("type") or element.tag, element.text or "") for element in group.iter())
         texts = (" ".join("".join(term.itertext()).split()) for term in group.iter("term"))
         yield from (Term(language, text, is_forbidden) for text in texts if text)
 
@@ -40,7 +40,7 @@ def _language(section: Element) -> str | None:
 def read_concepts(stream: Stream, decoding: Decoding) -> Iterator[list[Term]]:
     """Of two languages that are both undetermined, the first has no name."""
     for _, entry, _ in read_elements(stream, decoding, ("termEntry", "conceptEntry", "conceptGrp")):
-        sections = [own for own in entry if own.tag in ("langSet", "langSec", "languageGrp")]
+        sections = [child for child in entry if child.tag in ("langSet", "langSec", "languageGrp")]
         languages = list(map(_language, sections))
         languages = [None, "und"] if languages == ["und", "und"] else languages
-        yield [term for own in zip(sections, languages, strict=True) for term in _terms(*own)]
+        yield [term for section in zip(sections, languages, strict=True) for term in _terms(*section)]

@@ -32,10 +32,16 @@ def _of_tbx(stream: Stream, decoding: Decoding, wanted: Sequence[str | None], wi
     is_unnamed = set(languages) == {None, "und"}
     source, target = (None, "und") if is_unnamed else sides_among(stream.name, languages, wanted)
     for concept in concepts:
-        targets = [own for own in concept if own.language == target]
-        rows: list[Record] = [{"target": own.text} for own in targets if not own.is_forbidden] or [{"target": ""}]
-        rows += [{"target": own.text, "decision": FORBIDDEN} for own in targets if own.is_forbidden and with_forbidden]
-        found += [{"source": own.text} | row for own in concept if own.language == source for row in rows]
+        targets = [term for term in concept if term.language == target]
+        rows: list[Record] = [{"target": target.text} for target in targets if not target.is_forbidden] or [
+            {"target": ""}
+        ]
+        rows += [
+            {"target": target.text, "decision": FORBIDDEN}
+            for target in targets
+            if target.is_forbidden and with_forbidden
+        ]
+        found += [{"source": term.text} | row for term in concept if term.language == source for row in rows]
     return Termbase(stream.name, found, (None, None) if is_unnamed else (source, target or None))
 
 
@@ -52,7 +58,7 @@ def _of_page(stream: Stream, decoding: Decoding) -> Termbase:
             "examples",
         )
         return Termbase(
-            stream.name, [dict(zip(columns, own, strict=True)) for own in data["entries"]], tuple(data["languages"])
+            stream.name, [dict(zip(columns, entry, strict=True)) for entry in data["entries"]], tuple(data["languages"])
         )
     except (IndexError, KeyError, TypeError, ValueError, AttributeError):
         raise InputError(stream.name, "it is HTML, but no review page; name a glossary that `extract` wrote") from None
@@ -87,12 +93,14 @@ def stream_termbase(
     if records.is_json_lines(stream, text):
         return Termbase(name, _of_records(stream, decoding))
     if not stream.is_zip and plain.is_joined(stream, text):
-        lines = (html.unescape(own).split(" ||| ") for own in read_lines(stream, decoding) if own.strip())
-        return Termbase(name, [{"source": own[0].strip(), "target": "".join(own[1:2]).strip()} for own in lines])
+        lines = (html.unescape(line).split(" ||| ") for line in read_lines(stream, decoding) if line.strip())
+        return Termbase(name, [{"source": line[0].strip(), "target": "".join(line[1:2]).strip()} for line in lines])
     if _is_table(stream, text):
         is_omegat = bool(_OF_OMEGAT.match(text)) or stream.suffix == ".utf8"
         return of_table(name, *stream_cells(stream, decoding, _HEADERS, row_by_row), wanted, row_by_row, is_omegat)
-    return Termbase(name, ({"source": own.strip(), "target": ""} for own in stream_expressions(stream, decoding)))
+    return Termbase(
+        name, ({"source": expression.strip(), "target": ""} for expression in stream_expressions(stream, decoding))
+    )
 
 
 def decoding_for(encoding: str | None, wanted: Sequence[str | None]) -> Decoding:
@@ -106,4 +114,4 @@ def read_termbase(path: StrPath, encoding: str | None, wanted: Sequence[str | No
     """
     with open_stream(os.fspath(path)) as stream:
         found = stream_termbase(stream, decoding_for(encoding, wanted), wanted)
-        return found._replace(records=[own for own in found.records if own["source"]])
+        return found._replace(records=[record for record in found.records if record["source"]])

@@ -26,7 +26,7 @@ def _items(element: Element) -> Iterator[tuple[Key, Element]]:
     if kind == "string":
         yield key, element
     else:
-        yield from (((*key, own.get("quantity") or at), own) for at, own in enumerate(element.iterfind("item")))
+        yield from (((*key, item.get("quantity") or at), item) for at, item in enumerate(element.iterfind("item")))
 
 
 def messages(stream: Stream, decoding: Decoding) -> Catalogue:

@@ -34,12 +34,14 @@ class Catalogue(NamedTuple):
 
 def look_like_keys(texts: Sequence[str]) -> bool:
     """Such as `cart.empty.title`, `CART_EMPTY` and `cartEmpty`."""
-    return len(texts) > 1 and sum(len(own) < 200 and bool(_KEY.fullmatch(own)) for own in texts) >= 0.7 * len(texts)
+    return len(texts) > 1 and sum(len(text) < 200 and bool(_KEY.fullmatch(text)) for text in texts) >= 0.7 * len(texts)
 
 
 def unescaped(text: str) -> str:
     """The backslashes of Android and Apple."""
-    plain = _ESCAPE.sub(lambda own: chr(int(own[1], 16)) if own[1] else " " if own[2] in "nrt" else own[2], text)
+    plain = _ESCAPE.sub(
+        lambda match: chr(int(match[1], 16)) if match[1] else " " if match[2] in "nrt" else match[2], text
+    )
     return whole_characters(plain)
 
 
@@ -50,7 +52,7 @@ def whole_characters(text: str) -> str:
 
 def _by_key(catalogue: Catalogue) -> tuple[dict[Key, Message], Counter[Key]]:
     """As a program would read it, the last of a repeated key counts. With the length of each list."""
-    found = {own.key: own for own in catalogue.messages}
+    found = {message.key: message for message in catalogue.messages}
     return found, Counter(key[:-1] for key in found if key and isinstance(key[-1], int))
 
 
@@ -65,29 +67,33 @@ def pair_by_key(source: Catalogue, target: Catalogue) -> Iterator[Unit]:
     (sources, source_lists), (targets, target_lists) = _by_key(source), _by_key(target)
     if sources and targets and not sources.keys() & targets.keys():
         raise NoPairs(target.name, f"it has no key in common with {source.name}; name the two languages of one file")
-    for own in source.messages:
-        other = targets.get(own.key)
-        if sources[own.key] is not own:
+    for message in source.messages:
+        other = targets.get(message.key)
+        if sources[message.key] is not message:
             reason: str | None = "with a key that comes again"
         elif other is None:
-            reason = own.skipped or _unmatched(own.key, targets, UNTRANSLATED)
-        elif source_lists[own.key[:-1]] != target_lists[own.key[:-1]]:
+            reason = message.skipped or _unmatched(message.key, targets, UNTRANSLATED)
+        elif source_lists[message.key[:-1]] != target_lists[message.key[:-1]]:
             reason = "in lists of different lengths"
         else:
             reason = (
-                own.skipped or other.skipped or (UNTRANSLATED if own.text.strip() and not other.text.strip() else None)
+                message.skipped
+                or other.skipped
+                or (UNTRANSLATED if message.text.strip() and not other.text.strip() else None)
             )
         yield (
-            Unit(source.name, own.line, skipped=reason)
+            Unit(source.name, message.line, skipped=reason)
             if reason or not other
-            else Unit(source.name, own.line, own.text, other.text)
+            else Unit(source.name, message.line, message.text, other.text)
         )
-    for own in target.messages:
-        if own.key not in sources or targets[own.key] is not own:
+    for message in target.messages:
+        if message.key not in sources or targets[message.key] is not message:
             reason = (
-                "with a key that comes again" if own.key in sources else _unmatched(own.key, sources, "with no source")
+                "with a key that comes again"
+                if message.key in sources
+                else _unmatched(message.key, sources, "with no source")
             )
-            yield Unit(target.name, own.line, skipped=own.skipped or reason)
+            yield Unit(target.name, message.line, skipped=message.skipped or reason)
 
 
 def one_language(name: str, title: str) -> InputError:
@@ -96,15 +102,17 @@ def one_language(name: str, title: str) -> InputError:
 
 def keys_as_sources(catalogue: Catalogue, title: str, reading: Reading) -> Iterator[Unit]:
     """A file by itself is a corpus if its keys are the source text."""
-    keys = [str(own.key[-1]) if own.key else "" for own in catalogue.messages]
-    same = sum(key == own.text for key, own in zip(keys, catalogue.messages, strict=True))
+    keys = [str(message.key[-1]) if message.key else "" for message in catalogue.messages]
+    same = sum(key == message.text for key, message in zip(keys, catalogue.messages, strict=True))
     if 2 * sum(" " in key.strip() for key in keys) < max(len(keys), 1) or 2 * same > len(keys):
         raise one_language(catalogue.name, title)
     reading.languages.assume(None, catalogue.language)
-    for key, own in zip(keys, catalogue.messages, strict=True):
-        reason = own.skipped or (None if own.text.strip() else UNTRANSLATED)
+    for key, message in zip(keys, catalogue.messages, strict=True):
+        reason = message.skipped or (None if message.text.strip() else UNTRANSLATED)
         yield (
-            Unit(catalogue.name, own.line, skipped=reason) if reason else Unit(catalogue.name, own.line, key, own.text)
+            Unit(catalogue.name, message.line, skipped=reason)
+            if reason
+            else Unit(catalogue.name, message.line, key, message.text)
         )
 
 
@@ -113,11 +121,11 @@ def pair_languages(
 ) -> Iterator[Unit]:
     """Of a file that holds several languages. messages: each with its language. first: the file's source language."""
     languages: dict[str, list[Message]] = {}
-    for code, own in messages:
-        languages.setdefault(code, []).append(own)
+    for code, message in messages:
+        languages.setdefault(code, []).append(message)
     tags, (source, target) = tuple(languages), reading.languages.wanted
     if first and target and not source:
-        tags = tuple(own for own in tags if own == first or primary(own) == primary(target))
+        tags = tuple(tag for tag in tags if tag == first or primary(tag) == primary(target))
     sides = reading.languages.sides(tags, first)
     if sides is not None and not reading.languages.ambiguous:
         yield from pair_by_key(*(Catalogue(name, languages[tags[at]]) for at in sides))

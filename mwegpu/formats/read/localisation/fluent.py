@@ -24,7 +24,7 @@ def _text(node: Any) -> str:
     if kind == "Placeable":
         return _text(node.expression)
     if kind == "SelectExpression":
-        return next(_text(own.value) for own in node.variants if own.default)
+        return next(_text(variant.value) for variant in node.variants if variant.default)
     if kind in ("TextElement", "StringLiteral"):
         return str(node.value if kind == "TextElement" else node.parse()["value"])
     return f"{{{getattr(getattr(node, 'id', None), 'name', 0)}}}"
@@ -34,12 +34,12 @@ def _parsed(name: str, entry: str, line: int) -> Iterator[Message]:
     from fluent.syntax import FluentParser, ast
 
     try:
-        for own in FluentParser(with_spans=False).parse(entry).body:
-            if isinstance(own, ast.Junk):
+        for node in FluentParser(with_spans=False).parse(entry).body:
+            if isinstance(node, ast.Junk):
                 yield Message((name, str(line)), "", line, "not valid Fluent")
-            elif isinstance(own, ast.Message | ast.Term):
-                key = "-" * isinstance(own, ast.Term) + own.id.name
-                parts = [("", own.value), *((part.id.name, part.value) for part in own.attributes)]
+            elif isinstance(node, ast.Message | ast.Term):
+                key = "-" * isinstance(node, ast.Term) + node.id.name
+                parts = [("", node.value), *((part.id.name, part.value) for part in node.attributes)]
                 yield from (
                     Message((key, part), _text(text), line)
                     for part, text in parts

@@ -38,8 +38,8 @@ def looks_like(stream: Stream, text: str) -> bool:
 
 def _load(stream: Stream, decoding: Decoding) -> Any:
     """Comments and a last comma are allowed, as editors allow them. Each key knows its line."""
-    text = _LENIENT.sub(lambda own: own[1] or "\n" * own[0].count("\n"), whole_text(stream, decoding))
-    text = _LAST_COMMA.sub(lambda own: own[1] or "", text)
+    text = _LENIENT.sub(lambda match: match[1] or "\n" * match[0].count("\n"), whole_text(stream, decoding))
+    text = _LAST_COMMA.sub(lambda match: match[1] or "", text)
     try:
         tree = json.loads(text, strict=False, object_pairs_hook=tuple) if text.strip() else ()
     except RecursionError:
@@ -50,9 +50,9 @@ def _load(stream: Stream, decoding: Decoding) -> Any:
 
     def key_lines() -> Iterator[int]:
         line, counted = 1, 0
-        for own in _KEYS.finditer(text):
-            if own[2]:
-                line, counted = line + text.count("\n", counted, own.start()), own.start()
+        for match in _KEYS.finditer(text):
+            if match[2]:
+                line, counted = line + text.count("\n", counted, match.start()), match.start()
                 yield line
 
     def located(node: Any, depth: int) -> Any:
@@ -60,7 +60,7 @@ def _load(stream: Stream, decoding: Decoding) -> Any:
             raise too_deep(stream.name)
         if isinstance(node, tuple):
             return {Located.at(key, next(lines)): located(value, depth + 1) for key, value in node}
-        return [located(own, depth + 1) for own in node] if isinstance(node, list) else node
+        return [located(child, depth + 1) for child in node] if isinstance(node, list) else node
 
     lines = key_lines()
     return located(tree, 0)
@@ -76,14 +76,16 @@ def _fields(node: Any) -> dict[str, Any]:
 
 def _string_units(node: Any, key: Key, line: int, reason: str | None, variant: str = "other") -> Iterator[Message]:
     """Of one language of an entry. A text without variations is keyed as the variant `other`, and so pairs with it."""
-    for name, own in _fields(node).items():
-        if name == "stringUnit" and isinstance(value := _fields(own).get("value"), str):
-            yield Message((*key, variant), whole_characters(value), line, reason or _STATES.get(str(own.get("state"))))
+    for name, child in _fields(node).items():
+        if name == "stringUnit" and isinstance(value := _fields(child).get("value"), str):
+            yield Message(
+                (*key, variant), whole_characters(value), line, reason or _STATES.get(str(child.get("state")))
+            )
         elif name == "variations":
-            for label, inner in (item for cases in _fields(own).values() for item in _fields(cases).items()):
+            for label, inner in (item for cases in _fields(child).values() for item in _fields(cases).items()):
                 yield from _string_units(inner, (*key, *[variant] * (variant != "other")), line, reason, str(label))
         else:
-            yield from _string_units(own, (*key, str(name)), line, reason, variant)
+            yield from _string_units(child, (*key, str(name)), line, reason, variant)
 
 
 def _string_catalogue(tree: dict[str, Any]) -> Iterator[tuple[str, Message]]:
@@ -93,12 +95,12 @@ def _string_catalogue(tree: dict[str, Any]) -> Iterator[tuple[str, Message]]:
         entry, line = _fields(entry), key.line
         reason = LOCKED if entry.get("shouldTranslate") is False else _STATES.get(str(entry.get("extractionState")))
         found = {
-            code: list(_string_units(own, (str(key),), line, reason))
-            for code, own in _fields(entry.get("localizations")).items()
+            code: list(_string_units(localized, (str(key),), line, reason))
+            for code, localized in _fields(entry.get("localizations")).items()
         }
-        own_text = [own._replace(skipped=reason) for own in found.pop(source, [])]  # Xcode leaves these `new`
-        yield from ((source, own) for own in own_text or [Message((str(key), "other"), str(key), line, reason)])
-        yield from ((str(code), own) for code, units in found.items() for own in units)
+        own_text = [message._replace(skipped=reason) for message in found.pop(source, [])]  # Xcode leaves these `new`
+        yield from ((source, message) for message in own_text or [Message((str(key), "other"), str(key), line, reason)])
+        yield from ((str(code), unit) for code, units in found.items() for unit in units)
 
 
 def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
@@ -106,10 +108,10 @@ def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
     if "sourceLanguage" in _fields(tree) and isinstance(tree.get("strings"), dict):
         stream.facts.format = "Xcode string catalogue"
         return pair_languages(stream.name, _string_catalogue(tree), reading, str(tree["sourceLanguage"]))
-    lists = [tree] if isinstance(tree, list) else [own for own in _fields(tree).values() if isinstance(own, list)]
+    lists = [tree] if isinstance(tree, list) else [value for value in _fields(tree).values() if isinstance(value, list)]
     for records in lists:
-        are_records = records and all(isinstance(own, dict) for own in records)
+        are_records = records and all(isinstance(record, dict) for record in records)
         if are_records and (reading.columns or find_columns(list(flat(records[0], reading)), reading)):
-            numbered = ((getattr(next(iter(own), 0), "line", 1), own) for own in records)
+            numbered = ((getattr(next(iter(record), 0), "line", 1), record) for record in records)
             return read_records(stream.name, numbered, reading)
     return read_tree(stream.name, tree, "JSON", reading)

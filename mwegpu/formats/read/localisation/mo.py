@@ -35,7 +35,7 @@ def _strings(data: bytes, order: str) -> Iterator[list[Iterable[bytes]]]:
 
     def dependent(at: int, macros: int) -> Iterator[bytes]:
         start = numbers(at, 1)[0]
-        for size, macro in (numbers(own, 2) for own in range(at + 4, len(data), 8)):
+        for size, macro in (numbers(offset, 2) for offset in range(at + 4, len(data), 8)):
             if macro == _NO_MACRO:
                 yield piece(size, start).removesuffix(b"\0")
                 return
@@ -68,7 +68,7 @@ def _entries(stream: Stream) -> list[Entry]:
                 encoding = charset[1].decode()
             context, _, text = source.decode(encoding, "replace").rpartition("\x04")
             fields = dict(zip(("msgid", "msgid_plural"), text.split("\0"), strict=False))
-            fields |= {f"msgstr[{at}]": own for at, own in enumerate(target.decode(encoding, "replace").split("\0"))}
+            fields |= {f"msgstr[{at}]": form for at, form in enumerate(target.decode(encoding, "replace").split("\0"))}
             entries.append(Entry(number + 1, None, fields | ({"msgctxt": context} if context else {})))
     except InputError:
         raise
@@ -80,7 +80,7 @@ def _entries(stream: Stream) -> list[Entry]:
 
 def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
     entries = _entries(stream)
-    if look_like_keys([own.fields["msgid"] for own in entries if not own.is_header]):
+    if look_like_keys([entry.fields["msgid"] for entry in entries if not entry.is_header]):
         raise NoPairs(stream.name, "its msgids are keys, not text; name the source language's file before it")
     return units_of(stream.name, entries, reading)
 
@@ -91,4 +91,4 @@ def messages(stream: Stream, _decoding: Decoding) -> Catalogue:
 
 def has_keys(stream: Stream) -> bool:
     """Of one that is small enough to be read twice."""
-    return stream.whole and look_like_keys([own.fields["msgid"] for own in _entries(stream) if not own.is_header])
+    return stream.whole and look_like_keys([entry.fields["msgid"] for entry in _entries(stream) if not entry.is_header])

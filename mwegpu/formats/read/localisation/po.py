@@ -87,7 +87,7 @@ def looks_like(_stream: Stream, text: str) -> bool:
 def has_keys(stream: Stream) -> bool:
     """Whether its msgids are keys, and no text."""
     return look_like_keys(
-        [own[1] for own in islice(_MSGID.finditer(preview(stream).replace("\r", "\n")), 300) if own[1]]
+        [match[1] for match in islice(_MSGID.finditer(preview(stream).replace("\r", "\n")), 300) if match[1]]
     )
 
 
@@ -135,7 +135,9 @@ def _unescaped(text: str, encoding: str) -> str:
     def plain(match: re.Match[str]) -> str:
         if match[2]:
             return _ESCAPES.get(match[2], match[2])
-        data = bytes((int(own[1:], 16) if own[0] == "x" else int(own, 8)) & 255 for own in match[1].split("\\")[1:])
+        data = bytes(
+            (int(escape[1:], 16) if escape[0] == "x" else int(escape, 8)) & 255 for escape in match[1].split("\\")[1:]
+        )
         try:
             return data.decode("utf-8")
         except UnicodeError:
@@ -153,7 +155,7 @@ def _tokens(name: str, lines: Iterable[str]) -> Iterator[tuple[int, bool, str, s
             continue
         obsolete = line.startswith("#~") and not line.startswith("#~|")
         tokens = _TOKEN.findall(line[2:] if obsolete else line)
-        if not any(own[3] for own in tokens):
+        if not any(token[3] for token in tokens):
             for string, keyword, comment, _ in tokens:
                 yield number, obsolete, "".join(keyword.split()) or ("#" if comment else "string"), comment or string
         elif not obsolete:
@@ -165,7 +167,9 @@ def _entries(stream: Stream, decoding: Decoding) -> Iterator[Entry]:
     entry, strings, key, size = Entry(), dict[str, list[str]](), "", 0
 
     def finished() -> Entry:
-        entry.fields = {own: _unescaped("".join(parts), stream.facts.encoding) for own, parts in strings.items()}
+        entry.fields = {
+            keyword: _unescaped("".join(parts), stream.facts.encoding) for keyword, parts in strings.items()
+        }
         return entry
 
     for number, obsolete, kind, text in _tokens(name, read_lines(stream, decoding, charset[1] if charset else None)):

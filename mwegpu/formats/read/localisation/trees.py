@@ -24,14 +24,14 @@ class Located(str):
 
     @classmethod
     def at(cls, text: str, line: int) -> Located:
-        own = cls(text)
-        own.line = line
-        return own
+        located = cls(text)
+        located.line = line
+        return located
 
 
 def _text_field(node: dict[str, Any]) -> str | None:
     """Where a message is an object of its text and of remarks, as Chrome and FormatJS have it."""
-    fields = [own for own in node if own not in _REMARKS]
+    fields = [name for name in node if name not in _REMARKS]
     alone = len(fields) == 1 and fields[0] in _TEXT_FIELDS
     return fields[0] if alone and isinstance(node[fields[0]], str | dict) else None
 
@@ -43,14 +43,14 @@ def leaves(name: str, node: Any, key: Key = (), line: int = 1) -> Iterator[Messa
     if isinstance(node, str):
         yield Message(key, whole_characters(str(node)), getattr(node, "line", line))
     elif isinstance(node, list):
-        for at, own in enumerate(node):
-            label = own.get("id", own.get("key")) if isinstance(own, dict) else None
-            yield from leaves(name, own, (*key, label if isinstance(label, str) else at), line)
+        for at, part in enumerate(node):
+            label = part.get("id", part.get("key")) if isinstance(part, dict) else None
+            yield from leaves(name, part, (*key, label if isinstance(label, str) else at), line)
     elif isinstance(node, dict):
         field = _text_field(node) if key else None
-        for own, value in node.items():
-            if own == field or not (field or own.startswith("@") or own in ("_comment", "$schema")):
-                yield from leaves(name, value, (*key, str(own)), getattr(own, "line", line))
+        for part, value in node.items():
+            if part == field or not (field or part.startswith("@") or part in ("_comment", "$schema")):
+                yield from leaves(name, value, (*key, str(part)), getattr(part, "line", line))
 
 
 def catalogue_of(name: str, tree: Any) -> Catalogue:
@@ -71,11 +71,15 @@ def read_tree(name: str, tree: Any, title: str, reading: Reading) -> Iterator[Un
     """The languages may be the outermost keys, or the innermost."""
     found, language_of = list(leaves(name, tree)), cache(identify)
     for at in (0, -1):
-        labels = [own.key[at] if own.key else 0 for own in found]
+        labels = [message.key[at] if message.key else 0 for message in found]
         frequent = {label for label, _ in Counter(labels).most_common(300)}
-        codes = [language_of(own) if isinstance(own, str) and own in frequent else None for own in labels]
+        codes = [language_of(label) if isinstance(label, str) and label in frequent else None for label in labels]
         if len(set(codes) - {None}) > 1 and 2 * codes.count(None) < len(codes):
             rest = slice(1, None) if at == 0 else slice(-1)
-            labelled = ((code, own._replace(key=own.key[rest])) for code, own in zip(codes, found, strict=True) if code)
+            labelled = (
+                (code, message._replace(key=message.key[rest]))
+                for code, message in zip(codes, found, strict=True)
+                if code
+            )
             return pair_languages(name, labelled, reading)
     return keys_as_sources(catalogue_of(name, tree), title, reading)

@@ -43,7 +43,7 @@ def _load(stream: Stream, decoding: Decoding) -> Any:
     documents = open_nodes[0]
     if len(documents) == 1:
         return documents[0]
-    return {key: value for own in documents if isinstance(own, dict) for key, value in own.items()}
+    return {key: value for document in documents if isinstance(document, dict) for key, value in document.items()}
 
 
 def messages(stream: Stream, decoding: Decoding) -> Catalogue:

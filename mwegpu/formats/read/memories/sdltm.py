@@ -27,7 +27,7 @@ def _text(element: ElementTree.Element) -> str:
     """Locked text and special hyphens are tags too. Any other that stands alone parts two words."""
     if element.tag.endswith("Text"):
         return element.findtext("{*}Value", "")
-    kind, name = (element.findtext(f"{{*}}{own}", "").lower() for own in ("Type", "TagID"))
+    kind, name = (element.findtext(f"{{*}}{name}", "").lower() for name in ("Type", "TagID"))
     if kind.endswith(("start", "end")) or re.search("(soft|optional) ?hyphen", name):
         return ""
     equivalent = element.findtext("{*}TextEquivalent") or ("-" if "hyphen" in name else " ")

@@ -19,9 +19,9 @@ def looks_like(_stream: Stream, text: str) -> bool:
 
 def _loose_text(variant: Element) -> str:
     """Some scripts leave out <seg>."""
-    notes = [own for own in variant if own.tag in ("note", "prop")]
-    for own in notes:
-        own.text, own[:] = "", []
+    notes = [child for child in variant if child.tag in ("note", "prop")]
+    for note in notes:
+        note.text, note[:] = "", []
     return inline_text(variant).strip()
 
 
@@ -29,7 +29,7 @@ def _reason(unit: Element) -> str | None:
     """Trados writes a unit's state as a property. It and Wordfast sign a machine's work `MT!` until it is edited."""
     if (unit.get("changeid") or unit.get("creationid")) == "MT!":
         return MACHINE
-    levels = (own.text for own in unit.iterfind("prop") if own.get("type") == "x-ConfirmationLevel")
+    levels = (prop.text for prop in unit.iterfind("prop") if prop.get("type") == "x-ConfirmationLevel")
     return SDL_STATES.get(next(levels, None) or "")
 
 

@@ -38,10 +38,10 @@ def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
     for line, unit, around in read_elements(stream, reading.decoding(), ("trans-unit", "unit")):
         root, file = around.get("xliff", {}), around.get("file", {})
         target = unit.find("target")
-        own = None if target is None else target.get("xml:lang")
+        declared = None if target is None else target.get("xml:lang")
         tags = (
             file.get("source-language") or root.get("srcLang") or None,
-            file.get("target-language") or root.get("trgLang") or own or None,
+            file.get("target-language") or root.get("trgLang") or declared or None,
         )
         locked = (file | around.get("group", {}) | unit.attrib).get("translate") == "no"
         for source, text, reason in _segments_2(unit) if unit.tag == "unit" else _segments_1(unit):
@@ -63,8 +63,10 @@ def _reason(unit: Mapping[str, str], target: Mapping[str, str]) -> str | None:
     state, qualifier = target.get("state", ""), target.get("state-qualifier", "")
     if target.get("equiv-trans") == "no":
         return "not an equivalent"
-    if own := _MEMOQ_STATES.get(unit.get("status", "")) or UNCONFIRMED * (unit.get("confirmed") in ("0", "false")):
-        return own
+    if unconfirmed := _MEMOQ_STATES.get(unit.get("status", "")) or UNCONFIRMED * (
+        unit.get("confirmed") in ("0", "false")
+    ):
+        return unconfirmed
     if unit.get("approved") == "yes" or state in ("signed-off", "final"):
         return None
     if qualifier.startswith("rejected"):
@@ -93,7 +95,7 @@ def _segments_1(unit: Element) -> Iterator[Segment]:
 
 
 def _segments_2(unit: Element) -> Iterator[Segment]:
-    data = {own.get("id", ""): inline_text(own) for own in unit.iterfind("originalData/data")}
+    data = {data.get("id", ""): inline_text(data) for data in unit.iterfind("originalData/data")}
     for segment in unit.findall("segment"):
         # Tools that keep no state leave it out, although that means `initial`.
         detail = segment.get("subState", "").rpartition(":")[2].lower()

@@ -18,7 +18,7 @@ _MOSTLY, _SURE = 0.6, 0.9  # of the cues have two lines or more; of a language
 
 def _is_latin(text: str) -> bool:
     """A line of another script may hold names in this one."""
-    scripts = Counter(unicodedata.name(own, "")[:5] == "LATIN" for own in text if own.isalpha())
+    scripts = Counter(unicodedata.name(letter, "")[:5] == "LATIN" for letter in text if letter.isalpha())
     return scripts[True] >= 4 * scripts[False]
 
 
@@ -26,7 +26,7 @@ def _halves(lines: Sequence[str], latin: Sequence[bool]) -> list[str] | None:
     """latin: of each language."""
     upper = len(lines) // 2 * (len(lines) % 2 == 0)
     if latin[0] != latin[1] and len(lines) > 2:
-        upper = next((at for at, own in enumerate(lines) if _is_latin(own) == latin[1]), 0)
+        upper = next((at for at, line in enumerate(lines) if _is_latin(line) == latin[1]), 0)
     elif latin[0] != latin[1] and upper and _is_latin(lines[0]) == latin[1] == _is_latin(lines[1]):
         upper = 0
     return [" ".join(lines[:upper]), " ".join(lines[upper:])] if upper else None
@@ -34,14 +34,14 @@ def _halves(lines: Sequence[str], latin: Sequence[bool]) -> list[str] | None:
 
 def read(stream: Stream, reading: Reading) -> Iterator[Unit]:
     cues = read_cues(stream, reading.decoding())
-    several = [own.lines for own in cues if len(own.lines) > 1]
-    texts = [" ".join(own[at] for own in several[:500]) for at in (0, -1)]
+    several = [cue.lines for cue in cues if len(cue.lines) > 1]
+    texts = [" ".join(lines[at] for lines in several[:500]) for at in (0, -1)]
     found, latin = list(map(classify, texts)), list(map(_is_latin, texts))
-    differ = found[0].language != found[1].language and min(own.probability for own in found) >= _SURE
+    differ = found[0].language != found[1].language and min(guess.probability for guess in found) >= _SURE
     if len(several) < max(_MOSTLY * len(cues), 1) or not (differ or latin[0] != latin[1]):
         raise one_language(stream.name, "subtitles")
-    wanted = [primary(own) for own in reading.languages.wanted if own]
-    tags = tuple(own.language if own.language in wanted or (not wanted and differ) else None for own in found)
+    wanted = [primary(code) for code in reading.languages.wanted if code]
+    tags = tuple(guess.language if guess.language in wanted or (not wanted and differ) else None for guess in found)
     for cue in cues:
         if halves := _halves(cue.lines, latin):
             yield reading.unit(stream.name, cue.line, tags, halves)

@@ -29,12 +29,12 @@ class Cue(NamedTuple):
 
 
 def looks_like(_stream: Stream, text: str) -> bool:
-    lines = text[:400].split()[:1] and [own for own in text[:400].splitlines() if own.strip()]
+    lines = text[:400].split()[:1] and [line for line in text[:400].splitlines() if line.strip()]
     return bool(lines) and (lines[0].startswith("WEBVTT") or any(map(_TIMING.match, lines[:2])))
 
 
 def _seconds(parts: Sequence[str]) -> float:
-    hours, minutes, seconds, fraction = (own or "0" for own in parts)
+    hours, minutes, seconds, fraction = (part or "0" for part in parts)
     return 3600 * int(hours) + 60 * int(minutes) + float(f"{seconds}.{fraction}")
 
 
@@ -42,7 +42,7 @@ def _body(lines: list[str], is_vtt: bool, is_last: bool) -> list[str]:
     """Of the lines between two timings. In WebVTT only an empty line ends a cue, and one of spaces does not."""
     if is_vtt and "" in lines:  # notes and the next cue's name follow
         return lines[: lines.index("")]
-    filled = [own for own in lines if own.strip()]
+    filled = [line for line in lines if line.strip()]
     if is_last or not filled:
         return filled
     is_name = (
@@ -70,16 +70,18 @@ def _unrolled(cues: list[Cue]) -> list[Cue]:
 
 def read_cues(stream: Stream, decoding: Decoding) -> list[Cue]:
     lines = whole_text(stream, decoding).split("\n")
-    timings = [(at, own) for at, line in enumerate(lines) if "->" in line and (own := _TIMING.match(line))]
+    timings = [(at, times) for at, line in enumerate(lines) if "->" in line and (times := _TIMING.match(line))]
     known, is_vtt, cues = {at for at, _ in timings}, lines[0].startswith("WEBVTT"), []
     for at, line in enumerate(lines):
         if "-->" in line and at not in known and re.match(r"\s*\d", line):
             raise InputError(stream.name, "it is not a cue's time; write `00:01:02,500 --> 00:01:04,000`", at + 1)
     for (at, timing), end in zip(timings, [*(at for at, _ in timings[1:]), len(lines)], strict=False):
-        body = (_STYLE.sub("", own).strip() for own in _body(lines[at + 1 : end], is_vtt, end == len(lines)))
+        body = (
+            _STYLE.sub("", text_line).strip() for text_line in _body(lines[at + 1 : end], is_vtt, end == len(lines))
+        )
         cues.append(Cue(_seconds(timing.groups()[:4]), _seconds(timing.groups()[4:]), [*filter(None, body)], at + 1))
-    if not cues and not is_vtt and any(own.strip() for own in lines):
+    if not cues and not is_vtt and any(line.strip() for line in lines):
         raise InputError(
             stream.name, "it has no cue with a time like `00:01:02,500 --> 00:01:04,000`; save it as SRT", 1
         )
-    return _unrolled(sorted(cues, key=lambda own: own.start))
+    return _unrolled(sorted(cues, key=lambda cue: cue.start))

@@ -22,13 +22,13 @@ def _on_one_clock(source: Sequence[Cue], target: Sequence[Cue]) -> tuple[float, 
     """The rate and the offset at which most of the target's cues start with one of the source's."""
     if min(len(source), len(target)) < _ENOUGH:
         return 1, 0
-    starts, votes = [own.start for own in source], Counter[tuple[float, int]]()
+    starts, votes = [cue.start for cue in source], Counter[tuple[float, int]]()
     for rate in _RATES:
-        for start in (own.start * rate for own in target[:: 1 + len(target) // 500]):
+        for start in (cue.start * rate for cue in target[:: 1 + len(target) // 500]):
             low = bisect.bisect(starts, start - _FARTHEST)
             near = starts[low : min(bisect.bisect(starts, start + _FARTHEST), low + 500)]
-            votes.update({(rate, round((own - start) / _STEP) + by) for own in near for by in (-1, 0, 1)})
-    rate, steps = max(votes, key=lambda own: (votes[own], -abs(own[1])), default=(1, 0))
+            votes.update({(rate, round((time - start) / _STEP) + by) for time in near for by in (-1, 0, 1)})
+    rate, steps = max(votes, key=lambda shift: (votes[shift], -abs(shift[1])), default=(1, 0))
     return (rate, steps * _STEP) if votes[rate, steps] > 1.5 * votes[1, 0] + 2 else (1, 0)
 
 
@@ -41,7 +41,7 @@ def _groups(source: Sequence[Cue], target: Sequence[Cue]) -> Iterator[tuple[list
     """One language may have two cues for the other's one."""
     group: tuple[list[Cue], list[Cue]] = ([], [])
     for cue, side in sorted(
-        [*((own, 0) for own in source), *((own, 1) for own in target)], key=lambda own: own[0].start
+        [*((cue, 0) for cue in source), *((cue, 1) for cue in target)], key=lambda placed: placed[0].start
     ):
         if not any(_overlap(cue, other) for other in group[1 - side][-_MOST_CUES:]):
             yield from [group] * any(group)
@@ -59,16 +59,16 @@ def pair_by_time(names: Sequence[str], source: Sequence[Cue], target: Sequence[C
         log.warning(
             "%s runs on another clock; its times were multiplied by %.3f and moved by %+.1f s", names[1], rate, offset
         )
-    target = [own._replace(start=own.start * rate + offset, stop=own.stop * rate + offset) for own in target]
+    target = [cue._replace(start=cue.start * rate + offset, stop=cue.stop * rate + offset) for cue in target]
     paired = 0
     for group in _groups(source, target):
         if all(group) and sum(map(len, group)) <= _MOST_CUES:
             paired += sum(map(len, group))
-            yield Unit(names[0], group[0][0].line, *(" ".join(cue.text for cue in own) for own in group))
+            yield Unit(names[0], group[0][0].line, *(" ".join(cue.text for cue in cues) for cues in group))
         else:
             reason = "in too long a run of overlapping cues" if all(group) else "with no cue at that time"
             yield from (
-                Unit(name, cue.line, skipped=reason) for name, own in zip(names, group, strict=True) for cue in own
+                Unit(name, cue.line, skipped=reason) for name, cues in zip(names, group, strict=True) for cue in cues
             )
     if paired < _WELL_PAIRED * (len(source) + len(target)):
         log.warning("few cues of %s and %s show at the same time; check that they are of one release", *names)

@@ -156,7 +156,9 @@ def read_table(
     if not top:
         return
     asked = reading.columns or ()
-    numbers = [int(column) - 1 for column in asked] if all(own.isdecimal() and int(own) for own in asked) else []
+    numbers = (
+        [int(column) - 1 for column in asked] if all(column.isdecimal() and int(column) for column in asked) else []
+    )
     layout, widest = (
         find_layout(top, Reading(reading.languages) if numbers else reading),
         max(len(cells) for _, cells in top),
@@ -188,7 +190,7 @@ def read_table(
             yield Unit(name, line, skipped="a repeated header")
         elif any(cell.strip() for cell in cells[width:]):
             yield Unit(name, line, skipped="more cells than columns")
-        elif states and (reason := state_of((own, cells[at]) for own, at in states if at < len(cells))):
+        elif states and (reason := state_of((title, cells[at]) for title, at in states if at < len(cells))):
             yield Unit(name, line, skipped=reason)
         else:
             texts = [cells[column] if column < len(cells) else "" for column in columns]

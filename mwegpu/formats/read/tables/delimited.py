@@ -71,7 +71,7 @@ def _tab_rows(lines: Iterator[tuple[int, str]], sample: str) -> Iterator[Row]:
     """Each row is judged by itself, wherever it stands. Its quotes are a spreadsheet's if it is then as wide as the
     others; and lines are one row only if they are not all that wide by themselves.
     """
-    width = max(Counter(len(own) for own in _sample_rows(sample, "\t") if len(own) > 1).most_common(1), default=(0, 0))[
+    width = max(Counter(len(row) for row in _sample_rows(sample, "\t") if len(row) > 1).most_common(1), default=(0, 0))[
         0
     ]
     ahead = deque[tuple[int, str]]()
@@ -84,10 +84,10 @@ def _tab_rows(lines: Iterator[tuple[int, str]], sample: str) -> Iterator[Row]:
         whole = _unquoted(line)
         if whole is None and line.count('"') % 2:
             ahead.extend(islice(lines, _CELL_LINES - len(ahead)))
-            quotes = accumulate(own.count('"') for _, own in ahead)
+            quotes = accumulate(line.count('"') for _, line in ahead)
             size = next((at for at, count in enumerate(quotes, 1) if count % 2), 0)
-            parts = [line, *(own for _, own in islice(ahead, size))]
-            joined = _unquoted("\n".join(parts)) if any(own.count("\t") + 1 != width for own in parts) else None
+            parts = [line, *(line for _, line in islice(ahead, size))]
+            joined = _unquoted("\n".join(parts)) if any(part.count("\t") + 1 != width for part in parts) else None
             if joined is not None and len(joined) <= max(width, 1):
                 yield number, joined
                 ahead = deque(islice(ahead, size, None))

@@ -26,14 +26,14 @@ class _Sheet(NamedTuple):
 def _chosen(name: str, sheets: list[_Sheet], reading: Reading) -> list[_Sheet]:
     """Beside a sheet with a header, one without is a note. Of those that are named after languages, one is taken."""
     if reading.sheets:
-        titles = {columns.label(own.title) for own in sheets}
-        if missing := [own for own in reading.sheets if columns.label(own) not in titles]:
-            held = ", ".join(own.title for own in sheets)
+        titles = {columns.label(sheet.title) for sheet in sheets}
+        if missing := [sheet for sheet in reading.sheets if columns.label(sheet) not in titles]:
+            held = ", ".join(sheet.title for sheet in sheets)
             raise InputError(name, f"it has no sheet {missing[0]} with anything in it; give --sheet one of: {held}")
-        return [own for own in sheets if columns.label(own.title) in map(columns.label, reading.sheets)]
-    headed = [own for own in sheets if own.layout.start]
-    sheets = headed or [own for own in sheets if columns.label(own.title) not in _NOTES] or sheets
-    codes = {own.title: None if own.layout.tags else _title_language(own.title) for own in sheets}
+        return [sheet for sheet in sheets if columns.label(sheet.title) in map(columns.label, reading.sheets)]
+    headed = [sheet for sheet in sheets if sheet.layout.start]
+    sheets = headed or [sheet for sheet in sheets if columns.label(sheet.title) not in _NOTES] or sheets
+    codes = {sheet.title: None if sheet.layout.tags else _title_language(sheet.title) for sheet in sheets}
     if len(found := set(filter(None, codes.values()))) < 2:
         reading.languages.assume(
             None, next(iter(found), None) if len(sheets) == 1 and not any(reading.languages.wanted) else None
@@ -42,9 +42,9 @@ def _chosen(name: str, sheets: list[_Sheet], reading: Reading) -> list[_Sheet]:
     wanted = reading.languages.wanted[1]
     code = wanted and best_variant(name, 1, wanted, found)
     if not code:
-        held = ", ".join(title for title, own in codes.items() if own)
+        held = ", ".join(title for title, code in codes.items() if code)
         raise InputError(name, f"its sheets are of different languages: {held}; choose one with --tgt-lang or --sheet")
-    return [own for own in sheets if codes[own.title] == code or own.layout.tags]
+    return [sheet for sheet in sheets if codes[sheet.title] == code or sheet.layout.tags]
 
 
 def _title_language(title: str) -> str | None:
@@ -58,14 +58,14 @@ def read_workbook(name: str, sheets: Iterable[tuple[str, Iterator[Row]]], readin
     filled = []
     for title, rows in sheets:
         if top := columns.first_rows(rows):
-            numbered = all(own.isdecimal() for own in reading.columns or ())
+            numbered = all(column.isdecimal() for column in reading.columns or ())
             layout = columns.find_layout(top, Reading(reading.languages) if numbered else reading)
             filled.append(_Sheet(title, chain(top, rows), layout))
     chosen = _chosen(name, filled, reading)
-    if (others := [own.title for own in filled if own not in chosen]) and not reading.sheets:
+    if (others := [sheet.title for sheet in filled if sheet not in chosen]) and not reading.sheets:
         log.warning(
             "%s: passed over the sheet%s %s; --sheet reads one", name, "s" * (len(others) > 1), ", ".join(others)
         )
     yield from read_each(
-        columns.read_table(f"{name}{SHEET}{own.title})", own.rows, reading, ragged=True) for own in chosen
+        columns.read_table(f"{name}{SHEET}{sheet.title})", sheet.rows, reading, ragged=True) for sheet in chosen
     )

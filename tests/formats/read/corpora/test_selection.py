@@ -93,7 +93,7 @@ def test_a_columns_name_gives_its_variant(label, code):
 
 def test_variants_are_never_mixed_in_silence(read, caplog):
     table = "English,Portuguese (Portugal),Portuguese (Brazil),zh,zh-TW\na,pt,br,hans,hant\n"
-    assert [read(table, "a.csv", src_lang="en", tgt_lang=own)[0][1] for own in ("pt-BR", "zh-Hant")] == ["br", "hant"]
+    assert [read(table, "a.csv", src_lang="en", tgt_lang=code)[0][1] for code in ("pt-BR", "zh-Hant")] == ["br", "hant"]
     units = [unit("a").replace("fr_FR", code) for code in ("zh-CN", "zh-TW", "fr-FR", "fr-CA")]
     with pytest.raises(InputError, match="zh-CN and zh-TW"):
         read(tmx("".join(units[:2])), src_lang="zh", tgt_lang="en")

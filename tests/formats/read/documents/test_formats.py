@@ -58,7 +58,7 @@ def test_a_pdf_has_its_lines_and_hyphens_rejoined_across_pages(blocks):
 
 def test_text_that_was_wrapped_is_rejoined_and_other_text_is_not(blocks):
     wrapped = "Die Vor- und Nachteile der Vorder-\nund Hinterräder stehen in dieser\nListe.\nSie ist kurz.\n"
-    assert [own.text for own in blocks(wrapped.encode())] == [
+    assert [block.text for block in blocks(wrapped.encode())] == [
         "Die Vor- und Nachteile der Vorder- und Hinterräder stehen in dieser Liste.",
         "Sie ist kurz.",
     ]

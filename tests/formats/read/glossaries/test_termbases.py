@@ -49,7 +49,7 @@ def test_a_glossary_means_what_its_author_meant_however_it_is_saved(tmp_path, na
         termbase = read_termbase(tmp_path / name, None, ("en", "de"))
         assert translations_of(termbase) == {"lid": ["Deckel"]}
         assert forbidden_in(termbase) == ({"lid": ["Tür"]} if name in FORBIDDING else {})
-    assert "Tür" not in [own.target for own in mwegpu.convert(tmp_path / name, src_lang="en", tgt_lang="de")]
+    assert "Tür" not in [entry.target for entry in mwegpu.convert(tmp_path / name, src_lang="en", tgt_lang="de")]
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ TERMS = st.lists(
 ONE_WAY = ("table", "moses")  # for people; and in a decoder's tokens
 
 
-@pytest.mark.parametrize("format", [own for own in WRITERS if own not in ONE_WAY])
+@pytest.mark.parametrize("format", [name for name in WRITERS if name not in ONE_WAY])
 @given(
     st.dictionaries(TERMS, TERMS, min_size=1, max_size=4),
     st.sampled_from([("en", "de"), ("zh-cn", "zh-tw"), ("en-gb", "pt-br")]),
@@ -105,9 +105,9 @@ def test_every_format_reads_back_as_it_was_written(tmp_path_factory, format, ter
     entries = [entry_of(row | {"source": source, "target": target}) for source, target in terms.items()]
     header = ["source", "rank", "target", "score", *["comment"] * commented]
     mwegpu.Glossary(entries, Layout(header, Languages(codes))).save(path, format)
-    assert [(own.source, own.target) for own in mwegpu.convert(path, src_lang=codes[0], tgt_lang=codes[1])] == list(
-        terms.items()
-    )
+    assert [
+        (entry.source, entry.target) for entry in mwegpu.convert(path, src_lang=codes[0], tgt_lang=codes[1])
+    ] == list(terms.items())
 
 
 def test_exports_keep_variants_apart_or_are_refused(run, tmp_path):

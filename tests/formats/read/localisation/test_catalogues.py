@@ -12,7 +12,7 @@ from tests.formats.read.files import SAVINGS
 from tests.formats.read.messages import FILES, PAIRS
 
 
-@pytest.mark.parametrize(("source", "target"), FILES, ids=[own[0][0] for own in FILES])
+@pytest.mark.parametrize(("source", "target"), FILES, ids=[file[0][0] for file in FILES])
 def test_two_files_are_paired_by_key_or_time_however_they_are_saved(tree, source, target):
     for saving in ("plain", "bom", "utf-16", "crlf", "cr", "gzip"):
         files = {name: SAVINGS[saving](text) for name, text in (source, target)}

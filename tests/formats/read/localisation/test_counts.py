@@ -16,7 +16,7 @@ def trados(*segments):
 
     with sqlite3.connect(":memory:") as database:
         database.execute("CREATE TABLE translation_units (source_segment, target_segment)")
-        rows = [(segment(own, "en-US"), segment("<Text><Value>x</Value></Text>", "de-DE")) for own in segments]
+        rows = [(segment(source, "en-US"), segment("<Text><Value>x</Value></Text>", "de-DE")) for source in segments]
         database.executemany("INSERT INTO translation_units VALUES (?, ?)", rows)
         return database.serialize()
 
@@ -49,7 +49,7 @@ def android(text):
 
 
 def qt(language):
-    forms = "".join(f"<numerusform>{own}</numerusform>" for own in "012345")
+    forms = "".join(f"<numerusform>{digit}</numerusform>" for digit in "012345")
     messages = (
         f"<message><source>a</source><translation>{forms}</translation></message><message><source>b</source></message>"
     )
@@ -69,8 +69,8 @@ TAGS = [
     ("files", "pairs", "skipped"),
     [
         (
-            {"a.sdltm": trados(*(tagged(*own) for own in TAGS), "<")},
-            [(own, "x") for own in ("aXb", "a-b", "ab", "a b", "ab")],
+            {"a.sdltm": trados(*(tagged(*tag) for tag in TAGS), "<")},
+            [(source, "x") for source in ("aXb", "a-b", "ab", "a b", "ab")],
             1,
         ),
         ({"a.mo": system_dependent()}, [("%<PRIu64> files", "%<PRIu64> Dateien")], 0),

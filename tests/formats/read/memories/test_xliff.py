@@ -87,7 +87,7 @@ def test_qt_and_a_tmx_without_seg(read):
 
 def test_a_memory_of_trados(read, tmp_path):
     def segment(code, *words):
-        texts = "<Tag><Type>Standalone</Type></Tag>".join(f"<Text><Value>{own}</Value></Text>" for own in words)
+        texts = "<Tag><Type>Standalone</Type></Tag>".join(f"<Text><Value>{word}</Value></Text>" for word in words)
         return f"<Segment><Elements>{texts}</Elements><CultureName>{code}</CultureName></Segment>"
 
     with closing(sqlite3.connect(tmp_path / "tm")) as database, database:

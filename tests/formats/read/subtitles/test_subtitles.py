@@ -59,7 +59,7 @@ def test_two_languages_in_one_file(read):
         ("港口今天关闭。", "It is closed."),
     ]
     text = vtt(*map("\n".join, pairs[:2]), "港口今天关闭。\nIt is\nclosed.", "♪")
-    assert read(text) == pairs and read(text, src_lang="en", tgt_lang="zh") == [own[::-1] for own in pairs]
+    assert read(text) == pairs and read(text, src_lang="en", tgt_lang="zh") == [pair[::-1] for pair in pairs]
     assert len(read(text, skipped=True)) == 1
     alike = list(zip(ENGLISH[:9], GERMAN[:9], strict=True))
     assert read(vtt(*map("\n".join, alike))) == alike
