@@ -5,8 +5,8 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))["project"]
-extras = [own for name, own in project["optional-dependencies"].items() if name not in ("dev", "peers")]
-for requirement in (own for group in (project["dependencies"], *extras) for own in group):
+extras = [group for name, group in project["optional-dependencies"].items() if name not in ("dev", "peers")]
+for requirement in (line for group in (project["dependencies"], *extras) for line in group):
     if requirement.startswith("mwegpu"):
         continue
     bound = re.match(r"([\w.-]+)(?:\[\w+\])?>=([\w.]+)", requirement)

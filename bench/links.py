@@ -10,7 +10,7 @@ from pathlib import Path
 
 from mwegpu import Model, load, train
 from mwegpu.alignment.encoders import Encoder
-from mwegpu.alignment.link_model import LinkModel, Pairs
+from mwegpu.alignment.link_model import LinkedPairs, LinkModel
 from mwegpu.alignment.network import Network
 from mwegpu.alignment.symmetrization import symmetrize
 from mwegpu.evaluation.alignment import score_links
@@ -60,12 +60,12 @@ class Linked:
         """Of each side, the words of the pairs with a reference."""
         return [[line.split() for line in islice(lines_of(file), self.reference.rows)] for file in self.files]
 
-    def pairs(self, encoder: Encoder | None = None) -> Pairs:
+    def pairs(self, encoder: Encoder | None = None) -> LinkedPairs:
         size, opinions = self.reference.rows, self._opinions
         if encoder is not None and encoder.kind not in opinions:
             opinions[encoder.kind] = encoder.opinion(*self.sentences)
         links = [self.model.decoder.cells(0, size)[0], *([opinions[encoder.kind]] if encoder else [])]
-        return Pairs([text.side.slice(0, size) for text in self.model.texts()], links)
+        return LinkedPairs([text.side.slice(0, size) for text in self.model.texts()], links)
 
     def link_model(self, networks: Sequence[Network] = ()) -> LinkModel:
         return LinkModel(self.model.backend, self.model.decoder.habits, networks)

@@ -64,7 +64,10 @@ def acter(bench: Bench, language: str) -> TermSet:
     folder = bench.data / "terms" / f"acter-corruption-en-{'nl' if language == 'nl' else 'fr'}"
     terms = [line.split("\t")[0] for line in Path(folder / f"labelled.{language}.tsv").read_text("utf-8").splitlines()]
     return TermSet(
-        f"acter-{language}", read_text(folder / f"corpus.{language}.gz", language, None, Resources(1)), terms, True
+        f"acter-{language}",
+        read_text(folder / f"corpus.{language}.gz", language, None, Resources(1)),
+        terms,
+        complete=True,
     )
 
 
@@ -74,7 +77,7 @@ def all_sets(bench: Bench) -> list[TermSet]:
             term_set.name.split("-")[0],
             term_set.model(bench).source,
             [term.expression for term in term_set.references()],
-            False,
+            complete=False,
         )
         for term_set in term_sets(bench)
     ]

@@ -14,10 +14,10 @@ from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.lazy import cached_property
 
 from .corpus.text import Text
-from .expressions.focus import BLENDED, Direction, Stage
+from .expressions.focus import BLENDED, Direction, LoadedDirection
 from .expressions.results import languages_of
 from .expressions.settings import Scoring
-from .expressions.streaming import OtherStages
+from .expressions.streaming import OtherBackends
 from .expressions.translator import Translator, needs_host
 from .formats.read.corpora.pairs import Corpus, estimated_tokens
 from .formats.read.languages import from_flag
@@ -54,7 +54,7 @@ class BaseModel:
         self.source = Text(section(arrays, "source"), meta["source"]["language"])
         self.target = Text(section(arrays, "target"), meta["target"]["language"])
         self.backend: Backend = self.runtime.open()
-        self._stages: dict[tuple[Backend, bool, bool], Stage] = {}
+        self._loaded_directions: dict[tuple[Backend, bool, bool], LoadedDirection] = {}
 
     @classmethod
     def open(cls, path: StrPath, runtime: Runtime, verify: bool = True) -> Self:
@@ -80,7 +80,9 @@ class BaseModel:
         journal = Journal(output, resume, cluster)
         with journal.running(), within_memory():
             backend = runtime.open(journal.meet(runtime.resources))
-            run = pipeline.Run(source, target, reading, settings, knowledge or Knowledge(), runtime, backend, journal)
+            run = pipeline.TrainingRun(
+                source, target, reading, settings, knowledge or Knowledge(), runtime, backend, journal
+            )
             model = (contents := run.contents()) and cls(*contents, runtime)
             if output is not None:
                 cluster.lead(lambda: model._write(output, journal.joiner.files) if model else None)
@@ -135,10 +137,10 @@ class BaseModel:
         """The back end for the steps that have no version for a device."""
         return replace(self.runtime, backend="cpu", device=None).open() if self.backend.ops.on_device else self.backend
 
-    def stage(self, backend: Backend, reverse: bool = False, blended: bool = True) -> Stage:
-        if (key := (backend, reverse, blended)) not in self._stages:
-            self._stages[key] = Stage(self.direction(reverse, blended), backend)
-        return self._stages[key]
+    def loaded(self, backend: Backend, reverse: bool = False, blended: bool = True) -> LoadedDirection:
+        if (key := (backend, reverse, blended)) not in self._loaded_directions:
+            self._loaded_directions[key] = LoadedDirection(self.direction(reverse, blended), backend)
+        return self._loaded_directions[key]
 
     @cached_property
     def _for_long_lists(self) -> Backend:
@@ -146,12 +148,12 @@ class BaseModel:
 
     def translator(self, settings: Scoring) -> Translator:
         blended = not settings.method.startswith("links")  # the baselines read the aligner's own
-        stage = partial(self.stage, reverse=settings.reverse, blended=blended)
+        loaded = partial(self.loaded, reverse=settings.reverse, blended=blended)
         movable = self.runtime.may_take_card and not needs_host(settings)
-        others = OtherStages(lambda: stage(self.host), (lambda: stage(self._for_long_lists)) if movable else None)
+        others = OtherBackends(lambda: loaded(self.host), (lambda: loaded(self._for_long_lists)) if movable else None)
         with within_memory():
             return Translator(
-                stage(self.host if needs_host(settings) else self.backend), settings, self.spare(0) or None, others
+                loaded(self.host if needs_host(settings) else self.backend), settings, self.spare(0) or None, others
             )
 
     def word_table(self, reverse: bool = False, aligner: bool = False) -> Table:

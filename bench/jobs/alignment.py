@@ -42,7 +42,9 @@ def run(bench: Bench) -> None:
                 ]
             )
             rows.append([kind, *_rates(load(model).decoder.cells(0, gold.rows)[0], gold)])
-        rows.append(["ibm1", *_rates(load(bench.model(name, "ibm1", True)[0]).decoder.cells(0, gold.rows)[0], gold)])
+        rows.append(
+            ["ibm1", *_rates(load(bench.model(name, "ibm1", linked=True)[0]).decoder.cells(0, gold.rows)[0], gold)]
+        )
         theirs = both_directions(
             *(parse_links("eflomal", islice(lines_of(f"{eflomal}.{way}"), gold.rows)) for way in ("forward", "reverse"))
         )

@@ -73,7 +73,7 @@ def terms(bench: Bench) -> None:
 
 def planted(bench: Bench) -> tuple[list[tuple[str, str]], set[tuple[str, str]], mwegpu.Model]:
     """500 documents of twelve consecutive europarl pairs: three on both sides, three on one, three on the other."""
-    pairs, rng = list(zip(*map(lines_of, bench.published("europarl", False)), strict=True)), random.Random(0)
+    pairs, rng = list(zip(*map(lines_of, bench.published("europarl", tokenized=False)), strict=True)), random.Random(0)
     documents, parallel = [], set()
     for start in range(0, 6000, 12):
         chosen = rng.sample(pairs[start : start + 12], 9)

@@ -163,7 +163,9 @@ def gender(bench: Bench) -> None:
     ):
         seen[word.lemma.lower()]["m" if "Gender=Masc" in word.features else "f"] += 1
     plain, rows = (
-        write_lines(bench.scratch / "plain.fr", list(lines_of(bench.published("europarl", False)[0]))[:60_000]),
+        write_lines(
+            bench.scratch / "plain.fr", list(lines_of(bench.published("europarl", tokenized=False)[0]))[:60_000]
+        ),
         [],
     )
     for name, texts in (("French treebanks", files), ("60,000 plain europarl lines", [plain])):

@@ -78,10 +78,12 @@ def accuracy(bench: Bench) -> None:
                     *(f"{area_under_curve(scores[0], scores[at]):.4f}" for at in (1, 2) for scores in (ours, theirs)),
                 ]
             )
-            for kind, own in scored.items():
-                counts = Counter(row.verdict for row in own)
-                shares = (100 * counts[verdict] / len(own) for verdict in ("supported", "rare", "contradicted"))
-                verdicts.append([label, kind, len(own), *shares])
+            for kind, verdict_rows in scored.items():
+                counts = Counter(row.verdict for row in verdict_rows)
+                shares = (
+                    100 * counts[verdict] / len(verdict_rows) for verdict in ("supported", "rare", "contradicted")
+                )
+                verdicts.append([label, kind, len(verdict_rows), *shares])
     table("Area under the ROC curve", ["set", "a word off", "by look-up", "another entry's", "by look-up"], rows)
     table("Verdicts, %", ["set", "pairs", "number", "supported", "rare", "contradicted"], verdicts)
 

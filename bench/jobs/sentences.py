@@ -25,7 +25,7 @@ Bead = tuple[str, str, str]  # as a line of --beads
 
 def _gold(folder: Path) -> list[Bead]:
     files = sorted(folder.glob("*.gold"))
-    return [(f"{file.stem}.src", *line.partition("\t")[::2]) for file in files for line in lines_of(file)]  # type: ignore[misc]
+    return [(f"{file.stem}.src", *line.partition("\t")[::2]) for file in files for line in lines_of(file)]
 
 
 def _found(*corpus: Any, **options: Any) -> set[Bead]:

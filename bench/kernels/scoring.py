@@ -11,15 +11,15 @@ import mwegpu
 from mwegpu.expressions.settings import Scoring
 
 
-@pytest.mark.parametrize("stage", ["wcc", "ncf", "fitted"])
-def test_batch(benchmark: Any, model: mwegpu.Model, stage: str) -> None:
-    benchmark.group = f"scoring: {stage}"
-    translator = model.translator(Scoring(method="fitted" if stage == "fitted" else "ncf"))
-    part = next(translator.parts(model.source.vocabulary[200:500]))
+@pytest.mark.parametrize("step", ["wcc", "ncf", "fitted"])
+def test_batch(benchmark: Any, model: mwegpu.Model, step: str) -> None:
+    benchmark.group = f"scoring: {step}"
+    translator = model.translator(Scoring(method="fitted" if step == "fitted" else "ncf"))
+    batch = next(translator.batches_of(translator.tokenised(model.source.vocabulary[200:500])))
 
     def work() -> Any:
-        focused = translator.focus(part)
-        found = focused.batch.wcc() if stage == "wcc" else translator.best(focused).score.clip(0, 1)
+        focused = translator.focus(batch)
+        found = focused.kernels.wcc() if step == "wcc" else translator.best(focused).score.clip(0, 1)
         return np.nanmax(model.backend.ops.get(found)[0])
 
     assert benchmark.pedantic(work, rounds=3, warmup_rounds=1) > 0.5

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from .arrays import Array, Candidates, Focus, Ragged, Side, Table
 from .hmm import Counts, Parameters
-from .ops import Column, Ops
+from .ops import BackendArray, Ops
 from .resources import Resources
 from .scoring import Corpus, Occurrences, Places, Sequences
 from .search.suffixes import Index
@@ -29,7 +29,9 @@ def count_scale(tokens: int) -> float:
 class Model1(Protocol):
     """EM for one direction of IBM Model 1 over some pairs, from a uniform start. An entry is two words that meet."""
 
-    counts: Column  # of each entry, between `expect` and `maximize`, for ranks to add up; on the host if the table is
+    counts: (
+        BackendArray  # of each entry, between `expect` and `maximize`, for ranks to add up; on the host if the table is
+    )
 
     def expect(self) -> tuple[Array, float]:
         """Gather expected counts. Returns their sum per given word, and the sum of log Z over the tokens."""
@@ -62,7 +64,7 @@ class Aligner(Protocol):
         """Each pair's links, and its log-likelihood in either direction, [pairs, 2]; both on the host."""
 
 
-class Finder(Protocol):
+class IndexSearch(Protocol):
     """Searching one index; `search.suffixes` says what matches. Patterns are on the host, candidate words are not."""
 
     def count(self, patterns: Ragged, max_gap: int) -> Array:
@@ -71,40 +73,44 @@ class Finder(Protocol):
     def find(self, patterns: Ragged, counts: Array, max_gap: int) -> Ragged:
         """A row of word positions for each occurrence, pattern by pattern, in corpus order."""
 
-    def counting(self, words: Column, max_gap: int, wanted: Column | None = None) -> Callable[[Column], Column]:
+    def counting(
+        self, words: BackendArray, max_gap: int, wanted: BackendArray | None = None
+    ) -> Callable[[BackendArray], BackendArray]:
         """Begins to count candidates. The result gives the counts of those whose numbers it is called with,
         which must be `wanted`.
         """
 
-    def spell(self, forms: Array, best_form: Array, words: Column) -> Column:
+    def spell(self, forms: Array, best_form: Array, words: BackendArray) -> BackendArray:
         """A form for each of the candidates' words; see `search.spelling`."""
 
 
-class Batch(Protocol):
+class FocusedKernels(Protocol):
     """The focused corpora of some expressions. A cell is a token of `Occurrences.target`. All arrays are the back
     end's own, and candidates may end in dead ones; see `ops`.
     """
 
-    def wcc(self) -> Column:
+    def wcc(self) -> BackendArray:
         """The weighted correlation count of each cell."""
 
-    def ncf(self, top: int) -> tuple[Column, Column]:
+    def ncf(self, top: int) -> tuple[BackendArray, BackendArray]:
         """The `top` words of each expression and their ncf: two of [expressions, top], padded with 0."""
 
-    def marked(self, words: Column, needs: Column, marked: Column, most: int) -> Column:
+    def marked(self, words: BackendArray, needs: BackendArray, marked: BackendArray, most: int) -> BackendArray:
         """The cells that `subsequences` marks: [occurrences, at most `most`], in order and then zeros."""
 
-    def subsequences(self, words: Column, needs: Column, marked: Column, most: int, max_gap: int) -> Sequences:
+    def subsequences(
+        self, words: BackendArray, needs: BackendArray, marked: BackendArray, most: int, max_gap: int
+    ) -> Sequences:
         """Mark `words`, [expressions, k], and weigh the subsequences that stand in some pair, unbroken or with one gap.
 
         needs: per target word, how many of its two neighbours must be among `words` for it to be marked too.
         marked: per expression, the most words that are marked in a sentence; none is above `most`.
         """
 
-    def spans(self, keep: int, max_gap: int, gap_support: Column) -> tuple[Candidates, Column]:
+    def spans(self, keep: int, max_gap: int, gap_support: BackendArray) -> tuple[Candidates, BackendArray]:
         """Each expression's `keep` most voted spans, and their votes. See `scoring`."""
 
-    def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> Column:
+    def matches(self, candidates: Candidates, max_gap: int, describe: bool) -> BackendArray:
         """Sums over the occurrences whose pair holds each candidate: [rows of `scoring`, candidates]."""
 
     def places(self, candidates: Candidates, max_gap: int) -> Places: ...
@@ -134,13 +140,13 @@ class Backend(Protocol):
     def estimates(self) -> Any:
         """What has the methods of `estimates.cpu.Estimates`, for the back end's arrays."""
 
-    def finder(self, index: Index) -> Finder: ...
+    def index_search(self, index: Index) -> IndexSearch: ...
 
     def gather(self, corpus: Corpus, focus: Focus, scored: bool, cells: int | None = None) -> Occurrences:
         """scored: False if the sentences are only to be matched. cells: their number, if the host knows it."""
 
-    def open(self, table: Table, occurrences: Occurrences) -> Batch:
+    def open(self, table: Table, occurrences: Occurrences) -> FocusedKernels:
         """table: p(e|f), a row per source word, on the host."""
 
-    def stronger_supersequences(self, candidates: Candidates, wf: Column, order: Column) -> Column:
+    def stronger_supersequences(self, candidates: Candidates, wf: BackendArray, order: BackendArray) -> BackendArray:
         """As in `subsequences.cpu_filter`."""

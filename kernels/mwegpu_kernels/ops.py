@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -28,15 +28,21 @@ from .words import cpu as words
 T = TypeVar("T")
 R = TypeVar("R")
 
-Column = Any  # a numpy array or a tensor
+# An array where the back end keeps it: numpy's under `cpu`, else a tensor on the device. `Array` is always on the host.
+# It is no union, since mypy would then refuse to add two of them.
+BackendArray: TypeAlias = Any
 
 _REDUCTIONS: dict[str, np.ufunc] = {"sum": np.add, "max": np.maximum, "min": np.minimum}
 
 
 class WordTable(Protocol):
-    def lexical_weights(self, expressions: Ragged, rows: Column, words: Column, backwards: bool, room: int) -> Column:
+    def lexical_weights(
+        self, expressions: Ragged, rows: BackendArray, words: BackendArray, backwards: bool, room: int
+    ) -> BackendArray:
         """For each row of candidate `words`: the product over its words of their mean probability given the words of
-        expression `rows` in `own` (Bai et al. 2009, 4.3). backwards: the expression is generated from the candidate.
+        expression `rows` in `expressions` (Bai et al. 2009, 4.3).
+
+        backwards: the expression is generated from the candidate.
         room: for the expressions' words, counted once for each row.
         """
 
@@ -53,18 +59,18 @@ class Ops:
         """Held by the thread that works on a device."""
         return nullcontext()
 
-    def put(self, array: Column) -> Column:
+    def put(self, array: BackendArray) -> BackendArray:
         return array
 
-    def resident(self, array: Column) -> Column:
+    def resident(self, array: BackendArray) -> BackendArray:
         """`put` for an array that never changes: it goes up once."""
         return array
 
-    def get(self, *columns: Column) -> list[arrays.Array]:
+    def get(self, *columns: BackendArray) -> list[arrays.Array]:
         """Brings them to the host, with one wait for all."""
         return list(columns)
 
-    def later(self, *columns: Column) -> Callable[[], list[arrays.Array]]:
+    def later(self, *columns: BackendArray) -> Callable[[], list[arrays.Array]]:
         """`get`, but they come along with the next wait. Calling the result waits only if there has been none."""
         return lambda: list(columns)
 
@@ -80,20 +86,20 @@ class Ops:
         """On all cores, or one after another on a device."""
         return ordered_map(function, items, self._resources.threads, self._resources.threads)
 
-    def long_zeros(self, size: int, kind: str) -> Column:
+    def long_zeros(self, size: int, kind: str) -> BackendArray:
         return self._resources.zeros(size, kind)
 
-    def computed(self, size: int, kind: str, values: Callable[[slice], Column]) -> Column:
+    def computed(self, size: int, kind: str, values: Callable[[slice], BackendArray]) -> BackendArray:
         """A new array, in which each block is `values(block)`."""
         return self._resources.computed(size, kind, values)
 
     # Formulas: the fused back end makes one kernel of a long chain of steps that go value by value
 
-    def defer(self, column: Column) -> Column:
+    def defer(self, column: BackendArray) -> BackendArray:
         """What is computed from it is put off until it is needed; see `device.formulas`. Of a matrix, each row."""
         return column
 
-    def settle(self, *columns: Column) -> list[Column]:
+    def settle(self, *columns: BackendArray) -> list[BackendArray]:
         """Computes those that were put off, all at once. What is computed from the results is not put off."""
         return list(columns)
 
@@ -109,101 +115,101 @@ class Ops:
 
     # Making and converting
 
-    def arange(self, size: int) -> Column:
+    def arange(self, size: int) -> BackendArray:
         return np.arange(size)
 
-    def zeros(self, size: int, kind: str = "int64") -> Column:
+    def zeros(self, size: int, kind: str = "int64") -> BackendArray:
         return np.zeros(size, kind)
 
-    def cast(self, values: Column, kind: str) -> Column:
+    def cast(self, values: BackendArray, kind: str) -> BackendArray:
         """kind: numpy's name of a type."""
         return values.astype(kind, copy=False)
 
-    def floats(self, values: Column) -> Column:
+    def floats(self, values: BackendArray) -> BackendArray:
         return self.cast(values, "float32")
 
-    def ratio(self, first: Column, second: Column) -> Column:
+    def ratio(self, first: BackendArray, second: BackendArray) -> BackendArray:
         """Of integers, at double precision."""
         return self.cast(first, "float64") / second
 
-    def concatenate(self, columns: Sequence[Column], axis: int = 0) -> Column:
+    def concatenate(self, columns: Sequence[BackendArray], axis: int = 0) -> BackendArray:
         return self._library.concatenate(columns, axis)
 
-    def stack(self, columns: Sequence[Column], axis: int = 0) -> Column:
+    def stack(self, columns: Sequence[BackendArray], axis: int = 0) -> BackendArray:
         return self._library.stack(columns, axis)
 
     # Value by value
 
-    def where(self, mask: Column, first: Column, second: Column) -> Column:
+    def where(self, mask: BackendArray, first: BackendArray, second: BackendArray) -> BackendArray:
         return self._library.where(mask, first, second)
 
-    def minimum(self, first: Column, second: Column) -> Column:
+    def minimum(self, first: BackendArray, second: BackendArray) -> BackendArray:
         return self._library.minimum(first, second)
 
-    def maximum(self, first: Column, second: Column) -> Column:
+    def maximum(self, first: BackendArray, second: BackendArray) -> BackendArray:
         return self._library.maximum(first, second)
 
-    def log(self, values: Column) -> Column:
+    def log(self, values: BackendArray) -> BackendArray:
         return self._library.log(values)
 
-    def exp(self, values: Column) -> Column:
+    def exp(self, values: BackendArray) -> BackendArray:
         return self._library.exp(values)
 
-    def tanh(self, values: Column) -> Column:
+    def tanh(self, values: BackendArray) -> BackendArray:
         return self._library.tanh(values)
 
-    def ceil(self, values: Column) -> Column:
+    def ceil(self, values: BackendArray) -> BackendArray:
         """As integers."""
         return self.cast(self._library.ceil(values), "int64")
 
     # Sorting and searching
 
-    def searchsorted(self, rising: Column, values: Column, side: str = "left") -> Column:
+    def searchsorted(self, rising: BackendArray, values: BackendArray, side: str = "left") -> BackendArray:
         return self._library.searchsorted(rising, values, side=side)
 
-    def lexsort(self, keys: Sequence[Column]) -> Column:
+    def lexsort(self, keys: Sequence[BackendArray]) -> BackendArray:
         """The stable order by the last key, then by the one before it, and so on."""
         return np.lexsort(keys)
 
-    def falling(self, offsets: Column, key: Column) -> Column:
+    def falling(self, offsets: BackendArray, key: BackendArray) -> BackendArray:
         """The stable order that sorts each group by a falling key, which is not negative, at single precision."""
         return groups.falling(offsets, key)
 
-    def chosen(self, mask: Column, room: int | None = None) -> Column:
+    def chosen(self, mask: BackendArray, room: int | None = None) -> BackendArray:
         """Where the mask is set. room: by default its length."""
         return np.flatnonzero(mask)
 
-    def nonzero(self, mask: Column) -> Column:
+    def nonzero(self, mask: BackendArray) -> BackendArray:
         """`chosen` at its true length. This and the next two wait for a device."""
         return np.flatnonzero(mask)
 
-    def distinct(self, keys: Column) -> Column:
+    def distinct(self, keys: BackendArray) -> BackendArray:
         return groups.distinct(keys)
 
-    def numbered(self, keys: Column) -> Column:
+    def numbered(self, keys: BackendArray) -> BackendArray:
         return groups.numbered(keys)
 
     # Groups of consecutive values
 
-    def offsets_of(self, lengths: Column) -> Column:
+    def offsets_of(self, lengths: BackendArray) -> BackendArray:
         return arrays.offsets_of(lengths)
 
-    def owners(self, offsets: Column, room: int) -> Column:
+    def owners(self, offsets: BackendArray, room: int) -> BackendArray:
         """The group of each value; dead ones get the last."""
         return arrays.owners(offsets)
 
-    def spans(self, values: Column, starts: Column, lengths: Column, room: int) -> Ragged:
+    def spans(self, values: BackendArray, starts: BackendArray, lengths: BackendArray, room: int) -> Ragged:
         return text.spans(values, starts, lengths)
 
-    def reduce(self, how: str, values: Column, offsets: Column) -> Column:
+    def reduce(self, how: str, values: BackendArray, offsets: BackendArray) -> BackendArray:
         """how: sum, max or min. An empty group gives 0."""
         return groups.per_group(_REDUCTIONS[how], values, offsets)
 
-    def totals(self, groups: Column, values: Column, size: int) -> Column:
+    def totals(self, groups: BackendArray, values: BackendArray, size: int) -> BackendArray:
         """The sum of the integers of each of `size` groups, in whatever order they come."""
         return np.bincount(groups, values, size).astype(np.int64)
 
-    def add_to(self, totals: Column, groups: Column, values: Column) -> None:
+    def add_to(self, totals: BackendArray, groups: BackendArray, values: BackendArray) -> None:
         """`totals` in place, for a table that is much larger than what is added. All are int64. Several threads may
         add to one table.
         """
@@ -211,23 +217,25 @@ class Ops:
 
     # Candidates
 
-    def keep(self, candidates: Candidates, mask: Column, room: int | None = None) -> tuple[Candidates, Column]:
+    def keep(
+        self, candidates: Candidates, mask: BackendArray, room: int | None = None
+    ) -> tuple[Candidates, BackendArray]:
         """Those that the mask marks, and their numbers."""
         numbers = self.chosen(mask)
         return Candidates(np.searchsorted(numbers, candidates.offsets), candidates.words.take(numbers, 0)), numbers
 
-    def over_words(self, how: str, table: Column, rows: Column) -> Column:
+    def over_words(self, how: str, table: BackendArray, rows: BackendArray) -> BackendArray:
         """For each row of candidate words, the sum, max, min or bitwise `or` of a table's values at its words."""
         return words.over_words(how, table, rows)
 
-    def rows_of(self, rows: Column, numbers: Column) -> Column:
+    def rows_of(self, rows: BackendArray, numbers: BackendArray) -> BackendArray:
         """`rows[numbers]`, which numpy does slowly."""
         return rows.take(numbers, 0)
 
-    def gapped(self, rows: Column) -> Column:
+    def gapped(self, rows: BackendArray) -> BackendArray:
         return words.gapped(rows)
 
-    def last_words(self, rows: Column) -> Column:
+    def last_words(self, rows: BackendArray) -> BackendArray:
         return words.last_words(rows)
 
 

@@ -43,7 +43,7 @@ Weighed = Iterable[tuple[Words, Sequence[Any]]]  # target sentences, each with a
 class Occurrences(NamedTuple):
     """What the kernels need to know of a batch of focused corpora."""
 
-    groups: Array  # int64 [expressions + 1], into the occurrences
+    expression_offsets: Array  # int64 [expressions + 1], into the occurrences
     nth: Array  # as in `Focus`
     words: Ragged  # the source words of each occurrence
     source_lengths: Array  # int64 [occurrences]

@@ -34,7 +34,7 @@ from ..runtime.errors import SettingError
 from ..runtime.memory import within_memory
 from ..runtime.store import section
 from .aligner import first_parameters, model1_tables
-from .habits import Habits
+from .habits import LinkHabits
 from .link_model import WORKER_BYTES
 from .settings import FITTED, Linking
 from .support import Support, from_model1
@@ -127,8 +127,8 @@ class Decoder:
         return self._backend.aligner(self.parameters[0].pairs)
 
     @cached_property
-    def habits(self) -> Habits:
-        return Habits(self._backend, self.texts, Ragged(**section(self._arrays, "links")))
+    def habits(self) -> LinkHabits:
+        return LinkHabits(self._backend, self.texts, Ragged(**section(self._arrays, "links")))
 
     def cells(self, start: int, stop: int) -> tuple[Ragged, Array]:
         """Both directions' links and log-likelihoods for a range of the training corpus."""
@@ -229,7 +229,7 @@ class Decoder:
             return then(units, aligned), *seen  # type: ignore[return-value]
 
         if not by_torch:  # the workers then find the kernels and the tables loaded
-            self._of_new_text(choose, [Unit("", 1, *(text.vocabulary[1] for text in self.texts))], False)
+            self._of_new_text(choose, [Unit("", 1, *(text.vocabulary[1] for text in self.texts))], clean=False)
         processes = 1 if by_torch else workers.affordable(self._backend.resources, WORKER_BYTES)
         for made, more, glance in workers.process_map(align, new.passages, processes):
             report.add(more)

@@ -16,8 +16,8 @@ from mwegpu_kernels.threads import blocks
 from ..corpus.text import Text
 from ..language.likeness import signatures
 from ..runtime import workers
-from .habits import Habits
-from .link_model import WORKER_BYTES, LinkModel, Pairs
+from .habits import LinkHabits
+from .link_model import WORKER_BYTES, LinkedPairs, LinkModel
 from .network import shipped
 
 if TYPE_CHECKING:
@@ -40,14 +40,16 @@ def _new_signatures(corpus: Text, side: Side, known: Array, lines: Sequence[str]
 
 
 class FittedLinks:
-    def __init__(self, texts: Sequence[Text], habits: Habits, backend: Backend, encoder: Encoder | None = None) -> None:
+    def __init__(
+        self, texts: Sequence[Text], habits: LinkHabits, backend: Backend, encoder: Encoder | None = None
+    ) -> None:
         name = "plain" if encoder is None else encoder.kind
         self._texts, self._habits, self._encoder, self._xp = texts, habits, encoder, backend.ops
         self._model = LinkModel(backend, habits, [shipped(f"links/{name}-{stage}") for stage in (1, 2)])
 
     def __call__(self, sides: Sequence[Side], cells: Ragged, lines: Lines) -> Ragged:
         """cells: the HMM's links. lines: asked for only where there is an encoder, or an unknown word."""
-        pairs = Pairs(sides, [cells])
+        pairs = LinkedPairs(sides, [cells])
         if self._encoder is not None:
             words = (
                 [
@@ -69,7 +71,7 @@ def for_ranking(texts: Sequence[Text], links: Ragged, backend: Backend) -> Ragge
     """
     if max(len(text.side.tokens) for text in texts) > _MOST_TOKENS:
         return None
-    sides, fitted = [text.side for text in texts], FittedLinks(texts, Habits(backend, texts, links), backend)
+    sides, fitted = [text.side for text in texts], FittedLinks(texts, LinkHabits(backend, texts, links), backend)
 
     def blend(pairs: slice) -> Ragged:
         block_links = links.slice(pairs.start, pairs.stop)

@@ -9,19 +9,19 @@ import numpy as np
 from mwegpu_kernels.arrays import Array, Ragged, Side, offsets_of
 from mwegpu_kernels.hmm import POSTERIOR
 from mwegpu_kernels.host.links import flags_of, positions_of
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
 MARGIN = 2
 
 
-class Cells(NamedTuple):
+class GridCells(NamedTuple):
     """`source` and `target` are positions among the batch's tokens, with `MARGIN` more before them."""
 
-    at: Column  # in the grid
-    pair: Column
-    source: Column
-    target: Column
-    width: Column  # a step to the next source word
+    at: BackendArray  # in the grid
+    pair: BackendArray
+    source: BackendArray
+    target: BackendArray
+    width: BackendArray  # a step to the next source word
 
 
 def sizes(source: Side, target: Side) -> Array:
@@ -37,18 +37,18 @@ class Grid:
         self.unknown = (source.size, target.size)  # the id of a word that the model lacks
         self.tokens = [xp.put(np.pad(side.tokens, MARGIN).astype(np.int64)) for side in (source, target)]
 
-    def cells(self, pair: Column, i: Column, j: Column) -> Cells:
+    def cells(self, pair: BackendArray, i: BackendArray, j: BackendArray) -> GridCells:
         """i, j: from 0 in their sentences."""
         pair = self.xp.defer(pair)
         width = self.lengths[1][pair] + 2 * MARGIN
         at = self._starts[pair] + (i + MARGIN) * width + j + MARGIN
-        return Cells(at, pair, self.firsts[0][pair] + i, self.firsts[1][pair] + j, width)
+        return GridCells(at, pair, self.firsts[0][pair] + i, self.firsts[1][pair] + j, width)
 
-    def places(self, cells: Cells) -> tuple[Column, Column]:
+    def places(self, cells: GridCells) -> tuple[BackendArray, BackendArray]:
         """i and j."""
         return cells.source - self.firsts[0][cells.pair], cells.target - self.firsts[1][cells.pair]
 
-    def marked(self, mask: Column) -> Cells:
+    def marked(self, mask: BackendArray) -> GridCells:
         """Those of the cells that lie in no margin, in order. It waits for a device."""
         at = self.xp.nonzero(mask)
         pair = self.xp.defer(self.xp.owners(self.xp.searchsorted(at, self._starts), len(at)))
@@ -57,7 +57,7 @@ class Grid:
         kept = self.xp.nonzero((i >= 0) & (i < self.lengths[0][pair]) & (j >= 0) & (j < width - 2 * MARGIN))
         return self.cells(*self.xp.settle(pair[kept], i[kept], j[kept]))
 
-    def spread(self, cells: Cells, values: Column, kind: str = "int16") -> Column:
+    def spread(self, cells: GridCells, values: BackendArray, kind: str = "int16") -> BackendArray:
         dense = self.xp.zeros(self.size, kind)
         dense[cells.at] = self.xp.cast(values, kind)
         return dense
@@ -66,7 +66,7 @@ class Grid:
 class Opinion:
     """Probabilities of some cells, in fixed point, with what they add up to for each word."""
 
-    def __init__(self, grid: Grid, cells: Cells, values: Column) -> None:
+    def __init__(self, grid: Grid, cells: GridCells, values: BackendArray) -> None:
         xp, sides, places = grid.xp, (cells.source, cells.target), grid.places(cells)
         self.cells, self.values, self.dense = cells, values, grid.spread(cells, values)
         totals = [xp.totals(side, values, len(tokens)) for side, tokens in zip(sides, grid.tokens, strict=True)]
@@ -82,7 +82,7 @@ class Links(NamedTuple):
     """See `mwegpu_kernels.hmm`."""
 
     both: Opinion  # the mean of the two directions
-    parts: list[Column]  # the grid of each direction's posterior; negative where it is the likeliest choice
+    parts: list[BackendArray]  # the grid of each direction's posterior; negative where it is the likeliest choice
 
     @classmethod
     def of(cls, grid: Grid, links: Ragged) -> Links:

@@ -12,7 +12,7 @@ from mwegpu_kernels.arrays import HASH_BASE, Array, Ragged
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.hmm import POSTERIOR
 from mwegpu_kernels.host.links import positions_of
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import BackendArray
 from mwegpu_kernels.threads import blocks
 
 from ..corpus.text import Text
@@ -39,9 +39,9 @@ _MOST_LINKS = 5_000_000  # that are counted
 class WordHabits(NamedTuple):
     """Per word, and one more item for an unknown word."""
 
-    facts: dict[str, Column]
-    classes: dict[str, Column]
-    class_counts: dict[str, Column]  # of each word's class
+    facts: dict[str, BackendArray]
+    classes: dict[str, BackendArray]
+    class_counts: dict[str, BackendArray]  # of each word's class
 
 
 def _numbered(keys: Sequence[str]) -> Array:
@@ -70,12 +70,12 @@ def _of_spelling(corpus: Text, processes: int) -> tuple[dict[str, Array], Array,
     return _classes(corpus, processes), signatures([*corpus.vocabulary, ""]), letters
 
 
-def slot(classes: Iterable[Column], slots: int) -> Column:
+def slot(classes: Iterable[BackendArray], slots: int) -> BackendArray:
     first, second = classes
     return ((first << 24 ^ second) * HASH_BASE >> 24) & (slots - 1)
 
 
-class Habits:
+class LinkHabits:
     def __init__(self, backend: Backend, texts: Sequence[Text], links: Ragged) -> None:
         """links: those of the training corpus, of which the first are enough."""
         xp, processes = backend.ops, workers.affordable(backend.resources, _WORKER_BYTES)
@@ -96,7 +96,7 @@ class Habits:
         self.words = [self._word_habits(side, sums) for side in (0, 1)]
         self.signatures = list(map(xp.put, own_signatures))
 
-    def _count(self, sums: dict[str, Column], all_links: Ragged, block: slice) -> None:
+    def _count(self, sums: dict[str, BackendArray], all_links: Ragged, block: slice) -> None:
         xp, links = self._xp, all_links.slice(block.start, block.stop)
         sides = [text.side.slice(block.start, block.stop) for text in self._texts]
         packed = xp.defer(xp.put(links.values))
@@ -115,7 +115,7 @@ class Habits:
                 xp.add_to(sums[f"{name} {side}"], words[side], column)
             xp.add_to(sums[f"count {side}"], tokens[side], tokens[side] * 0 + 1)
 
-    def _word_habits(self, side: int, sums: dict[str, Column]) -> WordHabits:
+    def _word_habits(self, side: int, sums: dict[str, BackendArray]) -> WordHabits:
         xp, corpus, counts = self._xp, self._texts[side], sums[f"count {side}"]
         total = max(len(corpus.side.tokens), 1)
         every = np.append(corpus.counts, 0).astype(np.float32)

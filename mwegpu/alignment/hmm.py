@@ -17,7 +17,7 @@ from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.estimates.cpu import Backoff
 from mwegpu_kernels.hmm import BAND, HMM, JUMPS, Counts, Parameters
 from mwegpu_kernels.lazy import cached_property
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import BackendArray
 
 from ..corpus.text import Text
 from .support import FLOOR, Support, stem_pair_numbers
@@ -73,7 +73,7 @@ class Hmm:
         source, target = (Kinship(*map(xp.put, word)) for word in self.words)
         slots = stem_pair_numbers(support, self.words[0].stems, target.stems)
 
-        def start_alike(at: slice) -> Column:
+        def start_alike(at: slice) -> BackendArray:
             return _ALIKE * xp.floats(source.starts[sources[at]] == target.starts[targets[at]])
 
         alike = xp.computed(support.slots, "float32", start_alike)

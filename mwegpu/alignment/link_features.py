@@ -8,19 +8,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mwegpu_kernels.hmm import POSTERIOR
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
-from .grid import Cells, Grid, Links, Opinion
-from .habits import KINS, Habits, slot
+from .grid import Grid, GridCells, Links, Opinion
+from .habits import KINS, LinkHabits, slot
 
-Features = dict[str, Column]
+Features = dict[str, BackendArray]
 
 SIDES = ("source", "target")
 _FIRM = 0.3  # a cell's mean posterior, from which its neighbours are looked at
 _LOOSE, _FREE = 0.85, 0.45  # a word's links add up to less: it may join a neighbour's link; or any other such word
 
 
-def find_cells(grid: Grid, opinions: Sequence[Links]) -> Cells:
+def find_cells(grid: Grid, opinions: Sequence[Links]) -> GridCells:
     """Those that an opinion lists, those of a loose word beside a firm link, and of two free or unknown words."""
     xp, first, mask = grid.xp, opinions[0].both, grid.xp.zeros(grid.size, "bool")
     for opinion in opinions:
@@ -43,11 +43,11 @@ def find_cells(grid: Grid, opinions: Sequence[Links]) -> Cells:
     return grid.marked(mask)
 
 
-def of_opinion(grid: Grid, cells: Cells, opinion: Opinion, name: str) -> Features:
+def of_opinion(grid: Grid, cells: GridCells, opinion: Opinion, name: str) -> Features:
     """The cell, its neighbours, its words' other links, and its distance from where their neighbours point."""
     xp, places = grid.xp, grid.places(cells)
 
-    def near(step: Column) -> Column:
+    def near(step: BackendArray) -> BackendArray:
         return xp.floats(opinion.dense[cells.at + step]) / POSTERIOR
 
     opinion_here, width = near(0), cells.width
@@ -64,7 +64,7 @@ def of_opinion(grid: Grid, cells: Cells, opinion: Opinion, name: str) -> Feature
     return {f"{name}: {key}": values for key, values in features.items()}
 
 
-def of_links(grid: Grid, cells: Cells, links: Links, name: str) -> Features:
+def of_links(grid: Grid, cells: GridCells, links: Links, name: str) -> Features:
     features = of_opinion(grid, cells, links.both, name)
     for label, part in zip(SIDES[::-1], links.parts, strict=True):  # the side that is generated
         signed = grid.xp.floats(part[cells.at])
@@ -75,14 +75,14 @@ def of_links(grid: Grid, cells: Cells, links: Links, name: str) -> Features:
     return features
 
 
-def _ones(xp: Ops, bits: Column) -> Column:
+def _ones(xp: Ops, bits: BackendArray) -> BackendArray:
     """How many of 63 bits are set."""
     bits = bits - (bits >> 1 & 0x5555555555555555)
     bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333)
     return xp.floats(((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56)
 
 
-def of_spelling(xp: Ops, cells: Cells, signatures: Sequence[Column]) -> Features:
+def of_spelling(xp: Ops, cells: GridCells, signatures: Sequence[BackendArray]) -> Features:
     """signatures: for each side's tokens; see `language.likeness`."""
     first, second = xp.rows_of(signatures[0], cells.source), xp.rows_of(signatures[1], cells.target)
     features = {
@@ -100,8 +100,8 @@ def of_spelling(xp: Ops, cells: Cells, signatures: Sequence[Column]) -> Features
     return features
 
 
-def of_words(grid: Grid, cells: Cells, habits: Habits, of_cells: Column) -> Features:
-    """own: each cell's mean posterior. It is taken off the counts, so that a rare word does not vouch for itself."""
+def of_words(grid: Grid, cells: GridCells, habits: LinkHabits, of_cells: BackendArray) -> Features:
+    """of_cells: each cell's mean posterior. It is taken off the counts, so a rare word does not vouch for itself."""
     xp, features, at = grid.xp, Features(), (cells.source, cells.target)
     words = [tokens[place] for tokens, place in zip(grid.tokens, at, strict=True)]
     for label, tokens, place, word, known in zip(SIDES, grid.tokens, at, words, habits.words, strict=True):

@@ -15,12 +15,12 @@ import numpy as np
 from mwegpu_kernels.arrays import Array, Ragged, Side, concatenate, slices
 from mwegpu_kernels.backend import Backend, DeviceFull
 from mwegpu_kernels.hmm import POSTERIOR, SMALLEST_POSTERIOR
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import BackendArray
 from mwegpu_kernels.threads import ordered_map
 
 from . import link_features as f
-from .grid import MARGIN, Cells, Grid, Links, Opinion, sizes
-from .habits import Habits
+from .grid import MARGIN, Grid, GridCells, Links, Opinion, sizes
+from .habits import LinkHabits
 from .network import Network, one_blas_thread
 
 _HOST_CELLS, _DEVICE_CELLS = 2**19, 2**26  # of a batch's grid; on the host it should stay in the cache
@@ -28,19 +28,19 @@ _HOST_CELLS, _DEVICE_CELLS = 2**19, 2**26  # of a batch's grid; on the host it s
 WORKER_BYTES = 2**8 * _HOST_CELLS  # what a process needs to link a block of pairs
 
 
-class Pairs(NamedTuple):
+class LinkedPairs(NamedTuple):
     """Some pairs, and what is known of them."""
 
     sides: Sequence[Side]
     opinions: Sequence[Ragged]  # the HMM's links, and perhaps an encoder's
     signatures: Sequence[Array] | None = None  # per token, where there may be words that the model lacks
 
-    def slice(self, start: int, stop: int) -> Pairs:
+    def slice(self, start: int, stop: int) -> LinkedPairs:
         signatures = self.signatures and [
             signatures[side.offsets[start] : side.offsets[stop] + 1]
             for signatures, side in zip(self.signatures, self.sides, strict=True)
         ]
-        return Pairs(
+        return LinkedPairs(
             [side.slice(start, stop) for side in self.sides],
             [opinion.slice(start, stop) for opinion in self.opinions],
             signatures,
@@ -49,26 +49,26 @@ class Pairs(NamedTuple):
 
 class Described(NamedTuple):
     grid: Grid
-    cells: Cells
+    cells: GridCells
     features: f.Features
 
-    def with_opinion(self, logits: Column) -> f.Features:
+    def with_opinion(self, logits: BackendArray) -> f.Features:
         """The features of the second network."""
         opinion = Opinion(self.grid, self.cells, self.probabilities(logits))
         return self.features | f.of_opinion(self.grid, self.cells, opinion, "first")
 
-    def probabilities(self, logits: Column) -> Column:
+    def probabilities(self, logits: BackendArray) -> BackendArray:
         """In fixed point."""
         xp = self.grid.xp
         return xp.cast(POSTERIOR / (1 + xp.exp(-xp.defer(logits).clip(-30, 30))), "int64")
 
 
 class LinkModel:
-    def __init__(self, backend: Backend, habits: Habits, networks: Sequence[Network]) -> None:
+    def __init__(self, backend: Backend, habits: LinkHabits, networks: Sequence[Network]) -> None:
         self._backend, self._xp, self._habits, self._networks = backend, backend.ops, habits, networks
         self._cells = min(_DEVICE_CELLS, self._xp.block // 2) if self._xp.on_device else _HOST_CELLS
 
-    def describe(self, pairs: Pairs) -> Described:
+    def describe(self, pairs: LinkedPairs) -> Described:
         xp, grid = self._xp, Grid(self._xp, *pairs.sides)
         opinions = [Links.of(grid, opinion) for opinion in pairs.opinions]
         cells, features = f.find_cells(grid, opinions), f.Features()
@@ -84,7 +84,7 @@ class LinkModel:
         features |= f.of_spelling(xp, cells, signatures) | f.of_words(grid, cells, self._habits, features["hmm: cell"])
         return Described(grid, cells, features)
 
-    def _batch(self, pairs: Pairs) -> Ragged:
+    def _batch(self, pairs: LinkedPairs) -> Ragged:
         xp, (first, second) = self._xp, self._networks
         with xp.turn():
             described = self.describe(pairs)
@@ -97,7 +97,7 @@ class LinkModel:
                 *xp.get(packed[kept], xp.searchsorted(described.cells.pair[kept], xp.arange(described.grid.pairs + 1)))
             )
 
-    def _fitting(self, pairs: Pairs) -> Ragged:
+    def _fitting(self, pairs: LinkedPairs) -> Ragged:
         """If memory runs out, the batch is halved, and so are those after it."""
         count, cells = pairs.sides[0].pairs, int(sizes(*pairs.sides).sum())
         if cells <= self._cells or count == 1:
@@ -108,7 +108,7 @@ class LinkModel:
             self._cells = min(self._cells, cells // 2)
         return concatenate([self._fitting(pairs.slice(*half)) for half in ((0, count // 2), (count // 2, count))])
 
-    def links(self, pairs: Pairs) -> Ragged:
+    def links(self, pairs: LinkedPairs) -> Ragged:
         """As the aligners give them, with the probability as both directions' posterior."""
         batches = (pairs.slice(*bounds) for bounds in slices(sizes(*pairs.sides), self._cells))
         with one_blas_thread():

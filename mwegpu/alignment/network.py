@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mwegpu_kernels.arrays import Array
-from mwegpu_kernels.ops import HOST, Column, Ops
+from mwegpu_kernels.ops import HOST, BackendArray, Ops
 
 
 class Network(NamedTuple):
@@ -41,7 +41,7 @@ class Network(NamedTuple):
         )
         return f'{{\n "offsets": {row(self.offsets)},\n "out": {row(self.out)},\n "features": {{\n{lines}\n }}\n}}\n'
 
-    def logits(self, features: Mapping[str, Column], xp: Ops = HOST) -> Column:
+    def logits(self, features: Mapping[str, BackendArray], xp: Ops = HOST) -> BackendArray:
         """features: at single precision."""
         weights, offsets, out = map(xp.resident, self[1:])
         sums = weights.T @ xp.stack([features[name] for name in self.names]) + offsets[:, None]

@@ -6,7 +6,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Table, offsets_of, slices
 from mwegpu_kernels.lazy import cached_property
-from mwegpu_kernels.ops import HOST, Column, Ops
+from mwegpu_kernels.ops import HOST, BackendArray, Ops
 from mwegpu_kernels.resources import Resources, RowSpool, Spool
 from mwegpu_kernels.tables import cpu as tables
 
@@ -24,21 +24,21 @@ class Support:
         self.pairs, self.sizes, self.xp, self.slots = pairs, (pairs.rows, target_size), xp, len(pairs.values)
 
     @cached_property
-    def words(self) -> tuple[Column, Column]:
+    def words(self) -> tuple[BackendArray, BackendArray]:
         """The source word and the target word of each slot."""
         xp, offsets = self.xp, self.xp.put(self.pairs.offsets)
 
-        def rows(slots: slice) -> Column:
+        def rows(slots: slice) -> BackendArray:
             return xp.owners(offsets.clip(slots.start, slots.stop) - slots.start, slots.stop - slots.start)
 
         return xp.computed(self.slots, "int32", rows), xp.put(self.pairs.values)
 
-    def _given(self, side: int) -> Column:
+    def _given(self, side: int) -> BackendArray:
         given, generated = self.words[side], self.words[1 - side]
         return self.xp.computed(self.slots, "int32", lambda at: self.xp.where(generated[at] == NULL, -1, given[at]))
 
     @cached_property
-    def given(self) -> list[Column]:
+    def given(self) -> list[BackendArray]:
         """For each direction and slot, the given word; -1 where the slot would generate NULL."""
         return [self._given(0), self._given(1)]
 
@@ -51,7 +51,7 @@ class Support:
         return Table(kept.offsets, kept.values, above_floor[above_floor > 0])
 
 
-def _entries(table: Table, first: int, last: int, xp: Ops) -> tuple[Column, Column]:
+def _entries(table: Table, first: int, last: int, xp: Ops) -> tuple[BackendArray, BackendArray]:
     """Of those rows: rising keys of row, counted from the first, and word; and the probabilities."""
     offsets = table.offsets[first : last + 1]
     entries = slice(offsets[0], offsets[-1])
@@ -94,7 +94,7 @@ def from_model1(
     return pairs.finish(), probs.finish().reshape(-1, 2)
 
 
-def stem_pair_numbers(support: Support, source_stems: Array, target_stems: Column) -> Column:
+def stem_pair_numbers(support: Support, source_stems: Array, target_stems: BackendArray) -> BackendArray:
     """For each slot, a number below the slots' own, which is the same for those whose words have the same two stems."""
     xp, offsets, lengths = support.xp, support.pairs.offsets, support.pairs.lengths()
     by_stem, stem_starts = np.argsort(source_stems, kind="stable"), offsets_of(np.bincount(source_stems))

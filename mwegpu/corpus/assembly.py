@@ -18,11 +18,11 @@ from ..formats.read.units import Passage, Reading
 from ..runtime import workers
 from ..runtime.joining import Joiner
 from .encoder import Collector
-from .reader import Opening, Reader, open_corpus
+from .reader import Opening, PairReader, open_corpus
 from .report import CorpusReport
 from .separable import Separator
 from .text import Text
-from .vocabulary import FORM_BYTES, Facts, Vocabulary, Words
+from .vocabulary import FORM_BYTES, Vocabulary, WordFacts, Words
 
 _WORTH_A_PROCESS = 1000  # sentences
 _SHARE_BESIDE_TRAINING = 1 / 4  # of the memory; larger vocabularies are finished before training takes the rest
@@ -54,7 +54,7 @@ class Assembly:
         }
         self.words: list[Words] = []
         self.arrays: list[dict[str, Array]] = []  # those with an item per token or per pair
-        self.facts: list[Facts] = []
+        self.facts: list[WordFacts] = []
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -180,11 +180,11 @@ def read_texts(
     reading: Reading | None = None,
     documents: bool = False,
 ) -> tuple[list[Text], CorpusReport]:
-    """Both sides of a corpus, in one process. `Reader` explains the arguments."""
+    """Both sides of a corpus, in one process. `PairReader` explains the arguments."""
     openings, passages = open_corpus(passages, tokenizer, bool(reading and reading.clean))
     languages = reading.languages.wanted if reading else [None, None]
     reader, assembly = (
-        Reader(name, openings, resources, reading, documents),
+        PairReader(name, openings, resources, reading, documents),
         Assembly(openings, languages, matching, resources),
     )
     with assembly.running():

@@ -56,7 +56,7 @@ class Encoded(NamedTuple):
     offsets: Array
 
 
-class Encoder(threading.local):
+class ChunkEncoder(threading.local):
     """It tokenises a chunk, the text between two spaces, when it first sees it. Each thread has its own memory."""
 
     def __init__(self, tokenizer: Tokenizer | None, subwords: Subwords | None = None) -> None:

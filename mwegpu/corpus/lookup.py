@@ -19,7 +19,7 @@ from ..language.spelling import Spelling, contradict
 from .numbering import numbered
 
 
-class Found(NamedTuple):
+class FoundWord(NamedTuple):
     word: int
     roles: int  # of the form that was given; see `language.morphology`
 
@@ -67,18 +67,18 @@ class Lookup:
         forms = Ragged(self._arrays["spellings.text"], self._arrays["spellings.offsets"])
         return forms.row(self._arrays["best_form"][word] >> 1).tobytes().decode()
 
-    def find(self, token: str, spaced: bool = True) -> Found:
+    def find(self, token: str, spaced: bool = True) -> FoundWord:
         key, arrays = self.key(token), self._arrays
         if not spaced and LEANING + key in self.ids:
-            return Found(self.ids[LEANING + key], LINK)
+            return FoundWord(self.ids[LEANING + key], LINK)
         form = self._forms.get(token, NULL) if self.grammar.capital_nouns else NULL
         if form := form or int(arrays["exact.best_form"][self.exact_ids.get(key, NULL)]) >> 1:
             word = arrays["form.word"][2 * form + 1] or arrays["form.word"][2 * form]
-            return Found(int(word), int(arrays["form.roles"][form]))
+            return FoundWord(int(word), int(arrays["form.roles"][form]))
         bare, lemma = self.spelling.bare(key), token
         if bare not in self.ids:
             lemma = self._lemmatiser.lemma(token) or token
         word = self.ids.get(self.spelling.bare(self.spelling.exact(lemma)), UNKNOWN)
         if word > NULL and bare != key and lemma == token and contradict(key, self.spelling.exact(self.spelled(word))):
             word = self.ids.get(key, UNKNOWN)
-        return Found(word, roles_of(self.grammar, lemma, key, lemma.lower() == token.lower()))
+        return FoundWord(word, roles_of(self.grammar, lemma, key, lemma.lower() == token.lower()))

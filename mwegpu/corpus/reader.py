@@ -25,7 +25,7 @@ from ..runtime import limits, workers
 from ..runtime.cluster import ALONE, Cluster
 from ..runtime.errors import InputError
 from ..runtime.messages import log, progress
-from .encoder import Collector, Encoded, Encoder
+from .encoder import ChunkEncoder, Collector, Encoded
 from .inspection import Glance, Inspector
 from .report import CorpusReport
 
@@ -126,7 +126,7 @@ class _Read(NamedTuple):
 
 
 @dataclass
-class Reader:
+class PairReader:
     """A skipped pair keeps its place, with both sides empty."""
 
     name: str
@@ -137,7 +137,7 @@ class Reader:
 
     def __post_init__(self) -> None:
         self._raw = self.openings[0].tokenizer is not None
-        self._encoders = [Encoder(opening.tokenizer, opening.subwords) for opening in self.openings]
+        self._encoders = [ChunkEncoder(opening.tokenizer, opening.subwords) for opening in self.openings]
         self._inspector = Inspector(
             self.reading, not (self._raw or self.openings[0].subwords) and self.reading is not None
         )

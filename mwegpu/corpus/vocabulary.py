@@ -49,7 +49,7 @@ class Words(NamedTuple):
     split_rules: SplitRules | None = None
 
 
-class Facts(NamedTuple):
+class WordFacts(NamedTuple):
     arrays: dict[str, Array]  # of a `Text`
     counts: Array  # of each word
     language: str | None  # by which the function words were told
@@ -141,7 +141,7 @@ class Vocabulary:
         assert self._pooler is not None
         return self._pooler.separate(keys, counts), self._pooler.sizes
 
-    def facts(self) -> Facts:
+    def facts(self) -> WordFacts:
         arrays = self._arrays
         if self._pooler is not None:
             arrays, self._words, self._word_counts = (
@@ -158,4 +158,4 @@ class Vocabulary:
             classes[arrays["word.edges"] & LEANS > 0] = function_words.FUNCTION
         inflected = np.zeros(len(words), np.bool_) if pooled else np.array(look_inflected(words, counts.tolist()))
         more = {"classes": classes, "stems": np.array(first_of_stems(words), np.int32), "inflected": inflected}
-        return Facts(arrays | more, counts, language, listed)
+        return WordFacts(arrays | more, counts, language, listed)

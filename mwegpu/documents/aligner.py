@@ -12,14 +12,14 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Ragged, owners
 from mwegpu_kernels.backend import Backend
-from mwegpu_kernels.beads import MOST, Lattice, Spans
+from mwegpu_kernels.beads import MOST, Lattice, SentenceSpans
 from mwegpu_kernels.beads.cpu import best_path
 
 from ..corpus.numbering import Ids
 from ..runtime.messages import progress
 from .band import anchors, band_along, windows_of
 from .encoder import SentenceEncoder, likeness
-from .habits import Habits
+from .habits import BeadHabits
 from .lexicons import Lexicons
 from .sides import Beads, Sentence, Sentences, encode
 
@@ -65,7 +65,7 @@ def align_sentences(
     ]
 
     def one_pass(before: Beads | None) -> Beads:
-        folds, habits = list(lexicons.by_fold(before)), Habits(sides, before)
+        folds, habits = list(lexicons.by_fold(before)), BeadHabits(sides, before)
         band = band_along(anchors(sides, lexicons.best_translations(folds[0][0][0]), before), sides)
         spans = []
         for side, windows in enumerate(windows_of(band, sides)):
@@ -74,7 +74,7 @@ def align_sentences(
             evidence = lexicons.evidence(side, [fold[side] for fold in folds], windows)
             evidence *= _EVIDENCE
             spans.append(
-                Spans(
+                SentenceSpans(
                     log_lengths, variances, scores, sides[side].endings, owners(sides[side].bounds), windows, evidence
                 )
             )

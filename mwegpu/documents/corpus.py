@@ -13,7 +13,7 @@ from ..formats.read.corpora.pairs import Corpus, corpus_name, read_items
 from ..formats.read.documents.blocks import Document, on_one_line
 from ..formats.read.passages import passages
 from ..formats.read.units import UNTRANSLATED, Passage, Reading, Unit
-from ..language.sentences import Splitter, learn_abbreviations
+from ..language.sentences import SentenceSplitter, learn_abbreviations
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.messages import counted, listed, log
@@ -56,7 +56,9 @@ def _sentences(file: Named, language: str | None, presplit: bool) -> list[Senten
     if presplit:
         ends = [RUNS_ON if following.text else block.kind for block, following in pairwise(blocks)] + [0]
         return [Sentence(block.text, end, number) for number, (block, end) in enumerate(zip(blocks, ends, strict=True))]
-    splitter = Splitter(file.language or language or file.detected, learn_abbreviations(block.text for block in blocks))
+    splitter = SentenceSplitter(
+        file.language or language or file.detected, learn_abbreviations(block.text for block in blocks)
+    )
     sentences: list[Sentence] = []
     for block in blocks:
         *first, last = splitter.split(block.text)

@@ -34,7 +34,7 @@ def _log_odds(counts: Array, expected: Array, guess: Array | float = 0.0) -> Arr
     return np.log((counts + _PRIOR_ENDINGS * np.exp(guess)) / (expected + _PRIOR_ENDINGS))
 
 
-class Habits:
+class BeadHabits:
     def __init__(self, sides: Sequence[Sentences], beads: Beads | None) -> None:
         self._sides = sides
         if beads is None:

@@ -66,7 +66,7 @@ class Beads(NamedTuple):
 
     @property
     def matched(self) -> Array:
-        return self.sizes.all(1)
+        return self.sizes.min(1) > 0
 
     def joined(self, side: int, rows: Ragged) -> Ragged:
         """A row for each bead, of one for each of that side's sentences."""

@@ -183,7 +183,10 @@ class Comparison(NamedTuple):
 def compare(runtime: Runtime, pairs: int) -> Comparison:
     """Where `auto` has a choice, it measures afresh and remembers that. Elsewhere the sample has so many pairs."""
     if contenders := runtime.contenders():
-        pairs, trials = choice.SAMPLE_PAIRS, choice.remembered(contenders, runtime.cores(), runtime.card_name(), True)
+        pairs, trials = (
+            choice.SAMPLE_PAIRS,
+            choice.remembered(contenders, runtime.cores(), runtime.card_name(), afresh=True),
+        )
     else:
         contenders, trials = [choice.HOST], choice.measure(_chosen(runtime), runtime.cores(), pairs)
     return Comparison(pairs, trials, {job: choice.fastest(trials, job, contenders) for job in choice.LARGE})

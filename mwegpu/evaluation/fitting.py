@@ -15,7 +15,7 @@ from mwegpu_kernels.groups import per_group, places, softmax
 from mwegpu_kernels.ops import HOST
 
 from ..corpus.text import Text
-from ..expressions.features import RARE, Features, Spans, describe, evidence_kind
+from ..expressions.features import RARE, DescribedSpans, Features, describe, evidence_kind
 from ..expressions.fitted import (
     IF_RARE,
     WEIGHTS_VERSION,
@@ -28,7 +28,7 @@ from ..expressions.fitted import (
 from ..expressions.results import spelled
 from ..expressions.settings import Scoring
 from ..expressions.translator import Translator
-from ..expressions.words import Words
+from ..expressions.words import WordProperties
 from ..model import BaseModel
 from ..runtime.errors import SettingError
 from ..runtime.messages import log
@@ -50,10 +50,10 @@ _FEWEST = 20  # expressions with a right span
 class Labelled(NamedTuple):
     """The spans of some references, and which of them are right."""
 
-    spans: Spans
+    spans: DescribedSpans
     right: Array  # in any form
     written_right: Array  # in the form in which it is given
-    target: Words
+    target: WordProperties
     kind: str
     name: str
     families: Array  # per expression, a number that it shares with its own reference read backwards
@@ -62,7 +62,7 @@ class Labelled(NamedTuple):
         """expressions: a mask. The others stay, without spans."""
         spans, kept = self.spans, expressions[owners(self.spans.candidates.offsets)]
         features = {name: values[kept] for name, values in spans.features.items()}
-        chosen = Spans(spans.candidates.keep(kept), spans.hits[kept], spans.target_counts[kept], features)
+        chosen = DescribedSpans(spans.candidates.keep(kept), spans.hits[kept], spans.target_counts[kept], features)
         return self._replace(spans=chosen, right=self.right[kept], written_right=self.written_right[kept])
 
 
@@ -77,13 +77,15 @@ class Judged(NamedTuple):
         return 100 * len(np.unique(np.cumsum(self.ranks == 1)[self.right & (self.ranks <= top)])) / expressions
 
 
-def _joined(parts: Sequence[Spans]) -> Spans:
+def _joined(parts: Sequence[DescribedSpans]) -> DescribedSpans:
     sizes = np.concatenate([np.diff(part.candidates.offsets) for part in parts])
     words, hits, counts = (
         np.concatenate(arrays)
         for arrays in zip(*((p.candidates.words, p.hits, p.target_counts) for p in parts), strict=True)
     )
-    return Spans(Candidates(offsets_of(sizes), words), hits, counts, _stacked([part.features for part in parts]))
+    return DescribedSpans(
+        Candidates(offsets_of(sizes), words), hits, counts, _stacked([part.features for part in parts])
+    )
 
 
 def _stacked(parts: Sequence[Features]) -> Features:
@@ -118,7 +120,13 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
     written = [_keys(phrase, target)[0] in as_written[row] for phrase, row in rows]
     written_right = right & np.array(written, np.bool_)
     return Labelled(
-        spans, right, written_right, translator.stage.target, evidence_kind(direction), name, np.arange(len(references))
+        spans,
+        right,
+        written_right,
+        translator.loaded.target,
+        evidence_kind(direction),
+        name,
+        np.arange(len(references)),
     )
 
 
@@ -168,7 +176,7 @@ def _newton(features: Features, step: Callable[[Array, Array], Step], prior: flo
     return {name: round(float(weight), 3) for name, weight in zip(features, weights, strict=True)}
 
 
-def _fit_choice(spans: Spans, right: Array, used: Array, base: Weights, prior: float) -> dict[str, float]:
+def _fit_choice(spans: DescribedSpans, right: Array, used: Array, base: Weights, prior: float) -> dict[str, float]:
     """What is to be added to `base`. used: the spans that count."""
     offsets, wanted = np.unique(offsets_of(used)[spans.candidates.offsets]), right[used]
     scored = combine(base, spans.features)[used]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mwegpu_kernels.arrays import GAP, HASH_BASE, NULL, Candidates
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
-from .focus import Focused
+from .focus import FocusedCorpora
 
 MOST = 6  # forms of a translation
 
@@ -15,28 +15,28 @@ MOST = 6  # forms of a translation
 class Attested(NamedTuple):
     """Each candidate's commonest forms, in that order. Those that differ only in case are one."""
 
-    offsets: Column
-    words: Column  # [forms, columns]: the candidate's
-    codes: Column  # as they are spelled; see `corpus.encoder.Encoder`
-    counts: Column
+    offsets: BackendArray
+    words: BackendArray  # [forms, columns]: the candidate's
+    codes: BackendArray  # as they are spelled; see `corpus.encoder.Encoder`
+    counts: BackendArray
 
 
-def hashed(values: Column) -> Column:
+def hashed(values: BackendArray) -> BackendArray:
     """Of each row of numbers, leaving out the zeros."""
     mixed = (values + (values != 0).cumsum(1) * 0x51ED27 + 1) * HASH_BASE
     return (((mixed ^ (mixed >> 29)) * HASH_BASE >> 2 & 2**61 - 1) * (values != 0)).sum(1) & 2**61 - 1
 
 
-def _runs(xp: Ops, keys: Column) -> tuple[Column, Column]:
+def _runs(xp: Ops, keys: BackendArray) -> tuple[BackendArray, BackendArray]:
     """For each of the sorted keys, where its value first stands and how often."""
     first = xp.searchsorted(keys, keys)
     return first, xp.searchsorted(keys, keys, "right") - first
 
 
-def attested_forms(focused: Focused, candidates: Candidates) -> Attested:
+def attested_forms(focused: FocusedCorpora, candidates: Candidates) -> Attested:
     xp, target, size = focused.xp, focused.direction.target, len(candidates.words)
     forms, exact, commonest = (xp.resident(target.arrays[name]) for name in ("forms", "form.exact", "exact.best_form"))
-    found = focused.batch.places(candidates, focused.max_gap)
+    found = focused.kernels.places(candidates, focused.max_gap)
     rows, cells = xp.owners(found.offsets, len(found.good)), focused.occurrences.target.offsets
     visits = xp.searchsorted(cells, found.starts + 1) - 1
     inside = found.starts - cells[visits]

@@ -15,7 +15,7 @@ from mwegpu_kernels.scoring import HITS
 
 from ..alignment.symmetrization import symmetrize
 from ..runtime.errors import SettingError
-from .focus import Direction, Focused
+from .focus import Direction, FocusedCorpora
 from .ranking import Ranked
 from .settings import Scoring
 
@@ -27,7 +27,7 @@ def check(direction: Direction, settings: Scoring) -> None:
         )
 
 
-def linked_positions(focused: Focused, links: Ragged) -> Ragged:
+def linked_positions(focused: FocusedCorpora, links: Ragged) -> Ragged:
     """For each occurrence, the target positions that its row of `links` joins to its words, rising."""
     seen, direction = focused.seen, focused.direction
     source_places, other = (links.values >> shift & 0xFFFF for shift in ((32, 48) if direction.reverse else (48, 32)))
@@ -38,7 +38,7 @@ def linked_positions(focused: Focused, links: Ragged) -> Ragged:
     return Ragged(positions, np.searchsorted(keys >> 16, np.arange(links.rows + 1)))
 
 
-def rank(focused: Focused, settings: Scoring) -> Ranked:
+def rank(focused: FocusedCorpora, settings: Scoring) -> Ranked:
     assert focused.direction.links is not None
     method = (
         "grow-diag-final"
@@ -73,5 +73,5 @@ def rank(focused: Focused, settings: Scoring) -> Ranked:
     candidates = Candidates(offsets_of(np.bincount(groups[example], minlength=len(focused.sizes))), words[example])
     unknown = np.zeros(len(votes), np.int64)
     best = Ranked(candidates, votes / focused.sizes[groups[example]], unknown, unknown).best_first().top(settings.top)
-    hits = focused.batch.matches(best.candidates, settings.max_gap, False)[HITS]
+    hits = focused.kernels.matches(best.candidates, settings.max_gap, describe=False)[HITS]
     return best._replace(hits=hits, target_counts=focused.target_counts(best.candidates))

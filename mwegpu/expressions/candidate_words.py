@@ -10,7 +10,7 @@ from mwegpu_kernels.tables import cpu as tables
 
 from ..runtime.errors import check_choice
 from . import association
-from .focus import Focused
+from .focus import FocusedCorpora
 
 _ASSOCIATIONS = {
     "mi": association.mutual_information,
@@ -20,11 +20,11 @@ _ASSOCIATIONS = {
 MEASURES = (*_ASSOCIATIONS, "ibm1", "ncf")
 
 
-def best_words(focused: Focused, measure: str, top: int) -> Array:
+def best_words(focused: FocusedCorpora, measure: str, top: int) -> Array:
     """Word ids, [expressions, top], padded with NULL. ibm1 is p(word | f), averaged over the expression's f."""
     check_choice("--measure", measure, MEASURES)
     if measure == "ncf":
-        return focused.batch.ncf(top)[0]
+        return focused.kernels.ncf(top)[0]
     sentences, target = focused.occurrences.target, focused.direction.target
     visits = np.unique(owners(sentences.offsets) * target.side.size + sentences.tokens[:-1])
     rows, words = np.divmod(visits[visits % target.side.size != NULL], target.side.size)

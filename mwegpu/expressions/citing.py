@@ -10,14 +10,14 @@ import math
 from typing import NamedTuple
 
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Candidates
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
 from ..corpus.pooling import LEANS
 from ..corpus.text import Text
 from ..language import morphology as m
-from . import queries as q
+from . import variants as q
 from .attested import Attested, attested_forms, hashed
-from .focus import Focused
+from .focus import FocusedCorpora
 from .heads import find_heads, first, is_content, last
 
 _AS_WANTED, _MADE_SO = math.log(8), math.log(2)
@@ -25,20 +25,20 @@ _PLAIN_WORDS = 0.5  # for a form that has only such
 
 
 class Cited(NamedTuple):
-    codes: Column  # [candidates, columns]; NULLs may stand anywhere, and count for nothing
-    repeated: Column  # whether an earlier one of its expression is written alike
+    codes: BackendArray  # [candidates, columns]; NULLs may stand anywhere, and count for nothing
+    repeated: BackendArray  # whether an earlier one of its expression is written alike
     attested: Attested  # with the particles of separated verbs
 
 
-class Asked(NamedTuple):
+class AskedForms(NamedTuple):
     """For each attested form."""
 
-    form: Column  # see `queries`
-    spelled_alike: Column  # whether its expression was found only as it is spelled
+    form: BackendArray  # see `variants`
+    spelled_alike: BackendArray  # whether its expression was found only as it is spelled
 
 
 class _Citer:
-    def __init__(self, xp: Ops, target: Text, classes: Column, forms: Attested, asked: Asked) -> None:
+    def __init__(self, xp: Ops, target: Text, classes: BackendArray, forms: Attested, asked: AskedForms) -> None:
         self._xp, self._target, self._grammar = xp, target, target.lookup.grammar
         self._codes, self._words, self._used = forms.codes, xp.cast(forms.words.clip(0), "int64"), forms.words > NULL
         self._forms = forms.codes.clip(0) >> 1
@@ -47,13 +47,13 @@ class _Citer:
         self._content = is_content(self._roles, classes[self._words]) & ~self._leaning
         self._wanted, self._spelled_alike = asked
 
-    def _table(self, name: str) -> Column:
+    def _table(self, name: str) -> BackendArray:
         return self._xp.resident(self._target.arrays[name])
 
-    def _replaced(self, mask: Column, forms: Column) -> Column:
+    def _replaced(self, mask: BackendArray, forms: BackendArray) -> BackendArray:
         return self._xp.where(mask, 2 * forms + (self._codes & 1), self._codes)
 
-    def as_used(self) -> Column:
+    def as_used(self) -> BackendArray:
         """With the particle of a separated verb, if the candidate lacks it."""
         xp, words = self._xp, self._words
         if not self._grammar.separable:
@@ -65,7 +65,7 @@ class _Citer:
             [self._codes, xp.stack([GAP * (particle > 0), (2 * particle + 1) * (particle > 0)], 1)], 1
         )
 
-    def nominal(self) -> tuple[Column, Column, Column]:
+    def nominal(self) -> tuple[BackendArray, BackendArray, BackendArray]:
         """The codes; whether they are as wanted now, and whether they were."""
         xp, grammar, roles, stand_ins = self._xp, self._grammar, self._roles, self._table("form.stand_ins")
         heads = find_heads(xp, grammar, self._used, self._content, roles)
@@ -103,7 +103,7 @@ class _Citer:
         was = asked & ~kept & (cited == head) & (codes == self._codes).all(1) & suited
         return codes, was | made, was
 
-    def verbal(self) -> tuple[Column, Column, Column]:
+    def verbal(self) -> tuple[BackendArray, BackendArray, BackendArray]:
         """The same, with one more column, for those that are to be infinitives."""
         xp, roles, words, kinds = self._xp, self._roles, self._words, self._verbs
         verbs = (kinds > m.NO_VERB) & (
@@ -124,17 +124,19 @@ class _Citer:
         codes = self._codes * (self._used & ~verb & ~marker & ~self._leaning & (roles & m.SUBJECT == 0))
         return xp.concatenate([codes, 2 * infinitive[:, None] + 1], 1), made, was
 
-    def plain_share(self) -> Column:
+    def plain_share(self) -> BackendArray:
         plain = (self._roles & m.PLAIN > 0) & self._used
         return self._xp.ratio(plain.sum(1), self._used.sum(1).clip(1)) * (self._wanted != q.AS_USED)
 
 
-def _widened(xp: Ops, codes: Column) -> Column:
+def _widened(xp: Ops, codes: BackendArray) -> BackendArray:
     missing = WIDTH + 2 - codes.shape[1]
     return xp.concatenate([codes, xp.zeros(len(codes) * missing).reshape(len(codes), missing)], 1)
 
 
-def best_forms(xp: Ops, target: Text, classes: Column, forms: Attested, asked: Asked) -> tuple[Column, Column]:
+def best_forms(
+    xp: Ops, target: Text, classes: BackendArray, forms: Attested, asked: AskedForms
+) -> tuple[BackendArray, BackendArray]:
     """The codes of each phrase as it is wanted, and those of each of its forms as it is used."""
     rows, citer = xp.owners(forms.offsets, len(forms.counts)), _Citer(xp, target, classes, forms, asked)
     used, (nominal, made, was), (verbal, is_verb, was_verb) = citer.as_used(), citer.nominal(), citer.verbal()
@@ -148,20 +150,20 @@ def best_forms(xp: Ops, target: Text, classes: Column, forms: Attested, asked: A
     return xp.where(is_verb[best, None], as_verbal, xp.where(made[best, None], as_nominal, as_used)), used
 
 
-def cite(focused: Focused, candidates: Candidates) -> Cited:
+def cite(focused: FocusedCorpora, candidates: Candidates) -> Cited:
     xp, target, forms = focused.xp, focused.direction.target, attested_forms(focused, candidates)
     commonest = xp.resident(target.arrays["best_form"])[candidates.words.clip(0)]
     unseen = _widened(xp, xp.cast(xp.where(candidates.words > NULL, commonest | 1, candidates.words), "int64"))
     if not len(forms.counts):
         return Cited(unseen, xp.zeros(len(candidates.words), "bool"), forms)
     expressions = focused.rows(candidates)[xp.owners(forms.offsets, len(forms.counts))]
-    asked = Asked(*(xp.put(column)[expressions] for column in (focused.found.forms, focused.found.spelled_alike)))
-    codes, used = best_forms(xp, target, focused.stage.target.classes, forms, asked)
+    asked = AskedForms(*(xp.put(column)[expressions] for column in (focused.found.forms, focused.found.spelled_alike)))
+    codes, used = best_forms(xp, target, focused.loaded.target.classes, forms, asked)
     codes = xp.where((forms.offsets[1:] > forms.offsets[:-1])[:, None], codes, unseen)
     return Cited(codes, _repeated(focused, candidates, codes), forms._replace(codes=used))
 
 
-def _repeated(focused: Focused, candidates: Candidates, codes: Column) -> Column:
+def _repeated(focused: FocusedCorpora, candidates: Candidates, codes: BackendArray) -> BackendArray:
     xp, exact = focused.xp, focused.xp.resident(focused.direction.target.arrays["form.exact"])
     bits = 61 - len(candidates.offsets).bit_length()
     keys = focused.rows(candidates) << bits | hashed(xp.cast(exact[codes.clip(0) >> 1], "int64")) >> 61 - bits

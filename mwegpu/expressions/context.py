@@ -15,7 +15,7 @@ from mwegpu_kernels.groups import per_group
 
 from ..language.function_words import PUNCTUATION
 from .examples import find_hits
-from .focus import Focused
+from .focus import FocusedCorpora
 from .ranking import Ranked
 
 CANDIDATES = 10
@@ -24,7 +24,7 @@ TRUST = 1.5  # the exponent of the context's evidence, against the ranker's scor
 _PRIOR_HITS = 2  # of average similarity, so that one sentence cannot decide
 
 
-def similarities(focused: Focused, context: str) -> Array:
+def similarities(focused: FocusedCorpora, context: str) -> Array:
     """To each occurrence's source sentence."""
     source, seen = focused.direction.source, focused.seen
     weights = np.log(len(source.side.offsets) / source.counts.clip(1)).clip(0) ** 2 * (source.classes != PUNCTUATION)
@@ -54,7 +54,7 @@ def _capped(fit: Array, words: Array, rows: Array) -> Array:
     return capped
 
 
-def rerank(focused: Focused, ranked: Ranked, context: str) -> Ranked:
+def rerank(focused: FocusedCorpora, ranked: Ranked, context: str) -> Ranked:
     """Each expression's scores keep their sum, as far as none passes 1."""
     hits, similar, offsets = (
         find_hits(focused, ranked.candidates),

@@ -13,7 +13,7 @@ from mwegpu_kernels.search import suffixes
 
 from ..corpus.text import Text
 from ..language.function_words import FUNCTION
-from .focus import Focused
+from .focus import FocusedCorpora
 
 OPEN, CLOSE = "\x01", "\x02"  # around each highlighted token, with the space before it
 _WINDOW = 14  # tokens that are shown on each side
@@ -27,7 +27,7 @@ class Hits(NamedTuple):
     positions: Ragged  # of the candidate's words in the target corpus
 
 
-def find_hits(focused: Focused, candidates: Candidates) -> Hits:
+def find_hits(focused: FocusedCorpora, candidates: Candidates) -> Hits:
     seen, target, patterns = focused.seen, focused.direction.target.side, candidates.patterns()
     groups = owners(candidates.offsets)
     occurrences, tries = (
@@ -64,7 +64,7 @@ def highlighted(corpus: Text, pairs: Array, marked: Ragged) -> Ragged:
     )
 
 
-def examples(focused: Focused, candidates: Candidates, count: int = 5) -> Ragged:
+def examples(focused: FocusedCorpora, candidates: Candidates, count: int = 5) -> Ragged:
     """For each candidate, pairs of a readable length and unlike each other: source, target, source ...,
     tab-separated.
     """
@@ -84,7 +84,7 @@ def examples(focused: Focused, candidates: Candidates, count: int = 5) -> Ragged
     return text.join(text.paste(sides, ["\t", ""]), offsets, "\t")
 
 
-def context_words(focused: Focused, candidates: Candidates, side: int) -> Ragged:
+def context_words(focused: FocusedCorpora, candidates: Candidates, side: int) -> Ragged:
     """The function words that stand before (side 0) or after a candidate often enough: `word probability ...`."""
     hits, target = find_hits(focused, candidates), focused.direction.target
     beside = (

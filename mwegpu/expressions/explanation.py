@@ -14,7 +14,7 @@ from mwegpu_kernels.scoring import Sequences
 
 from ..language.function_words import PUNCTUATION
 from . import examples, ncf
-from .focus import Focused
+from .focus import FocusedCorpora
 from .ranking import Ranked
 from .results import spelled
 from .translator import Translator
@@ -22,11 +22,11 @@ from .translator import Translator
 _SHOWN = 12  # subsequences
 
 
-def _spelled(focused: Focused, words: Array) -> list[str]:
+def _spelled(focused: FocusedCorpora, words: Array) -> list[str]:
     return text.decode(focused.direction.target.spell(Candidates(np.zeros(1), words).patterns()))
 
 
-def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Array) -> Iterator[str]:
+def _candidate_words(focused: FocusedCorpora, words: Array, values: Array, chosen: Array) -> Iterator[str]:
     target, tokens = focused.direction.target, focused.occurrences.target.tokens
     yield f"{'ncf':>10}{'count':>8}  word"
     for word, value, kept in list(zip(words[words > NULL], values, chosen, strict=False))[
@@ -36,7 +36,7 @@ def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Arra
         yield f"{value:10.2f}{np.count_nonzero(tokens == word):8}  {target.vocabulary[word]}{note}"
     marked = np.isin(tokens, words[chosen]).astype(np.int8)
     beside = (
-        (np.roll(marked, 1) + np.roll(marked, -1) >= focused.stage.target.neighbours_needed[tokens])
+        (np.roll(marked, 1) + np.roll(marked, -1) >= focused.loaded.target.neighbours_needed[tokens])
         & (marked == 0)
         & (tokens != NULL)
     )
@@ -45,8 +45,8 @@ def _candidate_words(focused: Focused, words: Array, values: Array, chosen: Arra
     yield f"  function words recovered beside them: {listed or 'none'}"
 
 
-def _subsequences(focused: Focused, found: Sequences) -> Iterator[str]:
-    rivals, names = ncf.common_subsequences(focused.stage.backend, found), _spelled(focused, found.candidates.words)
+def _subsequences(focused: FocusedCorpora, found: Sequences) -> Iterator[str]:
+    rivals, names = ncf.common_subsequences(focused.loaded.backend, found), _spelled(focused, found.candidates.words)
     yield f"{'wf':>10}{'marked':>8}  sequence"
     for at in np.lexsort((-found.support, -found.wf))[:_SHOWN]:
         note = f'   filtered: a common subsequence of "{names[rivals[at]]}"' if rivals[at] >= 0 else ""
@@ -54,7 +54,7 @@ def _subsequences(focused: Focused, found: Sequences) -> Iterator[str]:
     yield f"  {len(rivals):,} in all, {(rivals >= 0).sum():,} filtered because a longer one has a higher wf"
 
 
-def _ranking(focused: Focused, ranked: Ranked, name: str) -> Iterator[str]:
+def _ranking(focused: FocusedCorpora, ranked: Ranked, name: str) -> Iterator[str]:
     yield f"{name:>10}{'joint':>8}{'target':>8}  translation"
     for row in zip(
         ranked.score,

@@ -7,28 +7,30 @@ from typing import NamedTuple
 
 from mwegpu_kernels import scoring as k
 from mwegpu_kernels.arrays import Candidates
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import BackendArray
 
 from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
 from ..language.morphology import LIGHT_VERB, MOSTLY_VERB, NO_VERB
 from . import edges, gaps
 from .association import dice
-from .focus import Direction, Focused
-from .queries import AS_USED, LIGHT, SURELY_VERB, VERB
+from .focus import Direction, FocusedCorpora
+from .variants import AS_USED, LIGHT, SURELY_VERB, VERB
 
 SPANS = 20  # per expression
 RARE, _RARE = "rare", 4  # the feature that an expression has at most so many occurrences
 _TOLERATED = 0.2  # of the firm links, which a complete span may miss
 
-Features = dict[str, Column]
+Features = dict[str, BackendArray]
 
 
-class Spans(NamedTuple):
+class DescribedSpans(NamedTuple):
     candidates: Candidates
-    hits: Column
-    target_counts: Column
+    hits: BackendArray
+    target_counts: BackendArray
     features: Features
-    most_held: Mapping[int, Column] = {}  # per expression, the largest share of a channel that one of its spans holds
+    most_held: Mapping[
+        int, BackendArray
+    ] = {}  # per expression, the largest share of a channel that one of its spans holds
 
 
 def evidence_kind(direction: Direction) -> str:
@@ -36,28 +38,30 @@ def evidence_kind(direction: Direction) -> str:
     return "ibm1" if direction.back_table is None else direction.model
 
 
-def describe(focused: Focused) -> Spans:
+def describe(focused: FocusedCorpora) -> DescribedSpans:
     xp = focused.xp
-    candidates, votes = focused.batch.spans(SPANS, focused.max_gap, gaps.least_support(focused))
+    candidates, votes = focused.kernels.spans(SPANS, focused.max_gap, gaps.least_support(focused))
     sound = ~gaps.weak_parts(focused, candidates)
     if focused.direction.target.pooled:
         sound &= ~edges.broken(focused, candidates)
     if focused.direction.target.subwords:
         sound &= ~edges.inside_word(focused, candidates)
     counting = focused.counting(candidates, sound)
-    sums = focused.batch.matches(candidates, focused.max_gap, True)
+    sums = focused.kernels.matches(candidates, focused.max_gap, describe=True)
     # A gap that is mostly filled by the same words is no gap.
     sound &= (sums[k.HITS] > 0) & ((sums[k.FILLER_SAME] < 2) | (2 * sums[k.FILLER_SAME] <= sums[k.HITS]))
     candidates, kept = xp.keep(candidates, sound)
     return _Describer(focused, candidates, sums, kept, {}).spans(votes, counting(kept))
 
 
-def describe_outsiders(focused: Focused, candidates: Candidates, counts: Column, spans: Spans) -> tuple[Spans, Column]:
+def describe_outsiders(
+    focused: FocusedCorpora, candidates: Candidates, counts: BackendArray, spans: DescribedSpans
+) -> tuple[DescribedSpans, BackendArray]:
     """Candidates that are not among the `spans`, as if they were, but with no votes. counts: in the whole corpus.
 
     Returns those that stand in the sample, and their mask.
     """
-    xp, sums = focused.xp, focused.batch.matches(candidates, focused.max_gap, True)
+    xp, sums = focused.xp, focused.kernels.matches(candidates, focused.max_gap, describe=True)
     stands = sums[k.HITS] > 0
     candidates, kept = xp.keep(candidates, stands)
     describer = _Describer(focused, candidates, sums, kept, dict(spans.most_held))
@@ -66,7 +70,12 @@ def describe_outsiders(focused: Focused, candidates: Candidates, counts: Column,
 
 class _Describer:
     def __init__(
-        self, focused: Focused, candidates: Candidates, sums: Column, kept: Column, most_held: dict[int, Column]
+        self,
+        focused: FocusedCorpora,
+        candidates: Candidates,
+        sums: BackendArray,
+        kept: BackendArray,
+        most_held: dict[int, BackendArray],
     ) -> None:
         """sums: of the matches, of which the `kept` ones are the candidates'. most_held: as far as it is known."""
         self._most_held = most_held
@@ -77,14 +86,14 @@ class _Describer:
             xp.defer(sums),
             xp.defer(kept),
         )
-        self._source, self._target = focused.stage.source, focused.stage.target
+        self._source, self._target = focused.loaded.source, focused.loaded.target
         self._has_links = evidence_kind(focused.direction) != "ibm1"
         self._rows, self.hits = xp.defer(focused.rows(candidates)), self._sums(k.HITS)
         self._scale = 1 / (255 * self._xp.floats(self.hits))
         self._lengths = self._over_words("sum", self._target.ones)
         self._edges = (xp.cast(xp.defer(candidates.words[:, 0]), "int64"), xp.defer(xp.last_words(candidates.words)))
 
-    def spans(self, votes: Column, counts: Column) -> Spans:
+    def spans(self, votes: BackendArray, counts: BackendArray) -> DescribedSpans:
         xp = self._xp
         features = self.counts(votes[self._kept], xp.defer(counts)) | self.context() | self.mass() | self.shape()
         features |= self.coverage(features)
@@ -92,24 +101,24 @@ class _Describer:
         if self._focused.direction.target.pooled:
             features |= self.verbs() | self.word_edges()
         features = {name: xp.floats(value) for name, value in features.items()}
-        return Spans(self._candidates, xp.settle(self.hits)[0], counts, features, self._most_held)
+        return DescribedSpans(self._candidates, xp.settle(self.hits)[0], counts, features, self._most_held)
 
-    def _sums(self, row: int) -> Column:
+    def _sums(self, row: int) -> BackendArray:
         return self._all_sums[row][self._kept]
 
-    def _channel(self, channel: int, value: int) -> Column:
+    def _channel(self, channel: int, value: int) -> BackendArray:
         return self._xp.floats(self._sums(k.CHANNELS_AT + k.PER_CHANNEL * channel + value))
 
-    def _over_words(self, how: str, table: Column) -> Column:
+    def _over_words(self, how: str, table: BackendArray) -> BackendArray:
         return self._xp.defer(self._xp.over_words(how, table, self._candidates.words))
 
-    def _of_expression(self, how: str, table: Column) -> Column:
+    def _of_expression(self, how: str, table: BackendArray) -> BackendArray:
         return self._focused.over_words(how, table)[self._rows]
 
-    def _log(self, values: Column, floor: float = 0.0) -> Column:
+    def _log(self, values: BackendArray, floor: float = 0.0) -> BackendArray:
         return self._xp.log(self._xp.floats(values) + floor)
 
-    def counts(self, votes: Column, counts: Column) -> Features:
+    def counts(self, votes: BackendArray, counts: BackendArray) -> Features:
         xp, focused, hits = self._xp, self._focused, self.hits
         joint, sizes = focused.estimate(self._rows, hits, counts), focused.sizes[self._rows]
         overlap, share = dice(joint, focused.counts[self._rows], counts), xp.ratio(hits, sizes)
@@ -156,10 +165,10 @@ class _Describer:
         source, target, features = self._source, self._target, {}
         beside = ((k.LEFT_WORD, k.LEFT_SAME), (k.RIGHT_WORD, k.RIGHT_SAME))
         for side, name in enumerate(("first", "last")):
-            word, own_word = self._edges[side], self._focused.edge_words[side][self._rows]
+            word, source_word = self._edges[side], self._focused.edge_words[side][self._rows]
             neighbour, same = map(self._sums, beside[side])
             share = self._xp.ratio((same - 1).clip(0), self.hits)
-            features[f"{name}_wants_more"] = ~target.standing[word] & source.standing[own_word]
+            features[f"{name}_wants_more"] = ~target.standing[word] & source.standing[source_word]
             features[f"{name}_cut"] = share * share * share * share * target.glued[neighbour if side else word]
             features[f"{name}_glued"] = target.glued[word] * target.commonness[word]
         features["oblique"] = self._over_words("max", target.oblique)
@@ -189,7 +198,7 @@ class _Describer:
             features[f"{name}_common_edge"] = (1 - first) * (1 - rare[0]) + (1 - last) * (1 - rare[1])
         return features
 
-    def incomplete(self) -> Column:
+    def incomplete(self) -> BackendArray:
         """How much of the firm links of the expression's content words a span leaves out, where another holds them.
 
         A gapped expression seldom has the same translation twice, so one part of it would win by its count.
@@ -197,7 +206,7 @@ class _Describer:
         """
         xp, focused, rows = self._xp, self._focused, self._rows
 
-        def missed(channel: int, rivals: Column) -> Column:
+        def missed(channel: int, rivals: BackendArray) -> BackendArray:
             share = xp.ratio(self._channel(channel, k.SHARE), 255 * xp.floats(self.hits))
             if channel not in self._most_held:
                 self._most_held[channel] = xp.reduce("max", share * rivals, self._candidates.offsets)
@@ -209,7 +218,9 @@ class _Describer:
             unbroken = (missed(k.FIRM, self.hits > 1) - _TOLERATED).clip(0) * several
         if not focused.any_gapped:
             return unbroken
-        return xp.where(focused.gapped[rows], missed(k.REVERSE if self._has_links else k.MEMBERSHIP, True), unbroken)
+        return xp.where(
+            focused.gapped[rows], missed(k.REVERSE if self._has_links else k.MEMBERSHIP, rivals=True), unbroken
+        )
 
     def verbs(self) -> Features:
         """A verb wants a verb, and one like `be` or `have` wants its like. A noun wants none."""
@@ -235,15 +246,15 @@ class _Describer:
             self._over_words("min", target.commonness) - self._of_expression("min", source.commonness)
         ).clip(0)
         features["inflected"] = self._over_words("max", target.inflected) > self._of_expression("max", source.inflected)
-        own_edges = [words[self._rows] for words in self._focused.edge_words]
+        source_edges = [words[self._rows] for words in self._focused.edge_words]
         edge_marks = xp.defer(xp.zeros(len(self._rows), "float32"))
-        for name, word, own_word in zip(("first", "last"), self._edges, own_edges, strict=True):
-            common, own_common = target.commonness[word], source.commonness[own_word]
-            kind, own_kind = target.classes[word], source.classes[own_word]
-            features[f"{name}_dangles"] = (common - own_common).clip(0)
-            features[f"{name}_lacks"] = (own_common - common).clip(0)
-            features[f"{name}_function"] = (kind == FUNCTION) & (own_kind == CONTENT)
-            edge_marks += (kind == PUNCTUATION) & (own_kind != PUNCTUATION)
+        for name, word, source_word in zip(("first", "last"), self._edges, source_edges, strict=True):
+            common, source_common = target.commonness[word], source.commonness[source_word]
+            kind, source_kind = target.classes[word], source.classes[source_word]
+            features[f"{name}_dangles"] = (common - source_common).clip(0)
+            features[f"{name}_lacks"] = (source_common - common).clip(0)
+            features[f"{name}_function"] = (kind == FUNCTION) & (source_kind == CONTENT)
+            edge_marks += (kind == PUNCTUATION) & (source_kind != PUNCTUATION)
         features["edge_punctuation"] = edge_marks
         features["stray_punctuation"] = self._over_words("max", target.punctuation) > self._of_expression(
             "max", source.punctuation

@@ -18,15 +18,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mwegpu_kernels.arrays import Candidates
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
 from ..runtime.errors import InputError
 from ..runtime.store import FORMAT_VERSION
-from .features import RARE, Features, Spans, describe, evidence_kind
-from .focus import BLENDED, Direction, Focused
+from .features import RARE, DescribedSpans, Features, describe, evidence_kind
+from .focus import BLENDED, Direction, FocusedCorpora
 from .ranking import Ranked
 from .settings import Scoring
-from .words import Words
+from .words import WordProperties
 
 WEIGHTS_VERSION = 1
 FOR_SPELLINGS = "ranker.json"
@@ -39,7 +39,7 @@ _OF_THE_FORM = ("oblique", "one_word_for_several")  # and those that say whether
 Weights = Mapping[str, float]
 
 
-def combine(weights: Weights, features: Features) -> Column:
+def combine(weights: Weights, features: Features) -> BackendArray:
     """A feature without a weight counts for nothing, so older weight files keep working."""
     total, more = (next(iter(features.values())) * 0 for _ in range(2))
     for name, weight in weights.items():
@@ -50,12 +50,12 @@ def combine(weights: Weights, features: Features) -> Column:
     return total + more * features[RARE]
 
 
-def signatures(xp: Ops, candidates: Candidates, words: Words) -> Column:
+def signatures(xp: Ops, candidates: Candidates, words: WordProperties) -> BackendArray:
     """The stems of each candidate as a set of bits: of its content words, and of all its words. [2, candidates]."""
     return xp.stack([xp.over_words("or", bits, candidates.words) for bits in words.stem_bits])
 
 
-def near_copies(xp: Ops, marks: Column, others: Column, other_marks: Column) -> Column:
+def near_copies(xp: Ops, marks: BackendArray, others: BackendArray, other_marks: BackendArray) -> BackendArray:
     """Whether the words of a candidate are all in the one numbered `others`, or the other way round, but for function
     words and endings. Function words count where one of them has no others.
     """
@@ -69,11 +69,13 @@ def near_copies(xp: Ops, marks: Column, others: Column, other_marks: Column) -> 
 class Contest(NamedTuple):
     """How each expression's choice among its spans came out."""
 
-    best_marks: Column  # [2, expressions]: the `signatures` of the likeliest
-    rivals: Column  # the choice of all that are no near-copies of it
+    best_marks: BackendArray  # [2, expressions]: the `signatures` of the likeliest
+    rivals: BackendArray  # the choice of all that are no near-copies of it
 
     @classmethod
-    def of(cls, xp: Ops, offsets: Column, choice: Column, marks: Column) -> tuple[Contest, Column]:
+    def of(
+        cls, xp: Ops, offsets: BackendArray, choice: BackendArray, marks: BackendArray
+    ) -> tuple[Contest, BackendArray]:
         """With 1 for each span that is such a rival, and else 0. There is at least one span."""
         size, rows = len(choice), xp.owners(offsets, len(choice))
         likeliest = choice == xp.reduce("max", choice, offsets)[rows]
@@ -82,13 +84,15 @@ class Contest(NamedTuple):
         return cls(best_marks, xp.reduce("sum", choice * different, offsets)), different
 
 
-def calibration_features(xp: Ops, spans: Spans, choice: Column, marks: Column) -> Features:
+def calibration_features(xp: Ops, spans: DescribedSpans, choice: BackendArray, marks: BackendArray) -> Features:
     contest, different = Contest.of(xp, spans.candidates.offsets, choice, marks)
     rows = xp.defer(xp.owners(spans.candidates.offsets, len(choice)))
     return _calibration_features(xp, spans, choice, different, contest.rivals[rows])
 
 
-def _calibration_features(xp: Ops, spans: Spans, choice: Column, different: Column, rivals: Column) -> Features:
+def _calibration_features(
+    xp: Ops, spans: DescribedSpans, choice: BackendArray, different: BackendArray, rivals: BackendArray
+) -> Features:
     choice = xp.defer(choice)
     return {
         "bias": choice * 0 + 1,
@@ -135,17 +139,19 @@ class Ranker:
     def __init__(self, direction: Direction, path: str | os.PathLike[str] | None) -> None:
         self._weights = read_weights(path, evidence_kind(direction), _shipped(direction))
 
-    def judge(self, focused: Focused) -> Judgement:
-        return Judgement(focused.xp, describe(focused), focused.stage.target, *self._weights)
+    def judge(self, focused: FocusedCorpora) -> Judgement:
+        return Judgement(focused.xp, describe(focused), focused.loaded.target, *self._weights)
 
-    def rank(self, focused: Focused, _settings: Scoring) -> Ranked:
+    def rank(self, focused: FocusedCorpora, _settings: Scoring) -> Ranked:
         return self.judge(focused).ranked()[0]
 
 
 class Judgement:
     """The `scores` of a batch's spans."""
 
-    def __init__(self, xp: Ops, spans: Spans, target: Words, choice: Weights, calibration: Weights) -> None:
+    def __init__(
+        self, xp: Ops, spans: DescribedSpans, target: WordProperties, choice: Weights, calibration: Weights
+    ) -> None:
         self.spans, self.marks = spans, signatures(xp, spans.candidates, target)
         self._xp, self._target, self._choice, self._calibration = xp, target, choice, calibration
         offsets, features = spans.candidates.offsets, spans.features
@@ -164,15 +170,17 @@ class Judgement:
         )
         self.scores, self._attested = xp.settle(self._calibrated(spans, chosen, different, rivals), attested)
 
-    def _logits(self, spans: Spans) -> Column:
+    def _logits(self, spans: DescribedSpans) -> BackendArray:
         used_again = (spans.features[name] for name in _USED_AGAIN)
         return self._xp.settle(combine(self._choice, spans.features), *used_again)[0]
 
-    def _calibrated(self, spans: Spans, choice: Column, different: Column, rivals: Column) -> Column:
+    def _calibrated(
+        self, spans: DescribedSpans, choice: BackendArray, different: BackendArray, rivals: BackendArray
+    ) -> BackendArray:
         features = _calibration_features(self._xp, spans, choice, different, rivals)
         return 1 / (1 + self._xp.exp(-combine(self._calibration, features).clip(-30, 30)))
 
-    def ranked(self) -> tuple[Ranked, Column]:
+    def ranked(self) -> tuple[Ranked, BackendArray]:
         """The spans to list, in order; and their numbers."""
         xp, spans, offsets = self._xp, self.spans, self.spans.candidates.offsets
         order = xp.falling(offsets, self.scores)
@@ -182,7 +190,7 @@ class Judgement:
         numbers = order[kept]
         return Ranked(listed, self.scores[numbers], spans.hits[numbers], spans.target_counts[numbers], xp), numbers
 
-    def scores_of(self, outsiders: Spans) -> Column:
+    def scores_of(self, outsiders: DescribedSpans) -> BackendArray:
         """Each as if it alone were added to its expression's spans."""
         xp = self._xp
         rows, marks = (
@@ -198,7 +206,7 @@ class Judgement:
         return xp.settle(self._calibrated(outsiders, chosen, different, xp.defer(*xp.settle(rivals))))[0]
 
 
-def _varied(xp: Ops, offsets: Column, marks: Column, attested: Column) -> Column:
+def _varied(xp: Ops, offsets: BackendArray, marks: BackendArray, attested: BackendArray) -> BackendArray:
     """Where the best three are near-copies, drops those between the second and the first different translation."""
     size = len(attested)
     rows = xp.owners(offsets, size)

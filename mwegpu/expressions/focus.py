@@ -17,16 +17,16 @@ from mwegpu_kernels.arrays import (
     offsets_of,
     slices,
 )
-from mwegpu_kernels.backend import Backend, Batch, Finder
+from mwegpu_kernels.backend import Backend, FocusedKernels, IndexSearch
 from mwegpu_kernels.lazy import cached_property
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 from mwegpu_kernels.scoring import HITS, Corpus, Occurrences
 
 from ..corpus.text import Text
 from ..language.function_words import CONTENT
-from .occurrences import Found
+from .occurrences import FoundOccurrences
 from .settings import Scoring
-from .words import Words
+from .words import WordProperties
 
 BLENDED = "hmm+links"  # the HMM, corrected by the link model
 
@@ -46,19 +46,18 @@ class Direction:
     trained_as: int  # the model's format when it was trained
 
 
-class Stage:
+class LoadedDirection:
     """A direction on a back end. What it keeps on a device goes up once, when it is first needed."""
 
     def __init__(self, direction: Direction, backend: Backend) -> None:
         self.direction, self.backend, self.xp = direction, backend, backend.ops
-        self.source, self.target = Words(direction.source, self.xp), Words(direction.target, self.xp)
+        self.source, self.target = WordProperties(direction.source, self.xp), WordProperties(direction.target, self.xp)
         sides, content = (direction.source.side, direction.target.side), direction.source.classes == CONTENT
         self.corpus = Corpus(*sides, direction.normalisers, direction.links, direction.reverse, content)
 
     @cached_property
-    def finder(self) -> Finder:
-        """Of translations."""
-        return self.backend.finder(self.direction.target.index)
+    def target_search(self) -> IndexSearch:
+        return self.backend.index_search(self.direction.target.index)
 
     def held(self) -> list[Array]:
         """The large arrays that scoring reads."""
@@ -67,7 +66,7 @@ class Stage:
         return [*direction.source.arrays.values(), *direction.target.arrays.values(), direction.normalisers, *tables]
 
 
-def take(xp: Ops, focus: Focus, chosen: Column, offsets: Array) -> Focus:
+def take(xp: Ops, focus: Focus, chosen: BackendArray, offsets: Array) -> Focus:
     """chosen: rising numbers of occurrences. offsets: of each expression's among them."""
     starts = focus.position_offsets[chosen]
     positions = xp.spans(focus.positions, starts, focus.position_offsets[chosen + 1] - starts, len(focus.positions))
@@ -89,16 +88,16 @@ def sample(xp: Ops, focus: Focus, counts: Array, cap: int, seed: int) -> Focus:
     return take(xp, focus, focus.offsets[rows] + low + noise % (high - low), offsets)
 
 
-class Focused:
+class FocusedCorpora:
     """A batch of expressions with their focused corpora. The kernels see `seen`, a sample of `whole`.
 
     Arrays are the back end's own. Per expression: `counts` and `sizes`, its occurrences in the two; and `gapped`.
     """
 
-    def __init__(self, stage: Stage, found: Found, settings: Scoring, cells: int) -> None:
+    def __init__(self, loaded: LoadedDirection, found: FoundOccurrences, settings: Scoring, cells: int) -> None:
         """cells: those that fit in memory at once."""
-        xp = self.xp = stage.xp
-        self.stage, self.direction, self.max_gap, self.found = stage, stage.direction, settings.max_gap, found
+        xp = self.xp = loaded.xp
+        self.loaded, self.direction, self.max_gap, self.found = loaded, loaded.direction, settings.max_gap, found
         whole, counts, sizes = found.whole, found.counts, np.minimum(found.sizes, settings.max_occurrences)
         preferred = whole if found.chosen is None else take(xp, whole, found.chosen, offsets_of(found.sizes))
         self.whole, self.seen = whole, sample(xp, preferred, found.sizes, settings.max_occurrences, settings.seed)
@@ -114,11 +113,11 @@ class Focused:
 
     @cached_property
     def occurrences(self) -> Occurrences:
-        return self.stage.backend.gather(self.stage.corpus, self.seen, True)
+        return self.loaded.backend.gather(self.loaded.corpus, self.seen, scored=True)
 
     @cached_property
-    def batch(self) -> Batch:
-        return self.stage.backend.open(self.direction.table, self.occurrences)
+    def kernels(self) -> FocusedKernels:
+        return self.loaded.backend.open(self.direction.table, self.occurrences)
 
     @cached_property
     def words(self) -> Ragged:
@@ -128,40 +127,44 @@ class Focused:
         return self.xp.spans(words.values, words.offsets[first], lengths, int(self.lengths.sum()) + 1)
 
     @cached_property
-    def edge_words(self) -> tuple[Column, Column]:
+    def edge_words(self) -> tuple[BackendArray, BackendArray]:
         """Each expression's first and last word; any word for one that has no occurrence."""
         values, offsets = self.words
         return values[offsets[:-1].clip(0, len(values) - 1)], values[(offsets[1:] - 1).clip(0, len(values) - 1)]
 
-    def rows(self, candidates: Candidates) -> Column:
+    def rows(self, candidates: Candidates) -> BackendArray:
         """Each candidate's expression."""
         return self.xp.owners(candidates.offsets, len(candidates.words))
 
-    def over_words(self, how: str, table: Column) -> Column:
+    def over_words(self, how: str, table: BackendArray) -> BackendArray:
         """Per expression, the sum, max or min of a table's values at its words."""
         return self.xp.reduce(how, table[self.words.values], self.words.offsets)
 
-    def counting(self, candidates: Candidates, wanted: Column | None = None) -> Callable[[Column], Column]:
-        """See `Finder.counting`. Begun before a step that waits for the device, it needs no wait of its own."""
-        return self.stage.finder.counting(candidates.words, self.max_gap, wanted)
+    def counting(
+        self, candidates: Candidates, wanted: BackendArray | None = None
+    ) -> Callable[[BackendArray], BackendArray]:
+        """See `IndexSearch.counting`. Begun before a step that waits for the device, it needs no wait of its own."""
+        return self.loaded.target_search.counting(candidates.words, self.max_gap, wanted)
 
-    def target_counts(self, candidates: Candidates) -> Column:
+    def target_counts(self, candidates: Candidates) -> BackendArray:
         return self.counting(candidates)(self.xp.arange(len(candidates.words)))
 
-    def estimate(self, rows: Column, hits: Column, target_counts: Column) -> Column:
+    def estimate(self, rows: BackendArray, hits: BackendArray, target_counts: BackendArray) -> BackendArray:
         """Joint counts from the hits in the sample."""
         return self.xp.minimum(hits * self.xp.ratio(self.counts, self.sizes.clip(1))[rows], target_counts)
 
-    def joint_counts(self, candidates: Candidates, hits: Column) -> Column:
+    def joint_counts(self, candidates: Candidates, hits: BackendArray) -> BackendArray:
         """Exact joint counts: `hits`, counted again over all occurrences where those were sampled."""
-        xp, backend = self.xp, self.stage.backend
+        xp, backend = self.xp, self.loaded.backend
         joint = xp.cast(hits, "int64") * (self.counts == self.sizes)[self.rows(candidates)]
         for part, cells in self._recounts():
-            batch = backend.open(self.direction.table, backend.gather(self.stage.corpus, part, False, cells))
-            joint += batch.matches(candidates, self.max_gap, False)[HITS]
+            kernels = backend.open(
+                self.direction.table, backend.gather(self.loaded.corpus, part, scored=False, cells=cells)
+            )
+            joint += kernels.matches(candidates, self.max_gap, describe=False)[HITS]
         return joint
 
-    def _costs(self) -> Column:
+    def _costs(self) -> BackendArray:
         offsets, pairs = self.xp.resident(self.direction.target.side.offsets), self.whole.pairs[self._recounted]
         return offsets[pairs + 1] - offsets[pairs]
 

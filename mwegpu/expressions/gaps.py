@@ -5,29 +5,31 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Candidates
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import BackendArray
 
-from .focus import Focused
-from .queries import LIGHT
+from .focus import FocusedCorpora
+from .variants import LIGHT
 
 _SUPPORT = 3  # occurrences that must show it, unless the expression has a gap itself
 _SUPPORT_SHARE = 0.1  # and their share of the focused corpus
 
 
-def least_support(focused: Focused) -> Column:
+def least_support(focused: FocusedCorpora) -> BackendArray:
     xp = focused.xp
     return xp.maximum(
         xp.where(focused.gapped, 1, _SUPPORT), xp.ceil(_SUPPORT_SHARE * xp.cast(focused.sizes, "float64"))
     )
 
 
-def in_both_parts(words: Column, marked: Column) -> Column:
+def in_both_parts(words: BackendArray, marked: BackendArray) -> BackendArray:
     """Whether gapped rows of words have a marked word before the gap and after it."""
     before, marked = (words == GAP).cumsum(1) == 0, marked & (words > NULL)
     return (marked & before).any(1) & (marked & ~before).any(1)
 
 
-def among_gapped(focused: Focused, candidates: Candidates, test: Callable[[Column, Column], Column]) -> Column:
+def among_gapped(
+    focused: FocusedCorpora, candidates: Candidates, test: Callable[[BackendArray, BackendArray], BackendArray]
+) -> BackendArray:
     """Which candidates have a gap and pass the test, which is given their words and their expressions."""
     gapped = focused.xp.gapped(candidates.words)
     numbers, passed = focused.xp.chosen(gapped), focused.xp.zeros(len(gapped), "bool")
@@ -35,18 +37,18 @@ def among_gapped(focused: Focused, candidates: Candidates, test: Callable[[Colum
     return passed & gapped
 
 
-def weak_parts(focused: Focused, candidates: Candidates) -> Column:
+def weak_parts(focused: FocusedCorpora, candidates: Candidates) -> BackendArray:
     """Those like `the ... human rights`, and like `source code ... source`, which are two translations in a row.
 
     A gapped expression of function words is excused: `ni ... ni` may well be `not ... or`.
     """
-    excused = focused.gapped & (focused.over_words("max", focused.stage.source.content) == 0)
+    excused = focused.gapped & (focused.over_words("max", focused.loaded.source.content) == 0)
     if focused.direction.target.pooled:  # and so is `be sure`, which is `ist ... sicher`
         excused = excused | focused.xp.put(focused.found.forms & LIGHT > 0)
 
-    def weak(words: Column, rows: Column) -> Column:
+    def weak(words: BackendArray, rows: BackendArray) -> BackendArray:
         others = focused.xp.arange(WIDTH)[:, None] != focused.xp.arange(WIDTH)
-        light = focused.stage.target.light[words]
+        light = focused.loaded.target.light[words]
         repeated = ((words[:, :, None] == words[:, None, :]) & others).any(2) & (words > NULL) & ~light
         return (~in_both_parts(words, ~light) | in_both_parts(words, repeated)) & ~excused[rows]
 

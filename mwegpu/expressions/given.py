@@ -12,9 +12,9 @@ from mwegpu_kernels.arrays import GAP, MAX_WORDS, UNKNOWN, WIDTH, Array, Candida
 from mwegpu_kernels.groups import places
 
 from ..corpus.text import Text
-from .occurrences import Part
-from .queries import Reader
-from .tokens import REMEMBERED, Run, Splitter, Token
+from .occurrences import ExpressionBatch
+from .tokens import REMEMBERED, ExpressionSplitter, Token, UnspacedRun
+from .variants import VariantMaker
 
 _MOST_TARGETS = 64  # of one source in a batch; a longer run of pairs counts as several
 
@@ -41,7 +41,7 @@ class Targets(NamedTuple):
 
 
 class PairBatch(NamedTuple):
-    part: Part  # the sources
+    part: ExpressionBatch  # the sources
     offsets: Array  # of each source's pairs
     pairs: Sequence[Pair]
     targets: Targets
@@ -70,15 +70,21 @@ def runs_of(sources: Sequence[str]) -> Array:
 
 class TargetReader:
     def __init__(self, corpus: Text, gaps: bool) -> None:
-        """gaps: see `Splitter`."""
-        self._corpus, self._splitter, self._ids = corpus, Splitter(corpus, gaps), lru_cache(REMEMBERED)(self._ids_of)
-        self._pooled = Reader(corpus) if corpus.pooled else None
+        """gaps: see `ExpressionSplitter`."""
+        self._corpus, self._splitter, self._ids = (
+            corpus,
+            ExpressionSplitter(corpus, gaps),
+            lru_cache(REMEMBERED)(self._ids_of),
+        )
+        self._pooled = VariantMaker(corpus) if corpus.pooled else None
         self._cut_anyhow = corpus.subwords is not None and gaps
 
     def _ids_of(self, token: Token) -> list[int]:
         corpus = self._corpus
         words = (
-            corpus.tokenizer.segment(token.text) if corpus.tokenizer and isinstance(token.text, Run) else [token.text]
+            corpus.tokenizer.segment(token.text)
+            if corpus.tokenizer and isinstance(token.text, UnspacedRun)
+            else [token.text]
         )
         return [corpus.ids.get(corpus.key(word), UNKNOWN) for word in words]
 
@@ -91,7 +97,9 @@ class TargetReader:
         kept = patterns.keep(np.repeat(~too_long & (unknown == 0), lengths))
         words = np.zeros((len(targets), WIDTH), np.int32)
         words[owners(kept.offsets), places(kept.offsets)] = kept.values
-        unspaced = np.array([token is not None and isinstance(token.text, Run) for token in tokens.distinct], np.bool_)
+        unspaced = np.array(
+            [token is not None and isinstance(token.text, UnspacedRun) for token in tokens.distinct], np.bool_
+        )
         uncertain = (_row_sums(tokens.numbers, unspaced[tokens.numbers.values]) > 0) | self._cut_anyhow
         return Targets(words, too_long, uncertain | ((unknown > 0) | too_long) & self._corpus.pooled)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
 from ..language.function_words import PUNCTUATION
 from ..language.grammar import Grammar
@@ -14,26 +14,26 @@ from ..language.morphology import ARTICLE, LINK, MARKER, MODIFIER, REFLEXIVE, SU
 class Heads(NamedTuple):
     """Masks, [phrases, columns]. A phrase that starts with a preposition or the like has no head."""
 
-    head: Column
-    run: Column  # the content words that it stands among
-    articles: Column  # before those
+    head: BackendArray
+    run: BackendArray  # the content words that it stands among
+    articles: BackendArray  # before those
 
 
-def first(mask: Column) -> Column:
+def first(mask: BackendArray) -> BackendArray:
     """Only the first of each row."""
     return mask & (mask.cumsum(1) == 1)
 
 
-def last(mask: Column) -> Column:
+def last(mask: BackendArray) -> BackendArray:
     return mask & (mask.cumsum(1) == mask.sum(1)[:, None])
 
 
-def is_content(roles: Column, classes: Column) -> Column:
+def is_content(roles: BackendArray, classes: BackendArray) -> BackendArray:
     """Lists of function words are too generous for this: the English one has `face` and `novel`."""
     return (roles & (ARTICLE | LINK | MARKER | REFLEXIVE | SUBJECT) == 0) & (classes != PUNCTUATION)
 
 
-def find_heads(xp: Ops, grammar: Grammar, used: Column, content: Column, roles: Column) -> Heads:
+def find_heads(xp: Ops, grammar: Grammar, used: BackendArray, content: BackendArray, roles: BackendArray) -> Heads:
     """A single word is its own head, whatever the language."""
     alone, modifier = (used.sum(1) == 1)[:, None], roles & MODIFIER > 0
     content = (content | alone) & used

@@ -10,172 +10,176 @@ from mwegpu_kernels.arrays import GAP, UNKNOWN, Array, Focus, Ragged, offsets_of
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.groups import per_group
 from mwegpu_kernels.lazy import cached_property
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
 from ..corpus.text import Text
 from ..language.marks import CLAUSE_ENDS
-from .queries import AS_USED, SINGULAR, VERB, Queries, Reader
+from .moving import ANY_WIDTH
 from .search import Searcher, focus_of
-from .variants import ANY_WIDTH
+from .variants import AS_USED, SINGULAR, VERB, VariantMaker, Variants
 
 # An expression with so many occurrences in its own spelling is ranked on those: any for one that is inflected.
 _ENOUGH, _ENOUGH_INFLECTED = 8, 2
 _INEXACT, _REFUSED, _MERIT_BITS, _POSITION_BITS = 128, 255, 8, 35
 
 
-class Asked(NamedTuple):
+class EncodedExpressions(NamedTuple):
     """Some expressions as patterns of ids."""
 
     expressions: list[str]
     patterns: Ragged  # as they are spelled
-    queries: Queries | None  # in a pooled text
+    variants: Variants | None  # in a pooled text
 
 
-class Part(NamedTuple):
+class ExpressionBatch(NamedTuple):
     """Some expressions, with how many places must be looked at for each pattern."""
 
     expressions: list[str]
     patterns: Ragged
     exact_counts: Array
-    queries: Queries | None = None
+    variants: Variants | None = None
     variant_counts: Array = np.zeros(0, np.int64)
 
     @property
     def counts(self) -> Array:
         """For each expression, at least its number of occurrences."""
-        if self.queries is None:
+        if self.variants is None:
             return self.exact_counts
-        return self.exact_counts + per_group(np.add, self.variant_counts, self.queries.offsets)
+        return self.exact_counts + per_group(np.add, self.variant_counts, self.variants.offsets)
 
     @property
     def surplus(self) -> Array:
-        """See `Queries`. Empty for a text without lemmas."""
-        return np.zeros(0, object) if self.queries is None else self.queries.surplus
+        """See `Variants`. Empty for a text without lemmas."""
+        return np.zeros(0, object) if self.variants is None else self.variants.surplus
 
-    def without_needless_resorts(self) -> Part:
+    def without_needless_resorts(self) -> ExpressionBatch:
         """An expression's last resort is made to match nothing if another variant may."""
-        assert self.queries is not None
-        rows = np.flatnonzero(self.queries.last_resort)
-        variants = self.queries.offsets[rows + 1] - 1
-        needless = self.counts[rows] > self.variant_counts[variants]
-        (words, offsets), counts, surplus = self.queries.patterns, self.variant_counts.copy(), self.surplus.copy()
+        assert self.variants is not None
+        rows = np.flatnonzero(self.variants.last_resort)
+        varied = self.variants.offsets[rows + 1] - 1
+        needless = self.counts[rows] > self.variant_counts[varied]
+        (words, offsets), counts, surplus = self.variants.patterns, self.variant_counts.copy(), self.surplus.copy()
         patterns = Ragged(words.copy(), offsets)
-        patterns.values[offsets[variants[needless]]] = UNKNOWN
-        counts[variants[needless]], surplus[rows[needless]] = 0, ""
-        return self._replace(queries=self.queries._replace(patterns=patterns, surplus=surplus), variant_counts=counts)
+        patterns.values[offsets[varied[needless]]] = UNKNOWN
+        counts[varied[needless]], surplus[rows[needless]] = 0, ""
+        return self._replace(variants=self.variants._replace(patterns=patterns, surplus=surplus), variant_counts=counts)
 
-    def slice(self, start: int, stop: int) -> Part:
-        sliced = Part(self.expressions[start:stop], self.patterns.slice(start, stop), self.exact_counts[start:stop])
-        if self.queries is None:
+    def slice(self, start: int, stop: int) -> ExpressionBatch:
+        sliced = ExpressionBatch(
+            self.expressions[start:stop], self.patterns.slice(start, stop), self.exact_counts[start:stop]
+        )
+        if self.variants is None:
             return sliced
-        counts = self.variant_counts[self.queries.offsets[start] : self.queries.offsets[stop]]
-        return sliced._replace(queries=self.queries.slice(start, stop), variant_counts=counts)
+        counts = self.variant_counts[self.variants.offsets[start] : self.variants.offsets[stop]]
+        return sliced._replace(variants=self.variants.slice(start, stop), variant_counts=counts)
 
-    def as_batch(self, xp: Ops) -> Part:
+    def padded(self, xp: Ops) -> ExpressionBatch:
         """As long as the back end's arrays are; see `Ops.padded`."""
-        patterns, queries = Ragged(self.patterns.values, xp.padded_offsets(self.patterns.offsets)), self.queries
-        if queries is not None:
-            queries = queries._replace(offsets=xp.padded_offsets(queries.offsets), forms=xp.padded(queries.forms))
-        return self._replace(patterns=patterns, exact_counts=xp.padded(self.exact_counts), queries=queries)
+        patterns, variants = Ragged(self.patterns.values, xp.padded_offsets(self.patterns.offsets)), self.variants
+        if variants is not None:
+            variants = variants._replace(offsets=xp.padded_offsets(variants.offsets), forms=xp.padded(variants.forms))
+        return self._replace(patterns=patterns, exact_counts=xp.padded(self.exact_counts), variants=variants)
 
 
-class Found(NamedTuple):
+class FoundOccurrences(NamedTuple):
     """`whole` and `chosen` are the back end's. The others are on the host, with an item for each expression."""
 
     whole: Focus
     counts: Array
     lengths: Array  # no occurrence has more words
     gapped: Array
-    forms: Array  # see `queries`
-    chosen: Column | None  # the occurrences to rank on, if those are not all
+    forms: Array  # see `variants`
+    chosen: BackendArray | None  # the occurrences to rank on, if those are not all
     sizes: Array  # their number
     spelled_alike: Array  # whether they are all spelled as the expression is
 
 
-class Finder:
+class OccurrenceFinder:
     def __init__(self, corpus: Text, exact: bool, max_gap: int, backend: Backend, gaps: bool = True) -> None:
         """gaps: see `Splitter`."""
         self._corpus, self._xp, self.searcher = corpus, backend.ops, Searcher(corpus.exact, max_gap, backend, gaps)
-        self._variants = Searcher(corpus, max_gap, backend) if corpus.pooled and not exact else None
+        self._pooled_searcher = Searcher(corpus, max_gap, backend) if corpus.pooled and not exact else None
 
     @cached_property
-    def _reader(self) -> Reader:
-        return Reader(self._corpus)
+    def _variant_maker(self) -> VariantMaker:
+        return VariantMaker(self._corpus)
 
-    def read(self, expressions: list[str]) -> Asked:
+    def read(self, expressions: list[str]) -> EncodedExpressions:
         """The host's share of the search."""
         tokens = self.searcher.splitter.split(expressions)
-        queries = None if self._variants is None else self._reader.read(tokens)
-        return Asked(expressions, self.searcher.patterns_of(tokens), queries)
+        variants = None if self._pooled_searcher is None else self._variant_maker.read(tokens)
+        return EncodedExpressions(expressions, self.searcher.patterns_of(tokens), variants)
 
-    def count(self, asked: Asked) -> Part:
-        part = Part(asked.expressions, asked.patterns, self.searcher.count(asked.patterns))
-        if asked.queries is None or self._variants is None:
-            return part
-        counts = self._variants.count(asked.queries.patterns)
-        return part._replace(queries=asked.queries, variant_counts=counts).without_needless_resorts()
+    def count(self, encoded: EncodedExpressions) -> ExpressionBatch:
+        batch = ExpressionBatch(encoded.expressions, encoded.patterns, self.searcher.count(encoded.patterns))
+        if encoded.variants is None or self._pooled_searcher is None:
+            return batch
+        counts = self._pooled_searcher.count(encoded.variants.patterns)
+        return batch._replace(variants=encoded.variants, variant_counts=counts).without_needless_resorts()
 
-    def find(self, part: Part) -> Found:
-        positions, counts = self.searcher.positions(part.patterns, part.exact_counts)
+    def find(self, batch: ExpressionBatch) -> FoundOccurrences:
+        positions, counts = self.searcher.positions(batch.patterns, batch.exact_counts)
         lengths, gapped = (
-            part.patterns.lengths(),
-            np.diff(offsets_of(part.patterns.values == GAP)[part.patterns.offsets]) > 0,
+            batch.patterns.lengths(),
+            np.diff(offsets_of(batch.patterns.values == GAP)[batch.patterns.offsets]) > 0,
         )
-        if part.queries is None or self._variants is None or not part.counts.any():
+        if batch.variants is None or self._pooled_searcher is None or not batch.counts.any():
             focus = focus_of(self._xp, self._corpus, positions, counts)
-            return Found(focus, counts, lengths, gapped, np.full(len(counts), AS_USED), None, counts, counts > 0)
-        xp, queries = self._xp, part.queries
-        variants = self._variants.positions(queries.patterns, part.variant_counts)[0]
-        positions, exact, counts, exact_counts = self._merged(positions, counts, variants, part.variant_counts, queries)
-        lengths = np.maximum(lengths, per_group(np.maximum, queries.patterns.lengths(), queries.offsets))
+            return FoundOccurrences(
+                focus, counts, lengths, gapped, np.full(len(counts), AS_USED), None, counts, counts > 0
+            )
+        xp, variants = self._xp, batch.variants
+        varied = self._pooled_searcher.positions(variants.patterns, batch.variant_counts)[0]
+        positions, exact, counts, exact_counts = self._merged(positions, counts, varied, batch.variant_counts, variants)
+        lengths = np.maximum(lengths, per_group(np.maximum, variants.patterns.lengths(), variants.offsets))
         if len(self._corpus.arrays.get("splits.verbs", ())) and counts.any():
             positions, lengths = self._with_particles(positions), lengths + 1
-        cited = (queries.forms == SINGULAR) | (queries.forms & VERB > 0)
+        cited = (variants.forms == SINGULAR) | (variants.forms & VERB > 0)
         alike = (exact_counts >= np.where(cited, _ENOUGH, _ENOUGH_INFLECTED)) | (exact_counts == counts)
         sizes, whole = np.where(alike, exact_counts, counts), focus_of(xp, self._corpus, positions, counts)
         chosen = None
         if (sizes < counts).any():
             chosen = xp.chosen(exact | xp.put(~alike)[xp.owners(whole.offsets, len(exact))], int(sizes.sum()))
-        return Found(whole, counts, lengths, gapped, queries.forms, chosen, sizes, alike)
+        return FoundOccurrences(whole, counts, lengths, gapped, variants.forms, chosen, sizes, alike)
 
     @cached_property
-    def _ends_clause(self) -> Column:
+    def _ends_clause(self) -> BackendArray:
         """1 or 0 for each word."""
         corpus, marks = self._corpus, np.zeros(self._corpus.side.size, np.int32)
         marks[[corpus.lookup.ids[mark] for mark in CLAUSE_ENDS if mark in corpus.lookup.ids]] = 1
         return self._xp.put(marks)
 
-    def _parted(self, first: Column, widths: Column, widest: int) -> Column:
+    def _parted(self, first: BackendArray, widths: BackendArray, widest: int) -> BackendArray:
         """Whether a clause ends among so many tokens from each first one on."""
         xp = self._xp
         between = xp.spans(xp.resident(self._corpus.side.tokens), first, widths, widest * len(first))
         return xp.reduce("max", self._ends_clause[between.values], between.offsets) > 0
 
     def _merged(
-        self, spelled: Ragged, counts: Array, variants: Ragged, variant_counts: Array, queries: Queries
-    ) -> tuple[Ragged, Column, Array, Array]:
+        self, spelled: Ragged, counts: Array, varied: Ragged, variant_counts: Array, variants: Variants
+    ) -> tuple[Ragged, BackendArray, Array, Array]:
         """Of the finds at one anchor, the exact one or else the narrowest stays.
 
         Returns their positions, and which are exact; and for each expression, how many there are of the two kinds.
         """
         xp, size = self._xp, len(counts)
-        given = np.append(queries.anchors, 0)[queries.offsets[:-1]]
+        given = np.append(variants.anchors, 0)[variants.offsets[:-1]]
         tables = [
-            np.append(np.arange(size), owners(queries.offsets)),
-            np.append(given, queries.anchors),
-            np.append(np.full(size, ANY_WIDTH), queries.reaches),
+            np.append(np.arange(size), owners(variants.offsets)),
+            np.append(given, variants.anchors),
+            np.append(np.full(size, ANY_WIDTH), variants.reaches),
         ]
-        kinds = xp.owners(xp.put(offsets_of(np.append(counts, variant_counts))), spelled.rows + variants.rows)
+        kinds = xp.owners(xp.put(offsets_of(np.append(counts, variant_counts))), spelled.rows + varied.rows)
         expressions, anchors, reaches = xp.put(np.stack(tables))[:, kinds]
-        values = xp.concatenate([spelled.values, variants.values])
-        starts = xp.concatenate([spelled.offsets[:-1], variants.offsets[:-1] + len(spelled.values)])
-        lengths = xp.concatenate([patterns.offsets[1:] - patterns.offsets[:-1] for patterns in (spelled, variants)])
+        values = xp.concatenate([spelled.values, varied.values])
+        starts = xp.concatenate([spelled.offsets[:-1], varied.offsets[:-1] + len(spelled.values)])
+        lengths = xp.concatenate([patterns.offsets[1:] - patterns.offsets[:-1] for patterns in (spelled, varied)])
 
         first, last = values[starts], values[starts + lengths - 1]
         inside = last + 1 - first - lengths
         merit = xp.where(kinds < size, 0, _INEXACT + inside.clip(None, _REFUSED - _INEXACT - 1))
-        if (queries.reaches != ANY_WIDTH).any():
-            bound, widest = reaches != ANY_WIDTH, int((queries.patterns.lengths() + queries.reaches).max())
+        if (variants.reaches != ANY_WIDTH).any():
+            bound, widest = reaches != ANY_WIDTH, int((variants.patterns.lengths() + variants.reaches).max())
             parted = self._parted(first, (last - first) * (bound & (inside > 0) & (inside <= reaches)), widest)
             merit = xp.where(bound & ((inside > reaches) | parted), _REFUSED, merit)
         anchored = values[starts + xp.where(anchors < 0, anchors + lengths, anchors).clip(0)]

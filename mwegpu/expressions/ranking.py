@@ -5,24 +5,24 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mwegpu_kernels.arrays import Candidates
-from mwegpu_kernels.ops import HOST, Column, Ops
+from mwegpu_kernels.ops import HOST, BackendArray, Ops
 
 
 class Ranked(NamedTuple):
     candidates: Candidates
-    score: Column
-    hits: Column  # occurrences in the sample whose pair holds the candidate
-    target_counts: Column
+    score: BackendArray
+    hits: BackendArray  # occurrences in the sample whose pair holds the candidate
+    target_counts: BackendArray
     xp: Ops = HOST
 
-    def _with(self, candidates: Candidates, numbers: Column) -> Ranked:
+    def _with(self, candidates: Candidates, numbers: BackendArray) -> Ranked:
         return Ranked(candidates, self.score[numbers], self.hits[numbers], self.target_counts[numbers], self.xp)
 
-    def ordered(self, order: Column) -> Ranked:
+    def ordered(self, order: BackendArray) -> Ranked:
         """order: one that keeps each candidate with its expression."""
         return self._with(Candidates(self.candidates.offsets, self.xp.rows_of(self.candidates.words, order)), order)
 
-    def keep(self, mask: Column, room: int | None = None) -> Ranked:
+    def keep(self, mask: BackendArray, room: int | None = None) -> Ranked:
         return self._with(*self.xp.keep(self.candidates, mask, room))
 
     def followed_by(self, other: Ranked) -> Ranked:

@@ -13,7 +13,7 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, WIDTH, Array, Candidates, Ragged, offsets_of, owners
 from mwegpu_kernels.groups import places
 from mwegpu_kernels.host import text
-from mwegpu_kernels.ops import Column
+from mwegpu_kernels.ops import BackendArray
 
 from ..corpus.text import Text
 from ..formats.write.entries import Languages
@@ -21,7 +21,7 @@ from ..formats.write.results import Answer
 from ..formats.write.rows import Rows, python_rows, text_column
 from .association import dice
 from .citing import Cited, cite
-from .focus import Focused, Stage
+from .focus import FocusedCorpora, LoadedDirection
 from .ranking import Ranked
 
 
@@ -79,7 +79,7 @@ class Results:
             yield rows[start:stop]
 
 
-class Finished(NamedTuple):
+class RankedColumns(NamedTuple):
     """What comes down from a device: each expression's count, and its translations with their numbers."""
 
     source_counts: Array
@@ -96,14 +96,20 @@ class Finished(NamedTuple):
 
     @classmethod
     def of(
-        cls, stage: Stage, words: Ragged, counts: Column, ranked: Ranked, room: int = 0, cited: Cited | None = None
-    ) -> Finished:
+        cls,
+        loaded: LoadedDirection,
+        words: Ragged,
+        counts: BackendArray,
+        ranked: Ranked,
+        room: int = 0,
+        cited: Cited | None = None,
+    ) -> RankedColumns:
         """words, counts: of each expression. ranked: with exact joint counts for `hits`. room: see `WordTable`."""
-        xp, target, found = stage.xp, stage.direction.target, ranked.candidates
+        xp, target, found = loaded.xp, loaded.direction.target, ranked.candidates
         codes = found.words if cited is None else xp.cast(cited.codes, "int32")
         if target.tokenizer is not None and cited is None:
-            codes = stage.finder.spell(target.arrays["forms"], target.arrays["best_form"], found.words)
-        numbers = (ranked.score, ranked.hits, ranked.target_counts, *lexical_weights(stage, words, found, room))
+            codes = loaded.target_search.spell(target.arrays["forms"], target.arrays["best_form"], found.words)
+        numbers = (ranked.score, ranked.hits, ranked.target_counts, *lexical_weights(loaded, words, found, room))
         if cited is None:
             return cls._make([*xp.get(counts, *found, codes, *numbers), None, None])
         forms = (xp.cast(cited.attested.codes, "int32"), cited.attested.offsets)
@@ -111,26 +117,26 @@ class Finished(NamedTuple):
         return cls._make([*columns, Ragged(values, offsets)])
 
     @classmethod
-    def of_ranked(cls, focused: Focused, ranked: Ranked, room: int) -> Finished:
+    def of_ranked(cls, focused: FocusedCorpora, ranked: Ranked, room: int) -> RankedColumns:
         """With the forms that a pooled text wants."""
         cited = cite(focused, ranked.candidates) if focused.direction.target.pooled else None
         room = min(room, len(ranked.score) * int(focused.lengths.max()))
-        return cls.of(focused.stage, focused.words, focused.counts, ranked, room, cited)
+        return cls.of(focused.loaded, focused.words, focused.counts, ranked, room, cited)
 
     @classmethod
-    def empty(cls, expressions: int) -> Finished:
+    def empty(cls, expressions: int) -> RankedColumns:
         counts, words, none = np.zeros(expressions, np.int64), np.zeros((0, WIDTH), np.int32), np.zeros(0)
         return cls(counts, offsets_of(counts), words, words, none, counts[:0], counts[:0], none, none)
 
-    def _with(self, offsets: Array, rows: slice | Array) -> Finished:
+    def _with(self, offsets: Array, rows: slice | Array) -> RankedColumns:
         attested = self.attested and self.attested.take(np.arange(len(self.score))[rows])
         columns = (column if column is None else column[rows] for column in self[2:-1])
-        return Finished._make([self.source_counts[: len(offsets) - 1], offsets, *columns, attested])
+        return RankedColumns._make([self.source_counts[: len(offsets) - 1], offsets, *columns, attested])
 
-    def first(self, expressions: int) -> Finished:
+    def first(self, expressions: int) -> RankedColumns:
         return self._with(self.offsets[: expressions + 1], slice(self.offsets[expressions]))
 
-    def listed(self, top: int) -> Finished:
+    def listed(self, top: int) -> RankedColumns:
         """At most so many for an expression, of which no two are written alike."""
         if self.repeated is None:
             return self
@@ -160,7 +166,7 @@ def without_surplus(answers: Ragged, offsets: Array, surplus: Array) -> Ragged:
     return text.encode(spellings)
 
 
-def spelled(focused: Focused, candidates: Candidates) -> list[str]:
+def spelled(focused: FocusedCorpora, candidates: Candidates) -> list[str]:
     """As `translate` would write them. On the host."""
     target = focused.direction.target
     return text.decode(
@@ -168,18 +174,22 @@ def spelled(focused: Focused, candidates: Candidates) -> list[str]:
     )
 
 
-def lexical_weights(stage: Stage, words: Ragged, candidates: Candidates, room: int = 0) -> tuple[Column, Column]:
+def lexical_weights(
+    loaded: LoadedDirection, words: Ragged, candidates: Candidates, room: int = 0
+) -> tuple[BackendArray, BackendArray]:
     """Both simplified lexical weights (Bai et al. 2009, 4.3): every word is linked to every other."""
-    xp, direction = stage.xp, stage.direction
+    xp, direction = loaded.xp, loaded.direction
     rows = xp.owners(candidates.offsets, len(candidates.words))
-    forward = xp.table(direction.table).lexical_weights(words, rows, candidates.words, False, room)
+    forward = xp.table(direction.table).lexical_weights(words, rows, candidates.words, backwards=False, room=room)
     if direction.back_table is None:
         return forward, forward * np.nan
-    return forward, xp.table(direction.back_table).lexical_weights(words, rows, candidates.words, True, room)
+    return forward, xp.table(direction.back_table).lexical_weights(
+        words, rows, candidates.words, backwards=True, room=room
+    )
 
 
 def tabulate(
-    expressions: list[str], target: Text, finished: Finished, forms: bool = False, surplus: Array | None = None
+    expressions: list[str], target: Text, finished: RankedColumns, forms: bool = False, surplus: Array | None = None
 ) -> Results:
     found = finished.offsets
     rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))

@@ -14,39 +14,39 @@ import numpy as np
 
 from mwegpu_kernels.arrays import WIDTH, Array, Candidates, slices
 from mwegpu_kernels.lazy import cached_property
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
 from . import ncf
 from .features import SPANS, describe_outsiders
 from .fitted import Judgement, Ranker, signatures
-from .focus import Focused, Stage
+from .focus import FocusedCorpora, LoadedDirection
 from .given import Pair, PairBatch, TargetReader, Targets, runs_of
-from .occurrences import Asked, Finder
+from .occurrences import EncodedExpressions, OccurrenceFinder
 from .ranking import Ranked
-from .results import Finished
+from .results import RankedColumns
 from .streaming import Streamer
 from .translator import Translator
-from .verdicts import Evidence, ScoredRows, tabulate_pairs
+from .verdicts import PairEvidence, ScoredRows, tabulate_pairs
 
 _CELLS_PER_PAIR, _CELLS_PER_TRY = 20, 2  # a try is a pair's target in one of its source's occurrences
 
-Tokenised = tuple[Asked, Array, list[Pair], Targets]
+Tokenised = tuple[EncodedExpressions, Array, list[Pair], Targets]
 
 
-def _restored(xp: Ops, mask: Column, values: Column) -> Column:
+def _restored(xp: Ops, mask: BackendArray, values: BackendArray) -> BackendArray:
     """values: of those that the mask has kept. The others get 0."""
     padded = xp.concatenate([values, xp.cast(xp.zeros(1), str(values.dtype).removeprefix("torch."))])
     return padded[xp.where(mask, xp.offsets_of(mask)[:-1], len(values))]
 
 
-def _first_columns(xp: Ops, offsets: Column, rows: Column) -> tuple[Column, Column]:
+def _first_columns(xp: Ops, offsets: BackendArray, rows: BackendArray) -> tuple[BackendArray, BackendArray]:
     """For each of the expressions `rows`, the numbers of its spans, and which of those exist: two of [rows, SPANS]."""
     numbers = offsets[rows][:, None] + xp.arange(SPANS)
     exists = numbers < offsets[rows + 1][:, None]
     return numbers * exists, exists
 
 
-def _twins(xp: Ops, spans: Candidates, given: Candidates, rows: Column) -> tuple[Column, Column]:
+def _twins(xp: Ops, spans: Candidates, given: Candidates, rows: BackendArray) -> tuple[BackendArray, BackendArray]:
     """The span that has the same words as each given target, and whether there is one."""
     numbers, same = _first_columns(xp, spans.offsets, rows)
     for column in range(WIDTH):
@@ -57,21 +57,23 @@ def _twins(xp: Ops, spans: Candidates, given: Candidates, rows: Column) -> tuple
 class Scorer(Streamer[Pair, ScoredRows]):
     def __init__(self, translator: Translator, gaps: bool = True) -> None:
         """gaps: False for a phrase table, whose `...` is a token."""
-        super().__init__(translator.stage, translator.spare, translator.others)
+        super().__init__(translator.loaded, translator.spare, translator.others)
         self.translator, self._gaps, self._settings = translator, gaps, translator.settings
         self._ranker = Ranker(translator.direction, self._settings.weights)
 
-    def moved_to(self, stage: Stage) -> Self:
-        return type(self)(self.translator.moved_to(stage), self._gaps)
+    def moved_to(self, loaded: LoadedDirection) -> Self:
+        return type(self)(self.translator.moved_to(loaded), self._gaps)
 
     @cached_property
-    def _sources(self) -> Finder:
+    def _sources(self) -> OccurrenceFinder:
         settings = self._settings
-        return Finder(self.stage.direction.source, settings.exact, settings.max_gap, self.stage.backend, self._gaps)
+        return OccurrenceFinder(
+            self.loaded.direction.source, settings.exact, settings.max_gap, self.loaded.backend, self._gaps
+        )
 
     @cached_property
     def _targets(self) -> TargetReader:
-        return TargetReader(self.stage.direction.target, self._gaps)
+        return TargetReader(self.loaded.direction.target, self._gaps)
 
     def tokenised(self, block: list[Pair]) -> Tokenised:
         sources = [pair.source for pair in block]
@@ -88,17 +90,17 @@ class Scorer(Streamer[Pair, ScoredRows]):
         return (whole.slice(*bounds) for bounds in slices(costs, self.cells))
 
     def on_device(self, batch: PairBatch) -> Callable[[], ScoredRows]:
-        xp, on_host = self.stage.xp, batch.candidates()
+        xp, on_host = self.loaded.xp, batch.candidates()
         given = Candidates(xp.put(xp.padded_offsets(on_host.offsets)), xp.put(on_host.words))
-        counts = self.stage.finder.counting(given.words, self._settings.max_gap)(xp.arange(len(given.words)))
+        counts = self.loaded.target_search.counting(given.words, self._settings.max_gap)(xp.arange(len(given.words)))
         focused = self.translator.focus(batch.part) if batch.part.counts.any() else None
         if focused is None or not focused.found.counts.any():
-            evidence = Evidence.of_unseen(on_host, xp.get(counts)[0])
+            evidence = PairEvidence.of_unseen(on_host, xp.get(counts)[0])
         else:
             evidence = self._evidence(focused, batch, given, counts)
-        return partial(tabulate_pairs, batch, self.stage.direction, evidence)
+        return partial(tabulate_pairs, batch, self.loaded.direction, evidence)
 
-    def _scored(self, focused: Focused, judgement: Judgement, given: Candidates, counts: Column) -> Ranked:
+    def _scored(self, focused: FocusedCorpora, judgement: Judgement, given: Candidates, counts: BackendArray) -> Ranked:
         xp, spans = focused.xp, judgement.spans
         scores, hits, is_span = xp.zeros(len(counts), "float32"), xp.zeros(len(counts)), xp.zeros(len(counts), "bool")
         if len(spans.hits) and len(counts):
@@ -113,7 +115,7 @@ class Scorer(Streamer[Pair, ScoredRows]):
             scores, hits = scores + more_scores, hits + more_hits
         return Ranked(given, scores, hits, counts, xp)
 
-    def _answers(self, focused: Focused, judgement: Judgement, batch: PairBatch, scored: Ranked) -> Ranked:
+    def _answers(self, focused: FocusedCorpora, judgement: Judgement, batch: PairBatch, scored: Ranked) -> Ranked:
         """From the first down to the last that may be written like one of the given targets."""
         xp, given, (ranked, numbers) = focused.xp, scored.candidates, judgement.ranked()
         if not len(numbers):
@@ -124,7 +126,7 @@ class Scorer(Streamer[Pair, ScoredRows]):
             kind = 0 if focused.direction.target.pooled else 1  # its form may differ in function words
             places, alike = _first_columns(xp, offsets, focused.rows(given))
             alike &= (
-                judgement.marks[kind][numbers][places] == signatures(xp, given, focused.stage.target)[kind][:, None]
+                judgement.marks[kind][numbers][places] == signatures(xp, given, focused.loaded.target)[kind][:, None]
             )
             last = ((alike.cumsum(1) < alike.sum(1)[:, None]).sum(1) + 1) * alike.any(1)
             if focused.direction.target.pooled:  # a separated verb, say, is written with other words than it has
@@ -133,7 +135,9 @@ class Scorer(Streamer[Pair, ScoredRows]):
         rows = focused.rows(ranked.candidates)
         return ranked.keep(xp.arange(len(rows)) - offsets[rows] < needed[rows])
 
-    def _evidence(self, focused: Focused, batch: PairBatch, given: Candidates, counts: Column) -> Evidence:
+    def _evidence(
+        self, focused: FocusedCorpora, batch: PairBatch, given: Candidates, counts: BackendArray
+    ) -> PairEvidence:
         xp, judgement = focused.xp, self._ranker.judge(focused)
         scored = self._scored(focused, judgement, given, counts)
         both = self._answers(focused, judgement, batch, scored).followed_by(scored)
@@ -145,5 +149,5 @@ class Scorer(Streamer[Pair, ScoredRows]):
         frequencies = xp.later(*in_sample, weighed.hits)
         both = both._replace(hits=focused.joint_counts(both.candidates, both.hits))
         room = int(focused.lengths[: len(batch.expressions)] @ (SPANS + np.diff(batch.offsets)))
-        finished = Finished.of_ranked(focused, both, room).first(len(batch.expressions))
-        return Evidence.of(finished, batch.candidates().offsets, np.stack(frequencies()), by_spelling)
+        finished = RankedColumns.of_ranked(focused, both, room).first(len(batch.expressions))
+        return PairEvidence.of(finished, batch.candidates().offsets, np.stack(frequencies()), by_spelling)

@@ -14,12 +14,12 @@ import numpy as np
 from mwegpu_kernels.arrays import UNKNOWN, Array, Focus, Ragged, offsets_of
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.lazy import cached_property
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 from mwegpu_kernels.search import suffixes
 
 from ..corpus.text import Text
 from ..language.folding import fold
-from .tokens import REMEMBERED, Run, Splitter, Token, Tokens
+from .tokens import REMEMBERED, ExpressionSplitter, Token, Tokens, UnspacedRun
 
 
 def focus_of(xp: Ops, corpus: Text, positions: Ragged, counts: Array) -> Focus:
@@ -37,7 +37,7 @@ class Searcher:
         if self._by_character:
             index = suffixes.Index(*(corpus.arrays[f"characters.{name}"] for name in suffixes.Index._fields))
             self._max_gap = 2 * max_gap
-        self._finder, self.splitter = backend.finder(index), Splitter(corpus, gaps)
+        self._search, self.splitter = backend.index_search(index), ExpressionSplitter(corpus, gaps)
         self._units = lru_cache(REMEMBERED)(self._units_of)
 
     @cached_property
@@ -49,7 +49,7 @@ class Searcher:
 
     def _units_of(self, token: Token) -> list[int]:
         corpus, parts = self.corpus, [token.text]
-        if corpus.tokenizer is not None and isinstance(token.text, Run):
+        if corpus.tokenizer is not None and isinstance(token.text, UnspacedRun):
             parts = list(fold(token.text)) if self._by_character else corpus.tokenizer.segment(token.text)
         return [self._ids.get(corpus.key(part), UNKNOWN) for part in parts]
 
@@ -61,11 +61,11 @@ class Searcher:
 
     def count(self, patterns: Ragged) -> Array:
         """How many occurrences `find` will look at."""
-        return self._finder.count(patterns, self._max_gap)
+        return self._search.count(patterns, self._max_gap)
 
     def positions(self, patterns: Ragged, counts: Array) -> tuple[Ragged, Array]:
         """A row for each occurrence, in the back end's arrays; and how many each pattern has, on the host."""
-        positions = self._finder.find(patterns, counts, self._max_gap)
+        positions = self._search.find(patterns, counts, self._max_gap)
         if self._by_character and counts.any():
             counts, positions = self._as_tokens(self._xp.put(offsets_of(counts)), positions)
         return positions, counts
@@ -74,7 +74,7 @@ class Searcher:
         positions, counts = self.positions(patterns, counts)
         return focus_of(self._xp, self.corpus, positions, counts), counts
 
-    def _as_tokens(self, groups: Column, units: Ragged) -> tuple[Array, Ragged]:
+    def _as_tokens(self, groups: BackendArray, units: Ragged) -> tuple[Array, Ragged]:
         xp = self._xp
         bounds = xp.resident(self.corpus.arrays["characters.offsets"])
         tokens = xp.searchsorted(bounds, units.values, "right") - 1

@@ -18,7 +18,7 @@ from ..runtime.cluster import ALONE, Cluster
 from ..runtime.errors import SettingError
 from ..runtime.memory import too_small, within_memory
 from ..runtime.messages import log
-from .focus import Stage
+from .focus import LoadedDirection
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -30,21 +30,21 @@ _WORKER_BYTES = 2**26  # beside its batch
 _TOKENISERS = 8  # processes; more would outrun a card
 
 
-class OtherStages(NamedTuple):
+class OtherBackends(NamedTuple):
     """The same direction on other back ends. Each is opened when it is first needed."""
 
-    on_host: Callable[[], Stage]
-    for_long_lists: Callable[[], Stage] | None = None  # where `auto` may find a faster one
+    on_host: Callable[[], LoadedDirection]
+    for_long_lists: Callable[[], LoadedDirection] | None = None  # where `auto` may find a faster one
 
 
 class Streamer(ABC, Generic[Item, Output]):
     """A batch has `expressions`, and can be cut between two of them by `slice`."""
 
-    def __init__(self, stage: Stage, spare: int | None, others: OtherStages) -> None:
+    def __init__(self, loaded: LoadedDirection, spare: int | None, others: OtherBackends) -> None:
         """spare: the host's bytes that batches may take, under a budget."""
-        self.stage, self.spare, self.others = stage, spare, others
-        self.cells = stage.backend.scoring_cells(stage.held(), spare)
-        self._threads = max(1, min(stage.backend.resources.threads, (spare or 2**62) // 2**24))
+        self.loaded, self.spare, self.others = loaded, spare, others
+        self.cells = loaded.backend.scoring_cells(loaded.held(), spare)
+        self._threads = max(1, min(loaded.backend.resources.threads, (spare or 2**62) // 2**24))
 
     @abstractmethod
     def tokenised(self, block: list[Item]) -> Any:
@@ -59,16 +59,16 @@ class Streamer(ABC, Generic[Item, Output]):
         """Does the back end's share, and returns the rest of the work."""
 
     @abstractmethod
-    def moved_to(self, stage: Stage) -> Self:
+    def moved_to(self, loaded: LoadedDirection) -> Self:
         """One that stays there."""
 
     def outputs(self, batch: Any) -> list[Output]:
         """If memory runs out, the batch is halved, and so are those after it."""
         size = len(batch.expressions)
         try:
-            with self.stage.xp.turn():
+            with self.loaded.xp.turn():
                 finish = self.on_device(batch)
-        except self.stage.backend.out_of_memory:
+        except self.loaded.backend.out_of_memory:
             finish = None
         if finish is not None:
             return [finish()]
@@ -95,7 +95,7 @@ class Streamer(ABC, Generic[Item, Output]):
 
     def _with_device(self, items: Iterable[Item], then: Callable[[Output], R]) -> Iterator[list[R]]:
         """One batch is on the device at a time, while processes prepare the next and threads write out the last."""
-        resources = self.stage.backend.resources
+        resources = self.loaded.backend.resources
         batches = self.parts(items, min(workers.affordable(resources, _WORKER_BYTES), _TOKENISERS))
         return ordered_map(lambda batch: [*map(then, self.outputs(batch))], batches, self._threads)
 
@@ -107,8 +107,8 @@ class Streamer(ABC, Generic[Item, Output]):
 
         blocks = self._blocks(items, self._threads)
         yield from map(work, islice(blocks, 1))  # the workers then find the kernels and the vocabulary loaded
-        each = _WORKER_BYTES + self.cells * self.stage.backend.bytes_per_cell
-        processes = min(workers.affordable(self.stage.backend.resources, each), self._threads)
+        each = _WORKER_BYTES + self.cells * self.loaded.backend.bytes_per_cell
+        processes = min(workers.affordable(self.loaded.backend.resources, each), self._threads)
         yield from workers.process_map(work, blocks, processes, self._threads)
 
     def _suiting(self, items: Iterable[Item], cluster: Cluster) -> tuple[Self, Iterable[Item]]:
@@ -122,7 +122,7 @@ class Streamer(ABC, Generic[Item, Output]):
                 with within_memory():
                     return self.moved_to(self.others.for_long_lists()), chain(start, stream)
             except SettingError as error:
-                log.warning("auto stays with %s: %s", self.stage.backend.name, error)
+                log.warning("auto stays with %s: %s", self.loaded.backend.name, error)
         return self, chain(start, stream)
 
     def stream(self, items: Iterable[Item], then: Callable[[Output], R], cluster: Cluster = ALONE) -> Iterator[R]:
@@ -131,7 +131,7 @@ class Streamer(ABC, Generic[Item, Output]):
         then: more work on each output, which is shared among the workers and the ranks as well.
         """
         job, items = self._suiting(items, cluster)
-        work = job._with_device if job.stage.xp.on_device else job._with_cores
+        work = job._with_device if job.loaded.xp.on_device else job._with_cores
         if cluster.size == 1:
             yield from chain.from_iterable(work(items, then))
             return

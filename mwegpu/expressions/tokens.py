@@ -21,7 +21,7 @@ REMEMBERED = 2**16  # chunks or tokens, by each cache
 _GAP_MARK = re.compile(r"\.{3,}|…+")
 
 
-class Run(str):
+class UnspacedRun(str):
     """Letters of a script without spaces. Each search cuts them in its own way."""
 
 
@@ -41,7 +41,7 @@ class Tokens(NamedTuple):
         )
 
 
-class Splitter:
+class ExpressionSplitter:
     def __init__(self, corpus: Text, gaps: bool = True) -> None:
         """gaps: False for a decoder's phrases, which are its own tokens, and in which `...` is one of them."""
         self._tokenizer, self._subwords, self._gaps = corpus.tokenizer, corpus.subwords if gaps else None, gaps
@@ -49,9 +49,9 @@ class Splitter:
 
     def _split_chunk(self, chunk: str) -> list[Token | None]:
         if self._tokenizer is None:
-            return [None if chunk == "..." and self._gaps else Token(chunk, True)]
+            return [None if chunk == "..." and self._gaps else Token(chunk, spaced=True)]
         parts = (
-            self._tokenizer.split(part, lambda run: [Run(run)])
+            self._tokenizer.split(part, lambda run: [UnspacedRun(run)])
             for part in (_GAP_MARK.split(chunk) if self._gaps else [chunk])
         )
         return [token for part in parts for token in (None, *map(Token._make, part))][1:]

@@ -14,12 +14,12 @@ from mwegpu_kernels.lazy import cached_property
 from ..runtime.memory import within_memory
 from . import baselines, context, edges, fitted, ncf
 from .association import dice
-from .focus import Focused, Stage
-from .occurrences import Asked, Finder, Part
+from .focus import FocusedCorpora, LoadedDirection
+from .occurrences import EncodedExpressions, ExpressionBatch, OccurrenceFinder
 from .ranking import Ranked
-from .results import Finished, Results, Translation, tabulate
+from .results import RankedColumns, Results, Translation, tabulate
 from .settings import Scoring
-from .streaming import OtherStages, Streamer
+from .streaming import OtherBackends, Streamer
 
 _CELLS_PER_EXPRESSION = 150  # its candidates and their features take as much memory
 _CELLS_PER_MASK = 0.5  # and so does each subsequence of an occurrence's marked words
@@ -28,7 +28,7 @@ _RECOUNTED = 10  # translations by Dice that are counted exactly before the best
 _SPARE = 1  # translations past --top, since two may be written alike
 
 
-Extra = Callable[[Focused, Candidates], Ragged | Array]
+Extra = Callable[[FocusedCorpora, Candidates], Ragged | Array]
 
 
 def needs_host(settings: Scoring) -> bool:
@@ -37,12 +37,12 @@ def needs_host(settings: Scoring) -> bool:
 
 
 class Translator(Streamer[str, Results]):
-    def __init__(self, stage: Stage, settings: Scoring, spare: int | None, others: OtherStages) -> None:
-        super().__init__(stage, spare, others)
-        self.direction, self.settings = stage.direction, settings
+    def __init__(self, loaded: LoadedDirection, settings: Scoring, spare: int | None, others: OtherBackends) -> None:
+        super().__init__(loaded, spare, others)
+        self.direction, self.settings = loaded.direction, settings
         self.extras: dict[str, Extra] = {}  # more columns, by header
 
-        self._rank: Callable[[Focused, Scoring], Ranked] = ncf.rank
+        self._rank: Callable[[FocusedCorpora, Scoring], Ranked] = ncf.rank
         if settings.method == "fitted":
             self._rank = fitted.Ranker(self.direction, settings.weights).rank
         elif settings.method.startswith("links"):
@@ -50,16 +50,16 @@ class Translator(Streamer[str, Results]):
             self._rank = baselines.rank
 
     @cached_property
-    def finder(self) -> Finder:
-        return Finder(self.direction.source, self.settings.exact, self.settings.max_gap, self.stage.backend)
+    def finder(self) -> OccurrenceFinder:
+        return OccurrenceFinder(self.direction.source, self.settings.exact, self.settings.max_gap, self.loaded.backend)
 
     @cached_property
     def on_host(self) -> Translator:
         """For the tools that read focused corpora as numpy arrays."""
-        return self.moved_to(self.others.on_host()) if self.stage.xp.on_device else self
+        return self.moved_to(self.others.on_host()) if self.loaded.xp.on_device else self
 
-    def moved_to(self, stage: Stage) -> Self:
-        other = type(self)(stage, self.settings, self.spare, OtherStages(self.others.on_host))
+    def moved_to(self, loaded: LoadedDirection) -> Self:
+        other = type(self)(loaded, self.settings, self.spare, OtherBackends(self.others.on_host))
         other.extras = self.extras
         return other
 
@@ -69,30 +69,32 @@ class Translator(Streamer[str, Results]):
         return other
 
     def with_settings(self, settings: Scoring) -> Translator:
-        return Translator(self.stage, settings, self.spare, self.others)
+        return Translator(self.loaded, settings, self.spare, self.others)
 
-    def tokenised(self, block: list[str]) -> Asked:
+    def tokenised(self, block: list[str]) -> EncodedExpressions:
         return self.finder.read(block)
 
-    def counted(self, asked: Asked) -> tuple[Part, Array]:
+    def counted(self, encoded: EncodedExpressions) -> tuple[ExpressionBatch, Array]:
         """With the cells that each expression needs."""
         target, settings = self.direction.target.side, self.settings
         cells = 1.3 * len(target.tokens) / len(target.offsets)  # long sentences hold more occurrences
         masks = _CELLS_PER_MASK * 2**settings.marked_words * settings.method.startswith("ncf")
-        with self.stage.xp.turn(), within_memory():
-            part = self.finder.count(asked)
-        each = (cells * np.maximum(part.patterns.lengths() / _WORDS_PER_CELL, 1) + masks + 1).astype(np.int64)
-        return part, np.minimum(part.counts, settings.max_occurrences) * each + 2 * part.counts + _CELLS_PER_EXPRESSION
+        with self.loaded.xp.turn(), within_memory():
+            batch = self.finder.count(encoded)
+        each = (cells * np.maximum(batch.patterns.lengths() / _WORDS_PER_CELL, 1) + masks + 1).astype(np.int64)
+        return batch, np.minimum(
+            batch.counts, settings.max_occurrences
+        ) * each + 2 * batch.counts + _CELLS_PER_EXPRESSION
 
-    def batches_of(self, tokenised: Asked) -> Iterator[Part]:
-        part, costs = self.counted(tokenised)
-        return (part.slice(*bounds) for bounds in slices(costs, self.cells))
+    def batches_of(self, tokenised: EncodedExpressions) -> Iterator[ExpressionBatch]:
+        batch, costs = self.counted(tokenised)
+        return (batch.slice(*bounds) for bounds in slices(costs, self.cells))
 
-    def focus(self, part: Part) -> Focused:
-        found = self.finder.find(part.as_batch(self.stage.xp))
-        return Focused(self.stage, found, self.settings, self.cells)
+    def focus(self, batch: ExpressionBatch) -> FocusedCorpora:
+        found = self.finder.find(batch.padded(self.loaded.xp))
+        return FocusedCorpora(self.loaded, found, self.settings, self.cells)
 
-    def best(self, focused: Focused, top: int | None = None) -> Ranked:
+    def best(self, focused: FocusedCorpora, top: int | None = None) -> Ranked:
         """The translations to report. Their `hits` are exact joint counts."""
         settings, ranked, top = self.settings, self._rank(focused, self.settings), top or self.settings.top
         if self.direction.target.pooled and settings.method.startswith("ncf"):
@@ -107,24 +109,24 @@ class Translator(Streamer[str, Results]):
             ranked = ranked._replace(score=dice(joint, counts, ranked.target_counts)).best_first().top(top)
         return ranked.keep(ranked.score >= settings.min_score) if settings.min_score else ranked
 
-    def _finish(self, part: Part) -> tuple[Finished, Focused | None]:
+    def _finish(self, batch: ExpressionBatch) -> tuple[RankedColumns, FocusedCorpora | None]:
         """With the focused corpora, if they are on the host."""
-        size, top, pooled = len(part.expressions), self.settings.top, self.direction.target.pooled
-        focused = self.focus(part) if part.counts.any() else None
+        size, top, pooled = len(batch.expressions), self.settings.top, self.direction.target.pooled
+        focused = self.focus(batch) if batch.counts.any() else None
         if focused is None or not focused.found.counts.any():
-            return Finished.empty(size), None
+            return RankedColumns.empty(size), None
         most = top + _SPARE * (pooled and top > 1)
-        finished = Finished.of_ranked(focused, self.best(focused, most), most * int(focused.lengths.sum()))
-        return finished.first(size).listed(top), None if self.stage.xp.on_device else focused
+        columns = RankedColumns.of_ranked(focused, self.best(focused, most), most * int(focused.lengths.sum()))
+        return columns.first(size).listed(top), None if self.loaded.xp.on_device else focused
 
-    def on_device(self, batch: Part) -> Callable[[], Results]:
+    def on_device(self, batch: ExpressionBatch) -> Callable[[], Results]:
         return partial(self._tabulated, batch, *self._finish(batch))
 
-    def _tabulated(self, part: Part, finished: Finished, focused: Focused | None) -> Results:
-        results = tabulate(part.expressions, self.direction.target, finished, forms=True, surplus=part.surplus)
+    def _tabulated(self, batch: ExpressionBatch, columns: RankedColumns, focused: FocusedCorpora | None) -> Results:
+        results = tabulate(batch.expressions, self.direction.target, columns, forms=True, surplus=batch.surplus)
         for name, column in self.extras.items():
-            focused = focused or self.on_host.focus(part)
-            results.add(name, column(focused, Candidates(finished.offsets, finished.words)))
+            focused = focused or self.on_host.focus(batch)
+            results.add(name, column(focused, Candidates(columns.offsets, columns.words)))
         return results
 
     def results(self, expressions: Iterable[str]) -> Iterator[Results]:

@@ -17,7 +17,7 @@ from ..language.function_words import PUNCTUATION
 from ..language.grammar import fits
 from ..language.spelling import is_acronym
 from ..language.tokenizers import is_code
-from .occurrences import Finder
+from .occurrences import OccurrenceFinder
 from .settings import Scoring
 
 _TERMS = 2000  # that are searched at once
@@ -57,7 +57,7 @@ def _occurrences(
     source: Text, terms: Sequence[str], backend: Backend, exact: bool
 ) -> Iterator[tuple[str, int, tuple[int, ...]]]:
     """A part of a hyphenated word is none: `add-on` is no use of `add`. Nor is an address or a piece of code."""
-    finder, case = Finder(source, exact, Scoring.max_gap, backend), _Case(source, terms)
+    finder, case = OccurrenceFinder(source, exact, Scoring.max_gap, backend), _Case(source, terms)
     for start in range(0, len(terms), _TERMS):
         block = list(terms[start : start + _TERMS])
         if not (part := finder.count(finder.read(block))).counts.any():

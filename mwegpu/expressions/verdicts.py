@@ -16,7 +16,7 @@ from ..language.folding import clean, fold
 from .association import dice
 from .focus import Direction
 from .given import Pair, PairBatch
-from .results import Finished, Translation, without_surplus, written
+from .results import RankedColumns, Translation, without_surplus, written
 
 # From the worst to the best; after `supported` come those that are not judged.
 VERDICTS = CONTRADICTED, RARE, SUPPORTED, UNSEEN, EMPTY, TOO_LONG = (
@@ -49,16 +49,16 @@ class ScoredRows(NamedTuple):
     judged: Array  # whether the corpus can say anything of the pair
 
 
-class Evidence(NamedTuple):
+class PairEvidence(NamedTuple):
     """On the host. Each source's rows are its first answers, and then its searchable targets."""
 
-    finished: Finished
+    finished: RankedColumns
     answers: Array  # per source, how many
     ncf: Array
     wf: Array
 
     @classmethod
-    def of(cls, finished: Finished, given_offsets: Array, in_sample: Array, of_answers_too: bool) -> Evidence:
+    def of(cls, finished: RankedColumns, given_offsets: Array, in_sample: Array, of_answers_too: bool) -> PairEvidence:
         """in_sample: the ncf, the wf and the hits, of the targets or of all rows. Dead rows may follow."""
         answers, every = np.diff(finished.offsets) - np.diff(given_offsets), np.zeros((3, len(finished.score)))
         rows = (
@@ -70,17 +70,17 @@ class Evidence(NamedTuple):
         return cls(finished, answers, *(every[:2] * finished.joint / every[2].clip(1)))
 
     @classmethod
-    def of_unseen(cls, given: Candidates, target_counts: Array) -> Evidence:
+    def of_unseen(cls, given: Candidates, target_counts: Array) -> PairEvidence:
         none, zeros = np.zeros(len(given.offsets) - 1, np.int64), np.zeros(len(target_counts))
         numbers = (zeros, target_counts * 0, target_counts, zeros, zeros)
-        return cls(Finished._make([none, *given, given.words * 0, *numbers, None, None]), none, zeros, zeros)
+        return cls(RankedColumns._make([none, *given, given.words * 0, *numbers, None, None]), none, zeros, zeros)
 
 
 def _loosely(phrase: str) -> str:
     return fold(clean(phrase).replace("…", "...")).replace(" ", "")
 
 
-def _listed_rows(batch: PairBatch, evidence: Evidence, answers: Ragged, pooled: bool, never_met: Array) -> Array:
+def _listed_rows(batch: PairBatch, evidence: PairEvidence, answers: Ragged, pooled: bool, never_met: Array) -> Array:
     """The row of the answer that each pair's target is, or -1. answers: how each row is written.
 
     never_met: for each pair, whether its target's own words never stand beside its source.
@@ -105,7 +105,7 @@ def _listed_rows(batch: PairBatch, evidence: Evidence, answers: Ragged, pooled: 
     return listed
 
 
-def _score_by_words(finished: Finished, counts: Array) -> Array:
+def _score_by_words(finished: RankedColumns, counts: Array) -> Array:
     """Of a target that never stands beside its source: how well their words translate each other, times the chance
     that the next occurrence brings a new translation (Laplace's rule).
     """
@@ -136,16 +136,16 @@ def _verdicts(batch: PairBatch, rows: dict[str, Any], best_words: Array) -> Arra
     return np.select(list(tests.values()), list(map(VERDICTS.index, tests)), VERDICTS.index(CONTRADICTED))
 
 
-def tabulate_pairs(batch: PairBatch, direction: Direction, evidence: Evidence) -> ScoredRows:
+def tabulate_pairs(batch: PairBatch, direction: Direction, evidence: PairEvidence) -> ScoredRows:
     finished, sources, searchable = evidence.finished, owners(batch.offsets), batch.targets.searchable
     answers = without_surplus(written(direction.target, finished.codes), finished.offsets, batch.part.surplus)
     firsts = finished.offsets[sources]
     before = offsets_of(searchable)
-    own_rows = firsts + evidence.answers[sources] + before[:-1] - before[batch.offsets[sources]]
-    own_rows[~searchable] = len(finished.score)  # a row of zeros
-    never_met = np.append(finished.joint, 0)[own_rows] == 0
+    given_rows = firsts + evidence.answers[sources] + before[:-1] - before[batch.offsets[sources]]
+    given_rows[~searchable] = len(finished.score)  # a row of zeros
+    never_met = np.append(finished.joint, 0)[given_rows] == 0
     listed = _listed_rows(batch, evidence, answers, direction.target.pooled, never_met)
-    chosen = np.where((listed >= 0) & (batch.targets.uncertain | direction.target.pooled), listed, own_rows)
+    chosen = np.where((listed >= 0) & (batch.targets.uncertain | direction.target.pooled), listed, given_rows)
 
     def column(values: Array) -> Array:
         return np.append(values, values.dtype.type(0))[chosen]

@@ -6,7 +6,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL
 from mwegpu_kernels.lazy import cached_property
-from mwegpu_kernels.ops import Column, Ops
+from mwegpu_kernels.ops import BackendArray, Ops
 
 from ..corpus.pooling import LEANS
 from ..corpus.text import Text
@@ -17,47 +17,47 @@ from .heads import is_content
 _LIGHT_SHARE = 0.005  # of all tokens
 
 
-class Words:
+class WordProperties:
     """Each property has a value for each word."""
 
     def __init__(self, text: Text, xp: Ops) -> None:
         self.text, self._xp = text, xp
 
     @cached_property
-    def classes(self) -> Column:
+    def classes(self) -> BackendArray:
         return self._xp.put(self.text.classes)
 
     @cached_property
-    def commonness(self) -> Column:
+    def commonness(self) -> BackendArray:
         """0 up to one token in 10,000, and 1 at one in 20."""
         share = (self.text.counts - 3).clip(0) / len(self.text.side.tokens)
         return self._xp.put(np.clip(np.log(np.maximum(share, 1e-9) / 1e-4) / np.log(500), 0, 1).astype(np.float32))
 
     @cached_property
-    def sizes(self) -> Column:
+    def sizes(self) -> BackendArray:
         """The word's bytes as a share of the corpus's, so that a translation is about as large as its source."""
         sizes = self.text.words.lengths()
         return self._xp.put((sizes / float(sizes @ self.text.counts)).astype(np.float32))
 
     @cached_property
-    def ones(self) -> Column:
+    def ones(self) -> BackendArray:
         return self._xp.zeros(self.text.side.size, "float32") + 1
 
     @cached_property
-    def inflected(self) -> Column:
+    def inflected(self) -> BackendArray:
         """1 or 0, as the next two."""
         return self._xp.put(self.text.inflected.astype(np.float32))
 
     @cached_property
-    def punctuation(self) -> Column:
+    def punctuation(self) -> BackendArray:
         return self._xp.floats(self.classes == PUNCTUATION)
 
     @cached_property
-    def content(self) -> Column:
+    def content(self) -> BackendArray:
         return self._xp.floats(self.classes == CONTENT)
 
     @cached_property
-    def light(self) -> Column:
+    def light(self) -> BackendArray:
         """Whether it is a function word or a mark so frequent that it is no part of a gapped translation on its own."""
         frequent = self.text.counts >= _LIGHT_SHARE * len(self.text.side.tokens)
         if self.text.pooled:
@@ -65,7 +65,7 @@ class Words:
         return self._xp.put(frequent & (self.text.classes != CONTENT))
 
     @cached_property
-    def brackets(self) -> Column:
+    def brackets(self) -> BackendArray:
         """Of a pooled text; see `marks.BRACKETS`."""
         marks = np.flatnonzero(self.text.arrays["word.edges"])
         table = np.zeros(self.text.side.size, np.float32)
@@ -73,42 +73,42 @@ class Words:
         return self._xp.put(table)
 
     @cached_property
-    def verbs(self) -> Column:
+    def verbs(self) -> BackendArray:
         """Of a pooled text: how much of a verb it is; see `language.morphology`."""
         return self._xp.put(self.text.arrays["word.verb"].astype(np.float32))
 
     @cached_property
-    def standing(self) -> Column:
+    def standing(self) -> BackendArray:
         """Of a pooled text: whether a phrase may begin or end with it without wanting more."""
         arrays = self.text.arrays
         roles = arrays["form.roles"][(arrays["best_form"] >> 1).clip(max=len(arrays["form.roles"]) - 1)]
         return self._xp.put(is_content(roles, self.text.classes) & (arrays["word.edges"] == 0))
 
-    def _learnt(self, name: str) -> Column:
+    def _learnt(self, name: str) -> BackendArray:
         """See `training.inflection`. Models of format 2 lack these."""
         return self._xp.put(self.text.arrays.get(name, np.zeros(self.text.side.size, np.float32)))
 
     @cached_property
-    def glued(self) -> Column:
+    def glued(self) -> BackendArray:
         return self._learnt("word.glued")
 
     @cached_property
-    def oblique(self) -> Column:
+    def oblique(self) -> BackendArray:
         return self._learnt("word.oblique")
 
     @cached_property
-    def continuing(self) -> Column:
+    def continuing(self) -> BackendArray:
         """Of a text in subwords: whether it is a later piece of a word, in a script with spaces."""
         return self._xp.put(np.array([piece[:1].islower() for piece in self.text.vocabulary], np.bool_))
 
     @cached_property
-    def elided(self) -> Column:
+    def elided(self) -> BackendArray:
         """Whether it ends in an apostrophe."""
         values, offsets = self.text.words
         return self._xp.put((values[offsets[1:] - 1] == ord("'")) & (np.diff(offsets) > 0))
 
     @cached_property
-    def stem_bits(self) -> tuple[Column, Column]:
+    def stem_bits(self) -> tuple[BackendArray, BackendArray]:
         """One of 63 bits for its stem: of content words and numbers only, and of all but punctuation."""
         bits, kinds = np.int64(1) << (self.text.stems.astype(np.int64) * 40503 >> 4) % 63, self.text.classes
         bits[NULL] = 0
@@ -117,7 +117,7 @@ class Words:
         )
 
     @cached_property
-    def neighbours_needed(self) -> Column:
+    def neighbours_needed(self) -> BackendArray:
         """The candidate words that must stand beside it for ncf to recover it; 3 is never."""
         text, joiners = self.text, {mark.encode() for mark in PHRASE_JOINERS}
         needs = np.where(text.classes == FUNCTION, np.int32(1), np.int32(3))

@@ -31,13 +31,13 @@ def parts_of(key: str) -> list[str]:
     return [bare(key)] if is_code(key) else [*map(bare, _PART.findall(key))]
 
 
-class Sentence(NamedTuple):
+class CheckedSentence(NamedTuple):
     words: str  # the bare spellings, the lemmas and the parts, each between spaces
     letters: str  # the spellings without spaces
     parts: str  # those alone
 
     @classmethod
-    def of(cls, spellings: Sequence[str], lemmas: Sequence[str], parts: Sequence[str]) -> Sentence:
+    def of(cls, spellings: Sequence[str], lemmas: Sequence[str], parts: Sequence[str]) -> CheckedSentence:
         """parts: of each word, with spaces between."""
         spaced_parts = f" {' '.join(filter(None, parts))} "
         return cls(f" {' '.join(spellings)} {' '.join(lemmas)}{spaced_parts}", "".join(spellings), spaced_parts)
@@ -50,12 +50,12 @@ class Literal:
         self._letters = "".join(part for key in keys for part in parts_of(key))
         self._pattern = f" {' ?'.join(map(re.escape, self._letters))} "
 
-    def stands_in(self, sentence: Sentence) -> bool:
+    def stands_in(self, sentence: CheckedSentence) -> bool:
         is_there = self._letters and self._letters in sentence.parts.replace(" ", "")
         return bool(is_there and re.search(self._pattern, sentence.parts))
 
 
-class Word:
+class CheckedWord:
     def __init__(self, spelling: str, lemma: str, grammar: Grammar) -> None:
         """spelling, lemma: bare ones."""
         word = _ARTICLE.sub("", spelling)
@@ -73,7 +73,7 @@ class Word:
         ending = r"\S*" if grammar.head == "end" and len(stem) >= _STEM else rf"\S{{0,{min(_ENDING, len(word) - 1)}}}"
         self._start, self._inflected = f" {stem}", f" {re.escape(stem)}{ending} "
 
-    def stands_in(self, sentence: Sentence) -> bool:
+    def stands_in(self, sentence: CheckedSentence) -> bool:
         if any(map(sentence.words.__contains__, self._whole)) or (self._letters and self._letters in sentence.letters):
             return True
         return self._start in sentence.words and bool(re.search(self._inflected, sentence.words))

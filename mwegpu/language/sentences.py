@@ -43,7 +43,7 @@ def learn_abbreviations(paragraphs: Iterable[str]) -> set[str]:
     }
 
 
-class Splitter:
+class SentenceSplitter:
     def __init__(self, language: str | None = None, abbreviations: Iterable[str] = ()) -> None:
         self._language, self._abbreviations = primary(language or "en"), {*abbreviations, *_BEFORE_NAMES.split()}
 
@@ -78,5 +78,5 @@ class Splitter:
 
 def split_sentences(document: str, language: str | None = None) -> list[str]:
     """With single spaces. A line's end ends one too. Some may be empty."""
-    splitter = Splitter(language)
+    splitter = SentenceSplitter(language)
     return [sentence for line in document.split("\n") for sentence in splitter.split(" ".join(line.split()))]

@@ -49,7 +49,7 @@ class Documents:
         self, name: str, units: Iterable[Unit], reading: Reading, backend: Backend, reverse: bool = False
     ) -> None:
         texts, self.report = read_texts(
-            name, passages(units), None, FOLDED, backend.resources, replace(reading, clean=False), True
+            name, passages(units), None, FOLDED, backend.resources, replace(reading, clean=False), documents=True
         )
         self.backend, self.texts, self.size = backend, texts[:: -1 if reverse else 1], texts[0].side.pairs
         for corpus in self.texts:

@@ -17,7 +17,7 @@ from mwegpu_kernels.threads import ordered_map
 
 from ..corpus.text import Text
 from ..expressions.ranking import Ranked
-from ..expressions.results import WITHOUT_FORMS, Finished, tabulate
+from ..expressions.results import WITHOUT_FORMS, RankedColumns, tabulate
 from ..formats.read.tables.lists import read_expressions
 from ..formats.read.text import Decoding
 from ..formats.write import rows as columns
@@ -64,7 +64,7 @@ def _words(given: StrPath | Iterable[str] | None, encoding: str | None) -> Itera
 def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Iterator[Rows]:
     level, reverse, min_count = settings.level, settings.reverse, settings.min_count
     not_first, not_last = _words(settings.not_first, encoding), _words(settings.not_last, encoding)
-    stage, (source, target) = model.stage(model.host, reverse), model.texts(reverse)
+    loaded, (source, target) = model.loaded(model.host, reverse), model.texts(reverse)
     pairs, pair_counts, restrictions = (
         pairs_of_words(source),
         pairs_of_words(target).lengths(),
@@ -93,7 +93,7 @@ def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Itera
         order, sources = falling(offsets, score, levels), Ragged(words, np.arange(len(words) + 1))
         ranked = Ranked(candidates, score, joint, suffixes.count(target.index, candidates.patterns(), 1)).ordered(order)
         rows = tabulate(
-            text.decode(source.spell(sources)), target, Finished.of(stage, sources, source.counts[words], ranked)
+            text.decode(source.spell(sources)), target, RankedColumns.of(loaded, sources, source.counts[words], ranked)
         ).rows
         return columns.take(rows, np.flatnonzero(np.asarray(rows["rank"]))) | {"level": levels[order]}
 

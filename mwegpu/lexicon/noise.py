@@ -20,7 +20,7 @@ from mwegpu_kernels.search import indexing, suffixes
 
 from ..corpus.text import Text
 from ..expressions.examples import find_hits
-from ..expressions.focus import Focused
+from ..expressions.focus import FocusedCorpora
 from ..expressions.results import lexical_weights
 from ..expressions.settings import Scoring
 from ..formats.read.conllu import read_sentences
@@ -133,7 +133,7 @@ def _candidates(target: Text, phrases: Sequence[str]) -> tuple[Candidates, Array
 
 
 def _features(
-    focused: Focused, entries: Sequence[Entry], sentences: dict[str, Array], lemmas: Sequence[_Lemmas]
+    focused: FocusedCorpora, entries: Sequence[Entry], sentences: dict[str, Array], lemmas: Sequence[_Lemmas]
 ) -> Array:
     source, target = focused.direction.source, focused.direction.target
     candidates, usable = _candidates(target, [entry.target for entry in entries])
@@ -164,7 +164,7 @@ def _features(
         *(both / count.clip(1) for both, count in zip((joint, joint, lemma_joint, lemma_joint), counts, strict=True)),
     ]
     features += [
-        *lexical_weights(focused.stage, focused.words, candidates),
+        *lexical_weights(focused.loaded, focused.words, candidates),
         patterns.lengths(),
         focused.words.lengths()[rows],
     ]

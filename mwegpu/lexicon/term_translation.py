@@ -30,9 +30,9 @@ from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.tables import cpu as tables
 
 from ..expressions.association import dice
-from ..expressions.focus import Direction, Stage
+from ..expressions.focus import Direction, LoadedDirection
 from ..expressions.ranking import Ranked
-from ..expressions.results import WITHOUT_FORMS, Finished, Results, Translation, languages_of, tabulate
+from ..expressions.results import WITHOUT_FORMS, RankedColumns, Results, Translation, languages_of, tabulate
 from ..expressions.search import Searcher
 from ..formats.read.corpora.comparable import read_documents
 from ..formats.read.corpora.pairs import Corpus, corpus_name
@@ -181,7 +181,15 @@ class Comparer:
         )
         word_tables = self._documents.word_tables
         direction = Direction(
-            self._source, self._target, word_tables[0], np.empty(0), word_tables[1], None, False, "ibm1", FORMAT_VERSION
+            self._source,
+            self._target,
+            word_tables[0],
+            np.empty(0),
+            word_tables[1],
+            None,
+            reverse=False,
+            model="ibm1",
+            trained_as=FORMAT_VERSION,
         )
         for start, stop in slices(
             per_group(np.add, self._targets_in.lengths()[found.documents.values], found.documents.offsets)
@@ -189,7 +197,9 @@ class Comparer:
             _CELLS,
         ):
             part = Terms(found.patterns.slice(start, stop), found.documents.slice(start, stop), found.counts[:0])
-            finished = Finished.of(Stage(direction, host), part.patterns, part.documents.lengths(), self._rank(part))
+            finished = RankedColumns.of(
+                LoadedDirection(direction, host), part.patterns, part.documents.lengths(), self._rank(part)
+            )
             yield tabulate(names[start:stop], self._target, finished)
 
 

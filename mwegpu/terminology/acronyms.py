@@ -71,8 +71,8 @@ def link_acronyms(wording: Wording, concepts: list[Concept]) -> None:
     for acronym, span in _defined(wording):
         codes = corpus.arrays["forms"][span.start : span.stop].copy()
         spelled = text.decode(corpus.written(Ragged(codes, np.array([0, len(codes)]))))[0]
-        own_key = "".join(key(corpus.vocabulary[word]) for word in corpus.side.tokens[span.start : span.stop])
-        defined[acronym.removesuffix("s").casefold()][own_key, spelled] += 1
+        long_key = "".join(key(corpus.vocabulary[word]) for word in corpus.side.tokens[span.start : span.stop])
+        defined[acronym.removesuffix("s").casefold()][long_key, spelled] += 1
     by_initials = defaultdict[str, list[Concept]](list)
     for entry in concepts:
         if entry.logit > -1 and entry.count >= _INITIALS_COUNT and len(words := entry.source.split()) >= _INITIALS:
@@ -80,8 +80,8 @@ def link_acronyms(wording: Wording, concepts: list[Concept]) -> None:
     for entry in (concept for concept in concepts if concept.kind == ACRONYM):
         letters, long_form = entry.source.removesuffix("s").casefold(), None
         if letters in defined:
-            own_key, entry.long_form = defined[letters].most_common(1)[0][0]
-            long_form = by_key.get(own_key)
+            long_key, entry.long_form = defined[letters].most_common(1)[0][0]
+            long_form = by_key.get(long_key)
         elif len(by_initials[letters]) == 1:
             long_form = by_initials[letters][0]
         if long_form is not None:

@@ -21,7 +21,7 @@ _PARTICLE_SHARE = 0.2  # of a verb's occurrences, from which it is a term with i
 _PARTICLE_ENDS = 0.25  # of those, in which no noun phrase follows
 
 
-class Batch(NamedTuple):
+class OfOneLength(NamedTuple):
     """Candidates of one length."""
 
     words: Array  # [candidates, length]
@@ -33,8 +33,8 @@ class Batch(NamedTuple):
         """Of `occurrences`."""
         return self.occurrences.lengths()
 
-    def take(self, rows: Array) -> Batch:
-        return Batch(self.words[rows], self.occurrences.take(rows), self.totals[rows])
+    def take(self, rows: Array) -> OfOneLength:
+        return OfOneLength(self.words[rows], self.occurrences.take(rows), self.totals[rows])
 
 
 class Stretch(NamedTuple):
@@ -65,7 +65,7 @@ def _shaped(wording: Wording, words: Array, counts: Array) -> Array:
     return kept & closes & ((words[:, 1:] != words[:, :-1]).all(1))
 
 
-def _without_prepositions(wording: Wording, batch: Batch) -> Batch:
+def _without_prepositions(wording: Wording, batch: OfOneLength) -> OfOneLength:
     """A particle that nearly always has a noun phrase after it is a preposition."""
     following = wording.around[batch.occurrences.values + batch.words.shape[1]]
     ends = np.add.reduceat((following != OPEN) & (following != ARTICLE), batch.occurrences.offsets[:-1], dtype=np.int64)
@@ -73,7 +73,7 @@ def _without_prepositions(wording: Wording, batch: Batch) -> Batch:
     return batch.take(np.flatnonzero(kept))
 
 
-def candidates_in(wording: Wording, stretch: Stretch, least: int) -> Batch | None:
+def candidates_in(wording: Wording, stretch: Stretch, least: int) -> OfOneLength | None:
     """least: the occurrences that a candidate needs."""
     index = wording.corpus.index
     starts, totals = ngrams.runs(wording.shared, stretch.length, stretch.places)
@@ -90,9 +90,9 @@ def candidates_in(wording: Wording, stretch: Stretch, least: int) -> Batch | Non
     offsets = offsets_of(sizes)
     rows = owners(offsets)
     occurrences = index.order[starts[rows] + places(offsets) * totals[rows] // sizes[rows]].astype(np.int64)
-    batch = _without_prepositions(wording, Batch(words[kept], Ragged(occurrences, offsets), totals))
+    batch = _without_prepositions(wording, OfOneLength(words[kept], Ragged(occurrences, offsets), totals))
     return batch if len(batch.words) else None
 
 
-def find_candidates(wording: Wording, lengths: range, least: int) -> Iterator[Batch]:
+def find_candidates(wording: Wording, lengths: range, least: int) -> Iterator[OfOneLength]:
     return filter(None, (candidates_in(wording, stretch, least) for stretch in stretches(wording, lengths)))

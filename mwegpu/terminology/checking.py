@@ -21,7 +21,7 @@ from ..expressions.concordance import linked_positions
 from ..expressions.uses import Use, find_uses
 from ..language.function_words import CONTENT, PUNCTUATION
 from ..language.grammar import fits
-from ..language.presence import Literal, Sentence, Word, bare, parts_of
+from ..language.presence import CheckedSentence, CheckedWord, Literal, bare, parts_of
 from ..language.tokenizers import is_code
 from ..runtime.journal import Journal
 from ..runtime.messages import counted, hushed, log
@@ -52,36 +52,36 @@ class _Target:
         self._parts = [" ".join(parts_of(key)) for key in corpus.exact.vocabulary]
         self._ways = cache(self._ways_of)
 
-    def sentence(self, pair: int) -> Sentence:
+    def sentence(self, pair: int) -> CheckedSentence:
         start, stop = self._corpus.side.offsets[pair : pair + 2].tolist()
         spellings, lemmas = (
             version.side.tokens[start + 1 : stop].tolist() for version in (self._corpus.exact, self._corpus)
         )
-        return Sentence.of(
+        return CheckedSentence.of(
             [self._spellings[spelling] for spelling in spellings],
             [self._lemmas[lemma] for lemma in lemmas],
             [self._parts[spelling] for spelling in spellings],
         )
 
-    def first_in(self, sentence: Sentence, translations: Iterable[str]) -> str | None:
+    def first_in(self, sentence: CheckedSentence, translations: Iterable[str]) -> str | None:
         """The first of them that the sentence holds in some form."""
         for translation in translations:
             if any(all(word.stands_in(sentence) for word in way) for way in self._ways(translation)):
                 return translation
         return None
 
-    def _ways_of(self, translation: str) -> list[Sequence[Word | Literal]]:
+    def _ways_of(self, translation: str) -> list[Sequence[CheckedWord | Literal]]:
         """Each is words that must all be there. A hyphenated word may stand in parts, and so may a separable verb."""
         grammar, keys = self._grammar, list(map(self._corpus.key, self._corpus.split(translation)))
-        ways: list[Sequence[Word | Literal]] = [self._words(translation), [Literal(keys)]]
+        ways: list[Sequence[CheckedWord | Literal]] = [self._words(translation), [Literal(keys)]]
         if "-" in translation:
             ways.append(self._words(translation.replace("-", " "), only_weighty=False))
         for particle in grammar.words["separable"] if fits(grammar.infinitive, translation, "") else ():
             if translation.startswith(particle) and len(verb := translation.removeprefix(particle)) > 3:
-                ways.append([Word(bare(word), bare(word), grammar) for word in (particle, *verb.split())])
+                ways.append([CheckedWord(bare(word), bare(word), grammar) for word in (particle, *verb.split())])
         return ways
 
-    def _words(self, phrase: str, only_weighty: bool = True) -> list[Word]:
+    def _words(self, phrase: str, only_weighty: bool = True) -> list[CheckedWord]:
         """Articles and prepositions come and go with inflection, so they count only where there is nothing else."""
         corpus, listed = self._corpus, self._grammar.words
         words = list(zip(map(corpus.key, corpus.split(phrase)), corpus.keys(phrase), strict=True))
@@ -89,9 +89,11 @@ class _Target:
         minor = listed["links"] | listed["articles"] | listed["reflexives"] | listed["light_verbs"]
         minor -= listed["closed"] | listed["phrasal"]
         weighty = [(key, lemma) for key, lemma in words if key not in minor and not self._grammar.is_particle(key)]
-        return [Word(bare(key), bare(lemma), self._grammar) for key, lemma in (only_weighty and weighty) or words]
+        return [
+            CheckedWord(bare(key), bare(lemma), self._grammar) for key, lemma in (only_weighty and weighty) or words
+        ]
 
-    def holds_forbidden(self, sentence: Sentence, forbidden: str, allowed: str | None) -> bool:
+    def holds_forbidden(self, sentence: CheckedSentence, forbidden: str, allowed: str | None) -> bool:
         """Beside an allowed translation it must stand letter for letter, and be no part of that."""
         if allowed is None:
             return self.first_in(sentence, [forbidden]) is not None
@@ -103,11 +105,11 @@ def _links(texts: Sequence[Text], pairs: Array, glossary: Glossary, backend: Bac
     size = len(texts[0].side.offsets) - 1
     chosen = np.union1d(pairs, np.arange(0, size, 1 + size // _LEARNT_FROM))
     share: list[Side] = []
-    for text in texts:
-        sentences = text.spans(text.side.offsets[chosen] + 1, text.side.lengths()[chosen])
-        share.append(as_side(sentences, np.ones(len(chosen), np.bool_), text.side.size))
+    for corpus in texts:
+        sentences = corpus.spans(corpus.side.offsets[chosen] + 1, corpus.side.lengths()[chosen])
+        share.append(as_side(sentences, np.ones(len(chosen), np.bool_), corpus.side.size))
     with hushed(logging.ERROR):
-        journal, known = Journal(), from_dictionary("the glossary", glossary, texts, False)
+        journal, known = Journal(), from_dictionary("the glossary", glossary, texts, needed=False)
         made_up = [
             as_side(sentences, np.ones(sentences.rows, np.bool_), side.size)
             for sentences, side in zip(known, share, strict=True)
@@ -142,7 +144,7 @@ def find_faults(
 ) -> list[Finding]:
     """texts: searchable ones. backend: for the little training that tells what was used instead."""
     target, faults, total = _Target(texts[1]), dict[tuple[int, str], tuple[Use, str]](), 0
-    pair, sentence = -1, Sentence("", "", "")
+    pair, sentence = -1, CheckedSentence("", "", "")
 
     def listed(translations: Glossary, use: Use) -> list[str]:
         return list(dict.fromkeys(translation for term in use.terms for translation in translations.get(term, ())))

@@ -16,7 +16,7 @@ from ..expressions import association
 from ..language import morphology as m
 from ..language.general import UNLISTED
 from ..language.tokenizers import is_unspaced
-from .candidates import Batch
+from .candidates import OfOneLength
 from .wording import ARTICLE, KINDS, LINK, MARK, OPEN, Wording, smoothed
 
 Features = dict[str, Array]
@@ -87,7 +87,7 @@ class Describer:
             wording.resources.running_sums(len(tokens), np.float64, lambda at: keyness.take(tokens[at])),
         )
 
-    def _company(self, batch: Batch) -> Features:
+    def _company(self, batch: OfOneLength) -> Features:
         """How key the words around it are, against the whole text's."""
         (words, keyness), starts = self._topics, batch.occurrences.values
         stops, usual = starts + batch.words.shape[1], keyness[-1] / max(words[-1], 1)
@@ -98,7 +98,7 @@ class Describer:
         )
         return {"company": (total + _WINDOW * usual) / (count + _WINDOW) - usual}
 
-    def describe(self, batch: Batch) -> Features:
+    def describe(self, batch: OfOneLength) -> Features:
         length, size = batch.words.shape[1], len(batch.words)
         features = {f"length {size_class}": np.full(size, min(length, 4) == size_class) for size_class in (1, 2, 3, 4)}
         features["length"] = np.full(size, length)
@@ -106,7 +106,7 @@ class Describer:
             features |= part(batch)
         return {name: values.astype(np.float32) for name, values in features.items()}
 
-    def _keyness(self, batch: Batch) -> Features:
+    def _keyness(self, batch: OfOneLength) -> Features:
         """How much commoner its words are here than in general language, and how well the text bears that out."""
         wording, words = self._wording, batch.words
         opens = wording.kinds[words] == OPEN
@@ -124,7 +124,7 @@ class Describer:
         head = 0 if wording.grammar.head == "first" else -1
         return features | {f"head {name}": per_word[name][:, head] for name in ("keyness", "generality")}
 
-    def _spread(self, batch: Batch) -> Features:
+    def _spread(self, batch: OfOneLength) -> Features:
         tokens, starts, counts = self._corpus.side.tokens, batch.occurrences.values, batch.counts
         rows, length = owners(batch.occurrences.offsets), batch.words.shape[1]
 
@@ -142,7 +142,7 @@ class Describer:
             "forms": np.log(different(self._corpus.arrays["exact.tokens"][starts + length - 1])),
         }
 
-    def _unithood(self, batch: Batch) -> Features:
+    def _unithood(self, batch: OfOneLength) -> Features:
         """A sequence is as strong as its weakest joint."""
         wording, words, counts = self._wording, batch.words, batch.totals
         length, joints = words.shape[1], wording.kinds[words] != OPEN
@@ -165,7 +165,7 @@ class Describer:
             "other joint": rarity.max(1) > 0,
         }
 
-    def _surroundings(self, batch: Batch) -> Features:
+    def _surroundings(self, batch: OfOneLength) -> Features:
         """What it stands beside, and what its edge words usually do; each against what any word does."""
         wording, words, counts = self._wording, batch.words, batch.counts
         rows, features = owners(batch.occurrences.offsets), Features()
@@ -180,7 +180,7 @@ class Describer:
             features[f"nested {name}"] = self._nested(batch, beside, 2 * side - 1)
         return features
 
-    def _nested(self, batch: Batch, beside: Array, step: int) -> Array:
+    def _nested(self, batch: OfOneLength, beside: Array, step: int) -> Array:
         """The share of its occurrences, after the first, that go on to one and the same open word."""
         tokens, around = self._corpus.side.tokens, self._wording.around
         for _ in range(2):
@@ -190,7 +190,7 @@ class Describer:
         most = per_group(np.maximum, counts, np.searchsorted(unpaired(keys)[0], np.arange(len(batch.words) + 1)))
         return (most - 1).clip(0) / batch.counts
 
-    def _shape(self, batch: Batch) -> Features:
+    def _shape(self, batch: OfOneLength) -> Features:
         wording, words, casing = self._wording, batch.words, self._wording.casing
         starts, length, arrays = batch.occurrences.values, words.shape[1], self._corpus.arrays
 

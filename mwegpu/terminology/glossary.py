@@ -106,7 +106,7 @@ def _term_entries(
     translator: Translator, choosing: Choosing, settings: Extraction, encoding: str | None, network: Network | None
 ) -> list[Entry]:
     source, target = translator.direction.source, translator.direction.target
-    resources = translator.stage.backend.resources
+    resources = translator.loaded.backend.resources
     analysed = pooled(source, resources)
     found = find_terms(analysed, choosing.termhood, resources, encoding, network)
     concepts = found.concepts if source.pooled and not settings.exact else ungrouped(found.concepts)

@@ -11,13 +11,13 @@ from mwegpu_kernels.groups import numbered, paired, per_group, places
 from mwegpu_kernels.host import ngrams, text
 from mwegpu_kernels.ops import HOST
 
-from ..expressions import queries as q
+from ..expressions import variants as q
 from ..expressions.attested import Attested
-from ..expressions.citing import Asked, best_forms
+from ..expressions.citing import AskedForms, best_forms
 from ..expressions.results import written
 from ..language import morphology as m
 from ..language.function_words import CONTENT, FUNCTION
-from .candidates import Batch
+from .candidates import OfOneLength
 from .wording import OPEN, Wording
 
 _FIXED = 5  # occurrences, from which a phrase that is nearly always plural is cited so: `human rights`
@@ -37,7 +37,7 @@ class Spelled(NamedTuple):
     counts: Array
 
 
-def _attested(wording: Wording, batch: Batch) -> Attested:
+def _attested(wording: Wording, batch: OfOneLength) -> Attested:
     """Forms that differ only in case are one, which is written as it mostly is where a capital tells."""
     arrays, starts, length = wording.corpus.arrays, batch.occurrences.values, batch.words.shape[1]
     rows, lengths = owners(batch.occurrences.offsets), np.full(len(starts), length)
@@ -53,7 +53,7 @@ def _attested(wording: Wording, batch: Batch) -> Attested:
     return Attested(offsets, batch.words[rows[speakers]], codes, counts)
 
 
-def _names(wording: Wording, batch: Batch) -> Array:
+def _names(wording: Wording, batch: OfOneLength) -> Array:
     casing, starts, bounds = wording.casing, batch.occurrences.values, batch.occurrences.offsets[:-1]
     ends = starts + batch.words.shape[1] - 1
     telling = casing.telling[starts] | (casing.telling[ends] & (ends > starts))
@@ -64,7 +64,7 @@ def _names(wording: Wording, batch: Batch) -> Array:
     return (named >= enough) & (named >= _NAME * told) & casing.marks_names
 
 
-def _wanted(wording: Wording, batch: Batch, forms: Attested, is_name: Array) -> Array:
+def _wanted(wording: Wording, batch: OfOneLength, forms: Attested, is_name: Array) -> Array:
     grammar, words, firsts = wording.grammar, batch.words, forms.offsets[:-1]
     roles, single = wording.corpus.arrays["form.roles"][forms.codes >> 1], words.shape[1] == 1
 
@@ -83,12 +83,12 @@ def _wanted(wording: Wording, batch: Batch, forms: Attested, is_name: Array) -> 
     return np.where(as_used, q.AS_USED, q.SINGULAR | q.VERB * verbal)
 
 
-def spell(wording: Wording, batch: Batch) -> Spelled:
+def spell(wording: Wording, batch: OfOneLength) -> Spelled:
     corpus, forms, is_name = wording.corpus, _attested(wording, batch), _names(wording, batch)
     wanted = _wanted(wording, batch, forms, is_name)[owners(forms.offsets)]
     classes = np.where(wording.kinds == OPEN, CONTENT, FUNCTION)
     considered = forms._replace(counts=forms.counts * (places(forms.offsets) < 15))
-    codes, used = best_forms(HOST, corpus, classes, considered, Asked(wanted, np.zeros(len(wanted), np.bool_)))
+    codes, used = best_forms(HOST, corpus, classes, considered, AskedForms(wanted, np.zeros(len(wanted), np.bool_)))
     cited = text.decode(written(corpus, codes.astype(np.int32)))
     cited = [
         spelling if name else wording.casing.plain(spelling)

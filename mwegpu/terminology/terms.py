@@ -42,7 +42,7 @@ class Term(NamedTuple):
     variants: str
 
 
-class Found(NamedTuple):
+class FoundTerms(NamedTuple):
     concepts: list[Concept]
     least: int  # occurrences that they needed
     why_none: str  # the likely cause, should there be none
@@ -118,7 +118,7 @@ def _wording(corpus: Text, reference: Prose | None, encoding: str | None, resour
 
 def find_terms(
     corpus: Text, settings: Termhood, resources: Resources, encoding: str | None = None, network: Network | None = None
-) -> Found:
+) -> FoundTerms:
     """corpus: a pooled one."""
     excluded, wording = _excluded(corpus, settings, encoding), _wording(corpus, settings.reference, encoding, resources)
     least = settings.min_count or default_least(wording.size)
@@ -136,7 +136,7 @@ def find_terms(
         before, concepts = len(concepts), [concept for concept in concepts if concept.key not in excluded]
         log.info("--exclude left out %s", counted(before - len(concepts), "term"))
         why_none = why_none if concepts else "--exclude lists them all"
-    return Found(concepts, least, why_none, wording.casing.marks_names)
+    return FoundTerms(concepts, least, why_none, wording.casing.marks_names)
 
 
 def ungrouped(concepts: Iterable[Concept]) -> list[Concept]:
@@ -152,7 +152,7 @@ def ungrouped(concepts: Iterable[Concept]) -> list[Concept]:
     return sorted(spellings, key=lambda concept: -concept.logit)
 
 
-def listed(found: Found, top: int | None, group: bool) -> Listed[Term]:
+def listed(found: FoundTerms, top: int | None, group: bool) -> Listed[Term]:
     concepts = found.concepts if group else ungrouped(found.concepts)
     if not concepts:
         log.warning("no terms were found: %s", found.why_none)

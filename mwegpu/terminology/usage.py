@@ -13,7 +13,7 @@ from mwegpu_kernels.arrays import Array, Candidates, owners
 from mwegpu_kernels.groups import paired
 
 from ..expressions.examples import find_hits
-from ..expressions.focus import Focused
+from ..expressions.focus import FocusedCorpora
 from ..expressions.listing import watched
 from ..expressions.results import Results, Translation
 from ..expressions.translator import Translator
@@ -29,7 +29,7 @@ class Used(NamedTuple):
     pair: int  # of its example; -1 if it has none
 
 
-def usage(focused: Focused, candidates: Candidates) -> Array:
+def usage(focused: FocusedCorpora, candidates: Candidates) -> Array:
     """[candidates, 2]: the share of the occurrences, and the number of a pair from 1; 0 if there is none.
 
     An occurrence counts for the best translation that its pair holds, so that the shares add up to at most 1.

@@ -46,7 +46,7 @@ _SURE_GENDER = 2.0  # ln of the odds
 class _Links(NamedTuple):
     """The firm ones, as one side sees them."""
 
-    own: Array  # positions of tokens
+    here: Array  # positions of tokens
     other: Array
 
 
@@ -108,14 +108,14 @@ class _Side:
         at = np.flatnonzero((classes == CONTENT) & (self.words > NULL))
         prefixing = sum(bool(affixes.prefix) - bool(affixes.ending) for affixes in self._affixes) > 0
         beside_mark = self._by_affix(self.forms[at], is_mark[at - 1 if prefixing else at + 1])
-        return self._by_affix(self.forms[links.own], other.governed[links.other]) - beside_mark
+        return self._by_affix(self.forms[links.here], other.governed[links.other]) - beside_mark
 
     def plurals(self, other: _Side, links: _Links) -> Array:
         """For each form, whether it is one. Words of the other side that have no plural say nothing."""
         partners = other.forms[links.other]
         tells = other.stand_ins[partners, m.AS_PLURAL] > 0
         return (
-            self._by_affix(self.forms[links.own[tells]], other.roles[partners[tells]] & m.PLURAL > 0) >= _MOSTLY_PLURAL
+            self._by_affix(self.forms[links.here[tells]], other.roles[partners[tells]] & m.PLURAL > 0) >= _MOSTLY_PLURAL
         )
 
     def cite(self, other: _Side, links: _Links, is_plural: Array | None) -> None:

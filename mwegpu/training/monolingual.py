@@ -11,7 +11,7 @@ from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.search import indexing
 
 from ..corpus.assembly import Assembly
-from ..corpus.encoder import Collector, Encoded, Encoder
+from ..corpus.encoder import ChunkEncoder, Collector, Encoded
 from ..corpus.reader import WORKER_BYTES, Opening
 from ..corpus.text import Text
 from ..corpus.vocabulary import POOLED
@@ -27,7 +27,7 @@ def text_of(sentences: Iterable[str], language: str | None, resources: Resources
     stream, resources = iter(sentences), resources or Resources()
     first = list(islice(stream, _OPENING)) or [""]
     opening, stream = Opening.of(first, None), chain(first, stream)
-    encoder, read = Encoder(opening.tokenizer), Collector(resources)
+    encoder, read = ChunkEncoder(opening.tokenizer), Collector(resources)
 
     def encode(block: list[str]) -> Encoded:
         return encoder.pack(encoder.encode(block), np.ones(len(block), np.bool_))

@@ -23,7 +23,7 @@ from ..alignment.fitted_links import for_ranking
 from ..corpus.assembly import Assembly
 from ..corpus.index import character_index, word_indexes
 from ..corpus.pooling import LEANS
-from ..corpus.reader import PRETOKENIZED, Reader
+from ..corpus.reader import PRETOKENIZED, PairReader
 from ..corpus.text import Text
 from ..corpus.vocabulary import EXACT, POOLED
 from ..documents.corpus import Aligning
@@ -50,7 +50,7 @@ _GRAIN = 64  # pairs of a large corpus that go to one rank together
 
 
 @dataclass
-class Run:
+class TrainingRun:
     source: Corpus
     target: Corpus | None
     reading: Reading
@@ -107,7 +107,7 @@ class Run:
         """Returns what the manifest says of the corpus."""
         cluster, needs = self.journal.cluster, Needs(self.settings, self.runtime, self.journal.folder)
         resources = self.backend.resources if assigned.shared else self._on_all_cores
-        reader = Reader(corpus_name(self.source), assigned.openings, resources, self.reading)
+        reader = PairReader(corpus_name(self.source), assigned.openings, resources, self.reading)
 
         def watch(tokens: int) -> None:
             if not assigned.shared:

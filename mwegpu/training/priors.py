@@ -146,7 +146,7 @@ class Outside:
     def __init__(self, settings: Knowledge, encoding: str | None) -> None:
         self._settings, self._encoding = settings, encoding
         self._read: Termbase | None = None
-        self._prior = None if settings.prior is None else store.load(settings.prior, "parallel", False)
+        self._prior = None if settings.prior is None else store.load(settings.prior, "parallel", verify=False)
         if settings.dictionary is not None and settings.dictionary != "-" and not os.path.exists(settings.dictionary):
             raise InputError(os.fspath(settings.dictionary), "no such file; check the path")
 

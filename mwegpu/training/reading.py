@@ -43,7 +43,7 @@ def assign(
         openings, stream = open_corpus(read_passages(source, target, reading, aligning), tokenizer, reading.clean)
         return openings
 
-    return Assignment(cluster.lead(open_whole), stream, False)
+    return Assignment(cluster.lead(open_whole), stream, shared=False)
 
 
 def _own_share(
@@ -68,8 +68,8 @@ def _own_share(
     if verbatim == paths and len(paths) <= 2:
         counted = cluster.all_gather(cluster.together(lambda: [shares.count_line_ends(path, share) for path in paths]))
         line_ends = [np.concatenate(of_file) for of_file in zip(*counted, strict=True)]
-        return Assignment(openings, passages(shares.read_line_range(paths, line_ends, share)), True)
+        return Assignment(openings, passages(shares.read_line_range(paths, line_ends, share)), shared=True)
     if shares.has_shards(paths):
-        return Assignment(openings, read_passages(source, target, replace(reading, share=share)), True)
+        return Assignment(openings, read_passages(source, target, replace(reading, share=share)), shared=True)
     log.info("rank 0 reads the corpus alone; ranks share plain UTF-8 files that are not packed, or a folder's files")
     return None

@@ -7,9 +7,9 @@ import torch
 
 import mwegpu
 from mwegpu.alignment import link_model
-from mwegpu.alignment.habits import Habits
+from mwegpu.alignment.habits import LinkHabits
 from mwegpu.alignment.link_features import mirrored
-from mwegpu.alignment.link_model import LinkModel, Pairs
+from mwegpu.alignment.link_model import LinkedPairs, LinkModel
 from mwegpu.alignment.network import shipped
 from mwegpu.evaluation.link_fitting import LinkSet, fit_links
 from mwegpu.language.likeness import signatures
@@ -23,9 +23,9 @@ from tests.helpers import sample_pairs
 def described(model, backend, pairs=40):
     links = Ragged(model.arrays["links.values"], model.arrays["links.offsets"])
     link_model = LinkModel(
-        backend, Habits(backend, model.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)]
+        backend, LinkHabits(backend, model.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)]
     )
-    return link_model, Pairs([text.side for text in model.texts()], [links]).slice(0, pairs)
+    return link_model, LinkedPairs([text.side for text in model.texts()], [links]).slice(0, pairs)
 
 
 def as_dicts(links):
@@ -59,8 +59,8 @@ def test_features_are_those_of_plain_loops(model, backend):
 
 
 def test_every_back_end_and_batch_size_gives_the_same_links(model, backend, monkeypatch):
-    own, pairs = described(model, model.backend)
-    due = as_dicts(own.links(pairs))
+    on_host, pairs = described(model, model.backend)
+    due = as_dicts(on_host.links(pairs))
     for name in ("_HOST_CELLS", "_DEVICE_CELLS"):
         monkeypatch.setattr(link_model, name, 3000)
     for found, row in zip(as_dicts(described(model, backend)[0].links(pairs)), due, strict=True):

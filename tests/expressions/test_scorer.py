@@ -111,7 +111,7 @@ def test_ncf_and_wf_are_the_papers(place):
     model = mwegpu.train(pairs, pretokenized=True, backend="cpu")
     translator, ids = model.translator(Scoring(method="ncf")), model.target.ids
     focused = translator.focus(next(translator.parts(["s3"])))
-    found, (words, sums) = ncf.sequences(focused, translator.settings), focused.batch.ncf(3)
+    found, (words, sums) = ncf.sequences(focused, translator.settings), focused.kernels.ncf(3)
     row = on(place, model).score("s3", "t3")
     assert row.ncf == pytest.approx(sums[0][words[0] == ids["t3"]][0], rel=1e-4)
     alone = (found.candidates.words[:, 0] == ids["t3"]) & (found.candidates.words[:, 1] == 0)

@@ -38,7 +38,7 @@ def found(model, expression, **options):
     """The words of each distinct occurrence."""
     translator = model.translator(Scoring(**options))
     focused = translator.focus(next(translator.parts([expression])))
-    positions, offsets = translator.stage.xp.get(focused.whole.positions, focused.whole.position_offsets)
+    positions, offsets = translator.loaded.xp.get(focused.whole.positions, focused.whole.position_offsets)
     spelled = translator.direction.source.spelled(positions[: offsets[-1]], offsets)
     words = [spelled.row(at).tobytes().decode() for at in range(spelled.rows)]
     return {"".join(words[start:stop]) for start, stop in pairwise(offsets)}

@@ -17,9 +17,9 @@ for stage in ahead.STAGES.values():
     stage(CpuBackend(Resources()))
 kernels = (aligner._align, gathering._link_mass, matches._tally, spans._vote, spelling._spell,
            suffixes._ranges, tables._lookup)
-print(*(len(own.signatures) for own in kernels))
+print(*(len(kernel.signatures) for kernel in kernels))
 mwegpu.extract(*sys.argv[1:], backend="cpu")
-print(*(len(own.signatures) for own in kernels))
+print(*(len(kernel.signatures) for kernel in kernels))
 """
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mwegpu_kernels.arrays import Table, offsets_of, ragged
-from mwegpu_kernels.beads import MOST, TAILS, Lattice, Lexicon, Spans, Windows, cpu, plain, tensor
+from mwegpu_kernels.beads import MOST, TAILS, Lattice, Lexicon, SentenceSpans, Windows, cpu, plain, tensor
 from tests.helpers import sentences
 
 
@@ -51,7 +51,7 @@ def test_the_best_path_and_its_posteriors_are_those_of_all_paths(rows, columns, 
         return draw.random(shape, np.float32) + 0.1
 
     source, target = (
-        Spans(
+        SentenceSpans(
             *floats(3, size, MOST),
             draw.integers(0, 2, size),
             np.zeros(size, np.int64),

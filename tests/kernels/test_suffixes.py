@@ -20,9 +20,9 @@ patterns = st.lists(sentences(3, 10), min_size=1, max_size=3).map(
 @example([[1] * 30, [1] * 9 + [2]], [[1] * 10, [1] * 9 + [2], [1, GAP, 2], [1, GAP, 1, GAP, 1]])
 def test_the_index_finds_what_a_scan_finds(place, corpus, wanted):
     backend, text, rows = Runtime(**place, memory="300K").open(), side(corpus, 4), ragged(wanted)
-    finder = backend.finder(backend.index(text.tokens, 4))
-    counts = finder.count(rows, 3)
-    positions = Ragged(*backend.ops.get(*finder.find(rows, counts, 3)))
+    search = backend.index_search(backend.index(text.tokens, 4))
+    counts = search.count(rows, 3)
+    positions = Ragged(*backend.ops.get(*search.find(rows, counts, 3)))
     expected = [
         [
             [text.offsets[k] + 1 + at for at in found]

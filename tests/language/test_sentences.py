@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mwegpu.language.sentences import Splitter, learn_abbreviations
+from mwegpu.language.sentences import SentenceSplitter, learn_abbreviations
 
 
 @pytest.mark.parametrize(
@@ -18,16 +18,16 @@ from mwegpu.language.sentences import Splitter, learn_abbreviations
     ],
 )
 def test_sentences(language, text):
-    assert Splitter(language).split(text.replace("|", "")) == [sentence.strip() for sentence in text.split("|")]
+    assert SentenceSplitter(language).split(text.replace("|", "")) == [sentence.strip() for sentence in text.split("|")]
 
 
 def test_an_abbreviation_is_learnt_from_its_other_uses():
     text = ["Katso esim. kuva.", "Kysy esim. Matilta. Se on kuva. Tämä kuva on hyvä."]
     assert learn_abbreviations(text) == {"esim"}
-    assert len(Splitter("fi", {"esim"}).split(text[1])) == 3 == len(Splitter("fi").split(text[1])) - 1
+    assert len(SentenceSplitter("fi", {"esim"}).split(text[1])) == 3 == len(SentenceSplitter("fi").split(text[1])) - 1
 
 
 @given(st.lists(st.sampled_from(["Ab", "c", ".", "!", "»", "。", "中", "3.", " "]), min_size=1).map("".join))
 def test_nothing_is_lost(text):
     paragraph = " ".join(text.split())
-    assert "".join(Splitter("de").split(paragraph)).replace(" ", "") == paragraph.replace(" ", "")
+    assert "".join(SentenceSplitter("de").split(paragraph)).replace(" ", "") == paragraph.replace(" ", "")

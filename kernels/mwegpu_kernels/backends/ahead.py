@@ -26,19 +26,21 @@ _TABLE = Table(np.array([0, 0, 1]), _ONE, np.ones(1, np.float32))
 
 def _score(backend: Backend) -> None:
     links = Ragged(np.zeros(1, np.int64), _OFFSETS)
-    corpus = Corpus(_SIDE, _SIDE, np.ones(4, np.float32), links, False, np.ones(2, np.bool_))
+    corpus = Corpus(_SIDE, _SIDE, np.ones(4, np.float32), links, reverse=False, content=np.ones(2, np.bool_))
     focus = Focus(_OFFSETS, _OFFSETS[:1], _OFFSETS[:1], _OFFSETS[1:], _OFFSETS)
-    batch = backend.open(_TABLE, backend.gather(corpus, focus, True))
+    batch = backend.open(_TABLE, backend.gather(corpus, focus, scored=True))
     candidates = batch.spans(1, 1, _OFFSETS[1:])[0]
-    batch.matches(candidates, 1, True)
+    batch.matches(candidates, 1, describe=True)
     batch.places(candidates, 1)
-    backend.ops.table(_TABLE).lexical_weights(Ragged(_ONE, _OFFSETS), _OFFSETS[:1], candidates.words, False, 0)
+    backend.ops.table(_TABLE).lexical_weights(
+        Ragged(_ONE, _OFFSETS), _OFFSETS[:1], candidates.words, backwards=False, room=0
+    )
 
 
 def _search(backend: Backend) -> None:
-    finder, patterns = backend.finder(backend.index(_SIDE.tokens, 2)), Ragged(_ONE, _OFFSETS)
-    finder.find(patterns, finder.count(patterns, 1), 1)
-    finder.spell(_SIDE.tokens, _SIDE.tokens, _ONE[None])
+    search, patterns = backend.index_search(backend.index(_SIDE.tokens, 2)), Ragged(_ONE, _OFFSETS)
+    search.find(patterns, search.count(patterns, 1), 1)
+    search.spell(_SIDE.tokens, _SIDE.tokens, _ONE[None])
 
 
 def _align(backend: Backend) -> None:
@@ -46,7 +48,7 @@ def _align(backend: Backend) -> None:
     parameters = Parameters(
         HMM, (True, True), np.ones((2, 2), np.float32), ones / 2, ones, np.ones((2, JUMPS), np.float32)
     )
-    backend.aligner(Ragged(_ONE, _TABLE.offsets)).expect(_SIDE, _SIDE, parameters, False)
+    backend.aligner(Ragged(_ONE, _TABLE.offsets)).expect(_SIDE, _SIDE, parameters, agree=False)
 
 
 # In the order in which a run needs them. The process that trains gets to the first before a single helper would.

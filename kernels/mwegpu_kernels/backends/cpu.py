@@ -18,7 +18,7 @@ from ..ops import Ops
 from ..resources import Resources
 from ..scoring import Corpus, Occurrences, Places, Sequences
 from ..search import indexing, suffixes
-from ..search.cpu import Finder
+from ..search.cpu import IndexSearch
 from ..spans import cpu as spans
 from ..subsequences import cpu as subsequences
 from ..subsequences import cpu_filter as containment
@@ -28,7 +28,7 @@ from . import ahead
 _BEST_CELLS = 2**20  # a larger batch is no faster
 
 
-class CpuBatch:
+class CpuFocused:
     def __init__(self, table: Table, occurrences: Occurrences) -> None:
         self._table, self._occurrences = table, occurrences
 
@@ -85,14 +85,14 @@ class CpuBackend:
     def aligner(self, support: Ragged, paged: bool = False) -> Aligner:
         return Aligner(support, self.resources)
 
-    def finder(self, index: suffixes.Index) -> Finder:
-        return Finder(index)
+    def index_search(self, index: suffixes.Index) -> IndexSearch:
+        return IndexSearch(index)
 
     def gather(self, corpus: Corpus, focus: Focus, scored: bool, cells: int | None = None) -> Occurrences:
         return gather(corpus, focus, scored)
 
-    def open(self, table: Table, occurrences: Occurrences) -> CpuBatch:
-        return CpuBatch(table, occurrences)
+    def open(self, table: Table, occurrences: Occurrences) -> CpuFocused:
+        return CpuFocused(table, occurrences)
 
     def stronger_supersequences(self, candidates: Candidates, wf: Array, order: Array) -> Array:
         return containment.stronger_supersequences(candidates, wf, order)

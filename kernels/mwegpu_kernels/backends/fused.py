@@ -16,13 +16,13 @@ from ..lazy import cached_property
 from ..matches import fused as matches
 from ..model1.fused import Model1
 from ..scoring import Corpus, Occurrences, Places
-from ..search.fused import Finder
+from ..search.fused import IndexSearch
 from ..spans import fused as spans
 from ..tables.fused import FusedTable
 from ..triples.fused import TripleEm
 from ..wcc import fused as wcc
 from ..words import fused as words
-from .tensor import TorchBackend, TorchBatch
+from .tensor import TorchBackend, TorchFocused
 
 
 class FusedDevice(Device):
@@ -47,7 +47,7 @@ class FusedDevice(Device):
         return words.over_words(how, table, rows)
 
 
-class FusedBatch(TorchBatch):
+class FusedFocused(TorchFocused):
     """The steps that only `--method ncf` has stay torch's."""
 
     @cached_property
@@ -73,8 +73,8 @@ class FusedBackend(TorchBackend):
     device_class = FusedDevice
     model1_class = Model1
     aligner_class = Aligner
-    finder_class = Finder
-    batch_class = FusedBatch
+    search_class = IndexSearch
+    focused_class = FusedFocused
     triples_class = TripleEm
 
     def gather(self, corpus: Corpus, focus: Focus, scored: bool, cells: int | None = None) -> Occurrences:

@@ -26,7 +26,7 @@ from ..scoring import ONE, Corpus, Occurrences, Places, Sequences
 from ..search import indexing
 from ..search import suffixes as host_suffixes
 from ..search import tensor_index as suffixes
-from ..search.tensor import Finder
+from ..search.tensor import IndexSearch
 from ..spans import tensor as spans
 from ..subsequences import tensor as subsequences
 from ..subsequences import tensor_filter as containment
@@ -38,7 +38,7 @@ _SMALLEST_BATCH = 2**26  # bytes
 _CACHED_CELLS = 2**21
 
 
-class TorchBatch:
+class TorchFocused:
     def __init__(self, table: Any, cells: Cells) -> None:
         self._table, self._cells = table, cells
 
@@ -80,8 +80,8 @@ class TorchBackend:
     device_class: Any = Device
     model1_class: Any = Model1
     aligner_class: Any = Aligner
-    finder_class: Any = Finder
-    batch_class: Any = TorchBatch
+    search_class: Any = IndexSearch
+    focused_class: Any = TorchFocused
     triples_class: Any = TripleEm
 
     def __init__(self, resources: Resources, device: torch.device) -> None:
@@ -119,15 +119,15 @@ class TorchBackend:
             support, most_slots, partial(self.aligner_class, self.ops, self.resources), self.ops, self.resources
         )
 
-    def finder(self, index: host_suffixes.Index) -> Finder:
-        finder: Finder = self.ops.once(index, lambda: self.finder_class(self.ops, index))
-        return finder
+    def index_search(self, index: host_suffixes.Index) -> IndexSearch:
+        search: IndexSearch = self.ops.once(index, lambda: self.search_class(self.ops, index))
+        return search
 
     def gather(self, corpus: Corpus, focus: Focus, scored: bool, cells: int | None = None) -> Occurrences:
         return gather(self.ops, corpus, focus, scored, cells)
 
-    def open(self, table: Table, occurrences: Occurrences) -> TorchBatch:
-        return self.batch_class(self.ops.table(table), Cells(self.ops, occurrences))
+    def open(self, table: Table, occurrences: Occurrences) -> TorchFocused:
+        return self.focused_class(self.ops.table(table), Cells(self.ops, occurrences))
 
     def stronger_supersequences(self, candidates: Candidates, wf: Tensor, order: Tensor) -> Tensor:
         return containment.stronger_supersequences(self.ops, candidates, wf, order)

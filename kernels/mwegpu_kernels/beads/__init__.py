@@ -37,7 +37,7 @@ class Lexicon(NamedTuple):
     weight: float  # w
 
 
-class Spans(NamedTuple):
+class SentenceSpans(NamedTuple):
     """One side. Item [i, a] is of the a + 1 sentences that end with sentence i."""
 
     log_lengths: Array  # float32 [sentences, MOST]
@@ -50,8 +50,8 @@ class Spans(NamedTuple):
 
 
 class Lattice(NamedTuple):
-    source: Spans
-    target: Spans
+    source: SentenceSpans
+    target: SentenceSpans
     band: Windows  # a row for each i from 0 to the number of source sentences
     shapes: Array  # float64 [MOST, MOST]; -inf for those that are not tried
     transitions: Array  # float64 [3, 3]: from one way of coming to a node to the next

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Ragged
 from ..jit import inner, jit, leaf, unsigned
-from . import MATCHED, MOST, SOURCE_ONLY, TAILS, TARGET_ONLY, Lattice, Lexicon, Spans, Windows
+from . import MATCHED, MOST, SOURCE_ONLY, TAILS, TARGET_ONLY, Lattice, Lexicon, SentenceSpans, Windows
 
 _NEGLIGIBLE = 25.0  # below another log probability
 
@@ -47,7 +47,7 @@ def _node(band: Windows, i: int, j: int) -> int:
 
 
 @inner
-def _evidence_for(side: Spans, last: int, more: int, other_last: int, other_more: int) -> float:
+def _evidence_for(side: SentenceSpans, last: int, more: int, other_last: int, other_more: int) -> float:
     cell, total = side.windows.offsets[last] + other_last - side.windows.firsts[last], 0.0
     for back in range(other_more + 1):
         total += side.evidence[cell - back, more]
@@ -177,7 +177,7 @@ def heaviest_chain(columns: Array, weights: Array) -> Array:
             if totals[point] > totals[tree[at]]:
                 tree[at] = point
             at += at & -at
-    chained, point = np.zeros(len(columns), np.bool_), totals.argmax() if len(columns) else -1
+    chained, point = np.zeros(len(columns), np.bool_), signed(totals.argmax()) if len(columns) else -1
     while point >= 0:
         chained[point], point = True, before[point]
     return np.flatnonzero(chained)

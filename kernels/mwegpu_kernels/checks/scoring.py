@@ -32,7 +32,7 @@ def search(backend: Backend, seed: int) -> Errors:
     rng, xp = np.random.default_rng(seed), backend.ops
     rows = sentences(rng, 30, 30, 4)
     text, words = side(rows, 4), rows[0]
-    finder = backend.finder(indexing.build(text.tokens, 4))
+    search = backend.index_search(indexing.build(text.tokens, 4))
     short = [words[:2], words[3:8], [3], [3] * 8]
     candidates = [*short, words[:11], [*words[:2], GAP, 3], [1, GAP, 3, 2], [1, GAP, *words[3:13]]]
     for patterns in (short, [*candidates, words[:20], [2, GAP, 1, GAP, 3], [1, GAP, 1, 1, GAP, 2]]):
@@ -40,15 +40,15 @@ def search(backend: Backend, seed: int) -> Errors:
             [(k, at) for k, row in enumerate(rows) for at in matches(row, pattern, _MAX_GAP)] for pattern in patterns
         ]
         counts = np.array([len(places) for places in found])
-        yield "counting expressions", same(finder.count(ragged(patterns), _MAX_GAP).tolist(), counts.tolist())
-        positions = Ragged(*xp.get(*finder.find(ragged(patterns), counts, _MAX_GAP)))
+        yield "counting expressions", same(search.count(ragged(patterns), _MAX_GAP).tolist(), counts.tolist())
+        positions = Ragged(*xp.get(*search.find(ragged(patterns), counts, _MAX_GAP)))
         expected = [[text.offsets[k] + 1 + place for place in at] for places in found for k, at in places]
         yield "finding expressions", same([positions.row(k).tolist() for k in range(positions.rows)], expected)
-    counted = finder.counting(xp.put(_rows(candidates)), _MAX_GAP)(xp.arange(len(candidates)))
+    counted = search.counting(xp.put(_rows(candidates)), _MAX_GAP)(xp.arange(len(candidates)))
     yield "counting candidates", same(xp.get(counted)[0].tolist(), counts[: len(candidates)].tolist())
 
     forms = (4 * text.tokens + 2 * (rng.random(len(text.tokens)) < 0.4) + 1).astype(np.int32)
-    spelled = xp.get(finder.spell(forms, np.arange(4, dtype=np.int32) * 4, xp.put(_rows(candidates))))[0].tolist()
+    spelled = xp.get(search.spell(forms, np.arange(4, dtype=np.int32) * 4, xp.put(_rows(candidates))))[0].tolist()
     for pattern, codes in zip(candidates[:2] + candidates[4:5], spelled[:2] + spelled[4:5], strict=True):
         starts = [text.offsets[k] + 1 + at[0] for k, row in enumerate(rows) for at in matches(row, pattern, 1)]
         votes = Counter(tuple(forms[at : at + len(pattern)].tolist()) for at in starts)
@@ -66,8 +66,8 @@ class Case:
         dense[:, NULL] = 0
         self.probs = {(int(f), int(e)): float(dense[f, e]) for f, e in zip(*dense.nonzero(), strict=True)}
         self.table = Table(offsets_of((dense > 0).sum(1)), dense.nonzero()[1].astype(np.int32), dense[dense > 0])
-        self.groups = offsets_of(np.append(rng.permutation([0, 1, *rng.integers(1, 7, 2)]), 0))
-        count = int(self.groups[-1])
+        self.expression_offsets = offsets_of(np.append(rng.permutation([0, 1, *rng.integers(1, 7, 2)]), 0))
+        count = int(self.expression_offsets[-1])
         self.sources, self.targets = sentences(rng, count, 6, _SIZE), sentences(rng, count, 24, _SIZE)
         self.words = [source[: rng.integers(1, 4)] for source in self.sources]
         self.nth, self.content = rng.integers(0, 5, count) // 4, rng.random(_SIZE) < 0.6
@@ -85,10 +85,10 @@ class Case:
             (range(start + 1, start + 1 + len(word)) for start, word in zip(source.offsets, self.words, strict=False)),
             np.int64,
         )
-        focus = Focus(*map(self.xp.put, (self.groups, np.arange(count), self.nth, *positions)))
-        self.occurrences = backend.gather(corpus, focus, True)
-        self.batch = backend.open(self.table, self.occurrences)
-        self.wcc, self.mass = self.xp.get(self.batch.wcc(), self.occurrences.link_mass)
+        focus = Focus(*map(self.xp.put, (self.expression_offsets, np.arange(count), self.nth, *positions)))
+        self.occurrences = backend.gather(corpus, focus, scored=True)
+        self.kernels = backend.open(self.table, self.occurrences)
+        self.wcc, self.mass = self.xp.get(self.kernels.wcc(), self.occurrences.link_mass)
 
     def _links(self, source: list[int], target: list[int]) -> list[int]:
         """Each word's posteriors add up to no more than 1."""
@@ -107,7 +107,7 @@ class Case:
             (self.targets[k], cells[start + 1 : stop].tolist(), *(column[k] for column in more))
             for k, (start, stop) in bounds
         ]
-        return [rows[start:stop] for start, stop in pairwise(self.groups)]
+        return [rows[start:stop] for start, stop in pairwise(self.expression_offsets)]
 
     def evidence(self) -> Array:
         share = (self.wcc * np.float32(255) + np.float32(0.5)).astype(int)[:, None]
@@ -140,8 +140,8 @@ def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
     expected = [
         spans(logits, _MAX_GAP, least) for logits, least in zip(case.each(evidence[:, 0]), support[:-1], strict=False)
     ]
-    yield "the spans", same(case.listed(*case.batch.spans(200, _MAX_GAP, xp.put(support))), expected)
-    best = [list(listed.values()) for listed in case.listed(*case.batch.spans(3, _MAX_GAP, xp.put(support)))]
+    yield "the spans", same(case.listed(*case.kernels.spans(200, _MAX_GAP, xp.put(support))), expected)
+    best = [list(listed.values()) for listed in case.listed(*case.kernels.spans(3, _MAX_GAP, xp.put(support)))]
     yield "the best spans", same(best, [sorted(votes.values())[::-1][:3] for votes in expected])
 
     shapes = [[0], [0, 0], [0, GAP, 0], [0, 0, GAP, 0], [0, GAP, 0, 0], [0, GAP, 0]] * 4
@@ -152,13 +152,13 @@ def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
     )
     sums = [describe(groups[k // 6], pattern, _MAX_GAP, evidence.shape[1]) for k, pattern in enumerate(patterns)]
     for described, wanted in ((True, sums), (False, [columns[:1] for columns in sums])):
-        yield "the matches", same(xp.get(case.batch.matches(candidates, _MAX_GAP, described))[0].T.tolist(), wanted)
+        yield "the matches", same(xp.get(case.kernels.matches(candidates, _MAX_GAP, described))[0].T.tolist(), wanted)
 
-    places = case.batch.places(candidates, _MAX_GAP)
+    places = case.kernels.places(candidates, _MAX_GAP)
     offsets, *tries = xp.get(*places[:4])
     for k, pattern in enumerate(patterns):
         good, starts, gaps = (column[offsets[k] : offsets[k + 1]] for column in tries)
-        held = range(*case.groups[k // 6 : k // 6 + 2])
+        held = range(*case.expression_offsets[k // 6 : k // 6 + 2])
         firsts = [(row, at) for row in held for at in matches(case.targets[row], pattern, _MAX_GAP)[:1]]
         wanted = [[case.target.offsets[row] + 1 + at[0], at[-1] + 1 - at[0] - len(at)] for row, at in firsts]
         yield (
@@ -180,15 +180,15 @@ def ranker(backend: Backend, seed: int, links: bool = True) -> Errors:
 
 
 def ncf(backend: Backend, seed: int) -> Errors:
-    case, xp = Case(backend, seed, False), backend.ops
-    for occurrences, words, values in zip(case.each(case.wcc), *xp.get(*case.batch.ncf(4)), strict=True):
+    case, xp = Case(backend, seed, links=False), backend.ops
+    for occurrences, words, values in zip(case.each(case.wcc), *xp.get(*case.kernels.ncf(4)), strict=True):
         sums = plain.ncf(occurrences)
         best = [*sorted(sums.values(), reverse=True), 0, 0, 0, 0][:4]
         yield "ncf", max(error(values, best), error([sums[word] for word in words], best))
 
     words, needs = case.rng.integers(0, _SIZE, (5, 3), np.int32), case.rng.integers(1, 4, _SIZE, np.int32)
     most = case.rng.integers(1, 7, 5)
-    found = case.batch.subsequences(xp.put(words), xp.put(needs), xp.put(most), 6, _MAX_GAP)
+    found = case.kernels.subsequences(xp.put(words), xp.put(needs), xp.put(most), 6, _MAX_GAP)
     wf = xp.floats((found.wf * 1e4).round())
     rivals = backend.stronger_supersequences(found.candidates, wf, xp.falling(found.candidates.offsets, wf))
     columns = (case.listed(found.candidates, values) for values in (found.wf, found.support, wf, rivals >= 0))

@@ -16,11 +16,11 @@ from .segments import owners
 class Cells:
     def __init__(self, device: Device, occurrences: Any) -> None:
         self.device, self.occurrences = device, occurrences
-        self.expressions, self.size = len(occurrences.groups) - 1, occurrences.target.size
+        self.expressions, self.size = len(occurrences.expression_offsets) - 1, occurrences.target.size
         self.tokens: Tensor = occurrences.target.tokens
         self.offsets: Tensor = occurrences.target.offsets
         self.count = len(self.offsets) - 1
-        self.groups = owners(occurrences.groups, self.count)  # per occurrence, its expression
+        self.expression_of = owners(occurrences.expression_offsets, self.count)  # per occurrence, its expression
 
     @cached_property
     def rows(self) -> Tensor:
@@ -30,12 +30,15 @@ class Cells:
     @cached_property
     def keys(self) -> Tensor:
         """Per cell, its expression and its word."""
-        return self.groups[self.rows] * self.size + self.tokens
+        return self.expression_of[self.rows] * self.size + self.tokens
 
-    def candidates(self, groups: Tensor, words: Tensor, alive: Tensor) -> Candidates:
-        """groups: each row's expression, rising. The dead rows come last, and go to the last expression."""
-        groups = torch.where(alive, groups, self.expressions - 1)
-        found: Any = torch.searchsorted(groups, self.device.arange(self.expressions + 1)), words.int() * alive[:, None]
+    def candidates(self, expression_of: Tensor, words: Tensor, alive: Tensor) -> Candidates:
+        """expression_of: each row's expression, rising. The dead rows come last, and go to the last expression."""
+        expression_of = torch.where(alive, expression_of, self.expressions - 1)
+        found: Any = (
+            torch.searchsorted(expression_of, self.device.arange(self.expressions + 1)),
+            words.int() * alive[:, None],
+        )
         return Candidates(*found)
 
 

@@ -14,7 +14,7 @@ import torch
 from torch import Tensor
 from torch.utils._pytree import tree_map_only
 
-from .writing import Item, Term, run
+from .writing import Item, Scalar, run
 
 _RISING = (torch.bool, torch.int64, torch.float32, torch.float64)
 _VALUE_BY_VALUE = {"minimum": "min({}, {})", "maximum": "max({}, {})"}
@@ -46,18 +46,18 @@ def _operator(symbol: str, reflected: bool = False, least: torch.dtype = torch.b
 
 
 def _both_ways(symbol: str, least: torch.dtype = torch.bool) -> tuple[Any, Any]:
-    return _operator(symbol, False, least), _operator(symbol, True, least)
+    return _operator(symbol, reflected=False, least=least), _operator(symbol, reflected=True, least=least)
 
 
 class Formula:
-    def __init__(self, term: Term, size: int, device: torch.device) -> None:
+    def __init__(self, term: Scalar, size: int, device: torch.device) -> None:
         self.term, self._size, self.device = term, size, device
         self._tensor: Tensor | None = None
 
     @classmethod
     def of(cls, tensor: Tensor, *rows: int) -> Formula:
         """The values of a flat tensor, or of that row of a matrix."""
-        formula = cls(Term.load(tensor, *rows, Item), tensor.shape[-1], tensor.device)
+        formula = cls(Scalar.load(tensor, *rows, Item), tensor.shape[-1], tensor.device)
         formula._tensor = None if rows else tensor
         return formula
 
@@ -68,19 +68,19 @@ class Formula:
     def __len__(self) -> int:
         return self._size
 
-    def like(self, term: Term) -> Formula:
+    def like(self, term: Scalar) -> Formula:
         return Formula(term, self._size, self.device)
 
-    def operand(self, value: Any, dtype: torch.dtype) -> Term:
+    def operand(self, value: Any, dtype: torch.dtype) -> Scalar:
         """value: a number, or a column of this one's length."""
         if not isinstance(value, Formula | Tensor):
-            return Term.number(value, dtype)
+            return Scalar.number(value, dtype)
         if len(value) != self._size:
             raise ValueError(f"a column of {len(value)} values meets one of {self._size}")
         return (value if isinstance(value, Formula) else Formula.of(value)).term.converted(dtype)
 
     def applied(self, template: str, operands: Sequence[Any], dtype: torch.dtype, result: torch.dtype) -> Formula:
-        return self.like(Term(template, tuple(self.operand(operand, dtype) for operand in operands), result))
+        return self.like(Scalar(template, tuple(self.operand(operand, dtype) for operand in operands), result))
 
     __add__, __radd__ = _both_ways("+", torch.int64)
     __sub__, __rsub__ = _both_ways("-", torch.int64)
@@ -163,7 +163,7 @@ def _written(name: str, args: Sequence[Any]) -> Any:
     if name == "where":
         dtype = _common_type(args[1:])
         operands = (first.operand(args[0], torch.bool), *(first.operand(argument, dtype) for argument in args[1:]))
-        return first.like(Term("pick({}, {}, {})", operands, dtype))
+        return first.like(Scalar("pick({}, {}, {})", operands, dtype))
     if name in ("getitem", "setitem", "index_add") and args[0].dim() == 1:
         places = args[1 + (name == "index_add")]
         if isinstance(places, Formula | Tensor) and places.dtype != torch.bool:
@@ -171,9 +171,9 @@ def _written(name: str, args: Sequence[Any]) -> Any:
     return NotImplemented
 
 
-def _indexed(name: str, column: Formula, table: Tensor, places: Term, values: Any) -> Any:
+def _indexed(name: str, column: Formula, table: Tensor, places: Scalar, values: Any) -> Any:
     if name == "getitem":
-        return column.like(Term.load(table, places))
+        return column.like(Scalar.load(table, places))
     template = "atomic_add({}, {}, {})" if name == "index_add" else "{}[{}] = {}"
     run(len(column), [(template, table, places, column.operand(values, table.dtype))])
     return table
@@ -187,7 +187,7 @@ def _stacked(columns: Sequence[Any]) -> Tensor:
     run(len(first), [(f"{{}}[{row}, {{}}] = {{}}", matrix, Item, term) for row, term in enumerate(terms)])
     for row, column in enumerate(columns):
         if isinstance(column, Formula):
-            column.term = Term.load(matrix, row, Item).converted(column.dtype)
+            column.term = Scalar.load(matrix, row, Item).converted(column.dtype)
     return matrix
 
 
@@ -201,7 +201,7 @@ def settle(columns: Sequence[Any]) -> list[Any]:
         terms = [due[0].operand(formula, formula.dtype) for formula in due]
         run(len(due[0]), [("{}[{}] = {}", tensor, Item, term) for tensor, term in zip(tensors, terms, strict=True)])
     for formula, tensor in zip(due, tensors, strict=True):
-        formula.term, formula._tensor = Term.load(tensor, Item), tensor
+        formula.term, formula._tensor = Scalar.load(tensor, Item), tensor
     return [column._tensor if isinstance(column, Formula) else column for column in columns]
 
 
@@ -212,4 +212,4 @@ class Rows:
         self._matrix, self._numbers = matrix, numbers
 
     def __getitem__(self, index: tuple[slice, int]) -> Formula:
-        return self._numbers.like(Term.load(self._matrix, self._numbers.term, index[1]))
+        return self._numbers.like(Scalar.load(self._matrix, self._numbers.term, index[1]))

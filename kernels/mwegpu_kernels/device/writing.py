@@ -29,7 +29,7 @@ _lock = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class Scalar:
     """One item's value. The operands that fill the template are terms, tensors or numbers."""
 
     template: str
@@ -37,37 +37,37 @@ class Term:
     dtype: torch.dtype
 
     @classmethod
-    def number(cls, value: float, dtype: torch.dtype) -> Term:
+    def number(cls, value: float, dtype: torch.dtype) -> Scalar:
         return cls("{} != 0" if dtype == torch.bool else "{}", (value,), dtype)
 
     @classmethod
-    def load(cls, tensor: Tensor, *indexes: Term | int) -> Term:
-        places = (index if isinstance(index, Term) else cls.number(index, torch.int64) for index in indexes)
+    def load(cls, tensor: Tensor, *indexes: Scalar | int) -> Scalar:
+        places = (index if isinstance(index, Scalar) else cls.number(index, torch.int64) for index in indexes)
         return cls(f"{{}}[{', '.join(['{}'] * len(indexes))}]", (tensor, *places), tensor.dtype)
 
-    def converted(self, dtype: torch.dtype) -> Term:
+    def converted(self, dtype: torch.dtype) -> Scalar:
         if dtype == self.dtype:
             return self
-        return Term(
+        return Scalar(
             "{} != 0" if dtype == torch.bool else f"np.{str(dtype).removeprefix('torch.')}({{}})", (self,), dtype
         )
 
-    def at(self, place: Term) -> Term:
+    def at(self, place: Scalar) -> Scalar:
         """The value of another item."""
         moved = {Item: place}
 
-        def move(term: Term) -> Term:
+        def move(term: Scalar) -> Scalar:
             if term not in moved:
-                operands = tuple(move(operand) if isinstance(operand, Term) else operand for operand in term.operands)
-                moved[term] = Term(term.template, operands, term.dtype)
+                operands = tuple(move(operand) if isinstance(operand, Scalar) else operand for operand in term.operands)
+                moved[term] = Scalar(term.template, operands, term.dtype)
             return moved[term]
 
         return move(self)
 
 
-Item = Term("item", (), torch.int64)
+Item = Scalar("item", (), torch.int64)
 
-Statement = tuple[str, Tensor, Term, Term]  # a template, the tensor that it writes, the place and the value
+Statement = tuple[str, Tensor, Scalar, Scalar]  # a template, the tensor that it writes, the place and the value
 
 
 @inner
@@ -79,7 +79,7 @@ class _Writer:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.arguments: dict[str, list[Any]] = {name: [] for name in _ARGUMENTS}
-        self._of_terms: dict[Term, str] = {Item: "item"}
+        self._of_terms: dict[Scalar, str] = {Item: "item"}
         self._of_texts: dict[str, str] = {}
         self._of_tensors: dict[tuple[str, int], str] = {}
 
@@ -99,13 +99,13 @@ class _Writer:
         return self._of_tensors[key]
 
     def _operand(self, value: Any, dtype: torch.dtype) -> str:
-        if isinstance(value, Term):
+        if isinstance(value, Scalar):
             return self.term(value)
         if isinstance(value, Tensor):
             return self.tensor("reads", value)
         return self._argument(_NUMBERS.get(dtype, "integers"), float(value) if dtype in _NUMBERS else int(value))
 
-    def term(self, term: Term) -> str:
+    def term(self, term: Scalar) -> str:
         if term not in self._of_terms:
             operands = [self._operand(operand, term.dtype) for operand in term.operands]
             self._of_terms[term] = self._variable(term.template.format(*operands))

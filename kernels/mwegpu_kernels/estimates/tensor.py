@@ -6,7 +6,7 @@ from typing import Any
 
 from ..device.ops import Device
 from ..hmm import COUNT
-from ..ops import Column
+from ..ops import BackendArray
 
 
 class Estimates:
@@ -15,7 +15,9 @@ class Estimates:
     def __init__(self, xp: Device) -> None:
         self._xp = xp
 
-    def variational(self, counts: Column, given: Column, size: int, alpha: float, floor: float, out: Column) -> None:
+    def variational(
+        self, counts: BackendArray, given: BackendArray, size: int, alpha: float, floor: float, out: BackendArray
+    ) -> None:
         xp, used, words = self._xp, given >= 0, given.clip(0)
         totals = xp.totals(words, counts * used, size) / COUNT + alpha * xp.totals(words, used, size)
         if alpha:
@@ -26,14 +28,14 @@ class Estimates:
 
     def backed_off(
         self,
-        counts: Column,
-        given: Column,
-        generated: Column,
+        counts: BackendArray,
+        given: BackendArray,
+        generated: BackendArray,
         stems: Any,
         trust: float,
         spare: float,
         floor: float,
-        out: Column,
+        out: BackendArray,
     ) -> None:
         xp, size = self._xp, len(stems.given_stems)
         counts, given, generated, alike, stem_slots = map(

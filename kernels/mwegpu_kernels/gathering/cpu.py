@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array, Focus, Ragged, Side
@@ -36,39 +38,26 @@ def link_mass(links: Ragged, reverse: bool, source: Side, focus: Focus, content:
     the expression's content words. content: a flag for each of `focus.positions`. reverse: the sides are swapped.
     """
     mass = np.zeros((cell_offsets[-1] + 1, 4), np.uint8)
-    inside, sums = np.zeros(2**15, np.uint8), np.zeros(4 * 2**15, np.int32)
-    _link_mass(
-        *links,
-        reverse,
-        source.offsets,
-        focus.pairs,
-        focus.positions,
-        focus.position_offsets,
-        content,
-        cell_offsets,
-        inside,
-        sums,
-        mass.reshape(-1),
-    )
+    out = _Masses(cell_offsets, mass.reshape(-1), np.zeros(2**15, np.uint8), np.zeros(4 * 2**15, np.int32))
+    _link_mass(links, reverse, source.offsets, focus, content, out)
     return mass
+
+
+class _Masses(NamedTuple):
+    cell_offsets: Array  # of each occurrence's target sentence
+    mass: Array  # flat [cells, 4]
+    inside: Array  # scratch, per source position: 1 for a word of the expression, 2 for a content word of it
+    sums: Array  # scratch, flat [target positions, 4]
 
 
 @leaf
 def _link_mass(
-    links: Array,
-    offsets: Array,
-    reverse: bool,
-    source_offsets: Array,
-    pairs: Array,
-    positions: Array,
-    position_offsets: Array,
-    content: Array,
-    cell_offsets: Array,
-    inside: Array,
-    sums: Array,
-    mass: Array,
+    pair_links: Ragged, reverse: bool, source_offsets: Array, focus: Focus, content: Array, out: _Masses
 ) -> None:
-    given_shift, word_shift, own_shift, back_shift = (32, 48, 1, 17) if reverse else (48, 32, 17, 1)
+    links, offsets = pair_links
+    pairs, positions, position_offsets = focus.pairs, focus.positions, focus.position_offsets
+    cell_offsets, mass, inside, sums = out
+    given_shift, word_shift, forth_shift, back_shift = (32, 48, 1, 17) if reverse else (48, 32, 17, 1)
     for row in range(len(pairs)):
         prefetch(offsets, pairs[min(row + 8, len(pairs) - 1)])
         for line in range(6):
@@ -80,7 +69,7 @@ def _link_mass(
             link = links[at]
             word, forth, back = (
                 4 * (link >> word_shift & 0xFFFF),
-                link >> own_shift & POSTERIOR,
+                link >> forth_shift & POSTERIOR,
                 link >> back_shift & POSTERIOR,
             )
             role = inside[unsigned(link >> given_shift & 0xFFFF)]

@@ -52,13 +52,13 @@ def _gather_sentences(item: int, batch: _Copying) -> None:
 @fused(_Linking)
 def _gather_links(row: int, batch: _Linking) -> None:
     """As `gathering.cpu.link_mass`. An occurrence's cells are its own, so it needs no atomics."""
-    given_shift, word_shift, own_shift, back_shift = (32, 48, 1, 17) if batch.reverse else (48, 32, 17, 1)
+    given_shift, word_shift, forth_shift, back_shift = (32, 48, 1, 17) if batch.reverse else (48, 32, 17, 1)
     first, pair = batch.offsets[row] + 1, batch.pairs[row]
     for at in range(batch.link_offsets[pair], batch.link_offsets[pair + 1]):
         link, role = batch.links[unsigned(at)], 0
         given = batch.source_starts[row] + 1 + (link >> given_shift & 0xFFFF)
         cell = unsigned(first + (link >> word_shift & 0xFFFF))
-        forth, back = link >> own_shift & POSTERIOR, link >> back_shift & POSTERIOR
+        forth, back = link >> forth_shift & POSTERIOR, link >> back_shift & POSTERIOR
         for word in range(batch.position_offsets[row], batch.position_offsets[row + 1]):
             role = 1 + batch.content[unsigned(word)] if batch.positions[unsigned(word)] == given else role
         if role:
@@ -87,5 +87,5 @@ def gather(device: Any, corpus: Corpus, focus: Any, scored: bool, cells: int | N
         stored_links, sums = map(device.resident, links), torch.zeros_like(mass, dtype=torch.int32)
         linking = (*stored_links, corpus.reverse, focus.pairs, source_starts, *inside, offsets, sums, mass)
         _gather_links(len(starts), _Linking._make(linking))
-    target, own_words = Side(tokens, offsets, corpus.target.size), Ragged(words, focus.position_offsets)
-    return Occurrences(focus.offsets, focus.nth, own_words, source_lengths - 1, target, normalisers, mass)
+    target, source_words = Side(tokens, offsets, corpus.target.size), Ragged(words, focus.position_offsets)
+    return Occurrences(focus.offsets, focus.nth, source_words, source_lengths - 1, target, normalisers, mass)

@@ -8,7 +8,7 @@ from ..hmm import POSTERIOR
 
 
 def link_mass(links: Iterable[int], reverse: bool, expression: Mapping[int, bool], length: int) -> list[list[int]]:
-    """Of a target sentence's words. own: the expression's places, and whether each holds a content word."""
+    """Of a target sentence's words. expression: the expression's places, and whether each holds a content word."""
     sums = [[0] * 4 for _ in range(length)]
     for link in links:
         places, posteriors = (link >> 48, link >> 32 & 0xFFFF), (link >> 17 & POSTERIOR, link >> 1 & POSTERIOR)

@@ -43,23 +43,27 @@ def gather(device: Any, corpus: Corpus, focus: Any, scored: bool, cells: int | N
         found, content = device.resident(links.values)[at], device.resident(corpus.content)[words]
         mass = _link_mass(found, holders, corpus.reverse, expression_keys, content, offsets, cells)
     target = Side(device.resident(corpus.target.tokens)[places], offsets, corpus.target.size)
-    own_words = Ragged(words, focus.position_offsets)
-    return Occurrences(focus.offsets, focus.nth, own_words, source_lengths - 1, target, normalisers, mass, word_cells)
+    source_words = Ragged(words, focus.position_offsets)
+    return Occurrences(
+        focus.offsets, focus.nth, source_words, source_lengths - 1, target, normalisers, mass, word_cells
+    )
 
 
 def _link_mass(
     links: Tensor, holders: Tensor, reverse: bool, expression_keys: Tensor, content: Tensor, offsets: Tensor, cells: int
 ) -> Tensor:
-    """As `gathering.cpu.link_mass`. holders: each link's occurrence. own: occurrence << 16 | place of each word.
+    """As `gathering.cpu.link_mass`. holders: each link's occurrence.
+
+    expression_keys: occurrence << 16 | place of each word.
 
     A link of the expression adds to three channels, which share one integer. The first two are sums of the cell's own
     posteriors, so 17 bits hold each. Any other link adds to CLAIMED.
     """
-    given_shift, word_shift, own_shift, back_shift = (32, 48, 1, 17) if reverse else (48, 32, 17, 1)
+    given_shift, word_shift, forth_shift, back_shift = (32, 48, 1, 17) if reverse else (48, 32, 17, 1)
     keys = holders << 16 | links >> given_shift & 0xFFFF
     at = torch.searchsorted(expression_keys, keys).clamp_(max=len(expression_keys) - 1)
     inside = expression_keys[at] == keys
-    forward, back = links >> own_shift & POSTERIOR, links >> back_shift & POSTERIOR
+    forward, back = links >> forth_shift & POSTERIOR, links >> back_shift & POSTERIOR
     packed = torch.where(
         inside, forward | torch.minimum(forward, back) * content[at] << 17 | back << 34, forward + back >> 1
     )

@@ -16,9 +16,10 @@ from ..jit import atomic_add, inner, jit, leaf, prefetch, signed, unsigned
 from ..lanes import LANES, load, splat, store
 from ..resources import Resources, RowSpool
 from ..threads import blocks, run_all
-from . import COUNT, HMM, LIKELIHOOD, POSTERIOR, SMALLEST_COUNT, SMALLEST_POSTERIOR, SUMS, UNIFORM, Counts, Parameters
+from . import COUNT, HMM, LIKELIHOOD, POSTERIOR, SMALLEST_COUNT, SMALLEST_POSTERIOR, SUMS, Counts, Parameters
 from . import cpu_diagonal as diagonal
 from . import cpu_recurrence as hmm
+from .cpu_trellis import LaneTotals, Scratch, Trellis
 from .slots import SlotIndex, slot_of
 
 _TASK_CELLS = (2**19, 2**23)  # fewest and most
@@ -33,6 +34,15 @@ class _Aligned(NamedTuple):
     sums: Array  # as in `Counts`
     scores: Array  # [pairs, 2]
     links: Ragged
+
+
+class _Group(NamedTuple):
+    """LANES pairs, padded to one grid. Row 0 of the arrays is of the source, row 1 of the target."""
+
+    starts: Array  # [2, LANES], of the sentences among the tokens
+    lengths: Array  # [2, LANES], without NULL
+    height: int  # the longest source sentence, with NULL
+    width: int
 
 
 class Aligner:
@@ -67,17 +77,7 @@ class Aligner:
             room = np.minimum(first * second, int(1 / SMALLEST_POSTERIOR + 2) * (first + second)).sum()
         links = np.empty(room, np.int64)
         _align(
-            *source[:2],
-            *target[:2],
-            pairs,
-            *self._lookup,
-            *parameters,  # type: ignore[arg-type]
-            mode,
-            counts,
-            sums,
-            scores,
-            links,
-            ends,
+            source, target, pairs, self._lookup, parameters, mode, counts, _Aligned(sums, scores, Ragged(links, ends))
         )
         return _Aligned(sums, scores, Ragged(links[: ends[-1]].copy(), ends))
 
@@ -150,21 +150,10 @@ def _place_rows(values: Array, offsets: Array, starts: Array, out: Array) -> Non
 
 
 @inner
-def _find_slots(
-    source: Array,
-    target: Array,
-    starts: Array,
-    lengths: Array,
-    height: int,
-    width: int,
-    words: Array,
-    offsets: Array,
-    rows: Array,
-    bitmaps: Array,
-    probs: Array,
-    slots: Array,
-) -> None:
+def _find_slots(source: Array, target: Array, group: _Group, lookup: SlotIndex, probs: Array, slots: Array) -> None:
     """slots: [height, width, LANES], with -1 past the ends of a lane's sentences."""
+    starts, lengths, height, width = group
+    words, offsets, rows, bitmaps = lookup
     for i in range(height):
         for lane in range(LANES):
             at, filled = i * width * LANES + lane, lengths[1, lane] + 1 if i <= lengths[0, lane] else 0
@@ -191,17 +180,9 @@ def _emissions(slots: Array, size: int, probs: Array, forward: Array, reverse: A
 
 
 @inner
-def _count(
-    slots: Array,
-    height: int,
-    width: int,
-    forward: Array,
-    reverse: Array,
-    agree: bool,
-    listed: Array,
-    counts: Array,
-) -> None:
+def _count(slots: Array, group: _Group, cells: tuple[Array, Array], agree: bool, listed: Array, counts: Array) -> None:
     """With agreement, a pair of words counts the product of its two posteriors (Liang et al. 2006)."""
+    (forward, reverse), height, width = cells, group.height, group.width
     for j in range(width):
         store(reverse, j, splat(0.0))
     for i in range(height):
@@ -240,17 +221,10 @@ def _likeliest(
 
 
 @inner
-def _list_links(
-    n: int,
-    m: int,
-    width: int,
-    lane: int,
-    forward: Array,
-    reverse: Array,
-    best: Array,
-    links: Array,
-    used: int,
-) -> int:
+def _list_links(group: _Group, lane: int, cells: tuple[Array, Array], best: Array, links: Array, used: int) -> int:
+    """Appends a lane's links to the `used` ones, and returns their new number. best: [2, steps], by `_likeliest`."""
+    (forward, reverse), width = cells, group.width
+    n, m = group.lengths[0, lane], group.lengths[1, lane]
     for i in range(1, n + 1):
         for j in range(1, m + 1):
             at = unsigned((i * width + j) * LANES + lane)
@@ -272,29 +246,17 @@ def _vectors(count: int) -> Array:
 
 @jit
 def _align(
-    source: Array,
-    source_offsets: Array,
-    target: Array,
-    target_offsets: Array,
+    source: Side,
+    target: Side,
     pairs: Array,
-    words: Array,
-    offsets: Array,
-    rows: Array,
-    bitmaps: Array,
-    kind: int,
-    directions: tuple[bool, bool],
-    probs: Array,
-    null: Array,
-    tension: Array,
-    jumps: Array,
-    lag: float,
+    lookup: SlotIndex,
+    parameters: Parameters,
     mode: int,
     counts: Array,
-    sums: Array,
-    scores: Array,
-    links: Array,
-    ends: Array,
+    out: _Aligned,
 ) -> None:
+    source_offsets, target_offsets, probs = source.offsets, target.offsets, parameters.probs
+    sums, scores, (links, ends) = out
     tallest = widest = signed(0)
     for pair in pairs:
         tallest = max(tallest, source_offsets[pair + 1] - source_offsets[pair])
@@ -302,11 +264,11 @@ def _align(
     area, longest = tallest * widest, max(tallest, widest)
     row = longest + 2 * hmm.MARGIN
     slots, starts = np.empty(area * LANES, np.int32), np.zeros((2, LANES), np.int64)
-    cells, scratch = (_vectors(area), _vectors(area)), (_vectors(area), _vectors(area))
-    work, active = _vectors(hmm.WORK_ROWS * row), _vectors(longest)
+    cells, active = (_vectors(area), _vectors(area)), _vectors(longest)
+    scratch = Scratch(_vectors(hmm.WORK_ROWS * row), row, _vectors(area), _vectors(area))
     lengths, best = np.zeros((2, LANES), np.int64), np.zeros((2, longest), np.int64)
     lane_sums, likelihood = _vectors(signed(SUMS)), np.empty(LANES, np.float64)
-    forward, reverse = cells
+    (forward, reverse), totals = cells, LaneTotals(lane_sums, likelihood)
     for start in range(0, len(pairs), LANES):
         lanes, height, width = min(LANES, len(pairs) - start), signed(0), signed(0)
         for lane in range(LANES):
@@ -317,12 +279,13 @@ def _align(
             lengths[0, lane] = source_offsets[pair + 1] - source_offsets[pair] - 1
             lengths[1, lane] = target_offsets[pair + 1] - target_offsets[pair] - 1
             height, width = max(height, lengths[0, lane] + 1), max(width, lengths[1, lane] + 1)
-        _find_slots(source, target, starts, lengths, height, width, words, offsets, rows, bitmaps, probs, slots)
+        group = _Group(starts, lengths, height, width)
+        _find_slots(source.tokens, target.tokens, group, lookup, probs, slots)
         _emissions(slots, height * width * LANES, probs, forward, reverse)
 
         for side in range(2):
             side_cells = cells[side]
-            if not directions[side]:
+            if not parameters.directions[side]:
                 for at in range(height * width * LANES):
                     side_cells[at] = 0.0
                 continue
@@ -332,43 +295,13 @@ def _align(
                 active[at] = at // LANES <= lengths[1 - side, at % LANES]
             for at in range(SUMS * LANES):
                 lane_sums[at] = likelihood[at % LANES] = 0.0
-            if kind == HMM:
-                hmm.posteriors(
-                    side_cells,
-                    strides[0],
-                    strides[1],
-                    states,
-                    steps,
-                    lengths[side],
-                    active,
-                    jumps[side],
-                    null[side],
-                    work,
-                    row,
-                    scratch[0],
-                    scratch[1],
-                    lane_sums,
-                    likelihood,
-                )
+            trellis = Trellis(
+                side_cells, strides[0], strides[1], states, steps, lengths[side], lengths[1 - side], active
+            )
+            if parameters.kind == HMM:
+                hmm.posteriors(trellis, parameters.jumps[side], parameters.null[side], scratch, totals)
             else:
-                diagonal.posteriors(
-                    side_cells,
-                    strides[0],
-                    strides[1],
-                    states,
-                    steps,
-                    lengths[side],
-                    lengths[1 - side],
-                    active,
-                    0.0 if kind == UNIFORM else tension[side],
-                    lag,
-                    null[side],
-                    kind == UNIFORM,
-                    work,
-                    row,
-                    lane_sums,
-                    likelihood,
-                )
+                diagonal.posteriors(trellis, parameters, signed(side), scratch, totals)
             for lane in range(lanes):
                 scores[start + lane, side] = likelihood[lane]
                 sums[side, LIKELIHOOD] += signed(likelihood[lane] * COUNT)
@@ -376,10 +309,10 @@ def _align(
                     sums[side, column] += signed(lane_sums[column * LANES + lane] * np.float32(COUNT))
 
         if mode != _DECODING:
-            _count(slots, height, width, forward, reverse, mode == _AGREEING, scratch[0].view(np.int32), counts)
+            _count(slots, group, cells, mode == _AGREEING, scratch.flows.view(np.int32), counts)
             continue
         for lane in range(signed(0), lanes):
             n, m = lengths[0, lane], lengths[1, lane]
             _likeliest(forward, width, signed(1), n, m, lane, best[0])
             _likeliest(reverse, signed(1), width, m, n, lane, best[1])
-            ends[start + lane + 1] = _list_links(n, m, width, lane, forward, reverse, best, links, ends[start + lane])
+            ends[start + lane + 1] = _list_links(group, lane, cells, best, links, ends[start + lane])

@@ -6,35 +6,23 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
 from ..jit import inner
 from ..lanes import LANES, fma, least, load, splat, store
-from . import DISTANCE, LINKED
+from . import DISTANCE, LINKED, UNIFORM, Parameters
+from .cpu_trellis import LaneTotals, Scratch, Trellis
 
 # Rows of `work`: i/n, exp(tension * i/n) and its inverse; the prior; and three single vectors.
 _PLACE, _GROWN, _SHRUNK, _PRIOR, _OTHERS = range(5)
 
 
 @inner
-def posteriors(
-    cells: Array,
-    state_stride: int,
-    step_stride: int,
-    states: int,
-    steps: int,
-    lengths: Array,
-    step_counts: Array,
-    active: Array,
-    tension: float,
-    lag: float,
-    null: float,
-    uniform: bool,
-    work: Array,
-    row: int,
-    sums: Array,
-    likelihood: Array,
-) -> None:
-    """The arguments are those of `hmm.posteriors`. step_counts: each lane's number of steps."""
+def posteriors(trellis: Trellis, parameters: Parameters, side: int, scratch: Scratch, totals: LaneTotals) -> None:
+    """Turns the emissions in the trellis's cells into posteriors, and adds to the totals. side: the direction."""
+    cells, state_stride, step_stride, states, steps, lengths, step_counts, active = trellis
+    work, row = scratch.work, scratch.row
+    sums, likelihood = totals
+    uniform, null, lag = parameters.kind == UNIFORM, parameters.null[side], parameters.lag
+    tension = 0.0 if uniform else parameters.tension[side]
     nulls, place, grown = _OTHERS * row, _OTHERS * row + 1, _OTHERS * row + 2
     for lane in range(LANES):
         n = lengths[lane]

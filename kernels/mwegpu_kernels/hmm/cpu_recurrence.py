@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..jit import inner, signed, unsigned
 from ..lanes import LANES, fma, load, splat, store
 from . import BAND, JUMPS, LINKED
+from .cpu_trellis import LaneTotals, Scratch, Trellis
 
 # Rows of `work`, each a vector per position with BAND + 1 zeros at both ends.
 _SCALE, _LEFT, _RIGHT, _TOTAL, _FLOW, _BELOW, _ABOVE, _MOVED, _STEPS, WORK_ROWS = range(10)
@@ -77,28 +78,11 @@ def _add_likelihood(work: Array, norms: int, active: Array, steps: int, likeliho
 
 
 @inner
-def posteriors(
-    cells: Array,
-    state_stride: int,
-    step_stride: int,
-    states: int,
-    steps: int,
-    lengths: Array,
-    active: Array,
-    jumps: Array,
-    null: float,
-    work: Array,
-    row: int,
-    flows: Array,
-    alphas: Array,
-    sums: Array,
-    likelihood: Array,
-) -> None:
-    """Turns the emissions in `cells` into posteriors, and adds to `sums` and `likelihood`, per lane.
-
-    cells: vector i * state_stride + j * step_stride is p(e_j|f_i), with NULL at i = 0. Past the ends of a
-    lane's sentences it is 0. active: per step, 1 in the lanes that have it.
-    """
+def posteriors(trellis: Trellis, jumps: Array, null: float, scratch: Scratch, totals: LaneTotals) -> None:
+    """Turns the emissions in the trellis's cells into posteriors, and adds to the totals."""
+    cells, state_stride, step_stride, states, steps, lengths, _, active = trellis
+    work, row, flows, alphas = scratch
+    sums, likelihood = totals
     for at in range(WORK_ROWS * row):
         store(work, at, splat(0.0))
     _transitions(lengths, jumps, null, work, row)

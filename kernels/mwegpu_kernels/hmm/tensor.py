@@ -46,7 +46,7 @@ _MOST_CELLS = 2**28
 _STEP_SHARE = 400  # a step's launches cost as much as the cells of a full batch, divided by this
 
 
-class Batch(NamedTuple):
+class PaddedPairs(NamedTuple):
     pairs: Tensor  # in their shard
     lengths: Tensor  # [2, pairs]
     slots: Tensor  # int32 [pairs, size + 1, size + 1]
@@ -75,7 +75,7 @@ class Aligner(DeviceAligner):
         words, offsets = map(device.put, support)
         self._keys = torch.nn.functional.pad(owners(offsets, len(words)) << 32 | words, (0, 1), value=2**62)
 
-    def _slots(self, sides: list[Tensor], pairs: Tensor, size: int) -> Batch:
+    def _slots(self, sides: list[Tensor], pairs: Tensor, size: int) -> PaddedPairs:
         rows, lengths = [], []
         for tokens, offsets in (sides[:2], sides[2:]):
             lengths.append(offsets[pairs + 1] - offsets[pairs] - 1)
@@ -83,14 +83,16 @@ class Aligner(DeviceAligner):
             rows.append(torch.where(real, windows(tokens, offsets[pairs], size + 1), -1))
         keys = rows[0].long()[:, :, None] << 32 | rows[1][:, None, :]
         slots = torch.searchsorted(self._keys, keys, out_int32=True)
-        return Batch(pairs, torch.stack(lengths), torch.where(self._keys[slots] == keys, slots, len(self._keys) - 1))
+        return PaddedPairs(
+            pairs, torch.stack(lengths), torch.where(self._keys[slots] == keys, slots, len(self._keys) - 1)
+        )
 
-    def _batches(self, source: Side, target: Side) -> Iterator[tuple[int, Batch | None]]:
+    def _batches(self, source: Side, target: Side) -> Iterator[tuple[int, PaddedPairs | None]]:
         """Shard by shard: its number of pairs with each batch, and at its end with None."""
         if self._held is not None and self._held[0] is source and self._held[1] is target:
             yield from self._held[2]
             return
-        made: list[tuple[int, Batch | None]] = []
+        made: list[tuple[int, PaddedPairs | None]] = []
         self._held, room = None, self._room // 4
         cells = max(1, min(self._room // 2 // _BYTES_PER_CELL, _CACHED_CELLS if self._device.cached else _MOST_CELLS))
         ranges = shards_of(source, target, self._room // 4 // _BYTES_PER_TOKEN)
@@ -108,7 +110,7 @@ class Aligner(DeviceAligner):
             yield len(sizes), None
         self._held = (source, target, made) if room >= 0 else None
 
-    def _posteriors(self, batch: Batch, parameters: Parameters) -> tuple[Tensor, Tensor, Tensor]:
+    def _posteriors(self, batch: PaddedPairs, parameters: Parameters) -> tuple[Tensor, Tensor, Tensor]:
         """Both posteriors, [batch, size + 1, size + 1, 2]; the log-likelihoods, [batch, 2]; and `Counts.sums`."""
         device, slots, ways = self._device, batch.slots, np.flatnonzero(parameters.directions).tolist()
         probs, trained = device.put(parameters.probs), slice(ways[0], ways[-1] + 1)

@@ -27,7 +27,7 @@ def detect(source: Side, target: Side, links: Ragged, dictionary: Dictionary, lo
     room = len(source.offsets)
     while True:
         out = np.empty((room, 6), np.int64)
-        filled = _detect(*source[:2], *target[:2], *links, *dictionary, longest, out)
+        filled = _detect(source, target, links, dictionary, longest, out)
         if filled >= 0:
             return out[:filled]
         room *= 4
@@ -46,19 +46,12 @@ def select(matches: Array, links: Ragged) -> Array:
 
 @jit
 def _detect(
-    source: Array,
-    source_offsets: Array,
-    target: Array,
-    target_offsets: Array,
-    links: Array,
-    link_offsets: Array,
-    keys: Array,
-    partners: Array,
-    lengths: Array,
-    numbers: Array,
-    longest: int,
-    out: Array,
+    source_side: Side, target_side: Side, pair_links: Ragged, dictionary: Dictionary, longest: int, out: Array
 ) -> int:
+    """The rows of `out` that were filled; -1 if it is too short."""
+    (source, source_offsets, _), (target, target_offsets, _) = source_side, target_side
+    links, link_offsets = pair_links
+    keys, partners, lengths, numbers = dictionary
     filled = 0
     for pair in range(len(source_offsets) - 1):
         first, other = source_offsets[pair] + 1, target_offsets[pair] + 1

@@ -10,7 +10,7 @@ from ..arrays import Array, Ragged, owners
 from ..hmm import POSTERIOR
 
 
-class Cells(NamedTuple):
+class UnpackedLinks(NamedTuple):
     """Links unpacked. Positions count from 0."""
 
     source: Array
@@ -21,9 +21,9 @@ class Cells(NamedTuple):
     reverse_best: Array  # and of the source word
 
 
-def unpack(links: Array) -> Cells:
+def unpack(links: Array) -> UnpackedLinks:
     forward, reverse = ((links >> shift & POSTERIOR).astype(np.float32) / POSTERIOR for shift in (17, 1))
-    return Cells(*positions_of(links), forward, reverse, *flags_of(links))
+    return UnpackedLinks(*positions_of(links), forward, reverse, *flags_of(links))
 
 
 def positions_of(links: Array) -> tuple[Array, Array]:

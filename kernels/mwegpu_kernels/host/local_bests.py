@@ -41,19 +41,7 @@ def best_units(
     pairs_of: the distinct pairs of every source word. pair_counts: those of every target word. total: of all pairs.
     """
     out = np.zeros((len(words), 4, BEST, 3), np.int64)
-    _best_units(
-        *pairs_of,
-        words,
-        target.tokens,
-        target.offsets,
-        target.size,
-        index.order,
-        index.starts,
-        pair_counts,
-        total,
-        restrictions,
-        out,
-    )
+    _best_units(pairs_of, words, target, (index.order, index.starts), (pair_counts, total), restrictions, out)
     return out
 
 
@@ -143,19 +131,16 @@ def _scan(
 
 @jit
 def _best_units(
-    pairs: Array,
-    bounds: Array,
+    pairs_of: Ragged,
     words: Array,
-    tokens: Array,
-    offsets: Array,
-    size: int,
-    order: Array,
-    starts: Array,
-    pair_counts: Array,
-    total: int,
+    target: Side,
+    suffix_array: tuple[Array, Array],
+    margins: tuple[Array, int],
     restrictions: Array,
     out: Array,
 ) -> None:
+    (pairs, bounds), (tokens, offsets, size) = pairs_of, target
+    (order, starts), (pair_counts, total) = suffix_array, margins
     joint, stamps, met = np.zeros(size, np.int64), np.full(size, -1, np.int64), np.empty(size + 1, np.int64)
     associations, scores = np.zeros((2, size)), np.empty(2**15)
     ranks, lists = np.empty((4, _SHORTLIST)), np.zeros((4, _SHORTLIST, 2), np.int64)

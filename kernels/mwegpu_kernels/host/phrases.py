@@ -29,7 +29,7 @@ class Linked(NamedTuple):
 
 def tally_targets(source: Linked, target: Linked, longest: int, out: Array) -> None:
     """out[position * longest + length - 1]: the source phrases that pair with that target span."""
-    _tally(*source, *target[:2], longest, out)
+    _tally(source, target, longest, out)
 
 
 def spread_totals(order: Array, shared: Array, longest: int, counts: Array) -> None:
@@ -42,24 +42,16 @@ def count_pairs(source: Linked, target: Linked, order: Array, bounds: Array, len
     room = 3 * int(bounds[-1] - bounds[0]) + 64
     while True:
         out = np.empty((room, COLUMNS), np.int64)
-        filled = _count_pairs(*source, *target[:2], order, bounds, length, longest, out)
+        filled = _count_pairs(source, target, order, bounds, length, longest, out)
         if filled >= 0:
             return out[:filled]
         room *= 2
 
 
 @inner
-def _span(
-    tokens: Array,
-    offsets: Array,
-    partners: Array,
-    other: Array,
-    other_offsets: Array,
-    start: int,
-    length: int,
-    longest: int,
-) -> tuple[int, int, int, int]:
+def _span(source: Linked, target: Linked, start: int, length: int, longest: int) -> tuple[int, int, int, int]:
     """The first and last linked target position, and how far unlinked words reach beyond; zeros if there is no pair."""
+    (tokens, offsets, partners), (other, other_offsets, _) = source, target
     low, high = len(other), 0
     for at in range(start, start + length):
         if tokens[at] == NULL:
@@ -81,18 +73,10 @@ def _span(
 
 
 @leaf
-def _tally(
-    tokens: Array,
-    offsets: Array,
-    partners: Array,
-    other: Array,
-    other_offsets: Array,
-    longest: int,
-    out: Array,
-) -> None:
-    for start in range(len(tokens)):
+def _tally(source: Linked, target: Linked, longest: int, out: Array) -> None:
+    for start in range(len(source.tokens)):
         for length in range(1, longest + 1):
-            first, low, high, last = _span(tokens, offsets, partners, other, other_offsets, start, length, longest)
+            first, low, high, last = _span(source, target, start, length, longest)
             for left in range(first, low + 1 if high else 0):
                 for right in range(high, min(last + 1, left + longest)):
                     out[left * longest + right - left] += 1
@@ -112,18 +96,10 @@ def _spread(order: Array, shared: Array, longest: int, counts: Array) -> None:
 
 @jit
 def _count_pairs(
-    tokens: Array,
-    offsets: Array,
-    partners: Array,
-    other: Array,
-    other_offsets: Array,
-    order: Array,
-    bounds: Array,
-    length: int,
-    longest: int,
-    out: Array,
+    source: Linked, target: Linked, order: Array, bounds: Array, length: int, longest: int, out: Array
 ) -> int:
     """The rows filled; -1 if `out` is too short."""
+    offsets, partners, other = source.offsets, source.partners, target.tokens
     room, filled = len(out), 0
     slots, keys = np.empty((2, capacity(room)), np.int32), np.empty((2, room), np.int64)
     votes, most = np.empty(room, np.int64), np.empty(room, np.int64)
@@ -132,9 +108,7 @@ def _count_pairs(
     for group in range(len(bounds) - 1):
         begin, total = bounds[group], 0
         for k in range(bounds[group + 1] - begin):
-            first, low, high, last = _span(
-                tokens, offsets, partners, other, other_offsets, order[begin + k] + 0, length, longest
-            )
+            first, low, high, last = _span(source, target, order[begin + k] + 0, length, longest)
             spans[k, 0], spans[k, 1], spans[k, 2], spans[k, 3] = first, low, high, last
             for left in range(first, low + 1 if high else 0):
                 total += min(last + 1, left + longest) - high

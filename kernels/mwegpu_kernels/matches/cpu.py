@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import GAP, NULL, WIDTH, Array, Candidates
+from ..arrays import GAP, NULL, WIDTH, Array, Candidates, Side
 from ..channels import CHANNELS, add_to, lesser, plus, read, share
 from ..host.hashing import capacity, extend, intern
 from ..jit import inner, jit, leaf, signed, unsigned
@@ -42,15 +42,14 @@ def tally(occurrences: Occurrences, candidates: Candidates, max_gap: int, eviden
     cells, channels = (np.zeros(CHANNELS, np.uint8), 0) if evidence is None else evidence
     out = np.zeros((CHANNELS_AT + PER_CHANNEL * channels if channels else 1, len(candidates.words)), np.int32)
     words = np.ascontiguousarray(candidates.words).reshape(-1)
+    flat = Candidates(candidates.offsets, words)
     _tally(
-        occurrences.groups,
+        occurrences.expression_offsets,
         occurrences.nth,
-        *occurrences.target,
-        candidates.offsets,
-        words,
+        occurrences.target,
+        flat,
         max_gap,
-        cells,
-        channels,
+        Evidence(cells, channels),
         out,
     )
     return out
@@ -91,29 +90,27 @@ def _commonest(contexts: Array, k: int, side: int, hits: int, dense: Array) -> t
 
 @jit
 def _tally(
-    groups: Array,
+    expression_offsets: Array,
     nth: Array,
-    tokens: Array,
-    offsets: Array,
-    size: int,
-    bounds: Array,
-    words: Array,
+    target: Side,
+    candidates: Candidates,
     max_gap: int,
-    evidence: Array,
-    channels: int,
+    of_cells: Evidence,
     out: Array,
 ) -> None:
+    """The first three are those of `Occurrences`. The candidates' words are flat. out: as `matches` gives."""
+    (tokens, offsets, size), (bounds, words), (evidence, channels) = target, candidates, of_cells
     widest = longest = 1
-    for group in range(len(groups) - 1):
-        widest = max(widest, bounds[group + 1] - bounds[group])
-        longest = max(longest, groups[group + 1] - groups[group] if channels else 0)
+    for expression in range(len(expression_offsets) - 1):
+        widest = max(widest, bounds[expression + 1] - bounds[expression])
+        longest = max(longest, expression_offsets[expression + 1] - expression_offsets[expression] if channels else 0)
     heads = np.zeros(size, np.int32)  # per first word: 1 + the first candidate of a chain
     dense = np.zeros(max(size, longest + 1), np.int32)
     state, touched = np.empty((widest, _STATE), np.int64), np.empty(widest, np.int64)
     contexts, sums = np.empty((widest, longest, 3), np.int64), np.zeros(widest * PER_CHANNEL * CHANNELS, np.int32)
     slots, keys = np.empty(capacity(longest), np.int32), np.empty(longest, np.int64)
-    for group in range(len(groups) - 1):
-        first, count = bounds[group], bounds[group + 1] - bounds[group]
+    for expression in range(len(expression_offsets) - 1):
+        first, count = bounds[expression], bounds[expression + 1] - bounds[expression]
         for k in range(count):
             begin = (first + k) * WIDTH
             split = part_end(words, begin, begin + WIDTH)
@@ -123,7 +120,7 @@ def _tally(
                 part_end(words, split + 1, begin + WIDTH) if gapped else split,
             )
             state[k, _NEXT], state[k, _ROW], heads[words[begin]] = heads[words[begin]], -1, k + 1
-        for row in range(groups[group], groups[group + 1] if count else 0):
+        for row in range(expression_offsets[expression], expression_offsets[expression + 1] if count else 0):
             found = 0
             for start in range(offsets[row] + 1, offsets[row + 1]):
                 link = signed(heads[unsigned(tokens[unsigned(start)])])

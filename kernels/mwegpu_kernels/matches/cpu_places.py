@@ -13,11 +13,19 @@ from ..search.suffixes import close_gap, compare, part_end
 
 
 def first_places(occurrences: Occurrences, candidates: Candidates, max_gap: int) -> Places:
-    room = int(np.diff(occurrences.groups) @ np.diff(candidates.offsets))
+    room = int(np.diff(occurrences.expression_offsets) @ np.diff(candidates.offsets))
     offsets, starts, gaps = np.zeros(len(candidates.words) + 1, np.int64), *np.empty((2, room), np.int64)
     words, target = np.ascontiguousarray(candidates.words).reshape(-1), occurrences.target
     _places(
-        occurrences.groups, target.tokens, target.offsets, candidates.offsets, words, max_gap, offsets, starts, gaps
+        occurrences.expression_offsets,
+        target.tokens,
+        target.offsets,
+        candidates.offsets,
+        words,
+        max_gap,
+        offsets,
+        starts,
+        gaps,
     )
     size, width = offsets[-1], np.count_nonzero((candidates.words != NULL).any(0))
     return Places(offsets, np.ones(size, np.bool_), starts[:size], gaps[:size], int(width))
@@ -46,7 +54,7 @@ def next_match(tokens: Any, start: int, end: int, words: Any, candidate: int, ma
 
 @leaf
 def _places(
-    groups: Array,
+    expression_offsets: Array,
     tokens: Array,
     cells: Array,
     bounds: Array,
@@ -57,9 +65,9 @@ def _places(
     gaps: Array,
 ) -> None:
     size = 0
-    for group in range(len(groups) - 1):
-        for candidate in range(bounds[group], bounds[group + 1]):
-            for row in range(groups[group], groups[group + 1]):
+    for expression in range(len(expression_offsets) - 1):
+        for candidate in range(bounds[expression], bounds[expression + 1]):
+            for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
                 start, opens, closes, _ = next_match(tokens, cells[row] + 1, cells[row + 1], words, candidate, max_gap)
                 if start >= 0:
                     starts[size], gaps[size], size = start, closes - opens, size + 1

@@ -69,7 +69,7 @@ class _Tallying(NamedTuple):
 
 class _Placing(NamedTuple):
     expressions: Reads
-    groups: Reads
+    expression_offsets: Reads
     tokens: Reads
     offsets: Reads
     bounds: Reads
@@ -159,13 +159,13 @@ def _matches_place(item: int, batch: _Placing) -> None:
     expression, first, end = batch.expressions[row], batch.offsets[row] + 1, batch.offsets[row + 1]
     for candidate in range(batch.bounds[expression] + lane, batch.bounds[expression + 1], _LANES):
         start, opens, closes, _ = next_match(batch.tokens, first, end, batch.words, candidate, batch.max_gap)
-        at = batch.tries[candidate] + row - batch.groups[expression]
+        at = batch.tries[candidate] + row - batch.expression_offsets[expression]
         batch.good[at], batch.starts[at], batch.gaps[at] = start >= 0, max(start, first), closes - opens
 
 
 def _tries(cells: Cells, candidates: Any) -> Tensor:
     owners = cells.device.owners(candidates.offsets, len(candidates.words))
-    return cells.device.offsets_of(cells.occurrences.groups.diff()[owners])
+    return cells.device.offsets_of(cells.occurrences.expression_offsets.diff()[owners])
 
 
 def tally(cells: Cells, candidates: Any, max_gap: int, evidence: Tensor | None) -> Tensor:
@@ -179,7 +179,7 @@ def tally(cells: Cells, candidates: Any, max_gap: int, evidence: Tensor | None) 
     wholes, commonest = cells.tokens.new_empty(cells.count, channels), tries.new_zeros(_CONTEXTS, size)
     sums = cells.tokens.new_zeros(CHANNELS_AT + PER_CHANNEL * channels if channels else 1, size)
     _matches_wholes(wholes.numel(), _Summing(cells.offsets, evidence, wholes))
-    sentences = (cells.groups, cells.occurrences.nth, cells.tokens, cells.offsets)
+    sentences = (cells.expression_of, cells.occurrences.nth, cells.tokens, cells.offsets)
     asked = (candidates.offsets, candidates.words.reshape(-1), max_gap, evidence, wholes, tries)
     tallying = _Tallying(*sentences, *asked, device.zeros(slots), commonest.view(-1), sums.view(-1))
     _matches_tally(_LANES * cells.count, tallying)
@@ -194,7 +194,7 @@ def first_places(cells: Cells, candidates: Any, max_gap: int) -> Places:
     device, tries = cells.device, _tries(cells, candidates)
     total, used = device.get(tries[-1:], (candidates.words != NULL).any(0))
     good, (starts, gaps) = device.zeros(int(total[0]), "bool"), tries.new_empty(2, int(total[0]))
-    sentences = (cells.groups, cells.occurrences.groups, cells.tokens, cells.offsets)
+    sentences = (cells.expression_of, cells.occurrences.expression_offsets, cells.tokens, cells.offsets)
     placing = _Placing(*sentences, candidates.offsets, candidates.words.reshape(-1), max_gap, tries, good, starts, gaps)
     _matches_place(_LANES * cells.count, placing)
     found: Any = tries, good, starts, gaps, int(used.sum())

@@ -12,7 +12,7 @@ from ..search.plain import matches
 
 
 def describe(occurrences: Iterable[tuple[Words, Any, int]], candidate: Words, max_gap: int, channels: int) -> list[int]:
-    """A column of `Batch.matches`. occurrences: (target sentence, its evidence per word, nth) triples."""
+    """A column of `FocusedKernels.matches`. occurrences: (target sentence, its evidence per word, nth) triples."""
     hits, sums, contexts = 0, [0] * (7 * channels), [Counter[Any]() for _ in range(3)]
     for target, evidence, nth in occurrences:
         found = matches(target, candidate, max_gap)

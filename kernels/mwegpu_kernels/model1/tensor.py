@@ -23,7 +23,7 @@ from ..arrays import NULL, Array, Side, Table, offsets_of, shards_of
 from ..backend import count_scale
 from ..device import segments
 from ..device.ops import Device, OutOfMemory, shrinking
-from ..ops import Column
+from ..ops import BackendArray
 from ..resources import Resources, Spool
 from ..tables import cpu as tables
 
@@ -77,9 +77,9 @@ class Model1:
 
         # The table: each entry's place in its block's dense matrix, its probability and its count. They are tensors,
         # or arrays on the host if the table is paged.
-        self._places: Column
-        self._probs: Column = None
-        self.counts: Column = None
+        self._places: BackendArray
+        self._probs: BackendArray = None
+        self.counts: BackendArray = None
         self._paged = False
         self._fitting(lambda: None)
 
@@ -237,10 +237,10 @@ class Model1:
                 self._resources.keep(self._fetched(tensor)) for tensor in (self._probs, self.counts)
             )
 
-    def _fetched(self, column: Column) -> Array:
+    def _fetched(self, column: BackendArray) -> Array:
         return self._device.get(column)[0] if isinstance(column, Tensor) else column
 
-    def _store(self, column: Column, entries: slice, values: Tensor) -> None:
+    def _store(self, column: BackendArray, entries: slice, values: Tensor) -> None:
         column[entries] = values if isinstance(column, Tensor) else self._fetched(values)
 
     def _blocks(self, shard: Batches, floor: float = 0.0) -> Iterator[tuple[slice, Tensor, BlockRows]]:

@@ -1,4 +1,4 @@
-"""Searching an index. See `backend.Finder`."""
+"""Searching an index. See `backend.IndexSearch`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ..arrays import NULL, Array, Candidates, Ragged
 from . import spelling, suffixes
 
 
-class Finder:
+class IndexSearch:
     def __init__(self, index: suffixes.Index) -> None:
         self._index = index
 

@@ -119,7 +119,7 @@ class _Search:
         return self.counts
 
 
-class Finder(tensor.Finder):
+class IndexSearch(tensor.IndexSearch):
     """Spelling stays torch's."""
 
     def __init__(self, device: Device, index: Index) -> None:
@@ -133,10 +133,10 @@ class Finder(tensor.Finder):
     def count(self, patterns: Ragged, max_gap: int) -> Array:
         if not patterns.rows:
             return np.zeros(0, np.int64)
-        return self._device.get(self._search(patterns, max_gap, False).finish())[0]
+        return self._device.get(self._search(patterns, max_gap, listing=False).finish())[0]
 
     def find(self, patterns: Ragged, counts: Array, max_gap: int) -> Ragged:
-        device, search, total = self._device, self._search(patterns, max_gap, True), int(counts.sum())
+        device, search, total = self._device, self._search(patterns, max_gap, listing=True), int(counts.sum())
         search.trying = search.trying._replace(bounds=device.put(offsets_of(counts)), found=device.zeros(total))
         search.finish()
         trying, lengths = search.trying, np.diff(offsets_of(patterns.values != GAP)[patterns.offsets])
@@ -150,5 +150,5 @@ class Finder(tensor.Finder):
     def counting(self, words: Tensor, max_gap: int, wanted: Tensor | None = None) -> Callable[[Tensor], Tensor]:
         rows = words if wanted is None else words * wanted[:, None]
         offsets = self._device.arange(len(words) + 1) * WIDTH
-        search = _Search(self._device, self._arrays, rows.reshape(-1), offsets, max_gap, False)
+        search = _Search(self._device, self._arrays, rows.reshape(-1), offsets, max_gap, listing=False)
         return lambda numbers: search.finish()[numbers]

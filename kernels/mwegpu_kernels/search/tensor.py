@@ -1,4 +1,4 @@
-"""Searching an index. See `backend.Finder`."""
+"""Searching an index. See `backend.IndexSearch`."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ from ..device.ops import Device
 from ..groups import per_group
 from .spelling import VOTES
 from .suffixes import DEPTH, Index
-from .tensor_index import DeviceIndex, Parts, Plan, holds
+from .tensor_index import DeviceIndex, Parts, SearchPlan, holds
 
 _TRY_BYTES, _GAP_BYTES = 100, 40  # of a place that is checked, and more for each word that a gap may hold
 
 
-class Finder:
+class IndexSearch:
     def __init__(self, device: Device, index: Index) -> None:
         self._device, self._index = device, DeviceIndex(device, index)
 
@@ -34,14 +34,14 @@ class Finder:
         rows = segments.windows(values, offsets[:-1], width) * (self._device.arange(width) < offsets.diff()[:, None])
         return Parts.of(rows, int(gaps.max(initial=0)) + 1)
 
-    def _checked(self, plan: Plan, tries: Array, widths: Array, max_gap: int) -> Tensor:
+    def _checked(self, plan: SearchPlan, tries: Array, widths: Array, max_gap: int) -> Tensor:
         counts = plan.counts()
         for numbers, good, _ in self._index.matches(plan, tries, widths, max_gap, self._room(max_gap)):
             bounds = torch.searchsorted(numbers, self._device.arange(len(counts) + 1))
             counts += segments.segment_sums(good, bounds)
         return counts
 
-    def _begin(self, parts: Parts, max_gap: int, always: bool = False) -> tuple[Plan, Callable[[], list[Array]]]:
+    def _begin(self, parts: Parts, max_gap: int, always: bool = False) -> tuple[SearchPlan, Callable[[], list[Array]]]:
         plan = self._index.plan(parts, max_gap, always)
         return plan, self._device.later(plan.tries, (parts.lengths * (plan.tries > 0)[:, None]).amax(0))
 

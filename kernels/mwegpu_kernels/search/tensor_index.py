@@ -75,7 +75,7 @@ class Parts(NamedTuple):
         return cls(words, (words != NULL).sum(2))
 
 
-class Plan(NamedTuple):
+class SearchPlan(NamedTuple):
     """How each pattern is found."""
 
     parts: Parts
@@ -107,7 +107,7 @@ class DeviceIndex:
             bounds = torch.where(word > NULL, torch.searchsorted(self._keys, word * size + bounds), bounds)
         return bounds * ((words[..., :1] > NULL) & (words != UNKNOWN).all(-1, keepdim=True))
 
-    def plan(self, parts: Parts, max_gap: int, always: bool = False) -> Plan:
+    def plan(self, parts: Parts, max_gap: int, always: bool = False) -> SearchPlan:
         """always: every occurrence is wanted, so even a plain range is tried place by place."""
         low, high = self.ranges(parts.words).unbind(2)
         sizes = high - low
@@ -116,9 +116,11 @@ class DeviceIndex:
         tries = sizes * (anchors * (max_gap - 1) + 1)
         if not always:
             tries *= (parts.lengths[:, 0] > DEPTH) | (parts.lengths[:, 1:] > 0).any(1)
-        return Plan(parts, low, sizes, anchors, tries)
+        return SearchPlan(parts, low, sizes, anchors, tries)
 
-    def matches(self, plan: Plan, tries: Array, widths: Array, max_gap: int, room: int) -> Iterator[tuple[Tensor, ...]]:
+    def matches(
+        self, plan: SearchPlan, tries: Array, widths: Array, max_gap: int, room: int
+    ) -> Iterator[tuple[Tensor, ...]]:
         """For `room` tries at a time: each one's pattern, whether it matches, and where its parts stand.
 
         tries, widths: on the host, those of the plan and the longest of each part.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import GAP, MAX_WORDS, WIDTH, Array, Candidates
+from ..arrays import GAP, MAX_WORDS, WIDTH, Array, Candidates, Side
 from ..channels import CHANNELS
 from ..host.hashing import capacity, extend, intern
 from ..jit import inner, jit, leaf, signed, unsigned
@@ -45,12 +45,12 @@ def evidence(wcc: Array, link_mass: Array) -> Evidence:
 def propose(
     occurrences: Occurrences, evidence: Evidence, keep: int, max_gap: int, gap_support: Array
 ) -> tuple[Candidates, Array]:
-    groups = occurrences.groups
-    offsets = np.zeros(len(groups), np.int64)
-    room = keep * np.count_nonzero(np.diff(groups))
+    expression_offsets = occurrences.expression_offsets
+    offsets = np.zeros(len(expression_offsets), np.int64)
+    room = keep * np.count_nonzero(np.diff(expression_offsets))
     rows, votes = np.zeros((room, WIDTH), np.int32), np.zeros(room, np.int64)
     cells = evidence.cells[:-CHANNELS].reshape(-1, evidence.channels)
-    _vote(groups, *occurrences.target[:2], cells, keep, max_gap, gap_support, offsets, rows, votes)
+    _vote(expression_offsets, occurrences.target, cells, (keep, max_gap), gap_support, Candidates(offsets, rows), votes)
     return Candidates(offsets, rows[: offsets[-1]]), votes[: offsets[-1]] / VOTE
 
 
@@ -159,20 +159,19 @@ def proposals_of(evidence: Array, first: int, end: int, max_gap: int, sums: Arra
 
 @jit
 def _vote(
-    groups: Array,
-    tokens: Array,
-    offsets: Array,
+    expression_offsets: Array,
+    target: Side,
     evidence: Array,
-    keep: int,
-    max_gap: int,
+    limits: tuple[int, int],
     gap_support: Array,
-    out_offsets: Array,
-    rows: Array,
+    out: Candidates,
     out_votes: Array,
 ) -> None:
+    """The first two are those of `Occurrences`. evidence: [cells, channels]. gap_support: per expression."""
+    (tokens, offsets, _), (keep, max_gap), (out_offsets, rows) = target, limits, out
     most = longest = 1
-    for group in range(len(groups) - 1):
-        most = max(most, PROPOSALS * (groups[group + 1] - groups[group]))
+    for expression in range(len(expression_offsets) - 1):
+        most = max(most, PROPOSALS * (expression_offsets[expression + 1] - expression_offsets[expression]))
     for row in range(len(offsets) - 1):
         longest = max(longest, offsets[row + 1] - offsets[row])
     slots, keys = np.empty(capacity(most), np.int32), np.empty(most, np.int64)
@@ -183,11 +182,14 @@ def _vote(
         np.empty(keep + 1, np.int64),
     )
     listed, filled = np.empty((3, most + 1), np.int64), 0
-    for group in range(len(groups) - 1):
-        size, used = capacity(PROPOSALS * (groups[group + 1] - groups[group])), signed(0)
+    for expression in range(len(expression_offsets) - 1):
+        size, used = (
+            capacity(PROPOSALS * (expression_offsets[expression + 1] - expression_offsets[expression])),
+            signed(0),
+        )
         for k in range(size):
             slots[k] = -1
-        for row in range(groups[group], groups[group + 1]):
+        for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
             count = proposals_of(evidence, offsets[row] + 1, offsets[row + 1], max_gap, sums, proposals)
             share_vote(proposals, count)
             for k in range(count):
@@ -202,7 +204,7 @@ def _vote(
                 votes[entry] += vote
                 support[entry] += 1
         for entry in range(used):
-            if shapes[entry, CLOSE] > shapes[entry, OPEN] and support[entry] < gap_support[group]:
+            if shapes[entry, CLOSE] > shapes[entry, OPEN] and support[entry] < gap_support[expression]:
                 votes[entry] = 0
         for k in range(_best(votes, keys, used, keep, listed, top)):
             entry, column = top[k], 0
@@ -211,4 +213,4 @@ def _vote(
                     rows[filled, column] = GAP if at == shapes[entry, OPEN] else tokens[at]
                     column += 1
             out_votes[filled], filled = votes[entry], filled + 1
-        out_offsets[group + 1] = filled
+        out_offsets[expression + 1] = filled

@@ -23,7 +23,7 @@ _VOTE_BITS = 32  # of a tally; the rest counts the occurrences that voted
 
 
 class _Voting(NamedTuple):
-    groups: Reads  # offsets of each expression's occurrences
+    expression_offsets: Reads  # offsets of each expression's occurrences
     expressions: Reads  # of each occurrence
     tokens: Reads
     offsets: Reads
@@ -42,7 +42,7 @@ class _Voting(NamedTuple):
 
 
 class _Listing(NamedTuple):
-    groups: Reads
+    expression_offsets: Reads
     tokens: Reads
     keep: int
     proposals: Reads
@@ -60,7 +60,7 @@ def _spans_vote(row: int, batch: _Voting) -> None:
     count = proposals_of(batch.evidence, first, end, batch.max_gap, batch.sums[first - 1 : end], proposals)
     share_vote(proposals, count)
     expression = batch.expressions[row]
-    start, stop = _SLOTS * batch.groups[expression], _SLOTS * batch.groups[expression + 1]
+    start, stop = _SLOTS * batch.expression_offsets[expression], _SLOTS * batch.expression_offsets[expression + 1]
     for k in range(count):
         if proposals[k, SCORE]:
             key = key_of(batch.tokens, proposals, k) or 1
@@ -90,7 +90,7 @@ def _spans_settle(slot: int, batch: _Voting) -> None:
 def _spans_prune(slot: int, batch: _Voting) -> None:
     expression, votes = batch.expressions[slot // _SLOTS], batch.tallies[slot]
     if votes and votes * PRUNE >= batch.most[expression]:
-        batch.listed[_SLOTS * batch.groups[expression] + atomic_add(batch.sizes, expression, 1)] = slot
+        batch.listed[_SLOTS * batch.expression_offsets[expression] + atomic_add(batch.sizes, expression, 1)] = slot
 
 
 @inner
@@ -102,7 +102,7 @@ def _is_better(batch: _Voting, slot: int, other: int) -> bool:
 @fused(_Voting)
 def _spans_choose(expression: int, batch: _Voting) -> None:
     """Brings the best `keep` to the front of its list, in order."""
-    start, size, listed = _SLOTS * batch.groups[expression], batch.sizes[expression], batch.listed
+    start, size, listed = _SLOTS * batch.expression_offsets[expression], batch.sizes[expression], batch.listed
     for k in range(1, size):
         slot, place = signed(listed[start + k]), min(k, batch.keep)
         while place and _is_better(batch, slot, signed(listed[start + place - 1])):
@@ -117,7 +117,7 @@ def _spans_list(item: int, batch: _Listing) -> None:
     expression, place = item // batch.keep, item % batch.keep
     candidate = batch.bounds[expression] + place
     if candidate < batch.bounds[expression + 1]:
-        slot, column = batch.listed[_SLOTS * batch.groups[expression] + place], 0
+        slot, column = batch.listed[_SLOTS * batch.expression_offsets[expression] + place], 0
         shape = batch.proposals[batch.owners[slot] // _SLOTS, batch.owners[slot] % _SLOTS]
         for at in range(shape[START], shape[STOP]):
             if not shape[OPEN] < at < shape[CLOSE]:
@@ -127,11 +127,23 @@ def _spans_list(item: int, batch: _Listing) -> None:
 
 
 def propose(cells: Cells, evidence: Tensor, keep: int, max_gap: int, gap_support: Tensor) -> tuple[Candidates, Tensor]:
-    device, groups, slots = cells.device, cells.occurrences.groups, _SLOTS * cells.count
+    device, expression_offsets, slots = cells.device, cells.occurrences.expression_offsets, _SLOTS * cells.count
     proposals = cells.tokens.new_empty(cells.count, PROPOSALS + 1, 5)
     owners, listed = cells.tokens.new_empty(2, slots)
-    (keys, tallies), (most, sizes) = groups.new_zeros(2, slots), groups.new_zeros(2, cells.expressions)
-    given = (groups, cells.groups, cells.tokens, cells.offsets, evidence, max_gap, gap_support.long(), keep)
+    (keys, tallies), (most, sizes) = (
+        expression_offsets.new_zeros(2, slots),
+        expression_offsets.new_zeros(2, cells.expressions),
+    )
+    given = (
+        expression_offsets,
+        cells.expression_of,
+        cells.tokens,
+        cells.offsets,
+        evidence,
+        max_gap,
+        gap_support.long(),
+        keep,
+    )
     voting = _Voting(*given, torch.empty_like(cells.tokens), proposals, keys, tallies, owners, most, sizes, listed)
     _spans_vote(cells.count, voting)
     _spans_settle(slots, voting)
@@ -140,7 +152,7 @@ def propose(cells: Cells, evidence: Tensor, keep: int, max_gap: int, gap_support
 
     room, bounds = min(keep * cells.expressions, PROPOSALS * cells.count), device.offsets_of(sizes)
     words, votes = cells.tokens.new_zeros(room, WIDTH), device.zeros(room)
-    listing = _Listing(groups, cells.tokens, keep, proposals, tallies, owners, listed, bounds, words, votes)
+    listing = _Listing(expression_offsets, cells.tokens, keep, proposals, tallies, owners, listed, bounds, words, votes)
     _spans_list(keep * cells.expressions, listing)
     bounds[-1:].fill_(room)  # the last expression has the dead rows
     found: Any = bounds, words

@@ -105,18 +105,18 @@ def _hashes(tokens: Tensor, shapes: Tensor) -> Tensor:
 def propose(cells: Cells, evidence: Tensor, keep: int, max_gap: int, gap_support: Tensor) -> tuple[Candidates, Tensor]:
     device = cells.device
     shapes, votes = (column.flatten(0, 1) for column in proposals(cells, logits(cells, evidence), max_gap))
-    groups, keys = cells.groups[:, None].expand(-1, PROPOSALS).flatten(), _hashes(cells.tokens, shapes)
-    order = device.lexsort([keys, groups])  # the hash breaks ties later; the groups stay where they are
-    runs = offsets_of(run_ends(keys[order]) | run_ends(groups))[:-1]
+    expression_of, keys = cells.expression_of[:, None].expand(-1, PROPOSALS).flatten(), _hashes(cells.tokens, shapes)
+    order = device.lexsort([keys, expression_of])  # the hash breaks ties later; the expressions stay where they are
+    runs = offsets_of(run_ends(keys[order]) | run_ends(expression_of))[:-1]
     starts, votes = run_starts(runs), votes[order]
     totals, support = run_sums(votes, starts), run_sums(votes > 0, starts)
     unbroken = (shapes[:, 1] == shapes[:, 2])[order]
-    totals *= run_ends(runs) & (unbroken | (support >= gap_support[groups]))
+    totals *= run_ends(runs) & (unbroken | (support >= gap_support[expression_of]))
 
-    ranked = (groups << 32 | 2**32 - 1 - totals).argsort(stable=True)
-    totals, firsts = totals[ranked], cells.occurrences.groups[groups] * PROPOSALS
+    ranked = (expression_of << 32 | 2**32 - 1 - totals).argsort(stable=True)
+    totals, firsts = totals[ranked], cells.occurrences.expression_offsets[expression_of] * PROPOSALS
     wanted = (device.arange(len(totals)) - firsts < keep) & (totals > 0) & (totals * PRUNE >= totals[firsts])
     kept = chosen(wanted, min(len(wanted), keep * cells.expressions))
     alive = device.arange(len(kept)) < wanted.sum()
     words = words_of(cells.tokens, shapes[order[ranked[kept]]])
-    return cells.candidates(groups[kept], words, alive), totals[kept].double() / VOTE
+    return cells.candidates(expression_of[kept], words, alive), totals[kept].double() / VOTE

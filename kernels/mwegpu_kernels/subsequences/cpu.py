@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..arrays import GAP, NULL, WIDTH, Array, Candidates
+from ..arrays import GAP, NULL, WIDTH, Array, Candidates, Side
 from ..host.hashing import capacity, extend, intern
 from ..jit import inner, jit, leaf
 from ..scoring import ONE, Occurrences, Sequences
@@ -12,23 +14,30 @@ from ..scoring import ONE, Occurrences, Sequences
 _WF, _SUPPORT = range(2)
 
 
-def mark(occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array) -> tuple[Array, Array]:
-    """Each occurrence's marked cells, and their number."""
+class _Marked(NamedTuple):
+    places: Array  # [occurrences, most]: the cells of each one's marked words
+    sizes: Array  # their number
+
+
+def mark(occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array) -> _Marked:
+    """See `FocusedKernels.subsequences` for the arguments."""
     target = occurrences.target
     places = np.zeros((len(target.offsets) - 1, marked.max(initial=1)), np.int64)
     sizes, flags = np.zeros(len(places), np.int64), np.zeros(target.size, np.bool_)
-    _mark(occurrences.groups, *target[:2], wcc, words, needs, marked, flags, places, sizes)
-    return places, sizes
+    _mark(occurrences.expression_offsets, target, wcc, (words, needs, marked), flags, _Marked(places, sizes))
+    return _Marked(places, sizes)
 
 
 def weigh(occurrences: Occurrences, wcc: Array, words: Array, needs: Array, marked: Array, max_gap: int) -> Sequences:
-    target, groups = occurrences.target, occurrences.groups
+    target, expression_offsets = occurrences.target, occurrences.expression_offsets
     places, sizes = mark(occurrences, wcc, words, needs, marked)
     room = int((sizes * sizes).sum())
-    offsets = np.zeros(len(groups), np.int64)
+    offsets = np.zeros(len(expression_offsets), np.int64)
     while True:
         rows, values = np.zeros((room, WIDTH), np.int32), np.zeros((room, 2), np.int64)
-        if _weigh(groups, target.tokens, wcc, places, sizes, max_gap, offsets, rows, values):
+        if _weigh(
+            expression_offsets, target.tokens, wcc, _Marked(places, sizes), max_gap, Candidates(offsets, rows), values
+        ):
             break
         room *= 2
     rows, values = rows[: offsets[-1]], values[: offsets[-1]]
@@ -37,29 +46,21 @@ def weigh(occurrences: Occurrences, wcc: Array, words: Array, needs: Array, mark
 
 @leaf
 def _mark(
-    groups: Array,
-    tokens: Array,
-    offsets: Array,
-    wcc: Array,
-    words: Array,
-    needs: Array,
-    marked: Array,
-    flags: Array,
-    places: Array,
-    sizes: Array,
+    expression_offsets: Array, target: Side, wcc: Array, wanted: tuple[Array, Array, Array], flags: Array, out: _Marked
 ) -> None:
     """The cells of candidate words and of the words that are recovered beside them; of too many, those of
-    highest wcc.
+    highest wcc. flags: scratch, per target word.
     """
-    for group in range(len(groups) - 1):
+    (tokens, offsets, _), (words, needs, marked), (places, sizes) = target, wanted, out
+    for expression in range(len(expression_offsets) - 1):
         for k in range(words.shape[1]):
-            flags[words[group, k]] = words[group, k] != NULL
-        for row in range(groups[group], groups[group + 1]):
+            flags[words[expression, k]] = words[expression, k] != NULL
+        for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
             size = 0
             for at in range(offsets[row] + 1, offsets[row + 1]):
                 if not (flags[tokens[at]] or flags[tokens[at - 1]] + flags[tokens[at + 1]] >= needs[tokens[at]]):
                     continue
-                if size == marked[group]:
+                if size == marked[expression]:
                     weakest = 0
                     for k in range(1, size):
                         if wcc[places[row, k]] <= wcc[places[row, weakest]]:
@@ -73,7 +74,7 @@ def _mark(
                 size += 1
             sizes[row] = size
         for k in range(words.shape[1]):
-            flags[words[group, k]] = False
+            flags[words[expression, k]] = False
 
 
 @inner
@@ -96,21 +97,20 @@ def _gap_of(places: Array, row: int, size: int, mask: int, max_gap: int) -> int:
 
 @jit
 def _weigh(
-    groups: Array,
+    expression_offsets: Array,
     tokens: Array,
     wcc: Array,
-    places: Array,
-    sizes: Array,
+    marked: _Marked,
     max_gap: int,
-    offsets: Array,
-    rows: Array,
+    found: Candidates,
     values: Array,
 ) -> bool:
-    """False if `rows` is too short."""
+    """Fills `found`, and `values` with the wf and support of each. False if they are too short."""
+    (places, sizes), (offsets, rows) = marked, found
     most, masks = 1, 1 << places.shape[1]
-    for group in range(len(groups) - 1):
+    for expression in range(len(expression_offsets) - 1):
         needed = 0
-        for row in range(groups[group], groups[group + 1]):
+        for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
             needed += 1 << sizes[row]
         most = max(most, needed)
     slots, entries = np.empty(capacity(most), np.int32), np.empty(most, np.int32)
@@ -124,14 +124,14 @@ def _weigh(
     )
     hashes, wc = np.empty(masks, np.int64), np.empty(masks, np.float64)
     filled = 0
-    for group in range(len(groups) - 1):
+    for expression in range(len(expression_offsets) - 1):
         needed = 0
-        for row in range(groups[group], groups[group + 1]):
+        for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
             needed += 1 << sizes[row]
         size, used, start = capacity(needed), 0, 0
         for k in range(size):
             slots[k] = -1
-        for row in range(groups[group], groups[group + 1]):
+        for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
             hashes[0], wc[0] = 0, 1.0
             for bit in range(sizes[row]):
                 word, rest = tokens[places[row, bit]] + 0, 1.0 - wcc[places[row, bit]]
@@ -149,7 +149,7 @@ def _weigh(
                 last_wc[entry], entries[start + mask] = weight, entry
             start += 1 << sizes[row]
         start = 0
-        for row in range(groups[group], groups[group + 1]):
+        for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
             for mask in range(1, 1 << sizes[row]):
                 entry, gap = entries[start + mask], _gap_of(places, row, sizes[row], mask, max_gap)
                 if gap < 0:
@@ -172,5 +172,5 @@ def _weigh(
                     seen[out] = row
                     values[out, _SUPPORT] += 1
             start += 1 << sizes[row]
-        offsets[group + 1] = filled
+        offsets[expression + 1] = filled
     return True

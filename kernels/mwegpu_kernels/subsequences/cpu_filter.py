@@ -39,9 +39,9 @@ def _contains(words: Array, longer: int, shorter: int) -> bool:
 @leaf
 def _filter(offsets: Array, words: Array, wf: Array, order: Array, left: Array, rivals: Array) -> None:
     """Containment is transitive, so a candidate is compared only with those that are left."""
-    for group in range(len(offsets) - 1):
+    for expression in range(len(offsets) - 1):
         size = 0
-        for k in range(offsets[group], offsets[group + 1]):
+        for k in range(offsets[expression], offsets[expression + 1]):
             for other in range(size):
                 if wf[left[other]] > wf[order[k]] and _contains(words, left[other], order[k]):
                     rivals[order[k]] = left[other]

@@ -23,14 +23,14 @@ def mark(cells: Cells, wcc: Tensor, words: Tensor, needs: Tensor, limits: Tensor
     marked |= (marked.roll(1).int() + marked.roll(-1) >= needs[tokens]) & (tokens != NULL)
     order = (cells.rows << 32 | 2**31 - 1 - (wcc.view(torch.int32) + 1) * marked).argsort(stable=True)
     columns = device.arange(most)
-    sizes = torch.minimum(segment_sums(marked, cells.offsets), limits[cells.groups])
+    sizes = torch.minimum(segment_sums(marked, cells.offsets), limits[cells.expression_of])
     best = order[(cells.offsets[:-1, None] + columns).clamp_(max=len(order) - 1)]
     return torch.where(columns < sizes[:, None], best, len(order)).sort(1).values % len(order)
 
 
 def _pick(cells: Cells, wcc: Tensor, places: Tensor, rows: Tensor, masks: Tensor, max_gap: int) -> tuple[Tensor, ...]:
     """Each subsequence's hash, its wc, and its form: 0 unbroken, k with one gap before its k-th word, else -1."""
-    hashes, wc = cells.groups[rows] * HASH_BASE * HASH_BASE, torch.ones(len(rows), device=rows.device)
+    hashes, wc = cells.expression_of[rows] * HASH_BASE * HASH_BASE, torch.ones(len(rows), device=rows.device)
     gaps, sizes, newest, newest_bit = (torch.zeros_like(rows) for _ in range(4))
     for bit, column in enumerate(places.unbind(1)):
         place, picked = column[rows], masks >> bit & 1 > 0
@@ -72,6 +72,6 @@ def weigh(
     picked = masks[kept, None] >> device.arange(most) & 1
     out = kept.new_zeros(len(kept), WIDTH)
     out.scatter_add_(1, (picked.cumsum(1) - 1).clamp_(min=0), cells.tokens[places[rows[kept]]] * picked)
-    candidates = cells.candidates(cells.groups[rows[kept]], with_gap(out, gaps[kept]), kept >= 0)
+    candidates = cells.candidates(cells.expression_of[rows[kept]], with_gap(out, gaps[kept]), kept >= 0)
     values: Any = wf[entries[by_form[place[kept]]]].double() / ONE, support[place[kept]]
     return Sequences(candidates, *values)

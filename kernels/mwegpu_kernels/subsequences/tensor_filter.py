@@ -12,8 +12,8 @@ from ..device.ops import Device
 from ..device.segments import extended, owners, reduced, spread
 
 
-def _hashes(groups: Tensor, words: Tensor, numbers: Tensor, masks: Tensor, width: int) -> Tensor:
-    hashes = groups[numbers] * HASH_BASE * HASH_BASE
+def _hashes(expression_of: Tensor, words: Tensor, numbers: Tensor, masks: Tensor, width: int) -> Tensor:
+    hashes = expression_of[numbers] * HASH_BASE * HASH_BASE
     for bit, column in enumerate(words.unbind(1)[:width]):
         hashes = torch.where(masks >> bit & 1 > 0, extended(hashes ^ hashes >> 31, column[numbers]), hashes)
     return hashes
@@ -25,14 +25,14 @@ def stronger_supersequences(device: Device, candidates: Any, wf: Tensor, order: 
     if not size:
         return order
     words = candidates.words.gather(1, (~real).byte().argsort(dim=1, stable=True))  # without the gap
-    groups, whole = owners(candidates.offsets, size), (1 << real.sum(1)) - 1
+    expression_of, whole = owners(candidates.offsets, size), (1 << real.sum(1)) - 1
     proper = (whole - 1).clamp_(min=0)
     total, width = map(int, device.get(proper.sum(), real.sum(1).amax()))
-    whole_hashes = _hashes(groups, words, device.arange(size), whole, width)
+    whole_hashes = _hashes(expression_of, words, device.arange(size), whole, width)
     known = whole_hashes.sort().values
 
     masks, numbers, _ = spread(torch.ones_like(proper), proper, total)
-    hashes = _hashes(groups, words, numbers, masks, width)
+    hashes = _hashes(expression_of, words, numbers, masks, width)
     at = torch.searchsorted(known, hashes).clamp_(max=size - 1)
     places = torch.empty_like(order).scatter_(0, order, device.arange(size))
     best = reduced(size, at, torch.where(known[at] == hashes, places[numbers], size), "amin", size)

@@ -50,15 +50,8 @@ def seen_candidates(triples: Triples, dictionary: Ragged, model: LanguageModel, 
             np.zeros(min(len(triples.heads) - start, room), np.int64),
             np.empty((3, room), np.int32),
         )
-        done = _seen(  # type: ignore[call-arg]
-            *(column[start:] for column in triples),  # type: ignore[arg-type]
-            *dictionary,
-            model.offsets,
-            model.words,
-            model.heads.shape[1],
-            lengths,
-            out,
-        )
+        rest = Triples(*(column[start:] for column in triples))
+        done = _seen(rest, dictionary, model, lengths, out)
         if done:
             yield Seen(start, lengths[:done], *out[:, : lengths[:done].sum()])
         start, room = start + done, room if done else 2 * room
@@ -72,23 +65,16 @@ def best_candidates(
     Returns the target words, [triples, top, 2], and the shares, which are 0 where the candidates end.
     """
     words, scores = np.zeros((len(triples.heads), top, 2), np.int32), np.zeros((len(triples.heads), top))
-    _best(*triples, *dictionary, *model, tables, words, scores)
+    _best(triples, dictionary, model, tables, words, scores)
     return words, scores
 
 
 @leaf
-def _seen(
-    heads: Array,
-    relations: Array,
-    dependents: Array,
-    translations: Array,
-    entries: Array,
-    offsets: Array,
-    words: Array,
-    kinds: int,
-    lengths: Array,
-    out: Array,
-) -> int:
+def _seen(triples: Triples, dictionary: Ragged, model: LanguageModel, lengths: Array, out: Array) -> int:
+    """Fills the arrays of a `Seen`; out is its last three. Returns how many triples' candidates fit."""
+    heads, relations, dependents = triples
+    translations, entries = dictionary
+    offsets, words, kinds = model.offsets, model.words, model.heads.shape[1]
     filled = 0
     for k in range(len(lengths)):
         for first in range(entries[heads[k]], entries[heads[k] + 1]):
@@ -108,20 +94,11 @@ def _seen(
 
 @leaf
 def _best(
-    heads: Array,
-    relations: Array,
-    dependents: Array,
-    translations: Array,
-    entries: Array,
-    offsets: Array,
-    words: Array,
-    corrections: Array,
-    head_probs: Array,
-    dependent_probs: Array,
-    tables: Array,
-    best: Array,
-    scores: Array,
+    triples: Triples, dictionary: Ragged, model: LanguageModel, tables: Array, best: Array, scores: Array
 ) -> None:
+    heads, relations, dependents = triples
+    translations, entries = dictionary
+    offsets, words, corrections, head_probs, dependent_probs = model
     top = scores.shape[1]
     for k in range(len(heads)):
         total, relation = 0.0, relations[k]

@@ -23,9 +23,11 @@ def weighted_correlation_counts(table: Table, occurrences: Occurrences) -> Array
 
 def normalized_correlation_frequencies(occurrences: Occurrences, wcc: Array, top: int) -> tuple[Array, Array]:
     target = occurrences.target
-    words = np.zeros((len(occurrences.groups) - 1, top), np.int32)
+    words = np.zeros((len(occurrences.expression_offsets) - 1, top), np.int32)
     sums = np.zeros(words.shape, np.int64)
-    _top_words(target.offsets[occurrences.groups], target.tokens, wcc, np.zeros(target.size, np.int64), words, sums)
+    _top_words(
+        target.offsets[occurrences.expression_offsets], target.tokens, wcc, np.zeros(target.size, np.int64), words, sums
+    )
     return words, sums / ONE
 
 

@@ -33,7 +33,7 @@ def top_words(cells: Cells, wcc: Tensor, top: int) -> tuple[Tensor, Tensor]:
     keys, order = cells.keys.sort()
     sums = run_sums((wcc[order] * ONE).long(), run_starts(keys)) * run_ends(keys)
     order = cells.device.lexsort([-sums, keys // cells.size])
-    bounds = cells.offsets[cells.occurrences.groups]
+    bounds = cells.offsets[cells.occurrences.expression_offsets]
     places = torch.searchsorted(keys, cells.device.arange(cells.expressions) * cells.size)[
         :, None
     ] + cells.device.arange(top)

@@ -15,9 +15,9 @@ function targetsOf(term) {
 const decision = (term, status, targets = targetsOf(term), comment = commentOf(term)) => ({ source: term.source, status, targets, comment });
 
 // A term that the glossary lacks is listed if it was accepted; one that was rejected earlier stays hidden.
-function take(own) {
-  decisions.set(own.source, own);
-  if (own.status === "accepted") addTerm({ source: own.source, added: true });
+function take(decision) {
+  decisions.set(decision.source, decision);
+  if (decision.status === "accepted") addTerm({ source: decision.source, added: true });
 }
 
 function apply(wanted) {
@@ -41,9 +41,9 @@ function undo() {
   return changes;
 }
 
-function checked(own) {
+function checked(given) {
   const isText = (text) => typeof text === "string" && text.length <= 2 * LONGEST;
-  const { source, status, targets = [], comment = "" } = own ?? {};
+  const { source, status, targets = [], comment = "" } = given ?? {};
   const whole = isText(source) && source.trim() && STATUSES.includes(status) && isText(comment)
     && Array.isArray(targets) && targets.every((text) => isText(text) && text.trim()) && (status !== "accepted" || targets.length);
   if (!whole) throw new Error(`the decision on ${JSON.stringify(source)} is not complete`);
@@ -68,7 +68,7 @@ function decisionsFile() {
 }
 
 // The browser holds an item for each term, so that two tabs never write over each other.
-const STORE = `mwegpu ${[...`${location.pathname} ${data.languages}`].reduce((hash, own) => (hash * 31 + own.codePointAt(0)) % 2 ** 44, 7).toString(36)} `;
+const STORE = `mwegpu ${[...`${location.pathname} ${data.languages}`].reduce((hash, letter) => (hash * 31 + letter.codePointAt(0)) % 2 ** 44, 7).toString(36)} `;
 
 function keepInBrowser(changes) {
   try {

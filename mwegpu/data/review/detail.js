@@ -18,7 +18,7 @@ function drawExamples(term, place) {
 const choicesOf = (term) => [...new Set([...term.rows.map((row) => row.target), ...targetsOf(term)])];
 
 function choice(term, target, number) {
-  const row = term.rows.find((own) => own.target === target), chosen = statusOf(term) === "accepted" && targetsOf(term).includes(target);
+  const row = term.rows.find((other) => other.target === target), chosen = statusOf(term) === "accepted" && targetsOf(term).includes(target);
   const used = row?.share ? `${Math.round(100 * row.share)}% of uses` : row?.joint_count ? `${row.joint_count} of ${row.source_count}` : "";
   return element(
     "button", { className: "choice", "aria-pressed": chosen, onclick: (event) => { choose(term, number, event.shiftKey); $("list").focus(); } },

@@ -48,7 +48,7 @@ function drawProgress() {
   for (const term of terms.values()) totals[statusOf(term)] += 1;
   Object.assign($("progress"), { max: Math.max(terms.size, 1), value: terms.size - totals.open });
   const listed = `${shown.length.toLocaleString("en")} of ${count(terms.size, "term")}`;
-  $("status").textContent = `${listed} · ${["accepted", "rejected", "open"].map((own) => `${totals[own].toLocaleString("en")} ${own}`).join(" · ")}`;
+  $("status").textContent = `${listed} · ${["accepted", "rejected", "open"].map((status) => `${totals[status].toLocaleString("en")} ${status}`).join(" · ")}`;
 }
 
 function moveTo(place) {

@@ -60,11 +60,11 @@ function picture({ source, target, links, posteriors }, line) {
   };
   const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: "14px system-ui, sans-serif" });
   const widths = [source, target].map((words) => words.map((word) => ruler.measureText(word).width + 12));
-  const totals = widths.map((own) => own.reduce((sum, width) => sum + width, 0)), width = Math.max(...totals);
-  const middles = widths.map((own, side) => {
+  const totals = widths.map((ofSide) => ofSide.reduce((sum, width) => sum + width, 0)), width = Math.max(...totals);
+  const middles = widths.map((ofSide, side) => {
     const backwards = /^\P{L}*[\p{sc=Arabic}\p{sc=Hebrew}\p{sc=Thaana}]/u.test(side ? line.target : line.source);
     let left = 0;
-    return own.map((size) => { left += size; const middle = (left - size / 2) * width / totals[side]; return backwards ? width - middle : middle; });
+    return ofSide.map((size) => { left += size; const middle = (left - size / 2) * width / totals[side]; return backwards ? width - middle : middle; });
   });
   const drawn = shape("svg", { width, height: 96, role: "img", "aria-label": `Links: ${links.map(([i, j]) => `${source[i]} to ${target[j]}`).join(", ")}` });
   drawn.append(
@@ -90,7 +90,7 @@ async function drawConcordance(term, place, offset = 0, group = null) {
   const { total, groups, lines } = await ask("concordance", { expression: term.source, offset, limit: LINES });
   if (!offset) place.append(element("h3", {}, total ? `Concordance: ${count(total, "pair")}` : "No pair holds it."));
   for (const line of lines) {
-    const size = groups.find((own) => own.translation === line.translation)?.count;
+    const size = groups.find((group) => group.translation === line.translation)?.count;
     if (line.translation !== group) place.append(heading(line.translation || "no translation found", size ? ` (${size})` : ""));
     group = line.translation;
     place.append(concordanceLine(line));
@@ -108,7 +108,7 @@ async function lookUp(expression) {
   if (!known) term.rows = translations;
   filter(term);
   $("list").focus();
-  say(`${expression}: ${translations.map((own) => own.target).join(", ") || "no translation"}`);
+  say(`${expression}: ${translations.map((row) => row.target).join(", ") || "no translation"}`);
 }
 
 async function exportByServer(name) {

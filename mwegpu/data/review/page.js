@@ -1,6 +1,6 @@
 // What the keys and the buttons do.
-function settle(term, own, message) {
-  decide([own]);
+function settle(term, made, message) {
+  decide([made]);
   say(`${message} ${term.source}`);
   if (term === current()) moveTo(at + 1);
 }
@@ -17,7 +17,7 @@ function choose(term, number, also) {
   if (target === undefined) return;
   if (!also) { settle(term, decision(term, "accepted", [target]), `Chose ${target} for`); return; }
   const dropped = statusOf(term) === "accepted" && before.includes(target);
-  const targets = dropped ? before.filter((own) => own !== target) : [...new Set([...before, target])];
+  const targets = dropped ? before.filter((other) => other !== target) : [...new Set([...before, target])];
   decide([decision(term, targets.length ? "accepted" : "open", targets)]);
   say(`${term.source}: ${targets.join(", ") || "open again"}`);
 }
@@ -27,7 +27,7 @@ function openEditor(title, term, focus, done) {
   const values = term ? [term.source, targetsOf(term)[0] ?? "", commentOf(term)] : ["", "", ""];
   const used = [!term, focus !== "comment", true];
   fields.forEach((field, k) => Object.assign(field, { value: values[k], required: k < 2 && used[k], pattern: k < 2 && used[k] ? ".*\\S.*" : ".*" }));
-  [$("source-field").hidden, $("target-field").hidden] = used.map((own) => !own);
+  [$("source-field").hidden, $("target-field").hidden] = used.map((isUsed) => !isUsed);
   $("editor-title").replaceChildren(title, inLanguage("bdi", sourceLanguage, "", term?.source ?? ""));
   $("editor").firstElementChild.onsubmit = () => done(...fields.map((field) => field.value.replace(/\s+/g, " ").trim()));
   $("list").focus(); // to which the focus returns

@@ -130,7 +130,7 @@ def which_variant(name: str, side: int, variants: Iterable[str]) -> InputError:
 
 def best_variant(name: str, side: int, wanted: str, codes: Iterable[str]) -> str | None:
     """The one of `codes` that fits best; None if none fits. Raises if several fit alike."""
-    fits = {code: _fit(wanted, code, False) for code in codes}
+    fits = {code: _fit(wanted, code, any_region=False) for code in codes}
     best = [code for code, fit in fits.items() if fit == max(fits.values()) > 0]
     if len(best) > 1:
         raise which_variant(name, side, map(bcp47, best))
@@ -179,7 +179,7 @@ class LanguagePair:
             }
             self._rivals[side].update(rivals and {*rivals, tags[chosen] or ""})
         free = [at for at, code in enumerate(tags) if code is None or (code not in taken and code not in tags[:at])]
-        free.sort(key=lambda at: -_fit(first, tags[at] or "", True) if first else 0)
+        free.sort(key=lambda at: -_fit(first, tags[at] or "", any_region=True) if first else 0)
         if len(places) + len(free) == 2:
             if not places and any(self.wanted[side] and tags[free[side]] for side in (0, 1)):
                 free.clear()
@@ -202,7 +202,9 @@ class LanguagePair:
 
     def _check_variants(self, name: str) -> None:
         for side, used in enumerate(self._used):
-            mixed = {code for code in used for other in used if code and other and not _fit(code, other, False)}
+            mixed = {
+                code for code in used for other in used if code and other and not _fit(code, other, any_region=False)
+            }
             scripts = {_script(code) for code in mixed} - {""}
             if self._rivals[side] or len(scripts) > 1 or any(primary(code) in _NEVER_MIXED for code in mixed):
                 raise which_variant(name, side, map(bcp47, self._rivals[side] or mixed))

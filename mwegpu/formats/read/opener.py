@@ -66,7 +66,7 @@ class _Counted(io.RawIOBase):
 
 
 @dataclass
-class Facts:
+class StreamFacts:
     """What reading a stream has shown."""
 
     name: str
@@ -82,7 +82,7 @@ class Stream:
     def __init__(self, name: str, file: IO[bytes]) -> None:
         self.name, self.suffix = name, PurePath(plain_name(name)).suffix
         self._raw = self._file = file
-        self._unpacked, self.facts = 0, Facts(name)
+        self._unpacked, self.facts = 0, StreamFacts(name)
         self._packed: _Counted | None = None
         self.head = self._read()
         for _ in range(limits.ARCHIVE_DEPTH):

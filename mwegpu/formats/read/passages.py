@@ -64,7 +64,7 @@ def passages(items: Iterable[Unit | Passage]) -> Iterator[Passage]:
         yield Parsed(held)
 
 
-class Lines(NamedTuple):
+class RawLines(NamedTuple):
     """Whole lines of a file, not decoded yet."""
 
     name: str
@@ -103,9 +103,9 @@ class LineCutter:
             self._add(block)
         return min(wanted, len(self._ends), max(int(np.searchsorted(self._ends, _PASSAGE_BYTES)), 1))
 
-    def take(self, lines: int) -> Lines:
+    def take(self, lines: int) -> RawLines:
         """At most as many as are ready."""
-        taken, left = Lines(self.name, self.done + 1, []), int(self._ends[lines - 1])
+        taken, left = RawLines(self.name, self.done + 1, []), int(self._ends[lines - 1])
         self._size, self._ends, self.done = self._size - left, self._ends[lines:] - left, self.done + lines
         while left:
             piece = self._held.popleft()

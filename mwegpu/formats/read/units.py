@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from ...runtime.errors import InputError, SettingError
 from ...runtime.messages import log
 from .languages import LanguagePair, Tags
-from .opener import Facts, Stream
+from .opener import Stream, StreamFacts
 from .text import Decoding
 
 T = TypeVar("T")
@@ -80,7 +80,7 @@ class Reading:
     clean: bool = True
     unaligned: bool = False  # plain text is a document
     presplit: bool = False  # with a sentence on each line
-    parts: list[Facts] = field(default_factory=list)  # the files that were read
+    parts: list[StreamFacts] = field(default_factory=list)  # the files that were read
     share: Share = WHOLE
 
     @classmethod

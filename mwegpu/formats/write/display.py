@@ -44,9 +44,11 @@ def _column(name: str, values: list[Any]) -> _Column:
         numeric = any(values) and all(re.fullmatch(r"(-?\d+(\.\d+)?)?", value) for value in values)
         return _Column(name, [printable(value) for value in values], numeric)
     if not isinstance(values[0], float):
-        return _Column(name, [str(value) if isinstance(value, bool) else f"{value:,}" for value in values], True)
+        return _Column(
+            name, [str(value) if isinstance(value, bool) else f"{value:,}" for value in values], numeric=True
+        )
     decimals = 3 if all(not abs(value) > 1 for value in values) else 1
-    return _Column(name, ["" if value != value else f"{value:,.{decimals}f}" for value in values], True)
+    return _Column(name, ["" if value != value else f"{value:,.{decimals}f}" for value in values], numeric=True)
 
 
 def _columns(header: Sequence[str], rows: Rows | None) -> list[_Column]:

@@ -42,10 +42,10 @@ def _source_terms(concept: list[list[Entry]]) -> Iterator[str]:
         written.add(first_row["source"])
         yield _term(first_row["source"], not at, kind, first_row.get("source_example", ""))
     if first.get("long_form") and first["long_form"] not in written:
-        yield _term(first["long_form"], False, "fullForm")
+        yield _term(first["long_form"], preferred=False, kind="fullForm")
     for variant in filter(None, first.get("variants", "").split(" | ")):
         if _joints(variant) != _joints(first["source"]) and variant not in written:  # and is not a mere inflection
-            yield _term(variant, False, "variant")
+            yield _term(variant, preferred=False, kind="variant")
 
 
 def _joints(term: str) -> list[str]:

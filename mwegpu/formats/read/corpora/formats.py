@@ -41,16 +41,20 @@ FORMATS = {
     "tmx": Format("TMX", (".tmx",), tmx.looks_like, tmx.read),
     "xliff": Format("XLIFF", (".xlf", ".xliff", ".sdlxliff", ".mqxliff", ".mxliff"), xliff.looks_like, xliff.read),
     "qt": Format("Qt TS", (), qt.looks_like, qt.read),
-    "android": Format("Android XML", (), android.looks_like, None, android.messages, True),
-    "resx": Format(".resx", (".resx", ".resw"), resx.looks_like, None, resx.messages, True),
+    "android": Format("Android XML", (), android.looks_like, None, android.messages, one_sided=True),
+    "resx": Format(".resx", (".resx", ".resw"), resx.looks_like, None, resx.messages, one_sided=True),
     "po": Format("gettext PO", (".po", ".pot"), po.looks_like, po.read, po.messages),
     SUBTITLES: Format("subtitles", (".srt", ".vtt"), cues.looks_like, bilingual.read, one_sided=True),
-    "json": Format("JSON", json_files.SUFFIXES, json_files.looks_like, json_files.read, json_files.messages, True),
+    "json": Format(
+        "JSON", json_files.SUFFIXES, json_files.looks_like, json_files.read, json_files.messages, one_sided=True
+    ),
     "jsonl": Format("JSON Lines", (".jsonl", ".ndjson"), records.is_json_lines, records.read_json_lines),
-    "strings": Format("Apple .strings", (".strings",), apple_strings.looks_like, None, apple_strings.messages, True),
-    "yaml": Format("YAML", (".yml", ".yaml"), None, yaml_files.read, yaml_files.messages, True),
-    "properties": Format("Java properties", (".properties",), None, None, properties.messages, True),
-    "fluent": Format("Fluent", (".ftl",), None, None, fluent.messages, True),
+    "strings": Format(
+        "Apple .strings", (".strings",), apple_strings.looks_like, None, apple_strings.messages, one_sided=True
+    ),
+    "yaml": Format("YAML", (".yml", ".yaml"), None, yaml_files.read, yaml_files.messages, one_sided=True),
+    "properties": Format("Java properties", (".properties",), None, None, properties.messages, one_sided=True),
+    "fluent": Format("Fluent", (".ftl",), None, None, fluent.messages, one_sided=True),
     "joined": Format("source ||| target", (), plain.is_joined, plain.read_joined),
     TABLE: Format("table", (".csv", ".tsv", ".tab"), None, columns.read_delimited, columns.messages),
 }

@@ -75,7 +75,8 @@ def read_document(
     """root, path: see `Document`. side: if that is known."""
     blocks = read_blocks(stream, kind, reading.decoding(side), reading.presplit)
     if not any(any(map(str.isalpha, block.text)) for block in blocks):
-        raise NoPairs(stream.name, "it has no text; if it holds pictures of text, have them recognised first")
+        remedy = "" if kind not in DOCUMENTS else "; have any pictures of text recognised first"
+        raise NoPairs(stream.name, f"it has no words{remedy}")
     reading.note(stream, DOCUMENTS.get(kind, UNALIGNED).title)
     return Document(stream.name, root, path, blocks)
 

@@ -60,7 +60,7 @@ def _readings(path: str, is_text: bool) -> list[Naming]:
     found: list[Naming] = [("/".join([*folders, stem]), code) for stem, code in _of_file(name, is_text)]
     for at, folder in reversed(list(enumerate(folders))):
         if naming := _of_folder(folder):
-            stems = [name, *(stem for stem, code in _of_file(name, False) if code and code == naming[1])]
+            stems = [name, *(stem for stem, code in _of_file(name, is_text=False) if code and code == naming[1])]
             found.append(("/".join([*folders[:at], naming[0], *folders[at + 1 :], stems[-1]]), naming[1]))
     return found or [(path, None)]
 

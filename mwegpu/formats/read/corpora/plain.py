@@ -10,7 +10,7 @@ from itertools import count, repeat
 from ....runtime.errors import InputError
 from .. import passages
 from ..opener import Stream
-from ..passages import LineCutter, Lines
+from ..passages import LineCutter, RawLines
 from ..text import line_data, preview, read_lines
 from ..units import Passage, Reading, Unit
 
@@ -19,8 +19,8 @@ NO_SEPARATOR = "it has no `|||` between source and target; add one, or give the 
 
 @dataclass
 class _Aligned(Passage):
-    source: Lines
-    target: Lines
+    source: RawLines
+    target: RawLines
 
     def sides(self) -> tuple[list[str], list[str]]:
         return self.source.decoded(), self.target.decoded()
@@ -32,7 +32,7 @@ class _Aligned(Passage):
 
 @dataclass
 class _Joined(Passage):
-    lines: Lines
+    lines: RawLines
 
     def units(self) -> list[Unit]:
         return list(split_joined(self.lines.name, self.lines.decoded(), self.lines.first))

@@ -18,14 +18,14 @@ _CONJUNCTIONS = ("and", "or", "und", "oder", "bzw", "sowie", "en", "of", "och", 
 _SLACK = 3  # characters, that a full line may lack beside the next one's first word
 
 
-class Line(NamedTuple):
+class PrintedLine(NamedTuple):
     text: str
     room: float  # the characters that would still fit after it
     kind: int = PARAGRAPH
     apart: bool = False  # whether space, an indent or a new column sets it off from the line before
 
 
-def _goes_on(before: Line, line: Line) -> bool:
+def _goes_on(before: PrintedLine, line: PrintedLine) -> bool:
     if not (before.text and line.text) or before.kind != line.kind or _BULLET.match(line.text):
         return False
     if _ENDED.search(before.text):
@@ -47,9 +47,9 @@ def _ending(text: str, following: str, words: Counter[str]) -> str:
     return text[:-1] + "-" * ((is_compound or broken[1][-1].isdigit()) and text[-1] != "\xad")
 
 
-def rejoined(lines: Sequence[Line]) -> Iterator[Block]:
+def rejoined(lines: Sequence[PrintedLine]) -> Iterator[Block]:
     words, held = Counter(word for line in lines for word in _WORD.findall(line.text.lower())), ""
-    for line, following in zip(lines, [*lines[1:], Line("", 0)], strict=False):
+    for line, following in zip(lines, [*lines[1:], PrintedLine("", 0)], strict=False):
         if _goes_on(line, following):
             held += _ending(line.text, following.text, words)
             continue

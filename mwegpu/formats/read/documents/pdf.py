@@ -18,7 +18,7 @@ from ....runtime.messages import log
 from ..opener import BLOCK, Stream, check_unpacked
 from ..text import Decoding
 from .blocks import HEADING, PARAGRAPH, Block
-from .lines import Line, rejoined
+from .lines import PrintedLine, rejoined
 from .packages import encrypted
 
 _MARGIN = 0.12  # of a page's height, in which a running line stands
@@ -94,7 +94,7 @@ def _usual_size(pages: Sequence[list[_Placed]]) -> float:
     return max(sizes, key=sizes.__getitem__, default=0)
 
 
-def _as_lines(page: list[_Placed], usual: float) -> Iterator[Line]:
+def _as_lines(page: list[_Placed], usual: float) -> Iterator[PrintedLine]:
     """A line's column ends where the longest line does that begins about where it does."""
     edges: dict[int, float] = {}
     for placed in page:
@@ -109,7 +109,7 @@ def _as_lines(page: list[_Placed], usual: float) -> Iterator[Line]:
             and left < before.box[0] + line.size
         )
         kind = HEADING if line.size > _LARGER * usual else PARAGRAPH
-        yield Line(line.text, (edge - right) * len(line.text) / max(right - left, 1), kind, not follows)
+        yield PrintedLine(line.text, (edge - right) * len(line.text) / max(right - left, 1), kind, not follows)
 
 
 def read(stream: Stream, _decoding: Decoding) -> Iterator[Block]:

@@ -11,7 +11,7 @@ from ..text import Decoding, whole_text
 from ..xml_stream import too_deep
 from . import html
 from .blocks import Block
-from .lines import Line, rejoined
+from .lines import PrintedLine, rejoined
 
 _FRONT_MATTER = re.compile(r"\A(---|\+\+\+)[ \t]*\n(?:\w[\w-]* *[:=].*\n)(?:.*\n){0,200}?\1[ \t]*\n")
 _ATTRIBUTES = re.compile(r"(?m)[ \t]*\{ *[#.:][^{}\n]*\}[ \t]*$")  # a heading's anchor, as site generators write it
@@ -36,4 +36,4 @@ def read_text(stream: Stream, decoding: Decoding) -> Iterator[Block]:
     unended = sum(len(line) > 0.75 * width and line[-1] not in '.!?:。！？"”»' for line in lines)
     if width > _WIDEST or unended < max(0.3 * len(lengths), 2):
         return map(Block, lines)
-    return rejoined([Line(line.strip(), width - len(line)) for line in lines])
+    return rejoined([PrintedLine(line.strip(), width - len(line)) for line in lines])

@@ -52,5 +52,5 @@ def read_shortlist(path: StrPath, top: int) -> Shortlist:
         raise InputError(name, "it is empty; write a shortlist with `mwegpu table --format`")
     tabs = first[1].count("\t")
     if tabs == 1:
-        return Shortlist(_mapped(name, chain([first], lines)), False)
-    return Shortlist(_best(name, chain([first], lines), tabs > 1, top), True)
+        return Shortlist(_mapped(name, chain([first], lines)), is_table=False)
+    return Shortlist(_best(name, chain([first], lines), tabs > 1, top), is_table=True)

@@ -13,7 +13,7 @@ from ..xml_stream import read_elements, root_name
 from .statuses import forbids
 
 
-class Term(NamedTuple):
+class TbxTerm(NamedTuple):
     language: str | None
     text: str
     is_forbidden: bool
@@ -23,12 +23,12 @@ def is_termbase(text: str) -> bool:
     return root_name(text) in ("martif", "tbx", "mtf")
 
 
-def _terms(section: Element, language: str | None) -> Iterator[Term]:
+def _terms(section: Element, language: str | None) -> Iterator[TbxTerm]:
     """A category is a note's `type` or, in the element style of 2019, its name."""
     for group in section:
         is_forbidden = any(forbids(element.get("type") or element.tag, element.text or "") for element in group.iter())
         texts = (" ".join("".join(term.itertext()).split()) for term in group.iter("term"))
-        yield from (Term(language, text, is_forbidden) for text in texts if text)
+        yield from (TbxTerm(language, text, is_forbidden) for text in texts if text)
 
 
 def _language(section: Element) -> str | None:
@@ -37,7 +37,7 @@ def _language(section: Element) -> str | None:
     return code and tag(code)
 
 
-def read_concepts(stream: Stream, decoding: Decoding) -> Iterator[list[Term]]:
+def read_concepts(stream: Stream, decoding: Decoding) -> Iterator[list[TbxTerm]]:
     """Of two languages that are both undetermined, the first has no name."""
     for _, entry, _ in read_elements(stream, decoding, ("termEntry", "conceptEntry", "conceptGrp")):
         sections = [child for child in entry if child.tag in ("langSet", "langSec", "languageGrp")]

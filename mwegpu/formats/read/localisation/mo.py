@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from ....runtime import limits
 from ....runtime.errors import InputError
@@ -12,7 +12,7 @@ from ..opener import Stream, too_large
 from ..text import Decoding
 from ..units import NoPairs, Reading, Unit
 from .catalogues import Catalogue, look_like_keys
-from .po import Entry, catalogue_of, units_of
+from .po import PoEntry, catalogue_of, units_of
 
 _ORDERS = {b"\xde\x12\x04\x95": "<", b"\x95\x04\x12\xde": ">"}
 _NO_MACRO = 2**32 - 1
@@ -22,7 +22,7 @@ def looks_like(stream: Stream, _text: str) -> bool:
     return stream.head[:4] in _ORDERS
 
 
-def _strings(data: bytes, order: str) -> Iterator[list[Iterable[bytes]]]:
+def _strings(data: bytes, order: str) -> Iterator[Sequence[Iterable[bytes]]]:
     """Each entry's source and target, in pieces. Those that depend on the system, by a `%<PRIu64>`, come last."""
 
     def numbers(at: int, count: int) -> tuple[int, ...]:
@@ -52,8 +52,8 @@ def _strings(data: bytes, order: str) -> Iterator[list[Iterable[bytes]]]:
         )
 
 
-def _entries(stream: Stream) -> list[Entry]:
-    data, entries, encoding, total = stream.whole_bytes(), list[Entry](), "utf-8", 0
+def _entries(stream: Stream) -> list[PoEntry]:
+    data, entries, encoding, total = stream.whole_bytes(), list[PoEntry](), "utf-8", 0
 
     def within_limit(piece: bytes) -> bytes:
         nonlocal total
@@ -69,7 +69,7 @@ def _entries(stream: Stream) -> list[Entry]:
             context, _, text = source.decode(encoding, "replace").rpartition("\x04")
             fields = dict(zip(("msgid", "msgid_plural"), text.split("\0"), strict=False))
             fields |= {f"msgstr[{at}]": form for at, form in enumerate(target.decode(encoding, "replace").split("\0"))}
-            entries.append(Entry(number + 1, None, fields | ({"msgctxt": context} if context else {})))
+            entries.append(PoEntry(number + 1, None, fields | ({"msgctxt": context} if context else {})))
     except InputError:
         raise
     except (struct.error, ValueError, LookupError) as error:

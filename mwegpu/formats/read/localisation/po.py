@@ -27,7 +27,7 @@ _MSGID = re.compile(rf"(?m)^msgid\s+{_STRING}")
 
 
 @dataclass
-class Entry:
+class PoEntry:
     line: int = 0
     reason: str | None = None
     fields: dict[str, str] = field(default_factory=dict)  # by keyword
@@ -50,7 +50,7 @@ class Header:
         )
         self.singular, self.plural = _plural_forms(fields.get("plural-forms", ""))
 
-    def pairs(self, entry: Entry) -> Iterator[tuple[str, str]]:
+    def pairs(self, entry: PoEntry) -> Iterator[tuple[str, str]]:
         """Each keyword of the source, with its translation."""
         forms = entry.forms
         if "msgid_plural" not in entry.fields:
@@ -91,7 +91,7 @@ def has_keys(stream: Stream) -> bool:
     )
 
 
-def units_of(name: str, entries: Iterable[Entry], reading: Reading) -> Iterator[Unit]:
+def units_of(name: str, entries: Iterable[PoEntry], reading: Reading) -> Iterator[Unit]:
     """A plural entry gives its singular and its plural as two pairs."""
     header, tags = Header(), tuple[str | None, ...]((None, None))
     for entry in entries:
@@ -106,7 +106,7 @@ def units_of(name: str, entries: Iterable[Entry], reading: Reading) -> Iterator[
                 yield reading.unit(name, entry.line, tags, (entry.fields[key], text))
 
 
-def catalogue_of(name: str, entries: Iterable[Entry]) -> Catalogue:
+def catalogue_of(name: str, entries: Iterable[PoEntry]) -> Catalogue:
     """The translations by msgid."""
     header, found = Header(), []
     for entry in entries:
@@ -162,11 +162,11 @@ def _tokens(name: str, lines: Iterable[str]) -> Iterator[tuple[int, bool, str, s
             raise InputError(name, 'it is not a PO line; write `msgid "..."`, `msgstr "..."` or a comment', number)
 
 
-def _entries(stream: Stream, decoding: Decoding) -> Iterator[Entry]:
+def _entries(stream: Stream, decoding: Decoding) -> Iterator[PoEntry]:
     charset, name = re.search(r"charset=([\w-]+)", preview(stream)), stream.name
-    entry, strings, key, size = Entry(), dict[str, list[str]](), "", 0
+    entry, strings, key, size = PoEntry(), dict[str, list[str]](), "", 0
 
-    def finished() -> Entry:
+    def finished() -> PoEntry:
         entry.fields = {
             keyword: _unescaped("".join(parts), stream.facts.encoding) for keyword, parts in strings.items()
         }
@@ -175,7 +175,7 @@ def _entries(stream: Stream, decoding: Decoding) -> Iterator[Entry]:
     for number, obsolete, kind, text in _tokens(name, read_lines(stream, decoding, charset[1] if charset else None)):
         if key.startswith("msgstr") and kind != "string" and not kind.startswith("msgstr"):
             yield finished()
-            entry, strings, key, size = Entry(), {}, "", 0
+            entry, strings, key, size = PoEntry(), {}, "", 0
         if kind == "#":
             entry.reason = FUZZY if text.startswith("#,") and "fuzzy" in re.split(r"[,\s]+", text) else entry.reason
         elif kind == "domain":

@@ -77,30 +77,30 @@ def _is_header(cells: Sequence[str], columns: Sequence[int], first: bool) -> boo
     return len(set(map(len, labels))) == 1 and (first or not any(map(str.istitle, labels)))
 
 
-class Layout(NamedTuple):
+class ColumnLayout(NamedTuple):
     columns: list[int]
     tags: Tags | None
     start: int  # the rows down to the header; 0 if there is none
 
 
-def find_layout(top: Sequence[Row], reading: Reading) -> Layout:
+def find_layout(top: Sequence[Row], reading: Reading) -> ColumnLayout:
     """Of the first rows that are not empty. Without a header, the columns are those that hold anything."""
     filled, fullest = sorted({k for _, cells in top for k, cell in enumerate(cells) if cell.strip()}), 0
     for at, (_, cells) in enumerate(top):
         found, full = find_columns(cells, reading), sum(map(bool, cells))
         if found and (reading.columns or _is_header(cells, found[0], full > fullest)):
-            return Layout(*found, at + 1)
+            return ColumnLayout(*found, at + 1)
         if at >= 4 and all(sum(map(bool, row)) >= len(filled) for _, row in top[at - 4 : at + 1]):
             break  # five full rows are data
         fullest = max(fullest, full)
-    return Layout(filled, None, 0)
+    return ColumnLayout(filled, None, 0)
 
 
 def first_rows(rows: Iterator[Row]) -> list[Row]:
     return list(islice((row for row in rows if any(cell.strip() for cell in row[1])), _SEARCHED_ROWS))
 
 
-def _has_subheader(top: Sequence[Row], layout: Layout) -> bool:
+def _has_subheader(top: Sequence[Row], layout: ColumnLayout) -> bool:
     """Whether each language's heading is merged over several columns, which the next row names alike."""
     if not (layout.tags and layout.start < len(top)):
         return False
@@ -109,7 +109,7 @@ def _has_subheader(top: Sequence[Row], layout: Layout) -> bool:
     return under[0] == under[1] and all(under[0]) and not any(header[at + 1 :][:1] > [""] for at in layout.columns[:2])
 
 
-def _wordiest(top: Sequence[Row], layout: Layout) -> str:
+def _wordiest(top: Sequence[Row], layout: ColumnLayout) -> str:
     """For the first two merged headings, the column under each that holds the most letters."""
     span = layout.columns[1] - layout.columns[0]
 
@@ -119,7 +119,7 @@ def _wordiest(top: Sequence[Row], layout: Layout) -> str:
     return ",".join(str(1 + max(range(at, at + abs(span)), key=letters)) for at in layout.columns[:2])
 
 
-def _check(name: str, top: Sequence[Row], layout: Layout, reading: Reading) -> None:
+def _check(name: str, top: Sequence[Row], layout: ColumnLayout, reading: Reading) -> None:
     line, header = top[layout.start - 1]
     if _has_subheader(top, layout):
         problem = (

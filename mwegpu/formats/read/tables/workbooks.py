@@ -20,7 +20,7 @@ _NOTES = ("read me", "readme", "instructions", "notes", "info", "about", "cover"
 class _Sheet(NamedTuple):
     title: str
     rows: Iterator[Row]
-    layout: columns.Layout
+    layout: columns.ColumnLayout
 
 
 def _chosen(name: str, sheets: list[_Sheet], reading: Reading) -> list[_Sheet]:
