@@ -1,6 +1,9 @@
 # make demo [SRC=corpus.fr TGT=corpus.en]   set up, and print a glossary
 # make test                                 set up, and run the tests
 # make lint                                 ruff, mypy and the layers
+# make docs                                 the manual as a site, in site/
+# make reference                            write docs/commands.md from the program
+# make wheel                                the wheel, in dist/
 # make lowest                               the main job and the tests, on the lowest versions that are allowed
 # make bench DATA=FOLDER [JOBS="..."]       whole jobs beside the peers; see docs/benchmarks.md
 # make bench-kernels                        the kernels under pytest-benchmark
@@ -16,7 +19,7 @@ SHOWN := $(if $(filter -o% --output% --format%,$(FLAGS)),,--format table)
 PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 LOWEST := $(BIN:.venv/%=.venv-lowest/%)
 
-.PHONY: demo test lint lowest bench bench-kernels
+.PHONY: demo test lint docs reference wheel lowest bench bench-kernels
 
 demo: .venv/.installed
 	$(BIN)/mwegpu extract $(CORPUS) --expressions 30 $(SHOWN) $(FLAGS)
@@ -29,6 +32,15 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.installed-dev
+	$(BIN)/python -m mkdocs build
+
+reference: .venv/.installed
+	$(BIN)/python -m mwegpu.cli.reference > docs/commands.md
+
+wheel: .venv/pyvenv.cfg
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
 
 lowest: .venv-lowest/.installed
 	$(LOWEST)/mwegpu extract $(CORPUS) --save-model .venv-lowest/model -o .venv-lowest/glossary.xlsx

@@ -1,5 +1,6 @@
 import io
 import logging
+import subprocess
 import sys
 
 import pytest
@@ -11,6 +12,7 @@ from mwegpu.cli import main
 from mwegpu.runtime.devices import Runtime
 from tests.browsing import open_browser
 from tests.helpers import SAMPLE, Ran
+from tests.pages import ROOT
 
 settings.register_profile(
     "seeded",
@@ -76,3 +78,11 @@ def run(capfd, monkeypatch, tmp_path):
 def browser(tmp_path_factory):
     with open_browser(tmp_path_factory.mktemp("browser")) as opened:
         yield opened
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """A folder with the sdist and the wheel. `build` makes the wheel from the sdist, so it proves both."""
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run([sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT], check=True)
+    return folder

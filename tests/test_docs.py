@@ -1,5 +1,6 @@
 """Runs the commands and programs of the README and the docs, a page at a time, in a copy of the sample."""
 
+import pkgutil
 import re
 import shlex
 import shutil
@@ -8,15 +9,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from bench.plots import PLOTS
 
+from mwegpu.cli.reference import reference
 from tests.helpers import SAMPLE
-
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+from tests.pages import CONTRIBUTING, GUIDES, PAGES, ROOT, blocks
 
 
 def run_line(run, line):
@@ -63,7 +60,7 @@ def test_the_examples_run(run, tmp_path, page):
             subprocess.run(["bash", "-n"], input=text, text=True, check=True)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, *GUIDES, CONTRIBUTING], ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
         target = page.parent / name if name else page
@@ -71,3 +68,37 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_site_builds_with_no_broken_link(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-m", "mkdocs", "build", "-d", tmp_path], cwd=ROOT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Lenker" in (tmp_path / "guides" / "translator.html").read_text("utf-8")
+
+
+def test_the_reference_is_the_programs():
+    assert (ROOT / "docs" / "commands.md").read_text("utf-8") == reference(), "run `make reference`"
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_a_plot_shows_the_current_figures(name):
+    drawn = (ROOT / "docs" / name).read_text("utf-8")
+    assert f"<dc:description>{PLOTS[name].rows()}</dc:description>" in drawn, "run `python -m bench.plots`"
+
+
+def test_each_formula_leads_to_its_code():
+    names = re.findall(r"`(mwegpu\w*\.[\w.]+)`", (ROOT / "docs" / "papers.md").read_text("utf-8"))
+    assert len(names) > 30 and all(map(pkgutil.resolve_name, names))
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_the_worked_changes_apply_to_the_code():
+    changes = [text for language, text in blocks(CONTRIBUTING) if language == "diff"]
+    assert len(changes) == 3
+    for change in changes:
+        done = subprocess.run(
+            ["git", "apply", "--check"], input=change, cwd=ROOT, capture_output=True, encoding="utf-8"
+        )
+        assert done.returncode == 0, done.stderr

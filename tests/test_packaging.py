@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import SAMPLE
+from tests.pages import ROOT
 
-ROOT = Path(__file__).parents[1]
 INSIDE = [
     "py.typed",
     "data/ranker.json",
@@ -61,14 +61,6 @@ def install(source, target):
         cwd=target.parent,
         env=os.environ | {"PYTHONPATH": str(target)},
     )
-
-
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    """`build` makes the wheel from the sdist, so it proves both."""
-    folder = tmp_path_factory.mktemp("dist")
-    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT)
-    return folder
 
 
 def test_the_wheel(built, tmp_path):

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypedDict
 
+from ..formats.read.settings import FileKeywords
 from ..runtime.flags import Settings, Way, flag, switch
 
 METHODS = (
@@ -43,16 +42,10 @@ class WhichTable(Way):
     aligner: bool = switch("The table of the diagonal model or the HMM, not that of Model 1.")
 
 
-class LineKeywords(TypedDict, total=False):
+class LineKeywords(FileKeywords, total=False):
     symmetrize: str | None
     threshold: float
     encoder: str | None
     posteriors: bool
     scores: bool
     tokens: bool
-    encoding: str | None
-    columns: str | Sequence[str] | None
-    sheet: str | Iterable[str]
-    clean: bool
-    unaligned: bool
-    presplit: bool

@@ -1,4 +1,4 @@
-"""Looking into a model and the machine, and fitting the ranker."""
+"""Looking into a model and the machine, fitting the ranker, and the sample."""
 
 import json
 import math
@@ -96,4 +96,12 @@ def doctor(
         raise typer.Exit(1)
 
 
-COMMANDS = (info, fit, doctor)
+@command("sample")
+def sample(folder: Annotated[str, Argument(metavar="FOLDER", help="It is made if it is not there.")]) -> None:
+    """Copy the small sample files that the manual's examples use."""
+    from ..formats.write.sample import copy_sample
+
+    copy_sample(folder)
+
+
+COMMANDS = (info, fit, doctor, sample)

@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from typer.core import TyperCommand, TyperGroup
 
 _WIDEST, _FIRST_COLUMN = 100, 28
+
+
+class Row(NamedTuple):
+    heading: str
+    term: str
+    meaning: str
 
 
 def _is_argument(parameter: Any) -> bool:
@@ -35,10 +41,9 @@ def _meaning(parameter: Any) -> str:
     return f"{help} Default: {'on' if default is True else default}."
 
 
-def _write(formatter: Any, usage: str, text: str, rows: Iterable[tuple[str, str, str]]) -> None:
-    """rows: a heading, a term and its meaning."""
+def _write(formatter: Any, synopsis: str, text: str, rows: Iterable[Row]) -> None:
     formatter.width = min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST) - 1
-    formatter.write(f"Usage: {usage}\n\n")
+    formatter.write(f"Usage: {synopsis}\n\n")
     formatter.write_text(text)
     sections: dict[str, list[tuple[str, str]]] = {}
     for heading, term, meaning in rows:
@@ -53,16 +58,20 @@ def _heading(parameter: Any) -> str:
     return "Arguments" if _is_argument(parameter) else getattr(parameter, "rich_help_panel", None) or "Options"
 
 
-def _parameters(command: Any, context: Any) -> list[tuple[str, str, str]]:
-    return [(_heading(parameter), _term(parameter), _meaning(parameter)) for parameter in command.get_params(context)]
+def described(command: Any, context: Any) -> list[Row]:
+    return [
+        Row(_heading(parameter), _term(parameter), _meaning(parameter)) for parameter in command.get_params(context)
+    ]
+
+
+def usage(command: Any, context: Any) -> str:
+    arguments = [str(parameter.metavar) for parameter in command.params if _is_argument(parameter)]
+    return " ".join([context.command_path, *arguments, "[OPTIONS]"])
 
 
 class CommandPage(TyperCommand):
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        arguments = [str(parameter.metavar) for parameter in self.params if _is_argument(parameter)]
-        _write(
-            formatter, " ".join([ctx.command_path, *arguments, "[OPTIONS]"]), self.help or "", _parameters(self, ctx)
-        )
+        _write(formatter, usage(self, ctx), self.help or "", described(self, ctx))
         formatter.write(f"\nExample:\n  {self.epilog}\n")
 
 
@@ -71,6 +80,6 @@ class GroupPage(TyperGroup):
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         commands: dict[str, Any] = dict(self.commands)
-        rows = [(command.rich_help_panel, name, command.help) for name, command in commands.items()]
-        _write(formatter, f"{ctx.command_path} COMMAND ...", self.help or "", [*rows, *_parameters(self, ctx)])
+        rows = [Row(command.rich_help_panel, name, command.help) for name, command in commands.items()]
+        _write(formatter, f"{ctx.command_path} COMMAND ...", self.help or "", [*rows, *described(self, ctx)])
         formatter.write(f"\nEach command has its own --help.\n\nExample:\n  {self.epilog}\n")

@@ -9,6 +9,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array
 
+from ..formats.read.units import DOUBTFUL, OMITTED, UNRELATED
 from ..runtime.messages import log
 
 _SHOWN = 5  # places per reason
@@ -41,8 +42,9 @@ class CorpusReport:
         lines = []
         for reason, count in self.skipped.items():
             places, shown = self.places.get(reason, []), []
+            unit = "sentence" if reason in (DOUBTFUL, OMITTED, UNRELATED) else "line"
             for at, (name, line) in enumerate(places):
-                shown.append(str(line) if at and name == places[at - 1][0] else f"{name}, line {line}")
+                shown.append(str(line) if at and name == places[at - 1][0] else f"{name}, {unit} {line}")
             more = ", ..." if count > len(places) else ""
             lines.append(f"{count:,} {reason}" + (f" ({', '.join(shown)}{more})" if shown else ""))
         return lines

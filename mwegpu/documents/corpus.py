@@ -12,15 +12,13 @@ import numpy as np
 from ..formats.read.corpora.pairs import Corpus, corpus_name, read_items
 from ..formats.read.documents.blocks import Document, on_one_line
 from ..formats.read.passages import passages
-from ..formats.read.units import UNTRANSLATED, Passage, Reading, Unit
+from ..formats.read.units import DOUBTFUL, OMITTED, UNRELATED, UNTRANSLATED, Passage, Reading, Unit
 from ..language.sentences import SentenceSplitter, learn_abbreviations
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.messages import counted, listed, log
 from .pairing import Named, pair_documents
 from .sides import RUNS_ON, Beads, Sentence
-
-DOUBTFUL, OMITTED, UNRELATED = "aligned with too little confidence", "without a translation", "in unrelated documents"
 
 _CONFIDENT = 0.5  # a bead that is trained on
 _FEWEST = 20  # sentences of a side, to tell whether two documents belong together
@@ -80,7 +78,9 @@ def _units(pair: Sequence[Named], sides: Sequence[list[Sentence]], beads: Beads,
     names, related = [file.document.name for file in pair], _are_related(beads)
     if not related:
         log.warning(
-            "%s and %s are no translation of each other, so they are left out; check that they belong together", *names
+            "%s and %s seem to be no translation of each other, so they are left out; if they are one, add --prior, "
+            "--dictionary, --encoder or more documents",
+            *names,
         )
     for starts, sizes, confidence in zip(
         beads.starts.tolist(), beads.sizes.tolist(), beads.confidence.tolist(), strict=True

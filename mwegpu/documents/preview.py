@@ -17,7 +17,8 @@ from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.languages import english_name
 from ..formats.read.units import Reading, Unit
 from ..formats.write.display import printable
-from ..formats.write.results import Layout, Lines, Report, Streamed, batches_of
+from ..formats.write.output import open_output, report_written
+from ..formats.write.results import Layout, Report, Streamed, batches_of
 from ..formats.write.rows import Rows
 from ..formats.write.tmx import tmx_lines
 from ..language.detection import surely
@@ -77,7 +78,9 @@ class Pairs(Streamed[tuple[str, str]]):
             return super().save(path, format)
         self._claim()
         pairs = (dict(zip(self.layout.header, row, strict=False)) for row in self._rows)
-        Lines.of(tmx_lines(pairs, [self._code(0), self._code(1)])).save(path)
+        with open_output(path) as file:
+            file.writelines(f"{line}\n".encode() for line in tmx_lines(pairs, [self._code(0), self._code(1)]))
+        report_written(counted(self.report.kept, "pair"), path)
 
     def to_pandas(self) -> Any:
         self._begin()
@@ -137,7 +140,7 @@ class Pairs(Streamed[tuple[str, str]]):
         lines = [f"{name}: {facts}" for name, facts in parts[:_LISTED]]
         lines += [
             f"and {counted(count, 'more file')}: {facts}"
-            for facts, count in Counter(count for _, count in parts[_LISTED:]).items()
+            for facts, count in Counter(facts for _, facts in parts[_LISTED:]).items()
         ]
         lines += [f"languages: {self._language(0)} to {self._language(1)}", str(self.report)]
         for number, pair in enumerate(self._first[:shown], 1):

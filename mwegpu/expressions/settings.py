@@ -12,17 +12,20 @@ from ..runtime.paths import StrPath
 METHODS = ("fitted", "ncf", "ncf-unfiltered", "links-forward", "links-symmetric")
 
 
-class ScoringKeywords(TypedDict, total=False):
-    """All but `top`, which may be given by position."""
-
-    method: str
+class PairKeywords(TypedDict, total=False):
     reverse: bool
     exact: bool
-    min_score: float
     max_gap: int
     max_occurrences: int
     seed: int
     weights: StrPath | None
+
+
+class ScoringKeywords(PairKeywords, total=False):
+    """All but `top`, which may be given by position."""
+
+    method: str
+    min_score: float
     candidate_words: int
     min_ncf: float
     marked_words: int
@@ -44,15 +47,6 @@ class Scoring(Matching, Way):
     min_ncf: float = flag(0.04, "ncf: a candidate word's least ncf, as a share of the focused corpus.", low=0, high=1)
     marked_words: int = flag(8, "ncf: the most words marked in a sentence.", low=1, high=12)
     context: str | None = flag(None, "Prefer the translations that suit this source sentence.", metavar="SENTENCE")
-
-
-class PairKeywords(TypedDict, total=False):
-    reverse: bool
-    exact: bool
-    max_gap: int
-    max_occurrences: int
-    seed: int
-    weights: StrPath | None
 
 
 OF_PAIRS = tuple(PairKeywords.__annotations__)  # the fields of `Scoring` that count for given pairs

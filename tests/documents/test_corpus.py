@@ -101,7 +101,7 @@ def test_unrelated_documents_give_a_warning_and_no_glossary(run, write):
         }
     )
     done = run("extract", "a.html", "b.html")
-    assert "a.html and b.html are no translation of each other" in done.err and not done.out
+    assert "a.html and b.html seem to be no translation of each other" in done.err and not done.out
 
 
 def test_one_document_is_no_corpus(run, write):

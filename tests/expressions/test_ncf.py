@@ -4,6 +4,7 @@ import numpy as np
 
 import mwegpu
 from mwegpu.expressions import ncf
+from mwegpu.expressions.settings import Scoring
 from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.arrays import WIDTH, Candidates
 from mwegpu_kernels.scoring import Sequences
@@ -57,3 +58,26 @@ def test_the_filter_saves_the_idiom_from_its_common_subsequence(place):
     assert ("out of context", 0.65) in [
         (row.target, round(row.score, 2)) for row in model.translate("idiom", method="ncf-unfiltered")
     ]
+
+
+def test_weights_that_differ_by_a_rounding_error_filter_nothing():
+    rows = np.array([[1, 2] + [0] * (WIDTH - 2), [1] + [0] * (WIDTH - 1)], np.int32)
+    found = Sequences(Candidates(np.array([0, 2]), rows), np.array([2.00001, 2.0]), np.ones(2))
+    assert ncf.common_subsequences(Runtime("cpu").open(), found).tolist() == [-1, -1]
+
+
+def test_the_filter_drops_what_the_very_first_candidate_contains(model, monkeypatch):
+    monkeypatch.setattr(ncf, "common_subsequences", lambda _, found: np.arange(len(found.wf)).clip(max=1) - 1)
+    assert len(model.translate("chemin de fer", method="ncf")) == 1
+
+
+def test_the_candidate_words(model):
+    """`railway` has an ncf of 6 in the six pairs, and `the` one of 1.9."""
+
+    def chosen(expression, **options):
+        translator = model.translator(settings := Scoring(method="ncf", **options))
+        words, _, is_chosen = ncf.candidate_words(translator.focus(next(translator.parts([expression]))), settings)
+        return [model.target.vocabulary[word] for word in words[is_chosen]]
+
+    assert chosen("chemin de fer") == ["railway", "the"]
+    assert chosen("chemin de fer", min_ncf=0.15) == chosen("chemin de fer", candidate_words=1) == ["railway"]

@@ -47,7 +47,13 @@ def test_a_model_of_format_2_keeps_its_ranker_and_its_tokeniser(tmp_path):
         found = {answer.target: answer.score for answer in model.translate("la carte")}
         assert found == pytest.approx({"the map": 0.760378, "map": 0.132512, "read the map": 0.0652238}, abs=1e-5)
         assert model.source.split("I/O") == ["I", "/", "O"]
-    assert mwegpu.load(STORED / "format-3" / "parallel").source.split("I/O") == ["I/O"]
+
+
+def test_a_model_of_format_3_keeps_its_ranker_and_its_tokeniser():
+    model = mwegpu.load(STORED / "format-3" / "parallel")
+    found = {answer.target: answer.score for answer in model.translate("la carte")}
+    assert found == pytest.approx({"the map": 0.875799, "map": 0.07034, "read the map": 0.049335}, abs=1e-5)
+    assert model.source.split("I/O") == ["I/O"]
 
 
 def test_training_over_a_loaded_model_replaces_no_file_that_is_mapped(folder, tmp_path, monkeypatch):

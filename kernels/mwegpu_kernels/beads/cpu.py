@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array, Ragged
-from ..jit import inner, jit, leaf, unsigned
+from ..jit import inner, jit, leaf, signed, unsigned
 from . import MATCHED, MOST, SOURCE_ONLY, TAILS, TARGET_ONLY, Lattice, Lexicon, SentenceSpans, Windows
 
 _NEGLIGIBLE = 25.0  # below another log probability

@@ -95,6 +95,15 @@ def _gap_of(places: Array, row: int, size: int, mask: int, max_gap: int) -> int:
     return gap
 
 
+@inner
+def _masks(sizes: Array, expression_offsets: Array, expression: int) -> int:
+    """The subsequences of all its occurrences' marked words."""
+    total = 0
+    for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
+        total += 1 << sizes[row]
+    return total
+
+
 @jit
 def _weigh(
     expression_offsets: Array,
@@ -109,10 +118,7 @@ def _weigh(
     (places, sizes), (offsets, rows) = marked, found
     most, masks = 1, 1 << places.shape[1]
     for expression in range(len(expression_offsets) - 1):
-        needed = 0
-        for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
-            needed += 1 << sizes[row]
-        most = max(most, needed)
+        most = max(most, _masks(sizes, expression_offsets, expression))
     slots, entries = np.empty(capacity(most), np.int32), np.empty(most, np.int32)
     keys, wf = np.empty(most, np.int64), np.empty(most, np.int64)
     last_row, last_wc = np.empty(most, np.int64), np.empty(most, np.int64)
@@ -125,10 +131,7 @@ def _weigh(
     hashes, wc = np.empty(masks, np.int64), np.empty(masks, np.float64)
     filled = 0
     for expression in range(len(expression_offsets) - 1):
-        needed = 0
-        for row in range(expression_offsets[expression], expression_offsets[expression + 1]):
-            needed += 1 << sizes[row]
-        size, used, start = capacity(needed), 0, 0
+        size, used, start = capacity(_masks(sizes, expression_offsets, expression)), 0, 0
         for k in range(size):
             slots[k] = -1
         for row in range(expression_offsets[expression], expression_offsets[expression + 1]):

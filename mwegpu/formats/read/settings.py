@@ -10,15 +10,18 @@ from ...runtime.flags import Settings, flag
 from .units import Reading
 
 
-class InputKeywords(TypedDict, total=False):
-    src_lang: str | None
-    tgt_lang: str | None
+class FileKeywords(TypedDict, total=False):
     encoding: str | None
     columns: str | Sequence[str] | None
     sheet: str | Iterable[str]
     clean: bool
     unaligned: bool
     presplit: bool
+
+
+class InputKeywords(FileKeywords, total=False):
+    src_lang: str | None
+    tgt_lang: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,16 +35,8 @@ class Input(Settings):
     sheet: str | Iterable[str] = flag((), "A workbook's sheet. Default: all that fit.", metavar="NAME", repeated=True)
     clean: bool = flag(True, "Take out hotkey marks, tags and escapes, and mark placeholders.")
     unaligned: bool = flag(False, "Plain text is a document, whose sentences are to be aligned.")
-    presplit: bool = flag(False, "The same, and each of its lines is a sentence.")
+    presplit: bool = flag(False, "Like --unaligned, but each line is one sentence.")
 
     def reading(self) -> Reading:
-        return Reading.of(
-            self.src_lang,
-            self.tgt_lang,
-            self.encoding,
-            self.columns,
-            self.sheet,
-            self.clean,
-            self.unaligned,
-            self.presplit,
-        )
+        languages, tables = (self.src_lang, self.tgt_lang), (self.columns, self.sheet)
+        return Reading.of(*languages, self.encoding, *tables, self.clean, self.unaligned, self.presplit)

@@ -24,6 +24,8 @@ MACHINE = "suggested by a machine"
 LOCKED = "not to be translated"
 OTHER_LANGUAGE = "not in both languages"
 SHEET = " (sheet "  # in the name of one, after its workbook's
+# Why the sentences of documents are skipped. In place of a line, they have their number.
+DOUBTFUL, OMITTED, UNRELATED = "aligned with too little confidence", "without a translation", "in unrelated documents"
 
 
 class NoPairs(InputError):

@@ -21,7 +21,7 @@ from ..tables import xlsx
 from ..tables.workbooks import read_workbook
 from ..units import WHOLE, NoPairs, Passage, Reading, Unit, read_each
 from .formats import TABLE, TEXT, ZIP, is_structured, sniff
-from .members import BOTH, LINES, SENTENCES, Member, Opener, is_document, read_alone, read_document, read_together
+from .members import BOTH, KEY, LINES, SENTENCES, Member, Opener, is_document, read_alone, read_document, read_together
 from .naming import name_all
 from .selection import plan
 from .shares import shards
@@ -214,11 +214,11 @@ def read_named(members: Sequence[Member], reading: Reading) -> Iterator[Item]:
             root, path = (file.path, PurePosixPath(file.path).name) if len(documents) == 2 else ("", file.path)
             yield read_document(stream, file.kind, reading, root, path, side if len(documents) == 2 else None)
     members = [member for member in members if member not in documents]
-    one_sided = [member for member in members if member.pairing != BOTH]
-    if len(members) == 2 == len(one_sided):
-        members[0].language, members[1].language = (
-            code for _, code in name_all([(member.path, False) for member in members])
-        )
+    codes = [code for _, code in name_all([(member.path, False) for member in members])] if len(members) == 2 else []
+    if codes and all(codes) and {(member.kind, member.pairing) for member in members} == {(TABLE, KEY), (TABLE, BOTH)}:
+        members[0].pairing = members[1].pairing = KEY  # the partner of a table of keys is one too, whatever its header
+    if codes and all(member.pairing != BOTH for member in members):
+        members[0].language, members[1].language = codes
         yield from read_together(members[0], members[1], reading)
         return
     jobs, left = plan("the files", members, reading)

@@ -94,3 +94,12 @@ def test_a_missing_extra_is_named(blocks, monkeypatch):
     monkeypatch.setitem(sys.modules, "docx", None)
     with pytest.raises(InputError, match=r"pip install 'mwegpu\[documents\]'"):
         blocks(made.DOCUMENTS["a.docx"])
+
+
+def test_hidden_text_of_word_is_not_read(blocks):
+    import docx
+
+    document = docx.Document()
+    paragraph = document.add_paragraph("Oil the chain.")
+    paragraph.add_run(" Note to the translator").font.hidden = True
+    assert [block.text for block in blocks(made.saved(document))] == ["Oil the chain."]

@@ -124,3 +124,25 @@ def test_a_damaged_file_is_read_or_refused(tree, files, changes):
     with suppress(InputError):
         found = tree({first: source, second: text}, first, second)
         assert len(found) <= len(PAIRS) and json.dumps(found, ensure_ascii=False).encode()
+
+
+@pytest.mark.parametrize(
+    ("names", "frame", "entry"),
+    [
+        (("de.po", "fr.po"), "{}", 'msgctxt "{}"\nmsgid "Open it"\nmsgstr "{}"\n\n'),
+        (("de.xml", "fr.xml"), "<resources>{}</resources>", '<string name="open" product="{}">{}</string>'),
+    ],
+)
+def test_messages_of_one_name_are_told_apart_by_their_context(tree, names, frame, entry):
+    sides = [[("verb", "Öffnen"), ("state", "Offen")], [("state", "Ouvert"), ("verb", "Ouvrir")]]
+    texts = [frame.format("".join(entry.format(*message) for message in side)) for side in sides]
+    found = tree(dict(zip(names, texts, strict=True)), *names, src_lang="de", tgt_lang="fr")
+    assert sorted(found) == [("Offen", "Ouvert"), ("Öffnen", "Ouvrir")]
+
+
+def test_the_partner_of_a_table_of_keys_is_one_too(tree):
+    files = {
+        "en.csv": "key,text\ncart,Your cart\npay,Pay\n",
+        "de.csv": "Kennung,Text\npay,Zahlen\ncart,Ihr Warenkorb\n",
+    }
+    assert tree(files, *files) == [("Your cart", "Ihr Warenkorb"), ("Pay", "Zahlen")]

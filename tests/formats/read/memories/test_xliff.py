@@ -98,3 +98,10 @@ def test_a_memory_of_trados(read, tmp_path):
     assert read(data, src_lang="de") == [("Seitentür", "side door")] and read(data, skipped=True) == ["damaged"]
     with pytest.raises(InputError, match="export it as TMX"):
         read(data[:200])
+
+
+def test_a_group_locks_its_units_unless_they_say_otherwise(read):
+    unit = "<trans-unit {}><source>chain</source><target>Kette</target></trans-unit>".format
+    body = f"""<group translate="no">{unit("")}{unit('translate="yes"')}</group>{unit("")}"""
+    file = f'<xliff version="1.2"><file source-language="en" target-language="de"><body>{body}</body></file></xliff>'
+    assert len(read(file)) == 2 and read(file, skipped=True) == ["not to be translated"]

@@ -65,3 +65,12 @@ def test_two_languages_in_one_file(read):
     assert read(vtt(*map("\n".join, alike))) == alike
     with pytest.raises(InputError, match="subtitles in one language"):
         read(vtt(*map("\n".join, zip(ENGLISH[:9], ENGLISH[9:18], strict=True))), src_lang="en", tgt_lang="de")
+
+
+def test_a_film_goes_on_past_the_hour(read):
+    times = ("00:06:01", "00:59:58", "01:00:01")
+    source, target = (
+        "".join(f"1\n{time},000 --> {time},900\n{text}\n\n" for time, text in zip(times, texts, strict=True))
+        for texts in (("Yes", "No", "Why"), ("Ja", "Nein", "Warum"))
+    )
+    assert read(source, second=target) == [("Yes", "Ja"), ("No", "Nein"), ("Why", "Warum")]

@@ -1,0 +1,20 @@
+site_name: mwegpu
+strict: true
+use_directory_urls: false  # so that the built site opens from the disk
+theme:
+  name: material
+  font: false  # no request leaves the page
+  features: [content.code.copy, navigation.sections]
+markdown_extensions: [pymdownx.highlight, pymdownx.superfences, tables, toc]
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Start: index.md
+  - Guides: [guides/translator.md, guides/engineer.md, guides/researcher.md]
+  - Glossaries: [glossaries.md, documents.md, workbench.md, formats.md, languages.md]
+  - Models: [translation.md, scoring.md, decoders.md, alignment.md, servers.md, gpu.md]
+  - More tools: [triples.md, lexicon.md]
+  - Reference: [commands.md, api.md, benchmarks.md, papers.md, architecture.md]
