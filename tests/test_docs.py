@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from bench.plots import PLOTS
+from bench.plots import PLOTS, summary
 
 from mwegpu.cli.reference import reference
 from tests.helpers import SAMPLE
@@ -85,7 +85,7 @@ def test_the_reference_is_the_programs():
 @pytest.mark.parametrize("name", PLOTS)
 def test_a_plot_shows_the_current_figures(name):
     drawn = (ROOT / "docs" / name).read_text("utf-8")
-    assert f"<dc:description>{PLOTS[name].rows()}</dc:description>" in drawn, "run `python -m bench.plots`"
+    assert summary(PLOTS[name].rows()) in drawn, "run `python -m bench.plots`"
 
 
 def test_each_formula_leads_to_its_code():

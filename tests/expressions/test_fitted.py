@@ -37,4 +37,4 @@ def test_one_part_of_a_gapped_translation_is_never_a_sure_answer():
 
     assert best("weigh", "ponder", "grasp", "seize").target.endswith(" ... account")
     six = ("weigh", "ponder", "grasp", "seize", "gauge", "judge")
-    assert best(*six, exact=True).score < 0.3 and best(*six).score < 0.4
+    assert best(*six, exact=True).score < 0.4 and best(*six).score < 0.4

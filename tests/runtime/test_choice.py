@@ -49,7 +49,7 @@ def on_torch(monkeypatch):
     for name in ("model1", "gather"):
         step = getattr(TorchBackend, name)
         monkeypatch.setattr(
-            TorchBackend, name, lambda *arguments, step=step: steps.add(step.__name__) or step(*arguments)
+            TorchBackend, name, lambda *given, step=step, **named: steps.add(step.__name__) or step(*given, **named)
         )
     return steps
 

@@ -1,4 +1,5 @@
 import inspect
+import os
 import subprocess
 import sys
 import typing
@@ -56,7 +57,8 @@ def test_mypy_catches_a_misspelt_keyword(tmp_path):
         "mwegpu.load('a').translate('b', min_scor=1)",
     ]
     (tmp_path / "program.py").write_text("\n".join(lines))
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "program.py"]
+    quick = ["--follow-imports=silent", "--no-site-packages", "--cache-dir", os.devnull]  # reading torch takes long
+    command = [sys.executable, "-m", "mypy", *quick, tmp_path / "program.py"]
     errors = [
         line for line in subprocess.run(command, capture_output=True, text=True).stdout.splitlines() if "error:" in line
     ]

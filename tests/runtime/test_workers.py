@@ -104,7 +104,9 @@ def test_a_killed_worker_or_ctrl_c_gives_one_message_and_leaves_nothing(tmp_path
     lines, output = joined_file(tmp_path / "corpus", 9000).read_bytes(), tmp_path / "out" / "model"
     mwegpu.load(folder).save(output)
     command = [*PROGRAM, "train", "-", "--pretokenized", "--threads", "2", "-q", "-o", output]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as process:
+    # A shell makes its background jobs ignore Ctrl-C, and the tests may be one.
+    session = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, **session) as process:
         while len(started := children(process.pid)) < 4:  # a helper for each side, and two readers
             process.stdin.write(lines)
         os.kill(started[0], signal.SIGKILL) if victim == "worker" else os.killpg(process.pid, signal.SIGINT)
