@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from bench.plots import PLOTS, summary
 
+from bench.plots import PLOTS, summary
 from mwegpu.cli.reference import reference
 from tests.helpers import SAMPLE
 from tests.pages import CONTRIBUTING, GUIDES, PAGES, ROOT, blocks

@@ -226,12 +226,12 @@ class _Describer:
         """A verb wants a verb, and one like `be` or `have` wants its like. A noun wants none."""
         target = self._target
         wanted, most = self._xp.put(self._focused.found.forms)[self._rows], self._over_words("max", target.verbs)
-        has_verbs = bool(target.text.arrays["word.verb"].any())
+        has_verbs, verbal = bool(target.text.arrays["word.verb"].any()), self._focused.verbal[self._rows]
         return {
-            "verb_missing": (wanted & SURELY_VERB > 0) & (most == NO_VERB) & has_verbs,
+            "verb_missing": ((wanted & SURELY_VERB > 0) | verbal) & (most == NO_VERB) & has_verbs,
             "light_verb_missing": (wanted & LIGHT > 0) & (most < LIGHT_VERB) & has_verbs,
             "only_a_light_verb": (wanted & SURELY_VERB > 0) & (most == LIGHT_VERB) & (self._lengths == 1),
-            "verb_unasked": (wanted != AS_USED) & (wanted & VERB == 0) & (most >= MOSTLY_VERB),
+            "verb_unasked": (wanted != AS_USED) & (wanted & VERB == 0) & ~verbal & (most >= MOSTLY_VERB),
         }
 
     def shape(self) -> Features:

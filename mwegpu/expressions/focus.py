@@ -24,8 +24,10 @@ from mwegpu_kernels.scoring import HITS, Corpus, Occurrences
 
 from ..corpus.text import Text
 from ..language.function_words import CONTENT
+from ..language.morphology import MOSTLY_VERB
 from .occurrences import FoundOccurrences
 from .settings import Scoring
+from .variants import SURELY_VERB
 from .words import WordProperties
 
 BLENDED = "hmm+links"  # the HMM, corrected by the link model
@@ -131,6 +133,18 @@ class FocusedCorpora:
         """Each expression's first and last word; any word for one that has no occurrence."""
         values, offsets = self.words
         return values[offsets[:-1].clip(0, len(values) - 1)], values[(offsets[1:] - 1).clip(0, len(values) - 1)]
+
+    @cached_property
+    def verbal(self) -> BackendArray:
+        """Whether each expression is several words that are built on a verb, in whatever form.
+
+        Its translation wants a verb too, which may stand apart. Models before format 3 rank without knowing that.
+        """
+        if not self.direction.source.pooled or self.direction.trained_as < 3:
+            return self.xp.zeros(len(self.counts), "bool")
+        starts_with_verb = self.loaded.source.verbs[self.edge_words[0]] >= MOSTLY_VERB
+        is_infinitive = self.xp.put(self.found.forms & SURELY_VERB > 0)
+        return (starts_with_verb | is_infinitive) & (self.words.offsets[1:] - self.words.offsets[:-1] > 1)
 
     def rows(self, candidates: Candidates) -> BackendArray:
         """Each candidate's expression."""

@@ -10,14 +10,15 @@ from mwegpu_kernels.ops import BackendArray
 from .focus import FocusedCorpora
 from .variants import LIGHT
 
-_SUPPORT = 3  # occurrences that must show it, unless the expression has a gap itself
+_SUPPORT = 3  # occurrences that must show it, unless the expression has a gap itself or is verbal
 _SUPPORT_SHARE = 0.1  # and their share of the focused corpus
 
 
 def least_support(focused: FocusedCorpora) -> BackendArray:
     xp = focused.xp
     return xp.maximum(
-        xp.where(focused.gapped, 1, _SUPPORT), xp.ceil(_SUPPORT_SHARE * xp.cast(focused.sizes, "float64"))
+        xp.where(focused.gapped | focused.verbal, 1, _SUPPORT),
+        xp.ceil(_SUPPORT_SHARE * xp.cast(focused.sizes, "float64")),
     )
 
 
@@ -40,9 +41,10 @@ def among_gapped(
 def weak_parts(focused: FocusedCorpora, candidates: Candidates) -> BackendArray:
     """Those like `the ... human rights`, and like `source code ... source`, which are two translations in a row.
 
-    A gapped expression of function words is excused: `ni ... ni` may well be `not ... or`.
+    A gapped expression of function words is excused: `ni ... ni` may well be `not ... or`. So is a verbal one,
+    whose verb may be a function word: `made gestures` is `Gesten ... machten`.
     """
-    excused = focused.gapped & (focused.over_words("max", focused.loaded.source.content) == 0)
+    excused = focused.verbal | (focused.gapped & (focused.over_words("max", focused.loaded.source.content) == 0))
     if focused.direction.target.pooled:  # and so is `be sure`, which is `ist ... sicher`
         excused = excused | focused.xp.put(focused.found.forms & LIGHT > 0)
 

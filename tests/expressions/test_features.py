@@ -56,7 +56,7 @@ def test_the_features_are_those_of_plain_loops(glued):
         span, hits = [targets[word] for word in spans.candidates.words[number] if word > 0], sums[k.HITS]
         beside = [(targets[sums[word]], max(sums[word + 1] - 1, 0) / hits) for word in (k.LEFT_WORD, k.RIGHT_WORD)]
         due = plain.of_words(expression, span) | plain.of_neighbours(span, *beside)
-        due |= plain.of_verbs(focused.found.forms[row], span)
+        due |= plain.of_verbs(focused.found.forms[row], expression, span)
         for name, channel in CHANNELS.items():
             due |= plain.of_channel(name, span, sums[k.CHANNELS_AT :].reshape(-1, k.PER_CHANNEL)[channel] / 255 / hits)
         if focused.sizes[row] == focused.counts[row]:  # else the joint count is an estimate

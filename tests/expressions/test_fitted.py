@@ -38,3 +38,12 @@ def test_one_part_of_a_gapped_translation_is_never_a_sure_answer():
     assert best("weigh", "ponder", "grasp", "seize").target.endswith(" ... account")
     six = ("weigh", "ponder", "grasp", "seize", "gauge", "judge")
     assert best(*six, exact=True).score < 0.4 and best(*six).score < 0.4
+
+
+def test_a_verbal_expression_that_stands_once_may_get_its_verb_across_a_gap(place):
+    things = [("at night", "bei Nacht"), ("for Anna", "für Anna"), ("with joy", "mit Freude")]
+    words = [("we made it", "wir machten es"), ("they make it", "sie machen es"), ("the gestures", "die Gesten")]
+    pairs = [(f"{a} {b}", f"{c} {d}") for a, c in [*words, ("and we", "und wir")] for b, d in things] * 3
+    pairs.append(("and we made gestures for Anna", "und wir Gesten für Anna machten"))
+    best = mwegpu.train(pairs, src_lang="en", tgt_lang="de", **place).translate("made gestures")[0]
+    assert (best.target, best.source_count) == ("Gesten ... machten", 1)

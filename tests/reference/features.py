@@ -71,11 +71,12 @@ def of_words(expression, span):
     return features
 
 
-def of_verbs(form, span):
+def of_verbs(form, expression, span):
+    verbal = len(expression) > 1 and bool(expression[0].verbs >= MOSTLY_VERB or form & SURELY_VERB)
     most = max(word.verbs for word in span)
     return {
-        "verb_missing": bool(form & SURELY_VERB) and most == NO_VERB,
+        "verb_missing": bool(form & SURELY_VERB or verbal) and most == NO_VERB,
         "light_verb_missing": bool(form & LIGHT) and most < LIGHT_VERB,
         "only_a_light_verb": bool(form & SURELY_VERB) and most == LIGHT_VERB and len(span) == 1,
-        "verb_unasked": form != AS_USED and not form & VERB and most >= MOSTLY_VERB,
+        "verb_unasked": form != AS_USED and not form & VERB and not verbal and most >= MOSTLY_VERB,
     }
