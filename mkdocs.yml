@@ -5,7 +5,12 @@ theme:
   name: material
   font: false  # no request leaves the page
   features: [content.code.copy, navigation.sections]
-markdown_extensions: [pymdownx.highlight, pymdownx.superfences, tables, toc]
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - tables
+  - toc:
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # the anchors that GitHub makes
 validation:
   omitted_files: warn
   absolute_links: warn

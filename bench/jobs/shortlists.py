@@ -84,13 +84,19 @@ def split(bench: Bench, name: str) -> tuple[t5.Pairs, t5.Pairs]:
     return t5.held_out(list(zip(english, foreign, strict=True)), HELD_OUT)
 
 
-def run(bench: Bench) -> None:
-    bench.warm()
+def beside_fast_align(bench: Bench) -> None:
+    header = ["corpus", "list", "s", *(f"at {size:,}" for size in SIZES)]
+    table("Held-out target tokens that are allowed, %", header, coverage(bench, "news", *split(bench, "news")))
+
+
+def in_the_decoder(bench: Bench) -> None:
     corpora = {name: split(bench, name) for name in ("news", "europarl")}
-    rows = coverage(bench, "news", *corpora["news"])
-    table(
-        "Held-out target tokens that are allowed, %", ["corpus", "list", "s", *(f"at {size:,}" for size in SIZES)], rows
-    )
     rows = (row for name, (test, rest) in corpora.items() for row in decode(bench, name, test[:DECODED], rest))
     header = ["corpus", "allowed", "batch", "BLEU", "sentences a second", "with the map: BLEU", "sentences a second"]
     table("t5-small in CTranslate2, greedy, int8, one thread", header, rows)
+
+
+def run(bench: Bench) -> None:
+    bench.warm()
+    beside_fast_align(bench)
+    in_the_decoder(bench)

@@ -20,7 +20,7 @@ from ..corpus.text import Text
 from ..formats.write.rows import lines
 from ..formats.write.settings import Pruning
 
-TOP = 50  # translations of a word
+TOP = 100  # translations of a word
 _LONGEST = 3  # tokens of an n-gram
 _LEAST_MISSES, _LEAST_SHARE = (
     2,

@@ -61,5 +61,5 @@ class Knowledge(Settings):
     dictionary: StrPath | None = flag(None, "A termbase or word list to start from.", metavar="FILE")
     prior: StrPath | None = flag(None, "The model of a large corpus to start from.", metavar="MODEL")
     encoder: str | None = flag(
-        None, "A sentence encoder that helps to align documents, such as sentence-transformers/LaBSE.", metavar="NAME"
+        None, "A multilingual sentence encoder, by hub name or folder, that helps to align documents.", metavar="NAME"
     )

@@ -65,14 +65,14 @@ def _of_language_pairs(name: str, rows: list[Row], wanted: Sequence[str | None])
             not asked or primary(asked) == primary(code or "") for asked, code in zip(wanted, direction, strict=False)
         )
 
-    ranked = [codes for codes, _ in Counter(directions).most_common() if len(codes) == 2]
+    ranked = [codes for codes, _ in Counter(directions).most_common() if len(codes) == 2 and all(codes)]
     step = 1 if any(map(fits, ranked)) else -1
     chosen = next((codes for codes in ranked if fits(codes[::step])), None)
     if chosen is None:
         return Termbase(name, [], sides_among(name, [code for codes in ranked for code in codes], wanted))
     kept = [cells[:2][::step] for (_, cells), direction in zip(rows, directions, strict=True) if direction == chosen]
     if left := len(rows) - len(kept):
-        log.warning("%s: left out %s that are not from %s to %s", name, counted(left, "row"), *chosen)
+        log.warning("%s: left out %s in other languages than %s to %s", name, counted(left, "row"), *chosen)
     return Termbase(
         name, [{"source": source, "target": target} for source, target in kept], (chosen[::step][0], chosen[::step][1])
     )
@@ -97,10 +97,8 @@ def of_table(
 ) -> Termbase:
     """row_by_row: see `stream_termbase`."""
     top = list(islice(rows, _LOOKED_AT))
-    rows, filled = chain(top, rows), [cells for _, cells in top if any(cells)]
-    has_codes = filled and all(
-        len(codes := [*filter(None, cells[2:])]) == 2 and all(map(as_code, codes)) for cells in filled
-    )
+    rows, entries = chain(top, rows), [cells for _, cells in top if any(cells[1:])]
+    has_codes = 2 * sum(len(cells) > 3 and all(map(as_code, cells[2:4])) for cells in entries) > len(entries)
     if has_codes and (not header or all(map(_LANGUAGE_COLUMNS.fullmatch, header[2:4]))) and not row_by_row:
         return _of_language_pairs(name, list(rows), wanted)
     if "target" in header:

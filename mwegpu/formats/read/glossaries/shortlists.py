@@ -47,7 +47,8 @@ def _mapped(name: str, lines: Iterable[tuple[int, str]]) -> dict[str, list[str]]
 
 def read_shortlist(path: StrPath, top: int) -> Shortlist:
     """top: the entries that a word keeps of a table. The first line tells the format."""
-    name, lines = os.fspath(path), ((number, line) for number, line in enumerate(lines_of(path), 1) if line.strip(" "))
+    name, trimmed = os.fspath(path), (line.strip(" ") for line in lines_of(path))
+    lines = ((number, line) for number, line in enumerate(trimmed, 1) if line)
     if (first := next(lines, None)) is None:
         raise InputError(name, "it is empty; write a shortlist with `mwegpu table --format`")
     tabs = first[1].count("\t")

@@ -14,7 +14,7 @@ from ..corpora import plain
 from ..opener import Stream, open_stream
 from ..tables import records
 from ..tables.delimited import MOST_ROWS
-from ..tables.lists import stream_cells, stream_expressions
+from ..tables.lists import FENCE, stream_cells, stream_expressions
 from ..text import Decoding, preview, read_lines, whole_text
 from . import tbx
 from .records import Record, Termbase, sides_among
@@ -67,7 +67,7 @@ def _of_page(stream: Stream, decoding: Decoding) -> Termbase:
 def _is_table(stream: Stream, text: str) -> bool:
     if stream.is_zip or "\t" in text:
         return True
-    lines = [line for line in text.splitlines()[:50] if line.strip(" ,;")]
+    lines = [line for line in text.splitlines()[:50] if line.strip(" ,;") and not FENCE.fullmatch(line)]
     parted = any(sum(mark in line for line in lines) > MOST_ROWS * len(lines) for mark in ",;")
     return parted and stream.suffix in (".csv", ".tsv")
 

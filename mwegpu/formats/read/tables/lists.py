@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 
 from ....runtime.errors import InputError
 from ....runtime.messages import log
@@ -21,6 +21,8 @@ from .delimited import Row
 
 _GUARD = re.compile(r"^'(?=\s*[=+\-@])")  # what keeps a spreadsheet from taking a term for a formula
 _FIRST_HEADERS = ("source", "expression", "expressions", "term", "terms", "src", "word")
+FENCE = re.compile(r"```\w*")  # around a table that was copied from a chat
+_DETAIL = re.compile(r"(\w+ )?(id|no|nr|number|key|status|domain|subject|category|pos|notes?|comments?|definition)|#")
 _NAMED = ({"source", "target"}, {"head", "relation"}, {"relation", "dependent"})  # a header, in whatever order
 
 
@@ -48,8 +50,14 @@ def _is_header(cells: list[str], headers: Collection[str]) -> bool:
         return True
     if label(filled[0]).startswith("entry ") and any(map(identify, filled)):  # memoQ's
         return True
-    first = identify(filled[0]) if len(filled[0]) > 2 or len(filled[1].partition("-")[0]) == 2 else None
-    return bool(first and identify(filled[1]) not in (None, first))
+    if label(filled[0]) != label(filled[1]):  # else it is an entry, such as DeepL's `status,Status,en,de`
+        filled = list(dropwhile(lambda cell: _DETAIL.fullmatch(label(cell)) and not identify(cell), filled))
+    return len(filled) > 1 and _are_languages(filled[0], filled[1])
+
+
+def _are_languages(first: str, second: str) -> bool:
+    language = identify(first) if len(first) > 2 or len(second.partition("-")[0]) == 2 else None
+    return bool(language and identify(second) not in (None, language))
 
 
 def read_cells(
@@ -69,7 +77,7 @@ def stream_cells(
     """
     delimiter = "\t" if "\t" in preview(stream) and stream.suffix != ".csv" else None
     trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in _rows(stream, decoding, delimiter))
-    rows = trimmed if empty_too else (row for row in trimmed if any(row[1]))
+    rows = (row for row in trimmed if (empty_too or any(row[1])) and not FENCE.fullmatch("".join(row[1])))
     top = list(islice(rows, 5))
     for at, (_, cells) in enumerate(top):
         if _is_header(cells, headers):

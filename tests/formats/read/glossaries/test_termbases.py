@@ -29,12 +29,15 @@ FORBIDDING = {
     "elements.tbx": tbx("<min:administrativeStatus>deprecatedTerm-admn-sts</min:administrativeStatus>"),
     "multiterm.tbx": tbx('<descripGrp><descrip type="Status">Do not use</descrip></descripGrp>'),
     "status.csv": "source,target,Status\nlid,Deckel,approved\nlid,Tür,Forbidden\n",
+    "status first.csv": "Status,Term ID,en,de\napproved,1,lid,Deckel\nforbidden,2,lid,Tür\n",
     "flag.csv": "en;de;forbidden\nlid;Deckel;\nlid;Tür;x\n",
     "listed.csv": "English,German,Do not use\nlid,Deckel,Tür\n",
     "memoq.csv": "Entry_ID,English,Term_Info,German,Term_Info,German,Term_Info\n1,lid,,Deckel,CaseSense,Tür,NonTerm\n",
 }
 PLAIN = {
     "deepl.csv": '"lid","Deckel","EN","DE"\n"lid","couvercle","EN","FR"\n"Tür","door","DE","EN"\n',
+    "titled.csv": "Our glossary,,,\nlid,Deckel,en,de,checked\n",
+    "fenced.csv": "```csv\nen,de\nlid,Deckel\n```\n",
     "turned.csv": "Deckel,lid,de,en\ncouvercle,lid,fr,en\n",
     "omegat.txt": "# Glossary in tab-separated format -*- coding: utf-8 -*-\nlid\tDeckel\tnicht Tür\n# a\tb\n",
     "omegat.utf8": "lid\tDeckel\tnicht Tür\n",
