@@ -10,7 +10,7 @@
 
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+INSTALL = $(BIN)/python -m pip install --quiet $(UNCOMPILED) --constraint constraints.txt --editable
 # As pip does for an install that is not editable; where Python may not write it, every start would compile anew.
 BYTECODE := $(BIN)/python -m compileall -q mwegpu kernels
 SAMPLE := mwegpu/data/sample
@@ -60,6 +60,10 @@ bench-kernels: .venv/.installed-dev
 	$(INSTALL) .
 	$(BYTECODE)
 	touch $@
+
+# To compile all of spaCy, transformers and the like would double the set-up. The tests compile what they import.
+.venv/.installed-dev: UNCOMPILED := --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 
 .venv/.installed-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) ".[$*]"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from statistics import mean
 from typing import Any, NamedTuple
 
@@ -18,34 +18,37 @@ from .. import t5
 from ..harness import Bench, table
 
 SETS = ("tico19-en-fr", "pydocs-en-fr", "firefox-en-de")
-WEIGHTS = (1.0, 2.0, 4.0, 6.0)
+WEIGHTS = (2.0, 4.0, 8.0)
 TUNED_ON, TESTED_ON = 100, 300  # pairs
 _BATCH = 25
+_BEGUN = 0.3  # counts as attention for a translation that is begun, so that it is finished
 
 
 class Option(NamedTuple):
-    term: int  # in its sentence
+    """One form of one translation."""
+
+    term: int  # its number in the sentence
+    inputs: list[int]  # the places of the term's tokens in the encoder's input
     tokens: list[int]
     score: float
 
 
 class Bias:
-    """Adds weight * score to the next token of each translation whose term has none in the output yet: to its first
-    token, and twice that to a later one, so that what is begun is finished.
-    """
+    """Of one sentence. It favours a term's translations while the decoder attends to the term, until one is written."""
 
-    def __init__(self, options: list[list[Option]], weight: float) -> None:
-        self._options, self._weight, self._done = options, weight, [set[int]() for _ in options]
+    def __init__(self, options: list[Option]) -> None:
+        self._open = options
 
-    def __call__(self, outputs: torch.Tensor, scores: torch.Tensor) -> torch.Tensor:
-        for row, (output, options, done) in enumerate(zip(outputs.tolist(), self._options, self._done, strict=True)):
-            done |= {term for term, tokens, _ in options if output[-len(tokens) :] == tokens}
-            bonus: dict[int, float] = {}
-            for _, tokens, score in (option for option in options if option.term not in done):
-                begun = max(size for size in range(len(tokens)) if not size or output[-size:] == tokens[:size])
-                bonus[tokens[begun]] = max(bonus.get(tokens[begun], 0), score * (2 if begun else 1))
-            scores[row, list(bonus)] += self._weight * torch.tensor(list(bonus.values()))
-        return scores
+    def bonuses(self, output: list[int], attention: list[float]) -> dict[int, float]:
+        """For the tokens that may follow `output`. attention: that of this step, on each input token."""
+        written = {option.term for option in self._open if output[-len(option.tokens) :] == option.tokens}
+        self._open = [option for option in self._open if option.term not in written]
+        bonuses: dict[int, float] = {}
+        for _, inputs, tokens, score in self._open:
+            begun = max(size for size in range(len(tokens)) if not size or output[-size:] == tokens[:size])
+            attended = sum(attention[place] for place in inputs) + (_BEGUN if begun else 0)
+            bonuses[tokens[begun]] = max(bonuses.get(tokens[begun], 0), score * attended)
+        return bonuses
 
 
 class Decoder:
@@ -53,26 +56,55 @@ class Decoder:
         import transformers
 
         self._tokenizer = transformers.AutoTokenizer.from_pretrained(t5.NAME)
-        self._model = transformers.AutoModelForSeq2SeqLM.from_pretrained(t5.NAME).eval()
+        self._model = transformers.AutoModelForSeq2SeqLM.from_pretrained(t5.NAME, attn_implementation="eager").eval()
 
-    def options(self, marked: dict[str, Any]) -> list[Option]:
-        """Each form of each translation. One that the decoder cannot spell is left out."""
-        offered = (
-            Option(number, self._tokenizer.encode(form, add_special_tokens=False), translation["score"])
-            for number, term in enumerate(marked["terms"])
-            for translation in term["translations"]
-            for form in translation["forms"]
-            if "..." not in form
-        )
-        return [option for option in offered if option.tokens and self._tokenizer.unk_token_id not in option.tokens]
+    def _options(self, prompt: str, marked: dict[str, Any]) -> Iterator[Option]:
+        """A form with a gap, or one that the decoder cannot spell, is left out."""
+        offsets = self._tokenizer(prompt + marked["text"], return_offsets_mapping=True)["offset_mapping"]
+        for number, term in enumerate(marked["terms"]):
+            inputs = [
+                place
+                for place, (left, right) in enumerate(offsets)
+                if any(left - len(prompt) < end and right - len(prompt) > start for start, end in term["spans"])
+            ]
+            for translation in term["translations"]:
+                for form in translation["forms"]:
+                    tokens = self._tokenizer.encode(form, add_special_tokens=False)
+                    if tokens and "..." not in form and self._tokenizer.unk_token_id not in tokens:
+                        yield Option(number, inputs, tokens, translation["score"])
+
+    @torch.inference_mode()
+    def _greedy(self, prompt: str, batch: Sequence[dict[str, Any]], weight: float) -> list[list[int]]:
+        inputs = self._tokenizer([prompt + marked["text"] for marked in batch], return_tensors="pt", padding=True)
+        states, mask = self._model.encoder(**inputs)[0], inputs["attention_mask"]
+        biases = [Bias([*self._options(prompt, marked)]) for marked in batch]
+        outputs = [[self._model.config.decoder_start_token_id] for _ in batch]
+        unfinished, cache = list(range(len(batch))), None
+        while unfinished and len(outputs[unfinished[0]]) <= 2 * mask.shape[1]:
+            step = self._model(
+                encoder_outputs=(states[unfinished],),
+                attention_mask=mask[unfinished],
+                decoder_input_ids=torch.tensor([outputs[at][-1:] for at in unfinished]),
+                past_key_values=cache,
+                output_attentions=True,
+            )
+            upper_layers = step.cross_attentions[len(step.cross_attentions) // 2 :]
+            attention = torch.cat(upper_layers, dim=1).mean(dim=1)[:, 0].tolist()  # the mean of their heads
+            for at, logits, attended in zip(unfinished, step.logits[:, 0], attention, strict=True):
+                bonuses = biases[at].bonuses(outputs[at], attended)
+                logits[list(bonuses)] += weight * torch.tensor(list(bonuses.values()))
+                outputs[at].append(int(logits.argmax()))
+            rows = [row for row, at in enumerate(unfinished) if outputs[at][-1] != self._tokenizer.eos_token_id]
+            cache = step.past_key_values
+            if 0 < len(rows) < len(unfinished):
+                cache.batch_select_indices(torch.tensor(rows))
+            unfinished = [unfinished[row] for row in rows]
+        return outputs
 
     def translate(self, prompt: str, marked: Sequence[dict[str, Any]], weight: float) -> list[str]:
         order, outputs = sorted(range(len(marked)), key=lambda at: len(marked[at]["text"])), dict[int, str]()
         for batch in (order[start : start + _BATCH] for start in range(0, len(order), _BATCH)):
-            inputs = self._tokenizer([prompt + marked[at]["text"] for at in batch], return_tensors="pt", padding=True)
-            bias, longest = Bias([self.options(marked[at]) for at in batch], weight), 2 * inputs["input_ids"].shape[1]
-            with torch.inference_mode():
-                found = self._model.generate(**inputs, num_beams=1, max_new_tokens=longest, logits_processor=[bias])
+            found = self._greedy(prompt, [marked[at] for at in batch], weight)
             outputs |= dict(zip(batch, self._tokenizer.batch_decode(found, skip_special_tokens=True), strict=True))
         return [outputs[at] for at in range(len(marked))]
 

@@ -13,7 +13,7 @@ from mwegpu_kernels.arrays import owners
 from tests.reference import features as plain
 
 EXPRESSIONS = ["droits de l'homme", "mettre en oeuvre", "ministre", "le rapport", "marché", "avoir lieu", "de terre"]
-EXPRESSIONS += ["lait", "comité", "nous", "prendre une décision", "enfants", "paix", "être"]
+EXPRESSIONS += ["lait", "comité", "nous", "prendre une décision", "enfants", "paix", "être", "commence"]
 PROPERTIES = (
     "classes",
     "commonness",
