@@ -53,8 +53,10 @@ bench: .venv/.installed-peers
 bench-kernels: .venv/.installed-dev
 	$(BIN)/python -m pytest bench/kernels -o python_files="*.py" --benchmark-columns=median --benchmark-sort=name
 
+# The pip that comes with Python 3.11 takes twice as long.
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --upgrade pip
 
 .venv/.installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) .
