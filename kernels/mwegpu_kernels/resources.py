@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import platform
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +14,16 @@ from .arrays import Array, Ragged
 from .threads import BLOCK, blocks, run_all
 
 _SMALLEST_SEGMENT = 2**16  # items
+
+
+def keep_freed_memory(most: int) -> None:
+    """Makes the C library reuse what arrays free, as torch does by itself on a card. Otherwise each large array is
+    fetched from the system page by page and handed back, which can take longer than the work on it.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, most_mappings = -1, -4  # of malloc.h
+        ctypes.CDLL(None).mallopt(trim_threshold, most if most < 2**31 else -1)  # -1: never
+        ctypes.CDLL(None).mallopt(most_mappings, 0)
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from mwegpu_kernels.resources import Resources
+from mwegpu_kernels.resources import Resources, keep_freed_memory
 from mwegpu_kernels.threads import even_parts, keep_to_one_thread, map_in_pool, ordered_map
 
 from .errors import MwegpuError
@@ -41,6 +41,7 @@ R = TypeVar("R")
 CAN_FORK = sys.platform == "linux"
 _SET_DEATH_SIGNAL = 1  # PR_SET_PDEATHSIG of prctl
 _SOCKET_BYTES = 2**22
+_KEPT_BYTES = 2**27  # of what one item has freed, for the next
 _REMEDY = "set a budget with --memory, or use fewer --threads"
 
 _lines: set[socket.socket] = set()  # to this process's workers; a new worker closes its copies
@@ -123,6 +124,7 @@ class _Worker(Generic[T, R]):
         try:
             gc.freeze()  # what the parent left is not this process's to finalise
             ctypes.CDLL(None).prctl(_SET_DEATH_SIGNAL, signal.SIGKILL)
+            keep_freed_memory(_KEPT_BYTES)
             while _lines:
                 _lines.pop().close()
             _serve(self._other_end, self._function, self._first.pop())

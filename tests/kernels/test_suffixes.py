@@ -1,8 +1,9 @@
+import numpy as np
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mwegpu.runtime.devices import Runtime
-from mwegpu_kernels.arrays import GAP, Ragged, ragged
+from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Ragged, ragged
 from mwegpu_kernels.checks import training
 from mwegpu_kernels.search.plain import matches
 from tests.helpers import assert_right, sentences, side
@@ -33,6 +34,16 @@ def test_the_index_finds_what_a_scan_finds(place, corpus, wanted):
     ]
     assert counts.tolist() == [len(found) for found in expected]
     assert [positions.row(k).tolist() for k in range(positions.rows)] == [row for found in expected for row in found]
+
+
+def test_a_common_candidate_with_a_gap_is_counted_alike_each_time():
+    backend, corpus = Runtime("cpu").open(), [[1, 3, 2, 3, 1], [1, 3, 3, 2], [2, 1]] * 30
+    search = backend.index_search(backend.index(side(corpus, 4).tokens, 4))
+    wanted = [[1, GAP, 2], [1, 3], [1, GAP, 2, GAP, 1], [1, GAP, 2], [2, GAP, 2]]
+    rows = np.array([[*words, *[NULL] * (WIDTH - len(words))] for words in wanted], np.int32)
+    for max_gap in (2, 1, 2, 1):
+        due = [sum(len(list(matches(words, pattern, max_gap))) for words in corpus) for pattern in wanted]
+        assert search.counting(rows, max_gap)(np.arange(len(rows))).tolist() == due
 
 
 @given(st.integers(0, 10**6))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
-import platform
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -18,6 +16,7 @@ from ..arrays import GAP, NULL, WIDTH, Array, Candidates, Ragged, Table
 from ..backend import DeviceFull
 from ..lazy import cached_property
 from ..ops import Ops
+from ..resources import keep_freed_memory
 from ..tables.tensor import DeviceTable
 from ..threads import BLOCK
 from .segments import chosen, offsets_of, owners, segment_reduce, spread
@@ -226,16 +225,6 @@ def free_bytes(device: torch.device) -> int | None:
         return None
     reusable = torch.cuda.memory_reserved(device) - torch.cuda.memory_allocated(device)
     return int((torch.cuda.mem_get_info(device)[0] + reusable) * _USABLE)
-
-
-def keep_freed_memory(most: int) -> None:
-    """Makes the C library reuse what tensors free, as torch does by itself on a card. Otherwise each large tensor is
-    fetched from the system page by page and handed back, which takes longer than the work on it.
-    """
-    if platform.libc_ver()[0] == "glibc":
-        trim_threshold, most_mappings = -1, -4  # of malloc.h
-        ctypes.CDLL(None).mallopt(trim_threshold, most if most < 2**31 else -1)  # -1: never
-        ctypes.CDLL(None).mallopt(most_mappings, 0)
 
 
 def download(tensors: Sequence[Tensor]) -> list[Array]:
