@@ -10,7 +10,8 @@ import pytest
 import mwegpu
 from mwegpu.runtime import store
 from mwegpu.runtime.journal import Journal
-from tests.helpers import GERMAN, PROGRAM, joined_file, write_inputs
+from tests.forking import Forked
+from tests.helpers import GERMAN, joined_file, write_inputs
 
 
 def ranks(count, *arguments, elsewhere=None):
@@ -23,22 +24,14 @@ def ranks(count, *arguments, elsewhere=None):
             "WORLD_SIZE": str(count),
             "GLOO_SOCKET_IFNAME": "lo",
         }
-    command = [*PROGRAM, *map(str, arguments), "--device", "cpu"]
     return [
-        subprocess.Popen(
-            command,
-            env=os.environ | meeting | {"RANK": str(rank)},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-            cwd=elsewhere if rank else None,
-        )
+        Forked(*arguments, "--device", "cpu", environment=meeting | {"RANK": str(rank)}, folder=rank and elsewhere)
         for rank in range(count)
     ]
 
 
-def finish(processes):
-    return [(*process.communicate(timeout=200), process.returncode) for process in processes]
+def finish(started):
+    return [rank.finish() for rank in started]
 
 
 def assert_alike(first, second, kind):
@@ -156,20 +149,11 @@ def test_torchrun_keeps_the_input_order(run, folder, tmp_path, command, ending):
 
 @linux
 def test_a_dead_rank_or_bad_input_stops_the_others(run, tmp_path):
-    arguments = [
-        "train",
-        joined_file(tmp_path / "corpus", 50),
-        "--iterations",
-        300,
-        "--model",
-        "ibm1",
-        "--resume",
-        "-o",
-    ]
+    corpus = joined_file(tmp_path / "corpus", 50)
+    arguments = ["train", corpus, "--iterations", 100, "--model", "ibm1", "--resume", "-o"]
     first, second = ranks(2, *arguments, "m", "--verbose")
-    while "iteration 2 " not in first.stderr.readline():
-        assert first.poll() is None
-    second.kill()
+    first.wait_for("iteration 2 ")
+    second.process.kill()
     (_, message, code), _ = finish([first, second])
     assert code == 2 and "lost touch" in message and "Traceback" not in message
     assert "resuming" in run(*arguments, "m").err
@@ -184,11 +168,10 @@ def test_a_rank_that_hangs_is_noticed(tmp_path, monkeypatch):
     arguments = ["train", joined_file(tmp_path / "corpus", 50), "--iterations", 10**6, "-v", "-o", tmp_path / "m"]
     first, second = ranks(2, *arguments)
     try:
-        while "iteration 2 " not in first.stderr.readline():
-            assert first.poll() is None
-        second.send_signal(signal.SIGSTOP)
-        [(_, message, code)] = finish([first])
+        first.wait_for("iteration 2 ")
+        os.kill(second.process.pid, signal.SIGSTOP)
+        _, message, code = first.finish()
     finally:
-        first.kill()
-        second.kill()
+        first.process.kill()
+        second.process.kill()
     assert code == 2 and "lost touch" in message and "Traceback" not in message

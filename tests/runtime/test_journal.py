@@ -1,6 +1,5 @@
 import os
 import random
-import subprocess
 import sys
 import time
 
@@ -9,7 +8,8 @@ import pytest
 import mwegpu
 from mwegpu.runtime import store
 from mwegpu.runtime.journal import Journal
-from tests.helpers import PROGRAM, folder_bytes, joined_file, noisy_pairs
+from tests.forking import Forked
+from tests.helpers import folder_bytes, joined_file, noisy_pairs
 
 
 @pytest.mark.parametrize("kind", ["diagonal", "hmm"])
@@ -58,30 +58,23 @@ def test_resuming_refuses_what_has_changed(run, tmp_path, monkeypatch):
     assert "resuming after iteration 10" in run("train", "a", "-o", "cut", "--resume").err
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="forks")
 def test_twenty_kills_at_seeded_moments(tmp_path, folder):
     """Each run replaces an earlier model, and is killed some time after a seeded line of its log."""
-    flags, rng = (
-        ["train", joined_file(tmp_path / "corpus", 300), "--pretokenized", "--backend", "cpu", "--resume", "-v", "-o"],
-        random.Random(0),
-    )
-    mwegpu.train(flags[1], pretokenized=True, backend="cpu", output=tmp_path / "whole")
-    killed = 0
+    corpus, earlier = joined_file(tmp_path / "corpus", 300), mwegpu.load(folder)
+    mwegpu.train(corpus, pretokenized=True, backend="cpu", output=tmp_path / "whole")
+    rng, killed = random.Random(0), 0
     for number in range(20):
         output = tmp_path / f"model{number}"
-        mwegpu.load(folder).save(output)
-        store.beside(
-            output, "work"
-        ).mkdir()  # as a run without --resume leaves it, so that the other model may be replaced
-        with subprocess.Popen([*PROGRAM, *flags, output], stderr=subprocess.PIPE) as process:
-            for _ in range(rng.randint(1, 16)):
-                process.stderr.readline()
-            time.sleep(rng.random() * 0.05)
-            process.kill()
-        killed += process.returncode != 0
-        assert mwegpu.load(output).meta["corpus"]["pairs"] in (
-            300,
-            mwegpu.load(folder).meta["corpus"]["pairs"],
-        )
-        mwegpu.train(flags[1], pretokenized=True, backend="cpu", output=output, resume=True)
+        earlier.save(output)
+        store.beside(output, "work").mkdir()  # as a run without --resume leaves it, so that it may be replaced
+        training = Forked("train", corpus, "--pretokenized", "--backend", "cpu", "--resume", "-v", "-o", output)
+        for _ in range(rng.randint(1, 16)):
+            training.err.readline()
+        time.sleep(rng.random() * 0.05)
+        training.process.kill()
+        killed += training.finish()[2] != 0
+        assert mwegpu.load(output).meta["corpus"]["pairs"] in (300, earlier.meta["corpus"]["pairs"])
+        mwegpu.train(corpus, pretokenized=True, backend="cpu", output=output, resume=True)
         assert folder_bytes(output) == folder_bytes(tmp_path / "whole")
     assert killed >= 15
