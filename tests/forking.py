@@ -5,6 +5,7 @@ Such a process ends without Python's own clean-up, so a test of how the program 
 
 import multiprocessing
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from mwegpu.cli import main
@@ -18,6 +19,7 @@ def _run(arguments, environment, folder, out, err):
     os.chdir(folder)
     os.dup2(out.fileno(), 1)
     os.dup2(err.fileno(), 2)
+    sys.stdout, sys.stderr = (os.fdopen(number, "w", buffering=1, closefd=False) for number in (1, 2))
     main(arguments)
 
 

@@ -1,5 +1,6 @@
 import os
 import random
+import signal
 import sys
 import time
 
@@ -73,7 +74,7 @@ def test_twenty_kills_at_seeded_moments(tmp_path, folder):
             training.err.readline()
         time.sleep(rng.random() * 0.05)
         training.process.kill()
-        killed += training.finish()[2] != 0
+        killed += training.finish()[2] == -signal.SIGKILL
         assert mwegpu.load(output).meta["corpus"]["pairs"] in (300, earlier.meta["corpus"]["pairs"])
         mwegpu.train(corpus, pretokenized=True, backend="cpu", output=output, resume=True)
         assert folder_bytes(output) == folder_bytes(tmp_path / "whole")
