@@ -79,11 +79,8 @@ def align_sentences(
                 )
             )
         opinion = likeness(vectors[0], vectors[1], band) if vectors else np.zeros((0, MOST, MOST), np.float32)
-        return Beads(
-            *best_path(
-                Lattice(spans[0], spans[1], band, habits.shapes(), habits.transitions(), habits.endings(), opinion)
-            )
-        )
+        lattice = Lattice(spans[0], spans[1], band, habits.shapes(), habits.transitions(), habits.endings(), opinion)
+        return Beads(*best_path(lattice, backend.resources.threads))
 
     with progress("aligning sentences", _PASSES, "passes") as advance:
         beads = one_pass(None)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import operator
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Array, Ragged
 from ..jit import inner, jit, leaf, signed, unsigned
+from ..threads import run_all
 from . import MATCHED, MOST, SOURCE_ONLY, TAILS, TARGET_ONLY, Lattice, Lexicon, SentenceSpans, Windows
 
 _NEGLIGIBLE = 25.0  # below another log probability
@@ -147,15 +150,13 @@ def _trace(lattice: Lattice, sums: Array, onward: Array, came: Array, shapes: Ar
     return count
 
 
-def best_path(lattice: Lattice) -> tuple[Array, Array, Array]:
+def best_path(lattice: Lattice, threads: int = 1) -> tuple[Array, Array, Array]:
     """Each bead's numbers of sentences, [beads, 2]; its score; and its posterior probability."""
     nodes = int(lattice.band.offsets[-1])
-    sums, best = np.full((2, nodes, 3), -np.inf)
+    sums, best, onward = np.full((3, nodes, 3), -np.inf)
     came, shapes = np.zeros((nodes, 3), np.int8), np.zeros(nodes, np.int8)
-    _forward(lattice, sums, best, came, shapes)
-    onward = best
-    onward.fill(-np.inf)
-    _backward(lattice, onward)
+    sweeps = [partial(_forward, lattice, sums, best, came, shapes), partial(_backward, lattice, onward)]
+    run_all(operator.call, sweeps, threads)
     path = np.empty((len(lattice.source.endings) + len(lattice.target.endings), 4))
     path = path[: _trace(lattice, sums, onward, came, shapes, path)][::-1]
     return path[:, :2].astype(np.int64), path[:, 2], path[:, 3]
