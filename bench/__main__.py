@@ -1,42 +1,21 @@
-"""python -m bench --data FOLDER [JOB ...]: whole jobs beside their peers, in one run."""
+"""python -m bench --data FOLDER [JOB ...]: whole jobs beside their peers. Each writes bench/results/JOB.json."""
 
 from __future__ import annotations
 
 import argparse
-import importlib
 import tempfile
 from pathlib import Path
 
 from .harness import Bench
-
-JOBS = (
-    "model1",
-    "bulk",
-    "cores",
-    "device",
-    "scoring",
-    "shortlists",
-    "biasing",
-    "alignment",
-    "links",
-    "rare",
-    "priors",
-    "paper",
-    "ranker",
-    "terms",
-    "glossary",
-    "workbench",
-    "moving",
-    "formats",
-    "triples",
-    "scale",
-    "lexicon",
-    "comparable",
-    "sentences",
-)
+from .jobs import JOBS, run_job
+from .peer_figures import PeerFigures
+from .results import FOLDER
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--data", type=Path, required=True, help="the folder with parallel/, gold/, align/ and the rest")
+parser.add_argument("--results", type=Path, default=FOLDER, help="write the results there, and not into the project")
+parser.add_argument("--runs", type=int, default=3, help="of the jobs whose ratios are headlines: model1 and bulk")
+parser.add_argument("--peers-anew", action="store_true", help="measure the peers' stored figures again")
 parser.add_argument(
     "jobs",
     nargs="*",
@@ -47,10 +26,12 @@ arguments = parser.parse_args()
 if unknown := set(arguments.jobs) - {*JOBS, "weights"}:
     parser.error(f"there is no job {unknown.pop()}")
 if not (arguments.data / "parallel").is_dir():
-    parser.error(f"{arguments.data} has no parallel/ folder; see docs/benchmarks.md")
+    parser.error(f"{arguments.data} has no parallel/ folder; see docs/method.md")
+if arguments.runs < 1:
+    parser.error("--runs must be 1 or more")
 
 with tempfile.TemporaryDirectory() as scratch:
-    bench = Bench(arguments.data.resolve(), Path(scratch))
+    peers = PeerFigures(arguments.results, arguments.peers_anew)
+    bench = Bench(arguments.data.resolve(), Path(scratch), arguments.runs, peers)
     for job in arguments.jobs or JOBS:
-        print(f"\n## {job}", flush=True)
-        importlib.import_module(f"bench.jobs.{job}").run(bench)
+        run_job(job, bench, arguments.results)

@@ -14,6 +14,8 @@ from typing import NamedTuple
 
 from mwegpu.formats.read.text import lines_of
 
+from .peer_figures import PeerFigures
+
 PYTHON = (sys.executable, "-m")
 LANGUAGES = {"europarl": "fr", "mixed": "zh", "news": "de"}
 LINKED = {"europarl": ("hansards-en-fr", ("tgt", "src")), "mixed": ("tsinghua-zh-en", ("src", "tgt"))}
@@ -31,11 +33,15 @@ class Cost(NamedTuple):
     log: str
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.memory / 2**20:,.0f} MiB"
+        return f"{self.seconds:.1f} s, {self.mib:,} MiB"
 
     @property
-    def memory(self) -> int:
-        return max(self.peak, self.private)
+    def mib(self) -> int:
+        return mib(max(self.peak, self.private))
+
+
+def mib(size: float) -> int:
+    return round(size / 2**20)
 
 
 def measure(*command: object, interval: float = 0.1) -> Cost:
@@ -63,7 +69,7 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -
 
 
 def against(ours: Cost, peer: Cost) -> list[object]:
-    return [ours, f"{peer.seconds / ours.seconds:.1f} times", f"{ours.memory / peer.memory:.2f}"]
+    return [ours, f"{peer.seconds / ours.seconds:.1f} times", f"{ours.mib / peer.mib:.2f}"]
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> Path:
@@ -89,7 +95,16 @@ def _recurring(corpus: Path) -> Iterator[str]:
 class Bench:
     data: Path
     scratch: Path
+    runs: int = 1
+    peers: PeerFigures = field(default_factory=PeerFigures)
     _costs: dict[Path, Cost] = field(default_factory=dict)
+    _is_warm: bool = False
+
+    def each_run(self) -> Iterator[int]:
+        """Their numbers, from 1. In each, models and peers are trained and timed anew."""
+        for number in range(1, self.runs + 1):
+            self._costs.clear()
+            yield number
 
     def published(self, name: str, tokenized: bool = True) -> list[Path]:
         return [self.data / "parallel" / f"{name}{'.tok' * tokenized}.{code}.gz" for code in (LANGUAGES[name], "en")]
@@ -132,12 +147,13 @@ class Bench:
             self._costs[path] = measure(*PYTHON, *command)
         return path, self._costs[path]
 
-    def warm(self, *flags: object) -> None:
+    def warm(self) -> None:
         """Compiles the kernels, which happens once after installing, on a small corpus."""
-        if (path := self.scratch / f"warm{''.join(map(str, flags))}") not in self._costs:
-            self._once(path, "mwegpu", "train", *self.published("news"), "--pretokenized", "-o", path, *flags)
+        if not self._is_warm:
+            self._is_warm, path = True, self.scratch / "warm"
+            mwegpu("train", *self.published("news"), "--pretokenized", "-o", path)
             mwegpu("translate", path, "zum beispiel")
-            mwegpu("extract", *self.published("news", tokenized=False), "-o", self.scratch / "warm.tsv", *flags)
+            mwegpu("extract", *self.published("news", tokenized=False), "-o", self.scratch / "warm.tsv")
             mwegpu("align", path, "-o", self.scratch / "warm.links")
 
     def model(self, name: str, kind: str = "hmm", linked: bool = False, tokenized: bool = True) -> tuple[Path, Cost]:

@@ -2,21 +2,37 @@
 
 from __future__ import annotations
 
-from ..harness import Bench, mwegpu, table
+from collections.abc import Iterator
+from pathlib import Path
+
+from mwegpu.formats.read.text import lines_of
+
+from ..harness import Bench, Cost, mib, mwegpu
+from ..results import Filled, Table
+
+TIMES = Table("times", "run text model train_seconds translate_seconds mib peer_seconds peer_mib")
+GROWTH = Table("growth", "text model expressions private_mib private_mib_of_a_tenth")
+
+_CASES = (("raw", "hmm"), ("tokenised", "hmm"), ("tokenised", "ibm1"))
 
 
-def run(bench: Bench) -> None:
-    peer = bench.peer("fast_align-dov", "europarl")[1]
+def _translating(bench: Bench, model: Path, step: int = 1) -> Cost:
+    return mwegpu("translate", model, "--from", bench.recurring(step), "--top", 3, "-o", bench.scratch / "bulk.tsv")
 
-    def row(name: str, kind: str, tokenized: bool) -> list[object]:
-        model, training = bench.model("europarl", kind, tokenized=tokenized)
-        whole, tenth = (
-            mwegpu("translate", model, "--from", bench.recurring(step), "--top", 3, "-o", bench.scratch / "bulk.tsv")
-            for step in (1, 10)
-        )
-        share = (training.seconds + whole.seconds) / peer.seconds
-        return [name, training, whole, f"{share:.3f}", f"{whole.private / tenth.private - 1:+.0%}"]
 
-    cases = [("raw text", "hmm", False), ("tokenised", "hmm", True), ("tokenised, ibm1", "ibm1", True)]
-    header = ["corpus", "train", "translate", "both, as a share of the peer's time", "memory against a tenth"]
-    table(f"fast_align -dov on the tokenised text, training only: {peer}", header, (row(*case) for case in cases))
+def run(bench: Bench) -> Iterator[Filled]:
+    times, growth = [], []
+    expressions = sum(1 for _ in lines_of(bench.recurring()))
+    for number in bench.each_run():
+        peer = bench.peer("fast_align-dov", "europarl")[1]
+        for text, kind in _CASES:
+            model, training = bench.model("europarl", kind, tokenized=text == "tokenised")
+            whole = _translating(bench, model)
+            memory = max(training.mib, whole.mib)
+            times.append([number, text, kind, training.seconds, whole.seconds, memory, peer.seconds, peer.mib])
+            if number == 1:
+                growth.append(
+                    [text, kind, expressions, mib(whole.private), mib(_translating(bench, model, 10).private)]
+                )
+    yield TIMES.of(times)
+    yield GROWTH.of(growth)

@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from statistics import median
 
 from mwegpu.evaluation.doctor import places
 
-from ..harness import Bench, against, mwegpu, table
+from ..harness import Bench, mwegpu
+from ..results import Filled, Table
+
+TIMES = Table("times", "run backend device text seconds mib peer_seconds peer_mib")
+COLD = Table("cold", "seconds")  # one expression in a new process; the median of five
 
 
-def run(bench: Bench) -> None:
-    bench.warm()
-    peer, rows = bench.peer("fast_align", "europarl")[1], []
+def _times(bench: Bench) -> Iterator[list[object]]:
+    """On europarl, both directions, saved."""
     cases = [("cpu", "cpu", False), *((*place, True) for place in places() if place != ("fused", "cpu"))]
-    for backend, device, tokenized in cases:
-        flags = (*["--pretokenized"] * tokenized, "--model", "ibm1", "--backend", backend, "--device", device)
-        costs = sorted(
-            mwegpu("train", *bench.published("europarl", tokenized), *flags, "-o", bench.scratch / "model1")
-            for _ in range(3 if backend == "cpu" else 1)
-        )
-        text = "tokenised" if tokenized else "raw"
-        rows.append([f"{backend} on {device}, {text}", *against(costs[len(costs) // 2], peer)])
-    table(
-        f"Model 1 on europarl, both directions, saved. fast_align: {peer}",
-        ["back end", "cost", "faster by", "memory ratio"],
-        rows,
-    )
+    for number in bench.each_run():
+        peer = bench.peer("fast_align", "europarl")[1]
+        for backend, device, tokenized in cases:
+            flags = (*["--pretokenized"] * tokenized, "--model", "ibm1", "--backend", backend, "--device", device)
+            cost = mwegpu("train", *bench.published("europarl", tokenized), *flags, "-o", bench.scratch / "model1")
+            text = "tokenised" if tokenized else "raw"
+            yield [number, backend, device, text, cost.seconds, cost.mib, peer.seconds, peer.mib]
+
+
+def run(bench: Bench) -> Iterator[Filled]:
+    bench.warm()
+    yield TIMES.of(_times(bench))
     cold = median(mwegpu("translate", bench.scratch / "model1", "droits de l' homme").seconds for _ in range(5))
-    table("One expression in a new process", ["seconds, median of 5"], [[f"{cold:.2f}"]])
+    yield COLD.of([[cold]])
