@@ -1,1 +1,1 @@
-"""Benchmarks. docs/benchmarks.md gives their results."""
+"""Benchmarks. docs/method.md says how they are run, and where their results go."""

@@ -15,6 +15,7 @@ from mwegpu.corpus.text import Text
 from mwegpu.evaluation.references import Reference, letters, read_references
 from mwegpu.expressions.search import Searcher
 from mwegpu.formats.read.links import read_links_of
+from mwegpu.model import ModelCore, core_of
 from mwegpu_kernels.arrays import Focus, Ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.links import positions_of
@@ -48,7 +49,11 @@ class Glossary(NamedTuple):
             train(*self.files, src_lang=source, tgt_lang=target, model=kind, output=folder)
         return load(folder)
 
+    def core(self, bench: Bench, kind: str = "hmm") -> ModelCore:
+        return core_of(self.model(bench, kind))
 
+
+_FAMILIES = ("firefox", "kyoto", "pydocs", "tico19", "wmt25")
 # The TICO-19 sets of languages that have few rules in `grammar.toml` or none, and those without English.
 WIDER = ("en-bn", "en-ha", "en-my", "en-ne", "en-ur", "en-zu", "ar-fr", "fr-ru", "hi-bn", "zh-ru", "ne-en", "zu-en")
 
@@ -59,7 +64,8 @@ def term_sets(bench: Bench) -> list[Glossary]:
 
 
 def all_term_sets(bench: Bench) -> list[Glossary]:
-    folders = sorted(path.parent for path in bench.data.glob("terms/*/terms.tsv"))
+    """The core and the wider sets."""
+    folders = sorted(path.parent for family in _FAMILIES for path in bench.data.glob(f"terms/{family}-*/terms.tsv"))
     pairs = [(folder.name[-5:-3], folder.name[-2:]) for folder in folders]
     return [
         Glossary(folder.name, pair, tuple(folder / f"corpus.{code}.gz" for code in pair), folder / "terms.tsv")
@@ -94,9 +100,14 @@ def _linked_spans(source: Text, target: Text, links: Ragged, found: Focus) -> It
         yield max(spans, key=spans.__getitem__, default="")
 
 
-def eflomal_percent(bench: Bench, glossary: Glossary) -> float:
-    """On mwegpu's tokens, under the best of four symmetrisations."""
-    model, references, stem = glossary.model(bench), glossary.references(), bench.scratch / f"{glossary.name}.eflomal"
+def eflomal_right(bench: Bench, glossary: Glossary) -> int:
+    """The terms that it gets right on mwegpu's tokens, under the best of four symmetrisations."""
+    files = (*glossary.files, glossary.path)
+    return bench.peers.figure("eflomal's terms", glossary.name, files, lambda: _ask_eflomal(bench, glossary))
+
+
+def _ask_eflomal(bench: Bench, glossary: Glossary) -> int:
+    model, references, stem = glossary.core(bench), glossary.references(), bench.scratch / f"{glossary.name}.eflomal"
     source, target = (text.exact for text in model.texts())
     files = [
         write_lines(
@@ -111,10 +122,12 @@ def eflomal_percent(bench: Bench, glossary: Glossary) -> float:
     for method in ("intersect", "union", "grow-diag", "grow-diag-final-and"):
         mwegpu("atools", "-i", f"{stem}.forward", "-j", f"{stem}.reverse", "-c", method, "-o", f"{stem}.links")
         links = read_links_of(f"{stem}.links", source.side, target.side)
-        scores.append(percent_right(list(_linked_spans(source, target, links, found)), references))
+        scores.append(sum(map(is_right, _linked_spans(source, target, links, found), references)))
     return max(scores)
 
 
-def unblended(model: Model) -> Model:
+def unblended(model: ModelCore) -> ModelCore:
     """As a large corpus's model is: with the HMM's own links."""
-    return Model(model.meta, {name: array for name, array in model.arrays.items() if not name.startswith("blended.")})
+    return ModelCore(
+        model.meta, {name: array for name, array in model.arrays.items() if not name.startswith("blended.")}
+    )

@@ -6,7 +6,7 @@ import json
 import subprocess
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -32,9 +32,6 @@ class Cost(NamedTuple):
     branches: list[int]  # the private peak of each child, with its descendants
     log: str
 
-    def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.mib:,} MiB"
-
     @property
     def mib(self) -> int:
         return mib(max(self.peak, self.private))
@@ -55,21 +52,6 @@ def measure(*command: object, interval: float = 0.1) -> Cost:
 
 def mwegpu(*arguments: object) -> Cost:
     return measure(*PYTHON, "mwegpu", *arguments)
-
-
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
-    for row in rows:
-        print(
-            "|",
-            " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row),
-            "|",
-            flush=True,
-        )
-
-
-def against(ours: Cost, peer: Cost) -> list[object]:
-    return [ours, f"{peer.seconds / ours.seconds:.1f} times", f"{ours.mib / peer.mib:.2f}"]
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> Path:

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from mwegpu import Model, load, train
+from mwegpu import load, train
 from mwegpu.alignment.encoders import Encoder
 from mwegpu.alignment.link_model import LinkedPairs, LinkModel
 from mwegpu.alignment.network import Network
@@ -17,6 +17,7 @@ from mwegpu.evaluation.alignment import score_links
 from mwegpu.evaluation.link_fitting import LinkSet, fit_links
 from mwegpu.formats.read.links import read_links
 from mwegpu.formats.read.text import lines_of
+from mwegpu.model import ModelCore, core_of
 from mwegpu_kernels.arrays import Ragged
 
 from .harness import LINKED, Bench, write_lines
@@ -49,11 +50,11 @@ class Linked:
         return read_links(write_lines(self._bench.scratch / f"{self.name}.gold", lines))
 
     @cached_property
-    def model(self) -> Model:
+    def model(self) -> ModelCore:
         folder = self._bench.scratch / f"{self.name}-linked"
         if not folder.exists():
             train(*self.files, pretokenized=True, output=folder)
-        return load(folder, backend="cpu")
+        return core_of(load(folder, backend="cpu"))
 
     @property
     def sentences(self) -> list[list[list[str]]]:

@@ -75,7 +75,7 @@ def all_sets(bench: Bench) -> list[TermSet]:
     partial = [
         TermSet(
             term_set.name.split("-")[0],
-            term_set.model(bench).source,
+            term_set.core(bench).source,
             [term.expression for term in term_set.references()],
             complete=False,
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import islice
 
 from mwegpu import load
@@ -10,72 +11,56 @@ from mwegpu.alignment.symmetrization import symmetrize
 from mwegpu.evaluation.alignment import score_links
 from mwegpu.formats.read.links import parse_links
 from mwegpu.formats.read.text import lines_of
+from mwegpu.model import core_of
 from mwegpu.mt.atools import both_directions
 from mwegpu_kernels.arrays import Ragged
 
-from ..harness import LINKED, PYTHON, Bench, against, measure, mwegpu, table, write_lines
+from ..harness import LINKED, PYTHON, Bench, measure, mwegpu, write_lines
 from ..links import Linked
 from ..peers import fast_align_links
+from ..results import Filled, Table
+
+TIMES = Table("times", "corpus model seconds mib peer peer_seconds peer_mib")  # ours train and align
+ERRORS = Table("errors", "corpus aligner symmetrization aer")
+DROP_IN = Table("drop_in", "links times_as_fast aer agreement_f1")  # on mixed
+GROUPING = Table("grouping", "aer grouped_aer")  # on mixed
 
 
-def _rates(links: Ragged, gold: Ragged, methods: tuple[str, ...] = METHODS) -> list[object]:
-    return [score_links(symmetrize(links, method), gold)["aer"] if method in methods else "" for method in METHODS]
+_PEERS = {"hmm": "eflomal", "diagonal": "fast_align-dov"}
 
 
-def run(bench: Bench) -> None:
-    for name in LINKED:
-        gold, rows, times = Linked(bench, name).reference, [], []
-        (eflomal, slow), (fast, slower) = bench.peer("eflomal", name), bench.peer("fast_align-dov", name)
-        for kind, peer in (("hmm", slow), ("diagonal", slower)):
-            model, training = bench.model(name, kind, linked=True)
-            aligning = mwegpu("align", model, "-o", bench.scratch / "links")
-            times.append(
-                [
-                    kind,
-                    *against(
-                        training._replace(
-                            seconds=training.seconds + aligning.seconds,
-                            peak=max(training.peak, aligning.peak),
-                        ),
-                        peer,
-                    ),
-                ]
-            )
-            rows.append([kind, *_rates(load(model).decoder.cells(0, gold.rows)[0], gold)])
-        rows.append(
-            ["ibm1", *_rates(load(bench.model(name, "ibm1", linked=True)[0]).decoder.cells(0, gold.rows)[0], gold)]
-        )
-        theirs = both_directions(
-            *(parse_links("eflomal", islice(lines_of(f"{eflomal}.{way}"), gold.rows)) for way in ("forward", "reverse"))
-        )
-        pairs = list(islice(zip(*map(lines_of, bench.with_linked(name)), strict=True), gold.rows))
-        original = parse_links("fast_align", fast_align_links(fast, pairs))
-        rows += [
-            ["eflomal", *_rates(theirs, gold, METHODS[:-1])],
-            ["fast_align -dov", *[""] * 6, score_links(original, gold)["aer"], ""],
-        ]
-        table(
-            f"{name}: train and align. eflomal, the peer of hmm: {slow}. fast_align -dov, of diagonal: {slower}",
-            ["model", "cost", "faster by", "memory ratio"],
-            times,
-        )
-        table(f"{name}: alignment error rate", ["aligner", *METHODS], rows)
-        if name == "mixed":
-            _drop_in(bench, f"{fast}.input", original, gold, slower.seconds)
-            grouped = mwegpu(
-                "group",
-                bench.model(name, linked=True)[0],
-                "-o",
-                bench.scratch / "groups.tsv",
-                "--reference",
-                bench.scratch / f"{name}.gold",
-            )
-            rates = next(line for line in grouped.log.splitlines() if "error rate" in line)
-            print(f"\nmixed, group ({grouped}): {rates}")
+def _times(bench: Bench, name: str) -> Iterator[list[object]]:
+    for kind, tool in _PEERS.items():
+        peer, (model, training) = bench.peer(tool, name)[1], bench.model(name, kind, linked=True)
+        aligning = mwegpu("align", model, "-o", bench.scratch / "links")
+        ours = [training.seconds + aligning.seconds, max(training.mib, aligning.mib)]
+        yield [name, kind, *ours, tool, peer.seconds, peer.mib]
 
 
-def _drop_in(bench: Bench, corpus: str, original: Ragged, gold: Ragged, peer_seconds: float) -> None:
+def _links_of_fast_align(bench: Bench, name: str, size: int) -> Ragged:
+    pairs = list(islice(zip(*map(lines_of, bench.with_linked(name)), strict=True), size))
+    return parse_links("fast_align", fast_align_links(bench.peer("fast_align-dov", name)[0], pairs))
+
+
+def _errors(bench: Bench, name: str) -> Iterator[list[object]]:
+    gold, stem = Linked(bench, name).reference, bench.peer("eflomal", name)[0]
+    links = {
+        kind: core_of(load(bench.model(name, kind, linked=True)[0])).decoder.cells(0, gold.rows)[0]
+        for kind in ("hmm", "diagonal", "ibm1")
+    }
+    ways = (parse_links("eflomal", islice(lines_of(f"{stem}.{way}"), gold.rows)) for way in ("forward", "reverse"))
+    for aligner, found in (*links.items(), ("eflomal", both_directions(*ways))):
+        for method in METHODS:
+            if (aligner, method) != ("eflomal", "posterior"):  # it gives no posteriors
+                yield [name, aligner, method, score_links(symmetrize(found, method), gold)["aer"]]
+    original = _links_of_fast_align(bench, name, gold.rows)
+    yield [name, "fast_align-dov", "grow-diag-final-and", score_links(original, gold)["aer"]]
+
+
+def _drop_in(bench: Bench, name: str) -> Iterator[list[object]]:
     """systran-align's aligner does not use the tension that it fitted, so the second row is the like for like."""
+    (stem, peer), gold = bench.peer("fast_align-dov", name), Linked(bench, name).reference
+    corpus, original = f"{stem}.input", _links_of_fast_align(bench, name, gold.rows)
     head, out = write_lines(bench.scratch / "head", islice(lines_of(corpus), gold.rows)), bench.scratch / "way"
     command = ("sh", "-c", 'exec "$@" > "$0"', out, *PYTHON, "mwegpu", "fast-align")
     trained, forced, seconds = [], [], 0.0
@@ -84,12 +69,14 @@ def _drop_in(bench: Bench, corpus: str, original: Ragged, gold: Ragged, peer_sec
         trained.append(parse_links("fast-align", islice(lines_of(out), gold.rows)))
         measure(*command, "-i", head, "-T", 4, "-f", bench.scratch / "params", *way)
         forced.append(parse_links("fast-align", (line.split("|||")[2] for line in lines_of(out))))
-    rows = []
-    for name, ways in (("the last pass of training", trained), ("-f with -T 4", forced)):
+    for links, ways in (("trained", trained), ("forced", forced)):
         ours = symmetrize(both_directions(*ways), "grow-diag-final-and")
-        rows.append([name, score_links(ours, gold)["aer"], score_links(ours, original)["f1"]])
-    table(
-        f"mixed: mwegpu fast-align -dov -p, {peer_seconds / seconds:.1f} times as fast",
-        ["links of", "error rate", "agreement with systran-align's, F1"],
-        rows,
-    )
+        yield [links, peer.seconds / seconds, score_links(ours, gold)["aer"], score_links(ours, original)["f1"]]
+
+
+def run(bench: Bench) -> Iterator[Filled]:
+    yield TIMES.of(row for name in LINKED for row in _times(bench, name))
+    yield ERRORS.of(row for name in LINKED for row in _errors(bench, name))
+    yield DROP_IN.of(_drop_in(bench, "mixed"))
+    groups = load(bench.model("mixed", linked=True)[0]).group(reference=bench.scratch / "mixed.gold")
+    yield GROUPING.of([groups.error_rates or ()])

@@ -15,7 +15,10 @@ from mwegpu.formats.read.text import lines_of
 from mwegpu.language.folding import fold
 
 from .. import t5
-from ..harness import Bench, table
+from ..harness import Bench
+from ..results import Filled, Table
+
+SCORES = Table("scores", "set pairs tuning_pairs weight bleu biased_bleu p term_recall biased_term_recall")
 
 SETS = ("tico19-en-fr", "pydocs-en-fr", "firefox-en-de")
 WEIGHTS = (2.0, 4.0, 8.0)
@@ -131,15 +134,9 @@ def experiment(bench: Bench, decoder: Decoder, name: str) -> list[Any]:
     plain, biased = (decoder.translate(prompt, marked[TUNED_ON:], strength) for strength in (0, weight))
     scores, glossary = [t5.bleu(outputs, test) for outputs in (plain, biased)], read_references(folder / "terms.tsv")
     recalls = (term_recall(outputs, test, glossary) for outputs in (plain, biased))
-    return [name, weight, *scores, scores[1] - scores[0], f"{t5.paired_bootstrap(plain, biased, test):.3f}", *recalls]
+    return [name, len(test), len(tuning), weight, *scores, t5.paired_bootstrap(plain, biased, test), *recalls]
 
 
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     decoder = Decoder()
-    rows = [experiment(bench, decoder, name) for name in SETS]
-    header = ["set", "weight", "BLEU", "biased", "gain", "p", "term recall", "biased"]
-    table(
-        f"t5-small, greedy, on {TESTED_ON} held-out pairs",
-        header,
-        [*rows, ["mean", "", "", "", mean(row[4] for row in rows), "", "", ""]],
-    )
+    yield SCORES.of(experiment(bench, decoder, name) for name in SETS)

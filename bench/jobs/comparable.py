@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import random
 from collections import defaultdict
+from collections.abc import Iterator
 
 import mwegpu
 from mwegpu import lexicon
@@ -12,7 +13,11 @@ from mwegpu.formats.read.text import lines_of
 from mwegpu.language.phrases import GappedPhrases, phrase_key, words_of
 from mwegpu.lexicon.settings import METHODS
 
-from ..harness import Bench, table
+from ..harness import Bench
+from ..results import Filled, Table
+
+TERMS = Table("terms", "method multiword_terms multiword_right single_words single_right")
+FRAGMENTS = Table("fragments", "tables planted sentences sentences_right fragments fragments_right planted_found")
 
 
 def abstracts(bench: Bench) -> tuple[list[tuple[str, str]], dict[str, set[str]]]:
@@ -40,7 +45,7 @@ def abstracts(bench: Bench) -> tuple[list[tuple[str, str]], dict[str, set[str]]]
     return documents, references
 
 
-def terms(bench: Bench) -> None:
+def terms(bench: Bench) -> Filled:
     documents, references = abstracts(bench)
     kinds, rows = [[term for term in references if (" " in term) == several] for several in (True, False)], []
     for method in METHODS:
@@ -51,24 +56,12 @@ def terms(bench: Bench) -> None:
                 strict=True,
             )
         )
-        rows.append(
-            [
-                method,
-                *(
-                    100
-                    * sum(
-                        any(phrase_key(row.target) in references[term] for row in found[term][:1]) for term in keywords
-                    )
-                    / len(keywords)
-                    for keywords in kinds
-                ),
-            ]
-        )
-    table(
-        "lexicon comparable, rank 1",
-        ["method", f"{len(kinds[0])} multiword terms", f"{len(kinds[1])} single words"],
-        rows,
-    )
+        row: list[object] = [method]
+        for keywords in kinds:
+            right = [any(phrase_key(best.target) in references[term] for best in found[term][:1]) for term in keywords]
+            row += [len(right), 100 * sum(right) / len(right)]
+        rows.append(row)
+    return TERMS.of(rows)
 
 
 def planted(bench: Bench) -> tuple[list[tuple[str, str]], set[tuple[str, str]], mwegpu.Model]:
@@ -86,9 +79,9 @@ def planted(bench: Bench) -> tuple[list[tuple[str, str]], set[tuple[str, str]], 
     return documents, parallel, mwegpu.train(pairs[-40_000:], model="ibm1")
 
 
-def fragments(bench: Bench) -> None:
+def fragments(bench: Bench) -> Filled:
     (documents, parallel, model), rows = planted(bench), []
-    for name, tables in (("the documents alone", None), ("with a model of 40,000 other pairs", model)):
+    for name, tables in (("documents", None), ("model", model)):
         found = lexicon.fragments(documents, model=tables, src_lang="fr", tgt_lang="en")
         holders = [
             [
@@ -98,25 +91,14 @@ def fragments(bench: Bench) -> None:
             ]
             for fragment in found
         ]
-        row: list[object] = [name]
+        row: list[object] = [name, len(parallel)]
         for kind in ("sentence", "fragment"):
             right = [bool(held) for held, fragment in zip(holders, found, strict=True) if fragment.kind == kind]
             row += [len(right), 100 * sum(right) / max(len(right), 1)]
         rows.append([*row, 100 * len({pair for held in holders for pair in held[:1]}) / len(parallel)])
-    table(
-        "lexicon fragments",
-        [
-            "tables",
-            "sentences",
-            "from a planted pair",
-            "fragments",
-            "from a planted pair",
-            "planted pairs found",
-        ],
-        rows,
-    )
+    return FRAGMENTS.of(rows)
 
 
-def run(bench: Bench) -> None:
-    terms(bench)
-    fragments(bench)
+def run(bench: Bench) -> Iterator[Filled]:
+    yield terms(bench)
+    yield fragments(bench)

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 
 from mwegpu.runtime.devices import Runtime
 
-from ..harness import PYTHON, Bench, measure, table
+from ..harness import PYTHON, Bench, measure
+from ..results import Filled, Table
+
+TIMES = Table("times", "command cores is_estimate cpu_seconds_of_one_thread seconds")
 
 CORES = 32
 
@@ -16,13 +19,13 @@ def _commands(bench: Bench) -> Iterator[tuple[str, list[object]]]:
     raw, tokenised, out = bench.scratch / "cores-raw", bench.scratch / "cores-tokenised", bench.scratch / "cores.tsv"
     yield "train", ["train", *bench.unpacked("europarl", tokenized=False), "-o", raw]
     yield "train, tokenised", ["train", *bench.unpacked("europarl", tokenized=True), "--pretokenized", "-o", tokenised]
-    yield "translate, tokenised", ["translate", tokenised, "--from", bench.recurring(), "--top", 3, "-o", out]
-    yield "translate, an eighth of the list", ["translate", raw, "--from", bench.recurring(8), "--top", 3, "-o", out]
+    yield "translate the list, tokenised", ["translate", tokenised, "--from", bench.recurring(), "--top", 3, "-o", out]
+    yield "translate an eighth of the list", ["translate", raw, "--from", bench.recurring(8), "--top", 3, "-o", out]
     yield "align", ["align", raw, "-o", out]
     yield "extract", ["extract", *bench.unpacked("europarl", tokenized=False), "-o", out]
 
 
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     bench.warm()
     has_cores = Runtime().cores() >= CORES
 
@@ -32,8 +35,6 @@ def run(bench: Bench) -> None:
         # At a low priority, the command leaves the timer a core whenever that wants to look.
         shared = measure(*command, CORES) if has_cores else measure("nice", *command, CORES, interval=0.02)
         seconds = shared.seconds if has_cores else shared.estimate
-        return [name, alone.cpu, seconds, alone.cpu / seconds]
+        return [name, CORES, not has_cores, alone.cpu, seconds]
 
-    header = ["on europarl", "one thread, CPU s", f"{CORES} threads, s", "faster by"]
-    title = f"{'Measured on' if has_cores else 'An estimate for'} {CORES} cores"
-    table(title, header, (row(*command) for command in _commands(bench)))
+    yield TIMES.of(row(*command) for command in _commands(bench))

@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from mwegpu.evaluation.doctor import places
 from mwegpu.formats.read.text import lines_of
 
-from ..harness import PYTHON, Bench, measure, mwegpu, table, write_lines
+from ..harness import PYTHON, Bench, measure, mwegpu, write_lines
+from ..results import Filled, Table
+
+GAINS = Table(
+    "gains",
+    "command backend cpu_seconds seconds host_seconds ceiling operations waits batches "
+    "torch_gb kernel_gb transferred_gb estimated_over_one_thread estimated_over_all_cores measured_gain",
+)
+KERNELS = Table("kernels", "command kernel launches items loads stores bytes")  # from a sample of their warps
 
 MEMORY, CORES = "12G", 32
 # NVIDIA's published figures for the A100 80GB PCIe, in bytes per second, and the share of them that is assumed.
-CARD, BANDWIDTH, BUS, SUSTAINED = "A100", 1935e9, 32e9, 0.5
+BANDWIDTH, BUS, SUSTAINED = 1935e9, 32e9, 0.5
 
 Job = tuple[list[object], list[object]]  # a small command that warms up, and the real one
 
@@ -48,20 +57,14 @@ def _figures(bench: Bench, job: Job, backend: str, cpu: _Cpu, kernel_bytes: floa
     host = watched["cpu"] - watched["inside"]
     estimate = host + ((watched["moved"] + kernel_bytes) / BANDWIDTH + watched["transferred"] / BUS) / SUSTAINED
     card = _watched(bench, *job, "--backend", backend, "--device", "cuda") if (backend, "cuda:0") in places() else None
-    waits = f"{watched['waits']:,}" + (
-        f", {watched['waits'] / watched['batches']:.1f} a batch" if "batches" in watched else ""
-    )
-    moved = (f"{size / 1e9:,.0f}" for size in (watched["moved"], kernel_bytes))
-    sizes = [f"{watched['operations']:,}", waits, *moved, f"{watched['transferred'] / 1e9:.2f}"]
-    gains = [
-        cpu.processor / estimate,
-        f"{cpu.on_all_cores / estimate:.2f}",
-        cpu.wall / card["wall"] if card else "no card",
-    ]
-    return [cpu.processor, watched["cpu"], f"{host:.2f}", cpu.processor / host, *sizes, *gains]
+    times = [cpu.processor, watched["cpu"], host, cpu.processor / host]
+    counts = [watched["operations"], watched["waits"], watched.get("batches")]
+    gigabytes = [size / 1e9 for size in (watched["moved"], kernel_bytes, watched["transferred"])]
+    gains = [cpu.processor / estimate, cpu.on_all_cores / estimate, cpu.wall / card["wall"] if card else None]
+    return [*times, *counts, *gigabytes, *gains]
 
 
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     model, listed = bench.model("europarl")[0], bench.recurring(8)
     expressions = list(lines_of(listed))
     few = write_lines(bench.scratch / "few", expressions[:50])
@@ -69,22 +72,16 @@ def run(bench: Bench) -> None:
     translate: list[object] = ["translate", model, "--top", 3, "-o", bench.scratch / "device.tsv", "--from"]
     train: list[object] = ["train", "--pretokenized", "-o", bench.scratch / "device"]
     jobs = {
-        f"translate {len(expressions):,} expressions": ([*translate, few], [*translate, listed]),
-        "train on mixed": ([*train, *small], [*train, *bench.published("mixed")]),
+        "translate": ([*translate, few], [*translate, listed]),
+        "train": ([*train, *small], [*train, *bench.published("mixed")]),
     }
     rows, kernels = [], list[list[object]]()
     for name, job in jobs.items():
         cpu, traffic = _Cpu.of(bench, job), _traffic(bench, job[1])
+        kernel_bytes = sum(counts["bytes"] for counts in traffic.values())
+        rows.append([name, "fused", *_figures(bench, job, "fused", cpu, kernel_bytes)])
         rows.append([name, "torch", *_figures(bench, job, "torch", cpu, 0)])
-        rows.append(
-            [name, "fused", *_figures(bench, job, "fused", cpu, sum(counts["bytes"] for counts in traffic.values()))]
-        )
         for kernel, counted in sorted(traffic.items(), key=lambda item: -item[1]["bytes"]):
-            millions = (counted[count] / 1e6 for count in ("items", "loads", "stores"))
-            kernels.append([name, kernel, counted["launches"], *millions, counted["bytes"] / 1e9])
-    times = ["cpu, s", "whole, s", "host, s", "ceiling"]
-    sizes = ["operations", "waits", "GB moved by torch", "GB moved by kernels", "GB transferred"]
-    gains = [f"{CARD} over one thread, estimated", f"over {CORES} cores, estimated", "measured gain"]
-    table(f"One thread, --memory {MEMORY}, without imports", ["job", "back end", *times, *sizes, *gains], rows)
-    counts = ["launches", "items, millions", "loads, millions", "stores, millions", "GB, in sectors"]
-    table("The fused kernels, from a sample of their warps", ["job", "kernel", *counts], kernels)
+            kernels.append([name, kernel, *(counted[count] for count in KERNELS.columns[2:])])
+    yield GAINS.of(rows)
+    yield KERNELS.of(kernels)

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from xml.sax.saxutils import escape
 
 from mwegpu.formats.read.text import lines_of
 from mwegpu.runtime import store
 
-from ..harness import Bench, mwegpu, table, write_lines
+from ..harness import Bench, mwegpu, write_lines
+from ..results import Filled, Table
+
+TIMES = Table("times", "format text_seconds against_text is_same_model")
 
 _TMX = '<tu><tuv xml:lang="fr"><seg>{1}</seg></tuv><tuv xml:lang="en"><seg>{2}</seg></tuv></tu>'
 _CUE = "{0}\n{3}:{4:02}:{5:02},000 --> {3}:{4:02}:{5:02},900\n{1}\n"
@@ -53,7 +56,7 @@ def _written(bench: Bench, suffix: str, sides: Sequence[list[str]]) -> list[Path
     return paths
 
 
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     bench.warm()
     sides = [list(lines_of(path)) for path in bench.published("europarl", tokenized=False)]
     flags = ("--src-lang", "fr", "--tgt-lang", "en", "--model", "ibm1", "-o")
@@ -62,5 +65,5 @@ def run(bench: Bench) -> None:
     for suffix in _FORMATS:
         cost = mwegpu("train", *_written(bench, suffix, sides), *flags, bench.scratch / suffix)
         arrays = [store.read_manifest(bench.scratch / folder)["arrays"] for folder in ("text", suffix)]
-        rows.append([suffix, cost, f"{cost.seconds / plain.seconds:.2f}", arrays[0] == arrays[1]])
-    table(f"europarl, --model ibm1; text files: {plain}", ["format", "cost", "time ratio", "the same model"], rows)
+        rows.append([suffix, plain.seconds, cost.seconds / plain.seconds, arrays[0] == arrays[1]])
+    yield TIMES.of(rows)

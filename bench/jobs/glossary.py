@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from statistics import mean
 
 from mwegpu.alignment.network import Network
@@ -13,9 +14,14 @@ from mwegpu.terminology.terms import find_terms, ungrouped
 from mwegpu_kernels.resources import Resources
 
 from ..glossaries import Glossary, is_right, term_sets
-from ..harness import Bench, mwegpu, table, write_lines
+from ..harness import Bench, mwegpu, write_lines
+from ..results import Filled, Table
 from ..termhood import TermSet, all_sets, fitted
 from .terms import held_out
+
+TERMHOOD = Table("termhood", "set f1")
+LISTED = Table("listed", "set right right_in_first_thousand entries")  # percent of a set's terms
+TIMES = Table("times", "pairs seconds against_fewest")  # of extract on europarl
 
 _FIRST = 1000  # entries
 
@@ -29,7 +35,7 @@ def f1(term_set: TermSet, network: Network) -> float:
 
 def listed_right(bench: Bench, term_set: Glossary, network: Network, settings: Extraction) -> tuple[float, float, int]:
     """The terms with a right first translation, in the whole glossary and in its first entries; and its size."""
-    entries = glossary(term_set.model(bench).translator(settings), Choosing.of({}), settings, network=network)
+    entries = glossary(term_set.core(bench).translator(settings), Choosing.of({}), settings, network=network)
     firsts = [(letters(entry.source), entry.target) for entry in entries if entry.rank == 1]
     references = term_set.references()
     whole, first = (
@@ -39,22 +45,18 @@ def listed_right(bench: Bench, term_set: Glossary, network: Network, settings: E
     return whole, first, len(firsts)
 
 
-def _times(bench: Bench) -> None:
+def _times(bench: Bench) -> Filled:
     sides, rows = [list(lines_of(path)) for path in bench.published("europarl", tokenized=False)], []
     for pairs in (10_000, 10_000, 100_000):  # the first run compiles
         files = [write_lines(bench.scratch / f"memory.{at}", side[:pairs]) for at, side in enumerate(sides)]
         rows.append((pairs, mwegpu("extract", *files, "-o", bench.scratch / "glossary.tsv").seconds))
-    table("extract on europarl", ["pairs", "seconds", "ratio"], [(*row, row[1] / rows[1][1]) for row in rows[1:]])
+    return TIMES.of((pairs, seconds, seconds / rows[1][1]) for pairs, seconds in rows[1:])
 
 
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     sets, weights = all_sets(bench), held_out(bench)
     networks = {family: fitted(sets, family) for family in dict.fromkeys(term_set.family for term_set in sets)}
-    table(
-        "Terms of one language",
-        ["set", "F1"],
-        [(term_set.family, f1(term_set, networks[term_set.family])) for term_set in sets[:3]],
-    )
+    yield TERMHOOD.of((term_set.family, f1(term_set, networks[term_set.family])) for term_set in sets[:3])
     rows = [
         (
             term_set.name,
@@ -65,5 +67,5 @@ def run(bench: Bench) -> None:
         for term_set in term_sets(bench)
     ]
     means = ("mean", *(mean(column) for column in list(zip(*rows, strict=True))[1:]))
-    table("Terms listed with a right first translation, %", ["set", "all", "first 1,000", "entries"], [*rows, means])
-    _times(bench)
+    yield LISTED.of([*rows, means])
+    yield _times(bench)

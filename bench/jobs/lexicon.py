@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -15,16 +16,26 @@ from mwegpu.formats.read.conllu import read_sentences
 from mwegpu.formats.read.glossaries.lexicons import Entry, read_glossary, read_lexicon
 from mwegpu.formats.read.text import lines_of
 from mwegpu.lexicon import noise
+from mwegpu.model import core_of
 
 from .. import harness
-from ..harness import Bench, table, write_lines
+from ..harness import Bench, write_lines
+from ..results import Filled, Table
+
+UNITS = Table("units", "level entries recall")
+UNITS_TIME = Table("units_time", "seconds train_seconds")  # on mixed
+FILTER = Table("filter", "corpus entries recall wrong_by_score wrong_by_forest fewer_percent")
+CONTEXT = Table("context", "cases words without_context with_context")
+COVERAGE = Table("coverage", "lexicon entries tokens types")  # of fr_pud
+GENDER = Table("gender", "input nouns predicted right")
+IDIOMS = Table("idioms", "sentences count bleu glossary_in_output glossary_in_reference")
 
 _HELD_OUT = 15_000
 
 _TATOEBA, _JUDGED = (40_000, 62_000), 200  # its lines in `mixed`; entries of a level
 
 
-def units(bench: Bench) -> None:
+def units(bench: Bench) -> Iterator[Filled]:
     """As section 3.2 of Chen and Du: English to Chinese, on short everyday sentences. Recall is the share of the words
     that have an entry. Precision is for a reader to judge, so each level's sample is printed.
     """
@@ -37,12 +48,13 @@ def units(bench: Bench) -> None:
     for level in range(1, 5):
         entries = [f"{row['source']}:{row['target'].replace(' ', '')}" for row in found if row["level"] == level]
         words = {row["source"] for row in found if row["level"] == level}
-        sample = random.Random(0).sample(entries, _JUDGED)
-        rows.append([level, len(entries), 100 * len(words) / (model.source.side.size - 1), " ".join(sample)])
-    table(f"lexicon units on mixed: {cost}; default train: {training}", ["level", "entries", "recall", "sample"], rows)
+        print(f"level {level}:", *random.Random(0).sample(entries, _JUDGED))
+        rows.append([level, len(entries), 100 * len(words) / (core_of(model).source.side.size - 1)])
+    yield UNITS.of(rows)
+    yield UNITS_TIME.of([[cost.seconds, training.seconds]])
 
 
-def noise_filter(bench: Bench) -> None:
+def noise_filter(bench: Bench) -> Filled:
     """The top 3 of dictionary words, labelled by the dictionary; five folds that share no source word."""
     from sklearn.model_selection import GroupKFold, cross_val_predict
 
@@ -53,7 +65,8 @@ def noise_filter(bench: Bench) -> None:
             word: {target.lower() for target in targets}
             for word, targets in read_glossary(bench.data / "dict" / f"{dictionary}.tsv.gz").items()
         }
-        words = [word for word in known if word in model.source.ids and model.source.counts[model.source.ids[word]] > 1]
+        source = core_of(model).source
+        words = [word for word in known if word in source.ids and source.counts[source.ids[word]] > 1]
         entries = [
             Entry(row.source, row.target, row.score)
             for found in model.translate_many(words[:: len(words) // 2500])
@@ -63,7 +76,7 @@ def noise_filter(bench: Bench) -> None:
         groups = [entry.source for entry in entries]
         forest = cross_val_predict(
             noise.forest(2),
-            noise.entry_features(model, entries),
+            noise.entry_features(core_of(model), entries),
             right,
             groups=groups,
             cv=GroupKFold(5),
@@ -77,21 +90,18 @@ def noise_filter(bench: Bench) -> None:
             wrong = [
                 int((~order[: np.searchsorted(order.cumsum(), recall * right.sum()) + 1]).sum()) for order in orders
             ]
-            rows.append([name, len(entries), f"{recall:.0%}", *wrong, f"{1 - wrong[1] / wrong[0]:.0%}"])
-    table(
-        "lexicon filter: wrong entries kept at equal recall",
-        ["corpus", "entries", "recall", "ranker's score", "forest", "fewer by"],
-        rows,
-    )
+            rows.append([name, len(entries), round(100 * recall), *wrong, 100 * (1 - wrong[1] / wrong[0])])
+    return FILTER.of(rows)
 
 
 def context_cases(bench: Bench) -> tuple[mwegpu.Model, list[tuple[str, str, str]]]:
     """Words whose second, different translation has a fifth of their occurrences, in pairs kept out of training."""
     pairs = list(zip(*map(lines_of, bench.published("europarl")), strict=True))
     model = mwegpu.train(pairs[-120_000:-_HELD_OUT], pretokenized=True, src_lang="fr", tgt_lang="en")
+    french = core_of(model).source
     words = [
         word
-        for word, count, kind in zip(model.source.vocabulary, model.source.counts, model.source.classes, strict=True)
+        for word, count, kind in zip(french.vocabulary, french.counts, french.classes, strict=True)
         if 50 <= count <= 2000 and not kind
     ]
     options = {}
@@ -107,7 +117,7 @@ def context_cases(bench: Bench) -> tuple[mwegpu.Model, list[tuple[str, str, str]
     return model, cases[:: max(1, len(cases) // 1500)]
 
 
-def context(bench: Bench) -> None:
+def context(bench: Bench) -> Filled:
     model, cases = context_cases(bench)
     hits = [
         sum(
@@ -116,22 +126,18 @@ def context(bench: Bench) -> None:
         )
         for use in (False, True)
     ]
-    table(
-        "--context: the first answer is the translation used",
-        ["held-out cases", "words", "without", "with"],
-        [[len(cases), len({case[0] for case in cases}), *(100 * right / len(cases) for right in hits)]],
-    )
+    return CONTEXT.of([[len(cases), len({case[0] for case in cases}), *(100 * right / len(cases) for right in hits)]])
 
 
-def merge_and_cover(bench: Bench) -> None:
+def merge_and_cover(bench: Bench) -> Filled:
     model, text = mwegpu.load(bench.model("europarl")[0]), bench.data / "treebanks" / "fr_pud.conllu.gz"
     lexicons = {"FreeDict": read_lexicon(bench.data / "dict" / "freedict-fr-en.tsv.gz")}
     lexicons["europarl"] = [
         Entry(row.source, row.target, row.score)
-        for found in model.translate_many(model.source.vocabulary[1:], 1, min_score=0.7)
+        for found in model.translate_many(core_of(model).source.vocabulary[1:], 1, min_score=0.7)
         for row in found
     ]
-    merged, conflicts = lexicon.merge(lexicons)
+    merged, _ = lexicon.merge(lexicons)
     lexicons["union"] = [Entry(row.source, row.target) for row in merged]
     covered = {name: lexicon.coverage(entries, text) for name, entries in lexicons.items()}
     rows = [
@@ -143,14 +149,10 @@ def merge_and_cover(bench: Bench) -> None:
         ]
         for name, coverage in covered.items()
     ]
-    table(
-        f"lexicon merge ({len({row.source for row in conflicts}):,} terms in conflict) and coverage of fr_pud",
-        ["lexicon", "entries", "tokens", "types"],
-        rows,
-    )
+    return COVERAGE.of(rows)
 
 
-def gender(bench: Bench) -> None:
+def gender(bench: Bench) -> Filled:
     """Against the Gender feature, which the method does not read."""
     files = sorted((bench.data / "treebanks").glob("fr_*.conllu.gz"))
     seen: dict[str, Counter[str]] = defaultdict(Counter)
@@ -168,7 +170,7 @@ def gender(bench: Bench) -> None:
         ),
         [],
     )
-    for name, texts in (("French treebanks", files), ("60,000 plain europarl lines", [plain])):
+    for name, texts in (("treebanks", files), ("plain text", [plain])):
         found = [row for row in lexicon.gender(texts, "fr") if row.noun in seen and row.gender]
         rows.append(
             [
@@ -178,28 +180,26 @@ def gender(bench: Bench) -> None:
                 100 * sum(row.gender == seen[row.noun].most_common(1)[0][0] for row in found) / len(found),
             ]
         )
-    table("lexicon gender", ["input", "nouns", "predicted", "right"], rows)
+    return GENDER.of(rows)
 
 
-def idioms(bench: Bench) -> None:
+def idioms(bench: Bench) -> Filled:
     """The system translates word for word with the Model 1 table: weak, but at hand."""
     model, (sources, targets) = (
         mwegpu.load(bench.model("europarl")[0]),
         (list(lines_of(path))[:10_000] for path in bench.published("europarl")),
     )
     words, best = model.table(), {}
-    for number, word in enumerate(model.source.vocabulary):
+    given, generated = words.spell()
+    for number, word in enumerate(given):
         row = slice(words.offsets[number], words.offsets[number + 1])
-        best[word] = model.target.vocabulary[words.words[row][words.probs[row].argmax()]]
+        best[word] = generated[words.words[row][words.probs[row].argmax()]]
     outputs = [" ".join(best[word] for word in line.split(" ") if word) for line in sources]
     rows = score_idioms(sources, outputs, targets, read_glossary(bench.gold("europarl")))[:2]
-    table(
-        "evaluate idioms: word-for-word output, 10,000 europarl lines",
-        list(rows[0])[:-1],
-        [list(row.values())[:-1] for row in rows],
-    )
+    return IDIOMS.of([None if row[column] == "" else row[column] for column in IDIOMS.columns] for row in rows)
 
 
-def run(bench: Bench) -> None:
-    for part in (units, noise_filter, context, merge_and_cover, gender, idioms):
-        part(bench)
+def run(bench: Bench) -> Iterator[Filled]:
+    yield from units(bench)
+    for part in (noise_filter, context, merge_and_cover, gender, idioms):
+        yield part(bench)

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from pathlib import Path
-from statistics import mean
+from typing import Any
 
 from mwegpu.alignment.encoders import KNOWN, LAYER, Encoder
 from mwegpu.formats.read.links import parse_links
 from mwegpu.formats.read.text import lines_of
 from mwegpu.mt.atools import both_directions
 
-from ..harness import PYTHON, Bench, measure, table, write_lines
+from ..harness import PYTHON, Bench, measure, write_lines
 from ..links import Linked, held_out_errors, linked_sets
+from ..results import Filled, Table
+
+ERRORS = Table("errors", f"set posterior fitted eflomal simalign {' '.join(kind for kind, _ in KNOWN.values())}")
 
 ENCODER = next(iter(KNOWN.values()))[1]
 
@@ -33,39 +38,38 @@ def eflomal_on_prefixes(bench: Bench, link_set: Linked) -> float:
     return min(link_set.error(links, method) for method in ("intersection", "grow-diag", "grow-diag-final-and"))
 
 
-def simalign_errors(sets: list[Linked]) -> list[float]:
-    """Under the better of its argmax and itermax."""
+@cache
+def _simalign() -> Any:
     from simalign import SentenceAligner
 
-    aligner, errors = SentenceAligner(ENCODER, matching_methods="ai", layer=LAYER), []
-    for link_set in sets:
-        found: list[dict[str, list[tuple[int, int]]]] = [
-            aligner.get_word_aligns(*pair) if all(pair) else {} for pair in zip(*link_set.sentences, strict=True)
-        ]
-        lines = ([" ".join(f"{i}-{j}" for i, j in row.get(name, ())) for row in found] for name in ("inter", "itermax"))
-        errors.append(min(link_set.error(parse_links("simalign", text), "union") for text in lines))
-    return errors
+    return SentenceAligner(ENCODER, matching_methods="ai", layer=LAYER)
 
 
-def run(bench: Bench) -> None:
-    sets = linked_sets(bench)
-    small = [link_set for link_set in sets if link_set.name.startswith(("xlwa", "wpt"))]
-    columns = {
-        "posterior": {link_set.name: link_set.error(link_set.pairs().opinions[0]) for link_set in sets},
-        "fitted": dict(zip((link_set.name for link_set in sets), held_out_errors(sets, None), strict=True)),
-        "eflomal on prefixes": {link_set.name: eflomal_on_prefixes(bench, link_set) for link_set in small},
-        "SimAlign, minilm": dict(zip((link_set.name for link_set in small), simalign_errors(small), strict=True)),
-    }
-    for kind, name in KNOWN.values():
-        errors = held_out_errors(sets, Encoder(name, sets[0].model.backend))
-        columns[kind] = dict(zip((link_set.name for link_set in sets), errors, strict=True))
-    rows: list[list[object]] = [
-        [link_set.name, *(column.get(link_set.name, "") for column in columns.values())] for link_set in sets
+def simalign_error(link_set: Linked) -> float:
+    """Under the better of its argmax and itermax."""
+    found: list[dict[str, list[tuple[int, int]]]] = [
+        _simalign().get_word_aligns(*pair) if all(pair) else {} for pair in zip(*link_set.sentences, strict=True)
     ]
-    rows.append(
-        [
-            "mean of XL-WA",
-            *(mean(error for name, error in column.items() if "xlwa" in name) for column in columns.values()),
-        ]
+    lines = ([" ".join(f"{i}-{j}" for i, j in row.get(name, ())) for row in found] for name in ("inter", "itermax"))
+    return min(link_set.error(parse_links("simalign", text), "union") for text in lines)
+
+
+def _peers(bench: Bench, link_set: Linked) -> list[float | None]:
+    name = link_set.name
+    if not name.startswith(("xlwa", "wpt")):
+        return [None, None]
+    files = sorted(bench.data.glob(f"align/{name}.*"))
+    return [
+        bench.peers.figure("eflomal's links on prefixes", name, files, lambda: eflomal_on_prefixes(bench, link_set)),
+        bench.peers.figure("SimAlign's links", name, files, lambda: simalign_error(link_set)),
+    ]
+
+
+def run(bench: Bench) -> Iterator[Filled]:
+    sets = linked_sets(bench)
+    fitted = held_out_errors(sets, None)
+    with_encoders = [held_out_errors(sets, Encoder(name, sets[0].model.backend)) for _, name in KNOWN.values()]
+    yield ERRORS.of(
+        [link_set.name, link_set.error(link_set.pairs().opinions[0]), error, *_peers(bench, link_set), *encoded]
+        for link_set, error, *encoded in zip(sets, fitted, *with_encoders, strict=True)
     )
-    table("Alignment error rate", ["set", *columns], rows)

@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import csv
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 from mwegpu import Model, train
 from mwegpu.evaluation.references import letters
 from mwegpu.expressions.settings import Scoring
 from mwegpu.formats.read.text import lines_of
+from mwegpu.model import core_of
 from mwegpu_kernels.arrays import Ragged
 
-from ..harness import Bench, table
+from ..harness import Bench
+from ..results import Filled, Table
+
+SEARCH = Table("search", "language expressions precision recall exact_precision exact_recall")
+GAPPED = Table("gapped", "occurrences number top1 top3 exact_top1 exact_top3")
 
 _FEWEST = 2  # labelled occurrences of an expression
 
@@ -23,7 +29,7 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 def _sentences(model: Model, expressions: list[str], exact: bool) -> list[set[int]]:
     """In which each expression is found."""
-    translator, found = model.translator(Scoring(exact=exact)).on_host, []
+    translator, found = core_of(model).translator(Scoring(exact=exact)).on_host, []
     for whole in (translator.focus(part).whole for part in translator.parts(expressions)):
         pairs = Ragged(whole.pairs, whole.offsets)
         found += [set(pairs.row(row).tolist()) for row in range(pairs.rows)]
@@ -69,8 +75,8 @@ def _gapped(bench: Bench) -> list[list[object]]:
     model, rows = train(list(zip(*sides, strict=True)), src_lang="en", tgt_lang="de"), _rows(folder / "occurrences.tsv")
     kinds = {
         "all": rows,
-        "a gap in the expression": [row for row in rows if row["source_gap"] == "1"],
-        "a gap in the translation": [row for row in rows if "…" in row["target"]],
+        "with a gap in the expression": [row for row in rows if row["source_gap"] == "1"],
+        "with a gap in the translation": [row for row in rows if "…" in row["target"]],
     }
     results: list[list[object]] = []
     for name, chosen in kinds.items():
@@ -92,15 +98,6 @@ def _gapped(bench: Bench) -> list[list[object]]:
     return results
 
 
-def run(bench: Bench) -> None:
-    rows = [_search(folder, folder.name[-2:]) for folder in sorted(bench.data.glob("mwe/parseme-*"))]
-    table(
-        "The search, by sentences, %",
-        ["language", "expressions", "precision", "recall", "precision, --exact", "recall, --exact"],
-        rows,
-    )
-    table(
-        "AlphaMWE in front of news, % right",
-        ["occurrences", "number", "rank 1", "top 3", "rank 1, --exact", "top 3, --exact"],
-        _gapped(bench),
-    )
+def run(bench: Bench) -> Iterator[Filled]:
+    yield SEARCH.of(_search(folder, folder.name[-2:]) for folder in sorted(bench.data.glob("mwe/parseme-*")))
+    yield GAPPED.of(_gapped(bench))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from mwegpu import load
 from mwegpu.alignment.settings import METHODS
@@ -15,13 +16,18 @@ from mwegpu.expressions.settings import Scoring
 from mwegpu.formats.read.links import parse_links
 from mwegpu.formats.read.text import lines_of
 from mwegpu.language.phrases import Phrases
+from mwegpu.model import core_of
 from mwegpu.mt.atools import both_directions
 from mwegpu_kernels.arrays import Ragged
 
-from ..harness import LINKED, Bench, table
+from ..harness import LINKED, Bench
 from ..peers import fast_align_links
+from ..results import Filled, Table
 
-_COLUMNS = ("wer", "per", "top1", "top2", "top3")
+_COLUMNS = ("wer", "per", "top1", "top3")
+COVERAGE = Table("coverage", "corpus measure top10 top20 top30")  # Table 6
+TRANSLATIONS = Table("translations", f"corpus method {' '.join(_COLUMNS)}")  # Tables 7 and 8
+
 Found = list[tuple[int, list[str], list[tuple[str, int, int]]]]  # line, target words, and each expression's span
 
 
@@ -49,32 +55,35 @@ def _linked_spans(found: Found, links: Ragged, references: Sequence[Reference]) 
     )
 
 
-def run(bench: Bench) -> None:
-    for name in LINKED:
-        model, references = load(bench.model(name)[0]), read_references(bench.gold(name))
-        rows = [[measure, *systems.score_coverage(model, references, measure).values()] for measure in MEASURES]
-        table(
-            f"{name}, Table 6: coverage of the candidate words",
-            ["measure", "top 10", "top 20", "top 30"],
-            rows,
-        )
+def _ask_peer(bench: Bench, tool: str, name: str) -> dict[str, float]:
+    """fast_align by grow-diag-final-and, and eflomal by its best symmetrisation."""
+    stem, references = bench.peer(tool, name)[0], read_references(bench.gold(name))
+    pairs = list(zip(*map(lines_of, bench.with_linked(name)), strict=True))
+    found = _occurrences(pairs, references)
+    numbers = [number for number, _, _ in found]
+    if tool == "eflomal":
+        ways = [list(lines_of(f"{stem}.{way}")) for way in ("forward", "reverse")]
+        both = both_directions(*(parse_links(tool, [lines[number] for number in numbers]) for lines in ways))
+        tried = [symmetrize(both, method) for method in METHODS[:-1]]
+    else:
+        tried = [parse_links(tool, fast_align_links(stem, [pairs[number] for number in numbers]))]
+    return max((_linked_spans(found, links, references) for links in tried), key=lambda scores: scores["top1"])
 
+
+def run(bench: Bench) -> Iterator[Filled]:
+    coverage, rows = [], []
+    for name in LINKED:
+        model, references = core_of(load(bench.model(name)[0])), read_references(bench.gold(name))
+        coverage += [
+            [name, measure, *systems.score_coverage(model, references, measure).values()] for measure in MEASURES
+        ]
         methods = ("links-forward", "links-symmetric", "ncf-unfiltered", "ncf", "fitted")
         scores = {method: systems.score_model(model, references, Scoring(method=method)) for method in methods}
-        pairs = list(zip(*map(lines_of, bench.with_linked(name)), strict=True))
-        found = _occurrences(pairs, references)
-        links = fast_align_links(bench.peer("fast_align-dov", name)[0], [pairs[number] for number, _, _ in found])
-        scores["fast_align -dov, grow-diag-final-and"] = _linked_spans(
-            found, parse_links("fast_align", links), references
-        )
-        ways = [list(lines_of(f"{bench.peer('eflomal', name)[0]}.{way}")) for way in ("forward", "reverse")]
-        both = both_directions(*(parse_links("eflomal", [lines[number] for number, _, _ in found]) for lines in ways))
-        tried = {
-            f"eflomal, {method}": _linked_spans(found, symmetrize(both, method), references) for method in METHODS[:-1]
-        }
-        scores |= [max(tried.items(), key=lambda item: item[1]["top1"])]
-        table(
-            f"{name}, Tables 7 and 8",
-            ["method", *_COLUMNS],
-            [[method, *(measures[column] for column in _COLUMNS)] for method, measures in scores.items()],
-        )
+        files = (*bench.published(name), bench.gold(name))
+        for tool in ("fast_align-dov", "eflomal"):
+            scores[tool] = bench.peers.figure(
+                f"{tool}'s expressions", name, files, partial(_ask_peer, bench, tool, name)
+            )
+        rows += [[name, method, *(measures[column] for column in _COLUMNS)] for method, measures in scores.items()]
+    yield COVERAGE.of(coverage)
+    yield TRANSLATIONS.of(rows)

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import islice
 
 from mwegpu import train
 from mwegpu.formats.read.text import lines_of
 
 from ..glossaries import dictionary_set, is_right, term_sets
-from ..harness import Bench, table
+from ..harness import Bench
+from ..results import Filled, Table
+
+WRONG = Table("wrong", "set answers without_prior with_prior")
 
 _PAIRS = 2000
 _PRIORS = {"de": "news.de-en", "fr": "europarl.fr-en"}  # `mixed` holds the Chinese term set's own text
 
 
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     rows = []
     for term_set in (
         term_set for term_set in term_sets(bench) if term_set.languages[0] == "en" and term_set.languages[1] in _PRIORS
@@ -35,4 +39,4 @@ def run(bench: Bench) -> None:
             wrong.append([not is_right(found[0].target, term) for found, term in answers if found])
         rows.append((term_set.name, len(wrong[0]), *map(sum, wrong)))
     totals = ("all", *(sum(column) for column in list(zip(*rows, strict=True))[1:]))
-    table("Wrong first answers", ["set", "terms that stand there", "without a prior", "with one"], [*rows, totals])
+    yield WRONG.of([*rows, totals])

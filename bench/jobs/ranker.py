@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,16 +10,34 @@ from mwegpu import load
 from mwegpu.evaluation import fitting
 from mwegpu.evaluation.references import read_references
 from mwegpu.expressions.fitted import read_weights
+from mwegpu.model import core_of
 
-from ..harness import Bench, table
+from .. import calibration
+from ..harness import Bench
+from ..results import Filled, Table
+
+ACCURACY = Table("accuracy", "model corpus references top1 top3")
+CALIBRATION = Table("calibration", f"corpus {calibration.COLUMNS}")  # of hmm's top three, for both kinds of references
+THRESHOLDS = Table("thresholds", "corpus min_score answered right")  # of its first answers, in percent
 
 
-def run(bench: Bench) -> None:
+def _calibration(judged: fitting.Judged) -> Iterator[list[object]]:
+    shown = judged.ranks <= 3
+    return calibration.bins(judged.scores[shown], judged.right[shown], (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1))
+
+
+def _thresholds(judged: fitting.Judged) -> Iterator[list[object]]:
+    first = judged.ranks == 1
+    for least in (0, 0.5, 0.7, 0.9):
+        answered = first & (judged.scores >= least)
+        yield [least, 100 * answered.sum() / first.sum(), 100 * judged.right[answered].mean()]
+
+
+def run(bench: Bench) -> Iterator[Filled]:
     rows, judged = [], {}
     for kind in ("ibm1", "hmm"):
-        row: list[object] = [kind]
         for name in ("mixed", "europarl"):
-            model = load(bench.model(name, kind)[0])
+            model = core_of(load(bench.model(name, kind)[0]))
             sets = [
                 part
                 for words in (False, True)
@@ -30,44 +48,9 @@ def run(bench: Bench) -> None:
                 if name == "mixed"
                 else [fitting.judge(part, *read_weights(None, kind)) for part in sets]
             )
-            row += [
-                " / ".join(f"{result.accuracy(top, len(part.families)):.1f}" for top in (1, 3))
-                for result, part in zip(results[::2], sets[::2], strict=True)
-            ]
+            for references, result, part in zip(("expressions", "words"), results[::2], sets[::2], strict=True):
+                rows.append([kind, name, references, *(result.accuracy(top, len(part.families)) for top in (1, 3))])
             judged[name] = fitting.Judged(*map(np.concatenate, zip(*results[::2], strict=True)))
-        rows.append(row)
-    table(
-        "Rank 1 / top 3. Chinese: ten-fold cross-validation. French: weights that never saw it",
-        ["model", "Chinese", "its words", "French", "its words"],
-        rows,
-    )
-
-    rows = []
-    for low, high in pairwise((0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)):
-        rows.append([f"{low} to {high}"])
-        for judgement in judged.values():
-            chosen = (judgement.ranks <= 3) & (judgement.scores > low) & (judgement.scores <= high)
-            rows[-1] += [
-                int(chosen.sum()),
-                f"{judgement.scores[chosen].mean():.2f}",
-                f"{judgement.right[chosen].mean():.2f}",
-            ]
-    table(
-        "Calibration of the top 3, hmm, both reference files",
-        ["score", "Chinese rows", "mean score", "right", "French rows", "mean score", "right"],
-        rows,
-    )
-    rows = []
-    for least in (0, 0.5, 0.7, 0.9):
-        rows.append([str(least)])
-        for judgement in judged.values():
-            answered = (judgement.ranks == 1) & (judgement.scores >= least)
-            rows[-1] += [
-                100 * float(answered.sum() / (judgement.ranks == 1).sum()),
-                100 * float(judgement.right[answered].mean()),
-            ]
-    table(
-        "First answers under --min-score",
-        ["--min-score", "Chinese answered", "right", "French answered", "right"],
-        rows,
-    )
+    yield ACCURACY.of(rows)
+    yield CALIBRATION.of([name, *row] for name in judged for row in _calibration(judged[name]))
+    yield THRESHOLDS.of([name, *row] for name in judged for row in _thresholds(judged[name]))

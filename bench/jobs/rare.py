@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from itertools import pairwise
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mwegpu import Model, load
+from mwegpu import load
 from mwegpu.evaluation import fitting
 from mwegpu.evaluation.references import read_references
+from mwegpu.model import ModelCore, core_of
 
-from ..harness import Bench, table
+from .. import calibration
+from ..harness import Bench
+from ..results import Filled, Table
 from .terms import RARE
+
+FIRST_ANSWERS = Table("first_answers", "set right")
+CALIBRATION = Table("calibration", calibration.COLUMNS)  # where there is one occurrence
 
 COMMON = ("mixed.zh-en", "mixed.zh-en.words")
 
 
 def labelled(
-    bench: Bench, name: str, kind: str = "hmm", prepare: Callable[[Model], Model] = lambda model: model
+    bench: Bench, name: str, kind: str = "hmm", prepare: Callable[[ModelCore], ModelCore] = lambda model: model
 ) -> list[fitting.Labelled]:
     """name: of a file in `gold/`, which is read on the tokenised corpus."""
-    model = prepare(load(bench.model(name.split(".")[0], kind)[0]))
+    model = prepare(core_of(load(bench.model(name.split(".")[0], kind)[0])))
     return fitting.label_both_ways(name, model, read_references(bench.data / "gold" / f"{name}.tsv"))
 
 
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     chinese, german = (labelled(bench, name) for name in RARE)
     others = [
         [*german, *(part for name in ("europarl.fr-en", "europarl.fr-en.words") for part in labelled(bench, name))],
@@ -42,16 +47,6 @@ def run(bench: Bench) -> None:
                 *weights,
             )
         )
-    table("First answer right, %", ["set", "mwegpu"], rows)
+    yield FIRST_ANSWERS.of(rows)
     ranks, scores, right = map(np.concatenate, zip(*once, strict=True))
-    bins = [
-        (low, high, (ranks == 1) & (scores > low) & (scores <= high)) for low, high in pairwise((0, 0.4, 0.6, 0.8, 1))
-    ]
-    table(
-        "Calibration where there is one occurrence",
-        ["score", "answers", "mean score", "right"],
-        (
-            [f"{low} to {high}", int(in_bin.sum()), f"{scores[in_bin].mean():.2f}", f"{right[in_bin].mean():.2f}"]
-            for low, high, in_bin in bins
-        ),
-    )
+    yield CALIBRATION.of(calibration.bins(scores[ranks == 1], right[ranks == 1], (0, 0.4, 0.6, 0.8, 1)))

@@ -11,7 +11,11 @@ from pathlib import Path
 from mwegpu.formats.read.text import lines_of
 from mwegpu.runtime.store import describe
 
-from ..harness import PYTHON, Bench, measure, mwegpu, table, write_lines
+from ..harness import PYTHON, Bench, measure, mib, mwegpu, write_lines
+from ..results import Filled, Table
+
+SIZES = Table("sizes", "pairs source_words forward_entries model_mib train_seconds extract_seconds private_mib")
+OF_RANKS = Table("ranks", "seconds private_mib")  # a row for each rank, the smallest first
 
 BUDGET = ("--memory", "4G")
 COPIES, RANKS = 10, 4
@@ -28,36 +32,23 @@ def grown(corpus: Path) -> Iterator[str]:
     return (template.replace("\0", f"q{chr(ord('a') + copy)}" if copy else "") for copy in range(COPIES))
 
 
-def _mib(size: float) -> str:
-    return f"{size / 2**20:,.0f}"
-
-
 def _extracted(bench: Bench, files: list[Path]) -> list[object]:
     """`extract` trains and saves as `train` does, and the manifest's time tells when that was over."""
     model, glossary = bench.scratch / "scaled", bench.scratch / "scaled.tsv"
     cost = mwegpu("extract", *files, *BUDGET, "--save-model", model, "-o", glossary)
     facts, terms_took = describe(model), glossary.stat().st_mtime - (model / "manifest.json").stat().st_mtime
     shutil.rmtree(model)
-    pairs, training = facts["corpus"]["pairs"], cost.seconds - terms_took
-    sizes = [
-        f"{pairs:,}",
-        f"{facts['source']['words']:,}",
-        f"{facts['entries']['forward.table']:,}",
-        _mib(facts["bytes"]),
-    ]
-    return [*sizes, training, 1e6 * training / pairs, cost.seconds, _mib(cost.private)]
+    sizes = [facts["corpus"]["pairs"], facts["source"]["words"], facts["entries"]["forward.table"], mib(facts["bytes"])]
+    return [*sizes, cost.seconds - terms_took, cost.seconds, mib(cost.private)]
 
 
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     bench.warm()
     once = bench.unpacked("europarl", tokenized=False)
     tenfold = [write_lines(path.with_stem("tenfold"), grown(path)) for path in once]
-    header = ["pairs", "source words", "forward entries", "model MiB", "train, s", "µs per pair", "extract, s"]
-    table(" ".join(BUDGET), [*header, "private MiB"], (_extracted(bench, files) for files in (once, tenfold)))
+    yield SIZES.of(_extracted(bench, files) for files in (once, tenfold))
 
     launcher = ("torch.distributed.run", "--nproc-per-node", RANKS, "--master-addr", "127.0.0.1", "-m", "mwegpu")
     cost = measure(*PYTHON, *launcher, "train", *tenfold, *BUDGET, "--backend", "cpu", "-o", bench.scratch / "scaled")
     shutil.rmtree(bench.scratch / "scaled")
-    peaks = sorted(cost.branches)[-RANKS:]
-    row = [cost.seconds, ", ".join(map(_mib, peaks)), f"{peaks[-1] / peaks[0]:.2f}"]
-    table(f"train on {RANKS} ranks", ["seconds", "each rank's private MiB", "largest over smallest"], [row])
+    yield OF_RANKS.of([cost.seconds, mib(peak)] for peak in sorted(cost.branches)[-RANKS:])

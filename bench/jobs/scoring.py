@@ -12,7 +12,12 @@ from mwegpu import Model, load
 from mwegpu.evaluation.references import read_references
 from mwegpu.formats.read.text import lines_of
 
-from ..harness import Bench, mwegpu, table, write_lines
+from ..harness import Bench, mib, mwegpu, write_lines
+from ..results import Filled, Table
+
+CURVES = Table("curves", "corpus references near near_by_look_up other other_by_look_up")  # the areas under them
+VERDICTS = Table("verdicts", "corpus references pairs supported rare contradicted")  # in percent
+SPEED = Table("speed", "pairs seconds against_translate private_mib private_mib_of_a_tenth")
 
 Pairs = list[tuple[str, str]]
 
@@ -52,7 +57,7 @@ def cases(bench: Bench, name: str, words: bool) -> dict[str, Pairs]:
         (reference.expression, rng.choice([target for _, target in right if target not in reference.targets]))
         for reference in references
     ]
-    return {"reference": right, "a word off": near, "another entry's": others}
+    return {"right": right, "near": near, "other": others}
 
 
 def _looked_up(model: Model, pairs: Pairs) -> list[float]:
@@ -63,32 +68,29 @@ def _looked_up(model: Model, pairs: Pairs) -> list[float]:
     ]
 
 
-def accuracy(bench: Bench) -> None:
+def accuracy(bench: Bench) -> Iterator[Filled]:
     rows, verdicts = [], list[list[object]]()
     for name in ("mixed", "europarl"):
         model = load(bench.model(name)[0])
         for words in (False, True):
-            sets, label = cases(bench, name, words), f"{name}{', single words' * words}"
+            sets, label = cases(bench, name, words), [name, "words" if words else "expressions"]
             scored = {kind: list(model.score_many(pairs)) for kind, pairs in sets.items()}
             ours = [[row.score for row in rows] for rows in scored.values()]
             theirs = [_looked_up(model, pairs) for pairs in sets.values()]
             rows.append(
-                [
-                    label,
-                    *(f"{area_under_curve(scores[0], scores[at]):.4f}" for at in (1, 2) for scores in (ours, theirs)),
-                ]
+                [*label, *(area_under_curve(scores[0], scores[at]) for at in (1, 2) for scores in (ours, theirs))]
             )
             for kind, verdict_rows in scored.items():
                 counts = Counter(row.verdict for row in verdict_rows)
                 shares = (
                     100 * counts[verdict] / len(verdict_rows) for verdict in ("supported", "rare", "contradicted")
                 )
-                verdicts.append([label, kind, len(verdict_rows), *shares])
-    table("Area under the ROC curve", ["set", "a word off", "by look-up", "another entry's", "by look-up"], rows)
-    table("Verdicts, %", ["set", "pairs", "number", "supported", "rare", "contradicted"], verdicts)
+                verdicts.append([*label, kind, *shares])
+    yield CURVES.of(rows)
+    yield VERDICTS.of(verdicts)
 
 
-def speed(bench: Bench) -> None:
+def speed(bench: Bench) -> Filled:
     """Each source of a million has one target: in turn its first answer, its second, and its neighbour's first."""
     model, out = bench.model("europarl")[0], bench.scratch / "scoring.tsv"
     sources = write_lines(bench.scratch / "sources", list(lines_of(bench.recurring()))[: 10**6])
@@ -99,20 +101,14 @@ def speed(bench: Bench) -> None:
     offered = list(answers.values())[1:]
     targets = ((offered[at][0], offered[at][:2][-1], offered[at - 1][0])[at % 3] for at in range(len(offered)))
     pairs = [f"{source}\t{target}" for source, target in zip(lines_of(sources), targets, strict=True)]
-    files = {"all": pairs, "a tenth": pairs[::10]}
-    rows = [["translate, all", translating, ""]]
-    for name, lines in files.items():
-        cost = mwegpu("score", model, "--from", write_lines(bench.scratch / "pairs.tsv", lines), "-o", out)
-        rows.append(
-            [
-                f"score, {name}",
-                cost,
-                f"{cost.seconds / translating.seconds:.2f}; {cost.private / 2**20:,.0f} MiB private",
-            ]
-        )
-    table(f"{len(pairs):,} pairs with different sources", ["job", "cost", "of translate's time"], rows)
+    whole, tenth = (
+        mwegpu("score", model, "--from", write_lines(bench.scratch / "pairs.tsv", lines), "-o", out)
+        for lines in (pairs, pairs[::10])
+    )
+    ratio = whole.seconds / translating.seconds
+    return SPEED.of([[len(pairs), whole.seconds, ratio, mib(whole.private), mib(tenth.private)]])
 
 
-def run(bench: Bench) -> None:
-    accuracy(bench)
-    speed(bench)
+def run(bench: Bench) -> Iterator[Filled]:
+    yield from accuracy(bench)
+    yield speed(bench)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from statistics import mean
@@ -14,7 +14,13 @@ from mwegpu.formats.read.text import lines_of
 
 from .. import harness
 from ..glossaries import Glossary, dictionary_set, percent_right, term_sets
-from ..harness import Bench, table, write_lines
+from ..harness import Bench, write_lines
+from ..results import Filled, Table
+
+BEADS = Table("beads", "set f1 f1_set_aside encoder_f1 encoder_f1_set_aside")
+PAGES = Table("pages", "set beads f1 prior_f1")
+GLOSSARIES = Table("glossaries", "set aligned documents")  # first answers right, in percent
+TIMES = Table("times", "sentences seconds mib against_aligned")  # of train on europarl as one document
 
 ENCODER = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 _PAGE, _PAGES = 30, 4  # beads; pages of a document
@@ -69,25 +75,25 @@ def _pages(folder: Path, **options: Any) -> float:
     return _f1(found, gold, folder)
 
 
-def accuracy(bench: Bench) -> None:
+def accuracy(bench: Bench) -> Filled:
     rows = []
     for folder in sorted(bench.data.glob("sentences/*")):
         gold, row = _gold(folder), list[object]([folder.name])
         for found in (_found(folder), _found(folder, encoder=ENCODER)):
             aside = filter(_is_set_aside, found), filter(_is_set_aside, gold)
-            row.append(f"{_f1(found, gold, folder):.1f} / {_f1(*aside, folder):.1f}")
+            row += [_f1(found, gold, folder), _f1(*aside, folder)]
         rows.append(row)
-    table("Strict F1 of beads: all / the part set aside", ["set", "alone", f"with {ENCODER}"], rows)
+    return BEADS.of(rows)
 
 
-def pages(bench: Bench) -> None:
+def pages(bench: Bench) -> Filled:
     """There is no German-French corpus to make a prior of."""
     chinese, german = sorted(bench.data.glob("sentences/*"))
     prior = bench.scratch / "prior-zh-en"
     if not prior.exists():
         dictionary_set(bench, "mixed.zh-en").model(bench).save(prior)
-    rows = [[chinese.name, _pages(chinese), _pages(chinese, prior=prior)], [german.name, _pages(german), ""]]
-    table(f"Single pages of {_PAGE} beads", ["set", "alone", "with a prior"], rows)
+    with_prior = _pages(chinese, prior=prior)
+    return PAGES.of([[chinese.name, _PAGE, _pages(chinese), with_prior], [german.name, _PAGE, _pages(german), None]])
 
 
 def _as_documents(pairs: Iterable[Sequence[str]]) -> list[list[str]]:
@@ -108,7 +114,7 @@ def _first_answers(model: mwegpu.Model, term_set: Glossary) -> float:
     return percent_right([answers[0].target if answers else "" for answers in found], term_set.references())
 
 
-def glossaries(bench: Bench) -> None:
+def glossaries(bench: Bench) -> Filled:
     rows = []
     for term_set in term_sets(bench):
         source, target = _as_documents(zip(*map(lines_of, term_set.files), strict=True))
@@ -117,10 +123,10 @@ def glossaries(bench: Bench) -> None:
         )
         rows.append((term_set.name, _first_answers(term_set.model(bench), term_set), _first_answers(model, term_set)))
     means = ("mean", mean(row[1] for row in rows), mean(row[2] for row in rows))
-    table("First answers right, %", ["set", "aligned text", "documents"], [*rows, means])
+    return GLOSSARIES.of([*rows, means])
 
 
-def speed(bench: Bench) -> None:
+def speed(bench: Bench) -> Filled:
     rows = []
     for size in (1000, 10_000, 100_000):  # the first run compiles
         pairs = list(islice(zip(*map(lines_of, bench.published("europarl", tokenized=False)), strict=True), size))
@@ -133,12 +139,10 @@ def speed(bench: Bench) -> None:
         )
         commands = (aligned, [*documents, "--presplit"])
         plain, whole = (harness.mwegpu("train", *arguments, "-o", bench.scratch / "timed") for arguments in commands)
-        rows.append([size, plain, whole, f"{whole.seconds / plain.seconds:.2f}"])
-    table("train on europarl", ["sentences", "aligned", "as one document", "ratio"], rows[1:])
+        rows.append([size, whole.seconds, whole.mib, whole.seconds / plain.seconds])
+    return TIMES.of(rows[1:])
 
 
-def run(bench: Bench) -> None:
-    accuracy(bench)
-    pages(bench)
-    glossaries(bench)
-    speed(bench)
+def run(bench: Bench) -> Iterator[Filled]:
+    for part in (accuracy, pages, glossaries, speed):
+        yield part(bench)

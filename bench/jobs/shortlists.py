@@ -13,23 +13,27 @@ from mwegpu.formats.read.text import lines_of
 from mwegpu.language.subwords import Subwords
 
 from .. import peers, t5
-from ..harness import LANGUAGES, PYTHON, Bench, measure, mwegpu, table, write_lines
+from ..harness import LANGUAGES, PYTHON, Bench, measure, mwegpu, write_lines
+from ..results import Filled, Table
 
 HELD_OUT, DECODED = 2000, 500  # pairs
 SIZES = (200, 300, 400)  # mean tokens for a sentence
 _TOPS = (2, 5, 10, 20, 50, 200)
 
+COVERAGE = Table("coverage", f"corpus list seconds {' '.join(f'at_{size}' for size in SIZES)}")
+DECODING = Table("decoding", "corpus coverage mean_size batch bleu per_second mapped_bleu mapped_per_second")
 
-def _coverage_at_sizes(curve: list[dict[str, float]]) -> list[str]:
+
+def _coverage_at_sizes(curve: list[dict[str, float]]) -> list[float]:
     sizes, shares = ([point[name] for point in curve] for name in ("mean_size", "coverage"))
-    return [f"{np.interp(np.log(size), np.log(sizes), shares, np.nan, np.nan):.2f}" for size in SIZES]
+    return np.interp(np.log(SIZES), np.log(sizes), shares, np.nan, np.nan).tolist()
 
 
-def _of_table(path: Path, model: Model, test: t5.Pairs) -> list[str]:
+def _of_table(path: Path, model: Model, test: t5.Pairs) -> list[float]:
     return _coverage_at_sizes([dict(evaluate.shortlist(path, test, model=model, top=top)[0]) for top in _TOPS])
 
 
-def _of_map(path: Path, model: Model, test: t5.Pairs, ngrams: bool) -> list[str]:
+def _of_map(path: Path, model: Model, test: t5.Pairs, ngrams: bool) -> list[float]:
     def point(top: int) -> dict[str, float]:
         model.table().save(path, "ctranslate2", top=top, frequent=100, ngrams=ngrams)
         return dict(evaluate.shortlist(path, test, model=model)[0])
@@ -49,7 +53,7 @@ def coverage(bench: Bench, name: str, test: t5.Pairs, training: t5.Pairs) -> Ite
     yield [name, "fast_align -dov", peer.seconds, *_of_table(theirs, model, test)]
     yield [name, "marian", seconds, *_of_table(ours, model, test)]
     for ngrams in (False, True):
-        yield [name, f"ctranslate2{'' if ngrams else ', --no-ngrams'}", "", *_of_map(ours, model, test, ngrams)]
+        yield [name, "ctranslate2" if ngrams else "ctranslate2 --no-ngrams", None, *_of_map(ours, model, test, ngrams)]
 
 
 def decode(bench: Bench, name: str, test: t5.Pairs, training: t5.Pairs) -> Iterator[list[object]]:
@@ -67,7 +71,7 @@ def decode(bench: Bench, name: str, test: t5.Pairs, training: t5.Pairs) -> Itera
     sources = [tokenizer.convert_ids_to_tokens(tokenizer.encode(prompt + source)) for source, _ in test]
     decoder = ctranslate2.Translator(str(folder), intra_threads=1, compute_type="int8")
     for batch in (1, 16):
-        row: list[object] = [name, f"{allowed['coverage']:.1f}% in {allowed['mean_size']:,.0f}", batch]
+        row: list[object] = [name, allowed["coverage"], allowed["mean_size"], batch]
         for use_vmap in (False, True):
             began = time.process_time()
             found = decoder.translate_batch(
@@ -75,7 +79,7 @@ def decode(bench: Bench, name: str, test: t5.Pairs, training: t5.Pairs) -> Itera
             )
             seconds = time.process_time() - began
             outputs = [tokenizer.decode(tokenizer.convert_tokens_to_ids(result.hypotheses[0])) for result in found]
-            row += [f"{t5.bleu(outputs, test):.2f}", len(test) / seconds]
+            row += [t5.bleu(outputs, test), len(test) / seconds]
         yield row
 
 
@@ -84,19 +88,10 @@ def split(bench: Bench, name: str) -> tuple[t5.Pairs, t5.Pairs]:
     return t5.held_out(list(zip(english, foreign, strict=True)), HELD_OUT)
 
 
-def beside_fast_align(bench: Bench) -> None:
-    header = ["corpus", "list", "s", *(f"at {size:,}" for size in SIZES)]
-    table("Held-out target tokens that are allowed, %", header, coverage(bench, "news", *split(bench, "news")))
-
-
-def in_the_decoder(bench: Bench) -> None:
-    corpora = {name: split(bench, name) for name in ("news", "europarl")}
-    rows = (row for name, (test, rest) in corpora.items() for row in decode(bench, name, test[:DECODED], rest))
-    header = ["corpus", "allowed", "batch", "BLEU", "sentences a second", "with the map: BLEU", "sentences a second"]
-    table("t5-small in CTranslate2, greedy, int8, one thread", header, rows)
-
-
-def run(bench: Bench) -> None:
+def run(bench: Bench) -> Iterator[Filled]:
     bench.warm()
-    beside_fast_align(bench)
-    in_the_decoder(bench)
+    corpora = {name: split(bench, name) for name in ("news", "europarl")}
+    yield COVERAGE.of(coverage(bench, "news", *corpora["news"]))
+    yield DECODING.of(
+        row for name, (test, rest) in corpora.items() for row in decode(bench, name, test[:DECODED], rest)
+    )

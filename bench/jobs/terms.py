@@ -5,36 +5,40 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import pairwise
 from pathlib import Path
-from statistics import mean
 from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
 
-from mwegpu import Model, Translation
+from mwegpu import Translation
 from mwegpu.corpus.text import Text
 from mwegpu.evaluation import fitting
 from mwegpu.evaluation.references import Reference, letters
 from mwegpu.expressions.features import SPANS
 from mwegpu.language import grammar
 from mwegpu.language.lemmas import Lemmatiser
+from mwegpu.model import ModelCore, core_of
 
-from ..glossaries import Glossary, all_term_sets, dictionary_set, eflomal_percent, is_right
-from ..harness import Bench, table
+from .. import calibration
+from ..glossaries import Glossary, all_term_sets, dictionary_set, eflomal_right, is_right
+from ..harness import Bench
+from ..results import Filled, Table
+
+OUTCOMES = RIGHT, FORM, EDGES, OTHER, MISSED, NONE = (
+    "right", "wrong_form", "wrong_edges", "another_translation", "not_a_candidate", "no_answer",
+)  # fmt: skip
+SETS = Table("sets", f"set group set_aside terms {' '.join(OUTCOMES)} made_up eflomal without_grammar")  # of terms
+CALIBRATION = Table("calibration", f"group {calibration.COLUMNS}")
 
 VERBS = ("news.de-en.verbs", "news.en-de.verbs")
 RARE = ("mixed.zh-en.rare", "news.de-en.rare")
 _ALSO_FITTED = ("mixed.zh-en", "mixed.zh-en.words", *RARE)
 _SET_ASIDE = {"ar", "bn", "ha", "hu", "tr", "ur"}  # their answers were not looked at when the features were chosen
-OUTCOMES = RIGHT, NONE, FORM, EDGES, OTHER, MISSED = (
-    "right", "no answer", "wrong form", "wrong edges", "another translation", "not among the candidates",
-)  # fmt: skip
 
 
 def labelled(
-    bench: Bench, kind: str = "hmm", prepare: Callable[[Model], Model] = lambda model: model
+    bench: Bench, kind: str = "hmm", prepare: Callable[[ModelCore], ModelCore] = lambda model: model
 ) -> list[tuple[frozenset[str], fitting.Labelled]]:
     """All that the weights for lemmas are fitted on, each set with its languages but English."""
     sets = [*all_term_sets(bench), *(dictionary_set(bench, name) for name in (*VERBS, *_ALSO_FITTED))]
@@ -42,7 +46,7 @@ def labelled(
         (term_set.foreign, part)
         for term_set in sets
         for part in fitting.label_both_ways(
-            term_set.name, prepare(term_set.model(bench, kind)), term_set.references(), term_set.reverse
+            term_set.name, prepare(term_set.core(bench, kind)), term_set.references(), term_set.reverse
         )
     ]
 
@@ -96,17 +100,13 @@ def first_answers(bench: Bench, glossary: Glossary, weights: Path) -> list[Answe
     found = model.translate_many(
         [reference.expression for reference in references], SPANS, reverse=glossary.reverse, weights=weights
     )
-    target = model.texts(glossary.reverse)[1]
+    target = core_of(model).texts(glossary.reverse)[1]
     return [
         Answer(_outcome(answers, reference, target), answers[0].score, _is_made_up(answers[0].target, target))
         if answers
         else Answer(NONE)
         for answers, reference in zip(found, references, strict=True)
     ]
-
-
-def _percent(answers: list[Answer]) -> float:
-    return 100 * mean(answer.outcome == RIGHT for answer in answers)
 
 
 @contextmanager
@@ -119,49 +119,35 @@ def _without_grammar(bench: Bench) -> Iterator[Bench]:
     grammar.grammar_of.cache_clear()
 
 
-def _calibration(title: str, answers: list[Answer]) -> None:
-    scores, right = (
-        np.array([answer.score for answer in answers]),
-        np.array([answer.outcome == RIGHT for answer in answers]),
-    )
-    bins = [(low, high, (scores > low) & (scores <= high)) for low, high in pairwise((0, 0.3, 0.5, 0.7, 0.9, 1))]
-    rows = (
-        [f"{low} to {high}", int(in_bin.sum()), f"{scores[in_bin].mean():.2f}", f"{right[in_bin].mean():.2f}"]
-        for low, high, in_bin in bins
-    )
-    table(f"Calibration of the first answers, {title}", ["score", "answers", "mean score", "match a reference"], rows)
+def _calibration(group: str, answers: list[Answer]) -> Iterator[list[object]]:
+    scores = np.array([answer.score for answer in answers])
+    right = np.array([answer.outcome == RIGHT for answer in answers])
+    return ([group, *row] for row in calibration.bins(scores, right, (0, 0.3, 0.5, 0.7, 0.9, 1)))
 
 
-def run(bench: Bench, peer: bool = True) -> None:
-    weights, sets = held_out(bench), all_term_sets(bench)
-    verbs = [dictionary_set(bench, name) for name in VERBS]
-    answers = {term_set: first_answers(bench, term_set, weights[term_set.foreign]) for term_set in (*sets, *verbs)}
-    theirs = {answer: eflomal_percent(bench, answer) if peer and answer in sets else 0.0 for answer in answers}
-    table(
-        "First answer right, %",
-        ["set", "mwegpu", "eflomal"],
-        ([answer.name, _percent(answers[answer]), theirs[answer] or ""] for answer in answers),
-    )
-
-    groups = {
-        "core sets": [term_set for term_set in sets if not term_set.is_wider],
-        "wider sets": [term_set for term_set in sets if term_set.is_wider],
-        "sets of the languages set aside": [term_set for term_set in sets if term_set.foreign & _SET_ASIDE],
-    }
-    rows = []
-    for name, group in groups.items():
-        outcomes = Counter(answer.outcome for term_set in group for answer in answers[term_set])
-        means = (
-            mean(_percent(answers[term_set]) for term_set in group),
-            mean(theirs[term_set] for term_set in group) or "",
-        )
-        made_up = sum(answer.made_up for term_set in group for answer in answers[term_set])
-        rows.append([f"{len(group)} {name}", *means, *(outcomes[outcome] for outcome in OUTCOMES), made_up])
-    table("Means, and the terms by outcome", ["sets", "mwegpu", "eflomal", *OUTCOMES, "with a made-up word"], rows)
-    for name in ("core sets", "wider sets"):
-        _calibration(name, [answer for term_set in groups[name] for answer in answers[term_set]])
+def run(bench: Bench) -> Iterator[Filled]:
+    weights = held_out(bench)
+    groups = {term_set: "wider" if term_set.is_wider else "core" for term_set in all_term_sets(bench)}
+    groups |= {dictionary_set(bench, name): "verbs" for name in VERBS}
+    answers = {term_set: first_answers(bench, term_set, weights[term_set.foreign]) for term_set in groups}
     with _without_grammar(bench) as bare:
-        percents = [
-            _percent(first_answers(bare, term_set, weights[term_set.foreign])) for term_set in groups["core sets"]
-        ]
-    table("With grammar.toml emptied", ["sets", "mwegpu"], [["core sets", mean(percents)]])
+        without_grammar = {
+            term_set: sum(
+                answer.outcome == RIGHT for answer in first_answers(bare, term_set, weights[term_set.foreign])
+            )
+            for term_set in groups
+            if groups[term_set] == "core"
+        }
+
+    def row(term_set: Glossary) -> list[object]:
+        found, group = answers[term_set], groups[term_set]
+        outcomes = Counter(answer.outcome for answer in found)
+        counts = [len(found), *(outcomes[outcome] for outcome in OUTCOMES), sum(answer.made_up for answer in found)]
+        peer = None if group == "verbs" else eflomal_right(bench, term_set)
+        return [term_set.name, group, bool(term_set.foreign & _SET_ASIDE), *counts, peer, without_grammar.get(term_set)]
+
+    def answers_of(group: str) -> list[Answer]:
+        return [answer for term_set in groups if groups[term_set] == group for answer in answers[term_set]]
+
+    yield SETS.of(map(row, groups))
+    yield CALIBRATION.of(row for group in ("core", "wider") for row in _calibration(group, answers_of(group)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,11 @@ from mwegpu.triples.extraction import Triple, normal, relations_of, sentence_tri
 from mwegpu.triples.settings import METHODS
 from tests.reference import triples as plain
 
-from ..harness import Bench, mwegpu, table, write_lines
+from ..harness import Bench, mwegpu, write_lines
+from ..results import Filled, Table
+
+ACCURACY = Table("accuracy", "language method relation triples coverage top1 top3 oracle")  # Table 4
+SPEED = Table("speed", "source_triples target_triples seconds mib times_as_fast")  # than plain EM alone
 
 _LANGUAGES = {
     "French": ("freedict-fr-en", ("fr_pud", "fr_gsd_devtest", "fr_sequoia")),
@@ -40,7 +45,7 @@ def references(source: Path, english: Path, dictionary: Path) -> References:
     return found
 
 
-def _accuracy(bench: Bench) -> None:
+def _accuracy(bench: Bench) -> Iterator[list[object]]:
     def treebanks(*names: str) -> list[Path]:
         return [bench.data / "treebanks" / f"{name}.conllu.gz" for name in names]
 
@@ -51,19 +56,12 @@ def _accuracy(bench: Bench) -> None:
             triples.train(triples.extract(*treebanks(*bank_names)), english, dictionary),
             references(treebanks(bank_names[0])[0], treebanks("en_pud")[0], dictionary),
         )
-        rows = [
-            [method, *row.values()]
-            for method in METHODS
-            for row in score_triples(model, wanted, method)[0 if method == "em" else -1 :]
-        ]
-        table(
-            f"{language}, Table 4",
-            ["method", "relation", "triples", "coverage", "top 1", "top 3", "oracle"],
-            rows,
-        )
+        for method in METHODS:
+            for row in score_triples(model, wanted, method)[0 if method == "em" else -1 :]:
+                yield [language, method, *row.values()]
 
 
-def _speed(bench: Bench) -> None:
+def _speed(bench: Bench) -> list[object]:
     rng = np.random.default_rng(0)
 
     def zipf(count: int) -> np.ndarray:
@@ -115,14 +113,9 @@ def _speed(bench: Bench) -> None:
         began = time.perf_counter()
         plain.em(part, model, pairs, 1, 3.0)
         loops += (time.perf_counter() - began) * 5 * len(source) / _PART
-    row = [whole, f"{loops:,.0f} s", f"{loops / whole.seconds:.0f} times"]
-    table(
-        f"{len(corpora[0]):,} and {len(corpora[1]):,} triples, {len(dictionary):,} entries, 5 iterations each way",
-        ["the whole command", f"plain EM alone, scaled from {_PART:,} triples", "faster by"],
-        [row],
-    )
+    return [*map(len, corpora), whole.seconds, whole.mib, loops / whole.seconds]
 
 
-def run(bench: Bench) -> None:
-    _accuracy(bench)
-    _speed(bench)
+def run(bench: Bench) -> Iterator[Filled]:
+    yield ACCURACY.of(_accuracy(bench))
+    yield SPEED.of([_speed(bench)])

@@ -8,6 +8,7 @@ import random
 import re
 import subprocess
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import cycle, islice
@@ -20,9 +21,15 @@ from mwegpu.formats.read.text import lines_of
 from mwegpu.language.folding import fold
 
 from ..glossaries import Glossary, term_sets
-from ..harness import PYTHON, Bench, mwegpu, table, write_lines
+from ..harness import PYTHON, Bench, mwegpu, write_lines
+from ..results import Filled, Table
+
+FLAGGED = Table("flagged", "pairs mean worst worst_set")  # by check, in percent
+CHECKING = Table("checking", "pairs terms seconds against_train")
+SERVING = Table("serving", "route clients requests median_ms errors")
 
 _PER_TERM = 30  # pairs
+_CHECKED, _TERMS = 100_000, 5000
 _CLIENTS, _SECONDS = 16, 60
 
 
@@ -76,37 +83,34 @@ def _accuracy(term_set: Glossary) -> tuple[str, float, float, float]:
     return term_set.name, _flagged(term_set, good), 100 - 100 * mean(exact), _flagged(term_set, bad)
 
 
-def accuracy(bench: Bench) -> None:
-    rows = [_accuracy(term_set) for term_set in term_sets(bench)]
-    means = ("mean", *(mean(column) for column in list(zip(*rows, strict=True))[1:]))
-    table(
-        "check: pairs flagged, %", ["set", "right ones", "right ones, by exact matching", "wrong ones"], [*rows, means]
+def accuracy(bench: Bench) -> Filled:
+    names, *columns = zip(*map(_accuracy, term_sets(bench)), strict=True)
+    worst_of = {"right": max, "right, by exact matching": max, "wrong": min}
+    return FLAGGED.of(
+        [pairs, mean(shares), *worst(zip(shares, names, strict=True))]
+        for (pairs, worst), shares in zip(worst_of.items(), columns, strict=True)
     )
 
 
-def speed(bench: Bench) -> None:
+def speed(bench: Bench) -> Filled:
     published = bench.published("europarl", tokenized=False)
     files = [
-        write_lines(bench.scratch / f"checked.{at}", islice(lines_of(path), 100_000))
+        write_lines(bench.scratch / f"checked.{at}", islice(lines_of(path), _CHECKED))
         for at, path in enumerate(published)
     ]
     flags, glossary = ("--src-lang", "fr", "--tgt-lang", "en"), bench.scratch / "checked.tsv"
     training = mwegpu("train", *files, *flags, "-o", bench.scratch / "checked")
-    load(bench.scratch / "checked").glossary(5000).save(glossary)
+    load(bench.scratch / "checked").glossary(_TERMS).save(glossary)
     began = time.monotonic()
     done = subprocess.run(
         [*PYTHON, "mwegpu", "check", *files, *flags, "--glossary", glossary], capture_output=True, check=False
     )
     assert done.returncode == 1, done.stderr
     seconds = time.monotonic() - began
-    table(
-        "100,000 pairs, 5,000 terms",
-        ["check", "train", "ratio"],
-        [[seconds, training.seconds, f"{seconds / training.seconds:.2f}"]],
-    )
+    return CHECKING.of([[_CHECKED, _TERMS, seconds, seconds / training.seconds]])
 
 
-def serving(bench: Bench) -> None:
+def serving(bench: Bench) -> Filled:
     model = bench.model("europarl")[0]
     expressions = [row[0] for row in load(model).discover(20_000)]
     random.Random(0).shuffle(expressions)
@@ -128,21 +132,20 @@ def serving(bench: Bench) -> None:
             return answers
 
         try:
-            runs = {route: client(0, 5, route) for route in ("translate", "concordance")}
+            runs = {(route, 1): client(0, 5, route) for route in ("translate", "concordance")}
             with ThreadPoolExecutor(_CLIENTS) as pool:
-                runs[f"{_CLIENTS} clients"] = [
+                runs["translate", _CLIENTS] = [
                     request for found in pool.map(client, range(_CLIENTS), [_SECONDS] * _CLIENTS) for request in found
                 ]
         finally:
             server.kill()
-    rows = [
-        [name, len(requests), median(ms for ms, _ in requests), sum(status != 200 for _, status in requests)]
-        for name, requests in runs.items()
-    ]
-    table("serve on europarl", ["requests", "number", "median, ms", "errors"], rows)
+    return SERVING.of(
+        [*load_case, len(requests), median(ms for ms, _ in requests), sum(status != 200 for _, status in requests)]
+        for load_case, requests in runs.items()
+    )
 
 
-def run(bench: Bench) -> None:
-    accuracy(bench)
-    speed(bench)
-    serving(bench)
+def run(bench: Bench) -> Iterator[Filled]:
+    yield accuracy(bench)
+    yield speed(bench)
+    yield serving(bench)

@@ -7,6 +7,7 @@ import pytest
 import mwegpu
 from mwegpu.evaluation.doctor import places
 from mwegpu.evaluation.trial import generated_pairs
+from mwegpu.model import ModelCore, core_of
 from mwegpu.runtime.devices import Runtime
 
 
@@ -17,4 +18,4 @@ def trained() -> mwegpu.Model:
 
 @pytest.fixture(scope="session", params=places(), ids="-".join)
 def model(request: pytest.FixtureRequest, trained: mwegpu.Model) -> mwegpu.Model:
-    return mwegpu.Model(trained.meta, trained.arrays, Runtime(*request.param))
+    return ModelCore(core_of(trained).meta, core_of(trained).arrays, Runtime(*request.param))
