@@ -2,10 +2,12 @@
 # make test                                 set up, and run the tests
 # make lint                                 ruff, mypy and the layers
 # make docs                                 the manual as a site, in site/
-# make reference                            write docs/commands.md from the program
+# make reference                            write the references of commands and functions, and the keywords' types
+# make figures                              write the tables and plots of the manual from bench/results
 # make wheel                                the wheel, in dist/
 # make lowest                               the main job and the tests, on the lowest versions that are allowed
-# make bench DATA=FOLDER [JOBS="..."]       whole jobs beside the peers; see docs/benchmarks.md
+# make newest [NEWEST=python3.14]           the same on the newest Python that the dependencies support, with their newest versions
+# make bench DATA=FOLDER [JOBS="..."]       whole jobs beside the peers; see docs/method.md
 # make bench-kernels                        the kernels under pytest-benchmark
 
 PYTHON ?= python3
@@ -17,9 +19,11 @@ SAMPLE := mwegpu/data/sample
 CORPUS := $(if $(SRC),"$(SRC)" $(if $(TGT),"$(TGT)"),$(SAMPLE)/manual.tsv)
 SHOWN := $(if $(filter -o% --output% --format%,$(FLAGS)),,--format table)
 PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
-LOWEST := $(BIN:.venv/%=.venv-lowest/%)
+NEWEST ?= python3.14
+LOWEST_BIN := $(BIN:.venv/%=.venv-lowest/%)
+NEWEST_BIN := $(BIN:.venv/%=.venv-newest/%)
 
-.PHONY: demo test lint docs reference wheel lowest bench bench-kernels
+.PHONY: demo test lint docs reference figures wheel lowest newest bench bench-kernels
 
 demo: .venv/.installed
 	$(BIN)/mwegpu extract $(CORPUS) --expressions 30 $(SHOWN) $(FLAGS)
@@ -37,14 +41,17 @@ docs: .venv/.installed-dev
 	$(BIN)/python -m mkdocs build
 
 reference: .venv/.installed
-	$(BIN)/python -m mwegpu.cli.reference > docs/commands.md
+	$(BIN)/python -m scripts
+
+figures: .venv/.installed-dev
+	$(BIN)/python -m bench.figures
 
 wheel: .venv/pyvenv.cfg
 	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
 
-lowest: .venv-lowest/.installed
-	$(LOWEST)/mwegpu extract $(CORPUS) --save-model .venv-lowest/model -o .venv-lowest/glossary.xlsx
-	$(LOWEST)/python -m pytest $(PARALLEL) $(FLAGS)
+lowest newest: %: .venv-%/.installed
+	$(BIN:.venv/%=.venv-$@/%)/mwegpu extract $(CORPUS) --save-model .venv-$@/model -o .venv-$@/glossary.xlsx
+	$(BIN:.venv/%=.venv-$@/%)/python -m pytest $(PARALLEL) $(FLAGS)
 
 bench: .venv/.installed-peers
 	$(if $(DATA),,$(error name the data folder: make bench DATA=FOLDER))
@@ -74,6 +81,13 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .venv-lowest/.installed: pyproject.toml .ci/lowest.py
 	$(PYTHON) -m venv --clear .venv-lowest
-	$(LOWEST)/python .ci/lowest.py > .venv-lowest/constraints.txt
-	$(LOWEST)/python -m pip install --quiet --constraint .venv-lowest/constraints.txt --editable ".[dev]"
+	$(LOWEST_BIN)/python .ci/lowest.py > .venv-lowest/constraints.txt
+	$(LOWEST_BIN)/python -m pip install --quiet --constraint .venv-lowest/constraints.txt --editable ".[dev]"
+	touch $@
+
+# Delete the folder to take up the releases that have come since.
+.venv-newest/.installed: pyproject.toml
+	$(if $(shell $(NEWEST) --version),,$(error install $(NEWEST), such as conda-forge's, or name it: make newest NEWEST=PATH))
+	$(NEWEST) -m venv --clear .venv-newest
+	$(NEWEST_BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@

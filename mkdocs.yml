@@ -22,4 +22,5 @@ nav:
   - Glossaries: [glossaries.md, documents.md, workbench.md, formats.md, languages.md]
   - Models: [translation.md, scoring.md, decoders.md, alignment.md, servers.md, gpu.md]
   - More tools: [triples.md, lexicon.md]
-  - Reference: [commands.md, api.md, benchmarks.md, papers.md, architecture.md]
+  - Figures: [speed.md, accuracy.md, papers.md, method.md]
+  - Reference: [commands.md, api.md, functions.md, architecture.md]

@@ -14,16 +14,18 @@ from .evaluation.references import read_references
 from .evaluation.settings import LinkScoring, ShortlistUse, WordMeasures
 from .evaluation.shortlists import Split, pieces_or_words, score_shortlist
 from .expressions.candidate_words import MEASURES
-from .expressions.settings import Scoring, ScoringKeywords
+from .expressions.settings import Scoring
 from .formats.read.corpora.pairs import Corpus, corpus_name, read_units
 from .formats.read.glossaries.lexicons import read_glossary
 from .formats.read.glossaries.shortlists import read_shortlist
 from .formats.read.settings import Input
 from .formats.read.text import Decoding
 from .formats.write.results import Layout, Listed
-from .model import BaseModel
+from .model import BaseModel, ModelCore, core_of
+from .runtime import keyword_types
 from .runtime.devices import Runtime
 from .runtime.errors import SettingError
+from .runtime.flags import several
 from .runtime.keywords import public
 from .runtime.paths import StrPath
 from .triples.evaluation import read_triple_references, score_triples
@@ -53,14 +55,14 @@ def translations(
     top: int = Scoring.top,
     *,
     encoding: str | None = None,
-    **options: Unpack[ScoringKeywords],
+    **options: Unpack[keyword_types.Translate],
 ) -> Scores:
     """Top-n accuracy, WER and PER of a model, of its folder, or of a file that `translate` wrote."""
     settings, wanted = Scoring.of(options, top=top), read_references(references, Decoding(encoding))
-    if not isinstance(system, BaseModel) and os.path.isdir(system):
-        system = BaseModel.open(system, Runtime())
     if isinstance(system, BaseModel):
-        return Scores.of([systems.score_model(system, wanted, settings)])
+        return Scores.of([systems.score_model(core_of(system), wanted, settings)])
+    if os.path.isdir(system):
+        return Scores.of([systems.score_model(ModelCore.open(system, Runtime()), wanted, settings)])
     return Scores.of([systems.score_file(system, Decoding(encoding), wanted, settings.top, settings.min_score)])
 
 
@@ -74,10 +76,10 @@ def coverage(
     encoding: str | None = None,
 ) -> Scores:
     """The share of the references' words that are among the best 10, 20 and 30 candidate words."""
-    wanted, names = read_references(references, Decoding(encoding)), [measure] if isinstance(measure, str) else measure
+    wanted, names = read_references(references, Decoding(encoding)), several(measure)
     return Scores.of(
         [
-            {"measure": measure, **systems.score_coverage(model, wanted, measure, reverse)}
+            {"measure": measure, **systems.score_coverage(core_of(model), wanted, measure, reverse)}
             for measure in names or MEASURES
         ]
     )
@@ -150,9 +152,8 @@ def shortlist(
     splits: list[Split] = [pieces_or_words(file) for file in (spm, tgt_spm or spm)]
     listed, commonest = read_shortlist(path, top), []
     if model is not None:
-        splits = splits if spm else [corpus.split for corpus in model.texts(reverse)]
-        commonest = (
-            model.texts(reverse)[1].spell_words()[1 : 1 + (100 if frequent is None else frequent)] * listed.is_table
-        )
+        texts = core_of(model).texts(reverse)
+        splits = splits if spm else [corpus.split for corpus in texts]
+        commonest = texts[1].spell_words()[1 : 1 + (100 if frequent is None else frequent)] * listed.is_table
     units = read_units(source, target, Input(encoding=encoding).reading())
     return Scores.of([score_shortlist(corpus_name(source), listed, commonest, units, splits)])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -28,7 +27,6 @@ from .runtime.choice import TRAIN, TRANSLATE
 from .runtime.cluster import ALONE, Cluster
 from .runtime.devices import Runtime
 from .runtime.errors import SettingError
-from .runtime.keywords import public
 from .runtime.memory import within_memory
 from .runtime.messages import log
 from .runtime.paths import StrPath
@@ -43,8 +41,8 @@ KIND = "parallel"
 _WORD_BYTES = 400  # for looking it up
 
 
-class BaseModel:
-    """A corpus with its index, its word tables and its links. `mwegpu.Model` adds a method for each command."""
+class ModelCore:
+    """A corpus with its index, its word tables and its links. Users hold it as a `mwegpu.Model`."""
 
     def __init__(self, meta: dict[str, Any], arrays: Mapping[str, Array], runtime: Runtime | None = None) -> None:
         self.meta, self.arrays, self.runtime = meta, arrays, runtime or Runtime()
@@ -85,14 +83,11 @@ class BaseModel:
             )
             model = (contents := run.contents()) and cls(*contents, runtime)
             if output is not None:
-                cluster.lead(lambda: model._write(output, journal.joiner.files) if model else None)
+                cluster.lead(lambda: model.save(output, journal.joiner.files) if model else None)
         return model
 
-    @public()
-    def save(self, path: StrPath) -> None:
-        self._write(path, ())
-
-    def _write(self, path: StrPath, written: Iterable[tuple[Array, Path]]) -> None:
+    def save(self, path: StrPath, written: Iterable[tuple[Array, Path]] = ()) -> None:
+        """written: arrays that are in files of their own already."""
         store.save(path, KIND, self.meta, self.arrays, written=written)
         log.info("saved the model in %s", path)
 
@@ -135,7 +130,7 @@ class BaseModel:
     @cached_property
     def host(self) -> Backend:
         """The back end for the steps that have no version for a device."""
-        return replace(self.runtime, backend="cpu", device=None).open() if self.backend.ops.on_device else self.backend
+        return self.runtime.on_host.open() if self.backend.ops.on_device else self.backend
 
     def loaded(self, backend: Backend, reverse: bool = False, blended: bool = True) -> LoadedDirection:
         if (key := (backend, reverse, blended)) not in self._loaded_directions:
@@ -184,3 +179,15 @@ class BaseModel:
 
     def languages(self, reverse: bool = False) -> Languages:
         return languages_of(*self.texts(reverse))
+
+
+class BaseModel:
+    """What the layers below the API know of `mwegpu.Model`."""
+
+    _core: ModelCore
+
+
+def core_of(model: BaseModel) -> ModelCore:
+    if not isinstance(model, BaseModel):
+        raise SettingError(f"{model!r:.60} is not a model; give what mwegpu.train or mwegpu.load returns")
+    return model._core

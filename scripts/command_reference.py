@@ -1,19 +1,15 @@
-"""The manual's page of commands and flags, made from the declarations that --help shows.
-
-`make reference` writes it, and a test keeps it current.
-"""
+"""Writes `docs/commands.md` from the declarations that --help shows."""
 
 from __future__ import annotations
 
-import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import typer
 
-from .app import build
-from .pages import Row, described, usage
+from mwegpu.cli.app import build
+from mwegpu.cli.pages import Row, described, usage
 
 _COMMON = 7  # commands, that must have a flag for it to be listed once for all
 _INTRODUCTION = """# Commands and flags
@@ -50,7 +46,3 @@ def reference() -> str:
         shared = [f"`{row.term.split()[0].rstrip(',')}`" for row in rows if (row.term, row.meaning) in common]
         lines.append(f"Of the [common flags](#common-flags) it takes {', '.join(shared)}.\n")
     return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    sys.stdout.buffer.write(reference().encode())

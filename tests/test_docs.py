@@ -10,8 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from bench.plots import PLOTS, summary
-from mwegpu.cli.reference import reference
+from scripts.__main__ import GENERATED
 from tests.helpers import SAMPLE
 from tests.pages import CONTRIBUTING, GUIDES, PAGES, ROOT, blocks
 
@@ -78,14 +77,9 @@ def test_the_site_builds_with_no_broken_link(tmp_path):
     assert "Lenker" in (tmp_path / "guides" / "translator.html").read_text("utf-8")
 
 
-def test_the_reference_is_the_programs():
-    assert (ROOT / "docs" / "commands.md").read_text("utf-8") == reference(), "run `make reference`"
-
-
-@pytest.mark.parametrize("name", PLOTS)
-def test_a_plot_shows_the_current_figures(name):
-    drawn = (ROOT / "docs" / name).read_text("utf-8")
-    assert summary(PLOTS[name].rows()) in drawn, "run `python -m bench.plots`"
+@pytest.mark.parametrize("name", GENERATED)
+def test_a_generated_file_follows_the_code(name):
+    assert (ROOT / name).read_text("utf-8") == GENERATED[name](), "run `make reference`"
 
 
 def test_each_formula_leads_to_its_code():

@@ -28,7 +28,6 @@ from ..corpus.report import CorpusReport
 from ..corpus.text import Text
 from ..formats.read.units import Passage, Reading, Unit
 from ..formats.read.units import sides as sides_of
-from ..formats.write.results import Layout, Listed
 from ..runtime import workers
 from ..runtime.errors import SettingError
 from ..runtime.memory import within_memory
@@ -45,7 +44,7 @@ R = TypeVar("R")
 _PAIRS, _DEVICE_PAIRS = 2**11, 50_000  # of the training corpus at once
 _SAMPLE = 100  # pairs of new text, by which its sides are told
 _ENCODED_PAIRS = 1000  # the same with an encoder, which is slow
-_BEST = {"ibm1": "grow-diag-final-and", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # docs/benchmarks.md
+_BEST = {"ibm1": "grow-diag-final-and", "diagonal": "grow-diag-final-and", "hmm": "posterior"}  # docs/accuracy.md
 
 
 @dataclass(frozen=True)
@@ -55,18 +54,10 @@ class Alignment:
     links: list[tuple[int, int]]
     posteriors: list[float]  # of each link, the mean over the trained directions
     score: float  # log-likelihood per generated word, the mean over the trained directions
+    tokens: tuple[list[str], list[str]] | None = None  # of each side, which the positions count; with tokens=True
 
     def __str__(self) -> str:
         return " ".join(f"{i}-{j}" for i, j in self.links)
-
-
-class Alignments(Listed[Alignment]):
-    """Saved as a line of links for each pair, or with their scores under the name of a table."""
-
-    LAYOUT = Layout(("links", "score"), line=str)
-
-    def rows(self, format: str) -> Iterable[tuple[str, float]]:
-        return ((str(alignment), alignment.score) for alignment in self)
 
 
 Chooser = Callable[[list[Side], Ragged, Callable[[], Sequence[Sequence[str]]]], Ragged]  # see `FittedLinks`

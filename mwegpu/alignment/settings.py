@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..formats.read.settings import FileKeywords
 from ..runtime.flags import Settings, Way, flag, switch
 
 METHODS = (
@@ -40,12 +39,3 @@ class LinkFields(Settings):
 @dataclass(frozen=True, kw_only=True)
 class WhichTable(Way):
     aligner: bool = switch("The table of the diagonal model or the HMM, not that of Model 1.")
-
-
-class LineKeywords(FileKeywords, total=False):
-    symmetrize: str | None
-    threshold: float
-    encoder: str | None
-    posteriors: bool
-    scores: bool
-    tokens: bool

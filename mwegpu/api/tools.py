@@ -9,11 +9,11 @@ from ..evaluation.settings import Checking, Fitting
 from ..formats.read.corpora.pairs import estimated_tokens
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Lines, Listed, Report
-from ..model import BaseModel
-from ..mt.settings import FastAlign, FastAlignKeywords
-from ..runtime import store
+from ..model import BaseModel, ModelCore, core_of
+from ..mt.settings import FastAlign
+from ..runtime import keyword_types, store
 from ..runtime.choice import TRAIN
-from ..runtime.devices import Runtime, RuntimeKeywords
+from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
@@ -22,12 +22,8 @@ if TYPE_CHECKING:
     from ..evaluation.doctor import Row
 
 
-class FastAlignRunKeywords(FastAlignKeywords, RuntimeKeywords, total=False):
-    pass
-
-
 @public(FastAlign, Runtime)
-def fast_align(corpus: StrPath, **options: Unpack[FastAlignRunKeywords]) -> Lines:
+def fast_align(corpus: StrPath, **options: Unpack[keyword_types.FastAlign]) -> Lines:
     """What fast_align prints for a file of `source ||| target` lines. The keywords are its long flags."""
     from ..mt.fast_align import run
 
@@ -49,7 +45,7 @@ def fit(
     folds: int = Fitting.folds,
     reverse: bool = Fitting.reverse,
     encoding: str | None = None,
-    **options: Unpack[RuntimeKeywords],
+    **options: Unpack[keyword_types.Running],
 ) -> Report:
     """The ranker's weights, as the file that `weights=` reads. inputs: a model, then its reference files, and so on."""
     from ..evaluation import fitting
@@ -58,9 +54,9 @@ def fit(
     sets, model = [], None
     for given in inputs:
         if isinstance(given, BaseModel):
-            model = given
+            model = core_of(given)
         elif model is None or os.path.isdir(given):
-            model = BaseModel.open(given, Runtime.of(options))
+            model = ModelCore.open(given, Runtime.of(options))
         else:
             references = read_references(given, Decoding(encoding))
             sets += fitting.label_both_ways(os.path.basename(given), model, references, reverse)
@@ -76,7 +72,7 @@ def info(path: StrPath) -> dict[str, Any]:
 
 
 @public(Runtime)
-def doctor(pairs: int = Checking.pairs, **options: Unpack[RuntimeKeywords]) -> Listed[Row]:
+def doctor(pairs: int = Checking.pairs, **options: Unpack[keyword_types.Running]) -> Listed[Row]:
     """Checks and times every back end. A row's `passed` is its verdict."""
     from ..evaluation.doctor import Row, checks
 

@@ -9,27 +9,26 @@ from typing import TYPE_CHECKING, Unpack
 from ..formats.read.corpora.pairs import Corpus
 from ..formats.read.glossaries.decisions import read_decisions
 from ..formats.read.languages import from_flag
-from ..formats.read.settings import Input, InputKeywords
+from ..formats.read.settings import Input
 from ..formats.write.results import Listed
-from ..runtime import store
+from ..model import ModelCore
+from ..runtime import keyword_types, store
 from ..runtime.cluster import current
-from ..runtime.devices import Runtime, RuntimeKeywords
+from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
-from ..runtime.flags import Resuming, Way
+from ..runtime.flags import Flags, Resuming, Way
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
 from ..terminology.settings import (
     Choosing,
     Discovery,
     Extraction,
-    GlossaryKeywords,
     Grouped,
     Listing,
     Prose,
     Termhood,
-    TermKeywords,
 )
-from ..training.settings import Knowledge, KnowledgeKeywords, Training, TrainingKeywords
+from ..training.settings import Knowledge, Training
 from .model import Model
 
 if TYPE_CHECKING:
@@ -38,26 +37,10 @@ if TYPE_CHECKING:
     from ..terminology.terms import Term
 
 
-class TrainKeywords(InputKeywords, TrainingKeywords, RuntimeKeywords, total=False):
-    pass
-
-
-class PairsKeywords(InputKeywords, KnowledgeKeywords, RuntimeKeywords, total=False):
-    pass
-
-
-class TermsKeywords(TermKeywords, total=False):
-    threads: int | None
-
-
-class ExtractKeywords(TrainKeywords, GlossaryKeywords, total=False):
-    pass
-
-
 @public(Runtime)
-def load(path: StrPath, *, verify: bool = True, **options: Unpack[RuntimeKeywords]) -> Model:
+def load(path: StrPath, *, verify: bool = True, **options: Unpack[keyword_types.Running]) -> Model:
     """Open a model folder. verify: check every array against its checksum, which reads the folder once."""
-    return Model.open(path, Runtime.of(options), verify)
+    return Model._of(ModelCore.open(path, Runtime.of(options), verify))
 
 
 @public(Input, Training, Knowledge, Runtime)
@@ -68,7 +51,7 @@ def train(
     direction: str = Training.direction,
     output: StrPath | None = None,
     resume: bool = Resuming.resume,
-    **options: Unpack[TrainKeywords],
+    **options: Unpack[keyword_types.Train],
 ) -> Model:
     """Train on two files of one language each, or on a file, a folder, a list of those, a DataFrame or an iterable.
 
@@ -77,20 +60,20 @@ def train(
     settings, runtime, cluster = Training.of(options, direction=direction), Runtime.of(options), current.get()
     if cluster.size > 1 and output is None:
         raise SettingError("several ranks get their model from its folder; pass output=")
-    trained = Model.trained(
+    trained = ModelCore.trained(
         source, target, Input.of(options).reading(), settings, runtime, output, resume, cluster, Knowledge.of(options)
     )
-    return trained or Model.open(output or "", runtime)
+    return Model._of(trained or ModelCore.open(output or "", runtime))
 
 
-@public(Input, Training, Knowledge, Runtime, Discovery, Termhood, Extraction)
+@public(Input, Flags(Training, without=("direction",)), Knowledge, Runtime, Discovery, Termhood, Extraction)
 def extract(
     source: Corpus,
     target: Corpus | None = None,
     *,
     expressions: int | None = Extraction.expressions,
     save_model: StrPath | None = None,
-    **options: Unpack[ExtractKeywords],
+    **options: Unpack[keyword_types.Extract],
 ) -> Glossary:
     """A ranked glossary from a corpus as `train` takes it: train, find the terms and translate them, in one go."""
     from ..terminology.glossary import glossary
@@ -100,7 +83,7 @@ def extract(
     if ranking.decisions is not None:
         read_decisions(ranking.decisions)  # a damaged file is refused before the long work
     reading, runtime = Input.of(options).reading(), Runtime.of(options)
-    model = Model.trained(
+    model = ModelCore.trained(
         source, target, reading, Training.of(options), runtime, save_model, knowledge=Knowledge.of(options)
     )
     assert model is not None
@@ -116,16 +99,16 @@ def terms(
     encoding: str | None = None,
     reverse: bool = Way.reverse,
     clean: bool = Input.clean,
-    **options: Unpack[TermsKeywords],
+    **options: Unpack[keyword_types.Terms],
 ) -> Listed[Term]:
     """The terms of one language, best first. text: a file, a folder of text files, lines, or a model's folder."""
     from ..terminology.terms import find_terms, listed, pooled, read_text
 
-    settings, listing, runtime = Termhood.of(options), Listing(top=top), replace(Runtime.of(options), backend="cpu")
+    settings, listing, runtime = Termhood.of(options), Listing(top=top), Runtime.of(options).on_host
     settings.check_files()
     resources = runtime.open().resources
     if isinstance(text, str | os.PathLike) and store.is_model(text):
-        model = Model.open(text, runtime)
+        model = ModelCore.open(text, runtime)
         model.name_languages(*([None, src_lang] if reverse else [src_lang, None]))
         corpus = pooled(model.texts(reverse)[0], resources)
     elif reverse:
@@ -137,7 +120,7 @@ def terms(
 
 @public(Input, Knowledge, Runtime)
 def pairs(
-    source: Corpus, target: Corpus | None = None, *, pretokenized: bool = False, **options: Unpack[PairsKeywords]
+    source: Corpus, target: Corpus | None = None, *, pretokenized: bool = False, **options: Unpack[keyword_types.Pairs]
 ) -> Pairs:
     """A corpus as `train` reads it: a stream of its clean pairs, with a `summary()` of what was read and skipped.
 

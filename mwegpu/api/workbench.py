@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
+from ..formats.read.corpora.object_lists import Strings, is_table, read_records
 from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.glossaries.decisions import read_decisions
 from ..formats.read.glossaries.records import Record, Termbase, forbidden_in, meant, status, translations_of
 from ..formats.read.glossaries.statuses import FORBIDDEN
 from ..formats.read.languages import from_flag
-from ..formats.read.settings import Input, InputKeywords
+from ..formats.read.settings import Input
 from ..formats.write.results import Layout, Lines, Listed
 from ..mt.settings import Marking
-from ..runtime.devices import Runtime, RuntimeKeywords
+from ..runtime import keyword_types
+from ..runtime.devices import Runtime
 from ..runtime.errors import InputError, SettingError
 from ..runtime.keywords import public
 from ..runtime.memory import within_memory
@@ -40,12 +41,11 @@ def _records(glossary: AnyGlossary, languages: Sequence[str | None], encoding: s
     forbidden: dict[str, list[str]] = {}
     if isinstance(glossary, str | os.PathLike):
         glossary, forbidden = read_glossary(glossary, languages, encoding)
-    entries = of_mapping(glossary) if isinstance(glossary, Mapping) else [vars(entry) for entry in glossary]
+    if isinstance(glossary, Mapping) and not is_table(glossary):
+        entries = of_mapping(glossary)
+    else:
+        entries = list(read_records(glossary, "the glossary", languages))
     return entries + [record | {"decision": FORBIDDEN} for record in of_mapping(forbidden)]
-
-
-class CheckKeywords(InputKeywords, RuntimeKeywords, total=False):
-    pass
 
 
 @public()
@@ -87,7 +87,7 @@ def check(
     target: Corpus | None = None,
     *,
     glossary: AnyGlossary,
-    **options: Unpack[CheckKeywords],
+    **options: Unpack[keyword_types.Reading],
 ) -> Listed[Finding]:
     """The pairs whose source holds a term and whose target has none of its translations, or a forbidden one.
 
@@ -103,7 +103,7 @@ def check(
     reading, runtime, name = Input.of(options).reading(), Runtime.of(options), "the glossary"
     if isinstance(glossary, str | os.PathLike) and (name := os.fspath(glossary)) != "-" and not os.path.exists(name):
         raise InputError(name, "no such file; check the path")
-    backend, host = runtime.open(), replace(runtime, backend="cpu", device=None).open()
+    backend, host = runtime.open(), runtime.on_host.open()
     with within_memory():
         passages = read_passages(source, target, reading, Aligning(runtime))
         texts, _ = read_texts(corpus_name(source), passages, None, POOLED, host.resources, reading)
@@ -134,7 +134,7 @@ def markup(
 
     Marking(top=top, min_score=min_score)
     languages = [from_flag("--src-lang", src_lang), from_flag("--tgt-lang", tgt_lang)]
-    records = _records(glossary, languages, encoding)
+    given, records = Strings(lines, "the lines", languages[0]), _records(glossary, languages, encoding)
     scores = {(record["source"], record["target"]): record.get("score", 1.0) for record in meant(reversed(records))}
     name = os.fspath(glossary) if isinstance(glossary, str | os.PathLike) else "the glossary"
     offers = {
@@ -145,4 +145,4 @@ def markup(
         ][:top]
         for source, targets in translations_of(Termbase(name, records)).items()
     }
-    return Lines.of(annotated(lines, offers, lambda _: offers, languages[0], Runtime("cpu").open(), exact))
+    return Lines.of(annotated(given, offers, lambda _: offers, languages[0], Runtime("cpu").open(), exact))

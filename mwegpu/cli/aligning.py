@@ -10,9 +10,10 @@ from ..alignment.settings import LinkFields, Linking, WhichTable
 from ..formats.read.settings import Input
 from ..formats.write.settings import Pruning
 from ..mt.settings import FastAlign
+from ..runtime.flags import Flags
 from ..runtime.paths import as_corpus
 from . import options as o
-from .command import Flags, Keywords, command
+from .command import Keywords, command
 from .console import console
 
 _ATOOLS = "intersect, union, grow-diag, grow-diag-final, grow-diag-final-and, fmeasure; invert, convert, display."
@@ -53,9 +54,10 @@ def table(
     *,
     which: Annotated[Keywords, Flags(WhichTable)],
     pruning: Annotated[Keywords, Flags(Pruning)],
+    runtime: o.OnHost,
 ) -> None:
     """Write the word translation table, or a decoder's shortlist."""
-    words = o.load(model, {"backend": "cpu"}).table(**which)
+    words = o.load_on_host(model, runtime).table(**which)
     words.save(output, console.format_for(output, output_format, "tsv"), **pruning)
 
 

@@ -7,34 +7,23 @@ from __future__ import annotations
 import inspect
 import logging
 import sys
-from collections.abc import Callable, Iterator
-from dataclasses import Field, dataclass
+from collections.abc import Callable
+from dataclasses import Field, replace
 from typing import Annotated, Any, NamedTuple, get_args
 
 import typer
 
-from ..runtime.flags import Flag, Settings, option_names
+from ..runtime.devices import Runtime
+from ..runtime.flags import Flag, Flags, option_names
 from .config import apply_config
 from .console import console, silence_output
 
 Keywords = dict[str, Any]
 RUNNING = "Running"
 
+_IDLE = "Accepted, and of no effect on this command."
 _TYPES = {"bool": bool, "int": int, "float": float}
 _METAVARS = {int: "N", float: "X", str: "NAME"}
-
-
-@dataclass(frozen=True)
-class Flags:
-    group: type[Settings]
-    panel: str | None = None  # the heading in --help
-    only: tuple[str, ...] = ()
-    without: tuple[str, ...] = ()
-
-    def declared(self) -> Iterator[tuple[Field[Any], Flag]]:
-        for field, flag in self.group.declared():
-            if field.name not in self.without and (not self.only or field.name in self.only):
-                yield field, flag
 
 
 class Command(NamedTuple):
@@ -101,7 +90,10 @@ def _shared(stand_in: bool) -> list[inspect.Parameter]:
 
 
 def runner(command: Command) -> Callable[..., None]:
-    """The function that typer calls, with a parameter for each flag."""
+    """The function that typer calls, with a parameter for each flag.
+
+    Every command takes the flags of `Runtime`, so that a script can pass the same ones to all.
+    """
     parameters, groups = [], {}
     for parameter in inspect.signature(command.function).parameters.values():
         marks = [mark for mark in get_args(parameter.annotation) if isinstance(mark, Flags)]
@@ -110,10 +102,13 @@ def runner(command: Command) -> Callable[..., None]:
             parameters += [_option(*declared, mark.panel) for mark in marks for declared in mark.declared()]
         else:
             parameters.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+    idle = Flags(Runtime, RUNNING, without=tuple(parameter.name for parameter in parameters))
+    parameters += [_option(field, replace(flag, help=_IDLE, choices=()), RUNNING) for field, flag in idle.declared()]
     parameters += _shared(command.stand_in)
 
     def run(*, config: str | None, quiet: bool, verbose: bool, **values: Any) -> None:
         console.start(logging.DEBUG if verbose else logging.WARNING if quiet else logging.INFO, not command.stand_in)
+        Runtime.of({field.name: values.pop(field.name) for field, _ in idle.declared()})  # refuses a mistyped value
         grouped = {
             name: {key: value for key in keys if (value := values.pop(key)) is not None}
             for name, keys in groups.items()

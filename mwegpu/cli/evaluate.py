@@ -9,10 +9,11 @@ import mwegpu
 
 from ..evaluation.settings import LinkScoring, ShortlistUse, WordMeasures
 from ..expressions.settings import Scoring
+from ..runtime.flags import Flags
 from ..runtime.paths import as_corpus
 from ..triples.settings import Ranking
 from . import options as o
-from .command import Flags, Keywords, command
+from .command import Keywords, command
 from .console import console
 from .triples import TripleModelPath
 
@@ -110,10 +111,11 @@ def shortlist(
     output: o.Output = None,
     *,
     options: Annotated[Keywords, Flags(ShortlistUse)],
+    runtime: o.OnHost,
     encoding: o.Encoding,
 ) -> None:
     """Percent of the target tokens that a shortlist allows, and its mean size."""
-    loaded = None if model is None else o.load(model, {"backend": "cpu"})
+    loaded = None if model is None else o.load_on_host(model, runtime)
     source, target = as_corpus(corpus)
     scores = mwegpu.evaluate.shortlist(path, source, target, model=loaded, **options, **encoding)
     console.deliver(scores, output, piped="tsv")

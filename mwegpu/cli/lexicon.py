@@ -11,10 +11,11 @@ from ..language.settings import Tagging
 from ..lexicon.settings import Comparing, Covering, Filtering, Merging, Pairing, Units, Voting
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
+from ..runtime.flags import Flags
 from ..runtime.messages import log
 from ..runtime.paths import one_or_two
 from . import options as o
-from .command import RUNNING, Flags, Keywords, command
+from .command import RUNNING, Keywords, command
 from .console import console
 
 _READING = Flags(Input, o.READING, without=("unaligned", "presplit"))
@@ -35,13 +36,14 @@ def units(
     *,
     options: Annotated[Keywords, Flags(Units)],
     encoding: o.Encoding,
-    threads: o.Threads,
+    runtime: o.OnHost,
 ) -> None:
     """Multiword translations of every single word, by Local Bests (Chen and Du 2003)."""
     from ..lexicon.multiword_units import unit_stream
+    from ..model import core_of
 
-    loaded = o.load(model, threads | {"backend": "cpu"})
-    console.deliver(unit_stream(loaded, Units.of(options), **encoding), output, output_format)
+    loaded = o.load_on_host(model, runtime)
+    console.deliver(unit_stream(core_of(loaded), Units.of(options), **encoding), output, output_format)
 
 
 @command("documents.jsonl --columns fr,en --top 1")
@@ -87,7 +89,7 @@ def fragments(
 ) -> None:
     """Parallel sentences and fragments in such documents, as a corpus that train reads."""
     o.check_output(output, "tsv")
-    tables = None if model is None else o.load(model, {"backend": "cpu"})
+    tables = None if model is None else o.load_on_host(model, {})
     console.deliver(mwegpu.lexicon.fragments(*one_or_two(files), model=tables, **options), output)
 
 

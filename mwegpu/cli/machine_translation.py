@@ -10,9 +10,10 @@ import mwegpu
 from ..language.settings import Tagging
 from ..mt.settings import Grouping, Marking, Phrasing
 from ..runtime.errors import SettingError
+from ..runtime.flags import Flags
 from ..runtime.messages import log
 from . import options as o
-from .command import Flags, Keywords, command
+from .command import Keywords, command
 from .console import console
 
 
@@ -81,6 +82,7 @@ def markup(
     from ..formats.read.tables.lists import read_expressions
     from ..formats.read.text import Decoding, lines_of
     from ..formats.write.writers import named_format
+    from ..model import core_of
 
     as_json = named_format(output) == "jsonl" or os.path.isfile(model)
     output_format = Marking(format=output_format or ("jsonl" if as_json else "moses")).format
@@ -92,7 +94,7 @@ def markup(
         mwegpu.markup(lines, model, **chosen, **languages, **encoding).save(output)
         return
     loaded = o.load(model, runtime, languages)
-    decoding = Decoding(encoding.get("encoding"), (loaded.texts(scoring["reverse"])[0].language,))
+    decoding = Decoding(encoding.get("encoding"), (core_of(loaded).texts(scoring["reverse"])[0].language,))
     expressions = None if source is None else read_expressions(source, decoding)
     loaded.markup(lines_of(file, decoding), expressions, format=output_format, **scoring).save(output)
 

@@ -12,8 +12,9 @@ import mwegpu
 
 from ..evaluation.settings import Checking, Fitting
 from ..runtime.devices import Runtime
+from ..runtime.flags import Flags
 from . import options as o
-from .command import RUNNING, Flags, Keywords, command
+from .command import RUNNING, Keywords, command
 
 
 def _lines(value: Any, name: str = "") -> Iterator[tuple[str, str]]:

@@ -8,7 +8,8 @@ from typer import Argument, Option
 from ..formats.read.settings import Input
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
-from .command import RUNNING, Flags, Keywords
+from ..runtime.flags import Flags
+from .command import RUNNING, Keywords
 
 if TYPE_CHECKING:
     from ..api.model import Model
@@ -38,7 +39,7 @@ TableFormat = Annotated[
 ]
 
 Running = Annotated[Keywords, Flags(Runtime, RUNNING)]
-Threads = Annotated[Keywords, Flags(Runtime, RUNNING, only=("threads",))]
+OnHost = Annotated[Keywords, Flags(Runtime, RUNNING, only=("threads", "memory"))]  # of a command that needs no device
 Reading = Annotated[Keywords, Flags(Input, READING)]
 Languages = Annotated[Keywords, Flags(Input, READING, only=("src_lang", "tgt_lang"))]
 Encoding = Annotated[Keywords, Flags(Input, READING, only=("encoding",))]
@@ -46,11 +47,16 @@ Encoding = Annotated[Keywords, Flags(Input, READING, only=("encoding",))]
 
 def load(path: str, runtime: Keywords, languages: Keywords | None = None) -> "Model":
     from ..api.training import load
+    from ..model import core_of
 
     model = load(path, **runtime)
     if languages:
-        model.name_languages(languages.get("src_lang"), languages.get("tgt_lang"))
+        core_of(model).name_languages(languages.get("src_lang"), languages.get("tgt_lang"))
     return model
+
+
+def load_on_host(path: str, runtime: Keywords) -> "Model":
+    return load(path, runtime | {"backend": "cpu"})
 
 
 def check_output(output: str | None, format: str | None = None, glossary: bool = True, kept: str | None = None) -> None:

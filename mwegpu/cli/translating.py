@@ -12,13 +12,13 @@ from ..formats.read.settings import Input
 from ..mt.settings import Sifting
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
-from ..runtime.flags import Resuming
+from ..runtime.flags import Flags, Resuming
 from ..runtime.messages import log
 from ..runtime.paths import as_corpus
 from ..terminology.settings import OF_PHRASES, Discovery, Extraction, Grouped, Listing, Termhood
 from ..training.settings import Knowledge, Training
 from . import options as o
-from .command import RUNNING, Flags, Keywords, command
+from .command import RUNNING, Keywords, command
 from .console import console, typed
 
 _TERMS, _PHRASES = "Terms", "Phrases in place of terms"
@@ -61,11 +61,11 @@ def train(
     runtime: o.Running,
 ) -> None:
     """Build a model folder from a parallel corpus."""
-    from ..model import BaseModel
+    from ..model import ModelCore
 
     settings, units = Training.of(training), Input.of(reading).reading()
     with mwegpu.joined(**runtime) as cluster:  # unlike `mwegpu.train`, no rank opens the folder afterwards
-        BaseModel.trained(
+        ModelCore.trained(
             *as_corpus(corpus),
             units,
             settings,
@@ -137,11 +137,11 @@ def discover(
     output_format: o.TableFormat = None,
     *,
     options: Annotated[Keywords, Flags(Listing), Flags(Discovery, "Discovery")],
-    threads: o.Threads,
+    runtime: o.OnHost,
 ) -> None:
     """List the expressions that are worth translating, for `translate --from`."""
     o.check_output(output, output_format, glossary=False)
-    console.deliver(o.load(model, threads | {"backend": "cpu"}).discover(**options), output, output_format)
+    console.deliver(o.load_on_host(model, runtime).discover(**options), output, output_format)
 
 
 @command("manual.tsv --show 2")
@@ -162,7 +162,7 @@ def pairs(
         Flags(Input, o.READING),
         Flags(Training, o.READING, only=("pretokenized",)),
         Flags(Knowledge, "Aligning documents"),
-        Flags(Runtime, RUNNING, without=("memory",)),
+        Flags(Runtime, RUNNING),
     ],
 ) -> None:
     """Show what is read from a corpus: formats, languages, the first pairs, and what is skipped."""
@@ -196,7 +196,7 @@ def terms(
         Flags(Grouped),
         Flags(Termhood, _TERMS),
         Flags(Input, o.READING, only=("src_lang", "encoding", "clean")),
-        Flags(Runtime, RUNNING, only=("threads",)),
+        Flags(Runtime, RUNNING, only=("threads", "memory")),
     ],
 ) -> None:
     """List the terms of one language's text, best first."""

@@ -9,11 +9,11 @@ import mwegpu
 
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
-from ..runtime.flags import Resuming
+from ..runtime.flags import Flags, Resuming
 from ..runtime.messages import log
 from ..triples.settings import Collocating, Estimating, Parsing, Ranking
 from . import options as o
-from .command import Flags, Keywords, command
+from .command import Keywords, command
 from .console import console, typed
 
 TripleModelPath = Annotated[str, Argument(metavar="MODEL", help="A folder made by `triples train`.")]

@@ -12,11 +12,12 @@ import mwegpu
 
 from ..expressions.settings import Scoring
 from ..formats.read.settings import Input
+from ..runtime.flags import Flags
 from ..runtime.messages import counted, log
 from ..runtime.paths import as_corpus
 from ..server.settings import Serving
 from . import options as o
-from .command import Flags, Keywords, command
+from .command import Keywords, command
 from .console import console, typed
 
 if TYPE_CHECKING:
@@ -45,11 +46,11 @@ def concordance(
     output_format: o.TableFormat = None,
     *,
     options: Annotated[Keywords, Flags(Scoring, only=("reverse", "exact", "max_gap"))],
-    threads: o.Threads,
+    runtime: o.OnHost,
 ) -> None:
     """Show every pair that holds an expression, grouped by translation."""
     o.check_output(output, output_format, glossary=False)
-    lines = o.load(model, threads | {"backend": "cpu"}).concordance(typed(expression), **options)
+    lines = o.load_on_host(model, runtime).concordance(typed(expression), **options)
     if not lines:
         log.warning(
             "no pair holds %r; check its spelling, or add --reverse if it is in the target language", expression

@@ -186,7 +186,7 @@ class Text:
 
     @cached_property
     def _pieces(self) -> Ragged:
-        """The text of each code (see `Encoder`). NULL's codes stand for a gap."""
+        """The text of each code (see `corpus.encoder`). NULL's codes stand for a gap."""
         if self.subwords is not None:  # a piece says itself whether a space stands before it
             spaced = [piece.replace(WORD_START, " ") for piece in (f"{WORD_START}...", *self.vocabulary[1:])]
             return text.encode([spelling for piece in spaced for spelling in (piece.removeprefix(" "), piece)])

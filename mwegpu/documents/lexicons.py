@@ -93,7 +93,7 @@ class Lexicons:
         return best
 
     def evidence(self, side: int, folds: Sequence[tuple[Lexicon, Array]], windows: Windows) -> Array:
-        """See `beads.Spans`."""
+        """See `beads.SentenceSpans`."""
         out, backend = np.zeros((windows.offsets[-1], MOST), np.float32), self._backend
         words = self._sides[side].words, self._sides[1 - side].words
         fill, threads = cpu.evidence, backend.resources.threads

@@ -17,7 +17,7 @@ from mwegpu_kernels.checks import Errors, error, scoring, training
 from mwegpu_kernels.hmm import DIAGONAL, HMM
 
 from ..expressions.settings import Scoring
-from ..model import BaseModel
+from ..model import ModelCore
 from ..runtime import choice
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
@@ -83,7 +83,7 @@ def _rows_agree(runtime: Runtime, method: str) -> Errors:
     )
     ours, theirs = (
         version.translator(settings).translations(expressions)
-        for version in (BaseModel(model.meta, model.arrays, runtime), model)
+        for version in (ModelCore(model.meta, model.arrays, runtime), model)
     )
     for found, expected in zip(ours, theirs, strict=True):
         # Two that nearly tie may change places, and evidence is rounded to a byte, which moves a score a little.

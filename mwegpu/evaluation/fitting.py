@@ -29,7 +29,7 @@ from ..expressions.results import spelled
 from ..expressions.settings import Scoring
 from ..expressions.translator import Translator
 from ..expressions.words import WordProperties
-from ..model import BaseModel
+from ..model import ModelCore
 from ..runtime.errors import SettingError
 from ..runtime.messages import log
 from .references import Reference, comparable, letters
@@ -263,7 +263,7 @@ def cross_validate(sets: Sequence[Labelled], folds: int) -> list[Judged]:
 
 
 def label_both_ways(
-    name: str, model: BaseModel, references: Sequence[Reference], reverse: bool = False
+    name: str, model: ModelCore, references: Sequence[Reference], reverse: bool = False
 ) -> list[Labelled]:
     """Backwards too, if the model has that direction. The backward set has no name."""
     sets = [label(name, model.translator(Scoring(method="ncf", reverse=reverse)), references)]

@@ -10,14 +10,14 @@ from ..expressions.candidate_words import best_words
 from ..expressions.settings import Scoring
 from ..formats.read.tables.lists import read_cells
 from ..formats.read.text import Decoding
-from ..model import BaseModel
+from ..model import ModelCore
 from ..runtime.errors import InputError
 from ..runtime.paths import StrPath
 from . import translations
 from .references import Reference, comparable
 
 
-def score_model(model: BaseModel, references: Sequence[Reference], settings: Scoring) -> dict[str, float]:
+def score_model(model: ModelCore, references: Sequence[Reference], settings: Scoring) -> dict[str, float]:
     target, top = model.texts(settings.reverse)[1], settings.top
     found = model.translator(settings).translations(reference.expression for reference in references)
     answers = [[comparable(translation.target, target) for translation in answers] for answers in found]
@@ -57,7 +57,7 @@ def score_file(
 
 
 def score_coverage(
-    model: BaseModel, references: Sequence[Reference], measure: str, reverse: bool = False
+    model: ModelCore, references: Sequence[Reference], measure: str, reverse: bool = False
 ) -> dict[str, float]:
     translator, target = model.translator(Scoring(method="ncf", reverse=reverse)).on_host, model.texts(reverse)[1]
     parts = translator.parts(reference.expression for reference in references)

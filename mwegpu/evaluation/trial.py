@@ -12,7 +12,7 @@ import numpy as np
 
 from ..expressions.settings import Scoring
 from ..formats.read.units import Reading
-from ..model import BaseModel
+from ..model import ModelCore
 from ..runtime.choice import TRAIN, TRANSLATE
 from ..runtime.devices import Runtime
 from ..runtime.messages import hushed
@@ -40,13 +40,13 @@ def generated_pairs(count: int, longest: int, words: int, seed: int = 0) -> Pair
     return pairs
 
 
-def trained(runtime: Runtime, name: str, corpus: Pairs) -> BaseModel:
-    model = BaseModel.trained(corpus, None, Reading.of(), Training(pretokenized=True, model=name), runtime)
+def trained(runtime: Runtime, name: str, corpus: Pairs) -> ModelCore:
+    model = ModelCore.trained(corpus, None, Reading.of(), Training(pretokenized=True, model=name), runtime)
     assert model is not None
     return model
 
 
-def expressions_of(model: BaseModel, count: int) -> list[str]:
+def expressions_of(model: ModelCore, count: int) -> list[str]:
     """Two words of each of the first pairs."""
     return [" ".join(model.source.tokens(pair)[pair % 3 : pair % 3 + 2]) for pair in range(count)]
 

@@ -17,7 +17,7 @@ class Attested(NamedTuple):
 
     offsets: BackendArray
     words: BackendArray  # [forms, columns]: the candidate's
-    codes: BackendArray  # as they are spelled; see `corpus.encoder.Encoder`
+    codes: BackendArray  # as they are spelled; see `corpus.encoder`
     counts: BackendArray
 
 

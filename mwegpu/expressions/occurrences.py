@@ -96,7 +96,7 @@ class FoundOccurrences(NamedTuple):
 
 class OccurrenceFinder:
     def __init__(self, corpus: Text, exact: bool, max_gap: int, backend: Backend, gaps: bool = True) -> None:
-        """gaps: see `Splitter`."""
+        """gaps: see `ExpressionSplitter`."""
         self._corpus, self._xp, self.searcher = corpus, backend.ops, Searcher(corpus.exact, max_gap, backend, gaps)
         self._pooled_searcher = Searcher(corpus, max_gap, backend) if corpus.pooled and not exact else None
 

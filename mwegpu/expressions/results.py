@@ -153,7 +153,7 @@ def written(target: Text, codes: Array) -> Ragged:
 def without_surplus(answers: Ragged, offsets: Array, surplus: Array) -> Ragged:
     """For `nCoV`, which was found only in `2019-nCoV`, the answers lose their `2019-` too.
 
-    offsets: of each expression's answers. surplus: see `Queries`.
+    offsets: of each expression's answers. surplus: see `Variants`.
     """
     if not surplus.any():
         return answers

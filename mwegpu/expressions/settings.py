@@ -3,33 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TypedDict
 
 from ..language.settings import Matching
 from ..runtime.flags import Settings, Way, flag
 from ..runtime.paths import StrPath
 
 METHODS = ("fitted", "ncf", "ncf-unfiltered", "links-forward", "links-symmetric")
-
-
-class PairKeywords(TypedDict, total=False):
-    reverse: bool
-    exact: bool
-    max_gap: int
-    max_occurrences: int
-    seed: int
-    weights: StrPath | None
-
-
-class ScoringKeywords(PairKeywords, total=False):
-    """All but `top`, which may be given by position."""
-
-    method: str
-    min_score: float
-    candidate_words: int
-    min_ncf: float
-    marked_words: int
-    context: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +28,8 @@ class Scoring(Matching, Way):
     context: str | None = flag(None, "Prefer the translations that suit this source sentence.", metavar="SENTENCE")
 
 
-OF_PAIRS = tuple(PairKeywords.__annotations__)  # the fields of `Scoring` that count for given pairs
+# The fields of `Scoring` that count for given pairs.
+OF_PAIRS = ("reverse", "exact", "max_gap", "max_occurrences", "seed", "weights")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from ..formats.read import conllu
 from ..formats.read.conllu import Word
+from ..formats.read.corpora.object_lists import Strings
 from ..formats.read.opener import open_stream
 from ..formats.read.text import Decoding, read_lines
 from ..runtime.paths import StrPath
@@ -20,7 +21,7 @@ def _plain(lines: Iterable[str]) -> Iterator[list[Word]]:
 def read_words(text: StrPath | Iterable[str], decoding: Decoding) -> Iterator[list[Word]]:
     """A file, or lines. A word of plain text is its own lemma, and has no tag."""
     if not isinstance(text, str | os.PathLike):
-        yield from _plain(text)
+        yield from _plain(Strings(text, "the text", next(iter(decoding.languages), None)))
         return
     with open_stream(text) as stream:
         yield from (

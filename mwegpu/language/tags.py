@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -12,6 +11,7 @@ import numpy as np
 from mwegpu_kernels.arrays import Array
 
 from ..formats.read.conllu import read_sentences
+from ..runtime.flags import several
 from ..runtime.paths import StrPath
 from .folding import clean, fold
 
@@ -25,7 +25,7 @@ class Tag(NamedTuple):
 class Tagger:
     def __init__(self, paths: StrPath | Iterable[StrPath]) -> None:
         seen: dict[str, Counter[Tag]] = defaultdict(Counter)
-        for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        for path in several(paths):
             for sentence in read_sentences(path):
                 for word in sentence:
                     upos = "CCONJ" if word.upos == "CONJ" else word.upos

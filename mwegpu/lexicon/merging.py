@@ -9,6 +9,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..formats.read.corpora.object_lists import read_records
 from ..formats.read.glossaries.lexicons import Entry, read_lexicon
 from ..formats.read.languages import from_flag
 from ..formats.read.text import Decoding
@@ -16,6 +17,7 @@ from ..formats.write.entries import Languages
 from ..formats.write.results import Layout, Listed
 from ..language.phrases import phrase_key
 from ..runtime.errors import SettingError
+from ..runtime.flags import several
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
 from .settings import Merging
@@ -55,12 +57,13 @@ def merge(
     Merging(mode=mode)
     languages = Languages((from_flag("--src-lang", src_lang), from_flag("--tgt-lang", tgt_lang)))
     if not isinstance(lexicons, Mapping):
-        lexicons = {os.fspath(path): read_lexicon(path, Decoding(encoding)) for path in lexicons}
+        lexicons = {os.fspath(path): read_lexicon(path, Decoding(encoding)) for path in several(lexicons)}
     if len(lexicons) < 2:
         raise SettingError("merging takes two lexicons or more; name them, the most trusted first")
     terms: dict[str, dict[str, dict[str, Entry]]] = {}
     for name, entries in lexicons.items():
-        for entry in (Entry(*row[:3]) for row in entries):
+        for record in read_records(entries, name, languages.codes):
+            entry = Entry(**{field: record[field] for field in Entry._fields if field in record})
             terms.setdefault(phrase_key(entry.source), {}).setdefault(phrase_key(entry.target), {}).setdefault(
                 name, entry
             )

@@ -24,7 +24,7 @@ from ..formats.write import rows as columns
 from ..formats.write.results import Layout, Listed, Streamed
 from ..formats.write.rows import Rows
 from ..language.function_words import FUNCTION, PUNCTUATION
-from ..model import BaseModel
+from ..model import BaseModel, ModelCore, core_of
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
 from .settings import Units
@@ -61,7 +61,7 @@ def _words(given: StrPath | Iterable[str] | None, encoding: str | None) -> Itera
     return read_expressions(given, Decoding(encoding)) if isinstance(given, str | os.PathLike) else given
 
 
-def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Iterator[Rows]:
+def _unit_rows(model: ModelCore, settings: Units, encoding: str | None) -> Iterator[Rows]:
     level, reverse, min_count = settings.level, settings.reverse, settings.min_count
     not_first, not_last = _words(settings.not_first, encoding), _words(settings.not_last, encoding)
     loaded, (source, target) = model.loaded(model.host, reverse), model.texts(reverse)
@@ -100,7 +100,7 @@ def _unit_rows(model: BaseModel, settings: Units, encoding: str | None) -> Itera
     return ordered_map(batch, slices(pairs.lengths()[wanted] + 20, _PAIRS), model.backend.resources.threads)
 
 
-def unit_stream(model: BaseModel, settings: Units, encoding: str | None = None) -> Streamed[dict[str, Any]]:
+def unit_stream(model: ModelCore, settings: Units, encoding: str | None = None) -> Streamed[dict[str, Any]]:
     """`units` for a whole vocabulary, without a Python object for each row that is saved."""
     batches = _unit_rows(model, settings, encoding)
     layout = Layout(HEADER, model.languages(settings.reverse))
@@ -124,5 +124,5 @@ def units(
     may begin or end with, or a file of them; by default the function words.
     """
     settings = Units(level=level, reverse=reverse, min_count=min_count, not_first=not_first, not_last=not_last)
-    stream = unit_stream(model, settings, encoding)
+    stream = unit_stream(core_of(model), settings, encoding)
     return Listed(stream, stream.layout)

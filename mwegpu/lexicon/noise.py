@@ -24,12 +24,13 @@ from ..expressions.focus import FocusedCorpora
 from ..expressions.results import lexical_weights
 from ..expressions.settings import Scoring
 from ..formats.read.conllu import read_sentences
+from ..formats.read.corpora.object_lists import read_pairs
 from ..formats.read.glossaries.lexicons import Entry, ranked_rows, read_labels, read_lexicon
 from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Listed
 from ..language.function_words import NUMBER, PUNCTUATION
 from ..language.tags import Tagger
-from ..model import BaseModel
+from ..model import BaseModel, ModelCore, core_of
 from ..runtime.errors import InputError, SettingError
 from ..runtime.keywords import public
 from ..runtime.messages import log
@@ -48,7 +49,7 @@ def _share(marked: Array, corpus: Text) -> Array:
     ) / corpus.side.lengths().clip(1)
 
 
-def _unsafe_structure(model: BaseModel, parse: StrPath) -> Array:
+def _unsafe_structure(model: ModelCore, parse: StrPath) -> Array:
     """The share of words that hang on nothing, in a parse with a sentence for each pair, or for each kept pair."""
     shares = [
         (sum(not word.head or word.relation in _LOOSE for word in words) - 1) / len(words)
@@ -65,7 +66,7 @@ def _unsafe_structure(model: BaseModel, parse: StrPath) -> Array:
     return out
 
 
-def sentence_features(model: BaseModel, parse: StrPath | None = None) -> dict[str, Array]:
+def sentence_features(model: ModelCore, parse: StrPath | None = None) -> dict[str, Array]:
     """Per pair (Algorithm 2), over the intersection of the two directions' links."""
     source, target = model.texts()
     links = model.decoder.links("intersection")
@@ -174,7 +175,7 @@ def _features(
 
 
 def entry_features(
-    model: BaseModel,
+    model: ModelCore,
     entries: Sequence[Entry],
     parse: StrPath | None = None,
     conllu: Sequence[Iterable[StrPath]] = ((), ()),
@@ -244,6 +245,7 @@ def filter_entries(
     labels: entries with True for accepted; a labelled entry scores 1 or 0. Both may be files, as for the command.
     parse: CoNLL-U of the corpus's target side. min_score: leave out the entries that score less.
     """
+    core = core_of(model)
     if isinstance(entries, str | os.PathLike):
         entries = read_lexicon(entries, Decoding(encoding))
     if isinstance(labels, str | os.PathLike):
@@ -254,13 +256,14 @@ def filter_entries(
         raise InputError(
             name, f"it holds {held}, and learning needs both classes; accept some entries and reject others"
         )
-    if not all(model.settings.flags):
+    if not all(core.settings.flags):
         raise SettingError("the features need both directions; train the model with --direction both")
-    learner, wanted = forest(model.backend.resources.threads), [Entry(*entry[:2]) for entry in entries]
-    features = entry_features(model, [*judged, *wanted], parse, (src_conllu, tgt_conllu))
+    pairs = read_pairs(entries, "the entries", core.languages().codes)
+    learner, wanted = forest(core.backend.resources.threads), [Entry(*pair) for pair in pairs]
+    features = entry_features(core, [*judged, *wanted], parse, (src_conllu, tgt_conllu))
     learner.fit(features[: len(judged)], list(judged.values())).set_params(n_jobs=1)  # a threaded sum would vary
     scores = learner.predict_proba(features)[len(judged) :, 1].tolist()
     scores = [float(judged.get(entry, score)) for entry, score in zip(wanted, scores, strict=True)]
     kept = [entry._replace(score=score) for entry, score in zip(wanted, scores, strict=True) if score >= min_score]
     log.info("%s of %s entries kept", f"{len(kept):,}", f"{len(wanted):,}")
-    return Scored(kept, Layout(("source", "rank", "target", "score"), model.languages()))
+    return Scored(kept, Layout(("source", "rank", "target", "score"), core.languages()))

@@ -19,6 +19,7 @@ from ..language.folding import clean
 from ..language.function_words import stop_words
 from ..language.running_text import read_words
 from ..runtime.errors import SettingError
+from ..runtime.flags import several
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
 from .settings import Voting
@@ -103,7 +104,7 @@ def gender(
     functional = {word for word in stop_words(language) if len(word) < 5} | set(voters)
     votes: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     contexts: dict[str, int] = defaultdict(int)
-    for words in (words for text in texts for words in read_words(text, Decoding(encoding, (language,)))):
+    for words in (words for text in several(texts) for words in read_words(text, Decoding(encoding, (language,)))):
         for at, word in enumerate(words):
             if (names := voters.get(word.form.lower())) and (found := _noun(words, at, capitalised, functional)):
                 noun = found[0] if capitalised else found[0].lower()

@@ -23,13 +23,14 @@ from ..formats.read.units import Reading
 from ..formats.write.results import Layout, Listed
 from ..language.function_words import CONTENT, FUNCTION, NUMBER, PUNCTUATION
 from ..language.sentences import split_sentences
-from ..model import BaseModel
+from ..model import BaseModel, ModelCore, core_of
+from ..runtime import keyword_types
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.keywords import public
 from ..runtime.messages import log, progress
 from .documents import Documents, both_ways
-from .settings import DocumentKeywords, Pairing
+from .settings import Pairing
 
 Similarity = Callable[[Array, Array], Array]
 
@@ -127,7 +128,7 @@ def _boosted(documents: Documents) -> Similarity:
     return lambda first, second: documents.similarity(first, second) ** _FLAT
 
 
-def _with_model(documents: Documents, model: BaseModel) -> Similarity:
+def _with_model(documents: Documents, model: ModelCore) -> Similarity:
     """The better of what the documents show and what the model's tables say."""
     direction = model.direction()
     if direction.back_table is None:
@@ -149,7 +150,7 @@ def _find_fragments(
     source: Corpus,
     target: Corpus | None,
     reading: Reading,
-    model: BaseModel | None,
+    model: ModelCore | None,
     min_score: float,
     runtime: Runtime,
 ) -> Iterator[Fragment]:
@@ -180,12 +181,13 @@ def fragments(
     *,
     model: BaseModel | None = None,
     min_score: float = Pairing.min_score,
-    **options: Unpack[DocumentKeywords],
+    **options: Unpack[keyword_types.Reading],
 ) -> Listed[Fragment]:
     """The documents are as for `comparable`. model: one for the same languages, whose tables then help.
 
     The result is saved as `source ||| target` lines, or with its scores under the name of a table.
     """
     least, reading = Pairing(min_score=min_score).min_score, Input.of(options).reading()
-    found = _find_fragments(source, target, reading, model, least, Runtime.of(options))
+    core = None if model is None else core_of(model)
+    found = _find_fragments(source, target, reading, core, least, Runtime.of(options))
     return Listed(found, Layout(Fragment._fields, line=_line))

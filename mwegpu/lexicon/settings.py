@@ -6,8 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..expressions.settings import Scoring
-from ..formats.read.settings import InputKeywords
-from ..runtime.devices import RuntimeKeywords
 from ..runtime.flags import Settings, Way, flag, with_default
 from ..runtime.paths import StrPath
 
@@ -24,21 +22,6 @@ class Units(Way):
     not_last: StrPath | Iterable[str] | None = flag(
         None, "Words that end no unit. Default: the function words.", metavar="FILE"
     )
-
-
-class DocumentKeywords(InputKeywords, RuntimeKeywords, total=False):
-    pass
-
-
-class ComparingKeywords(DocumentKeywords, total=False):
-    top: int
-    method: str
-    reverse: bool
-    max_length: int
-    min_documents: int
-    min_score: float
-    src_conllu: Iterable[StrPath]
-    tgt_conllu: Iterable[StrPath]
 
 
 @dataclass(frozen=True, kw_only=True)

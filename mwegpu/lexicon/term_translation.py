@@ -35,17 +35,19 @@ from ..expressions.ranking import Ranked
 from ..expressions.results import WITHOUT_FORMS, RankedColumns, Results, Translation, languages_of, tabulate
 from ..expressions.search import Searcher
 from ..formats.read.corpora.comparable import read_documents
+from ..formats.read.corpora.object_lists import Strings
 from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.settings import Input
 from ..formats.write.results import Layout, Nested
 from ..language.function_words import CONTENT
 from ..language.settings import Tagging
 from ..language.tags import Tagger
+from ..runtime import keyword_types
 from ..runtime.devices import Runtime
 from ..runtime.keywords import public
 from ..runtime.store import FORMAT_VERSION
 from .documents import Documents, both_ways, translation_tables
-from .settings import Comparing, ComparingKeywords
+from .settings import Comparing
 from .terms import KEYNESS, Terms, find_terms, keyness, located
 
 WEIGHTS = {"dice": 2.0, "em": 0.3, "source": 3.0, "target": 2.0, "form": 0.5}
@@ -209,14 +211,15 @@ def comparable(
     target: Corpus | None = None,
     *,
     terms: Iterable[str] | None = None,
-    **options: Unpack[ComparingKeywords],
+    **options: Unpack[keyword_types.Comparable],
 ) -> Nested[Translation]:
     """The translations of each term; by default of the documents' keyterms.
 
     The documents are a file of records, two folders, or pairs of texts.
     """
     settings, tagging, reading = Comparing.of(options), Tagging.of(options), Input.of(options).reading()
-    names = None if terms is None else list(terms)
+    language = reading.languages.wanted[settings.reverse]
+    names = None if terms is None else list(Strings(terms, "the terms", language))
     units, backend = read_documents(source, target, reading), Runtime.of(options).open()
     documents = Documents(corpus_name(source), units, reading, backend, settings.reverse)
     taggers = [Tagger(tagging.src_conllu), Tagger(tagging.tgt_conllu)]

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ..formats.read.corpora.object_lists import read_pairs
 from ..formats.read.corpora.pairs import corpus_name
 from ..formats.read.glossaries.lexicons import read_lexicon
 from ..formats.read.text import Decoding
@@ -53,8 +54,9 @@ def coverage(
     top: how many gaps to list; by default all.
     """
     entries = read_lexicon(lexicon, Decoding(encoding)) if isinstance(lexicon, str | os.PathLike) else lexicon
+    languages = (None, language) if reverse else (language, None)
     phrases, seen, missed = (
-        GappedPhrases(str(entry[int(reverse)]) for entry in entries),
+        GappedPhrases(pair[reverse] for pair in read_pairs(entries, "the lexicon", languages)),
         Counter[str](),
         Counter[str](),
     )

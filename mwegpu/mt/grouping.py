@@ -19,7 +19,7 @@ from ..corpus.text import Text
 from ..formats.read.units import Reading
 from ..formats.write.rows import Rows
 from ..language.tags import Tagger
-from ..model import BaseModel
+from ..model import ModelCore
 from ..runtime.errors import SettingError
 from ..runtime.messages import log
 from .multiwords import Entries, find_entries
@@ -92,7 +92,7 @@ def ungroup(links: Ragged, sides: Sequence[Side], groups: Sequence[Ragged]) -> R
     )
 
 
-def group(model: BaseModel, settings: Grouping, taggers: Sequence[Tagger]) -> Grouped:
+def group(model: ModelCore, settings: Grouping, taggers: Sequence[Tagger]) -> Grouped:
     if not all(taggers) and (settings.match != "forms" or set(settings.wanted_classes) != set(CLASSES)):
         raise SettingError("--classes and --match need tags and lemmas; give --src-conllu and --tgt-conllu")
     if not all(model.settings.flags):
@@ -118,7 +118,7 @@ def group(model: BaseModel, settings: Grouping, taggers: Sequence[Tagger]) -> Gr
         for side, text in enumerate(texts)
     ]
     again = replace(model.settings, pretokenized=True, tokenizer=None, spm=None, tgt_spm=None)
-    regrouped = BaseModel.trained(
+    regrouped = ModelCore.trained(
         _sentences(texts[0], groups[0]),
         _sentences(texts[1], groups[1]),
         Reading.of(texts[0].language, texts[1].language),
@@ -163,7 +163,7 @@ def tuples(
             start, begin = i + 1, end
 
 
-def tuple_lines(model: BaseModel, links: Ragged) -> Iterator[str]:
+def tuple_lines(model: ModelCore, links: Ragged) -> Iterator[str]:
     """A line per pair: its tuples as `source ||| target`, separated by tabs. A missing target is NULL."""
     for start in range(0, links.rows, 20_000):
         stop = min(start + 20_000, links.rows)

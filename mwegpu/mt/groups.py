@@ -16,7 +16,7 @@ from ..formats.write.results import Layout, Lines, Listed
 from ..formats.write.rows import lines, records
 from ..language.settings import Tagging
 from ..language.tags import Tagger
-from ..model import BaseModel
+from ..model import ModelCore
 from ..runtime.errors import check_choice
 from ..runtime.messages import log
 from ..runtime.paths import StrPath
@@ -28,7 +28,7 @@ from .settings import Grouping
 class Groups:
     dictionary: Listed[dict[str, Any]]  # source target score count class grouped
     error_rates: tuple[float, float] | None  # before and after grouping, given a reference
-    _model: BaseModel
+    _model: ModelCore
     _cells: Ragged
     _method: str
 
@@ -40,7 +40,7 @@ class Groups:
         return Lines.of(tuple_lines(self._model, symmetrize(self._cells, "union")))
 
 
-def _reference(path: StrPath, model: BaseModel) -> Ragged:
+def _reference(path: StrPath, model: ModelCore) -> Ragged:
     name, links = str(path), read_links(path)
     links = with_lines(name, links, min(links.rows, model.meta["corpus"]["pairs"]), "the model's corpus")
     check_positions(name, links, model.source.side.lengths(), model.target.side.lengths())
@@ -53,7 +53,7 @@ def _error_rates(before: Ragged, after: Ragged, method: str, reference: Ragged) 
     return first, second
 
 
-def find_groups(model: BaseModel, settings: Grouping, tagging: Tagging) -> Groups:
+def find_groups(model: ModelCore, settings: Grouping, tagging: Tagging) -> Groups:
     method, rates = settings.symmetrize or model.decoder.best_method, None
     check_choice("--symmetrize", method, METHODS)
     reference = None if settings.reference is None else _reference(settings.reference, model)

@@ -28,7 +28,7 @@ from ..corpus.text import Text
 from ..formats.read.links import read_links_of
 from ..formats.write import moses
 from ..formats.write.rows import lines
-from ..model import BaseModel
+from ..model import ModelCore
 from ..runtime.messages import progress
 from .settings import Phrasing
 
@@ -174,7 +174,7 @@ class Extractor:
         return ordered_map(render, self.tasks(), self._threads)
 
 
-def phrase_table(model: BaseModel, settings: Phrasing) -> Iterator[bytes]:
+def phrase_table(model: ModelCore, settings: Phrasing) -> Iterator[bytes]:
     spare = model.spare(also=held_bytes(model.texts()))
     if settings.links is None:
         links = model.decoder.links(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import logging
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import compress, islice, starmap
 from operator import length_hint
@@ -22,6 +22,7 @@ from ..expressions.listing import layout_of
 from ..expressions.scorer import Scorer
 from ..expressions.translator import Translator
 from ..expressions.verdicts import PAIR_COLUMNS, VERDICTS, ScoredPair, ScoredRows
+from ..formats.read.corpora.object_lists import read_pairs
 from ..formats.read.glossaries.phrase_pairs import PairFile
 from ..formats.write import moses
 from ..formats.write.output import write_blocks
@@ -99,24 +100,6 @@ def _unescaped(phrase: str, corpus: Text) -> str:
     return " ".join(word if word in corpus.ids else html.unescape(word) for word in phrase.split(" "))
 
 
-def _items_of(pairs: Any) -> Iterable[Any]:
-    if hasattr(pairs, "itertuples"):  # a DataFrame
-        named = {"source", "target"} <= set(pairs.columns)
-        pairs = (pairs[["source", "target"]] if named else pairs).itertuples(index=False, name=None)
-    items: Iterable[Any] = pairs.items() if isinstance(pairs, Mapping) else pairs
-    return items
-
-
-def _as_pair(item: Any) -> Pair:
-    if isinstance(item, Mapping) or hasattr(item, "target"):
-        item = [item.get(side) if isinstance(item, Mapping) else getattr(item, side) for side in ("source", "target")]
-    sides = [] if isinstance(item, str) or not isinstance(item, Iterable) else list(islice(item, 2))
-    sides = ["" if side is None or side != side else side for side in sides]
-    if len(sides) != 2 or not all(isinstance(side, str) for side in sides):
-        raise SettingError(f"{item!r:.60} is no pair; give (source, target), as two strings")
-    return Pair(*sides)
-
-
 def _with_feature(line: str, score: float) -> str:
     """After the line's own scores, which are its third field."""
     fields = line.split("|||")
@@ -164,7 +147,8 @@ class ScoredPairs(Streamed[ScoredPair]):
         if self._is_phrase_table:
             pairs = (Pair(_unescaped(row[0], source), _unescaped(row[1], target), row[2]) for row in given)
         else:
-            pairs = starmap(Pair, given) if isinstance(given, PairFile) else map(_as_pair, _items_of(given))
+            languages = (source.language, target.language)
+            pairs = starmap(Pair, given if isinstance(given, PairFile) else read_pairs(given, "the pairs", languages))
         name = given.name if isinstance(given, PairFile) else "the pairs"
         return _Watch(name, (source, target), self._reverse, self._is_phrase_table).over(pairs)
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypedDict
 
 from ..alignment.settings import SYMMETRIZE, Linking
 from ..expressions.settings import Scoring
@@ -21,20 +20,6 @@ class Phrasing(Settings):
     min_count: int = flag(1, "Leave out rarer pairs; the scores of the others stay.")
     symmetrize: str | None = flag(None, f"{SYMMETRIZE} Default: grow-diag-final-and.", metavar="METHOD")
     links: StrPath | None = flag(None, "Links for the model's corpus, instead of its own.", metavar="FILE")
-
-
-class GroupingKeywords(TypedDict, total=False):
-    classes: str | Sequence[str]
-    match: str
-    max_length: int
-    entries: int
-    min_count: int
-    min_prob: float
-    weight: float
-    symmetrize: str | None
-    reference: StrPath | None
-    src_conllu: Iterable[StrPath]
-    tgt_conllu: Iterable[StrPath]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,24 +58,6 @@ class Sifting(Settings):
     min_score: float = flag(0.0, "Leave out the pairs that score less.", low=0, high=1)
     significant: bool = switch("Leave out the pairs that could be chance (Johnson et al. 2007).")
     append: bool = switch("Add the score to each line of a phrase table, as one more feature.")
-
-
-class FastAlignKeywords(TypedDict, total=False):
-    favor_diagonal: bool
-    optimize_tension: bool
-    variational_bayes: bool
-    reverse: bool
-    iterations: int
-    conditional_probabilities: StrPath | None
-    force_align: StrPath | None
-    full_table: bool
-    print_scores: bool
-    no_null_word: bool
-    diagonal_tension: float | None
-    mean_srclen_multiplier: float
-    alpha: float
-    p0: float
-    beam_threshold: float
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 from . import choice
 from .errors import SettingError, check_choice
@@ -25,13 +25,6 @@ BACKENDS = ("auto", "cpu", "torch", "fused", "triton")  # triton is an older nam
 PROGRAM_BYTES = 256 * 2**20  # the interpreter, the libraries and the smallest batch
 
 
-class RuntimeKeywords(TypedDict, total=False):
-    backend: str
-    device: str | None
-    threads: int | None
-    memory: int | str | None
-
-
 @dataclass(frozen=True)
 class Runtime(Settings):
     backend: str = flag("auto", "auto takes cpu, or for a large job the fastest on this machine.", choices=BACKENDS)
@@ -44,6 +37,11 @@ class Runtime(Settings):
         if self.backend == "cpu" and self.device not in (None, "cpu"):
             raise SettingError(f"--backend cpu cannot run on --device {self.device}; use --backend torch")
         self.budget()
+
+    @property
+    def on_host(self) -> Runtime:
+        """For the steps that have no version for a device."""
+        return replace(self, backend="cpu", device=None)
 
     def budget(self) -> int | None:
         return None if self.memory is None else parse_size(self.memory)

@@ -16,8 +16,9 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array
 
+from . import keyword_types
 from .cluster import ALONE, Cluster, current
-from .devices import Runtime, RuntimeKeywords
+from .devices import Runtime
 from .errors import MwegpuError
 from .keywords import public
 from .messages import hushed
@@ -147,7 +148,7 @@ class Ranks(Cluster):
 
 @public(Runtime)
 @contextmanager
-def joined(**options: Unpack[RuntimeKeywords]) -> Iterator[Cluster]:
+def joined(**options: Unpack[keyword_types.Running]) -> Iterator[Cluster]:
     """The ranks that `torchrun` started; without it, this process alone.
 
     Inside, `train`, `triples.train`, `Model.translate_many` and `Model.score_many` share their work.

@@ -7,6 +7,7 @@ flags imports no numerical library, so that `mwegpu --help` is quick.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Self, TypeVar
@@ -51,11 +52,18 @@ def with_default(group: type[Settings], name: str, default: T) -> T:
     return field(default=default, metadata=group.__dataclass_fields__[name].metadata)
 
 
+def several(given: Any) -> Any:
+    """Where a list of names or paths is wanted, one by itself stands for a list of one, and not of its letters."""
+    return (given,) if isinstance(given, str | os.PathLike) else given
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     def __post_init__(self) -> None:
         for member, declared in self.declared():
             value, name = getattr(self, member.name), option_names(member.name, declared)[0]
+            if declared.repeated:
+                object.__setattr__(self, member.name, several(value))
             if value is not None and declared.choices:
                 check_choice(name, value, declared.choices)
             if value is not None and declared.within:
@@ -70,6 +78,21 @@ class Settings:
         """From those of the keywords that belong to this group. None stands for the default."""
         given = {**keywords, **more}
         return cls(**{member.name: given[member.name] for member in fields(cls) if given.get(member.name) is not None})
+
+
+@dataclass(frozen=True)
+class Flags:
+    """Some or all of a group's flags, for a command or a function to take."""
+
+    group: type[Settings]
+    panel: str | None = None  # the heading in --help
+    only: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
+
+    def declared(self) -> Iterator[tuple[Field[Any], Flag]]:
+        for member, declared in self.group.declared():
+            if member.name not in self.without and (not self.only or member.name in self.only):
+                yield member, declared
 
 
 def option_names(name: str, declared: Flag) -> tuple[str, ...]:

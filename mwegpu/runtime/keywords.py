@@ -5,29 +5,33 @@ from __future__ import annotations
 import difflib
 import functools
 from collections.abc import Callable
-from inspect import Parameter, signature, unwrap
-from typing import Any, TypeVar, cast, get_args
+from inspect import Parameter, signature
+from typing import Any, TypeVar, cast
 
 from .errors import KeywordError
-from .flags import Settings
+from .flags import Flags, Settings
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def public(*groups: type[Settings]) -> Callable[[F], F]:
+def public(*groups: type[Settings] | Flags) -> Callable[[F], F]:
     """Marks a function of the API. A misspelt keyword then names the nearest.
 
-    A function that takes whole groups of flags has `**options: Unpack[SomeKeywords]`, which is what mypy and editors
-    read. `groups` declare those keywords; `help()` and notebooks see each with its default.
+    groups: the flags that its `**options` take, but for those that it names itself. `help()` and notebooks see each
+    with its default. For mypy and editors, `make reference` writes them to the class in `keyword_types` that `options`
+    is annotated with.
     """
 
     def decorate(function: F) -> F:
         whole = signature(function)
         parameters = [parameter for parameter in whole.parameters.values() if parameter.kind != Parameter.VAR_KEYWORD]
-        declared = {member.name: member for group in groups for member, _ in group.declared()}
-        for name in _unpacked(function):
-            member = declared[name]
-            parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=member.default, annotation=member.type))
+        chosen = (group if isinstance(group, Flags) else Flags(group) for group in groups)
+        declared = {member.name: member for flags in chosen for member, _ in flags.declared()}
+        parameters += [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=member.default, annotation=member.type)
+            for name, member in declared.items()
+            if name not in whole.parameters
+        ]
         known = [parameter.name for parameter in parameters if parameter.kind != Parameter.VAR_POSITIONAL]
 
         @functools.wraps(function)
@@ -40,14 +44,7 @@ def public(*groups: type[Settings]) -> Callable[[F], F]:
             return function(*arguments, **keywords)
 
         checked.__dict__["__signature__"] = whole.replace(parameters=parameters)
+        checked.__dict__["flags"] = declared
         return cast(F, checked)
 
     return decorate
-
-
-def _unpacked(function: Callable[..., Any]) -> list[str]:
-    """The keys of the TypedDict in `**options: Unpack[...]`."""
-    annotation = function.__annotations__.get("options")
-    return (
-        [] if annotation is None else list(get_args(eval(annotation, unwrap(function).__globals__))[0].__annotations__)
-    )

@@ -23,6 +23,7 @@ from ..formats.read.glossaries.decisions import decision_of
 from ..formats.write import review
 from ..formats.write.vendors import VENDORS
 from ..formats.write.writers import WRITERS
+from ..model import core_of
 from ..runtime.errors import check_choice
 from ..runtime.messages import hushed
 from ..terminology.entries import Glossary
@@ -43,13 +44,15 @@ def _without_nan(values: Json) -> Json:
 
 
 def _alignment(alignment: Alignment, source: list[str], target: list[str]) -> Json:
-    return _without_nan({"source": source, "target": target, **vars(alignment)})
+    found = {"links": alignment.links, "posteriors": alignment.posteriors, "score": alignment.score}
+    return _without_nan({"source": source, "target": target, **found})
 
 
 class Answers:
     def __init__(self, model: Model, settings: Serving) -> None:
         self._model, self._turn, self._making = model, threading.Lock(), threading.Lock()
-        self.languages = (model.source.language, model.target.language)
+        self._core = core_of(model)
+        self.languages = (self._core.source.language, self._core.target.language)
         self._store = None if settings.decisions is None else Store(settings.decisions, self.languages)
         self._glossary: Glossary | None = None
         if settings.glossary is not None:
@@ -58,14 +61,14 @@ class Answers:
 
     def warm_up(self) -> None:
         """Loads the kernels and the tables of words, so that the first request is as quick as the others."""
-        for name in self._model.settings.directions:
+        for name in self._core.settings.directions:
             reverse = name == "reverse"
-            word = self._model.texts(reverse)[0].vocabulary[-1]
+            word = self._core.texts(reverse)[0].vocabulary[-1]
             list(self._translator(reverse, Scoring.top).translations([word, f"{word} {word}"]))
             list(self._concordance(word, reverse).lines(0, 1))
 
     def _new_translator(self, reverse: bool, top: int) -> Translator:
-        return self._model.translator(Scoring(reverse=reverse, top=top))
+        return self._core.translator(Scoring(reverse=reverse, top=top))
 
     def _new_concordance(self, expression: str, reverse: bool) -> Concordance:
         return Concordance(self._translator(reverse, Scoring.top), expression)
@@ -91,15 +94,15 @@ class Answers:
         return {"total": len(found), "groups": groups, "lines": lines}
 
     def align(self, fields: Fields) -> Json:
-        model = self._model
+        core = self._core
         if "pair" in fields:
-            number = fields.number("pair", None, 1, len(model.source.side.offsets) - 1)
-            pairs = [[text.sentences(np.array([number - 1]))[0] for text in model.texts()]]
+            number = fields.number("pair", None, 1, len(core.source.side.offsets) - 1)
+            pairs = [[text.sentences(np.array([number - 1]))[0] for text in core.texts()]]
         else:
             pairs = [texts("each of `pairs`", pair, 2) for pair in fields.items("pairs")]
         with self._turn, hushed(logging.ERROR):
-            found = model.align(pairs, clean=False) if pairs else []
-            tokens = ([text.split(line) for text, line in zip(model.texts(), pair, strict=True)] for pair in pairs)
+            found = self._model.align(pairs, clean=False) if pairs else []
+            tokens = ([text.split(line) for text, line in zip(core.texts(), pair, strict=True)] for pair in pairs)
             return {
                 "alignments": [_alignment(alignment, *words) for alignment, words in zip(found, tokens, strict=True)]
             }
@@ -114,7 +117,7 @@ class Answers:
         """The page asks for examples as it needs them."""
         entries = self._made_glossary()
         return review.page_data(
-            entries.layout.header, entries.batches("tsv"), entries.layout.languages or self._model.languages()
+            entries.layout.header, entries.batches("tsv"), entries.layout.languages or self._core.languages()
         )
 
     def _kept(self) -> Store:

@@ -10,10 +10,11 @@ from typing import Unpack
 from urllib.parse import quote
 
 from ..api.model import Model
+from ..runtime import keyword_types
 from ..runtime.errors import SettingError
 from ..runtime.keywords import public
 from ..runtime.messages import log
-from .settings import Serving, ServingKeywords
+from .settings import Serving
 
 
 def _listening(settings: Serving) -> socket.socket:
@@ -29,7 +30,7 @@ def _listening(settings: Serving) -> socket.socket:
 
 
 @public(Serving)
-def serve(model: Model, **options: Unpack[ServingKeywords]) -> None:
+def serve(model: Model, **options: Unpack[keyword_types.Serve]) -> None:
     """Serves the review page and the JSON API until it is interrupted. It prints the page's address, with the token."""
     try:
         import uvicorn

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypedDict
 
 from ..runtime.flags import Settings, flag
 from ..runtime.paths import StrPath
@@ -12,15 +11,6 @@ from ..runtime.paths import StrPath
 BODY_BYTES = 2**20
 DECISIONS_BYTES = 16 * 2**20
 ITEMS = 1000  # expressions or pairs of a request, and lines of an answer
-
-
-class ServingKeywords(TypedDict, total=False):
-    host: str
-    port: int
-    token: str | None
-    allow_host: Iterable[str]
-    glossary: StrPath | None
-    decisions: StrPath | None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,48 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, NamedTuple
 
-from ..expressions.settings import Scoring, ScoringKeywords
+from ..expressions.settings import Scoring
 from ..runtime import limits
 from ..runtime.errors import InputError, SettingError, check_range
-from ..runtime.flags import Settings, Way, flag, with_default
+from ..runtime.flags import Settings, Way, flag, several, with_default
 from ..runtime.paths import StrPath
 
 MEASURES = ("llr", "mi", "t-score", "logdice", "c-value")
 OF_PHRASES = ("measure", "threshold", "max_nested", "idioms", "filters")
 
 Prose = StrPath | Iterable[str]  # a file, a folder or lines
-
-
-class DiscoveryKeywords(TypedDict, total=False):
-    measure: str
-    min_count: int | None
-    min_length: int
-    max_length: int
-    threshold: float | None
-    max_nested: float
-    idioms: bool
-    filters: bool
-
-
-class _SelectionKeywords(TypedDict, total=False):
-    reference: Prose | None
-    exclude: StrPath | Iterable[StrPath]
-    for_text: Prose | None
-
-
-class TermKeywords(_SelectionKeywords, total=False):
-    min_count: int | None
-    min_length: int | None
-    max_length: int
-    group: bool
-
-
-class GlossaryKeywords(_SelectionKeywords, DiscoveryKeywords, ScoringKeywords, total=False):
-    top: int
-    phrases: bool
-    decisions: StrPath | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +53,7 @@ class Termhood(Settings):
 
     @property
     def termbases(self) -> list[StrPath]:
-        return [self.exclude] if isinstance(self.exclude, str | os.PathLike) else list(self.exclude)
+        return list(several(self.exclude))
 
     def check_files(self) -> None:
         """Before the long work."""

@@ -33,6 +33,8 @@ _BLOCK = 20_000  # sentences
 
 
 class Term(NamedTuple):
+    """A term of one language, with its other spellings."""
+
     source: str
     score: float
     count: int  # type: ignore[assignment]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import asdict, dataclass
-from typing import Any, TypedDict
+from typing import Any
 
 from ..language.settings import Matching, Tokenizing
 from ..runtime.flags import Settings, flag
@@ -12,23 +12,6 @@ from ..runtime.paths import StrPath
 
 MODELS = ("ibm1", "diagonal", "hmm")
 DIRECTIONS = ("forward", "reverse", "both")
-
-
-class KnowledgeKeywords(TypedDict, total=False):
-    dictionary: StrPath | None
-    prior: StrPath | None
-    encoder: str | None
-
-
-class TrainingKeywords(KnowledgeKeywords, total=False):
-    pretokenized: bool
-    tokenizer: str | None
-    spm: StrPath | None
-    tgt_spm: StrPath | None
-    exact: bool
-    model: str
-    iterations: int
-    align_iterations: int | None
 
 
 @dataclass(frozen=True, kw_only=True)

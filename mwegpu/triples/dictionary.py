@@ -11,10 +11,11 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, owners
 from mwegpu_kernels.tables import cpu as tables
 
+from ..formats.read.corpora.object_lists import read_pairs
 from ..formats.read.glossaries.lexicons import is_cedict, read_cedict, read_lexicon
 from ..formats.read.text import Decoding
 from ..language.chinese import HAN
-from ..model import BaseModel
+from ..model import ModelCore
 from ..runtime.devices import Runtime
 from ..runtime.errors import InputError
 from ..runtime.messages import log
@@ -28,7 +29,7 @@ _USELESS, _WRONG_SCRIPT, _MIXED_SCRIPT = 0.05, 0.2, 0.05
 
 
 def _from_model(path: StrPath) -> Weighted:
-    model = BaseModel.open(path, Runtime("cpu"))
+    model = ModelCore.open(path, Runtime("cpu"))
     reverse = not model.settings.flags[0]
     direction = model.direction(reverse)
     kept = np.flatnonzero(direction.table.probs >= _LEAST_PROBABILITY)
@@ -49,11 +50,14 @@ def _from_model(path: StrPath) -> Weighted:
 
 
 def read_dictionary(
-    dictionary: StrPath | Iterable[tuple[str, str]], source: Mapping[str, int], encoding: str | None
+    dictionary: StrPath | Iterable[tuple[str, str]],
+    source: Mapping[str, int],
+    encoding: str | None,
+    languages: tuple[str | None, str | None],
 ) -> Weighted:
     """source: the source corpus's words. CC-CEDICT is turned round if they are not Chinese."""
     if not isinstance(dictionary, str | os.PathLike):
-        pairs = list(dictionary)
+        pairs = list(read_pairs(dictionary, "the dictionary", languages))
     elif os.path.isdir(dictionary):
         return _from_model(dictionary)
     elif is_cedict(dictionary):

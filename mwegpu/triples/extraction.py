@@ -20,6 +20,7 @@ from ..formats.write.results import Layout, Tabular, batches_of
 from ..formats.write.rows import Rows
 from ..language.folding import clean
 from ..runtime.errors import InputError, SettingError
+from ..runtime.flags import several
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
 from .settings import Parsing
@@ -66,7 +67,9 @@ class Relation(NamedTuple):
 
 def relations_of(extra: Iterable[str | Relation] = ()) -> list[Relation]:
     """The paper's three, and the user's. One with the name of another replaces it."""
-    parsed = [item if isinstance(item, Relation) else Relation.parse(item) for item in (*DEFAULT_RELATIONS, *extra)]
+    parsed = [
+        item if isinstance(item, Relation) else Relation.parse(item) for item in (*DEFAULT_RELATIONS, *several(extra))
+    ]
     return list({relation.name: relation for relation in parsed}.values())
 
 

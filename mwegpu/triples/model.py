@@ -13,6 +13,7 @@ from mwegpu_kernels.arrays import Array, Ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.triples.candidates import Triples, best_candidates
 
+from ..formats.read.corpora.object_lists import read_triples
 from ..formats.write.entries import Languages
 from ..formats.write.results import Layout, Listed, Streamed, batches_of
 from ..formats.write.rows import Rows, records
@@ -48,12 +49,15 @@ _LAYOUT = Layout([field.name for field in fields(TripleTranslation)])
 
 
 class TripleModel:
+    """Two languages' triples, and how their words translate. Make one with `train` or `load`."""
+
     def __init__(self, meta: dict[str, Any], arrays: Mapping[str, Array]) -> None:
         self.meta, self.arrays, self.relations = meta, arrays, list(meta["relations"])
         self.databases = [Database(section(arrays, side), len(self.relations)) for side in SIDES]
 
     @public()
     def save(self, path: StrPath) -> None:
+        """As a folder that `load` opens."""
         store.save(path, KIND, self.meta, self.arrays)
         log.info("saved the model in %s", path)
 
@@ -103,7 +107,7 @@ class TripleModel:
     ) -> Streamed[list[TripleTranslation]]:
         """For each triple, in order, its best translations; or one row of rank 0 with the reason."""
         Ranking(top=top, method=method)
-        answers = self._answers(triples, top, method, reverse)
+        answers = self._answers(read_triples(triples), top, method, reverse)
         rows = (tuple(vars(row).values()) for answer in answers for row in answer)
         return Streamed(lambda: answers, lambda _: batches_of(_LAYOUT.header, rows), _LAYOUT)
 
@@ -216,4 +220,5 @@ class TripleModel:
 
 @public()
 def load(path: StrPath, *, verify: bool = True) -> TripleModel:
+    """Open a triple model's folder. verify: check every array against its checksum."""
     return TripleModel(*store.load(path, KIND, verify))

@@ -22,9 +22,9 @@ from mwegpu_kernels.groups import distinct
 from mwegpu_kernels.triples.candidates import Triples, seen_candidates
 
 from ..formats.read.languages import from_flag
-from ..runtime import store
+from ..runtime import keyword_types, store
 from ..runtime.cluster import ALONE, Cluster, current
-from ..runtime.devices import Runtime, RuntimeKeywords
+from ..runtime.devices import Runtime
 from ..runtime.errors import InputError
 from ..runtime.flags import Resuming
 from ..runtime.journal import Journal
@@ -186,7 +186,7 @@ def train_on(
                 )
         name = os.fspath(dictionary) if isinstance(dictionary, str | os.PathLike) else "the dictionary"
         words = (_word_counts(corpora[0]), _word_counts(corpora[1]))
-        entries = read_dictionary(dictionary, words[0], encoding)
+        entries = read_dictionary(dictionary, words[0], encoding, languages)
         check_coverage(name, entries, words)
         return build(corpora, words, entries)
 
@@ -248,7 +248,7 @@ def train(
     encoding: str | None = None,
     output: StrPath | None = None,
     resume: bool = Resuming.resume,
-    **options: Unpack[RuntimeKeywords],
+    **options: Unpack[keyword_types.Running],
 ) -> TripleModel:
     """Each side is CoNLL-U, a table of triples, a folder of such files, or what `extract` returns.
 

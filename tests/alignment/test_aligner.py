@@ -13,7 +13,7 @@ from tests.helpers import noisy_pairs
 
 def test_the_back_ends_train_the_same_hmm(place):
     ours, theirs = (
-        mwegpu.train(noisy_pairs(100), pretokenized=True, **where).arrays for where in (place, {"backend": "cpu"})
+        mwegpu.train(noisy_pairs(100), pretokenized=True, **where)._core.arrays for where in (place, {"backend": "cpu"})
     )
     assert all(
         np.allclose(ours[name], theirs[name], atol=1e-3) for name in ("aligner.probs", "aligner.jumps", "scores")

@@ -67,7 +67,7 @@ def test_batches_give_what_each_pair_gives_alone(known, backend):
 
 def test_a_sentence_longer_than_the_window_is_aligned_to_its_end(known, model):
     words = ["abcdefgh"] * 150
-    cells = unpack(encoders.Encoder(known, model.backend).opinion([words], [words]).values)
+    cells = unpack(encoders.Encoder(known, model._core.backend).opinion([words], [words]).values)
     assert np.unique(cells.source).tolist() == list(range(150))
 
 
@@ -87,7 +87,7 @@ def test_an_encoder_that_will_not_do_is_refused_first(tiny, run, folder):
 def test_it_keeps_full_precision_adds_no_floats_atomically_and_shrinks(known, model, monkeypatch):
     sentences, encoder = (
         [["the", "red", "car"], ["one", "two"], ["a", "longer", "one"]],
-        encoders.Encoder(known, model.backend),
+        encoders.Encoder(known, model._core.backend),
     )
     expected, word_states = encoder.opinion(sentences, sentences[::-1]), encoder._word_states
 

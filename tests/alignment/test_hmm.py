@@ -21,7 +21,9 @@ def test_each_direction_learns_its_own_jumps():
     draw = np.random.default_rng(0)
     sentences = [draw.choice(30, 6, replace=False) for _ in range(150)]
     pairs = [(" ".join(f"s{n}" for n in words), " ".join(f"a{n} b{n}" for n in words)) for words in sentences]
-    forward, reverse = mwegpu.train(pairs, pretokenized=True, backend="cpu").arrays["aligner.jumps"][:, BAND + 1 :]
+    forward, reverse = mwegpu.train(pairs, pretokenized=True, backend="cpu")._core.arrays["aligner.jumps"][
+        :, BAND + 1 :
+    ]
     assert forward[0] > 5 * reverse[0] and reverse[2] > 5 * forward[2]
 
 

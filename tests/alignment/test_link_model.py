@@ -21,11 +21,11 @@ from tests.helpers import sample_pairs
 
 
 def described(model, backend, pairs=40):
-    links = Ragged(model.arrays["links.values"], model.arrays["links.offsets"])
+    links = Ragged(model._core.arrays["links.values"], model._core.arrays["links.offsets"])
     link_model = LinkModel(
-        backend, LinkHabits(backend, model.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)]
+        backend, LinkHabits(backend, model._core.texts(), links), [shipped(f"links/plain-{at}") for at in (1, 2)]
     )
-    return link_model, LinkedPairs([text.side for text in model.texts()], [links]).slice(0, pairs)
+    return link_model, LinkedPairs([text.side for text in model._core.texts()], [links]).slice(0, pairs)
 
 
 def as_dicts(links):
@@ -42,7 +42,7 @@ def test_features_are_those_of_plain_loops(model, backend):
     for at, (row, a, b) in enumerate(zip((means[k] for k in pair), i, j, strict=True)):
         words = [
             text.vocabulary[text.side.tokens[text.side.offsets[pair[at]] + 1 + x]]
-            for text, x in zip(model.texts(), (a, b), strict=True)
+            for text, x in zip(model._core.texts(), (a, b), strict=True)
         ]
         first, second = (int(x) for x in signatures(words)[:, 0])
         due = {
@@ -59,7 +59,7 @@ def test_features_are_those_of_plain_loops(model, backend):
 
 
 def test_every_back_end_and_batch_size_gives_the_same_links(model, backend, monkeypatch):
-    on_host, pairs = described(model, model.backend)
+    on_host, pairs = described(model, model._core.backend)
     due = as_dicts(on_host.links(pairs))
     for name in ("_HOST_CELLS", "_DEVICE_CELLS"):
         monkeypatch.setattr(link_model, name, 3000)
@@ -69,7 +69,7 @@ def test_every_back_end_and_batch_size_gives_the_same_links(model, backend, monk
 
 def test_it_is_the_default_and_posterior_keeps_its_meaning(model, run, folder):
     assert run("align", folder).out == run("align", folder, "--symmetrize", "fitted").out
-    means = as_dicts(model.decoder.cells(0, len(sample_pairs()))[0])
+    means = as_dicts(model._core.decoder.cells(0, len(sample_pairs()))[0])
     due = [sorted(cell for cell, p in row.items() if p > 0.5) for row in means]
     assert (
         [alignment.links for alignment in model.align(symmetrize="posterior")]
@@ -91,7 +91,7 @@ def test_an_unknown_name_is_linked_more_surely_to_its_like_in_another_script(mod
 
 def test_fitting_learns_a_convention_that_the_hmm_lacks(model):
     """Here a word without a link shares that of the word before it."""
-    link_model, pairs = described(model, model.backend, 110)
+    link_model, pairs = described(model, model._core.backend, 110)
     firm = [{cell for cell, p in row.items() if p > 0.5} for row in as_dicts(pairs.opinions[0])]
     rows = [sorted(row | {(i + 1, j) for i, j in row if not any(a == i + 1 for a, _ in row)}) for row in firm]
     reference = Ragged(pack(*np.array([cell for row in rows for cell in row]).T, 1), np.cumsum([0, *map(len, rows)]))

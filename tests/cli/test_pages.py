@@ -3,6 +3,7 @@ import shutil
 
 from mwegpu.cli.app import FAMILIES, TASKS
 from tests.helpers import SAMPLES
+from tests.surface import surface
 
 COMMANDS = [[command.name] for commands in TASKS.values() for command in commands]
 COMMANDS += [[family, command.name] for family, (_, commands) in FAMILIES.items() for command in commands]
@@ -29,3 +30,15 @@ def test_a_flag_shows_its_declared_help_choices_and_default(run):
 def test_the_commands_stand_under_their_tasks(run):
     page = run("--help").out
     assert "Align words:\n  align " in page and all(f"\n  {path[0]} " in page for path in COMMANDS)
+
+
+def test_every_command_takes_the_common_flags():
+    commands = {name: flags.split() for name, flags in surface().items() if name.startswith("$ mwegpu ")}
+    common = {"--config", "--quiet", "--verbose", "--backend", "--device", "--threads", "--memory"}
+    assert [path for path in COMMANDS if common - set(commands[f"$ mwegpu {' '.join(path)}"])] == []
+
+
+def test_a_command_without_a_device_works_under_the_common_flags_and_checks_them(run, folder):
+    flags = ("--threads", 2, "--memory", "2G", "--backend", "torch", "--device", "cuda")
+    assert run("table", folder, *flags).out == run("table", folder).out != ""
+    assert "--threads cannot be 0" in run("info", folder, "--threads", 0).err

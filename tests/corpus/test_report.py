@@ -4,7 +4,9 @@ from tests.helpers import noisy_pairs, sample_pairs
 
 def test_warnings_about_the_sides():
     def warnings(pairs):
-        return " ".join(mwegpu.train(pairs, pretokenized=True, model="ibm1", iterations=1).meta["corpus"]["warnings"])
+        return " ".join(
+            mwegpu.train(pairs, pretokenized=True, model="ibm1", iterations=1)._core.meta["corpus"]["warnings"]
+        )
 
     sources, targets = map(list, zip(*noisy_pairs(600), strict=True))
     assert warnings(zip(sources, targets, strict=True)) == warnings(sample_pairs()) == ""

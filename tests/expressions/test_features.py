@@ -8,6 +8,7 @@ import pytest
 import mwegpu
 from mwegpu.expressions import features
 from mwegpu.expressions.settings import Scoring
+from mwegpu.model import ModelCore
 from mwegpu_kernels import scoring as k
 from mwegpu_kernels.arrays import owners
 from tests.reference import features as plain
@@ -30,7 +31,7 @@ CHANNELS = {"wcc": k.WCC, "forward": k.FORWARD, "reverse": k.REVERSE, "claimed":
 
 
 def focused_on(model, expressions):
-    translator = model.translator(Scoring())
+    translator = model._core.translator(Scoring())
     return translator.focus(next(translator.parts(expressions)))
 
 
@@ -43,8 +44,8 @@ def words_of(properties):
 def glued(folder):
     """English has no glued words, so they are drawn."""
     model = mwegpu.load(folder, backend="cpu")
-    drawn = np.random.default_rng(0).random(model.target.side.size, np.float32)
-    return type(model)(model.meta, {**model.arrays, "target.word.glued": drawn})
+    drawn = np.random.default_rng(0).random(model._core.target.side.size, np.float32)
+    return mwegpu.Model._of(ModelCore(model._core.meta, {**model._core.arrays, "target.word.glued": drawn}))
 
 
 def test_the_features_are_those_of_plain_loops(glued):

@@ -36,7 +36,7 @@ def german(place):
 
 def found(model, expression, **options):
     """The words of each distinct occurrence."""
-    translator = model.translator(Scoring(**options))
+    translator = model._core.translator(Scoring(**options))
     focused = translator.focus(next(translator.parts([expression])))
     positions, offsets = translator.loaded.xp.get(focused.whole.positions, focused.whole.position_offsets)
     spelled = translator.direction.source.spelled(positions[: offsets[-1]], offsets)

@@ -75,9 +75,9 @@ def test_the_candidate_words(model):
     """`railway` has an ncf of 6 in the six pairs, and `the` one of 1.9."""
 
     def chosen(expression, **options):
-        translator = model.translator(settings := Scoring(method="ncf", **options))
+        translator = model._core.translator(settings := Scoring(method="ncf", **options))
         words, _, is_chosen = ncf.candidate_words(translator.focus(next(translator.parts([expression]))), settings)
-        return [model.target.vocabulary[word] for word in words[is_chosen]]
+        return [model._core.target.vocabulary[word] for word in words[is_chosen]]
 
     assert chosen("chemin de fer") == ["railway", "the"]
     assert chosen("chemin de fer", min_ncf=0.15) == chosen("chemin de fer", candidate_words=1) == ["railway"]

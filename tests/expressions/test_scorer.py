@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import mwegpu
 from mwegpu.expressions import ncf
 from mwegpu.expressions.settings import Scoring
+from mwegpu.model import ModelCore
 from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.host import fisher
 from mwegpu_kernels.search.plain import matches
@@ -28,7 +29,7 @@ def noisy():
 
 
 def on(place, model):
-    return mwegpu.Model(model.meta, model.arrays, Runtime(**place))
+    return mwegpu.Model._of(ModelCore(model._core.meta, model._core.arrays, Runtime(**place)))
 
 
 def assert_as_translate(model, sources, **options):
@@ -109,7 +110,7 @@ def test_ncf_and_wf_are_the_papers(place):
     """No word stands twice in a sentence here, so a first match is the only one."""
     pairs = [tuple(" ".join(dict.fromkeys(side.split())) for side in pair) for pair in noisy_pairs(80, words=25)]
     model = mwegpu.train(pairs, pretokenized=True, backend="cpu")
-    translator, ids = model.translator(Scoring(method="ncf")), model.target.ids
+    translator, ids = model._core.translator(Scoring(method="ncf")), model._core.target.ids
     focused = translator.focus(next(translator.parts(["s3"])))
     found, (words, sums) = ncf.sequences(focused, translator.settings), focused.kernels.ncf(3)
     row = on(place, model).score("s3", "t3")

@@ -33,7 +33,7 @@ def test_gaps_and_reverse(model, method):
 def test_counts_are_exact_even_on_a_sample(place, method):
     pairs = [tuple(side.split() for side in pair) for pair in noisy_pairs(200)]
     model = mwegpu.train(pairs, pretokenized=True, **place)
-    table, back = (model.direction(reverse).table for reverse in (False, True))
+    table, back = (model._core.direction(reverse).table for reverse in (False, True))
 
     def weight(words, given, generated, texts):
         def p(f, e):
@@ -56,8 +56,8 @@ def test_counts_are_exact_even_on_a_sample(place, method):
         assert (row.source_count, row.target_count, row.joint_count) == (*counts.sum(0), counts.min(1).sum())
         assert (row.p_target_given_source, row.p_source_given_target) == pytest.approx(row.joint_count / counts.sum(0))
         weights = (
-            weight(table, source, target, model.texts()),
-            weight(back, target, source, model.texts(True)),
+            weight(table, source, target, model._core.texts()),
+            weight(back, target, source, model._core.texts(True)),
         )
         assert (row.lex_target_given_source, row.lex_source_given_target) == pytest.approx(weights, rel=1e-4)
 

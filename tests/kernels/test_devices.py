@@ -17,6 +17,7 @@ import mwegpu
 from bench.watching import Watcher
 from mwegpu.expressions.settings import Scoring
 from mwegpu.expressions.translator import Translator
+from mwegpu.model import ModelCore
 from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.device import ops as device
@@ -100,7 +101,9 @@ def watched(monkeypatch):
 
 
 def on_torch(model, **runtime):
-    return mwegpu.Model(model.meta, model.arrays, Runtime("torch", "cpu", threads=1, **runtime))
+    return mwegpu.Model._of(
+        ModelCore(model._core.meta, model._core.arrays, Runtime("torch", "cpu", threads=1, **runtime))
+    )
 
 
 def test_an_iteration_of_model_1_never_waits(small):
@@ -127,10 +130,10 @@ def test_the_posteriors_of_a_batch_never_wait(small, kind):
 
 def test_a_pass_of_the_aligner_adds_no_zeros_and_spreads_its_adds(monkeypatch):
     model = mwegpu.train(noisy_pairs(200, words=600), pretokenized=True, backend="cpu")
-    support, parameters = model.decoder.parameters
-    aligner = on_torch(model, memory="12G").backend.aligner(support.pairs)
+    support, parameters = model._core.decoder.parameters
+    aligner = on_torch(model, memory="12G")._core.backend.aligner(support.pairs)
     with watched(monkeypatch) as (counts, audit):
-        aligner.expect(model.source.side, model.target.side, parameters, True)
+        aligner.expect(model._core.source.side, model._core.target.side, parameters, True)
     [(slots, values)] = audit.added
     assert counts["waits"] == 2 and values.all() and slots.bincount().max() < 0.1 * len(slots)
 
@@ -168,7 +171,7 @@ EXPRESSIONS = ["droits de l'homme", "prendre ... en compte", "le", "zorglub", ""
 def test_a_batch_of_expressions_stays_on_its_device_and_seldom_waits(monkeypatch, method, exact, most):
     """Spelling, sampling and gapped candidates included. Counting a block of expressions is apart."""
     model = mwegpu.train(*SAMPLE, src_lang="fr", tgt_lang="en", backend="cpu", exact=exact)
-    translator = on_torch(model).translator(Scoring(method=method, max_occurrences=5))
+    translator = on_torch(model)._core.translator(Scoring(method=method, max_occurrences=5))
     with watched(monkeypatch) as (counts, _):
         [part] = translator.parts(expression for expression in EXPRESSIONS if "..." not in expression)
         assert counts.pop("waits") == 2 - exact
@@ -262,7 +265,7 @@ def test_the_callers_precision_does_not_reach_the_hmm(small):
 
 
 def test_the_host_has_as_many_workers_as_threads(folder):
-    assert mwegpu.load(folder, backend="torch", threads=7).translator(Scoring())._threads == 7
+    assert mwegpu.load(folder, backend="torch", threads=7)._core.translator(Scoring())._threads == 7
 
 
 def test_streaming_copies_on_its_own_stream_and_bounds_its_lead(monkeypatch):

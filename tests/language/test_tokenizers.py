@@ -57,13 +57,13 @@ def test_sentencepiece_serves_scripts_without_spaces(tmp_path):
     ] * 8
     mwegpu.train(pairs, tokenizer="sentencepiece", output=tmp_path / "model")
     model = mwegpu.load(tmp_path / "model")
-    assert model.meta["source"]["tokenizer"] == "sentencepiece"
+    assert model._core.meta["source"]["tokenizer"] == "sentencepiece"
     assert [(row.target, row.source_count) for row in model.translate("でんしゃ", 1)] == [("trains", 32)]
 
 
 def test_pretokenized_text_is_left_as_it_is():
     model = mwegpu.train([("A\u00a0b\tl'x  a", "X y."), ("a", "x")], pretokenized=True, model="ibm1")
-    assert sorted(model.source.vocabulary) == ["", "A\u00a0b", "a", "l'x"]
+    assert sorted(model._core.source.vocabulary) == ["", "A\u00a0b", "a", "l'x"]
     assert model.translate("A") == []
 
 

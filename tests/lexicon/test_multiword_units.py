@@ -47,7 +47,7 @@ def test_local_bests_agree_with_the_definition(pairs):
         model="ibm1",
         iterations=1,
     )
-    (source, target), pairs_of = model.texts(), pairs_of_words(model.source)
+    (source, target), pairs_of = model._core.texts(), pairs_of_words(model._core.source)
     counts, words = pairs_of_words(target).lengths(), np.arange(1, source.side.size, dtype=np.int32)
     found = local_bests.best_units(
         pairs_of, words, target.side, target.index, counts, len(pairs), np.zeros(target.side.size, np.uint8)

@@ -22,7 +22,7 @@ def test_the_phrase_table(pairs, rng, longest):
     ]
     model = mwegpu.train([pair[:2] for pair in corpus], pretokenized=True, model="ibm1", iterations=1)
     extractor = Extractor(
-        model.texts(), parse_links("links", [line(pair[2]) for pair in corpus]), longest, Resources(2), 0
+        model._core.texts(), parse_links("links", [line(pair[2]) for pair in corpus]), longest, Resources(2), 0
     )
     rows, expected = (
         [row.split(" ||| ") for row in b"".join(extractor.table()).decode().splitlines()],

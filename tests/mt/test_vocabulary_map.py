@@ -23,7 +23,7 @@ def test_spm_is_pretokenized_in_those_pieces_and_is_stored(run, pieces, cut):
     assert "warning" not in run("train", *SAMPLE, "--spm", "own.model", "-o", "m").err
     Path("own.model").unlink()
     model, expected = mwegpu.load("m"), mwegpu.train(cut, pretokenized=True)
-    assert model.target.vocabulary == expected.target.vocabulary and model.target.tokens(0) == cut[0][1]
+    assert model._core.target.vocabulary == expected.target.vocabulary and model._core.target.tokens(0) == cut[0][1]
     assert model.table().probs.tobytes() == expected.table().probs.tobytes()
     assert model.align(sample_pairs()[:9], symmetrize="posterior") == expected.align(cut[:9], symmetrize="posterior")
     assert list(model.phrases(max_length=2)) == list(expected.phrases(max_length=2))
@@ -46,7 +46,7 @@ def test_each_side_may_have_its_own_pieces(pieces, tmp_path):
         input=SAMPLE[1], model_prefix=tmp_path / "en", model_type="char", minloglevel=2
     )
     model = mwegpu.train(*SAMPLE, spm=pieces, tgt_spm=tmp_path / "en.model", model="ibm1")
-    assert max(map(len, model.target.vocabulary)) == 1 < max(map(len, model.source.vocabulary))
+    assert max(map(len, model._core.target.vocabulary)) == 1 < max(map(len, model._core.source.vocabulary))
 
 
 def test_what_is_no_sentencepiece_model(run, pieces):
@@ -88,7 +88,7 @@ def test_marian_and_sockeye(run, in_pieces, pieces, cut):
     assert [math.exp(float(row[2])) for row in sockeye] == pytest.approx([entry[2] for entry in entries], rel=1e-4)
     assert {entry[0] for entry in entries} == {piece for source, _ in cut for piece in source}
     assert sum(p for source, _, p in entries if source == ".") == pytest.approx(1, abs=0.01)
-    commonest = mwegpu.load(in_pieces).target.vocabulary[1:6]
+    commonest = mwegpu.load(in_pieces)._core.target.vocabulary[1:6]
     for name in ("marian", "sockeye"):
         run("table", in_pieces, "--format", name, "-o", "list")
         assert evaluated(run, "--spm", pieces, "--top", 2) == measures(best(entries, 2), cut)

@@ -121,7 +121,7 @@ def test_ranks_train_the_triple_model(run):
 @linux
 @pytest.mark.parametrize(("command", "ending"), [(["translate"], ""), (["score", "--append"], " ||| the report ||| 1")])
 def test_torchrun_keeps_the_input_order(run, folder, tmp_path, command, ending):
-    words = mwegpu.load(folder).source.vocabulary * 40
+    words = mwegpu.load(folder)._core.source.vocabulary * 40
     (tmp_path / "list").write_text("\n".join(word + ending for word in words), "utf-8")
     arguments = [*command, str(folder), "--from", "list", "--memory", "258M", "--device", "cpu"]
     launcher = [

@@ -75,7 +75,7 @@ def test_twenty_kills_at_seeded_moments(tmp_path, folder):
         time.sleep(rng.random() * 0.05)
         training.process.kill()
         killed += training.finish()[2] == -signal.SIGKILL
-        assert mwegpu.load(output).meta["corpus"]["pairs"] in (300, earlier.meta["corpus"]["pairs"])
+        assert mwegpu.load(output)._core.meta["corpus"]["pairs"] in (300, earlier._core.meta["corpus"]["pairs"])
         mwegpu.train(corpus, pretokenized=True, backend="cpu", output=output, resume=True)
         assert folder_bytes(output) == folder_bytes(tmp_path / "whole")
     assert killed >= 15

@@ -2,24 +2,15 @@ import inspect
 import os
 import subprocess
 import sys
-import typing
 
 import pytest
 
 import mwegpu
-from mwegpu.runtime.flags import Settings
+from scripts.surface import all_functions
 from tests.helpers import SAMPLE
 
 
-def public_functions():
-    for package in (mwegpu, mwegpu.lexicon, mwegpu.triples, mwegpu.evaluate):
-        yield from filter(inspect.isfunction, (getattr(package, name) for name in package.__all__))
-    yield from (member for name, member in vars(mwegpu.Model).items() if inspect.isfunction(member) and name[0] != "_")
-
-
-@pytest.mark.parametrize(
-    "function", list(public_functions()), ids=lambda function: f"{function.__module__}.{function.__name__}"
-)
+@pytest.mark.parametrize("function", all_functions().values(), ids=all_functions())
 def test_every_keyword_is_in_the_signature_and_a_misspelt_one_names_the_nearest(function):
     parameters = list(inspect.signature(function).parameters.values())
     assert all(parameter.kind != parameter.VAR_KEYWORD for parameter in parameters)
@@ -31,18 +22,6 @@ def test_every_keyword_is_in_the_signature_and_a_misspelt_one_names_the_nearest(
 def test_the_keywords_have_the_flags_defaults():
     defaults = {name: parameter.default for name, parameter in inspect.signature(mwegpu.extract).parameters.items()}
     assert defaults.items() >= {"min_score": 0.3, "top": 3, "measure": "llr", "model": "hmm", "columns": None}.items()
-
-
-def test_the_typed_keywords_have_the_flags_types():
-    def groups(group):
-        return [group, *(subgroup for inner in group.__subclasses__() for subgroup in groups(inner))]
-
-    functions = [inspect.unwrap(function) for function in public_functions()]
-    declared = {item for group in groups(Settings) for item in typing.get_type_hints(group).items()}
-    for function in functions:
-        if annotation := function.__annotations__.get("options"):
-            [keywords] = typing.get_args(eval(annotation, function.__globals__))
-            assert set(typing.get_type_hints(keywords).items()) <= declared, function
 
 
 def test_programs_of_the_first_release_may_pass_none(model):

@@ -64,5 +64,5 @@ def test_memory_does_not_grow_with_the_corpus(tmp_path, monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         model = model or mwegpu.train(tmp_path / "corpus", memory="20M", **settings)  # the kernels are loaded untraced
-        tokens.append(model.source.side.words + model.target.side.words)
+        tokens.append(model._core.source.side.words + model._core.target.side.words)
     assert peaks[2] - peaks[1] < 1.5 * (tokens[2] - tokens[1]), (peaks, tokens)

@@ -46,14 +46,14 @@ def test_a_model_of_format_2_keeps_its_ranker_and_its_tokeniser(tmp_path):
     for model in map(mwegpu.load, (STORED / "format-2" / "parallel", tmp_path / "again")):
         found = {answer.target: answer.score for answer in model.translate("la carte")}
         assert found == pytest.approx({"the map": 0.760378, "map": 0.132512, "read the map": 0.0652238}, abs=1e-5)
-        assert model.source.split("I/O") == ["I", "/", "O"]
+        assert model._core.source.split("I/O") == ["I", "/", "O"]
 
 
 def test_a_model_of_format_3_keeps_its_ranker_and_its_tokeniser():
     model = mwegpu.load(STORED / "format-3" / "parallel")
     found = {answer.target: answer.score for answer in model.translate("la carte")}
     assert found == pytest.approx({"the map": 0.875799, "map": 0.07034, "read the map": 0.049335}, abs=1e-5)
-    assert model.source.split("I/O") == ["I/O"]
+    assert model._core.source.split("I/O") == ["I/O"]
 
 
 def test_training_over_a_loaded_model_replaces_no_file_that_is_mapped(folder, tmp_path, monkeypatch):
@@ -66,7 +66,7 @@ def test_training_over_a_loaded_model_replaces_no_file_that_is_mapped(folder, tm
         return replace(file, target)
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
-    assert mwegpu.train(*SAMPLE, src_lang="fr", tgt_lang="en", iterations=2, output=path).settings.iterations == 2
+    assert mwegpu.train(*SAMPLE, src_lang="fr", tgt_lang="en", iterations=2, output=path)._core.settings.iterations == 2
 
 
 @pytest.mark.parametrize("damage", ["flip", "truncate", "remove", "manifest", "edit"])
@@ -111,10 +111,10 @@ def test_the_folder_is_a_whole_model_at_every_step_of_saving(model, tmp_path, mo
     monkeypatch.setattr(
         Path,
         "replace",
-        lambda *paths: (replace(*paths), seen.append(mwegpu.load(tmp_path / "m").meta["corpus"]["pairs"])),
+        lambda *paths: (replace(*paths), seen.append(mwegpu.load(tmp_path / "m")._core.meta["corpus"]["pairs"])),
     )
     model.save(tmp_path / "m")
-    assert set(seen[:-1]) == {9} and seen[-1] == model.meta["corpus"]["pairs"]
+    assert set(seen[:-1]) == {9} and seen[-1] == model._core.meta["corpus"]["pairs"]
 
 
 def test_two_runs_cannot_write_one_folder(tmp_path):

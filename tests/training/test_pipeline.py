@@ -29,8 +29,8 @@ def test_raw_text_gives_the_same_bytes_and_answers_in_processes_threads_and_file
         model = mwegpu.train(
             pairs, src_lang="de", tgt_lang="en", backend="cpu", threads=threads, output=tmp_path / name
         )
-        model.translate_many(model.source.vocabulary * 3).save(tmp_path / f"{name}.csv")
-        assert len(model.arrays["source.splits.verbs"]) and "target.exact.characters.order" in model.arrays
+        model.translate_many(model._core.source.vocabulary * 3).save(tmp_path / f"{name}.csv")
+        assert len(model._core.arrays["source.splits.verbs"]) and "target.exact.characters.order" in model._core.arrays
         results = [list(model.align_lines(corpus)) for corpus in (None, pairs)], list(model.glossary())
         return folder_bytes(tmp_path / name), (tmp_path / f"{name}.csv").read_bytes(), results
 

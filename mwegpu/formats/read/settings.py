@@ -4,24 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypedDict
 
 from ...runtime.flags import Settings, flag
 from .units import Reading
-
-
-class FileKeywords(TypedDict, total=False):
-    encoding: str | None
-    columns: str | Sequence[str] | None
-    sheet: str | Iterable[str]
-    clean: bool
-    unaligned: bool
-    presplit: bool
-
-
-class InputKeywords(FileKeywords, total=False):
-    src_lang: str | None
-    tgt_lang: str | None
 
 
 @dataclass(frozen=True, kw_only=True)

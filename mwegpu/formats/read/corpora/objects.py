@@ -17,12 +17,12 @@ from ..tables.records import flat, read_records
 from ..units import Reading, Unit
 
 NAME = "the pairs"
-_NUMBERING = ("id", "key", "index", "idx", "no", "nr")
+NUMBERING = ("id", "key", "index", "idx", "no", "nr")
 
 
 def read_object(corpus: Any, reading: Reading) -> Iterator[Unit]:
     """A row's number, from 1, stands for its line."""
-    rows = _rows(corpus)
+    rows = rows_of(corpus)
     first = list(islice(rows, 1))
     if first and isinstance(first[0], Mapping):
         return _from_records(first[0], chain(first, rows), reading)
@@ -30,14 +30,14 @@ def read_object(corpus: Any, reading: Reading) -> Iterator[Unit]:
 
 
 def read_sides(sources: Iterable[Any], targets: Iterable[Any]) -> Iterator[Unit]:
-    return _from_pairs(_zipped(_with_none(sources), _with_none(targets)))
+    return _from_pairs(_zipped(with_none(sources), with_none(targets)))
 
 
 def read_texts(source: Any, target: Any, presplit: bool) -> Iterator[Document]:
     """Two documents, as their paragraphs or sentences."""
     for name, texts in (("source", source), ("target", target)):
         blocks = (
-            [Block(" ".join(_sentence(sentence).split())) for sentence in _with_none(texts)]
+            [Block(" ".join(_sentence(sentence).split())) for sentence in with_none(texts)]
             if target is not None
             else []
         )
@@ -46,14 +46,14 @@ def read_texts(source: Any, target: Any, presplit: bool) -> Iterator[Document]:
         yield Document(f"the {name}", name, name, blocks if presplit else tidied(blocks))
 
 
-def _with_none(table: Any) -> Any:
+def with_none(table: Any) -> Any:
     """pandas has several marks for a missing value; None is the one that can be compared."""
     return table.astype(object).where(table.notna(), None) if hasattr(table, "notna") else table
 
 
-def _rows(corpus: Any) -> Iterator[Any]:
+def rows_of(corpus: Any) -> Iterator[Any]:
     if hasattr(corpus, "itertuples"):  # pandas
-        rows = _with_none(corpus).itertuples(index=False, name=None)
+        rows = with_none(corpus).itertuples(index=False, name=None)
         return (dict(zip(corpus.columns, row, strict=True)) for row in rows)
     if hasattr(corpus, "iter_rows"):  # Polars
         return iter(corpus.iter_rows(named=True))
@@ -75,7 +75,7 @@ def _rows_of_columns(columns: Mapping[Any, Any]) -> Iterator[dict[Any, Any]]:
     }
     if len(sizes) > 1 or -1 in sizes:
         raise InputError(NAME, "a dict must hold a list of sentences for each language, all of one length; mend it")
-    return (dict(zip(columns, row, strict=True)) for row in zip(*map(_with_none, columns.values()), strict=True))
+    return (dict(zip(columns, row, strict=True)) for row in zip(*map(with_none, columns.values()), strict=True))
 
 
 def _from_records(first: Mapping[Any, Any], rows: Iterable[Any], reading: Reading) -> Iterator[Unit]:
@@ -85,7 +85,7 @@ def _from_records(first: Mapping[Any, Any], rows: Iterable[Any], reading: Readin
     if find_columns(names, reading) is None:
         if asked and all(name.isdigit() and 1 <= int(name) <= len(names) for name in asked):
             reading = Reading(reading.languages, columns=tuple(names[int(name) - 1] for name in asked))
-        elif not asked and len(names) == 2 and not any(label(name) in _NUMBERING for name in names):
+        elif not asked and len(names) == 2 and not any(label(name) in NUMBERING for name in names):
             log.info("the column %s is the source, and %s the target; columns= overrides this", *names)
             reading = Reading(reading.languages, columns=tuple(names))
 

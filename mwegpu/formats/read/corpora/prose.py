@@ -16,6 +16,7 @@ from ..text import Decoding, read_lines
 from ..units import NoPairs, Reading, read_each, units_of
 from .archives import read_stream
 from .formats import FORMATS, SUBTITLES, is_structured, sniff
+from .object_lists import Strings
 
 _SUFFIXES = (".txt", ".rst", ".text", *(document_format.suffixes[0] for document_format in DOCUMENTS.values()))
 
@@ -30,7 +31,7 @@ def _unless_faulty(lines: Iterator[str]) -> Iterator[str]:
 def read_prose(prose: StrPath | Iterable[str], encoding: str | None, language: str | None) -> Iterator[str]:
     """Its lines. Of a document, its blocks; of messages or subtitles, their texts; of a memory, the source side."""
     if not isinstance(prose, str | os.PathLike):
-        yield from prose
+        yield from Strings(prose, "the text", language)
     elif os.path.isdir(prose):
         files = sorted(path for path in Path(prose).rglob("*") if plain_name(path.name).endswith(_SUFFIXES))
         if not files:

@@ -16,7 +16,7 @@ from ..text import Decoding
 from ..units import FUZZY, MACHINE, OBSOLETE, REJECTED, UNCONFIRMED, UNTRANSLATED, NoPairs, Reading, Unit
 from .delimited import Row, read_rows, sample_rows
 
-_ROLES = (
+ROLES = (
     ("source", "src", "source text", "original", "msgid"),
     ("target", "tgt", "trg", "target text", "translation", "msgstr"),
 )
@@ -65,7 +65,7 @@ def find_columns(header: Sequence[str], reading: Reading) -> tuple[list[int], Ta
     if len(set(found.values())) >= 2:
         ordered = sorted(found, key=lambda column: not labels[column].startswith(("source", "src")))
         return ordered, tuple(found[column] for column in ordered)
-    roles = [next((k for k, name in enumerate(labels) if name in names), -1) for names in _ROLES]
+    roles = [next((k for k, name in enumerate(labels) if name in names), -1) for names in ROLES]
     return (roles, None) if min(roles) >= 0 else None
 
 

@@ -20,7 +20,7 @@ from .columns import label
 from .delimited import Row
 
 _GUARD = re.compile(r"^'(?=\s*[=+\-@])")  # what keeps a spreadsheet from taking a term for a formula
-_FIRST_HEADERS = ("source", "expression", "expressions", "term", "terms", "src", "word")
+FIRST_HEADERS = ("source", "expression", "expressions", "term", "terms", "src", "word")
 FENCE = re.compile(r"```\w*")  # around a table that was copied from a chat
 _DETAIL = re.compile(r"(\w+ )?(id|no|nr|number|key|status|domain|subject|category|pos|notes?|comments?|definition)|#")
 _NAMED = ({"source", "target"}, {"head", "relation"}, {"relation", "dependent"})  # a header, in whatever order
@@ -61,7 +61,7 @@ def _are_languages(first: str, second: str) -> bool:
 
 
 def read_cells(
-    path: StrPath, decoding: Decoding, headers: Collection[str] = _FIRST_HEADERS
+    path: StrPath, decoding: Decoding, headers: Collection[str] = FIRST_HEADERS
 ) -> tuple[list[str], list[Row]]:
     with open_stream(path) as stream:
         header, rows = stream_cells(stream, decoding, headers)
@@ -112,7 +112,7 @@ def read_expressions(path: StrPath, decoding: Decoding) -> Iterator[str]:
 def stream_expressions(stream: Stream, decoding: Decoding) -> Iterator[str]:
     """One per line, blank lines too; of a spreadsheet, a .csv, a .tsv or a file with a header, `source` or column 1."""
     text = preview(stream)
-    headed = "\t" in text and _is_header(re.split("[\r\n]", text)[0].split("\t"), _FIRST_HEADERS)
+    headed = "\t" in text and _is_header(re.split("[\r\n]", text)[0].split("\t"), FIRST_HEADERS)
     if not (headed or stream.suffix in (".csv", ".tsv") or stream.head.startswith(b"PK\x03\x04")):
         yield from read_lines(stream, decoding)
         return
@@ -122,7 +122,7 @@ def stream_expressions(stream: Stream, decoding: Decoding) -> Iterator[str]:
     headers = [
         at
         for at, (_, cells) in enumerate(top)
-        if _is_header(cells, _FIRST_HEADERS) or (not at and cells and label(cells[0]) in _FIRST_HEADERS[:4])
+        if _is_header(cells, FIRST_HEADERS) or (not at and cells and label(cells[0]) in FIRST_HEADERS[:4])
     ]
     names = [label(cell) for cell in top[headers[0]][1]] if headers else []
     column = names.index("source") if {"source", "target"} <= set(names) else 0
