@@ -4,12 +4,12 @@ from typing import Any
 
 import pytest
 
-import mwegpu
+from mwegpu.model import ModelCore
 from mwegpu_kernels.hmm import COUNT, DIAGONAL, HMM
 
 
 @pytest.mark.parametrize("kind", [DIAGONAL, HMM], ids=["diagonal", "hmm"])
-def test_expectation(benchmark: Any, model: mwegpu.Model, kind: int) -> None:
+def test_expectation(benchmark: Any, model: ModelCore, kind: int) -> None:
     benchmark.group = f"aligner: expectation of the {'HMM' if kind == HMM else 'diagonal model'}"
     support, parameters = model.decoder.parameters
     arguments = (model.source.side, model.target.side, parameters._replace(kind=kind), False)

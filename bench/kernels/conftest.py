@@ -17,5 +17,5 @@ def trained() -> mwegpu.Model:
 
 
 @pytest.fixture(scope="session", params=places(), ids="-".join)
-def model(request: pytest.FixtureRequest, trained: mwegpu.Model) -> mwegpu.Model:
+def model(request: pytest.FixtureRequest, trained: mwegpu.Model) -> ModelCore:
     return ModelCore(core_of(trained).meta, core_of(trained).arrays, Runtime(*request.param))

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pytest
 
-import mwegpu
 from mwegpu.expressions.settings import Scoring
+from mwegpu.model import ModelCore
 
 
 @pytest.mark.parametrize("step", ["wcc", "ncf", "fitted"])
-def test_batch(benchmark: Any, model: mwegpu.Model, step: str) -> None:
+def test_batch(benchmark: Any, model: ModelCore, step: str) -> None:
     benchmark.group = f"scoring: {step}"
     translator = model.translator(Scoring(method="fitted" if step == "fitted" else "ncf"))
     batch = next(translator.batches_of(translator.tokenised(model.source.vocabulary[200:500])))

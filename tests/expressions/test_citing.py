@@ -98,7 +98,10 @@ def test_a_model_finds_its_words_with_another_lemmatiser(folder, model, monkeypa
         all(expected)
         and [again.translate(expression) for expression in ("Carte de crédit", "prendre en compte")] == expected
     )
-    assert again.meta["source"]["lemmatiser"]["name"] == "simplemma" and again.meta["source"]["lemmatiser"]["version"]
+    assert (
+        again._core.meta["source"]["lemmatiser"]["name"] == "simplemma"
+        and again._core.meta["source"]["lemmatiser"]["version"]
+    )
 
 
 def test_the_languages_are_detected_and_named(run):

@@ -78,4 +78,4 @@ def test_an_absent_extra_is_named(monkeypatch, caplog):
         model.align(KOREAN)
     with caplog.at_level(logging.WARNING, "mwegpu"):
         rough = mwegpu.train(framed(KOREAN), src_lang="en", tgt_lang="ko")
-    assert "mwegpu[korean]" in caplog.text and rough.target.split("파일을") == ["파일", "을"]
+    assert "mwegpu[korean]" in caplog.text and rough._core.target.split("파일을") == ["파일", "을"]

@@ -12,7 +12,7 @@ def test_the_sentence_features():
         [("a 1 , b", "x 2 y z !"), *[("a b", "x y"), ("1", "2"), ("b a", "y x")] * 9], pretokenized=True
     )
     assert str(model.align(symmetrize="intersection")[0]) == "0-0 1-1"
-    features = {name: values[0] for name, values in noise.sentence_features(model).items()}
+    features = {name: values[0] for name, values in noise.sentence_features(model._core).items()}
     assert features == pytest.approx(
         {"unsafe_align": 5 / 9, "unsafe_jump": 1 / 2, "unsafe_digits": 1 / 2, "oov": 0.4, "punctuation": 0.2}
     )

@@ -23,7 +23,9 @@ def test_spm_is_pretokenized_in_those_pieces_and_is_stored(run, pieces, cut):
     assert "warning" not in run("train", *SAMPLE, "--spm", "own.model", "-o", "m").err
     Path("own.model").unlink()
     model, expected = mwegpu.load("m"), mwegpu.train(cut, pretokenized=True)
-    assert model._core.target.vocabulary == expected.target.vocabulary and model._core.target.tokens(0) == cut[0][1]
+    assert (
+        model._core.target.vocabulary == expected._core.target.vocabulary and model._core.target.tokens(0) == cut[0][1]
+    )
     assert model.table().probs.tobytes() == expected.table().probs.tobytes()
     assert model.align(sample_pairs()[:9], symmetrize="posterior") == expected.align(cut[:9], symmetrize="posterior")
     assert list(model.phrases(max_length=2)) == list(expected.phrases(max_length=2))

@@ -61,6 +61,10 @@ def _is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and value != value) or type(value).__name__ == "NAType"
 
 
+def _cells(item: Any, most: int) -> list[Any]:
+    return [] if isinstance(item, str) or not isinstance(item, Iterable) else list(islice(item, most))
+
+
 def _picker(name: str, choose: Chooser) -> Callable[[int, Mapping[Any, Any]], list[str]]:
     """It gives the chosen cells of a row with its number."""
     columns_of, reading = cache(choose), Reading.of()
@@ -126,14 +130,15 @@ def _pair_columns(headers: Sequence[str], name: str, languages: Languages) -> Se
 def read_records(given: Any, name: str, languages: Languages) -> Iterator[dict[str, Any]]:
     """Each pair's `source` and `target`, with the other fields that it has. A tuple's third is its `score`."""
     pick = _picker(name, lambda headers: _pair_columns(headers, name, languages))
-    items = given.items() if isinstance(given, Mapping) and not is_table(given) else _items(given, name)
+    is_dict_of_terms = isinstance(given, Mapping) and not is_table(given)
+    items: Iterable[Any] = given.items() if is_dict_of_terms else _items(given, name)
     for number, item in enumerate(items, 1):
         if isinstance(item, Mapping):
             sides, fields = pick(number, item), {key: value for key, value in item.items() if not _is_missing(value)}
         elif hasattr(item, "target"):
-            sides, fields = [item.source, item.target], item._asdict() if isinstance(item, tuple) else vars(item)
+            sides, fields = [item.source, item.target], item._asdict() if hasattr(item, "_asdict") else vars(item)
         else:
-            cells = [] if isinstance(item, str) or not isinstance(item, Iterable) else list(islice(item, 3))
+            cells = _cells(item, 3)
             sides, fields = cells[:2], {"score": cells[2]} if cells[2:] else {}
         sides = ["" if _is_missing(side) else side for side in sides]
         if len(sides) != 2 or not all(isinstance(side, str) for side in sides):
@@ -154,7 +159,7 @@ def read_triples(given: Any, name: str = "the triples") -> Iterator[tuple[str, s
 
     pick = _picker(name, columns)
     for number, item in enumerate(_items(given, name), 1):
-        words = pick(number, item) if isinstance(item, Mapping) else item
-        if isinstance(words, str) or not isinstance(words, Iterable) or len(words := list(words)) != 3:
+        words = pick(number, item) if isinstance(item, Mapping) else _cells(item, 4)
+        if len(words) != 3:
             raise InputError(name, f"item {number}, {item!r:.60}, is no triple; give (head, relation, dependent)")
         yield words[0], words[1], words[2]
