@@ -29,6 +29,7 @@ def test_a_changed_result_changes_its_tables_and_plot(tmp_path):
 def test_no_table_has_a_typed_figure(page):
     typed = figures.BLOCK.sub("", page.read_text("utf-8"))
     assert "<!-- figures" not in typed and "end of figures" not in typed
+    typed = re.sub(r".*\| refused \|", "", typed)  # a limit is set, not measured
     assert not re.findall(r"^\|.*\| \**[\d,]+(?:\.\d+|%| times| s| MiB)[^|a-z]*\|.*", typed, re.MULTILINE)
 
 
