@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mwegpu import Model, load, train
-from mwegpu.corpus.text import Text
 from mwegpu.evaluation.references import Reference, letters, read_references
-from mwegpu.expressions.search import Searcher
 from mwegpu.formats.read.links import read_links_of
 from mwegpu.model import ModelCore, core_of
+from mwegpu.words.matching.search import Searcher
+from mwegpu.words.text import Text
 from mwegpu_kernels.arrays import Focus, Ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.links import positions_of

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from mwegpu.alignment.network import Network
-from mwegpu.corpus.text import Text
 from mwegpu.evaluation.networks import Examples, fit_network
 from mwegpu.evaluation.references import letters
 from mwegpu.terminology.candidates import find_candidates
@@ -18,6 +17,7 @@ from mwegpu.terminology.features import Describer
 from mwegpu.terminology.spellings import spell
 from mwegpu.terminology.terms import read_text
 from mwegpu.terminology.wording import Wording
+from mwegpu.words.text import Text
 from mwegpu_kernels.arrays import Array, owners
 from mwegpu_kernels.resources import Resources
 

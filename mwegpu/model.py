@@ -12,7 +12,6 @@ from mwegpu_kernels.arrays import Array, Ragged, Table
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.lazy import cached_property
 
-from .corpus.text import Text
 from .expressions.focus import BLENDED, Direction, LoadedDirection
 from .expressions.results import languages_of
 from .expressions.settings import Scoring
@@ -32,6 +31,8 @@ from .runtime.messages import log
 from .runtime.paths import StrPath
 from .runtime.store import section
 from .training.settings import Knowledge, Training
+from .words.codecs import open_text
+from .words.text import Text
 
 if TYPE_CHECKING:
     from .alignment.decoding import Decoder
@@ -49,8 +50,8 @@ class ModelCore:
         self.settings = Training(**meta["settings"])
         # The format that it was trained as decides how it answers, also once it is saved again.
         self._trained_as: int = meta.get("trained_as", 2 if "exact" in meta["settings"] else 1)
-        self.source = Text(section(arrays, "source"), meta["source"]["language"])
-        self.target = Text(section(arrays, "target"), meta["target"]["language"])
+        self.source = open_text(section(arrays, "source"), meta["source"]["language"])
+        self.target = open_text(section(arrays, "target"), meta["target"]["language"])
         self.backend: Backend = self.runtime.open()
         self._loaded_directions: dict[tuple[Backend, bool, bool], LoadedDirection] = {}
 

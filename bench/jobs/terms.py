@@ -12,13 +12,12 @@ from unittest import mock
 import numpy as np
 
 from mwegpu import Translation
-from mwegpu.corpus.text import Text
 from mwegpu.evaluation import fitting
 from mwegpu.evaluation.references import Reference, letters
 from mwegpu.expressions.features import SPANS
 from mwegpu.language import grammar
-from mwegpu.language.lemmas import Lemmatiser
 from mwegpu.model import ModelCore, core_of
+from mwegpu.words.text import Text
 
 from .. import calibration
 from ..glossaries import Glossary, all_term_sets, dictionary_set, eflomal_right, is_right
@@ -85,12 +84,11 @@ def _outcome(found: list[Translation], reference: Reference, target: Text) -> st
 
 
 def _is_made_up(phrase: str, target: Text) -> bool:
-    lemmatiser = Lemmatiser(*(target.analysis["lemmatiser"][key] for key in ("name", "language")))
     words = (
         part for word in target.split(phrase) if target.key(word) not in target.exact.ids for part in word.split("-")
     )
     return any(
-        not (lemmatiser.confirms(word) or any(target.key(word) in known for known in target.exact.ids))
+        not (target.lemmatiser.confirms(word) or any(target.key(word) in known for known in target.exact.ids))
         for word in words
     )
 

@@ -17,9 +17,9 @@ from mwegpu_kernels.backends.cpu import CpuBackend
 from mwegpu_kernels.hmm import COUNT, LIKELIHOOD, Counts, Parameters
 from mwegpu_kernels.ops import Ops
 
-from ..corpus.text import Text
 from ..runtime.journal import Journal
 from ..runtime.store import prefixed, section
+from ..words.text import Text
 from .diagonal import Diagonal, Shapes
 from .hmm import Hmm, first_jumps, kinships
 from .support import Support, from_model1

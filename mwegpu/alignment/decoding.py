@@ -25,13 +25,13 @@ from ..corpus import reader
 from ..corpus.encoder import as_side
 from ..corpus.inspection import Glance, Inspector
 from ..corpus.report import CorpusReport
-from ..corpus.text import Text
 from ..formats.read.units import Passage, Reading, Unit
 from ..formats.read.units import sides as sides_of
 from ..runtime import workers
 from ..runtime.errors import SettingError
 from ..runtime.memory import within_memory
 from ..runtime.store import section
+from ..words.text import Text
 from .aligner import first_parameters, model1_tables
 from .habits import LinkHabits
 from .link_model import WORKER_BYTES
@@ -212,8 +212,8 @@ class Decoder:
     def _new_text(
         self, new: NewText, choose: Chooser, then: Callable[[Place, Aligned], R], by_torch: bool
     ) -> Iterator[R]:
-        raw = self.texts[0].tokenizer is not None
-        report, inspector = CorpusReport(), Inspector(new.reading, not (raw or self.texts[0].subwords))
+        raw = not self.texts[0].is_verbatim
+        report, inspector = CorpusReport(), Inspector(new.reading, self.texts[0].is_cut_already)
 
         def align(passage: Passage) -> tuple[R, CorpusReport, Glance]:
             aligned, *seen = self._of_new_text(choose, units := passage.units(), new.reading.clean and raw)

@@ -13,9 +13,9 @@ from mwegpu_kernels.host.links import averaged
 from mwegpu_kernels.resources import spooled
 from mwegpu_kernels.threads import blocks
 
-from ..corpus.text import Text
 from ..language.likeness import signatures
 from ..runtime import workers
+from ..words.text import Text
 from .habits import LinkHabits
 from .link_model import WORKER_BYTES, LinkedPairs, LinkModel
 from .network import shipped

@@ -15,10 +15,10 @@ from mwegpu_kernels.host.links import positions_of
 from mwegpu_kernels.ops import BackendArray
 from mwegpu_kernels.threads import blocks
 
-from ..corpus.text import Text
 from ..language.lemmas import LISTS, WORTH_A_PROCESS, Lemmatiser
 from ..language.likeness import signatures
 from ..runtime import workers
+from ..words.text import Text
 
 # The classes of words whose links are counted together. `head` and `tail` are the first and last letters, which are an
 # inflected word's stem and a compound's parts.
@@ -53,7 +53,7 @@ def _classes(corpus: Text, processes: int) -> dict[str, Array]:
     words, lemmatiser = [word.lower() for word in corpus.vocabulary], Lemmatiser.of(corpus.language, None)
     sizes = [1 if "\u3400" <= word[:1] <= "\u9fff" else _LETTERS for word in words]
     lemmas = words
-    if not corpus.pooled and lemmatiser.name == LISTS:
+    if not corpus.has_lemmas and lemmatiser.name == LISTS:
         lemmatiser.lemma("a")  # the workers then find it loaded
         lemmas = workers.map_shared(lambda word: lemmatiser.lemma(word) or word, words, processes, WORTH_A_PROCESS // 4)
     heads, tails = zip(*((word[:size], word[-size:]) for word, size in zip(words, sizes, strict=True)), strict=True)

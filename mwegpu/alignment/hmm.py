@@ -19,7 +19,7 @@ from mwegpu_kernels.hmm import BAND, HMM, JUMPS, Counts, Parameters
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray
 
-from ..corpus.text import Text
+from ..words.text import Text
 from .support import FLOOR, Support, stem_pair_numbers
 
 _INDEPENDENT_ITERATIONS = 2

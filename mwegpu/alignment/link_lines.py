@@ -12,12 +12,12 @@ import numpy as np
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.host import text
 
-from ..corpus.text import Text
 from ..formats.read.units import sides
 from ..formats.write.links import packed_text
 from ..formats.write.results import Layout, Listed
 from ..formats.write.rows import as_text, lines
 from ..runtime.messages import progress
+from ..words.text import Text
 from .decoding import Aligned, Alignment, Decoder, NewText, Place
 from .settings import LinkFields, Linking
 

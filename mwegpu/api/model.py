@@ -222,7 +222,7 @@ class Model(WithInnerNames):
         from ..mt.vocabulary_map import vocabulary_map
 
         table, texts = self._core.word_table(reverse, aligner), self._core.texts(reverse)
-        as_map, has_own_tokens = partial(vocabulary_map, *texts, table), self._core.source.tokenizer is None
+        as_map, has_own_tokens = partial(vocabulary_map, *texts, table), self._core.source.is_verbatim
         return WordTable.of(table, lambda: [text.spell_words() for text in texts], as_map, has_own_tokens)
 
     def _aligning(

@@ -93,12 +93,12 @@ def check(
 
     glossary: a file, what `extract` returned, or each term's translations.
     """
-    from ..corpus.assembly import read_texts
-    from ..corpus.index import index_arrays
-    from ..corpus.vocabulary import POOLED
     from ..documents.corpus import Aligning, read_passages
     from ..terminology.checking import Finding, find_faults
     from ..training.languages import say_languages
+    from ..words.assembly import read_texts
+    from ..words.index import index_arrays
+    from ..words.vocabulary import POOLED
 
     reading, runtime, name = Input.of(options).reading(), Runtime.of(options), "the glossary"
     if isinstance(glossary, str | os.PathLike) and (name := os.fspath(glossary)) != "-" and not os.path.exists(name):

@@ -1,7 +1,4 @@
-"""Turning one language's sentences into codes, a passage at a time, and collecting the passages.
-
-A form is a word as it is spelled. A token's code is 2 * its form's number, plus 1 after a space. Form 0 is NULL.
-"""
+"""Turning one language's sentences into codes, a passage at a time, and collecting the passages."""
 
 from __future__ import annotations
 
@@ -19,6 +16,7 @@ from mwegpu_kernels.resources import Resources, Spool
 
 from ..language.subwords import Subwords
 from ..language.tokenizers import Tokenizer
+from .codes import both_codes
 
 _CACHED_BYTES = 2**23  # of chunks; text without spaces has few that come again
 
@@ -110,8 +108,7 @@ class FormCounts:
 
     def add(self, forms: Ragged, counts: Array) -> Array:
         """Those of a part of the text. Returns each of the part's codes as one of the whole's."""
-        codes = np.repeat(2 * self._numbering(forms), 2)
-        codes[1::2] += 1
+        codes = both_codes(self._numbering(forms))
         self._counts = grown(self._counts, self._numbering.size)
         np.add.at(self._counts.reshape(-1), codes, counts.reshape(-1))
         return codes

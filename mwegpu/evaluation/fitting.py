@@ -14,7 +14,6 @@ from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners
 from mwegpu_kernels.groups import per_group, places, softmax
 from mwegpu_kernels.ops import HOST
 
-from ..corpus.text import Text
 from ..expressions.features import RARE, DescribedSpans, Features, describe, evidence_kind
 from ..expressions.fitted import (
     IF_RARE,
@@ -32,6 +31,7 @@ from ..expressions.words import WordProperties
 from ..model import ModelCore
 from ..runtime.errors import SettingError
 from ..runtime.messages import log
+from ..words.text import Text
 from .references import Reference, comparable, letters
 
 _PRIOR = 0.3  # precision of the Gaussian prior on each weight
@@ -94,7 +94,7 @@ def _stacked(parts: Sequence[Features]) -> Features:
 
 def _keys(phrase: str, target: Text) -> list[object]:
     """In a pooled text a span is right in any form, since the form is chosen after the ranking."""
-    if not target.pooled:
+    if not target.has_lemmas:
         return [comparable(phrase, target)]
     return [letters(phrase), letters(" ".join(target.keys(phrase.replace("...", " "))))]
 
@@ -113,7 +113,7 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
     wanted = [{key for phrase in reference.targets for key in _keys(phrase, target)} for reference in references]
     rows = list(zip(found, owners(spans.candidates.offsets), strict=True))
     right = np.array([not wanted[row].isdisjoint(_keys(phrase, target)) for phrase, row in rows], np.bool_)
-    if target.pooled:  # its keys have no punctuation, but `true.` is no translation of `wahr`
+    if target.has_lemmas:  # its keys have no punctuation, but `true.` is no translation of `wahr`
         marked = np.array([any(map(_has_edge_mark, reference.targets)) for reference in references])
         right &= (spans.features["edge_punctuation"] == 0) | marked[owners(spans.candidates.offsets)]
     as_written = [{_keys(phrase, target)[0] for phrase in reference.targets} for reference in references]

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import regex
 
-from ..corpus.text import Text
 from ..formats.read.tables.lists import in_order, read_cells
 from ..formats.read.text import UTF8_OR_MARKED, Decoding
 from ..language.folding import fold
 from ..language.tokenizers import Tokenizer
 from ..runtime.errors import InputError
 from ..runtime.paths import StrPath
+from ..words.text import Text
 
 _WORDS = Tokenizer()
 _NO_LETTERS = regex.compile(r"[^\p{L}\p{M}\p{N}]+")
@@ -43,7 +43,7 @@ def read_references(path: StrPath, decoding: Decoding = UTF8_OR_MARKED) -> list[
 
 def comparable(phrase: str, text: Text | None = None) -> tuple[str, ...]:
     """The tokens by which two translations are compared: a pretokenised model's own, or else those of `words`."""
-    if text is not None and text.tokenizer is None:
+    if text is not None and text.is_verbatim:
         return tuple(text.keys(phrase))
     # Text without spaces is compared character by character, so that segmentation is of no account.
     return tuple(fold(token) for token, _ in _WORDS.split(phrase, list))

@@ -66,6 +66,6 @@ def score_coverage(
         for part in parts
         for row in best_words(translator.focus(part), measure, 30)
     ]
-    keys = target.keys if target.pooled else partial(comparable, text=target)
+    keys = target.keys if target.has_lemmas else partial(comparable, text=target)
     wanted = [[keys(phrase) for phrase in reference.targets] for reference in references]
     return {f"top{top}": 100 * translations.coverage(words, wanted, top) for top in (10, 20, 30)}

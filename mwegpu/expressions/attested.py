@@ -2,23 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from mwegpu_kernels.arrays import GAP, HASH_BASE, NULL, Candidates
 from mwegpu_kernels.ops import BackendArray, Ops
 
+from ..corpus.codes import form_of, with_space
+from ..words.citing.rules import Attested
 from .focus import FocusedCorpora
 
 MOST = 6  # forms of a translation
-
-
-class Attested(NamedTuple):
-    """Each candidate's commonest forms, in that order. Those that differ only in case are one."""
-
-    offsets: BackendArray
-    words: BackendArray  # [forms, columns]: the candidate's
-    codes: BackendArray  # as they are spelled; see `corpus.encoder`
-    counts: BackendArray
 
 
 def hashed(values: BackendArray) -> BackendArray:
@@ -35,7 +26,9 @@ def _runs(xp: Ops, keys: BackendArray) -> tuple[BackendArray, BackendArray]:
 
 def attested_forms(focused: FocusedCorpora, candidates: Candidates) -> Attested:
     xp, target, size = focused.xp, focused.direction.target, len(candidates.words)
-    forms, exact, commonest = (xp.resident(target.arrays[name]) for name in ("forms", "form.exact", "exact.best_form"))
+    forms, exact, commonest = map(
+        xp.resident, (target.spellings.codes, target.forms.exact, target.exact.spellings.commonest)
+    )
     found = focused.kernels.places(candidates, focused.max_gap)
     rows, cells = xp.owners(found.offsets, len(found.good)), focused.occurrences.target.offsets
     visits = xp.searchsorted(cells, found.starts + 1) - 1
@@ -47,11 +40,11 @@ def attested_forms(focused: FocusedCorpora, candidates: Candidates) -> Attested:
     positions = (starts[:, None] + columns + beyond * (found.gaps[:, None] - 1)).clip(None, len(forms) - 1)
     codes = xp.cast(forms[positions], "int64") * (words > NULL)
     # A capital that begins a sentence says nothing of the word.
-    codes[:, 0] = xp.where(inside == 1, commonest[exact[codes[:, 0] >> 1]], codes[:, 0]) | 1
-    codes = codes | (beyond & (beyond.cumsum(1) == 2))
+    codes[:, 0] = with_space(xp.where(inside == 1, commonest[exact[form_of(codes[:, 0])]], codes[:, 0]))
+    codes = with_space(codes, beyond & (beyond.cumsum(1) == 2))
 
     bits = (61 - size.bit_length()) // 3
-    kinds = (2 * rows + ~found.good) << 2 * bits | hashed(xp.cast(exact[codes >> 1], "int64")) >> 61 - 2 * bits
+    kinds = (2 * rows + ~found.good) << 2 * bits | hashed(xp.cast(exact[form_of(codes)], "int64")) >> 61 - 2 * bits
     keys = kinds << bits | hashed(codes) >> 61 - bits
     order = xp.lexsort([keys])
     (first, counts), spellings = _runs(xp, kinds[order]), _runs(xp, keys[order])[1]

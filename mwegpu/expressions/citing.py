@@ -1,27 +1,16 @@
-"""The form in which a translation is given: one that mirrors the expression.
-
-Each attested form is put into the wanted one, if that changes only its head and the words that agree with the head.
-The commonest wins, but one that was as wanted already counts for more, and one that could not be made so for less.
-"""
+"""The forms in which the candidates of a batch are written."""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
-from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Candidates
-from mwegpu_kernels.ops import BackendArray, Ops
+from mwegpu_kernels.arrays import NULL, Candidates
+from mwegpu_kernels.ops import BackendArray
 
-from ..corpus.pooling import LEANS
-from ..corpus.text import Text
-from ..language import morphology as m
-from . import variants as q
-from .attested import Attested, attested_forms, hashed
+from ..corpus.codes import form_of, with_space
+from ..words.citing.rules import AskedForms, Attested, best_forms, widened
+from .attested import attested_forms, hashed
 from .focus import FocusedCorpora
-from .heads import find_heads, first, is_content, last
-
-_AS_WANTED, _MADE_SO = math.log(8), math.log(2)
-_PLAIN_WORDS = 0.5  # for a form that has only such
 
 
 class Cited(NamedTuple):
@@ -30,130 +19,10 @@ class Cited(NamedTuple):
     attested: Attested  # with the particles of separated verbs
 
 
-class AskedForms(NamedTuple):
-    """For each attested form."""
-
-    form: BackendArray  # see `variants`
-    spelled_alike: BackendArray  # whether its expression was found only as it is spelled
-
-
-class _Citer:
-    def __init__(self, xp: Ops, target: Text, classes: BackendArray, forms: Attested, asked: AskedForms) -> None:
-        self._xp, self._target, self._grammar = xp, target, target.lookup.grammar
-        self._codes, self._words, self._used = forms.codes, xp.cast(forms.words.clip(0), "int64"), forms.words > NULL
-        self._forms = forms.codes.clip(0) >> 1
-        self._roles, self._verbs = self._table("form.roles")[self._forms], self._table("word.verb")[self._words]
-        self._leaning = self._table("word.edges")[self._words] & LEANS > 0
-        self._content = is_content(self._roles, classes[self._words]) & ~self._leaning
-        self._wanted, self._spelled_alike = asked
-
-    def _table(self, name: str) -> BackendArray:
-        return self._xp.resident(self._target.arrays[name])
-
-    def _replaced(self, mask: BackendArray, forms: BackendArray) -> BackendArray:
-        return self._xp.where(mask, 2 * forms + (self._codes & 1), self._codes)
-
-    def as_used(self) -> BackendArray:
-        """With the particle of a separated verb, if the candidate lacks it."""
-        xp, words = self._xp, self._words
-        if not self._grammar.separable:
-            return self._codes
-        apart = self._used & (self._table("form.word")[self._codes.clip(0)] != words)
-        held = (apart & self._leaning).any(1)
-        particle = (self._table("word.particle")[words] * first(apart)).sum(1) * ~held
-        return xp.concatenate(
-            [self._codes, xp.stack([GAP * (particle > 0), (2 * particle + 1) * (particle > 0)], 1)], 1
-        )
-
-    def nominal(self) -> tuple[BackendArray, BackendArray, BackendArray]:
-        """The codes; whether they are as wanted now, and whether they were."""
-        xp, grammar, roles, stand_ins = self._xp, self._grammar, self._roles, self._table("form.stand_ins")
-        heads = find_heads(xp, grammar, self._used, self._content, roles)
-        head, head_roles = (self._forms * heads.head).sum(1), (roles * heads.head).sum(1)
-        # Where the expression as it is spelled has the other number in translation, that is no accident.
-        plural, is_plural = (self._wanted & q.PLURAL > 0) & grammar.has_plural, head_roles & m.PLURAL > 0
-        kept = xp.where(plural, head_roles & m.PLAIN > 0, is_plural & grammar.plural_is_plain) & self._spelled_alike
-        plural &= (stand_ins[head, m.AS_PLURAL] > 0) | grammar.plural_is_plain  # else it has none, as `помощь`
-        singular = xp.where(self._used.sum(1) > 1, m.AS_JOINED, m.AS_CITED)
-        cited = xp.where(kept, head, stand_ins[head, xp.where(plural, m.AS_PLURAL, singular)])
-        several = (plural & ~kept) | (is_plural & (cited == head))
-        gender = xp.where(several, m.SEVERAL, xp.cast(self._table("form.gender")[head], "int64"))
-
-        beside = heads.run & ~heads.head & ((heads.head.cumsum(1) == 0) | grammar.modifiers_follow)
-        options = stand_ins[:, m.AS_AGREEING :][self._forms] * beside[:, :, None]
-        agreeing = (options * (gender[:, None] == xp.arange(m.NO_GENDER))[:, None]).sum(2)
-        modifiers = (options > 0).any(2) | (beside & (roles & m.MODIFIER > 0))
-        if not grammar.genders:  # adjectives change only with their noun
-            modifiers = modifiers & (cited != head)[:, None]
-        suited = (~modifiers | (options == self._forms[:, :, None]).any(2)).all(1)  # to some gender, at least
-        if not grammar.articles:  # then such a phrase shows its gender better than the noun's ending does
-            agreeing = xp.where((suited & (cited == head))[:, None], self._forms, agreeing)
-        unknown = (modifiers & (agreeing == 0)).any(1)
-        verb = (
-            (head_roles & m.INFINITIVE > 0)
-            & ((self._verbs * heads.head).sum(1) > 0)
-            & (not grammar.verbs_look_like_nouns)
-        )
-        asked = (
-            (self._wanted & (q.SINGULAR | q.PLURAL) > 0) & (cited > 0) & (head_roles & m.INFLECTED_VERB == 0) & ~verb
-        )
-        made = asked & ~heads.articles.any(1) & ~unknown
-        forms = xp.where(heads.head, cited[:, None], agreeing * modifiers) * made[:, None]
-        codes = self._replaced(forms > 0, forms)
-        was = asked & ~kept & (cited == head) & (codes == self._codes).all(1) & suited
-        return codes, was | made, was
-
-    def verbal(self) -> tuple[BackendArray, BackendArray, BackendArray]:
-        """The same, with one more column, for those that are to be infinitives."""
-        xp, roles, words, kinds = self._xp, self._roles, self._words, self._verbs
-        verbs = (kinds > m.NO_VERB) & (
-            roles & (m.INFINITIVE | m.INFLECTED_VERB | m.PLURAL) > 0
-        )  # `takes` looks like one
-        if self._grammar.verb_last:
-            light = verbs & (kinds == m.LIGHT_VERB)
-            verb = xp.where(light.any(1)[:, None], last(light), last(verbs))
-        else:
-            verb = first(verbs) & ((self._content & ~verbs).cumsum(1) == 0)
-        verb = verb & (self._wanted & q.VERB > 0)[:, None]
-        infinitive, made = (self._table("word.infinitive")[words] * verb).sum(1), verb.any(1)
-        was = (verb & (roles & m.INFINITIVE > 0)).any(1)
-        marker = (roles & m.MARKER > 0) & xp.concatenate([verb[:, 1:], verb[:, :1] & False], 1)
-        if not self._grammar.verb_last:
-            codes = self._replaced(verb, infinitive[:, None]) * ~marker
-            return xp.concatenate([codes, codes[:, :1] * 0], 1), made, was
-        codes = self._codes * (self._used & ~verb & ~marker & ~self._leaning & (roles & m.SUBJECT == 0))
-        return xp.concatenate([codes, 2 * infinitive[:, None] + 1], 1), made, was
-
-    def plain_share(self) -> BackendArray:
-        plain = (self._roles & m.PLAIN > 0) & self._used
-        return self._xp.ratio(plain.sum(1), self._used.sum(1).clip(1)) * (self._wanted != q.AS_USED)
-
-
-def _widened(xp: Ops, codes: BackendArray) -> BackendArray:
-    missing = WIDTH + 2 - codes.shape[1]
-    return xp.concatenate([codes, xp.zeros(len(codes) * missing).reshape(len(codes), missing)], 1)
-
-
-def best_forms(
-    xp: Ops, target: Text, classes: BackendArray, forms: Attested, asked: AskedForms
-) -> tuple[BackendArray, BackendArray]:
-    """The codes of each phrase as it is wanted, and those of each of its forms as it is used."""
-    rows, citer = xp.owners(forms.offsets, len(forms.counts)), _Citer(xp, target, classes, forms, asked)
-    used, (nominal, made, was), (verbal, is_verb, was_verb) = citer.as_used(), citer.nominal(), citer.verbal()
-    merit = xp.where(xp.where(is_verb, was_verb, was), _AS_WANTED, (made | is_verb) * _MADE_SO)
-    merit = xp.ceil(1024 * (xp.log(xp.floats(forms.counts.clip(1))) + merit + _PLAIN_WORDS * citer.plain_share()))
-    place = (xp.arange(len(rows)) - forms.offsets[rows]).clip(0, 15)
-    best = (forms.offsets[:-1] + 15 - xp.reduce("max", 16 * merit + 15 - place, forms.offsets) % 16).clip(
-        None, len(rows) - 1
-    )
-    as_nominal, as_used, as_verbal = (_widened(xp, xp.rows_of(forms, best)) for forms in (nominal, used, verbal))
-    return xp.where(is_verb[best, None], as_verbal, xp.where(made[best, None], as_nominal, as_used)), used
-
-
 def cite(focused: FocusedCorpora, candidates: Candidates) -> Cited:
     xp, target, forms = focused.xp, focused.direction.target, attested_forms(focused, candidates)
-    commonest = xp.resident(target.arrays["best_form"])[candidates.words.clip(0)]
-    unseen = _widened(xp, xp.cast(xp.where(candidates.words > NULL, commonest | 1, candidates.words), "int64"))
+    commonest = xp.resident(target.spellings.commonest)[candidates.words.clip(0)]
+    unseen = widened(xp, xp.cast(xp.where(candidates.words > NULL, with_space(commonest), candidates.words), "int64"))
     if not len(forms.counts):
         return Cited(unseen, xp.zeros(len(candidates.words), "bool"), forms)
     expressions = focused.rows(candidates)[xp.owners(forms.offsets, len(forms.counts))]
@@ -164,8 +33,8 @@ def cite(focused: FocusedCorpora, candidates: Candidates) -> Cited:
 
 
 def _repeated(focused: FocusedCorpora, candidates: Candidates, codes: BackendArray) -> BackendArray:
-    xp, exact = focused.xp, focused.xp.resident(focused.direction.target.arrays["form.exact"])
+    xp, exact = focused.xp, focused.xp.resident(focused.direction.target.forms.exact)
     bits = 61 - len(candidates.offsets).bit_length()
-    keys = focused.rows(candidates) << bits | hashed(xp.cast(exact[codes.clip(0) >> 1], "int64")) >> 61 - bits
+    keys = focused.rows(candidates) << bits | hashed(xp.cast(exact[form_of(codes.clip(0))], "int64")) >> 61 - bits
     order = xp.lexsort([keys])
     return order[xp.searchsorted(keys[order], keys)] != xp.arange(len(keys))

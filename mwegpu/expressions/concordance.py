@@ -19,7 +19,7 @@ from mwegpu_kernels.host import ngrams, text
 from mwegpu_kernels.host.links import unpack
 from mwegpu_kernels.search import suffixes
 
-from ..corpus.text import Text
+from ..words.text import Text
 from .focus import Direction
 from .results import spelled
 from .translator import Translator
@@ -60,12 +60,10 @@ def linked_positions(links: Ragged, sides: tuple[Text, Text], focus: Focus, reve
 
 def _without_articles(target: Text, candidates: Candidates) -> Candidates:
     """`the display` and `a display` are one group."""
-    if not target.pooled:
+    if not target.has_lemmas:
         return candidates
     words = candidates.words
-    led = np.isin(
-        words[:, 0], [target.lookup.ids.get(article, NULL) for article in target.lookup.grammar.words["articles"]]
-    )
+    led = np.isin(words[:, 0], [target.ids.get(article, NULL) for article in target.grammar.words["articles"]])
     rest = np.pad(words[:, 1:], ((0, 0), (0, 1)))
     return candidates._replace(words=np.where((led & (words[:, 1] > NULL))[:, None], rest, words))
 

@@ -68,7 +68,7 @@ def rerank(focused: FocusedCorpora, ranked: Ranked, context: str) -> Ranked:
         / (np.diff(hits.offsets) + _PRIOR_HITS)
         / usual
     )
-    if focused.direction.target.pooled:
+    if focused.direction.target.has_lemmas:
         fit = _capped(fit, ranked.candidates.words, rows)
     score = ranked.score * fit.clip(1e-6) ** TRUST
     score *= (per_group(np.add, ranked.score, offsets) / per_group(np.add, score, offsets).clip(1e-30))[rows]

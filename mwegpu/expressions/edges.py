@@ -5,18 +5,17 @@ from __future__ import annotations
 from mwegpu_kernels.arrays import Candidates
 from mwegpu_kernels.ops import BackendArray
 
-from ..corpus.pooling import NOT_FIRST, NOT_LAST
 from .focus import FocusedCorpora
 
 
 def broken(focused: FocusedCorpora, candidates: Candidates) -> BackendArray:
     """Of a pooled text. An expression with a function word or a mark at an edge may be answered with a particle."""
     xp, loaded, rows = focused.xp, focused.loaded, focused.rows(candidates)
-    edges, elided = xp.resident(focused.direction.target.arrays["word.edges"]), loaded.target.elided
+    words, elided = focused.direction.target.words, loaded.target.elided
     first, last = xp.cast(candidates.words[:, 0], "int64"), xp.last_words(candidates.words)
     source_first, source_last = focused.edge_words
     whole = (loaded.source.standing[source_first] & loaded.source.standing[source_last])[rows]
-    leaning = (edges[first] & NOT_FIRST > 0) | (edges[last] & NOT_LAST > 0) | elided[last]
+    leaning = xp.resident(words.never_first)[first] | xp.resident(words.never_last)[last] | elided[last]
     balanced = (focused.over_words("sum", loaded.source.brackets) == 0)[rows]
     return (leaning & whole) | ((xp.over_words("sum", loaded.target.brackets, candidates.words) != 0) & balanced)
 

@@ -11,8 +11,8 @@ from mwegpu_kernels.groups import places
 from mwegpu_kernels.host import text
 from mwegpu_kernels.search import suffixes
 
-from ..corpus.text import Text
 from ..language.function_words import FUNCTION
+from ..words.text import Text
 from .focus import FocusedCorpora
 
 OPEN, CLOSE = "\x01", "\x02"  # around each highlighted token, with the space before it

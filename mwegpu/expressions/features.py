@@ -11,10 +11,10 @@ from mwegpu_kernels.ops import BackendArray
 
 from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
 from ..language.morphology import LIGHT_VERB, MOSTLY_VERB, NO_VERB
+from ..words.matching.variants import AS_USED, LIGHT, SURELY_VERB, VERB
 from . import edges, gaps
 from .association import dice
 from .focus import Direction, FocusedCorpora
-from .variants import AS_USED, LIGHT, SURELY_VERB, VERB
 
 SPANS = 20  # per expression
 RARE, _RARE = "rare", 4  # the feature that an expression has at most so many occurrences
@@ -42,9 +42,9 @@ def describe(focused: FocusedCorpora) -> DescribedSpans:
     xp = focused.xp
     candidates, votes = focused.kernels.spans(SPANS, focused.max_gap, gaps.least_support(focused))
     sound = ~gaps.weak_parts(focused, candidates)
-    if focused.direction.target.pooled:
+    if focused.direction.target.has_lemmas:
         sound &= ~edges.broken(focused, candidates)
-    if focused.direction.target.subwords:
+    if focused.direction.target.is_in_pieces:
         sound &= ~edges.inside_word(focused, candidates)
     counting = focused.counting(candidates, sound)
     sums = focused.kernels.matches(candidates, focused.max_gap, describe=True)
@@ -98,7 +98,7 @@ class _Describer:
         features = self.counts(votes[self._kept], xp.defer(counts)) | self.context() | self.mass() | self.shape()
         features |= self.coverage(features)
         features["incomplete"] = xp.defer(*xp.settle(self.incomplete()))  # so the others' kernel is always the same
-        if self._focused.direction.target.pooled:
+        if self._focused.direction.target.has_lemmas:
             features |= self.verbs() | self.word_edges()
         features = {name: xp.floats(value) for name, value in features.items()}
         return DescribedSpans(self._candidates, xp.settle(self.hits)[0], counts, features, self._most_held)
@@ -226,7 +226,7 @@ class _Describer:
         """A verb wants a verb, and one like `be` or `have` wants its like. A noun wants none."""
         target = self._target
         wanted, most = self._xp.put(self._focused.found.forms)[self._rows], self._over_words("max", target.verbs)
-        has_verbs, verbal = bool(target.text.arrays["word.verb"].any()), self._focused.verbal[self._rows]
+        has_verbs, verbal = bool(target.text.words.verb.any()), self._focused.verbal[self._rows]
         return {
             "verb_missing": ((wanted & SURELY_VERB > 0) | verbal) & (most == NO_VERB) & has_verbs,
             "light_verb_missing": (wanted & LIGHT > 0) & (most < LIGHT_VERB) & has_verbs,

@@ -111,7 +111,7 @@ def _calibration_features(
 def _shipped(direction: Direction) -> str:
     """A model keeps the weights of the release that trained it."""
     kept = f"-format-{direction.trained_as}" * (direction.trained_as < FORMAT_VERSION)
-    return f"ranker{'-lemmas' * direction.target.pooled}{kept}.json"
+    return f"ranker{'-lemmas' * direction.target.has_lemmas}{kept}.json"
 
 
 def read_weights(

@@ -22,12 +22,12 @@ from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray, Ops
 from mwegpu_kernels.scoring import HITS, Corpus, Occurrences
 
-from ..corpus.text import Text
 from ..language.function_words import CONTENT
 from ..language.morphology import MOSTLY_VERB
-from .occurrences import FoundOccurrences
+from ..words.matching.occurrences import FoundOccurrences
+from ..words.matching.variants import SURELY_VERB
+from ..words.text import Text
 from .settings import Scoring
-from .variants import SURELY_VERB
 from .words import WordProperties
 
 BLENDED = "hmm+links"  # the HMM, corrected by the link model
@@ -140,7 +140,7 @@ class FocusedCorpora:
 
         Its translation wants a verb too, which may stand apart. Models before format 3 rank without knowing that.
         """
-        if not self.direction.source.pooled or self.direction.trained_as < 3:
+        if self.direction.trained_as < 3:
             return self.xp.zeros(len(self.counts), "bool")
         starts_with_verb = self.loaded.source.verbs[self.edge_words[0]] >= MOSTLY_VERB
         is_infinitive = self.xp.put(self.found.forms & SURELY_VERB > 0)

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Candidates
 from mwegpu_kernels.ops import BackendArray
 
+from ..words.matching.variants import LIGHT
 from .focus import FocusedCorpora
-from .variants import LIGHT
 
 _SUPPORT = 3  # occurrences that must show it, unless the expression has a gap itself or is verbal
 _SUPPORT_SHARE = 0.1  # and their share of the focused corpus
@@ -45,8 +45,7 @@ def weak_parts(focused: FocusedCorpora, candidates: Candidates) -> BackendArray:
     whose verb may be a function word: `made gestures` is `Gesten ... machten`.
     """
     excused = focused.verbal | (focused.gapped & (focused.over_words("max", focused.loaded.source.content) == 0))
-    if focused.direction.target.pooled:  # and so is `be sure`, which is `ist ... sicher`
-        excused = excused | focused.xp.put(focused.found.forms & LIGHT > 0)
+    excused = excused | focused.xp.put(focused.found.forms & LIGHT > 0)  # `be sure` is `ist ... sicher`
 
     def weak(words: BackendArray, rows: BackendArray) -> BackendArray:
         others = focused.xp.arange(WIDTH)[:, None] != focused.xp.arange(WIDTH)

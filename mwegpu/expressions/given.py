@@ -11,10 +11,11 @@ import numpy as np
 from mwegpu_kernels.arrays import GAP, MAX_WORDS, UNKNOWN, WIDTH, Array, Candidates, Ragged, offsets_of, owners
 from mwegpu_kernels.groups import places
 
-from ..corpus.text import Text
-from .occurrences import ExpressionBatch
-from .tokens import REMEMBERED, ExpressionSplitter, Token, UnspacedRun
-from .variants import VariantMaker
+from ..words.codecs.lemmas import LemmaText
+from ..words.matching.occurrences import ExpressionBatch
+from ..words.matching.tokens import REMEMBERED, ExpressionSplitter
+from ..words.matching.variants import VariantMaker
+from ..words.text import Text, Token, UnspacedRun
 
 _MOST_TARGETS = 64  # of one source in a batch; a longer run of pairs counts as several
 
@@ -76,17 +77,12 @@ class TargetReader:
             ExpressionSplitter(corpus, gaps),
             lru_cache(REMEMBERED)(self._ids_of),
         )
-        self._pooled = VariantMaker(corpus) if corpus.pooled else None
-        self._cut_anyhow = corpus.subwords is not None and gaps
+        self._pooled = VariantMaker(corpus) if isinstance(corpus, LemmaText) else None
+        self._cut_anyhow = corpus.is_in_pieces and gaps
 
     def _ids_of(self, token: Token) -> list[int]:
-        corpus = self._corpus
-        words = (
-            corpus.tokenizer.segment(token.text)
-            if corpus.tokenizer and isinstance(token.text, UnspacedRun)
-            else [token.text]
-        )
-        return [corpus.ids.get(corpus.key(word), UNKNOWN) for word in words]
+        words = self._corpus.segment(token.text) if isinstance(token.text, UnspacedRun) else [token.text]
+        return list(map(self._corpus.find, words))
 
     def read(self, targets: list[str]) -> Targets:
         tokens = self._splitter.split(targets)
@@ -101,7 +97,7 @@ class TargetReader:
             [token is not None and isinstance(token.text, UnspacedRun) for token in tokens.distinct], np.bool_
         )
         uncertain = (_row_sums(tokens.numbers, unspaced[tokens.numbers.values]) > 0) | self._cut_anyhow
-        return Targets(words, too_long, uncertain | ((unknown > 0) | too_long) & self._corpus.pooled)
+        return Targets(words, too_long, uncertain | ((unknown > 0) | too_long) & self._corpus.has_lemmas)
 
 
 def _row_sums(rows: Ragged, values: Array) -> Array:

@@ -15,10 +15,10 @@ from mwegpu_kernels.groups import places
 from mwegpu_kernels.host import text
 from mwegpu_kernels.ops import BackendArray
 
-from ..corpus.text import Text
 from ..formats.write.entries import Languages
 from ..formats.write.results import Answer
 from ..formats.write.rows import Rows, python_rows, text_column
+from ..words.text import Text
 from .association import dice
 from .citing import Cited, cite
 from .focus import FocusedCorpora, LoadedDirection
@@ -106,9 +106,10 @@ class RankedColumns(NamedTuple):
     ) -> RankedColumns:
         """words, counts: of each expression. ranked: with exact joint counts for `hits`. room: see `WordTable`."""
         xp, target, found = loaded.xp, loaded.direction.target, ranked.candidates
-        codes = found.words if cited is None else xp.cast(cited.codes, "int32")
-        if target.tokenizer is not None and cited is None:
-            codes = loaded.target_search.spell(target.arrays["forms"], target.arrays["best_form"], found.words)
+        if cited is None:
+            codes = target.commonest_spellings(loaded.target_search, found.words)
+        else:
+            codes = xp.cast(cited.codes, "int32")
         numbers = (ranked.score, ranked.hits, ranked.target_counts, *lexical_weights(loaded, words, found, room))
         if cited is None:
             return cls._make([*xp.get(counts, *found, codes, *numbers), None, None])
@@ -119,7 +120,7 @@ class RankedColumns(NamedTuple):
     @classmethod
     def of_ranked(cls, focused: FocusedCorpora, ranked: Ranked, room: int) -> RankedColumns:
         """With the forms that a pooled text wants."""
-        cited = cite(focused, ranked.candidates) if focused.direction.target.pooled else None
+        cited = cite(focused, ranked.candidates) if focused.direction.target.has_lemmas else None
         room = min(room, len(ranked.score) * int(focused.lengths.max()))
         return cls.of(focused.loaded, focused.words, focused.counts, ranked, room, cited)
 
@@ -170,7 +171,7 @@ def spelled(focused: FocusedCorpora, candidates: Candidates) -> list[str]:
     """As `translate` would write them. On the host."""
     target = focused.direction.target
     return text.decode(
-        written(target, cite(focused, candidates).codes) if target.pooled else target.spell(candidates.patterns())
+        written(target, cite(focused, candidates).codes) if target.has_lemmas else target.spell(candidates.patterns())
     )
 
 
@@ -228,5 +229,6 @@ def tabulate(
 
 
 def languages_of(source: Text, target: Text) -> Languages:
-    split_already = source.tokenizer is None and source.subwords is None
-    return Languages((source.language, target.language), None if split_already else (source.split, target.split))
+    return Languages(
+        (source.language, target.language), None if source.is_cut_already else (source.split, target.split)
+    )

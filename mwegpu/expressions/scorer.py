@@ -16,12 +16,12 @@ from mwegpu_kernels.arrays import WIDTH, Array, Candidates, slices
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray, Ops
 
+from ..words.matching.occurrences import EncodedExpressions, OccurrenceFinder
 from . import ncf
 from .features import SPANS, describe_outsiders
 from .fitted import Judgement, Ranker, signatures
 from .focus import FocusedCorpora, LoadedDirection
 from .given import Pair, PairBatch, TargetReader, Targets, runs_of
-from .occurrences import EncodedExpressions, OccurrenceFinder
 from .ranking import Ranked
 from .results import RankedColumns
 from .streaming import Streamer
@@ -123,13 +123,13 @@ class Scorer(Streamer[Pair, ScoredRows]):
         offsets, uncertain = ranked.candidates.offsets, np.add.reduceat(batch.targets.uncertain, batch.offsets[:-1]) > 0
         needed = xp.put(xp.padded(np.where(uncertain, SPANS, 1)))
         if len(given.words):
-            kind = 0 if focused.direction.target.pooled else 1  # its form may differ in function words
+            kind = 0 if focused.direction.target.has_lemmas else 1  # its form may differ in function words
             places, alike = _first_columns(xp, offsets, focused.rows(given))
             alike &= (
                 judgement.marks[kind][numbers][places] == signatures(xp, given, focused.loaded.target)[kind][:, None]
             )
             last = ((alike.cumsum(1) < alike.sum(1)[:, None]).sum(1) + 1) * alike.any(1)
-            if focused.direction.target.pooled:  # a separated verb, say, is written with other words than it has
+            if focused.direction.target.has_lemmas:  # a separated verb, say, is written with other words than it has
                 last = xp.where(scored.target_counts == 0, SPANS, last)
             needed = xp.maximum(needed, xp.reduce("max", last, given.offsets))
         rows = focused.rows(ranked.candidates)
@@ -141,7 +141,7 @@ class Scorer(Streamer[Pair, ScoredRows]):
         xp, judgement = focused.xp, self._ranker.judge(focused)
         scored = self._scored(focused, judgement, given, counts)
         both = self._answers(focused, judgement, batch, scored).followed_by(scored)
-        by_spelling = focused.direction.target.pooled or bool(batch.targets.uncertain.any())
+        by_spelling = focused.direction.target.has_lemmas or bool(batch.targets.uncertain.any())
         weighed = both if by_spelling else scored  # an answer is then one of the targets, or of no interest
         in_sample = [weighed.score] * 2
         if len(weighed.score):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..language.settings import Matching
 from ..runtime.flags import Settings, Way, flag
+from ..runtime.limits import GAP_WORDS
 from ..runtime.paths import StrPath
 
 METHODS = ("fitted", "ncf", "ncf-unfiltered", "links-forward", "links-symmetric")
@@ -16,7 +17,7 @@ class Scoring(Matching, Way):
     top: int = flag(3, "Translations per expression.", low=1)
     method: str = flag("fitted", "The ranker.", choices=METHODS)
     min_score: float = flag(0.0, "Leave out translations that score less.", low=0, high=1)
-    max_gap: int = flag(8, "Words that ... may stand for.", low=1, high=100)
+    max_gap: int = flag(GAP_WORDS, "Words that ... may stand for.", low=1, high=100)
     max_occurrences: int = flag(
         1000, "A more frequent expression is ranked on a sample of this size.", low=1, high=100_000
     )

@@ -12,10 +12,10 @@ from mwegpu_kernels.arrays import Array, Candidates, Ragged, slices
 from mwegpu_kernels.lazy import cached_property
 
 from ..runtime.memory import within_memory
+from ..words.matching.occurrences import EncodedExpressions, ExpressionBatch, OccurrenceFinder
 from . import baselines, context, edges, fitted, ncf
 from .association import dice
 from .focus import FocusedCorpora, LoadedDirection
-from .occurrences import EncodedExpressions, ExpressionBatch, OccurrenceFinder
 from .ranking import Ranked
 from .results import RankedColumns, Results, Translation, tabulate
 from .settings import Scoring
@@ -97,7 +97,7 @@ class Translator(Streamer[str, Results]):
     def best(self, focused: FocusedCorpora, top: int | None = None) -> Ranked:
         """The translations to report. Their `hits` are exact joint counts."""
         settings, ranked, top = self.settings, self._rank(focused, self.settings), top or self.settings.top
-        if self.direction.target.pooled and settings.method.startswith("ncf"):
+        if self.direction.target.has_lemmas and settings.method.startswith("ncf"):
             ranked = ranked.keep(~edges.broken(focused, ranked.candidates))
         if settings.context is not None:
             ranked = context.rerank(focused, ranked.top(max(top, context.CANDIDATES)), settings.context)
@@ -111,7 +111,7 @@ class Translator(Streamer[str, Results]):
 
     def _finish(self, batch: ExpressionBatch) -> tuple[RankedColumns, FocusedCorpora | None]:
         """With the focused corpora, if they are on the host."""
-        size, top, pooled = len(batch.expressions), self.settings.top, self.direction.target.pooled
+        size, top, pooled = len(batch.expressions), self.settings.top, self.direction.target.has_lemmas
         focused = self.focus(batch) if batch.counts.any() else None
         if focused is None or not focused.found.counts.any():
             return RankedColumns.empty(size), None

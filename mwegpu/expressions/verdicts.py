@@ -144,8 +144,8 @@ def tabulate_pairs(batch: PairBatch, direction: Direction, evidence: PairEvidenc
     given_rows = firsts + evidence.answers[sources] + before[:-1] - before[batch.offsets[sources]]
     given_rows[~searchable] = len(finished.score)  # a row of zeros
     never_met = np.append(finished.joint, 0)[given_rows] == 0
-    listed = _listed_rows(batch, evidence, answers, direction.target.pooled, never_met)
-    chosen = np.where((listed >= 0) & (batch.targets.uncertain | direction.target.pooled), listed, given_rows)
+    listed = _listed_rows(batch, evidence, answers, direction.target.has_lemmas, never_met)
+    chosen = np.where((listed >= 0) & (batch.targets.uncertain | direction.target.has_lemmas), listed, given_rows)
 
     def column(values: Array) -> Array:
         return np.append(values, values.dtype.type(0))[chosen]

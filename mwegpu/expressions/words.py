@@ -8,11 +8,11 @@ from mwegpu_kernels.arrays import NULL
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray, Ops
 
-from ..corpus.pooling import LEANS
-from ..corpus.text import Text
+from ..corpus.codes import form_of
 from ..language.function_words import CONTENT, FUNCTION, NUMBER, PUNCTUATION
 from ..language.marks import BRACKETS, PHRASE_JOINERS
-from .heads import is_content
+from ..words.heads import is_content
+from ..words.text import Text
 
 _LIGHT_SHARE = 0.005  # of all tokens
 
@@ -36,7 +36,7 @@ class WordProperties:
     @cached_property
     def sizes(self) -> BackendArray:
         """The word's bytes as a share of the corpus's, so that a translation is about as large as its source."""
-        sizes = self.text.words.lengths()
+        sizes = self.text.word_bytes.lengths()
         return self._xp.put((sizes / float(sizes @ self.text.counts)).astype(np.float32))
 
     @cached_property
@@ -60,41 +60,35 @@ class WordProperties:
     def light(self) -> BackendArray:
         """Whether it is a function word or a mark so frequent that it is no part of a gapped translation on its own."""
         frequent = self.text.counts >= _LIGHT_SHARE * len(self.text.side.tokens)
-        if self.text.pooled:
-            frequent |= self.text.arrays["word.edges"] & LEANS > 0
-        return self._xp.put(frequent & (self.text.classes != CONTENT))
+        return self._xp.put((frequent | self.text.words.leans) & (self.text.classes != CONTENT))
 
     @cached_property
     def brackets(self) -> BackendArray:
         """Of a pooled text; see `marks.BRACKETS`."""
-        marks = np.flatnonzero(self.text.arrays["word.edges"])
+        marks = np.flatnonzero(self.text.words.edges)
         table = np.zeros(self.text.side.size, np.float32)
-        table[marks] = [BRACKETS.get(self.text.words.row(mark).tobytes().decode(), 0) for mark in marks.tolist()]
+        table[marks] = [BRACKETS.get(self.text.word_bytes.row(mark).tobytes().decode(), 0) for mark in marks.tolist()]
         return self._xp.put(table)
 
     @cached_property
     def verbs(self) -> BackendArray:
-        """Of a pooled text: how much of a verb it is; see `language.morphology`."""
-        return self._xp.put(self.text.arrays["word.verb"].astype(np.float32))
+        """How much of a verb it is; see `language.morphology`."""
+        return self._xp.put(self.text.words.verb.astype(np.float32))
 
     @cached_property
     def standing(self) -> BackendArray:
         """Of a pooled text: whether a phrase may begin or end with it without wanting more."""
-        arrays = self.text.arrays
-        roles = arrays["form.roles"][(arrays["best_form"] >> 1).clip(max=len(arrays["form.roles"]) - 1)]
-        return self._xp.put(is_content(roles, self.text.classes) & (arrays["word.edges"] == 0))
-
-    def _learnt(self, name: str) -> BackendArray:
-        """See `training.inflection`. Models of format 2 lack these."""
-        return self._xp.put(self.text.arrays.get(name, np.zeros(self.text.side.size, np.float32)))
+        text = self.text
+        roles = text.forms.roles[form_of(text.spellings.commonest).clip(max=len(text.forms) - 1)]
+        return self._xp.put(is_content(roles, text.classes) & (text.words.edges == 0))
 
     @cached_property
     def glued(self) -> BackendArray:
-        return self._learnt("word.glued")
+        return self._xp.put(self.text.words.glued.astype(np.float32))
 
     @cached_property
     def oblique(self) -> BackendArray:
-        return self._learnt("word.oblique")
+        return self._xp.put(self.text.words.oblique.astype(np.float32))
 
     @cached_property
     def continuing(self) -> BackendArray:
@@ -104,7 +98,7 @@ class WordProperties:
     @cached_property
     def elided(self) -> BackendArray:
         """Whether it ends in an apostrophe."""
-        values, offsets = self.text.words
+        values, offsets = self.text.word_bytes
         return self._xp.put((values[offsets[1:] - 1] == ord("'")) & (np.diff(offsets) > 0))
 
     @cached_property
@@ -122,5 +116,5 @@ class WordProperties:
         text, joiners = self.text, {mark.encode() for mark in PHRASE_JOINERS}
         needs = np.where(text.classes == FUNCTION, np.int32(1), np.int32(3))
         marks = np.flatnonzero(text.classes == PUNCTUATION).tolist()
-        needs[[word for word in marks if text.words.row(word).tobytes() in joiners]] = 2
+        needs[[word for word in marks if text.word_bytes.row(word).tobytes() in joiners]] = 2
         return self._xp.put(needs)

@@ -16,15 +16,15 @@ from mwegpu_kernels.tables import cpu as tables
 
 from ..alignment import model1
 from ..alignment.aligner import model1_tables
-from ..corpus.assembly import read_texts
 from ..corpus.encoder import as_side
-from ..corpus.index import index_arrays
-from ..corpus.text import Text
-from ..corpus.vocabulary import FOLDED
 from ..formats.read.passages import passages
 from ..formats.read.units import Reading, Unit
 from ..language import function_words
 from ..runtime.journal import Journal
+from ..words.assembly import read_texts
+from ..words.index import index_arrays
+from ..words.text import Text
+from ..words.vocabulary import FOLDED
 
 _ITERATIONS = 5
 _LEAST_SPELLING = 0.35  # below it, two words are not alike at all
@@ -65,7 +65,7 @@ class Documents:
                 for text, table, other in zip(self.texts, self.word_tables, self.texts[::-1], strict=True)
             ]
             for corpus, classes in zip(self.texts, refined, strict=True):
-                corpus.arrays = {**corpus.arrays, "classes": classes}
+                corpus.add({"classes": classes})
 
     def _lists(self, corpus: Text, items: Array) -> Ragged:
         """Each document's distinct items; a word whose item is NULL is left out."""

@@ -15,7 +15,6 @@ from mwegpu_kernels.host import text
 from mwegpu_kernels.search import suffixes
 from mwegpu_kernels.threads import ordered_map
 
-from ..corpus.text import Text
 from ..expressions.ranking import Ranked
 from ..expressions.results import WITHOUT_FORMS, RankedColumns, tabulate
 from ..formats.read.tables.lists import read_expressions
@@ -27,6 +26,7 @@ from ..language.function_words import FUNCTION, PUNCTUATION
 from ..model import BaseModel, ModelCore, core_of
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
+from ..words.text import Text
 from .settings import Units
 
 HEADER = (*WITHOUT_FORMS, "level")

@@ -18,7 +18,6 @@ from mwegpu_kernels.groups import per_group, places
 from mwegpu_kernels.host.links import unpack
 from mwegpu_kernels.search import indexing, suffixes
 
-from ..corpus.text import Text
 from ..expressions.examples import find_hits
 from ..expressions.focus import FocusedCorpora
 from ..expressions.results import lexical_weights
@@ -35,6 +34,7 @@ from ..runtime.errors import InputError, SettingError
 from ..runtime.keywords import public
 from ..runtime.messages import log
 from ..runtime.paths import StrPath
+from ..words.text import Text
 
 _RARE = 2  # a word with no more tokens is out of vocabulary
 _SAMPLE = 100  # occurrences of a source

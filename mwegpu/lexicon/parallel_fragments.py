@@ -15,7 +15,6 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged
 
-from ..corpus.text import Text
 from ..formats.read.corpora.comparable import read_documents
 from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.settings import Input
@@ -29,6 +28,7 @@ from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.keywords import public
 from ..runtime.messages import log, progress
+from ..words.text import Text
 from .documents import Documents, both_ways
 from .settings import Pairing
 
@@ -84,8 +84,7 @@ class _Sentences:
         return slice(content[0], content[-1] + 1) if len(content) >= _FRAGMENT_WORDS else slice(0, 0)
 
     def spell(self, number: int, span: slice) -> str:
-        assert self.corpus.tokenizer is not None
-        tokens = [token for chunk in self.lines[number].split(" ") for token in self.corpus.tokenizer.split(chunk)]
+        tokens = self.corpus.split_spaced(self.lines[number])
         return "".join(" " * spaced + token for token, spaced in tokens[span]).strip()
 
 
@@ -135,7 +134,7 @@ def _with_model(documents: Documents, model: ModelCore) -> Similarity:
         raise SettingError("--model needs both directions; train it with --direction both")
     pair = [direction.table, direction.back_table]
     ids = [
-        np.array([known.ids.get(word, 0) for word in text.vocabulary], np.int32)
+        np.array([max(known.find(word), 0) for word in text.vocabulary], np.int32)
         for text, known in zip(documents.texts, model.texts(), strict=True)
     ]
 

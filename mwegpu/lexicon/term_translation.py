@@ -33,7 +33,6 @@ from ..expressions.association import dice
 from ..expressions.focus import Direction, LoadedDirection
 from ..expressions.ranking import Ranked
 from ..expressions.results import WITHOUT_FORMS, RankedColumns, Results, Translation, languages_of, tabulate
-from ..expressions.search import Searcher
 from ..formats.read.corpora.comparable import read_documents
 from ..formats.read.corpora.object_lists import Strings
 from ..formats.read.corpora.pairs import Corpus, corpus_name
@@ -46,6 +45,7 @@ from ..runtime import keyword_types
 from ..runtime.devices import Runtime
 from ..runtime.keywords import public
 from ..runtime.store import FORMAT_VERSION
+from ..words.matching.search import Searcher
 from .documents import Documents, both_ways, translation_tables
 from .settings import Comparing
 from .terms import KEYNESS, Terms, find_terms, keyness, located

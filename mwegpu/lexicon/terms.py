@@ -11,10 +11,10 @@ from mwegpu_kernels.groups import paired, unpaired
 from mwegpu_kernels.host import ngrams
 from mwegpu_kernels.search import suffixes
 
-from ..corpus.sequences import recurring, word_roles
-from ..corpus.text import Text
 from ..expressions.association import log_likelihood_ratio
 from ..language.tags import FUNCTION_TAGS, Tagger
+from ..words.sequences import recurring, word_roles
+from ..words.text import Text
 
 KEYNESS = 6.63  # significant at 1%
 _CONTAINED = 0.8  # of a multiword term's occurrences inside one longer term

@@ -20,10 +20,8 @@ from ..alignment.aligner import first_parameters, iterate, updating
 from ..alignment.diagonal import TENSIONS, Diagonal, Shapes, prior_distance
 from ..alignment.support import Support
 from ..corpus import reader
-from ..corpus.assembly import read_texts
 from ..corpus.encoder import as_side
 from ..corpus.report import CorpusReport
-from ..corpus.vocabulary import EXACT
 from ..formats.read.corpora.plain import split_joined
 from ..formats.read.passages import passages
 from ..formats.read.text import line_blocks, lines_of
@@ -36,6 +34,8 @@ from ..runtime.errors import InputError
 from ..runtime.journal import Journal
 from ..runtime.messages import log
 from ..runtime.paths import StrPath
+from ..words.assembly import read_texts
+from ..words.vocabulary import EXACT
 from .settings import FastAlign
 
 _TENSION = 4.0

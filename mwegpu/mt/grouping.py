@@ -15,13 +15,13 @@ from mwegpu_kernels.host import text
 from mwegpu_kernels.host.links import merged, pack, positions_of, unpack
 from mwegpu_kernels.host.ngrams import span_hashes
 
-from ..corpus.text import Text
 from ..formats.read.units import Reading
 from ..formats.write.rows import Rows
 from ..language.tags import Tagger
 from ..model import ModelCore
 from ..runtime.errors import SettingError
 from ..runtime.messages import log
+from ..words.text import Text
 from .multiwords import Entries, find_entries
 from .phrases import Extractor, held_bytes
 from .settings import CLASSES, Grouping
@@ -70,7 +70,7 @@ def _sentences(corpus: Text, groups: Ragged) -> Iterator[str]:
         part = groups.slice(start, min(start + 20_000, groups.rows))
         first, end = part.values[0], corpus.side.offsets[start + part.rows]
         tokens = text.join(
-            text.take(corpus.words, corpus.side.tokens[first:end]), np.append(part.values, end) - first, _GLUE
+            text.take(corpus.word_bytes, corpus.side.tokens[first:end]), np.append(part.values, end) - first, _GLUE
         )
         yield from text.decode(text.join(tokens, part.offsets, " "))
 

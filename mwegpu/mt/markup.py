@@ -8,26 +8,26 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from ..corpus.text import Text
 from ..expressions.examples import context_words
 from ..expressions.translator import Translator
 from ..formats.write import moses
 from ..formats.write.rows import python_rows
 from ..language.phrases import Phrases, token_key
+from ..words.text import Text
 
 Options = list[tuple[str, float]]
 _LINES = 10_000  # whose new expressions are translated together
 
 
 def _keys(corpus: Text, tokens: list[str]) -> list[str]:
-    return [f" {token} " if corpus.tokenizer is None else token_key(token) for token in tokens]
+    return [f" {token} " if corpus.is_verbatim else token_key(token) for token in tokens]
 
 
 def _options(translator: Translator, expressions: list[str]) -> Iterator[Options]:
     """Moses sets `prob` against the product of a table entry's four scores, so a translation weighs the product of its
     own four (section 4.3), and that times p(word | translation) with a function word beside it.
     """
-    split, pretokenized = translator.direction.target.split, translator.direction.target.tokenizer is None
+    split, pretokenized = translator.direction.target.split, translator.direction.target.is_verbatim
     for results in translator.results(expressions):
         found: list[dict[str, float]] = []
         for rank, target, before, after, *scores in python_rows(
@@ -54,7 +54,7 @@ def _options(translator: Translator, expressions: list[str]) -> Iterator[Options
 
 def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[str]) -> Iterator[str]:
     """A line for each line, tokenised and escaped. From the left, the longest expression with a translation wins."""
-    source, pretokenized = translator.direction.source, translator.direction.source.tokenizer is None
+    source, pretokenized = translator.direction.source, translator.direction.source.is_verbatim
     translator = translator.with_settings(replace(translator.settings, exact=True))  # a decoder needs the text's forms
     translator = translator.with_extras(before=partial(context_words, side=0), after=partial(context_words, side=1))
     known = {"".join(_keys(source, source.split(expression))): expression for expression in expressions}

@@ -17,9 +17,9 @@ from mwegpu_kernels.host import symmetrize
 from mwegpu_kernels.host.ngrams import span_hashes
 from mwegpu_kernels.threads import ordered_map
 
-from ..corpus.text import Text
 from ..language.function_words import FUNCTION, PUNCTUATION
 from ..language.tags import Tag, Tagger
+from ..words.text import Text
 from .phrases import Extractor, PhrasePairs
 from .settings import Grouping
 

@@ -24,12 +24,12 @@ from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.search import indexing, suffixes
 from mwegpu_kernels.threads import ordered_map
 
-from ..corpus.text import Text
 from ..formats.read.links import read_links_of
 from ..formats.write import moses
 from ..formats.write.rows import lines
 from ..model import ModelCore
 from ..runtime.messages import progress
+from ..words.text import Text
 from .settings import Phrasing
 
 _BYTES_PER_OCCURRENCE = 2500  # in a batch: its pairs, and their lines
@@ -131,7 +131,7 @@ class Extractor:
     def table(self, min_count: int = 1) -> Iterator[bytes]:
         """Moses lines, grouped by source phrase."""
         words = [
-            text.encode([moses.table_token(word, corpus.tokenizer is None) for word in corpus.spell_words()])
+            text.encode([moses.table_token(word, corpus.is_verbatim) for word in corpus.spell_words()])
             for corpus in self.texts
         ]
         factors = [_word_factors(*self.sides), _word_factors(*self.sides[::-1])]

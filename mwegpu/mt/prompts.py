@@ -14,12 +14,12 @@ import regex
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import text
 
-from ..corpus.text import Text
 from ..expressions.translator import Translator
-from ..expressions.uses import Use, find_present, find_uses
 from ..formats.write.tables import json_line
 from ..language.folding import clean, fold
 from ..training.monolingual import text_of
+from ..words.matching.uses import Use, find_present, find_uses
+from ..words.text import Text
 
 _LINES = 20_000  # that are searched at once
 

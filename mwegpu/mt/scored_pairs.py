@@ -16,7 +16,6 @@ import numpy as np
 from mwegpu_kernels.arrays import Array
 from mwegpu_kernels.groups import places
 
-from ..corpus.text import Text
 from ..expressions.given import Pair, runs_of
 from ..expressions.listing import layout_of
 from ..expressions.scorer import Scorer
@@ -34,6 +33,7 @@ from ..runtime.errors import SettingError
 from ..runtime.keywords import public
 from ..runtime.messages import log, progress
 from ..runtime.paths import StrPath
+from ..words.text import Text
 from .settings import Sifting
 
 R = TypeVar("R")
@@ -60,7 +60,7 @@ class _Watch:
                 self._known[exchanged] += sum(key in corpus.ids for key in keys)
 
     def _keys(self, corpus: Text, phrase: str) -> list[str]:
-        return phrase.split(" ") if self._is_phrase_table and corpus.tokenizer is None else corpus.keys(phrase)
+        return phrase.split(" ") if self._is_phrase_table and corpus.is_verbatim else corpus.keys(phrase)
 
     def _warns(self) -> bool:
         straight, exchanged = self._known / self._words.clip(1)

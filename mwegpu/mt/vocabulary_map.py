@@ -16,9 +16,9 @@ from mwegpu_kernels.groups import as_sets, distinct, falling, paired, places, un
 from mwegpu_kernels.host import text
 from mwegpu_kernels.host.shortlists import allowed
 
-from ..corpus.text import Text
 from ..formats.write.rows import lines
 from ..formats.write.settings import Pruning
+from ..words.text import Text
 
 TOP = 100  # translations of a word
 _LONGEST = 3  # tokens of an n-gram
@@ -74,10 +74,7 @@ def _ngram_lines(source: Side, target: Side, lists: Ragged, always: Array, spell
 
 def _copies(source: Text, target: Text) -> set[str]:
     """The tokens that may be copied, as names and numbers are."""
-    vocabularies = (
-        [*corpus.vocabulary, *(corpus.subwords.pieces() if corpus.subwords else ())] for corpus in (source, target)
-    )
-    return set.intersection(*map(set, vocabularies)) - {""}
+    return set(source.possible_words()).intersection(target.possible_words()) - {""}
 
 
 def vocabulary_map(source: Text, target: Text, table: Table, settings: Pruning) -> Iterator[bytes]:

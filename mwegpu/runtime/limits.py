@@ -12,3 +12,4 @@ UNPACKED_RATIO = 100  # beyond those, this many times its packed size
 ARCHIVE_DEPTH = 3  # zips within zips
 DISCOVERED_WORDS = 8  # of an expression that `discover` finds: the depth to which the index is sorted
 TERM_CANDIDATES = 300_000  # of a text; beyond those, the least likely are left out
+GAP_WORDS = 8  # that `...` stands for, unless --max-gap says otherwise

@@ -11,6 +11,7 @@ from mwegpu_kernels.arrays import NULL, Ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.threads import blocks
 
+from ..corpus.codes import form_of
 from ..language.spelling import is_acronym
 from .concepts import ACRONYM, Concept, word_key
 from .wording import CLOSED, OPEN, Wording
@@ -35,7 +36,7 @@ def _fit(letters: str, words: Sequence[str]) -> int:
 def _defined(wording: Wording) -> Iterator[tuple[str, range]]:
     """Each acronym with the positions of a long form."""
     corpus, spellings = wording.corpus, wording.casing.spellings
-    tokens, forms = corpus.side.tokens, corpus.arrays["forms"]
+    tokens, forms = corpus.side.tokens, corpus.spellings.codes
     allowed, closers, opener = (wording.among(marks) for marks in (",/'", ");,", "("))
     barred, closers[NULL] = (wording.kinds >= CLOSED) & ~allowed, True
 
@@ -44,7 +45,7 @@ def _defined(wording: Wording) -> Iterator[tuple[str, range]]:
         for span in spans:
             kinds = wording.around[span.start : span.stop]
             if len(span) and kinds[0] == OPEN == kinds[-1] and not barred[tokens[span.start : span.stop]].any():
-                words = [spellings[forms[at] >> 1].lower() for at in span if wording.around[at] == OPEN]
+                words = [spellings[form_of(forms[at])].lower() for at in span if wording.around[at] == OPEN]
                 plain = len("".join(words)) > 2 * len(letters) and acronym.lower() not in words
                 if plain and len(words) <= len(letters) + 1 and _spells(letters, words):
                     fits[span] = _fit(letters, words)
@@ -54,10 +55,10 @@ def _defined(wording: Wording) -> Iterator[tuple[str, range]]:
     index, short = corpus.index, np.array([*map(is_acronym, spellings)])
     brackets = (index.order[index.starts[word] : index.starts[word + 1]] for word in np.flatnonzero(opener))
     parts = (column[block] for column in brackets for block in blocks(len(column)))
-    beside_acronyms = [part[short[forms[part - 1] >> 1] | short[forms[part + 1] >> 1]] for part in parts]
+    beside_acronyms = [part[short[form_of(forms[part - 1])] | short[form_of(forms[part + 1])]] for part in parts]
     places = np.sort(np.concatenate([np.zeros(0, np.int64), *beside_acronyms]))
     for at in places[places < len(tokens) - 2][:: 1 + len(places) // _MOST_BRACKETS].tolist():
-        before, inside = (spellings[forms[at + step] >> 1] for step in (-1, 1))
+        before, inside = (spellings[form_of(forms[at + step])] for step in (-1, 1))
         if is_acronym(inside) and closers[tokens[at + 2]]:
             yield from best(inside, [range(max(at - size, 0), at) for size in range(1, _MOST_WORDS)])
         elif is_acronym(before):
@@ -69,7 +70,7 @@ def link_acronyms(wording: Wording, concepts: list[Concept]) -> None:
     corpus, key, by_key = wording.corpus, word_key(wording.grammar), {concept.key: concept for concept in concepts}
     defined = defaultdict[str, Counter[tuple[str, str]]](Counter)
     for acronym, span in _defined(wording):
-        codes = corpus.arrays["forms"][span.start : span.stop].copy()
+        codes = corpus.spellings.codes[span.start : span.stop].copy()
         spelled = text.decode(corpus.written(Ragged(codes, np.array([0, len(codes)]))))[0]
         long_key = "".join(key(corpus.vocabulary[word]) for word in corpus.side.tokens[span.start : span.stop])
         defined[acronym.removesuffix("s").casefold()][long_key, spelled] += 1

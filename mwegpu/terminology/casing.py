@@ -7,13 +7,11 @@ import regex
 
 from mwegpu_kernels.arrays import NULL
 from mwegpu_kernels.host.postings import tally
-from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.resources import Resources
 
-from ..corpus.lookup import strings
-from ..corpus.text import Text
+from ..corpus.codes import per_code
 from ..language.function_words import CONTENT
-from ..language.lemmas import Lemmatiser
+from ..words.text import Text
 
 _STARTERS = '.:!?…•*-–—"“‘«([>|'  # what a new sentence may follow
 _PAIRS = 2**13  # that are looked at together
@@ -26,18 +24,18 @@ class Casing:
 
     def __init__(self, corpus: Text, resources: Resources) -> None:
         """corpus: a pooled one."""
-        self._corpus, self.spellings = corpus, strings(corpus.arrays, "spellings")
+        self._corpus, self.spellings = corpus, corpus.spellings.strings
         tokens, size = corpus.side.tokens, corpus.side.size
-        capital_codes = np.repeat([spelling[:1].isupper() for spelling in self.spellings], 2)
-        self.capital = resources.looked_up(capital_codes, corpus.arrays["forms"])
+        capital_codes = per_code([spelling[:1].isupper() for spelling in self.spellings])
+        self.capital = resources.looked_up(capital_codes, corpus.spellings.codes)
         self._starter, self._content = np.zeros(size, np.bool_), corpus.classes == CONTENT
-        self._starter[[NULL, *(corpus.lookup.ids.get(mark, NULL) for mark in _STARTERS)]] = True
+        self._starter[[NULL, *(corpus.ids.get(mark, NULL) for mark in _STARTERS)]] = True
         self.telling = resources.zeros(len(tokens), np.bool_)
         resources.each_block(corpus.side.pairs, self._mark_telling, _PAIRS)
         self.lower = tally(size, lambda at: tokens[at][~self.capital[at]], len(tokens), resources)
         self.upper = tally(size, lambda at: tokens[at][self.capital[at] & self.telling[at]], len(tokens), resources)
         capitals = 1 - self.lower.sum() / len(tokens)
-        self.marks_names = not corpus.lookup.grammar.capital_nouns and bool(capitals > 0.01)
+        self.marks_names = not corpus.grammar.capital_nouns and bool(capitals > 0.01)
 
     def _mark_telling(self, pairs: slice) -> None:
         offsets, tokens = self._corpus.side.offsets[pairs.start : pairs.stop + 1], self._corpus.side.tokens
@@ -50,16 +48,12 @@ class Casing:
         )
         self.telling[positions] = inside & ~np.repeat(capitals >= _HEADING * words, np.diff(offsets))
 
-    @cached_property
-    def _lemmatiser(self) -> Lemmatiser:
-        return Lemmatiser(*(self._corpus.analysis["lemmatiser"][key] for key in ("name", "language")))
-
     def is_proper(self, spelling: str) -> bool:
         """Of a capitalised word: by the corpus or, where that does not tell, by the lemmatiser."""
-        word = self._corpus.lookup.find(spelling).word
+        word = self._corpus.find(spelling)
         if word > NULL and self.lower[word]:
             return bool(self.upper[word] > 4 * self.lower[word])
-        lemma = self._lemmatiser.lemma(spelling)
+        lemma = self._corpus.lemmatiser.lemma(spelling)
         return lemma is None or lemma[:1].isupper() or (word > NULL and self.upper[word] > 2)
 
     def plain(self, phrase: str) -> str:
@@ -72,4 +66,4 @@ class Casing:
         return str(_TITLED.sub(lambda word: word[0] if self.is_proper(word[0]) else self._lowered(word[0]), phrase))
 
     def _lowered(self, spelling: str) -> str:
-        return self._corpus.lookup.key(spelling[0]) + spelling[1:]
+        return self._corpus.key(spelling[0]) + spelling[1:]

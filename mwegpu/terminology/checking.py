@@ -15,10 +15,8 @@ from mwegpu_kernels.host import text
 
 from ..alignment import aligner, model1
 from ..corpus.encoder import as_side
-from ..corpus.text import Text
 from ..evaluation.references import letters
 from ..expressions.concordance import linked_positions
-from ..expressions.uses import Use, find_uses
 from ..language.function_words import CONTENT, PUNCTUATION
 from ..language.grammar import fits
 from ..language.presence import CheckedSentence, CheckedWord, Literal, bare, parts_of
@@ -27,6 +25,8 @@ from ..runtime.journal import Journal
 from ..runtime.messages import counted, hushed, log
 from ..runtime.store import section
 from ..training.priors import followed_by, from_dictionary
+from ..words.matching.uses import Use, find_uses
+from ..words.text import Text
 
 _LEARNT_FROM = 20_000  # pairs, beside those with a finding, from which the words used instead are told
 _ITERATIONS = 3
@@ -45,7 +45,7 @@ class Finding(NamedTuple):
 
 class _Target:
     def __init__(self, corpus: Text) -> None:
-        self._corpus, self._grammar = corpus, corpus.lookup.grammar
+        self._corpus, self._grammar = corpus, corpus.grammar
         self._spellings, self._lemmas = (
             ["" if is_code(word) else bare(word) for word in version.vocabulary] for version in (corpus.exact, corpus)
         )

@@ -16,12 +16,12 @@ from mwegpu_kernels.groups import per_group, places
 from mwegpu_kernels.host import ngrams, text
 from mwegpu_kernels.search import suffixes
 
-from ..corpus.sequences import recurring, word_roles
-from ..corpus.text import Text
 from ..expressions import association
 from ..formats.write.rows import Rows
 from ..language.chinese import is_idiom
 from ..language.function_words import CONTENT
+from ..words.sequences import recurring, word_roles
+from ..words.text import Text
 from .settings import Discovery
 
 _ASSOCIATIONS = {

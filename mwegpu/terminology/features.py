@@ -12,6 +12,7 @@ from mwegpu_kernels.host import ngrams
 from mwegpu_kernels.host.postings import tally
 from mwegpu_kernels.search import suffixes
 
+from ..corpus.codes import form_of
 from ..expressions import association
 from ..language import morphology as m
 from ..language.general import UNLISTED
@@ -37,7 +38,7 @@ class Describer:
     def _word_shapes(self) -> Features:
         """Per word."""
         wording, vocabulary = self._wording, self._corpus.vocabulary
-        spelled = [wording.casing.spellings[form] for form in (self._corpus.arrays["best_form"] >> 1).tolist()]
+        spelled = [wording.casing.spellings[form] for form in form_of(self._corpus.spellings.commonest).tolist()]
         return {
             "letters": np.log([max(len(word) * (2 if is_unspaced(word) else 1), 1) for word in vocabulary]),
             "acronym": np.array([word.isupper() and len(word) > 1 for word in spelled]),
@@ -139,7 +140,7 @@ class Describer:
             "once": counts == 1,
             "contexts": np.log(different(wider)),
             "spread": np.log(different(starts * _STRETCHES // len(tokens)) / expected),
-            "forms": np.log(different(self._corpus.arrays["exact.tokens"][starts + length - 1])),
+            "forms": np.log(different(self._corpus.exact.side.tokens[starts + length - 1])),
         }
 
     def _unithood(self, batch: OfOneLength) -> Features:
@@ -192,14 +193,14 @@ class Describer:
 
     def _shape(self, batch: OfOneLength) -> Features:
         wording, words, casing = self._wording, batch.words, self._wording.casing
-        starts, length, arrays = batch.occurrences.values, words.shape[1], self._corpus.arrays
+        starts, length, corpus = batch.occurrences.values, words.shape[1], self._corpus
 
         def share(mask: Array) -> Array:
             return np.add.reduceat(mask, batch.occurrences.offsets[:-1], dtype=np.int64) / batch.counts
 
         features = Features()
         for name, at in (("first", 0), ("last", length - 1)):
-            roles = arrays["form.roles"][arrays["forms"][starts + at] >> 1]
+            roles = corpus.forms.roles[form_of(corpus.spellings.codes[starts + at])]
             features |= {f"{name} {shape}": values[words[:, at]] for shape, values in self._shapes.items()}
             features[f"{name} as a verb"] = share(roles & m.INFLECTED_VERB > 0)
             features[f"{name} as a plural"] = share(roles & m.PLURAL > 0)

@@ -17,7 +17,6 @@ from typing import Any
 import numpy as np
 
 from ..alignment.network import Network
-from ..corpus.text import Text
 from ..evaluation.references import letters
 from ..expressions.listing import layout_of
 from ..expressions.results import Translation
@@ -27,6 +26,7 @@ from ..formats.write.entries import INCONSISTENT
 from ..language.calendar import calendar_words
 from ..runtime import workers
 from ..runtime.messages import counted, log
+from ..words.text import Text
 from .concepts import NAME, Concept
 from .entries import REVIEW_COLUMNS, VERDICT_COLUMNS, Entry, Glossary
 from .phrases import phrases
@@ -109,7 +109,7 @@ def _term_entries(
     resources = translator.loaded.backend.resources
     analysed = pooled(source, resources)
     found = find_terms(analysed, choosing.termhood, resources, encoding, network)
-    concepts = found.concepts if source.pooled and not settings.exact else ungrouped(found.concepts)
+    concepts = found.concepts if source.has_lemmas and not settings.exact else ungrouped(found.concepts)
     if choosing.termhood.min_count is None:
         concepts = [
             concept for concept in concepts if concept.count > 1 or concept.logit > _ONCE[" " in concept.source]

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..corpus.text import Text
 from ..evaluation.references import letters
+from ..words.text import Text
 from .concepts import Concept
 from .usage import Used
 
@@ -16,17 +16,15 @@ _INSIDE = 0.6  # of a term's uses of a translation that a longer term explains, 
 
 def trimmed(target: Text, used: Sequence[Used]) -> list[Used]:
     """Without an article, or a preposition at the end. One with a gap gives way to a sure one without."""
-    if not target.pooled:
+    if not target.has_lemmas:
         return list(used)
-    words, found = target.lookup.grammar.words, dict[str, Used]()
+    words, found = target.grammar.words, dict[str, Used]()
     loose = (words["links"] | words["articles"]) - words["phrasal"]
     for use in used:
         parts = use.translation.target.split(" ")
-        while len(parts) > 1 and (parts[-1] == "..." or target.lookup.key(parts[-1]) in loose):
+        while len(parts) > 1 and (parts[-1] == "..." or target.key(parts[-1]) in loose):
             parts.pop()
-        is_name = (
-            len(parts) > 1 and all(part[0].isupper() for part in parts) and not target.lookup.grammar.capital_nouns
-        )
+        is_name = len(parts) > 1 and all(part[0].isupper() for part in parts) and not target.grammar.capital_nouns
         if parts[0].lower() in words["articles"] and not (is_name or parts[0].isupper()):
             parts.pop(0)
         if not parts:

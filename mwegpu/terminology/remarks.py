@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from mwegpu_kernels.resources import Resources
 
-from ..corpus.text import Text
 from ..evaluation.references import letters
 from ..formats.write.entries import DO_NOT_TRANSLATE, INCONSISTENT
 from ..language.stems import shared_letters
+from ..words.text import Text
 from .casing import Casing
 from .concepts import NAME, TERM, Concept
 from .features import is_code
@@ -77,7 +77,7 @@ def with_rivals_weighed(used: Sequence[Used]) -> list[Used]:
 class Remarks:
     def __init__(self, source: Text, source_tells: bool, target: Text, resources: Resources) -> None:
         """source_tells: whether its capitals mark names."""
-        self._casing, self._source_tells = Casing(target, resources) if target.pooled else None, source_tells
+        self._casing, self._source_tells = Casing(target, resources) if target.has_lemmas else None, source_tells
         self._other_script = _is_latin(source) != _is_latin(target)
 
     def kind(self, concept: Concept, best: str) -> str:

@@ -11,12 +11,12 @@ from mwegpu_kernels.groups import numbered, paired, per_group, places
 from mwegpu_kernels.host import ngrams, text
 from mwegpu_kernels.ops import HOST
 
-from ..expressions import variants as q
-from ..expressions.attested import Attested
-from ..expressions.citing import AskedForms, best_forms
+from ..corpus.codes import form_of
 from ..expressions.results import written
 from ..language import morphology as m
 from ..language.function_words import CONTENT, FUNCTION
+from ..words.citing.rules import AskedForms, Attested, best_forms
+from ..words.matching import variants as q
 from .candidates import OfOneLength
 from .wording import OPEN, Wording
 
@@ -39,16 +39,16 @@ class Spelled(NamedTuple):
 
 def _attested(wording: Wording, batch: OfOneLength) -> Attested:
     """Forms that differ only in case are one, which is written as it mostly is where a capital tells."""
-    arrays, starts, length = wording.corpus.arrays, batch.occurrences.values, batch.words.shape[1]
+    corpus, starts, length = wording.corpus, batch.occurrences.values, batch.words.shape[1]
     rows, lengths = owners(batch.occurrences.offsets), np.full(len(starts), length)
-    kinds = numbered(paired(rows, numbered(ngrams.span_hashes(arrays["exact.tokens"], starts, lengths))))
-    spellings = numbered(paired(kinds, numbered(ngrams.span_hashes(arrays["forms"], starts, lengths))))
+    kinds = numbered(paired(rows, numbered(ngrams.span_hashes(corpus.exact.side.tokens, starts, lengths))))
+    spellings = numbered(paired(kinds, numbered(ngrams.span_hashes(corpus.spellings.codes, starts, lengths))))
     votes = np.bincount(spellings, 1 + 9 * wording.casing.telling[starts])[spellings]
     counts = np.bincount(kinds)
     speakers = np.lexsort((starts, -votes, kinds))[offsets_of(counts)[:-1]]
     order = np.lexsort((starts[speakers], -counts, rows[speakers]))
     speakers, counts = speakers[order], counts[order]
-    codes = arrays["forms"][starts[speakers, None] + np.arange(length)].astype(np.int64)
+    codes = corpus.spellings.codes[starts[speakers, None] + np.arange(length)].astype(np.int64)
     offsets = offsets_of(np.bincount(rows[speakers], minlength=len(batch.words)))
     return Attested(offsets, batch.words[rows[speakers]], codes, counts)
 
@@ -66,7 +66,7 @@ def _names(wording: Wording, batch: OfOneLength) -> Array:
 
 def _wanted(wording: Wording, batch: OfOneLength, forms: Attested, is_name: Array) -> Array:
     grammar, words, firsts = wording.grammar, batch.words, forms.offsets[:-1]
-    roles, single = wording.corpus.arrays["form.roles"][forms.codes >> 1], words.shape[1] == 1
+    roles, single = wording.corpus.forms.roles[form_of(forms.codes)], words.shape[1] == 1
 
     def share(column: int, role: int) -> Array:
         return per_group(np.add, forms.counts * (roles[:, column] & role > 0), forms.offsets) / batch.counts

@@ -12,7 +12,6 @@ from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.threads import blocks
 
 from ..alignment.network import Network
-from ..corpus.text import Text
 from ..formats.read.corpora.prose import read_prose
 from ..formats.read.glossaries.records import meant
 from ..formats.read.glossaries.termbases import read_termbase
@@ -23,6 +22,7 @@ from ..language.sentences import split_sentences
 from ..runtime.errors import InputError
 from ..runtime.messages import counted, log
 from ..training.monolingual import text_of
+from ..words.text import Text
 from .acronyms import link_acronyms
 from .concepts import Concept, default_least, find_concepts, word_key
 from .settings import Prose, Termhood
@@ -74,14 +74,14 @@ def read_text(
 
 def pooled(corpus: Text, resources: Resources) -> Text:
     """A side of a model without lemmas is analysed anew."""
-    if corpus.pooled:
+    if corpus.has_lemmas:
         return corpus
     numbers = (np.arange(block.start, block.stop) for block in blocks(corpus.side.pairs, _BLOCK))
     return text_of((sentence for pairs in numbers for sentence in corpus.sentences(pairs)), corpus.language, resources)
 
 
 def _keys(corpus: Text) -> Callable[[str], list[str]]:
-    key = word_key(corpus.lookup.grammar)
+    key = word_key(corpus.grammar)
     return lambda line: [*map(key, corpus.keys(line))]
 
 

@@ -14,13 +14,12 @@ from mwegpu_kernels.host.postings import tally
 from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.threads import BLOCK, blocks, ordered_map
 
-from ..corpus.lookup import strings
-from ..corpus.pooling import LEANS
-from ..corpus.text import Text
+from ..corpus.codes import per_code
 from ..language import morphology as m
 from ..language.function_words import CONTENT, FUNCTION, NUMBER, stop_words
 from ..language.general import UNLISTED, general_frequency
 from ..language.marks import UNITS
+from ..words.text import Text
 from .casing import Casing
 
 # What a word is to a term. Only an open word may begin or end one, and only a link or an article joins two.
@@ -42,11 +41,10 @@ class Wording:
     ) -> None:
         """reference: sentences of general language, in place of wordfreq's list."""
         self.resources = resources = resources or Resources()
-        self.corpus, self.grammar, self.casing = corpus, corpus.lookup.grammar, Casing(corpus, resources)
+        self.corpus, self.grammar, self.casing = corpus, corpus.grammar, Casing(corpus, resources)
         self.counts, self.size = corpus.counts, max(corpus.side.words, 1)
-        arrays = corpus.arrays
         self.plural, self.conjugated = self._share(m.PLURAL), self._share(m.INFLECTED_VERB)
-        self.verb = arrays["word.verb"]
+        self.verb = corpus.words.verb
         stops = stop_words(corpus.language)
         self.listed = np.array([word in stops for word in corpus.vocabulary])
         self.is_unit, self.is_amount = self._measures()
@@ -63,7 +61,7 @@ class Wording:
 
     def _count(self, codes: Array, also: Array | None = None) -> Array:
         """Each word's tokens whose code is marked. also: a flag per position that must be set too."""
-        tokens, forms = self.corpus.side.tokens, self.corpus.arrays["forms"]
+        tokens, forms = self.corpus.side.tokens, self.corpus.spellings.codes
 
         def marked(at: slice) -> Array:
             return tokens[at][codes.take(forms[at]) if also is None else codes.take(forms[at]) & also[at]]
@@ -71,11 +69,11 @@ class Wording:
         return tally(len(self.counts), marked, len(tokens), self.resources)
 
     def _share(self, roles: int) -> Array:
-        return self._count(np.repeat(self.corpus.arrays["form.roles"] & roles > 0, 2)) / self.counts.clip(1)
+        return self._count(per_code(self.corpus.forms.roles & roles > 0)) / self.counts.clip(1)
 
     def among(self, words: Iterable[str]) -> Array:
         mask = np.zeros(len(self.counts), np.bool_)
-        mask[[self.corpus.lookup.ids.get(word, NULL) for word in words]] = True
+        mask[[self.corpus.ids.get(word, NULL) for word in words]] = True
         mask[NULL] = False
         return mask
 
@@ -101,7 +99,7 @@ class Wording:
         if grammar.stop_list:
             kinds[(corpus.classes == FUNCTION) & ~noun] = CLOSED
         kinds[(self._share(m.LINK | m.MARKER) > 0.5) & (~noun | bool(grammar.links))] = LINK
-        kinds[(corpus.arrays["word.edges"] & LEANS > 0) | self.among(_JOINERS)] = LINK
+        kinds[(corpus.words.leans) | self.among(_JOINERS)] = LINK
         kinds[(self.verb == m.LIGHT_VERB) | self.among(grammar.words["closed"] | grammar.words["subjects"])] = CLOSED
         kinds[self._share(m.ARTICLE) > 0.5] = ARTICLE
         kinds[self._acronyms() & (kinds != MARK)] = OPEN  # WHO
@@ -111,11 +109,11 @@ class Wording:
 
     def _acronyms(self) -> Array:
         shouted = np.array([spelling.isupper() and len(spelling) > 1 for spelling in self.casing.spellings])
-        return self._count(np.repeat(shouted, 2), self.casing.telling) > 0.3 * self.counts + 1
+        return self._count(per_code(shouted), self.casing.telling) > 0.3 * self.counts + 1
 
     def _exact_forms(self) -> tuple[Array, Array]:
         """Each word with each exact form that it has."""
-        tokens, exact, keys = self.corpus.side.tokens, self.corpus.arrays["exact.tokens"], np.zeros(0, np.int64)
+        tokens, exact, keys = self.corpus.side.tokens, self.corpus.exact.side.tokens, np.zeros(0, np.int64)
         parts = blocks(len(tokens), max(BLOCK, 4 * len(self.counts)))
         for more in ordered_map(lambda at: distinct(paired(tokens[at], exact[at])), parts, self.resources.threads):
             keys = distinct(np.append(keys, more))
@@ -126,10 +124,10 @@ class Wording:
         corpus, frequency = self.corpus, general_frequency(self.corpus.language)
         general = self.counts.clip(1) / self.size / np.exp(_TYPICAL_KEYNESS)
         if frequency is not None:
-            exact = strings(corpus.arrays, "exact.words")
+            exact = corpus.exact.vocabulary
             words, forms = self._exact_forms()
             general = np.bincount(words, np.array([*map(frequency, exact)])[forms], len(self.counts))
-            unattested = [0 if word in corpus.lookup.exact_ids else frequency(word) for word in corpus.vocabulary]
+            unattested = [0 if word in corpus.exact.ids else frequency(word) for word in corpus.vocabulary]
             general = (general + unattested).clip(UNLISTED)
         if reference is None:
             return general, frequency is not None

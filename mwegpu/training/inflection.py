@@ -14,6 +14,7 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,14 +25,14 @@ from mwegpu_kernels.host import text
 from mwegpu_kernels.host.links import unpack
 from mwegpu_kernels.lazy import cached_property
 
-from ..corpus.lookup import strings
+from ..corpus.codes import form_of, is_spaced
 from ..corpus.numbering import Ids
-from ..corpus.text import Text
 from ..language import morphology as m
 from ..language.affixes import Affixes
 from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
 from ..language.lemmas import LEARNT, LISTS, STEMS
 from ..language.segmenters import ICU
+from ..words.text import Text
 
 _MOST_TOKENS = 1_000_000  # of a side, that are looked at
 _FIRM = 0.5  # a link's lesser posterior
@@ -54,20 +55,16 @@ class _Side:
     """The first pairs of a text, by forms."""
 
     def __init__(self, corpus: Text, pairs: int) -> None:
-        self.corpus, self.grammar, arrays = corpus, corpus.lookup.grammar, corpus.arrays
+        assert corpus.analysis is not None
+        self.corpus, self.grammar, self.analysis, forms = corpus, corpus.grammar, corpus.analysis, corpus.forms
         self.words = corpus.side.tokens[: corpus.side.offsets[pairs]]
-        self.forms = arrays["forms"][: len(self.words)] >> 1
-        self.roles, self.stand_ins, self.genders = (
-            arrays[f"form.{name}"].copy() for name in ("roles", "stand_ins", "gender")
-        )
-        self.word_of = np.maximum(
-            arrays["form.word"][1::2], arrays["form.word"][::2] * (arrays["form.word"][1::2] == 0)
-        )
+        self.forms, self.word_of = form_of(corpus.spellings.codes[: len(self.words)]), forms.word
+        self.roles, self.stand_ins, self.genders = forms.roles.copy(), forms.stand_ins.copy(), forms.gender.copy()
         self.facts: dict[str, Any] = {}
 
     @cached_property
     def _spellings(self) -> list[str]:
-        return strings(self.corpus.arrays, "spellings")[: len(self.roles)]
+        return self.corpus.spellings.strings[: len(self.roles)]
 
     @cached_property
     def _affixes(self) -> list[Affixes]:
@@ -120,10 +117,10 @@ class _Side:
 
     def cite(self, other: _Side, links: _Links, is_plural: Array | None) -> None:
         """is_plural: None where that is known already, or cannot be told."""
-        has_lemmas = self.corpus.analysis["lemmatiser"]["name"] not in (STEMS, LEARNT)
+        has_lemmas = self.analysis.lemmatiser.name not in (STEMS, LEARNT)
         if has_lemmas and is_plural is None:
             return
-        exact, affixes = self.corpus.arrays["form.exact"][: len(self.roles)], self._affixes
+        exact, affixes = self.corpus.forms.exact[: len(self.roles)], self._affixes
         counts = np.bincount(exact[self.forms], minlength=exact.max() + 1)[exact]
         letters = np.array([len(of_form.ending) for of_form in affixes])
         costs = (_COST_OF_CASE * self._case(other, links) + _COST_OF_LETTER * letters - np.log(counts + 0.5)).tolist()
@@ -153,7 +150,7 @@ class _Side:
 
     def find_head(self) -> None:
         """Where both edges vary, the words agree, and none can be changed alone."""
-        content, exact = self.corpus.classes[self.words] == CONTENT, self.corpus.arrays["form.exact"]
+        content, exact = self.corpus.classes[self.words] == CONTENT, self.corpus.forms.exact
         firsts = np.flatnonzero(content[:-1] & content[1:] & (self.words[:-1] > 0) & (self.words[1:] > 0))
         phrases, numbers = np.unique(paired(self.words[firsts], self.words[firsts + 1]), return_inverse=True)
         first, last = (
@@ -204,16 +201,15 @@ class _Side:
         """Two are shares of a word's tokens. `glued`: those that go on from another word, where the segmenter has only
         a word list, and cuts an unknown word into syllables. `oblique`: those in no form that a dictionary would give.
         """
-        is_letters = (self.corpus.classes[self.words] <= FUNCTION) & (self.corpus.analysis["segmenter"]["name"] == ICU)
-        unspaced = self.corpus.arrays["forms"][: len(self.words)] & 1 == 0
-        return {
-            "form.roles": self.roles,
-            "form.stand_ins": self.stand_ins,
-            "form.gender": self.genders,
-            "word.glued": self._shares(unspaced & is_letters & np.roll(is_letters & (self.words > NULL), 1)),
-            "word.oblique": self._shares(self.roles[self.forms] & (m.PLAIN | m.PLURAL) == 0),
-            "learnt": text.encode([json.dumps(self.facts)]).values,
-        }
+        is_letters = (self.corpus.classes[self.words] <= FUNCTION) & (self.analysis.segmenter == ICU)
+        unspaced = ~is_spaced(self.corpus.spellings.codes[: len(self.words)])
+        forms = replace(self.corpus.forms, roles=self.roles, stand_ins=self.stand_ins, gender=self.genders)
+        words = replace(
+            self.corpus.words,
+            glued=self._shares(unspaced & is_letters & np.roll(is_letters & (self.words > NULL), 1)),
+            oblique=self._shares(self.roles[self.forms] & (m.PLAIN | m.PLURAL) == 0),
+        )
+        return forms.arrays() | words.arrays() | {"learnt": text.encode([json.dumps(self.facts)]).values}
 
 
 def _seen_from(side: int, texts: Sequence[Text], links: Ragged) -> _Links:
@@ -235,7 +231,7 @@ def learn_inflection(texts: Sequence[Text], links: Ragged | None) -> list[dict[s
         if not side.grammar.head:
             side.find_head()
     for number, (side, other) in enumerate((sides, sides[::-1])):
-        grammar, name = side.grammar, side.corpus.analysis["lemmatiser"]["name"]
+        grammar, name = side.grammar, side.analysis.lemmatiser.name
         if grammar.genders:
             side.check_agreement()
         asks_other = not grammar.plural and bool(other.grammar.plural) and name in (STEMS, LEARNT, LISTS)

@@ -10,12 +10,12 @@ import numpy as np
 from mwegpu_kernels.resources import Resources
 from mwegpu_kernels.search import indexing
 
-from ..corpus.assembly import Assembly
 from ..corpus.encoder import ChunkEncoder, Collector, Encoded
 from ..corpus.reader import WORKER_BYTES, Opening
-from ..corpus.text import Text
-from ..corpus.vocabulary import POOLED
 from ..runtime import workers
+from ..words.assembly import Assembly
+from ..words.text import Text
+from ..words.vocabulary import POOLED
 
 _OPENING, _BLOCK = 50_000, 10_000  # sentences
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..corpus.vocabulary import FORM_BYTES
 from ..runtime.devices import Runtime
 from ..runtime.scratch import held_bytes, require_room
+from ..words.vocabulary import FORM_BYTES
 from .settings import Training
 
 _WORD_BYTES = 300  # of text that is tokenised already

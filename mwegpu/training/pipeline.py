@@ -20,12 +20,7 @@ from mwegpu_kernels.threads import in_background
 
 from ..alignment import aligner, model1
 from ..alignment.fitted_links import for_ranking
-from ..corpus.assembly import Assembly
-from ..corpus.index import character_index, word_indexes
-from ..corpus.pooling import LEANS
 from ..corpus.reader import PRETOKENIZED, PairReader
-from ..corpus.text import Text
-from ..corpus.vocabulary import EXACT, POOLED
 from ..documents.corpus import Aligning
 from ..formats.read.corpora.pairs import Corpus, corpus_name, paths_of, share_read
 from ..formats.read.units import Reading
@@ -37,6 +32,10 @@ from ..runtime.devices import Runtime
 from ..runtime.joining import Joiner
 from ..runtime.journal import CORPUS, Journal
 from ..runtime.store import prefixed, section
+from ..words.assembly import Assembly
+from ..words.index import character_index, word_indexes
+from ..words.text import Text
+from ..words.vocabulary import EXACT, POOLED
 from .inflection import learn_inflection
 from .languages import say_languages
 from .needs import Needs
@@ -201,7 +200,7 @@ class TrainingRun:
                 else text.classes
             )
             arrays |= prefixed({**text.arrays, "classes": classes}, name)
-        if texts[0].pooled:
+        if texts[0].has_lemmas:
             links = section(arrays, "links")
             for name, learnt in zip(SIDES, learn_inflection(texts, Ragged(**links) if links else None), strict=True):
                 arrays |= prefixed(learnt, name)
@@ -228,10 +227,13 @@ def _stretch(side: Side, start: int, stop: int, resources: Resources) -> Side:
 
 
 def _describe(text: Text) -> dict[str, Any]:
-    tokenizer = PRETOKENIZED if text.tokenizer is None else "sentencepiece" if text.tokenizer.pieces else "words"
-    tokenizer = "subwords" if text.subwords else tokenizer
     counts = {"tokens": text.side.words, "words": text.side.size - 1}
-    return {"language": text.language, "tokenizer": tokenizer, **text.analysis, **counts}
+    return {
+        "language": text.language,
+        "tokenizer": text.kind,
+        **(text.analysis.described if text.analysis else {}),
+        **counts,
+    }
 
 
 def _refined_classes(texts: list[Text], side: int, arrays: dict[str, Array]) -> Array:
@@ -240,4 +242,4 @@ def _refined_classes(texts: list[Text], side: int, arrays: dict[str, Array]) -> 
     if not table:
         return text.classes
     refined = function_words.refine(text.vocabulary, text.classes, Table(**table), texts[1 - side].classes)
-    return np.where(text.arrays["word.edges"] & LEANS > 0, text.classes, refined) if text.pooled else refined
+    return np.where(text.words.leans, text.classes, refined)

@@ -17,7 +17,6 @@ from mwegpu_kernels.host import links as packing
 from mwegpu_kernels.resources import Resources
 
 from ..corpus.encoder import as_side
-from ..corpus.text import Text
 from ..formats.read.glossaries.records import Termbase, translations_of
 from ..formats.read.glossaries.termbases import read_termbase
 from ..formats.read.languages import english_name, primary
@@ -25,6 +24,8 @@ from ..runtime import store
 from ..runtime.errors import InputError, ModelError
 from ..runtime.messages import counted, log
 from ..runtime.store import section
+from ..words.codecs import open_text
+from ..words.text import Text
 from .settings import Knowledge
 
 ENTRY_WEIGHT = 3  # pairs that a dictionary's entry is worth
@@ -51,7 +52,7 @@ def from_dictionary(
     """needed: it is a fault if none stands in the corpus."""
     pairs = [(source, target) for source, targets in entries.items() for target in targets]
     sides = [[pair[side].replace("...", " ") for pair in pairs] for side in (0, 1)]
-    if all(text.tokenizer is None and "".join(text.vocabulary[:2000]).islower() for text in texts):
+    if all(text.is_verbatim and "".join(text.vocabulary[:2000]).islower() for text in texts):
         sides = [[line.lower() for line in side] for side in sides]
     straight, turned = _known_entries(texts, sides), _known_entries(texts, sides[::-1])
     if turned[0].rows > 1.5 * straight[0].rows:
@@ -70,11 +71,11 @@ def from_dictionary(
 
 def _as_words_of(corpus: Text, other: Text) -> Array:
     """Each of the first text's words as one of the second's; NULL if that lacks it."""
-    words = corpus.spell_words() if corpus.pooled and not other.pooled else corpus.vocabulary
-    ids = other.ids
-    return np.array(
-        [NULL, *(ids.get(word) or ids.get(other.key(word)) or ids.get(word.lower(), NULL) for word in words[1:])]
+    words = corpus.spell_words() if corpus.has_lemmas and not other.has_lemmas else corpus.vocabulary
+    found = (
+        other.ids.get(word) or max(other.find(word), NULL) or other.ids.get(word.lower(), NULL) for word in words[1:]
     )
+    return np.array([NULL, *found])
 
 
 def _share_known(texts: Sequence[Text], maps: Sequence[Array]) -> float:
@@ -103,7 +104,7 @@ def _linked_words(theirs: Sequence[Text], arrays: Mapping[str, Array]) -> tuple[
 
 
 def _texts_of(meta: Mapping[str, Any], arrays: Mapping[str, Array]) -> list[Text]:
-    return [Text(section(arrays, side), meta[side]["language"]) for side in ("source", "target")]
+    return [open_text(section(arrays, side), meta[side]["language"]) for side in ("source", "target")]
 
 
 def _weighed_links(theirs: Sequence[Text], arrays: Mapping[str, Array], weight: float) -> tuple[list[Array], Array]:

@@ -83,4 +83,4 @@ def test_the_rules_of_the_grammar(language, lemma, form, rules, expected):
 @pytest.mark.parametrize("language", sorted(grammar._tables()))
 def test_every_language_of_the_grammar_trains(language):
     model = mwegpu.train([("a b", "c d"), ("a", "c")], src_lang=language, tgt_lang=language, model="ibm1", exact=False)
-    assert model._core.source.lookup.grammar.head and model.translate("a")[0].source_count == 2
+    assert model._core.source.grammar.head and model.translate("a")[0].source_count == 2

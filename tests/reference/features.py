@@ -2,9 +2,9 @@
 
 from math import exp, log
 
-from mwegpu.expressions.variants import AS_USED, LIGHT, SURELY_VERB, VERB
 from mwegpu.language.function_words import CONTENT, FUNCTION, PUNCTUATION
 from mwegpu.language.morphology import LIGHT_VERB, MOSTLY_VERB, NO_VERB
+from mwegpu.words.matching.variants import AS_USED, LIGHT, SURELY_VERB, VERB
 
 
 def of_counts(occurrences, hits, in_target, pairs):

@@ -1,11 +1,11 @@
 import pytest
 
 import mwegpu
-from mwegpu.corpus import assembly
 from mwegpu.formats.read import passages
 from mwegpu.language import lemmas, morphology
 from mwegpu.runtime import store, workers
 from mwegpu.runtime.scratch import Allocator
+from mwegpu.words import assembly
 from tests.helpers import GERMAN, SAMPLE, folder_bytes, noisy_pairs, sample_pairs
 
 

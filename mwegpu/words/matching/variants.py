@@ -14,12 +14,13 @@ from mwegpu_kernels.groups import paired, places, unpaired
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import HOST
 
-from ..corpus.text import Text
-from ..language import morphology as m
-from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
-from .heads import find_heads, is_content
+from ...language import morphology as m
+from ...language.function_words import CONTENT, FUNCTION, PUNCTUATION
+from ..codecs.lemmas import LemmaText
+from ..heads import find_heads, is_content
+from ..text import Token, UnspacedRun
 from .moving import ANY_WIDTH, Variant, Verbal, moved
-from .tokens import REMEMBERED, Token, Tokens, UnspacedRun
+from .tokens import REMEMBERED, Tokens
 
 # The form of the answer. VERB is a bit beside them: if the answer has a verb, it is in the infinitive. With
 # SURELY_VERB the expression cannot be a noun, and with LIGHT its verb is an auxiliary or the like.
@@ -59,22 +60,19 @@ class _Tokens(NamedTuple):
 
 
 class VariantMaker:
-    def __init__(self, corpus: Text) -> None:
-        self._corpus, self._lookup, self._grammar = corpus, corpus.lookup, corpus.lookup.grammar
+    def __init__(self, corpus: LemmaText) -> None:
+        self._corpus, self._grammar = corpus, corpus.grammar
         remembered = lru_cache(REMEMBERED)
-        self._find, self._parts = remembered(self._lookup.find), remembered(self._ways_to_split)
-        self._bare, self._compound = remembered(self._bare_key), remembered(self._compound_of)
-
-    def _bare_key(self, spelling: str) -> str:
-        return self._lookup.spelling.bare(self._lookup.key(spelling))
+        self._find, self._parts = remembered(corpus.analyse), remembered(self._ways_to_split)
+        self._bare, self._compound = remembered(corpus.bare_key), remembered(self._compound_of)
 
     def _known_words(self, run: str) -> Iterator[str]:
         """A run without spaces, cut at the longest words of the corpus."""
-        ids, run, at = self._lookup.ids, self._lookup.key(run), 0
+        ids, run, at = self._corpus.ids, self._corpus.key(run), 0
         while at < len(run):
             parts = (run[at:stop] for stop in range(min(len(run), at + _LONGEST_WORD), at, -1))
             word = next(
-                (part for part in parts if self._lookup.spelling.bare(part) in ids or m.LEANING + part in ids), run[at]
+                (part for part in parts if self._corpus.spelling.bare(part) in ids or m.LEANING + part in ids), run[at]
             )
             yield word
             at += len(word)
@@ -89,7 +87,7 @@ class VariantMaker:
         numbers = tokens.as_units(numbers_of)
         words, roles = np.array([*starmap(self._find, known), (GAP, 0)], np.int32).T
         classes = np.where(words > NULL, corpus.classes[words.clip(0)], np.where(words == GAP, PUNCTUATION, CONTENT))
-        verbs = corpus.arrays["word.verb"][words.clip(0)] * (roles & (m.INFINITIVE | m.INFLECTED_VERB) > 0)
+        verbs = corpus.words.verb[words.clip(0)] * (roles & (m.INFINITIVE | m.INFLECTED_VERB) > 0)
         table, columns = np.full((numbers.rows, WIDTH), GAP), places(numbers.offsets)
         table[owners(numbers.offsets)[columns < WIDTH], columns[columns < WIDTH]] = numbers.values[columns < WIDTH]
         patterns, spellings = Ragged(words[numbers.values], numbers.offsets), [words for words, _ in known]
@@ -143,7 +141,7 @@ class VariantMaker:
             return
         vocabulary = self._corpus.vocabulary
         if len(rest) == 1 and vocabulary[max(words[rest[0]], 0)] in self._grammar.words["separable"]:
-            yield Variant([self._lookup.ids.get(vocabulary[words[rest[0]]] + vocabulary[words[verb]], UNKNOWN)], 0)
+            yield Variant([self._corpus.ids.get(vocabulary[words[rest[0]]] + vocabulary[words[verb]], UNKNOWN)], 0)
         if GAP in words:
             return
         content = block.content[row, rest].tolist()
@@ -160,26 +158,26 @@ class VariantMaker:
 
     def _ways_to_split(self, spelling: str) -> list[list[int]]:
         """The ways to write a word as several."""
-        lookup = self._lookup
+        corpus = self._corpus
         key = self._bare(spelling)
-        written = [spelling, lookup.spelled(lookup.ids[key])] if key in lookup.ids else [spelling]
+        written = [spelling, corpus.usual(corpus.ids[key])] if key in corpus.ids else [spelling]
         ways = [parts for word in written if len(parts := word.replace("\u200c", "-").split("-")) > 1 and all(parts)][
             :1
         ]
         for at in range(_SHORTEST_PART, 0 if ways else len(key) - _SHORTEST_PART + 1):
-            halves = [lookup.ids.get(half, NULL) for half in (key[:at], key[at:])]
+            halves = [corpus.ids.get(half, NULL) for half in (key[:at], key[at:])]
             if all(halves) and (self._corpus.classes[halves] == CONTENT).all():
                 return [halves]
-        return [[lookup.find(part).word for part in parts] for parts in ways]
+        return [[corpus.find(part) for part in parts] for parts in ways]
 
     def _joined(self, spellings: list[str]) -> int:
         """The word that several may be written as; NULL if there is none. Function words need a hyphen to show it."""
-        lookup = self._lookup
+        corpus = self._corpus
         keys = list(map(self._bare, spellings))
-        word = lookup.ids.get("".join(keys), NULL) if all(key[:1].isalnum() for key in keys) else NULL
-        if not word or any(joint in lookup.spelled(word) for joint in "-\u200c"):
+        word = corpus.ids.get("".join(keys), NULL) if all(key[:1].isalnum() for key in keys) else NULL
+        if not word or any(joint in corpus.usual(word) for joint in "-\u200c"):
             return word
-        return word * all(self._corpus.classes[lookup.ids.get(key, NULL)] != FUNCTION or len(key) == 1 for key in keys)
+        return word * all(self._corpus.classes[corpus.ids.get(key, NULL)] != FUNCTION or len(key) == 1 for key in keys)
 
     def _respelled(self, block: _Tokens) -> Iterator[tuple[int, list[int]]]:
         """Expressions with the words of a variant: one word split, two joined, or all joined."""
@@ -205,7 +203,7 @@ class VariantMaker:
 
     def _joinable(self, block: _Tokens) -> Array:
         """The expressions of three words or more that begin as a word with two hyphens does."""
-        keys, rows = [*map(self._lookup.key, block.spellings), ""], np.flatnonzero(block.numbers.lengths() > 2)
+        keys, rows = [*map(self._corpus.key, block.spellings), ""], np.flatnonzero(block.numbers.lengths() > 2)
         firsts = (block.numbers.values[block.numbers.offsets[rows] + at].tolist() for at in (0, 1))
         return rows[[(keys[a], keys[b]) in self._hyphenated_starts for a, b in zip(*firsts, strict=True)]]
 
@@ -214,14 +212,14 @@ class VariantMaker:
         """By the key of a part: the commonest hyphenated word that begins or ends with it, and the rest of that."""
         corpus, found = self._corpus, dict[str, tuple[int, str]]()
         for compound in reversed([word for word in corpus.exact.vocabulary if "-" in word[1:-1]]):
-            word = corpus.ids[compound]
+            word = corpus.find(compound)
             for at in (at for at, letter in enumerate(compound) if letter == "-"):
                 found[compound[:at]], found[compound[at + 1 :]] = (word, compound[at:]), (word, compound[: at + 1])
         return found
 
     def _compound_of(self, spelling: str) -> tuple[int, str]:
         """NULL for a word that mostly stands alone."""
-        key, counts = self._lookup.key(spelling), self._corpus.counts
+        key, counts = self._corpus.key(spelling), self._corpus.counts
         compound, rest = self._compounds.get(key, (NULL, ""))
         if len(key) < _SHORTEST_PART or not compound:
             return NULL, ""

@@ -2,30 +2,41 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from operator import methodcaller
-from typing import Any
+from functools import partial
+from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL, Array, Side
+from mwegpu_kernels.arrays import NULL, Array, Ragged, Side
 from mwegpu_kernels.resources import Resources
 
+from ..corpus.encoder import Collector
+from ..corpus.reader import Opening, PairReader, open_corpus
+from ..corpus.report import CorpusReport
 from ..formats.read.units import Passage, Reading
 from ..runtime import workers
 from ..runtime.joining import Joiner
-from .encoder import Collector
-from .reader import Opening, PairReader, open_corpus
-from .report import CorpusReport
+from .codecs import open_text
+from .forms import Splits
 from .separable import Separator
 from .text import Text
-from .vocabulary import FORM_BYTES, Vocabulary, WordFacts, Words
+from .vocabulary import FORM_BYTES, Numbered, Vocabulary, WordFacts
+
+P = ParamSpec("P")
+R = TypeVar("R")
+Call = tuple[Callable[..., Any], tuple[object, ...], dict[str, object]]  # a method, with its arguments
 
 _WORTH_A_PROCESS = 1000  # sentences
 _SHARE_BESIDE_TRAINING = 1 / 4  # of the memory; larger vocabularies are finished before training takes the rest
+
+
+class Asked(NamedTuple, Generic[R]):
+    """A call to a side's `Vocabulary`, which may be at work on it."""
+
+    result: Callable[[], R]  # collective; that of each call, in the order of the calls
 
 
 class Assembly:
@@ -44,7 +55,11 @@ class Assembly:
         spread: bool = False,
     ) -> None:
         self._resources, self._joiner = resources, joiner or Joiner(resources)
-        self._cluster, self._helpers, self._running = self._joiner.cluster, dict[int, Any](), ExitStack()
+        self._cluster, self._helpers, self._running = (
+            self._joiner.cluster,
+            dict[int, workers.Helper[Call, Any]](),
+            ExitStack(),
+        )
         # The sides share the memory. Each may take all cores, since they seldom want them at the same moment.
         for_each = replace(resources, memory=resources.memory and resources.memory // 2)
         self._vocabularies = {
@@ -52,9 +67,10 @@ class Assembly:
             for side, (opening, language) in enumerate(zip(openings, languages, strict=True))
             if self._cluster.rank == ((-1 - side) % self._cluster.size if spread else 0)
         }
-        self.words: list[Words] = []
+        self.words: list[Numbered] = []
         self.arrays: list[dict[str, Array]] = []  # those with an item per token or per pair
         self.facts: list[WordFacts] = []
+        self._asked_facts: dict[int, Asked[WordFacts]] = {}
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -62,25 +78,22 @@ class Assembly:
             for side, vocabulary in self._vocabularies.items():
                 worthwhile = vocabulary.opening.sentences >= _WORTH_A_PROCESS
                 forked = worthwhile and workers.affordable(self._resources, 2**28) > 1
-                helper = workers.helper(_calling(vocabulary), methodcaller("prepare"), forked)
+                prepare: Call = (Vocabulary.prepare, (), {})
+                helper = workers.helper(partial(_call, vocabulary), prepare, forked)
                 self._helpers[side] = self._running.enter_context(helper)
             yield
 
-    def _send(self, side: int, method: str, *arguments: object) -> None:
+    def _ask(
+        self, side: int, method: Callable[Concatenate[Vocabulary, P], R], *arguments: P.args, **keywords: P.kwargs
+    ) -> Asked[R]:
         if side in self._helpers:
-            self._helpers[side].send(methodcaller(method, *arguments))
+            self._helpers[side].send((method, arguments, keywords))
+        return Asked(partial(self._answer, side))
 
-    def _answers(self, *sides: int) -> list[Any]:
-        """The next result of those sides' helpers, on every rank."""
-        received = self._cluster.together(
-            lambda: {side: helper.receive() for side, helper in self._helpers.items() if side in sides}
-        )
-        answers = ChainMap(*self._cluster.all_gather(received))
-        return [answers[side] for side in sides]
-
-    def _ask(self, side: int, method: str, *arguments: object) -> Any:
-        self._send(side, method, *arguments)
-        return self._answers(side)[0]
+    def _answer(self, side: int) -> Any:
+        """The next result of that side's helper, on every rank."""
+        received = self._cluster.together(lambda: [self._helpers[side].receive()] if side in self._helpers else [])
+        return next(answer for answers in self._cluster.all_gather(received) for answer in answers)
 
     def number(
         self, read: Sequence[Collector], languages: Sequence[str | None], check: Callable[[int], object]
@@ -88,24 +101,21 @@ class Assembly:
         """Makes `words` and `arrays`. check: is told the number of forms before they are analysed, and may raise."""
         own_codes, sides, memory = [self._merge(side) for side in read], range(len(read)), self._resources.memory
 
-        def forms() -> tuple[list[tuple[object, ...]], bool]:
+        def forms() -> tuple[list[tuple[Ragged, Array, str | None]], bool]:
             check(count := sum(whole.forms.rows for whole in read))
             of_sides = zip(read, languages, strict=True)
             crowded = memory is not None and count * FORM_BYTES > memory * _SHARE_BESIDE_TRAINING
             return [(whole.forms, whole.counts, language) for whole, language in of_sides], crowded
 
         arguments, crowded = self._cluster.lead(forms)
-
-        def ask_for_words() -> None:
-            for side, helper in self._helpers.items():
-                helper.receive()
-                self._send(side, "words", *arguments[side])
-
-        self._cluster.together(ask_for_words)
-        self.words = self._answers(*sides)
+        asked = []
         for side in sides:
+            self._answer(side)  # it is prepared
+            asked.append(self._ask(side, Vocabulary.words, *arguments[side]))
+        for side in sides:
+            self.words.append(asked[side].result())
             if self.words[side].split_rules is None:
-                self._send(side, "facts")
+                self._asked_facts[side] = self._ask(side, Vocabulary.facts)
         for side, (collector, codes) in enumerate(zip(read, own_codes, strict=True)):
             self.arrays.append(self._token_arrays(side, collector, self.words[side].recode[codes]))
         if crowded:
@@ -142,20 +152,20 @@ class Assembly:
         assert rules is not None
         separator = Separator(text, codes, rules, self._resources)
         tried = np.unique(np.concatenate(self._cluster.all_gather(separator.tried())))
-        joining = tried[self._ask(side, "joining", tried)]
+        joining = tried[self._ask(side, Vocabulary.joining, tried).result()]
         counts = self._cluster.sum(separator.find(joining))
-        new_words, sizes = self._ask(side, "separate", joining[counts > 0], counts[counts > 0])
+        new_words, sizes = self._ask(side, Vocabulary.separate, joining[counts > 0], counts[counts > 0]).result()
         self.words[side] = self.words[side]._replace(sizes=sizes)
-        self._send(side, "facts")
+        self._asked_facts[side] = self._ask(side, Vocabulary.facts)
         separator.rejoin(joining[counts > 0], new_words)
-        return {"splits.verbs": separator.verbs, "splits.particles": separator.particles}
+        return Splits(separator.verbs, separator.particles).arrays()
 
     def sides(self) -> list[Side]:
         both = zip(self.arrays, self.words, strict=True)
         return [Side(arrays["tokens"], arrays["offsets"], words.sizes["tokens"]) for arrays, words in both]
 
     def _end_helpers(self) -> None:
-        self.facts = self.facts or self._answers(*range(len(self.words)))
+        self.facts = self.facts or [self._asked_facts.pop(side).result() for side in range(len(self.words))]
         self._running.close()
         self._helpers.clear()
         self._vocabularies.clear()
@@ -164,11 +174,12 @@ class Assembly:
         """Waits for the facts of each word."""
         self._end_helpers()
         all_three = zip(self.arrays, self.words, self.facts, strict=True)
-        return [Text(arrays | side.arrays, words.language, side.counts) for arrays, words, side in all_three]
+        return [open_text(arrays | side.arrays, words.language, side.counts) for arrays, words, side in all_three]
 
 
-def _calling(vocabulary: Vocabulary) -> Callable[[methodcaller], Any]:
-    return lambda call: call(vocabulary)
+def _call(vocabulary: Vocabulary, call: Call) -> Any:
+    method, arguments, keywords = call
+    return method(vocabulary, *arguments, **keywords)
 
 
 def read_texts(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,13 +15,13 @@ from mwegpu_kernels.threads import blocks, ordered_map
 from ..language.grammar import Grammar
 from ..language.marks import CLAUSE_ENDS
 
+R = TypeVar("R")
+
 _FARTHEST = 30  # words between the two
 _PAIRS = 2**14  # that are searched at once
 
 
-class Splits(NamedTuple):
-    verbs: Array  # positions, rising
-    particles: Array
+Places = tuple[Array, Array]  # of verbs, rising, and of their particles
 
 
 class Clauses(NamedTuple):
@@ -47,7 +47,7 @@ class SplitRules(NamedTuple):
     verbs: Array  # whether a word may be one, which counts at a sentence's start, where a capital does not make a noun
 
 
-def find_splits(tokens: Array, verbal: Array, clauses: Clauses, joins: Callable[[Array], Array]) -> Splits:
+def find_splits(tokens: Array, verbal: Array, clauses: Clauses, joins: Callable[[Array], Array]) -> Places:
     """Each particle that ends a clause, with the clause's first verb that takes it.
 
     tokens: they begin and end with NULL. verbal: per token, whether it may be a finite verb. joins: which `paired`
@@ -62,7 +62,7 @@ def find_splits(tokens: Array, verbal: Array, clauses: Clauses, joins: Callable[
         found = tried[joins(paired(tokens[at[tried] - distance], tokens[at[tried]]))]
         verbs[found] = at[found] - distance
     verbs, first = np.unique(verbs, return_index=True)
-    return Splits(verbs[verbs > 0], at[first][verbs > 0])
+    return verbs[verbs > 0], at[first][verbs > 0]
 
 
 def among(keys: Array) -> Callable[[Array], Array]:
@@ -77,13 +77,14 @@ class Separator:
     def __init__(self, text: Side, codes: Array, rules: SplitRules, resources: Resources) -> None:
         self._text, self._codes, self._rules, self._resources = text, codes, rules, resources
 
-    def _splits(self, pairs: slice, joins: Callable[[Array], Array]) -> Splits:
+    def _splits(self, pairs: slice, joins: Callable[[Array], Array]) -> Places:
         side, start = self._text.slice(pairs.start, pairs.stop), self._text.offsets[pairs.start]
         verbal, firsts = self._rules.verbal_codes[self._codes[start:][: len(side.tokens)]], side.offsets[:-1] + 1
         verbal[firsts] |= self._rules.verbs[side.tokens[firsts]]
-        return Splits(*(start + at for at in find_splits(side.tokens, verbal, self._rules.clauses, joins)))
+        verbs, particles = find_splits(side.tokens, verbal, self._rules.clauses, joins)
+        return start + verbs, start + particles
 
-    def _each_block(self, work: Callable[[slice], Splits | Array]) -> Iterator[Splits | Array]:
+    def _each_block(self, work: Callable[[slice], R]) -> Iterator[R]:
         return ordered_map(work, blocks(self._text.pairs, _PAIRS), self._resources.threads)
 
     def _keys(self, verbs: Array, particles: Array) -> Array:
@@ -109,7 +110,7 @@ class Separator:
 
     def find(self, joining: Array) -> Array:
         """Sets `verbs` and `particles`. joining: the keys that make a verb. Returns how often each was found."""
-        places, counts = [Spool(self._resources, np.int64) for _ in Splits._fields], np.zeros(len(joining), np.int64)
+        places, counts = [Spool(self._resources, np.int64) for _ in range(2)], np.zeros(len(joining), np.int64)
         for splits in self._each_block(lambda pairs: self._splits(pairs, among(joining))):
             counts += np.bincount(np.searchsorted(joining, self._keys(*splits)), minlength=len(joining))
             for spool, positions in zip(places, splits, strict=True):

@@ -16,15 +16,17 @@ from mwegpu_kernels.arrays import NULL, Array, Ragged
 from mwegpu_kernels.host import text
 from mwegpu_kernels.resources import Resources
 
+from ..corpus.codes import both_codes, code_of, per_code
+from ..corpus.numbering import by_count, by_frequency, texts
+from ..corpus.reader import Opening
 from ..language import detection, function_words, segmenters
 from ..language.folding import fold
 from ..language.lemmas import NONE, Lemmatiser
 from ..language.stems import first_of_stems, look_inflected
 from ..language.subwords import as_word
 from ..runtime import store, workers
-from .numbering import by_count, by_frequency, texts
-from .pooling import LEANS, Pooler
-from .reader import Opening
+from .forms import Forms, Words
+from .pooling import Pooler
 from .separable import SplitRules
 
 # What makes two forms of raw text one word: case and width alone; that and a language's spelling rules; the lemma.
@@ -37,7 +39,7 @@ _DICTIONARY_BYTES = 2**29  # of the largest, unpacked
 _COMMONEST = 1000  # words that help to tell the language
 
 
-class Words(NamedTuple):
+class Numbered(NamedTuple):
     """What the token arrays are made from."""
 
     recode: Array  # each code as it was read, to its final code; or to its word, in text that was tokenised already
@@ -76,7 +78,7 @@ class Vocabulary:
             self._held = Lemmatiser.of(likely, self.opening.tokenizer.segmenter)
             self._held.unpack()
 
-    def words(self, read: Ragged, counts: Array, language: str | None) -> Words:
+    def words(self, read: Ragged, counts: Array, language: str | None) -> Numbered:
         """Forms and words are numbered from 1 by falling count and then by spelling, so the order of reading is of no
         account. read, counts: as `FormCounts` has them. language: what the files have shown by their end.
         """
@@ -92,17 +94,19 @@ class Vocabulary:
             if self.opening.subwords:
                 spelled["subwords"] = np.frombuffer(self.opening.subwords.model, np.uint8)
             self._arrays, self._words, self._word_counts = spelled, self._forms, totals
-            return Words(np.repeat(numbers, 2), {}, {"tokens": len(order)}, language, {}, checksum)
+            return Numbered(per_code(numbers), {}, {"tokens": len(order)}, language, {}, checksum)
         self._arrays = spelled | {"segmenter": text.encode([self.opening.tokenizer.segmenter or ""]).values}
         self._arrays["word_rules"] = text.encode([self.opening.tokenizer.rules]).values
         if pieces := self.opening.tokenizer.pieces:
             self._arrays["sentencepiece"] = np.frombuffer(pieces, np.uint8)
-        recode = (2 * numbers[:, None] + np.arange(2, dtype=np.int32)).reshape(-1)
+        recode = both_codes(numbers)
         if self.matching == FOLDED:
-            return Words(recode, {"tokens": self._folded(totals)}, {"tokens": len(self._words)}, language, {}, checksum)
+            return Numbered(
+                recode, {"tokens": self._folded(totals)}, {"tokens": len(self._words)}, language, {}, checksum
+            )
         self.language = language or self._detected(totals)
         pooler, analysis = self._analysed(self.opening.tokenizer.segmenter)
-        return Words(recode, pooler.of_codes, pooler.sizes, self.language, analysis, checksum, pooler.split_rules())
+        return Numbered(recode, pooler.of_codes, pooler.sizes, self.language, analysis, checksum, pooler.split_rules())
 
     def _folded(self, totals: Array) -> Array:
         """The word of each code."""
@@ -110,9 +114,9 @@ class Vocabulary:
         ids = by_count(keys, totals)
         words = ids.of(keys)
         self._words, self._word_counts = list(ids), np.bincount(words, totals).astype(np.int64)
-        commonest = 2 * np.unique(words, return_index=True)[1].astype(np.int32)
+        commonest = code_of(np.unique(words, return_index=True)[1].astype(np.int32), spaced=False)
         self._arrays |= texts("words", self._words) | {"best_form": commonest}
-        return np.repeat(words, 2)
+        return per_code(words)
 
     def _detected(self, totals: Array) -> str | None:
         keys = list(map(fold, self._forms[: 2 * _COMMONEST]))
@@ -150,12 +154,12 @@ class Vocabulary:
                 self._pooler.counts,
             )
         self._held.release()
-        words, counts, pooled = self._words, self._word_counts, "word.edges" in arrays
+        words, counts, pooled = self._words, self._word_counts, Forms.is_in(arrays)
         listable = list(map(as_word, words)) if self.opening.subwords else words
         language = self.language or function_words.guess_language(listable, counts[:200])
         classes, listed = function_words.classify(listable, counts, language)
         if pooled:
-            classes[arrays["word.edges"] & LEANS > 0] = function_words.FUNCTION
+            classes[Words.of(arrays).leans] = function_words.FUNCTION
         inflected = np.zeros(len(words), np.bool_) if pooled else np.array(look_inflected(words, counts.tolist()))
         more = {"classes": classes, "stems": np.array(first_of_stems(words), np.int32), "inflected": inflected}
         return WordFacts(arrays | more, counts, language, listed)

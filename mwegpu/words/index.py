@@ -42,12 +42,12 @@ def word_indexes(
 def character_index(corpus: Text, backend: Backend, joiner: Joiner) -> dict[str, Array]:
     """Nothing for a text with spaces."""
     spelled = corpus.exact
-    if corpus.tokenizer is None:
+    if corpus.is_verbatim:
         return {}
-    unspaced = np.array([*map(corpus.tokenizer.segments, spelled.vocabulary)])
+    unspaced = np.array([*map(corpus.is_unspaced, spelled.vocabulary)])
     if not unspaced.any() or spelled.counts[unspaced].sum() < _UNSPACED_SHARE * len(spelled.side.tokens):
         return {}
-    return prefixed(_by_character(spelled, unspaced, backend, joiner), "exact." * corpus.pooled + "characters")
+    return prefixed(_by_character(spelled, unspaced, backend, joiner), "exact." * corpus.has_lemmas + "characters")
 
 
 def _index(tokens: Array, size: int, backend: Backend, joiner: Joiner) -> dict[str, Array]:

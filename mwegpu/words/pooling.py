@@ -1,14 +1,7 @@
 """Turning a text of spellings into one of words, in which a word's inflections and variants have one id.
 
-Beside the arrays of any text, a pooled one has:
-
-    exact.*     the same text with an id for each exact key; see `language.spelling`
-    form.*      per spelling: its exact id, roles, gender and stand-ins; and per code, its word
-    word.*      per word: how much of a verb it is, its infinitive, the particle of a separable verb, and `edges`
-    aliases.*   the bare keys that are not a word's own, each with its word
-    splits.*    see `separable`
-
-Its spellings go on past those of the corpus, with the dictionary forms that the corpus lacks.
+Beside the records of `forms`, it stores `exact.*`, the same text with an id for each exact key (see
+`language.spelling`), and `aliases.*`, the bare keys that are not a word's own, each with its word.
 """
 
 from __future__ import annotations
@@ -21,26 +14,23 @@ from mwegpu_kernels.arrays import NULL, Array
 from mwegpu_kernels.groups import unpaired
 from mwegpu_kernels.lazy import cached_property
 
+from ..corpus.codes import by_form, code_of, per_code, without_space
+from ..corpus.numbering import Ids, by_count, numbered, texts
 from ..language import morphology as m
 from ..language.lemmas import Lemmatiser
 from ..language.marks import BRACKETS, WORD_JOINERS
 from ..language.morphology import LEANING, Morphology
 from ..language.spelling import Spelling
 from ..runtime.store import prefixed
-from .numbering import Ids, by_count, numbered, texts
+from .forms import LEANS, NOT_FIRST, NOT_LAST, Forms, Words
 from .separable import Clauses, SplitRules
-
-NOT_FIRST, NOT_LAST, LEANS = 1, 2, 4  # bits of `word.edges`
 
 
 def _commonest_forms(words: Array, counts: Array, size: int) -> Array:
     """Each word's commonest code, without its space. words, counts: per code."""
-    best, order = (
-        np.zeros(size, np.int32),
-        np.lexsort((-np.arange(len(words)), counts + counts[np.arange(len(counts)) ^ 1])),
-    )
-    order = order[counts[order] > 0]
-    best[words[order]] = order & ~1
+    order = np.lexsort((-np.arange(len(words)), per_code(by_form(counts).sum(1))))
+    best, rising = np.zeros(size, np.int32), order[counts[order] > 0]
+    best[words[rising]] = without_space(rising)
     return best
 
 
@@ -60,11 +50,11 @@ class Pooler:
     ) -> None:
         """counts: per code. pooled: False to go by the exact keys."""
         self._spellings, self._code_counts, self._lemmatiser, self._pooled = spellings, counts, lemmatiser, pooled
-        totals = counts[::2] + counts[1::2]
+        totals = by_form(counts).sum(1)
         self._morphology = Morphology(spellings, totals.tolist(), lemmatiser, pooled, processes)
         self._grammar, self._exact = self._morphology.grammar, by_count(self._morphology.exact, totals)
         self._ids, self._particles = self._exact, dict[str, str]()  # the latter of each separable verb
-        self.of_codes = {"tokens": np.repeat(self._exact.of(self._morphology.exact), 2)}
+        self.of_codes = {"tokens": per_code(self._exact.of(self._morphology.exact))}
         if pooled:
             keys = self._keys()
             self._ids = by_count(keys, counts)
@@ -82,11 +72,11 @@ class Pooler:
 
     def _keys(self) -> list[str]:
         """Per code."""
-        morphology, keys = self._morphology, [""] * len(self._code_counts)
-        keys[::2] = keys[1::2] = morphology.words
-        for form in np.flatnonzero(self._code_counts[::2]).tolist():
+        morphology = self._morphology
+        keys = [word for word in morphology.words for _ in ("unspaced", "spaced")]
+        for form in np.flatnonzero(by_form(self._code_counts)[:, 0]).tolist():
             if self._grammar.is_particle(morphology.exact[form]):
-                keys[2 * form] = LEANING + morphology.exact[form]
+                keys[code_of(form, spaced=False)] = LEANING + morphology.exact[form]
         return keys
 
     @cached_property
@@ -103,7 +93,7 @@ class Pooler:
             return None
         verbal = np.array(self._forms.roles) & (m.INFLECTED_VERB | m.INFINITIVE) > 0
         verbs = np.array([word in self._verbs for word in self._ids])
-        return SplitRules(Clauses.of(self._ids, self._ids, self._grammar), np.repeat(verbal, 2), verbs)
+        return SplitRules(Clauses.of(self._ids, self._ids, self._grammar), per_code(verbal), verbs)
 
     def _named(self, keys: Array) -> list[tuple[str, str]]:
         names = self.words
@@ -140,7 +130,7 @@ class Pooler:
 
     def _aliases(self) -> dict[str, int]:
         morphology, aliases = self._morphology, dict[str, int]()
-        spaced_words = self.of_codes["tokens"][1::2].tolist()
+        spaced_words = by_form(self.of_codes["tokens"])[:, 1].tolist()
         for spelling, lemma, word in zip(self._spellings, morphology.lemmas, spaced_words, strict=True):
             for key in (morphology.key_of(spelling), morphology.key_of(lemma)) if word else ():
                 if key not in self._ids:
@@ -156,19 +146,28 @@ class Pooler:
         bare = spellings.of([word[:-1] if len(word) > 1 and word.endswith(LEANING) else "" for word in ids])
         best = _commonest_forms(words, self._code_counts, len(ids))
         added = list(map(Spelling(self._grammar).exact, list(spellings)[len(self._spellings) :]))
+        of_forms = Forms(
+            exact=Ids(self._exact).of([*self._morphology.exact, *added]),
+            word_of_code=words,
+            roles=np.array(forms.roles, np.int16),
+            gender=np.array(forms.genders, np.uint8),
+            stand_ins=stand_ins,
+        )
+        unlearnt = np.zeros(len(ids), np.float32)
+        of_words = Words(
+            verb=np.array([verbs.get(word, (m.NO_VERB,))[0] for word in ids], np.uint8),
+            infinitive=infinitives,
+            particle=loose,
+            edges=np.array([*map(_edges, ids)], np.uint8) | (bare > 0) * np.uint8(NOT_FIRST | LEANS),
+            glued=unlearnt,
+            oblique=unlearnt,
+        )
         return {
-            "best_form": np.where(best > NULL, best, 2 * (infinitives + bare)),
+            "best_form": np.where(best > NULL, best, code_of(infinitives + bare, spaced=False)),
             **texts("words", list(ids)),
             **texts("spellings", list(spellings)),
             **texts("aliases", list(aliases)),
             "aliases.words": np.array(list(aliases.values()), np.int32),
-            "form.exact": Ids(self._exact).of([*self._morphology.exact, *added]),
-            "form.word": words,
-            "form.roles": np.array(forms.roles, np.int16),
-            "form.gender": np.array(forms.genders, np.uint8),
-            "form.stand_ins": stand_ins,
-            "word.verb": np.array([verbs.get(word, (m.NO_VERB,))[0] for word in ids], np.uint8),
-            "word.infinitive": infinitives,
-            "word.particle": loose,
-            "word.edges": np.array([*map(_edges, ids)], np.uint8) | (bare > 0) * np.uint8(NOT_FIRST | LEANS),
+            **of_forms.arrays(),
+            **of_words.arrays(),
         }

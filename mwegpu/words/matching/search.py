@@ -17,9 +17,10 @@ from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray, Ops
 from mwegpu_kernels.search import suffixes
 
-from ..corpus.text import Text
-from ..language.folding import fold
-from .tokens import REMEMBERED, ExpressionSplitter, Token, Tokens, UnspacedRun
+from ...language.folding import fold
+from ..forms import Characters
+from ..text import Text, Token, UnspacedRun
+from .tokens import REMEMBERED, ExpressionSplitter, Tokens
 
 
 def focus_of(xp: Ops, corpus: Text, positions: Ragged, counts: Array) -> Focus:
@@ -33,24 +34,22 @@ def focus_of(xp: Ops, corpus: Text, positions: Ragged, counts: Array) -> Focus:
 class Searcher:
     def __init__(self, corpus: Text, max_gap: int, backend: Backend, gaps: bool = True) -> None:
         self.corpus, self._max_gap, self._xp, index = corpus, max_gap, backend.ops, corpus.index
-        self._by_character = "characters.order" in corpus.arrays
-        if self._by_character:
-            index = suffixes.Index(*(corpus.arrays[f"characters.{name}"] for name in suffixes.Index._fields))
-            self._max_gap = 2 * max_gap
+        self._characters = characters = corpus.characters
+        if characters:
+            index, self._max_gap = suffixes.Index(characters.tokens, characters.order, characters.starts), 2 * max_gap
         self._search, self.splitter = backend.index_search(index), ExpressionSplitter(corpus, gaps)
         self._units = lru_cache(REMEMBERED)(self._units_of)
 
     @cached_property
     def _ids(self) -> dict[str, int]:
-        if not self._by_character:
-            return self.corpus.ids
-        codes = self.corpus.arrays["characters.codes"].tolist()
-        return self.corpus.ids | {chr(code): number for number, code in enumerate(codes, self.corpus.side.size)}
+        code_points = self._characters.code_points.tolist() if self._characters else []
+        letters = {chr(code): number for number, code in enumerate(code_points, self.corpus.side.size)}
+        return self.corpus.ids | letters if letters else self.corpus.ids
 
     def _units_of(self, token: Token) -> list[int]:
         corpus, parts = self.corpus, [token.text]
-        if corpus.tokenizer is not None and isinstance(token.text, UnspacedRun):
-            parts = list(fold(token.text)) if self._by_character else corpus.tokenizer.segment(token.text)
+        if isinstance(token.text, UnspacedRun):
+            parts = list(fold(token.text)) if self._characters else corpus.segment(token.text)
         return [self._ids.get(corpus.key(part), UNKNOWN) for part in parts]
 
     def patterns_of(self, tokens: Tokens) -> Ragged:
@@ -66,21 +65,21 @@ class Searcher:
     def positions(self, patterns: Ragged, counts: Array) -> tuple[Ragged, Array]:
         """A row for each occurrence, in the back end's arrays; and how many each pattern has, on the host."""
         positions = self._search.find(patterns, counts, self._max_gap)
-        if self._by_character and counts.any():
-            counts, positions = self._as_tokens(self._xp.put(offsets_of(counts)), positions)
+        if self._characters and counts.any():
+            counts, positions = self._as_tokens(self._characters, self._xp.put(offsets_of(counts)), positions)
         return positions, counts
 
     def find(self, patterns: Ragged, counts: Array) -> tuple[Focus, Array]:
         positions, counts = self.positions(patterns, counts)
         return focus_of(self._xp, self.corpus, positions, counts), counts
 
-    def _as_tokens(self, groups: BackendArray, units: Ragged) -> tuple[Array, Ragged]:
+    def _as_tokens(self, characters: Characters, groups: BackendArray, units: Ragged) -> tuple[Array, Ragged]:
         xp = self._xp
-        bounds = xp.resident(self.corpus.arrays["characters.offsets"])
+        bounds = xp.resident(characters.offsets)
         tokens = xp.searchsorted(bounds, units.values, "right") - 1
         first, last = units.offsets[:-1], units.offsets[1:] - 1
         kept = (bounds[tokens[first]] == units.values[first]) & (bounds[tokens[last] + 1] == units.values[last] + 1)
-        kept |= "sentencepiece" in self.corpus.arrays
+        kept |= self.corpus.cuts_anywhere
         whole = xp.offsets_of(kept)[groups]
         kept |= (whole[1:] == whole[:-1])[xp.owners(groups, len(kept))]
         counts = np.diff(xp.get(xp.offsets_of(kept)[groups])[0])

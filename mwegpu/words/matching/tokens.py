@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,22 +11,11 @@ import numpy as np
 from mwegpu_kernels.arrays import GAP, Ragged, offsets_of, owners, ragged
 from mwegpu_kernels.host.chunks import split_chunks
 
-from ..corpus.encoder import expand
-from ..corpus.text import Text
-from ..runtime import limits
+from ...corpus.encoder import expand
+from ...runtime import limits
+from ..text import GAP_MARK, Text, Token
 
 REMEMBERED = 2**16  # chunks or tokens, by each cache
-
-_GAP_MARK = re.compile(r"\.{3,}|…+")
-
-
-class UnspacedRun(str):
-    """Letters of a script without spaces. Each search cuts them in its own way."""
-
-
-class Token(NamedTuple):
-    text: str
-    spaced: bool
 
 
 class Tokens(NamedTuple):
@@ -44,23 +32,13 @@ class Tokens(NamedTuple):
 class ExpressionSplitter:
     def __init__(self, corpus: Text, gaps: bool = True) -> None:
         """gaps: False for a decoder's phrases, which are its own tokens, and in which `...` is one of them."""
-        self._tokenizer, self._subwords, self._gaps = corpus.tokenizer, corpus.subwords if gaps else None, gaps
-        self._tokens_of = lru_cache(REMEMBERED)(self._split_chunk)
-
-    def _split_chunk(self, chunk: str) -> list[Token | None]:
-        if self._tokenizer is None:
-            return [None if chunk == "..." and self._gaps else Token(chunk, spaced=True)]
-        parts = (
-            self._tokenizer.split(part, lambda run: [UnspacedRun(run)])
-            for part in (_GAP_MARK.split(chunk) if self._gaps else [chunk])
-        )
-        return [token for part in parts for token in (None, *map(Token._make, part))][1:]
+        self._corpus, self._gaps = corpus, gaps
+        self._tokens_of = lru_cache(REMEMBERED)(partial(corpus.split_asked, gaps=gaps))
 
     def split(self, expressions: list[str]) -> Tokens:
-        if self._subwords is not None:
-            expressions = [
-                " ... ".join(self._subwords.split_lines(expression.split(" ... "))) for expression in expressions
-            ]
+        if self._corpus.is_in_pieces and self._gaps:
+            gap = f" {GAP_MARK} "
+            expressions = [gap.join(self._corpus.prepared(expression.split(gap))) for expression in expressions]
         chunks, distinct = split_chunks(expressions)
         known: dict[Token | None, int] = {}
         numbers = ragged(

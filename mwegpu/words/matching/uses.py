@@ -12,13 +12,13 @@ from mwegpu_kernels.arrays import NULL
 from mwegpu_kernels.backend import Backend
 from mwegpu_kernels.host import text
 
-from ..corpus.text import Text
-from ..language.function_words import PUNCTUATION
-from ..language.grammar import fits
-from ..language.spelling import is_acronym
-from ..language.tokenizers import is_code
+from ...language.function_words import PUNCTUATION
+from ...language.grammar import fits
+from ...language.spelling import is_acronym
+from ...language.tokenizers import is_code
+from ...runtime.limits import GAP_WORDS
+from ..text import Text
 from .occurrences import OccurrenceFinder
-from .settings import Scoring
 
 _TERMS = 2000  # that are searched at once
 
@@ -33,13 +33,11 @@ class _Case:
     """Where capitals tell words apart: `US` is not `us`, and in German `Wagen` is not `wagen`."""
 
     def __init__(self, source: Text, terms: Sequence[str]) -> None:
-        self._source, self._grammar = source, source.lookup.grammar if source.analysis else None
-        self._has_nouns = bool(self._grammar and self._grammar.capital_nouns) and any(
-            term[:1].isupper() for term in terms
-        )
+        self._source = source
+        self._has_nouns = source.grammar.capital_nouns and any(term[:1].isupper() for term in terms)
 
     def matters_to(self, term: str) -> bool:
-        return self._source.tokenizer is not None and (self._has_nouns or is_acronym(term))
+        return not self._source.is_verbatim and (self._has_nouns or is_acronym(term))
 
     def agrees(self, term: str, pair: int, positions: Sequence[int]) -> bool:
         source = self._source
@@ -50,14 +48,14 @@ class _Case:
             return any(word[0].isupper() for word in spelled) or source.sentences(np.array([pair]))[0].islower()
         before = source.side.tokens[positions[0] - 1]
         is_noun = len(spelled) == 1 and spelled[0].istitle() and before > NULL and source.classes[before] != PUNCTUATION
-        return not (is_noun and self._grammar and fits(self._grammar.infinitive, term, ""))
+        return not (is_noun and fits(source.grammar.infinitive, term, ""))
 
 
 def _occurrences(
     source: Text, terms: Sequence[str], backend: Backend, exact: bool
 ) -> Iterator[tuple[str, int, tuple[int, ...]]]:
     """A part of a hyphenated word is none: `add-on` is no use of `add`. Nor is an address or a piece of code."""
-    finder, case = OccurrenceFinder(source, exact, Scoring.max_gap, backend), _Case(source, terms)
+    finder, case = OccurrenceFinder(source, exact, GAP_WORDS, backend), _Case(source, terms)
     for start in range(0, len(terms), _TERMS):
         block = list(terms[start : start + _TERMS])
         if not (part := finder.count(finder.read(block))).counts.any():

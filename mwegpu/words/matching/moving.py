@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mwegpu_kernels.arrays import GAP
 
-from ..language.grammar import Grammar
+from ...language.grammar import Grammar
 
 ANY_WIDTH = -1
 _MOST_JOINTS = 3  # among the words beside a verb, that may each open

@@ -12,8 +12,9 @@ from mwegpu_kernels.groups import per_group
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray, Ops
 
-from ..corpus.text import Text
-from ..language.marks import CLAUSE_ENDS
+from ...language.marks import CLAUSE_ENDS
+from ..codecs.lemmas import LemmaText
+from ..text import Text
 from .moving import ANY_WIDTH
 from .search import Searcher, focus_of
 from .variants import AS_USED, SINGULAR, VERB, VariantMaker, Variants
@@ -98,16 +99,13 @@ class OccurrenceFinder:
     def __init__(self, corpus: Text, exact: bool, max_gap: int, backend: Backend, gaps: bool = True) -> None:
         """gaps: see `ExpressionSplitter`."""
         self._corpus, self._xp, self.searcher = corpus, backend.ops, Searcher(corpus.exact, max_gap, backend, gaps)
-        self._pooled_searcher = Searcher(corpus, max_gap, backend) if corpus.pooled and not exact else None
-
-    @cached_property
-    def _variant_maker(self) -> VariantMaker:
-        return VariantMaker(self._corpus)
+        self._variant_maker = VariantMaker(corpus) if isinstance(corpus, LemmaText) and not exact else None
+        self._pooled_searcher = Searcher(corpus, max_gap, backend) if self._variant_maker else None
 
     def read(self, expressions: list[str]) -> EncodedExpressions:
         """The host's share of the search."""
         tokens = self.searcher.splitter.split(expressions)
-        variants = None if self._pooled_searcher is None else self._variant_maker.read(tokens)
+        variants = self._variant_maker.read(tokens) if self._variant_maker else None
         return EncodedExpressions(expressions, self.searcher.patterns_of(tokens), variants)
 
     def count(self, encoded: EncodedExpressions) -> ExpressionBatch:
@@ -132,7 +130,7 @@ class OccurrenceFinder:
         varied = self._pooled_searcher.positions(variants.patterns, batch.variant_counts)[0]
         positions, exact, counts, exact_counts = self._merged(positions, counts, varied, batch.variant_counts, variants)
         lengths = np.maximum(lengths, per_group(np.maximum, variants.patterns.lengths(), variants.offsets))
-        if len(self._corpus.arrays.get("splits.verbs", ())) and counts.any():
+        if len(self._corpus.splits) and counts.any():
             positions, lengths = self._with_particles(positions), lengths + 1
         cited = (variants.forms == SINGULAR) | (variants.forms & VERB > 0)
         alike = (exact_counts >= np.where(cited, _ENOUGH, _ENOUGH_INFLECTED)) | (exact_counts == counts)
@@ -146,7 +144,7 @@ class OccurrenceFinder:
     def _ends_clause(self) -> BackendArray:
         """1 or 0 for each word."""
         corpus, marks = self._corpus, np.zeros(self._corpus.side.size, np.int32)
-        marks[[corpus.lookup.ids[mark] for mark in CLAUSE_ENDS if mark in corpus.lookup.ids]] = 1
+        marks[[corpus.ids[mark] for mark in CLAUSE_ENDS if mark in corpus.ids]] = 1
         return self._xp.put(marks)
 
     def _parted(self, first: BackendArray, widths: BackendArray, widest: int) -> BackendArray:
@@ -200,7 +198,7 @@ class OccurrenceFinder:
     def _with_particles(self, found: Ragged) -> Ragged:
         """An occurrence with a separated verb takes in its particle."""
         xp = self._xp
-        verbs, particles = (xp.resident(self._corpus.arrays[f"splits.{name}"]) for name in ("verbs", "particles"))
+        verbs, particles = xp.resident(self._corpus.splits.verbs), xp.resident(self._corpus.splits.particles)
         at, rows = (
             xp.searchsorted(verbs, found.values).clip(None, len(verbs) - 1),
             xp.owners(found.offsets, len(found.values)),
