@@ -13,6 +13,7 @@ import numpy as np
 from mwegpu import Model, load, train
 from mwegpu.evaluation.references import Reference, letters, read_references
 from mwegpu.formats.read.links import read_links_of
+from mwegpu.language.stems import shared_letters
 from mwegpu.model import ModelCore, core_of
 from mwegpu.words.matching.search import Searcher
 from mwegpu.words.text import Text
@@ -36,8 +37,16 @@ class Glossary(NamedTuple):
         return frozenset(self.languages) - {"en"}
 
     @property
-    def is_wider(self) -> bool:
-        return self.name.removeprefix("tico19-") in WIDER
+    def group(self) -> str:
+        if self.path.name != "terms.tsv":
+            return self.name.rpartition(".")[2]
+        return (
+            SOFTWARE
+            if self.name.startswith(SOFTWARE)
+            else WIDER
+            if self.name.removeprefix("tico19-") in _WIDER
+            else CORE
+        )
 
     def references(self) -> list[Reference]:
         return read_references(self.path)
@@ -53,19 +62,18 @@ class Glossary(NamedTuple):
         return core_of(self.model(bench, kind))
 
 
-_FAMILIES = ("firefox", "kyoto", "pydocs", "tico19", "wmt25")
+GROUPS = CORE, WIDER, SOFTWARE = "core", "wider", "software"
 # The TICO-19 sets of languages that have few rules in `grammar.toml` or none, and those without English.
-WIDER = ("en-bn", "en-ha", "en-my", "en-ne", "en-ur", "en-zu", "ar-fr", "fr-ru", "hi-bn", "zh-ru", "ne-en", "zu-en")
+_WIDER = ("en-bn", "en-ha", "en-my", "en-ne", "en-ur", "en-zu", "ar-fr", "fr-ru", "hi-bn", "zh-ru", "ne-en", "zu-en")
 
 
 def term_sets(bench: Bench) -> list[Glossary]:
     """The 18 core sets."""
-    return [term_set for term_set in all_term_sets(bench) if not term_set.is_wider]
+    return [term_set for term_set in all_term_sets(bench) if term_set.group == CORE]
 
 
 def all_term_sets(bench: Bench) -> list[Glossary]:
-    """The core and the wider sets."""
-    folders = sorted(path.parent for family in _FAMILIES for path in bench.data.glob(f"terms/{family}-*/terms.tsv"))
+    folders = sorted(path.parent for path in bench.data.glob("terms/*/terms.tsv"))
     pairs = [(folder.name[-5:-3], folder.name[-2:]) for folder in folders]
     return [
         Glossary(folder.name, pair, tuple(folder / f"corpus.{code}.gz" for code in pair), folder / "terms.tsv")
@@ -82,6 +90,17 @@ def dictionary_set(bench: Bench, name: str) -> Glossary:
 
 def is_right(answer: str, reference: Reference) -> bool:
     return letters(answer) in set(map(letters, reference.targets)) - {""}
+
+
+def is_right_but_for_form(answer: str, reference: Reference) -> bool:
+    """It is wrong, but word for word it shares its first 60%, and three letters, with a reference."""
+
+    def are_alike(word: str, other: str) -> bool:
+        return word == other or shared_letters(word, other) >= max(3, 0.6 * len(word), 0.6 * len(other))
+
+    words, wanted = answer.lower().split(), (target.lower().split() for target in reference.targets)
+    alike = (len(words) == len(others) and all(map(are_alike, words, others)) for others in wanted)
+    return not is_right(answer, reference) and any(alike)
 
 
 def percent_right(answers: list[str], references: list[Reference]) -> float:

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 import mwegpu
 from mwegpu import lexicon
 from mwegpu.formats.read.text import lines_of
-from mwegpu.language.phrases import GappedPhrases, phrase_key, words_of
+from mwegpu.language.phrases import phrase_key, words_of
 from mwegpu.lexicon.settings import METHODS
+from mwegpu.words.matching.lines import find_spelled
 
 from ..harness import Bench
 from ..results import Filled, Table
@@ -31,12 +32,8 @@ def abstracts(bench: Bench) -> tuple[list[tuple[str, str]], dict[str, set[str]]]
     ]
     counts: list[dict[str, int]] = [defaultdict(int), defaultdict(int)]
     for side, count in enumerate(counts):
-        phrases = GappedPhrases(pair[side] for pair in keywords)
-        for phrase in (
-            phrase
-            for document in documents
-            for phrase in {found for found, _ in phrases.find(words_of(document[side]))}
-        ):
+        finds = find_spelled([words_of(document[side]) for document in documents], [*{pair[side] for pair in keywords}])
+        for phrase, _ in {(find.phrase, find.line) for find in finds}:
             count[phrase] += 1
     references = defaultdict(set)
     for french, english in keywords:

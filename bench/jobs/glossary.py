@@ -16,8 +16,8 @@ from mwegpu_kernels.resources import Resources
 from ..glossaries import Glossary, is_right, term_sets
 from ..harness import Bench, mwegpu, write_lines
 from ..results import Filled, Table
+from ..term_weights import HeldOut, held_out
 from ..termhood import TermSet, all_sets, fitted
-from .terms import held_out
 
 TERMHOOD = Table("termhood", "set f1")
 LISTED = Table("listed", "set right right_in_first_thousand entries")  # percent of a set's terms
@@ -33,9 +33,10 @@ def f1(term_set: TermSet, network: Network) -> float:
     return 100 * len(term_set.terms.intersection(listed)) / len(term_set.terms)
 
 
-def listed_right(bench: Bench, term_set: Glossary, network: Network, settings: Extraction) -> tuple[float, float, int]:
+def listed_right(term_set: Glossary, network: Network, held: HeldOut) -> tuple[float, float, int]:
     """The terms with a right first translation, in the whole glossary and in its first entries; and its size."""
-    entries = glossary(term_set.core(bench).translator(settings), Choosing.of({}), settings, network=network)
+    settings = Extraction(weights=held.ranker)
+    entries = glossary(held.model.translator(settings), Choosing.of({}), settings, network=network)
     firsts = [(letters(entry.source), entry.target) for entry in entries if entry.rank == 1]
     references = term_set.references()
     whole, first = (
@@ -58,12 +59,7 @@ def run(bench: Bench) -> Iterator[Filled]:
     networks = {family: fitted(sets, family) for family in dict.fromkeys(term_set.family for term_set in sets)}
     yield TERMHOOD.of((term_set.family, f1(term_set, networks[term_set.family])) for term_set in sets[:3])
     rows = [
-        (
-            term_set.name,
-            *listed_right(
-                bench, term_set, networks[term_set.name.split("-")[0]], Extraction(weights=weights[term_set.foreign])
-            ),
-        )
+        (term_set.name, *listed_right(term_set, networks[term_set.name.split("-")[0]], weights[term_set]))
         for term_set in term_sets(bench)
     ]
     means = ("mean", *(mean(column) for column in list(zip(*rows, strict=True))[1:]))

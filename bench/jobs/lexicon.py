@@ -23,6 +23,7 @@ from ..harness import Bench, write_lines
 from ..results import Filled, Table
 
 UNITS = Table("units", "level entries recall")
+CONFIRMED = Table("confirmed_units", "direction entries")  # what is listed by default
 UNITS_TIME = Table("units_time", "seconds train_seconds")  # on mixed
 FILTER = Table("filter", "corpus entries recall wrong_by_score wrong_by_forest fewer_percent")
 CONTEXT = Table("context", "cases words without_context with_context")
@@ -35,6 +36,15 @@ _HELD_OUT = 15_000
 _TATOEBA, _JUDGED = (40_000, 62_000), 200  # its lines in `mixed`; entries of a level
 
 
+def _confirmed_units(model: mwegpu.Model) -> Filled:
+    rows = []
+    for direction, reverse in (("into Chinese", False), ("from Chinese", True)):
+        entries = [f"{row['source']}:{row['target']}" for row in lexicon.units(model, reverse=reverse)]
+        print(f"{direction}:", "; ".join(random.Random(0).sample(entries, min(_JUDGED, len(entries)))))
+        rows.append([direction, len(entries)])
+    return CONFIRMED.of(rows)
+
+
 def units(bench: Bench) -> Iterator[Filled]:
     """As section 3.2 of Chen and Du: English to Chinese, on short everyday sentences. Recall is the share of the words
     that have an entry. Precision is for a reader to judge, so each level's sample is printed.
@@ -44,13 +54,14 @@ def units(bench: Bench) -> Iterator[Filled]:
     cost = harness.mwegpu("lexicon", "units", folder, "-o", bench.scratch / "units.tsv")
     chinese, english = (list(islice(lines_of(path), *_TATOEBA)) for path in bench.published("mixed"))
     model = mwegpu.train(english, chinese, pretokenized=True, model="ibm1")
-    found, rows = lexicon.units(model), []
+    found, rows = lexicon.units(model, level=0), []
     for level in range(1, 5):
         entries = [f"{row['source']}:{row['target'].replace(' ', '')}" for row in found if row["level"] == level]
         words = {row["source"] for row in found if row["level"] == level}
         print(f"level {level}:", *random.Random(0).sample(entries, _JUDGED))
         rows.append([level, len(entries), 100 * len(words) / (core_of(model).source.side.size - 1)])
     yield UNITS.of(rows)
+    yield _confirmed_units(mwegpu.train(english, chinese, pretokenized=True))
     yield UNITS_TIME.of([[cost.seconds, training.seconds]])
 
 

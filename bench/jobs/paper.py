@@ -15,7 +15,6 @@ from mwegpu.expressions.candidate_words import MEASURES
 from mwegpu.expressions.settings import Scoring
 from mwegpu.formats.read.links import parse_links
 from mwegpu.formats.read.text import lines_of
-from mwegpu.language.phrases import Phrases
 from mwegpu.model import core_of
 from mwegpu.mt.atools import both_directions
 from mwegpu_kernels.arrays import Ragged
@@ -32,12 +31,12 @@ Found = list[tuple[int, list[str], list[tuple[str, int, int]]]]  # line, target 
 
 
 def _occurrences(pairs: Iterable[tuple[str, str]], references: Sequence[Reference]) -> Found:
-    phrases, found = Phrases(f"{reference.expression} " for reference in references), []
+    wanted, found = {reference.expression for reference in references}, []
+    longest = max(len(expression.split()) for expression in wanted)
     for number, (source, target) in enumerate(pairs):
-        keys = [f"{word} " for word in source.split()]
-        if spans := [
-            (key[:-1], start, stop) for start in range(len(keys)) for stop, key in phrases.starting(keys, start)
-        ]:
+        words = source.split()
+        bounds = ((at, stop) for at in range(len(words)) for stop in range(at + 1, min(at + longest, len(words)) + 1))
+        if spans := [(key, start, stop) for start, stop in bounds if (key := " ".join(words[start:stop])) in wanted]:
             found.append((number, target.split(), spans))
     return found
 

@@ -14,7 +14,7 @@ from mwegpu.model import ModelCore, core_of
 from .. import calibration
 from ..harness import Bench
 from ..results import Filled, Table
-from .terms import RARE
+from ..term_weights import RARE
 
 FIRST_ANSWERS = Table("first_answers", "set right")
 CALIBRATION = Table("calibration", calibration.COLUMNS)  # where there is one occurrence

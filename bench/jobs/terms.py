@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -12,53 +12,29 @@ from unittest import mock
 import numpy as np
 
 from mwegpu import Translation
-from mwegpu.evaluation import fitting
 from mwegpu.evaluation.references import Reference, letters
 from mwegpu.expressions.features import SPANS
+from mwegpu.expressions.settings import Scoring
 from mwegpu.language import grammar
-from mwegpu.model import ModelCore, core_of
+from mwegpu.model import ModelCore
 from mwegpu.words.text import Text
 
 from .. import calibration
-from ..glossaries import Glossary, all_term_sets, dictionary_set, eflomal_right, is_right
+from ..glossaries import CORE, GROUPS, SOFTWARE, WIDER, Glossary, eflomal_right, is_right, is_right_but_for_form
 from ..harness import Bench
 from ..results import Filled, Table
+from ..term_weights import FormSet, HeldOut, held_out
 
 OUTCOMES = RIGHT, FORM, EDGES, OTHER, MISSED, NONE = (
     "right", "wrong_form", "wrong_edges", "another_translation", "not_a_candidate", "no_answer",
 )  # fmt: skip
-SETS = Table("sets", f"set group set_aside terms {' '.join(OUTCOMES)} made_up eflomal without_grammar")  # of terms
+_COUNTS = f"terms {' '.join(OUTCOMES)} made_up but_for_form sure sure_but_for_form eflomal without_grammar"  # of terms
+SETS = Table("sets", f"set group set_aside {_COUNTS}")
 CALIBRATION = Table("calibration", f"group {calibration.COLUMNS}")
 
-VERBS = ("news.de-en.verbs", "news.en-de.verbs")
-RARE = ("mixed.zh-en.rare", "news.de-en.rare")
-_ALSO_FITTED = ("mixed.zh-en", "mixed.zh-en.words", *RARE)
-_SET_ASIDE = {"ar", "bn", "ha", "hu", "tr", "ur"}  # their answers were not looked at when the features were chosen
-
-
-def labelled(
-    bench: Bench, kind: str = "hmm", prepare: Callable[[ModelCore], ModelCore] = lambda model: model
-) -> list[tuple[frozenset[str], fitting.Labelled]]:
-    """All that the weights for lemmas are fitted on, each set with its languages but English."""
-    sets = [*all_term_sets(bench), *(dictionary_set(bench, name) for name in (*VERBS, *_ALSO_FITTED))]
-    return [
-        (term_set.foreign, part)
-        for term_set in sets
-        for part in fitting.label_both_ways(
-            term_set.name, prepare(term_set.core(bench, kind)), term_set.references(), term_set.reverse
-        )
-    ]
-
-
-def held_out(bench: Bench) -> dict[frozenset[str], Path]:
-    """For each set's languages, a file of weights that were fitted on the sets that have none of them."""
-    sets, files = labelled(bench), {}
-    for languages in dict.fromkeys(foreign for foreign, _ in sets):
-        files[languages] = bench.scratch / f"without-{'-'.join(sorted(languages))}.json"
-        files[languages].write_text(
-            fitting.weights_file([part for foreign, part in sets if not foreign & languages], 1)
-        )
-    return files
+_SURE = 0.9  # a score
+# The software sets that chose no feature and no constant.
+_SET_ASIDE = {"ca", "de", "eo", "fr", "hi", "is", "kk", "lt", "nb", "oc", "pt", "sk", "sv", "tr"}
 
 
 class Answer(NamedTuple):
@@ -67,6 +43,7 @@ class Answer(NamedTuple):
     outcome: str
     score: float = 0.0
     made_up: bool = False  # it has a word that neither the corpus nor a dictionary has
+    but_for_form: bool = False  # by its spelling, where `outcome` goes by its lemmas
 
 
 def _outcome(found: list[Translation], reference: Reference, target: Text) -> str:
@@ -93,18 +70,17 @@ def _is_made_up(phrase: str, target: Text) -> bool:
     )
 
 
-def first_answers(bench: Bench, glossary: Glossary, weights: Path) -> list[Answer]:
-    model, references = glossary.model(bench), glossary.references()
-    found = model.translate_many(
-        [reference.expression for reference in references], SPANS, reverse=glossary.reverse, weights=weights
-    )
-    target = core_of(model).texts(glossary.reverse)[1]
-    return [
-        Answer(_outcome(answers, reference, target), answers[0].score, _is_made_up(answers[0].target, target))
-        if answers
-        else Answer(NONE)
-        for answers, reference in zip(found, references, strict=True)
-    ]
+def first_answers(glossary: Glossary, model: ModelCore, weights: Path) -> list[Answer]:
+    translator = model.translator(Scoring(top=SPANS, reverse=glossary.reverse, weights=weights))
+    references, target = glossary.references(), translator.direction.target
+
+    def answer(found: list[Translation], reference: Reference) -> Answer:
+        first = found[0].target
+        faults = _is_made_up(first, target), is_right_but_for_form(first, reference)
+        return Answer(_outcome(found, reference, target), found[0].score, *faults)
+
+    both = zip(translator.translations(reference.expression for reference in references), references, strict=True)
+    return [answer(found, reference) if found else Answer(NONE) for found, reference in both]
 
 
 @contextmanager
@@ -123,29 +99,29 @@ def _calibration(group: str, answers: list[Answer]) -> Iterator[list[object]]:
     return ([group, *row] for row in calibration.bins(scores, right, (0, 0.3, 0.5, 0.7, 0.9, 1)))
 
 
-def run(bench: Bench) -> Iterator[Filled]:
-    weights = held_out(bench)
-    groups = {term_set: "wider" if term_set.is_wider else "core" for term_set in all_term_sets(bench)}
-    groups |= {dictionary_set(bench, name): "verbs" for name in VERBS}
-    answers = {term_set: first_answers(bench, term_set, weights[term_set.foreign]) for term_set in groups}
-    with _without_grammar(bench) as bare:
-        without_grammar = {
-            term_set: sum(
-                answer.outcome == RIGHT for answer in first_answers(bare, term_set, weights[term_set.foreign])
-            )
-            for term_set in groups
-            if groups[term_set] == "core"
-        }
+def _right_without_grammar(bare: Bench, glossary: Glossary, weights: HeldOut) -> int:
+    model = FormSet(glossary, glossary.core(bare)).weighed_by(weights.forms)
+    return sum(answer.outcome == RIGHT for answer in first_answers(glossary, model, weights.ranker))
 
-    def row(term_set: Glossary) -> list[object]:
-        found, group = answers[term_set], groups[term_set]
-        outcomes = Counter(answer.outcome for answer in found)
+
+def run(bench: Bench) -> Iterator[Filled]:
+    sets = {glossary: held for glossary, held in held_out(bench).items() if glossary.group in (*GROUPS, "verbs")}
+    answers = {glossary: first_answers(glossary, held.model, held.ranker) for glossary, held in sets.items()}
+    with _without_grammar(bench) as bare:
+        tried = (glossary for glossary in sets if glossary.group in (CORE, SOFTWARE))
+        without_grammar = {glossary: _right_without_grammar(bare, glossary, sets[glossary]) for glossary in tried}
+
+    def row(glossary: Glossary) -> list[object]:
+        found, group = answers[glossary], glossary.group
+        outcomes, sure = Counter(answer.outcome for answer in found), [one for one in found if one.score >= _SURE]
         counts = [len(found), *(outcomes[outcome] for outcome in OUTCOMES), sum(answer.made_up for answer in found)]
-        peer = None if group == "verbs" else eflomal_right(bench, term_set)
-        return [term_set.name, group, bool(term_set.foreign & _SET_ASIDE), *counts, peer, without_grammar.get(term_set)]
+        counts += [sum(one.but_for_form for one in found), len(sure), sum(one.but_for_form for one in sure)]
+        peer = eflomal_right(bench, glossary) if group in (CORE, WIDER) else None
+        set_aside = group == SOFTWARE and glossary.foreign <= _SET_ASIDE
+        return [glossary.name, group, set_aside, *counts, peer, without_grammar.get(glossary)]
 
     def answers_of(group: str) -> list[Answer]:
-        return [answer for term_set in groups if groups[term_set] == group for answer in answers[term_set]]
+        return [answer for glossary in sets if glossary.group == group for answer in answers[glossary]]
 
-    yield SETS.of(map(row, groups))
-    yield CALIBRATION.of(row for group in ("core", "wider") for row in _calibration(group, answers_of(group)))
+    yield SETS.of(map(row, sets))
+    yield CALIBRATION.of(row for group in GROUPS for row in _calibration(group, answers_of(group)))

@@ -17,9 +17,10 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
-from . import arrays, groups
+from . import arrays, forms, groups
 from .arrays import Candidates, Ragged, Table
-from .host import text
+from .forms import cpu as forms_cpu
+from .host import layers, text
 from .resources import Resources
 from .tables import cpu as tables
 from .threads import BLOCK, ordered_map
@@ -162,6 +163,10 @@ class Ops:
         """As integers."""
         return self.cast(self._library.ceil(values), "int64")
 
+    def product(self, weights: BackendArray, matrix: BackendArray) -> BackendArray:
+        """`weights @ matrix`, for few weights. Unlike BLAS, it gives a column the same sums wherever it stands."""
+        return layers.product(weights, matrix)
+
     # Sorting and searching
 
     def searchsorted(self, rising: BackendArray, values: BackendArray, side: str = "left") -> BackendArray:
@@ -225,8 +230,18 @@ class Ops:
         return Candidates(np.searchsorted(numbers, candidates.offsets), candidates.words.take(numbers, 0)), numbers
 
     def over_words(self, how: str, table: BackendArray, rows: BackendArray) -> BackendArray:
-        """For each row of candidate words, the sum, max, min or bitwise `or` of a table's values at its words."""
+        """For each row of candidate words, the sum, max or min of a table's values at its words."""
         return words.over_words(how, table, rows)
+
+    def inclusions(
+        self, stems: BackendArray, rows: BackendArray, other_rows: BackendArray, numbers: BackendArray
+    ) -> BackendArray:
+        """Whether each row's stems are all in the other row with that number, and the reverse; see `words`.
+
+        stems: [words, 2], with 0 for a word that does not count. The first column is for the content words. The second
+        is used where either row has none.
+        """
+        return words.inclusions(stems, rows, other_rows, numbers)
 
     def rows_of(self, rows: BackendArray, numbers: BackendArray) -> BackendArray:
         """`rows[numbers]`, which numpy does slowly."""
@@ -237,6 +252,10 @@ class Ops:
 
     def last_words(self, rows: BackendArray) -> BackendArray:
         return words.last_words(rows)
+
+    def choose_forms(self, table: forms.Options, weights: forms.Weights, phrases: forms.Phrases) -> forms.Chosen:
+        """table, weights: on the host."""
+        return forms_cpu.choose(table, weights, phrases)
 
 
 HOST = Ops()

@@ -8,6 +8,7 @@ Its file has a line for each feature: the direct weight, then one for each hidde
 from __future__ import annotations
 
 import json
+import operator
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cache
@@ -28,7 +29,10 @@ class Network(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> Network:
-        stored = json.loads(text)
+        return cls.of(json.loads(text))
+
+    @classmethod
+    def of(cls, stored: Mapping[str, Any]) -> Network:
         columns = (list(stored["features"].values()), stored["offsets"], stored["out"])
         return cls(list(stored["features"]), *(np.array(values, np.float32) for values in columns))
 
@@ -41,11 +45,11 @@ class Network(NamedTuple):
         )
         return f'{{\n "offsets": {row(self.offsets)},\n "out": {row(self.out)},\n "features": {{\n{lines}\n }}\n}}\n'
 
-    def logits(self, features: Mapping[str, BackendArray], xp: Ops = HOST) -> BackendArray:
-        """features: at single precision."""
-        weights, offsets, out = map(xp.resident, self[1:])
-        sums = weights.T @ xp.stack([features[name] for name in self.names]) + offsets[:, None]
-        return sums[0] + out @ xp.tanh(sums[1:])
+    def logits(self, features: Mapping[str, BackendArray], xp: Ops = HOST, steady: bool = False) -> BackendArray:
+        """features: at single precision. steady: an example's logit must not depend on its batch."""
+        (weights, offsets, out), product = map(xp.resident, self[1:]), xp.product if steady else operator.matmul
+        sums = product(weights.T, xp.stack([features[name] for name in self.names])) + offsets[:, None]
+        return sums[0] + product(out[None], xp.tanh(sums[1:]))[0]
 
 
 @cache

@@ -28,7 +28,7 @@ Documents = Annotated[
 ]
 
 
-@command("fr-en --reverse --level 4")
+@command("fr-en --reverse")
 def units(
     model: o.ModelPath,
     output: o.Output = None,

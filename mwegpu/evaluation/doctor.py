@@ -13,7 +13,7 @@ from dataclasses import astuple
 from itertools import chain
 from typing import NamedTuple
 
-from mwegpu_kernels.checks import Errors, error, scoring, training
+from mwegpu_kernels.checks import Errors, citing, error, scoring, training
 from mwegpu_kernels.hmm import DIAGONAL, HMM
 
 from ..expressions.settings import Scoring
@@ -109,7 +109,7 @@ def _jobs(runtime: Runtime) -> Iterator[tuple[str, Callable[[], Errors]]]:
     yield "train ibm1", lambda: chain(training.model1(opened, 0), training.index(opened, 0))
     yield "train diagonal", lambda: chain(training.aligner(opened, 0, DIAGONAL), training.estimates(opened, 0))
     yield "train hmm", lambda: chain(training.aligner(opened, 0, HMM), training.estimates(opened, 1))
-    for_all = (scoring.search, scoring.wcc, scoring.ranker)
+    for_all = (scoring.search, scoring.wcc, scoring.ranker, citing.product, citing.inclusions, citing.forms)
     yield (
         "translate",
         lambda: chain(*(check(opened, seed) for check in for_all for seed in range(3)), _rows_agree(runtime, "fitted")),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -14,24 +15,26 @@ from mwegpu_kernels.arrays import Array, Candidates, offsets_of, owners
 from mwegpu_kernels.groups import per_group, places, softmax
 from mwegpu_kernels.ops import HOST
 
-from ..expressions.features import RARE, DescribedSpans, Features, describe, evidence_kind
+from ..alignment.network import Network
+from ..expressions.features import RARE, SPANS, DescribedSpans, Features, describe, evidence_kind
 from ..expressions.fitted import (
     IF_RARE,
     WEIGHTS_VERSION,
+    Choice,
     Judgement,
     Weights,
     calibration_features,
     combine,
-    signatures,
 )
-from ..expressions.results import spelled
+from ..expressions.results import spelled_with_chances
 from ..expressions.settings import Scoring
 from ..expressions.translator import Translator
-from ..expressions.words import WordProperties
+from ..expressions.words import Stems
 from ..model import ModelCore
 from ..runtime.errors import SettingError
 from ..runtime.messages import log
 from ..words.text import Text
+from .networks import Choices, fit_chooser
 from .references import Reference, comparable, letters
 
 _PRIOR = 0.3  # precision of the Gaussian prior on each weight
@@ -41,9 +44,14 @@ _BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
 # References are entries with one dominant translation, so they cannot teach what to do without one: there, a
 # fragment that many translations share ("account") must not beat the whole of any ("take into account").
 # Nor do they hold enough verbal expressions to teach that a verb's translation has a verb.
-_SET = {"incomplete": -10.0, "verb_missing": -3.0, "light_verb_missing": -2.0, "only_a_light_verb": -2.0}
-_SET_CALIBRATION = {"incomplete": -3.0}  # or such a fragment's counts would lift it again
+_SET = {"incomplete": -14.0, "verb_missing": -3.0, "light_verb_missing": -2.0, "only_a_light_verb": -2.0}
+# Such a fragment's counts would lift it again. And among many equal translations, none is sure.
+_SET_CALIBRATION = {"incomplete": -3.0, "scattered": -4.0}
+# Alone, these favour a common fragment, and a phrase for a single word. A network weighs them against the others.
+_NOT_LINEAR = ("log_share_of_several", "reverse_share_of_several")
+_UNDOUBTED = 0.9  # the chance of a form; one with less lowers the score by itself
 _SETTLED = 1e-6  # of the loss
+_NUMBERS = re.compile(r"\[[-+\d.e,\s]+\]")  # a list of them, which is to stand on one line
 _FEWEST = 20  # expressions with a right span
 
 
@@ -52,11 +60,12 @@ class Labelled(NamedTuple):
 
     spans: DescribedSpans
     right: Array  # in any form
-    written_right: Array  # in the form in which it is given
-    target: WordProperties
+    written_right: Array  # and in the form in which it is given, unless that is doubted already
+    stems: Stems  # of the target
     kind: str
     name: str
     families: Array  # per expression, a number that it shares with its own reference read backwards
+    weight: float = 1.0  # of each expression, where a network is fitted
 
     def select(self, expressions: Array) -> Labelled:
         """expressions: a mask. The others stay, without spans."""
@@ -105,10 +114,12 @@ def _has_edge_mark(phrase: str) -> bool:
 
 def label(name: str, translator: Translator, references: Sequence[Reference]) -> Labelled:
     translator, direction = translator.on_host, translator.direction
-    described, found, target = [], [], direction.target
+    described, found, chances, target = [], [], [], direction.target
     for focused in map(translator.focus, translator.parts(reference.expression for reference in references)):
         described.append(describe(focused))
-        found += spelled(focused, described[-1].candidates)
+        phrases, form_chances = spelled_with_chances(focused, described[-1].candidates)
+        found += phrases
+        chances += form_chances.tolist()
     spans = _joined(described)
     wanted = [{key for phrase in reference.targets for key in _keys(phrase, target)} for reference in references]
     rows = list(zip(found, owners(spans.candidates.offsets), strict=True))
@@ -118,12 +129,12 @@ def label(name: str, translator: Translator, references: Sequence[Reference]) ->
         right &= (spans.features["edge_punctuation"] == 0) | marked[owners(spans.candidates.offsets)]
     as_written = [{_keys(phrase, target)[0] for phrase in reference.targets} for reference in references]
     written = [_keys(phrase, target)[0] in as_written[row] for phrase, row in rows]
-    written_right = right & np.array(written, np.bool_)
+    written_right = right & (np.array(written, np.bool_) | (np.array(chances) < _UNDOUBTED))
     return Labelled(
         spans,
         right,
         written_right,
-        translator.loaded.target,
+        translator.loaded.target.stems,
         evidence_kind(direction),
         name,
         np.arange(len(references)),
@@ -191,9 +202,8 @@ def _fit_choice(spans: DescribedSpans, right: Array, used: Array, base: Weights,
 
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], hessian
 
-    return _newton(
-        {name: values[used] for name, values in spans.features.items() if name not in (*_SET, RARE)}, choose, prior
-    )
+    free = {name: values[used] for name, values in spans.features.items() if name not in (*_SET, *_NOT_LINEAR, RARE)}
+    return _newton(free, choose, prior)
 
 
 def _fit_calibration(features: Features, right: Array, used: Array, base: Weights, prior: float) -> dict[str, float]:
@@ -217,8 +227,34 @@ def _in_two_steps(
     return weights | {IF_RARE + name: weight for name, weight in added.items()}
 
 
-def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
-    """The weights of the choice and of the calibration.
+def _fit_network(sets: Sequence[Labelled], spans: DescribedSpans, used: Array, base: Weights, units: int) -> Network:
+    """spans: of all the sets. used: those that count."""
+    names, offsets = [name for name in spans.features if name not in base], spans.candidates.offsets
+    expressions, rows = np.unique(owners(offsets)[used], return_inverse=True)
+
+    def table(values: Array, empty: float) -> Array:
+        filled = np.full((len(expressions), SPANS, *values.shape[1:]), empty, values.dtype)
+        filled[rows, places(offsets)[used]] = values[used]
+        return filled
+
+    weights = np.repeat([part.weight for part in sets], [len(part.spans.candidates.offsets) - 1 for part in sets])
+    choices = Choices(
+        table(np.stack([spans.features[name] for name in names], 1), 0),
+        table(combine(base, spans.features), -np.inf),
+        table(np.concatenate([part.right for part in sets]), empty=False),
+        weights[expressions].astype(np.float32),
+    )
+    return fit_chooser(names, choices, units)
+
+
+def _after_choice(labelled: Labelled, choice: Choice) -> Features:
+    spans = labelled.spans
+    chances = softmax(choice.logits(HOST, spans.features), spans.candidates.offsets)
+    return calibration_features(labelled.stems, spans, chances)
+
+
+def fit(sets: Sequence[Labelled], units: int = 0) -> tuple[Choice, Weights]:
+    """The choice, and the weights of the calibration. units: of a network, which needs thousands of references.
 
     Dictionaries seldom list a gapped translation, so a gapped span counts only if it is listed. Otherwise
     the ranker would learn that they are all wrong.
@@ -235,16 +271,19 @@ def fit(sets: Sequence[Labelled]) -> tuple[Weights, Weights]:
     rare_ones = int((solvable & per_group(np.logical_or, rare, offsets)).sum())
     rare &= min(rare_ones, solvable.sum() - rare_ones) >= _FEWEST_RARE
     known = {name: weight for name, weight in _SET.items() if name in spans.features}
-    choice = _in_two_steps(partial(_fit_choice, spans, right), judged & solvable[owners(offsets)], rare, known)
+    used = judged & solvable[owners(offsets)]
+    if units:
+        choice = Choice(known, _fit_network(sets, spans, used, known, units))
+    else:
+        choice = Choice(_in_two_steps(partial(_fit_choice, spans, right), used, rare, known))
 
-    marks = np.concatenate([signatures(HOST, part.spans.candidates, part.target) for part in sets], 1)
-    features = calibration_features(HOST, spans, softmax(combine(choice, spans.features), offsets), marks)
+    features = _stacked([_after_choice(part, choice) for part in sets if len(part.right)])
     written_right = np.concatenate([part.written_right for part in sets])
     return choice, _in_two_steps(partial(_fit_calibration, features, written_right), judged, rare, _SET_CALIBRATION)
 
 
-def judge(labelled: Labelled, choice: Weights, calibration: Weights) -> Judged:
-    ranked, numbers = Judgement(HOST, labelled.spans, labelled.target, choice, calibration).ranked()
+def judge(labelled: Labelled, choice: Choice, calibration: Weights) -> Judged:
+    ranked, numbers = Judgement(HOST, labelled.spans, labelled.stems, choice, calibration).listed()
     return Judged(1 + places(ranked.candidates.offsets), ranked.score, labelled.right[numbers])
 
 
@@ -272,15 +311,16 @@ def label_both_ways(
     return sets
 
 
-def weights_file(sets: Sequence[Labelled], folds: int) -> str:
+def weights_file(sets: Sequence[Labelled], folds: int, units: int = 0) -> str:
     """JSON with one set of weights for each kind of model among `sets`."""
     kinds = {}
     for kind in sorted({part.kind for part in sets}):
         of_kind = [part for part in sets if part.kind == kind]
-        choice, calibration = fit(of_kind)
+        choice, calibration = fit(of_kind, units)
         kinds[kind] = {
             "references": sorted({part.name for part in of_kind} - {""}),
-            "choice": choice,
+            "choice": choice.weights,
+            **({"network": json.loads(choice.network.text())} if choice.network else {}),
             "calibration": calibration,
         }
         for part, judged in zip(of_kind, cross_validate(of_kind, folds) if folds > 1 else (), strict=False):
@@ -292,4 +332,5 @@ def weights_file(sets: Sequence[Labelled], folds: int) -> str:
                     judged.accuracy(1, size),
                     judged.accuracy(3, size),
                 )
-    return json.dumps({"version": WEIGHTS_VERSION, "kinds": kinds}, indent=1) + "\n"
+    indented = json.dumps({"version": WEIGHTS_VERSION, "kinds": kinds}, indent=1)
+    return _NUMBERS.sub(lambda row: json.dumps(json.loads(row[0])), indented) + "\n"

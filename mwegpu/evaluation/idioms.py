@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from ..formats.read.text import Decoding, lines_of
-from ..language.phrases import GappedPhrases, words_of
+from ..language.phrases import words_of
 from ..language.tokenizers import bleu_tokenizer
 from ..runtime.errors import InputError, SettingError
 from ..runtime.paths import StrPath
+from ..words.matching.lines import find_spelled
+
+
+def _held(sentences: Sequence[str], phrases: Iterable[str]) -> set[tuple[int, str]]:
+    """Each line with each phrase that it holds."""
+    return {(find.line, find.phrase) for find in find_spelled([*map(words_of, sentences)], list(set(phrases)))}
 
 
 def score_idioms(
@@ -26,28 +33,19 @@ def score_idioms(
     except ImportError:
         raise SettingError("`evaluate idioms` needs sacreBLEU; run `pip install sacrebleu`") from None
     bleu = BLEU(tokenize=bleu_tokenizer(language))
-    expressions, translations = (
-        GappedPhrases(glossary),
-        {expression: GappedPhrases(translations) for expression, translations in glossary.items()},
-    )
     lines: dict[str, list[int]] = {}
-    for number, source in enumerate(sources):
-        for expression in dict.fromkeys(phrase for phrase, _ in expressions.find(words_of(source))):
-            lines.setdefault(expression, []).append(number)
+    for number, expression in sorted(_held(sources, glossary)):
+        lines.setdefault(expression, []).append(number)
+    held = [_held(text, chain.from_iterable(glossary.values())) for text in (outputs, references)]
 
     def row(name: str, numbers: Sequence[int], judged: Iterable[str]) -> dict[str, Any]:
         cases = [
-            (translations[expression], number)
+            {(number, translation) for translation in glossary[expression]}
             for expression in judged
             if glossary[expression]
             for number in lines[expression]
         ]
-        used = [
-            100 * sum(any(phrases.find(words_of(text[number]))) for phrases, number in cases) / len(cases)
-            if cases
-            else ""
-            for text in (outputs, references)
-        ]
+        used = [100 * sum(not case.isdisjoint(found) for case in cases) / len(cases) if cases else "" for found in held]
         score = (
             bleu.corpus_score([outputs[k] for k in numbers], [[references[k] for k in numbers]]).score
             if numbers

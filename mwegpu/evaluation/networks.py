@@ -12,6 +12,7 @@ from mwegpu_kernels.arrays import Array
 from ..alignment.network import Network
 
 _LEAST_SPREAD = 0.05  # added to a feature's deviation, so that a rare one is not blown up
+_BATCH, _EPOCHS, _RATE, _DECAY = 256, 25, 0.01, 0.2  # of `fit_chooser`
 
 
 class Examples(NamedTuple):
@@ -54,5 +55,40 @@ def fit_network(names: Sequence[str], sets: Sequence[Examples], units: int, deca
         return total
 
     optimizer.step(loss)
+    scaled = matrix.detach().numpy() / spread[:, None]
+    return Network(names, scaled, offsets.detach().numpy() - mean @ scaled, out.detach().numpy())
+
+
+class Choices(NamedTuple):
+    """Examples in which one of several things is to be chosen. All but the last are [examples, things, ...]."""
+
+    features: Array
+    logits: Array  # that are given already; -inf where there is no such thing
+    right: Array
+    weights: Array
+
+
+def fit_chooser(names: Sequence[str], choices: Choices, units: int) -> Network:
+    """So that a softmax over each example's logits makes the right ones likely."""
+    import torch
+
+    existing = choices.features[np.isfinite(choices.logits)]
+    mean, spread = existing.mean(0), existing.std(0) + _LEAST_SPREAD
+    x, given, right, share = map(torch.tensor, choices._replace(features=(choices.features - mean) / spread))
+    random = torch.Generator().manual_seed(0)
+    matrix, out = 0.1 * torch.randn(len(names), 1 + units, generator=random), 0.1 * torch.randn(units, generator=random)
+    offsets = torch.zeros(1 + units)
+    learnt = [tensor.requires_grad_() for tensor in (matrix, out, offsets)]
+    batches = [rows for _ in range(_EPOCHS) for rows in torch.randperm(len(x), generator=random).split(_BATCH)]
+    optimizer = torch.optim.AdamW(learnt, _RATE, weight_decay=_DECAY)
+    schedule = torch.optim.lr_scheduler.LinearLR(optimizer, 1, 0.02, len(batches))
+    for rows in batches:
+        sums = x[rows] @ matrix + offsets
+        logits = given[rows] + sums[..., 0] + torch.tanh(sums[..., 1:]) @ out
+        losses = logits.logsumexp(1) - logits.masked_fill(~right[rows], -torch.inf).logsumexp(1)
+        optimizer.zero_grad()
+        (losses @ share[rows] / share.mean() / _BATCH).backward()
+        optimizer.step()
+        schedule.step()
     scaled = matrix.detach().numpy() / spread[:, None]
     return Network(names, scaled, offsets.detach().numpy() - mean @ scaled, out.detach().numpy())

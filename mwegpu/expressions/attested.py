@@ -6,7 +6,9 @@ from mwegpu_kernels.arrays import GAP, HASH_BASE, NULL, Candidates
 from mwegpu_kernels.ops import BackendArray, Ops
 
 from ..corpus.codes import form_of, with_space
+from ..language import morphology as m
 from ..words.citing.rules import Attested
+from ..words.matching import variants as q
 from .focus import FocusedCorpora
 
 MOST = 6  # forms of a translation
@@ -22,6 +24,17 @@ def _runs(xp: Ops, keys: BackendArray) -> tuple[BackendArray, BackendArray]:
     """For each of the sorted keys, where its value first stands and how often."""
     first = xp.searchsorted(keys, keys)
     return first, xp.searchsorted(keys, keys, "right") - first
+
+
+def _telling(focused: FocusedCorpora, visits: BackendArray, opens: BackendArray) -> list[BackendArray]:
+    """For each find, whether it is of the kinds that `Attested.telling` counts. visits: their occurrences."""
+    xp, source, seen = focused.xp, focused.direction.source, focused.seen
+    starts = xp.resident(source.side.offsets)[seen.pairs]
+    source_opens = seen.positions[seen.position_offsets[:-1]] == starts + 1
+    roles = xp.resident(source.forms.roles)[form_of(xp.resident(source.spellings.codes)[seen.positions])]
+    has_plural = xp.reduce("max", xp.cast(roles & m.PLURAL, "int64"), seen.position_offsets) > 0
+    wants_plural = xp.put(focused.found.forms & q.PLURAL > 0)[xp.owners(seen.offsets, len(seen.pairs))]
+    return [opens, source_opens[visits], (has_plural == wants_plural)[visits]]
 
 
 def attested_forms(focused: FocusedCorpora, candidates: Candidates) -> Attested:
@@ -48,6 +61,9 @@ def attested_forms(focused: FocusedCorpora, candidates: Candidates) -> Attested:
     keys = kinds << bits | hashed(codes) >> 61 - bits
     order = xp.lexsort([keys])
     (first, counts), spellings = _runs(xp, kinds[order]), _runs(xp, keys[order])[1]
+    telling = _telling(focused, visits, inside == 1)
+    running = [xp.offsets_of(tells[order]) for tells in telling]
+    told = xp.stack([sums[first + counts] - sums[first] for sums in running], 1)
     # Of a form's tries, the first with its commonest spelling speaks for it.
     best = xp.lexsort([first << 20 | 2**20 - 1 - spellings])
     speaks = (xp.arange(len(first)) == first) & found.good[order]
@@ -62,4 +78,5 @@ def attested_forms(focused: FocusedCorpora, candidates: Candidates) -> Attested:
         words,
         xp.where(words == GAP, GAP, xp.rows_of(codes, rows_chosen)),
         counts[chosen],
+        xp.rows_of(told, chosen),
     )

@@ -54,6 +54,7 @@ class Results:
 
     offsets: Array  # of each expression's rows
     rows: Rows
+    form_chances: Array  # of each row; see `Cited`
 
     def add(self, name: str, column: Ragged | Array) -> None:
         """column: an item for each row that has a translation."""
@@ -91,7 +92,8 @@ class RankedColumns(NamedTuple):
     target_counts: Array
     forward: Array  # lexical weights
     backward: Array
-    repeated: Array | None = None  # see `Cited`
+    repeated: Array | None = None  # these two: see `Cited`
+    form_chances: Array | None = None
     attested: Ragged | None = None  # each translation's forms; a value is a row of codes
 
     @classmethod
@@ -112,9 +114,9 @@ class RankedColumns(NamedTuple):
             codes = xp.cast(cited.codes, "int32")
         numbers = (ranked.score, ranked.hits, ranked.target_counts, *lexical_weights(loaded, words, found, room))
         if cited is None:
-            return cls._make([*xp.get(counts, *found, codes, *numbers), None, None])
+            return cls._make([*xp.get(counts, *found, codes, *numbers), None, None, None])
         forms = (xp.cast(cited.attested.codes, "int32"), cited.attested.offsets)
-        *columns, values, offsets = xp.get(counts, *found, codes, *numbers, cited.repeated, *forms)
+        *columns, values, offsets = xp.get(counts, *found, codes, *numbers, cited.repeated, cited.chances, *forms)
         return cls._make([*columns, Ragged(values, offsets)])
 
     @classmethod
@@ -137,12 +139,26 @@ class RankedColumns(NamedTuple):
     def first(self, expressions: int) -> RankedColumns:
         return self._with(self.offsets[: expressions + 1], slice(self.offsets[expressions]))
 
-    def listed(self, top: int) -> RankedColumns:
+    def weighed(self, answers: Array) -> RankedColumns:
+        """A score is the chance of the right words in the right form, but never more than a better answer's.
+
+        answers: how many of each expression's rows are such; the others stay.
+        """
+        if self.form_chances is None:
+            return self
+        score, firsts = self.score.copy(), self.offsets[:-1]
+        for place in range(answers.max(initial=0)):
+            rows = firsts[answers > place] + place
+            score[rows] = np.minimum(score[rows] * self.form_chances[rows], score[rows - (place > 0)])
+        return self._replace(score=score)
+
+    def listed(self, top: int, least_score: float) -> RankedColumns:
         """At most so many for an expression, of which no two are written alike."""
         if self.repeated is None:
             return self
-        before = offsets_of(~self.repeated)
-        kept = ~self.repeated & (before[:-1] - before[self.offsets[owners(self.offsets)]] < top)
+        wanted = ~self.repeated & (self.score >= least_score)
+        before = offsets_of(wanted)
+        kept = wanted & (before[:-1] - before[self.offsets[owners(self.offsets)]] < top)
         return self._with(offsets_of(kept)[self.offsets], kept)
 
 
@@ -167,12 +183,17 @@ def without_surplus(answers: Ragged, offsets: Array, surplus: Array) -> Ragged:
     return text.encode(spellings)
 
 
-def spelled(focused: FocusedCorpora, candidates: Candidates) -> list[str]:
-    """As `translate` would write them. On the host."""
+def spelled_with_chances(focused: FocusedCorpora, candidates: Candidates) -> tuple[list[str], Array]:
+    """As `translate` would write them, and how likely each is in the wanted form. On the host."""
     target = focused.direction.target
-    return text.decode(
-        written(target, cite(focused, candidates).codes) if target.has_lemmas else target.spell(candidates.patterns())
-    )
+    if not target.has_lemmas:
+        return text.decode(target.spell(candidates.patterns())), np.ones(len(candidates.words))
+    cited = cite(focused, candidates)
+    return text.decode(written(target, cited.codes)), cited.chances
+
+
+def spelled(focused: FocusedCorpora, candidates: Candidates) -> list[str]:
+    return spelled_with_chances(focused, candidates)[0]
 
 
 def lexical_weights(
@@ -219,7 +240,8 @@ def tabulate(
         spread(finished.forward),
         spread(finished.backward),
     ]
-    results = Results(offsets, dict(zip(WITHOUT_FORMS, columns, strict=True)))
+    chances = np.ones(len(joint)) if finished.form_chances is None else finished.form_chances
+    results = Results(offsets, dict(zip(WITHOUT_FORMS, columns, strict=True)), spread(chances))
     if forms:
         attested = finished.attested
         results.add(

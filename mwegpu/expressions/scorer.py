@@ -15,11 +15,12 @@ import numpy as np
 from mwegpu_kernels.arrays import WIDTH, Array, Candidates, slices
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray, Ops
+from mwegpu_kernels.words import HOLDS_OTHER, IN_OTHER
 
 from ..words.matching.occurrences import EncodedExpressions, OccurrenceFinder
 from . import ncf
 from .features import SPANS, describe_outsiders
-from .fitted import Judgement, Ranker, signatures
+from .fitted import Judgement, Ranker
 from .focus import FocusedCorpora, LoadedDirection
 from .given import Pair, PairBatch, TargetReader, Targets, runs_of
 from .ranking import Ranked
@@ -117,17 +118,16 @@ class Scorer(Streamer[Pair, ScoredRows]):
 
     def _answers(self, focused: FocusedCorpora, judgement: Judgement, batch: PairBatch, scored: Ranked) -> Ranked:
         """From the first down to the last that may be written like one of the given targets."""
-        xp, given, (ranked, numbers) = focused.xp, scored.candidates, judgement.ranked()
-        if not len(numbers):
+        xp, given, ranked = focused.xp, scored.candidates, judgement.ranked()
+        if not len(ranked.score):
             return ranked
         offsets, uncertain = ranked.candidates.offsets, np.add.reduceat(batch.targets.uncertain, batch.offsets[:-1]) > 0
         needed = xp.put(xp.padded(np.where(uncertain, SPANS, 1)))
         if len(given.words):
-            kind = 0 if focused.direction.target.has_lemmas else 1  # its form may differ in function words
             places, alike = _first_columns(xp, offsets, focused.rows(given))
-            alike &= (
-                judgement.marks[kind][numbers][places] == signatures(xp, given, focused.loaded.target)[kind][:, None]
-            )
+            tried = xp.rows_of(ranked.candidates.words, places.reshape(-1))
+            found = xp.inclusions(focused.loaded.target.stems.table, tried, given.words, xp.arange(len(tried)) // SPANS)
+            alike &= found.reshape(-1, SPANS) == IN_OTHER | HOLDS_OTHER
             last = ((alike.cumsum(1) < alike.sum(1)[:, None]).sum(1) + 1) * alike.any(1)
             if focused.direction.target.has_lemmas:  # a separated verb, say, is written with other words than it has
                 last = xp.where(scored.target_counts == 0, SPANS, last)
@@ -150,4 +150,5 @@ class Scorer(Streamer[Pair, ScoredRows]):
         both = both._replace(hits=focused.joint_counts(both.candidates, both.hits))
         room = int(focused.lengths[: len(batch.expressions)] @ (SPANS + np.diff(batch.offsets)))
         finished = RankedColumns.of_ranked(focused, both, room).first(len(batch.expressions))
+        finished = finished.weighed(np.diff(finished.offsets) - np.diff(batch.candidates().offsets))
         return PairEvidence.of(finished, batch.candidates().offsets, np.stack(frequencies()), by_spelling)

@@ -117,7 +117,10 @@ class Translator(Streamer[str, Results]):
             return RankedColumns.empty(size), None
         most = top + _SPARE * (pooled and top > 1)
         columns = RankedColumns.of_ranked(focused, self.best(focused, most), most * int(focused.lengths.sum()))
-        return columns.first(size).listed(top), None if self.loaded.xp.on_device else focused
+        columns = columns.first(size)
+        if self.settings.method == "fitted" and self.settings.context is None:
+            columns = columns.weighed(np.diff(columns.offsets))
+        return columns.listed(top, self.settings.min_score), None if self.loaded.xp.on_device else focused
 
     def on_device(self, batch: ExpressionBatch) -> Callable[[], Results]:
         return partial(self._tabulated, batch, *self._finish(batch))

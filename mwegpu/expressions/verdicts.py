@@ -73,7 +73,7 @@ class PairEvidence(NamedTuple):
     def of_unseen(cls, given: Candidates, target_counts: Array) -> PairEvidence:
         none, zeros = np.zeros(len(given.offsets) - 1, np.int64), np.zeros(len(target_counts))
         numbers = (zeros, target_counts * 0, target_counts, zeros, zeros)
-        return cls(RankedColumns._make([none, *given, given.words * 0, *numbers, None, None]), none, zeros, zeros)
+        return cls(RankedColumns._make([none, *given, given.words * 0, *numbers, None, None, None]), none, zeros, zeros)
 
 
 def _loosely(phrase: str) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray, Ops
 
@@ -15,6 +16,17 @@ from ..words.heads import is_content
 from ..words.text import Text
 
 _LIGHT_SHARE = 0.005  # of all tokens
+
+
+class Stems(NamedTuple):
+    xp: Ops
+    table: BackendArray  # see `Ops.inclusions`
+
+    def near_copies(self, rows: BackendArray, others: BackendArray, numbers: BackendArray) -> BackendArray:
+        """Whether the words of each row are all in the other with that number, or the other way round, but for function
+        words and endings. Function words count where one of them has no others.
+        """
+        return self.xp.inclusions(self.table, rows, others, numbers) > 0
 
 
 class WordProperties:
@@ -102,13 +114,11 @@ class WordProperties:
         return self._xp.put((values[offsets[1:] - 1] == ord("'")) & (np.diff(offsets) > 0))
 
     @cached_property
-    def stem_bits(self) -> tuple[BackendArray, BackendArray]:
-        """One of 63 bits for its stem: of content words and numbers only, and of all but punctuation."""
-        bits, kinds = np.int64(1) << (self.text.stems.astype(np.int64) * 40503 >> 4) % 63, self.text.classes
-        bits[NULL] = 0
-        return self._xp.put(bits * ((kinds == CONTENT) | (kinds == NUMBER))), self._xp.put(
-            bits * (kinds != PUNCTUATION)
-        )
+    def stems(self) -> Stems:
+        """Of content words and numbers only, and of all but punctuation."""
+        stems, kinds = self.text.stems.astype(np.int32), self.text.classes
+        counted = np.stack([(kinds == CONTENT) | (kinds == NUMBER), kinds != PUNCTUATION], 1)
+        return Stems(self._xp, self._xp.put(stems[:, None] * counted))
 
     @cached_property
     def neighbours_needed(self) -> BackendArray:

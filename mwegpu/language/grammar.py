@@ -34,6 +34,8 @@ class Grammar:
     phrasal: str = ""  # the particles with which a verb makes a term
     respelled: Rules = ()  # pattern and replacement in a lemma, that give another country's spelling
     capital_nouns: bool = False  # whether a capital makes another word
+    declined: str = ""  # there, the endings of an adjective, which has a capital in a name
+    open_compounds: bool = False  # they have spaces or hyphens, so a word does not stand inside another
     dotless_i: bool = False
     letters: Sequence[str] = ("", "")  # those that are typed for others, and the others
     distinct: str = ""  # words whose hyphen or mark is not optional
@@ -48,6 +50,7 @@ class Grammar:
     plurals: Rules = ()  # how one is made, to ask the lemmatiser about
     plural_is_plain: bool = False  # whether that is never a case of the singular
     genders: Sequence[str] = ()  # patterns: masculine, feminine, neuter, and always plural
+    articles_of_genders: Sequence[str] = ()  # where an adjective after an article does not show the gender
     modifiers: Rules = ()  # an adjective's form beside a singular; or beside each gender, and beside a plural
     modifiers_follow: bool = False
     infinitive: str = ""  # pattern: a lemma that may be a verb

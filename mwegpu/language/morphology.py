@@ -12,8 +12,9 @@ from mwegpu_kernels.lazy import cached_property
 from ..runtime.workers import map_shared
 from .folding import fold
 from .function_words import stop_words
+from .general import general_frequency
 from .grammar import Grammar, Rules, fits, grammar_of, rewritten
-from .lemmas import WORTH_A_PROCESS, Lemmatiser
+from .lemmas import LISTS, WORTH_A_PROCESS, Lemmatiser
 from .spelling import Spelling
 from .stems import shared_letters
 
@@ -53,9 +54,10 @@ def roles_of(grammar: Grammar, lemma: str, key: str, plain: bool) -> int:
     roles = PLAIN * plain | sum(role for name, role in _LISTED.items() if key in grammar.words[name])
     if plain:
         return roles | INFINITIVE * fits(grammar.infinitive, lemma, key)
+    roles |= DERIVED * fits(grammar.derived, lemma, key)
     if fits(grammar.verb_form, lemma, key) and not rewritten(grammar.dictionary, lemma, key):
         agrees = grammar.modifiers_follow and fits(grammar.plural, lemma, key)  # a participle beside a plural
-        return roles | INFLECTED_VERB | DERIVED * fits(grammar.derived, lemma, key) | AGREES_AS_PLURAL * agrees
+        return roles | INFLECTED_VERB | AGREES_AS_PLURAL * agrees
     return roles | PLURAL * fits(grammar.plural, lemma, key)
 
 
@@ -66,7 +68,7 @@ def _added_up(keys: Iterable[str], counts: Iterable[int]) -> dict[str, int]:
     return totals
 
 
-def _cased_like(spelling: str, word: str) -> str:
+def cased_like(spelling: str, word: str) -> str:
     """`word` with the capitals of `spelling`, as far as the two agree."""
     shared = shared_letters(*(form.translate(_ANY_I).lower() for form in (spelling, word)))
     if not shared and spelling[:1].isupper():
@@ -82,20 +84,20 @@ class Morphology:
     ) -> None:
         """spellings: by falling count. pooled: False if only the exact keys are wanted."""
         self.grammar, self._lemmatiser, self._processes = grammar_of(lemmatiser.language), lemmatiser, processes
-        self._spelling, self._spellings, self._counts = Spelling(self.grammar), spellings, counts
-        self._keys: dict[str, str] = {}
+        self._spelling, self.spellings, self._counts = Spelling(self.grammar), spellings, counts
+        self._keys, self._known_plurals = dict[str, str](), set[int]()
         self.exact, self._listed = self._exact_keys(), stop_words(lemmatiser.language)
         self.lemmas, self.words = list(spellings), self.exact
         if pooled:
             self._pool()
 
     def _exact_keys(self) -> list[str]:
-        keys = self._each(self._spelling.exact, self._spellings, quick=True)
+        keys = self._each(self._spelling.exact, self.spellings, quick=True)
         if not self.grammar.dotless_i:
             return keys
-        lower = {key for key, spelling in zip(keys, self._spellings, strict=True) if "I" not in spelling}
+        lower = {key for key, spelling in zip(keys, self.spellings, strict=True) if "I" not in spelling}
         foreign = (
-            fold(spelling) if "I" in spelling else "" for spelling in self._spellings
+            fold(spelling) if "I" in spelling else "" for spelling in self.spellings
         )  # Internet, beside internet
         return [
             other if key not in lower and other in lower and other else key
@@ -120,10 +122,8 @@ class Morphology:
     def _asked(self, bare: Sequence[str]) -> list[str]:
         """For each spelling, the one that is looked up: the commonest of its word, or one in lower case."""
         capitals, chosen = self.grammar.capital_nouns, dict[tuple[str, bool], str]()
-        kinds = [
-            (key, capitals and spelling[:1].isupper()) for key, spelling in zip(bare, self._spellings, strict=True)
-        ]
-        for kind, spelling in zip(kinds, self._spellings, strict=True):
+        kinds = [(key, capitals and spelling[:1].isupper()) for key, spelling in zip(bare, self.spellings, strict=True)]
+        for kind, spelling in zip(kinds, self.spellings, strict=True):
             if kind not in chosen or (spelling.islower() and not chosen[kind].islower()):
                 chosen[kind] = spelling
         return [chosen[kind] for kind in kinds]
@@ -136,11 +136,43 @@ class Morphology:
         )
         return short or " " in lemma or fits(self.grammar.unpooled, lemma, key)
 
+    def _instead_of(self, lemma: str, forms: list[str], attested: set[str]) -> dict[str, str]:
+        """A lemma that stands nowhere is only a candidate. A word that does stand, and is commoner in general use,
+        takes its place: a form that is no inflection (`vacuna` for `vacuno`), or its singular (`fix` for `fixe`).
+        """
+        grammar, frequency = self.grammar, general_frequency(self._lemmatiser.language) or (lambda word: 0)
+
+        def is_commoner(word: str) -> bool:
+            return frequency(fold(word)) > frequency(fold(lemma))
+
+        for form in sorted(forms, key=len) if grammar.plural_is_plain else ():  # else it may be in another case
+            roles = roles_of(grammar, lemma, self._spelling.exact(form), plain=False)
+            is_inflected = form.startswith(lemma) or roles & (PLURAL | INFLECTED_VERB)
+            if not is_inflected and (len(form) < len(lemma) or is_commoner(form)):
+                return dict.fromkeys(forms, form)
+        singulars = ((form, form[:-cut]) for form in forms for cut in (1, 2) if len(form) - cut >= _SHORT)
+        return {
+            form: singular
+            for form, singular in singulars
+            if self.key_of(singular) in attested
+            and rewritten(grammar.plurals, singular, "") == [form]
+            and is_commoner(singular)
+        }
+
+    def _borne_out(self, lemmas: dict[str, str], attested: set[str]) -> dict[str, str]:
+        forms_of = defaultdict[str, list[str]](list)
+        for form, lemma in lemmas.items():
+            if self._lemmatiser.name == LISTS and self.key_of(lemma) not in attested:
+                forms_of[lemma].append(form)
+        for lemma, forms in forms_of.items():
+            lemmas |= self._instead_of(lemma, forms, attested)
+        return {form: lemma for form, lemma in lemmas.items() if lemma != form}
+
     def _pool(self) -> None:
         bare = self._each(self._spelling.bare, self.exact, quick=True)
         asked = self._asked(bare)
         if not self.grammar.dotless_i:  # where a spelling's exact key depends on the others
-            self._keys.update(zip(self._spellings, bare, strict=True))
+            self._keys.update(zip(self.spellings, bare, strict=True))
         totals = _added_up(asked, self._counts)
         apart = self._spelling.told_apart(dict.fromkeys(self.exact))
         lemmas = {
@@ -148,6 +180,7 @@ class Morphology:
             for word, lemma in self._lemmatiser.lemmas(totals, self._processes).items()
             if lemma != word and not self._stays(lemma, self._spelling.exact(word))
         }
+        lemmas = self._borne_out(lemmas, set(bare))
         # A lemma may itself be listed as a form. Either it is a lemma too, or its forms follow it.
         dependants = _added_up(lemmas.values(), map(totals.__getitem__, lemmas))
         lemmas = {
@@ -166,10 +199,40 @@ class Morphology:
             for word, key in zip(asked, self.exact, strict=True)
         ]
 
+    def is_function_word(self, form: int) -> bool:
+        return self.words[form] in self._listed or self.words[form] in self.grammar.words["light_verbs"]
+
+    def is_inflected(self, form: int) -> bool:
+        """As far as the lemmatiser says."""
+        return self.words[form] != self.key_of(self.spellings[form])
+
+    def is_plural(self, form: int) -> bool:
+        return fits(self.grammar.plural, self.lemmas[form], self.exact[form])
+
+    def part(self, senses: Iterable[list[int]], names: Iterable[int]) -> None:
+        """Each sense's forms become a word, and so does each name. A word that loses its lemma takes another form."""
+        senses, parted = list(senses), defaultdict[str, list[int]](list)
+        moved, words = {form for forms in senses for form in forms}, {self.words[forms[0]] for forms in senses}
+        for form, word in enumerate(self.words):
+            if word in words and form not in moved:
+                parted[word].append(form)
+        taken = {self.words[forms[0]] for forms in senses if not all(map(self.is_inflected, forms))}
+        for forms in [*senses, *(parted[word] for word in taken), *([name] for name in names)]:
+            if all(map(self.is_inflected, forms)):
+                self._make_word(forms)
+
+    def _make_word(self, forms: list[int]) -> None:
+        shortest = min(forms, key=lambda form: (len(self.exact[form]), not self.spellings[form].islower()))
+        lemma = self.spellings[shortest]
+        if self.is_plural(shortest):
+            self._known_plurals.update(form for form in forms if self.exact[form] == self.exact[shortest])
+        for form in forms:
+            self.words[form], self.lemmas[form] = self.key_of(lemma), lemma
+
     def _cited(self, spelling: str, lemma: str, key: str) -> str:
         ruled = rewritten(self.grammar.dictionary, lemma, key)
         cited = ruled[0] if ruled else lemma if self._lemmatiser.gives_words else spelling
-        return spelling if self.key_of(cited) == self._spelling.bare(key) else _cased_like(spelling, cited)
+        return spelling if self.key_of(cited) == self._spelling.bare(key) else cased_like(spelling, cited)
 
     @cached_property
     def _attested(self) -> set[str]:
@@ -185,8 +248,8 @@ class Morphology:
         grammar, cited = self.grammar, spelling
         if lemma != spelling or grammar.dictionary:
             cited = self._cited(spelling, lemma, key)
-        joined = [_cased_like(spelling, form) for form in rewritten(grammar.joined, lemma, key)] or [cited]
-        agreeing = [_cased_like(spelling, form) for form in rewritten(grammar.modifiers, lemma, key)]
+        joined = [cased_like(spelling, form) for form in rewritten(grammar.joined, lemma, key)] or [cited]
+        agreeing = [cased_like(spelling, form) for form in rewritten(grammar.modifiers, lemma, key)]
         roles, gender = roles_of(grammar, lemma, key, cited == spelling), grammar.gender(lemma, key)
         if len(agreeing) == 4:
             roles |= MODIFIER
@@ -197,16 +260,19 @@ class Morphology:
         return roles, NO_GENDER if gender is None else gender, stand_ins
 
     def forms(self) -> Forms:
-        forms = Forms(*zip(*self._each(self._form, self._spellings, self.lemmas, self.exact), strict=True))
+        roles_by_lemma, *others = zip(*self._each(self._form, self.spellings, self.lemmas, self.exact), strict=True)
+        forms = Forms(
+            [roles | PLURAL * (at in self._known_plurals) for at, roles in enumerate(roles_by_lemma)], *others
+        )
         totals, plurals = _added_up(self.words, self._counts), self._plurals(forms.roles)
         plain = _added_up(
             self.words, (count * (roles & PLAIN) for count, roles in zip(self._counts, forms.roles, strict=True))
         )
         for roles, stand_ins, spelling, word in zip(
-            forms.roles, forms.stand_ins, self._spellings, self.words, strict=True
+            forms.roles, forms.stand_ins, self.spellings, self.words, strict=True
         ):
             if word in plurals:
-                stand_ins[AS_PLURAL] = spelling if roles & PLURAL else _cased_like(spelling, plurals[word].lower())
+                stand_ins[AS_PLURAL] = spelling if roles & PLURAL else cased_like(spelling, plurals[word].lower())
                 seldom_singular = totals[word] >= _PLURAL_ONLY and plain[word] < _RARE_SINGULAR * totals[word]
                 if roles & PLURAL and seldom_singular and self.grammar.plural_is_plain:
                     stand_ins[AS_CITED] = stand_ins[AS_JOINED] = spelling
@@ -215,7 +281,7 @@ class Morphology:
     def _plurals(self, roles: Sequence[int]) -> dict[str, str]:
         """Of each word: the commonest in the corpus, or else one that the lemmatiser confirms."""
         plurals: dict[str, str] = {}
-        for form_roles, spelling, word in zip(roles, self._spellings, self.words, strict=True):
+        for form_roles, spelling, word in zip(roles, self.spellings, self.words, strict=True):
             if form_roles & PLURAL:
                 plurals.setdefault(word, spelling)
         lacking = [

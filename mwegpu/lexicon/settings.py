@@ -14,7 +14,10 @@ METHODS = ("combined", "wintian", "dice")
 
 @dataclass(frozen=True, kw_only=True)
 class Units(Way):
-    level: int = flag(0, "1 to 4: entries that so many of the four measures chose. 0: all.", low=0, high=4)
+    level: int | None = flag(
+        None, "The paper's list, unconfirmed: what 1, 2, 3 or 4 of its measures chose, or with 0 all.", low=0, high=4
+    )
+    min_score: float = flag(0.5, "Without --level: what `score` must give an entry.", low=0, high=1)
     min_count: int = flag(1, "Least pairs of a source word.")
     not_first: StrPath | Iterable[str] | None = flag(
         None, "Words that start no unit. Default: the function words.", metavar="FILE"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ..formats.read.corpora.object_lists import read_pairs
@@ -14,12 +15,14 @@ from ..formats.read.text import Decoding
 from ..formats.write.results import Layout, Tabular, batches_of
 from ..formats.write.rows import Rows
 from ..language.folding import clean, fold
-from ..language.phrases import GappedPhrases
 from ..language.running_text import read_words
 from ..runtime.errors import InputError
 from ..runtime.keywords import public
 from ..runtime.paths import StrPath
+from ..words.matching.lines import find_spelled
 from .settings import Covering
+
+_SENTENCES = 50_000  # that are searched at once
 
 
 class _Counts(NamedTuple):
@@ -55,17 +58,17 @@ def coverage(
     """
     entries = read_lexicon(lexicon, Decoding(encoding)) if isinstance(lexicon, str | os.PathLike) else lexicon
     languages = (None, language) if reverse else (language, None)
-    phrases, seen, missed = (
-        GappedPhrases(pair[reverse] for pair in read_pairs(entries, "the lexicon", languages)),
-        Counter[str](),
-        Counter[str](),
-    )
-    for words in read_words(text, Decoding(encoding, (language,))):
-        views = {tuple(clean(word.form) for word in words), tuple(clean(word.lemma) for word in words)}
-        covered = {at for tokens in views for _, places in phrases.find(tokens) for at in places}
-        keys = {at: fold(clean(word.lemma)) for at, word in enumerate(words) if any(map(str.isalpha, word.form))}
-        seen.update(keys.values())
-        missed.update(key for at, key in keys.items() if at not in covered)
+    phrases = list(dict.fromkeys(pair[reverse] for pair in read_pairs(entries, "the lexicon", languages)))
+    sentences, seen, missed = read_words(text, Decoding(encoding, (language,))), Counter[str](), Counter[str]()
+    while block := list(islice(sentences, _SENTENCES)):
+        forms = [[clean(word.form) for word in words] for words in block]
+        lemmas = [[clean(word.lemma) for word in words] for words in block]
+        finds = (find for view in [forms, lemmas][: 1 + (lemmas != forms)] for find in find_spelled(view, phrases))
+        covered = {(find.line, at) for find in finds for at in find.places}
+        for line, tokens in enumerate(forms):
+            keys = {at: fold(lemmas[line][at]) for at, token in enumerate(tokens) if any(map(str.isalpha, token))}
+            seen.update(keys.values())
+            missed.update(key for at, key in keys.items() if (line, at) not in covered)
     if not seen:
         raise InputError(corpus_name(text), "it holds no words; name a text in the lexicon's language")
     return Coverage(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -12,15 +13,10 @@ from ..expressions.examples import context_words
 from ..expressions.translator import Translator
 from ..formats.write import moses
 from ..formats.write.rows import python_rows
-from ..language.phrases import Phrases, token_key
-from ..words.text import Text
+from ..words.matching.lines import find_spelled
 
 Options = list[tuple[str, float]]
-_LINES = 10_000  # whose new expressions are translated together
-
-
-def _keys(corpus: Text, tokens: list[str]) -> list[str]:
-    return [f" {token} " if corpus.is_verbatim else token_key(token) for token in tokens]
+_LINES = 50_000  # whose new expressions are translated together
 
 
 def _options(translator: Translator, expressions: list[str]) -> Iterator[Options]:
@@ -57,21 +53,19 @@ def mark_up(translator: Translator, expressions: Iterable[str], lines: Iterable[
     source, pretokenized = translator.direction.source, translator.direction.source.is_verbatim
     translator = translator.with_settings(replace(translator.settings, exact=True))  # a decoder needs the text's forms
     translator = translator.with_extras(before=partial(context_words, side=0), after=partial(context_words, side=1))
-    known = {"".join(_keys(source, source.split(expression))): expression for expression in expressions}
-    phrases, options = Phrases(known), dict[str, Options]()
-    stream = iter(lines)
+    listed, stream, options = list(dict.fromkeys(expressions)), iter(lines), dict[str, Options]()
     while block := [source.split(line) for line in islice(stream, _LINES)]:
-        keyed = [_keys(source, tokens) for tokens in block]
-        found = [
-            [[(stop, known[key]) for stop, key in phrases.starting(keys, start)] for start in range(len(keys))]
-            for keys in keyed
-        ]
-        new = sorted({expression for line in found for here in line for _, expression in here} - options.keys())
+        starting = defaultdict[tuple[int, int], list[tuple[int, str]]](list)  # by line and token: each with its end
+        for phrase, line, places in find_spelled(block, listed, source):
+            if places[-1] - places[0] < len(places):  # the decoder takes no gaps
+                starting[line, places[0]].append((places[-1] + 1, phrase))
+        new = sorted({phrase for found in starting.values() for _, phrase in found} - options.keys())
         options |= zip(new, _options(translator, new), strict=True)
-        for tokens, line in zip(block, found, strict=True):
+        for line, tokens in enumerate(block):
             out, at = [], 0
             while at < len(tokens):
-                stop, expression = max((match for match in line[at] if options[match[1]]), default=(at + 1, None))
+                translated = (match for match in starting.get((line, at), ()) if options[match[1]])
+                stop, expression = max(translated, default=(at + 1, ""))
                 words = " ".join(tokens[at:stop])
                 marked = expression and moses.element(words, options[expression], pretokenized)
                 out.append(marked or moses.input_text(words, pretokenized))

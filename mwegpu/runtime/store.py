@@ -29,7 +29,7 @@ from .errors import ModelError
 from .paths import StrPath
 from .version import __version__
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MANIFEST = "manifest.json"
 _ARRAY_FILE = re.compile(r"[\w.]+\.[0-9a-f]{16}\.npy")
 _AT_ONCE = 16  # files that are written or checked; this waits for the disk more than for the cores

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 import regex
 
@@ -57,12 +59,12 @@ class Casing:
         return lemma is None or lemma[:1].isupper() or (word > NULL and self.upper[word] > 2)
 
     def plain(self, phrase: str) -> str:
-        """Without the capitals that common words have from their place. In `Middle East virus` they have not."""
+        """Without the capitals that common words have from their place. Those of a name inside it stay."""
         if not self.marks_names or phrase.islower():
             return phrase
-        words = phrase.split(" ")
-        if len(words) > 2 and words[0].istitle() and words[1].istitle() and words[-1].islower():
-            return phrase
+        *words, last = phrase.split(" ")
+        if last.islower() and any(first.istitle() and second.istitle() for first, second in pairwise(words)):
+            return phrase  # a label would have a capital there too
         return str(_TITLED.sub(lambda word: word[0] if self.is_proper(word[0]) else self._lowered(word[0]), phrase))
 
     def _lowered(self, spelling: str) -> str:

@@ -19,12 +19,12 @@ from ..evaluation.references import letters
 from ..expressions.concordance import linked_positions
 from ..language.function_words import CONTENT, PUNCTUATION
 from ..language.grammar import fits
-from ..language.presence import CheckedSentence, CheckedWord, Literal, bare, parts_of
 from ..language.tokenizers import is_code
 from ..runtime.journal import Journal
 from ..runtime.messages import counted, hushed, log
 from ..runtime.store import section
 from ..training.priors import followed_by, from_dictionary
+from ..words.matching.loose import CheckedSentence, CheckedWord, Literal, bare, parts_of
 from ..words.matching.uses import Use, find_uses
 from ..words.text import Text
 

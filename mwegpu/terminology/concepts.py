@@ -36,6 +36,7 @@ class Concept:
     logit: float  # of being a term
     forms: dict[str, int]  # as it stands in the text
     kind: str
+    form_chance: float = 1.0  # that `source` is as a dictionary has it
     long_form: str = ""  # of an acronym
     acronym: str = ""  # of a long form
 
@@ -80,7 +81,8 @@ def _scored(wording: Wording, lengths: range, least: int, network: Network) -> I
             rows = slice(bounds[at], bounds[at + 1])
             kind = ACRONYM if is_acronym(source) else NAME if spelled.is_name[at] else TERM
             forms = dict(zip(spelled.forms[rows], counts[rows], strict=True))
-            fields.append((source, "".join(key(vocabulary[word]) for word in words), logits[at], forms, kind))
+            joined = "".join(key(vocabulary[word]) for word in words)
+            fields.append((source, joined, logits[at], forms, kind, float(spelled.chances[at])))
         return fields
 
     tasks = stretches(wording, lengths)

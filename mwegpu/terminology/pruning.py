@@ -31,7 +31,7 @@ def trimmed(target: Text, used: Sequence[Used]) -> list[Used]:
             continue
         first = found.setdefault(letters("".join(parts)), use._replace(share=0))
         translation = replace(first.translation, target=" ".join(parts))
-        found[letters(translation.target)] = Used(translation, first.share + use.share, first.pair)
+        found[letters(translation.target)] = first._replace(translation=translation, share=first.share + use.share)
     return sorted(found.values(), key=lambda use: -use.translation.score / (1 + ("..." in use.translation.target)))
 
 

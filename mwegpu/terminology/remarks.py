@@ -9,8 +9,9 @@ from dataclasses import replace
 from mwegpu_kernels.resources import Resources
 
 from ..evaluation.references import letters
-from ..formats.write.entries import DO_NOT_TRANSLATE, INCONSISTENT
+from ..formats.write.entries import DO_NOT_TRANSLATE, DOUBTFUL_FORM, INCONSISTENT
 from ..language.stems import shared_letters
+from ..words.citing.choice import DOUBTFUL
 from ..words.text import Text
 from .casing import Casing
 from .concepts import NAME, TERM, Concept
@@ -91,7 +92,9 @@ class Remarks:
         """A common word that reads the same in both languages is no more than a cognate."""
         same = letters(used[0].translation.target) == letters(concept.source) and used[0].share >= _ALWAYS
         kept = same and (kind != TERM or self._other_script or is_code(concept.source))
-        return " ".join([DO_NOT_TRANSLATE] * kept + [INCONSISTENT] * bool(rivals(used)))
+        is_doubtful = min(concept.form_chance, used[0].form_chance) < DOUBTFUL and not kept
+        raised = {DO_NOT_TRANSLATE: kept, INCONSISTENT: rivals(used), DOUBTFUL_FORM: is_doubtful}
+        return " ".join(flag for flag, holds in raised.items() if holds)
 
     def cased(self, concept: Concept, kind: str, target: str) -> str:
         """A term in lower case gets no translation with the capital of a label."""

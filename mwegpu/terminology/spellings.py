@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array, offsets_of, owners
+from mwegpu_kernels.arrays import NULL, Array, offsets_of, owners
 from mwegpu_kernels.groups import numbered, paired, per_group, places
 from mwegpu_kernels.host import ngrams, text
 from mwegpu_kernels.ops import HOST
@@ -15,7 +15,8 @@ from ..corpus.codes import form_of
 from ..expressions.results import written
 from ..language import morphology as m
 from ..language.function_words import CONTENT, FUNCTION
-from ..words.citing.rules import AskedForms, Attested, best_forms
+from ..words.citing.choice import cited_forms
+from ..words.citing.rules import AskedForms, Attested
 from ..words.matching import variants as q
 from .candidates import OfOneLength
 from .wording import OPEN, Wording
@@ -31,6 +32,7 @@ class Spelled(NamedTuple):
     """`forms` and `counts` are of each candidate's forms, commonest first."""
 
     cited: list[str]
+    chances: Array  # that it is the right form
     is_name: Array
     offsets: Array
     forms: list[str]
@@ -45,12 +47,14 @@ def _attested(wording: Wording, batch: OfOneLength) -> Attested:
     spellings = numbered(paired(kinds, numbered(ngrams.span_hashes(corpus.spellings.codes, starts, lengths))))
     votes = np.bincount(spellings, 1 + 9 * wording.casing.telling[starts])[spellings]
     counts = np.bincount(kinds)
+    opening = np.bincount(kinds, corpus.side.tokens[starts - 1] == NULL).astype(np.int64)
     speakers = np.lexsort((starts, -votes, kinds))[offsets_of(counts)[:-1]]
     order = np.lexsort((starts[speakers], -counts, rows[speakers]))
     speakers, counts = speakers[order], counts[order]
     codes = corpus.spellings.codes[starts[speakers, None] + np.arange(length)].astype(np.int64)
     offsets = offsets_of(np.bincount(rows[speakers], minlength=len(batch.words)))
-    return Attested(offsets, batch.words[rows[speakers]], codes, counts)
+    telling = np.stack([opening[order], opening[order], counts], 1)  # the text is its own source
+    return Attested(offsets, batch.words[rows[speakers]], codes, counts, telling)
 
 
 def _names(wording: Wording, batch: OfOneLength) -> Array:
@@ -88,7 +92,8 @@ def spell(wording: Wording, batch: OfOneLength) -> Spelled:
     wanted = _wanted(wording, batch, forms, is_name)[owners(forms.offsets)]
     classes = np.where(wording.kinds == OPEN, CONTENT, FUNCTION)
     considered = forms._replace(counts=forms.counts * (places(forms.offsets) < 15))
-    codes, used = best_forms(HOST, corpus, classes, considered, AskedForms(wanted, np.zeros(len(wanted), np.bool_)))
+    asked = AskedForms(wanted, np.zeros(len(wanted), np.bool_))
+    codes, chances, used = cited_forms(HOST, corpus, classes, considered, asked)
     cited = text.decode(written(corpus, codes.astype(np.int32)))
     cited = [
         spelling if name else wording.casing.plain(spelling)
@@ -96,4 +101,4 @@ def spell(wording: Wording, batch: OfOneLength) -> Spelled:
     ]
     rows = owners(forms.offsets)
     counts = forms.counts * batch.totals[rows] // batch.counts[rows]
-    return Spelled(cited, is_name, forms.offsets, text.decode(written(corpus, used.astype(np.int32))), counts)
+    return Spelled(cited, chances, is_name, forms.offsets, text.decode(written(corpus, used.astype(np.int32))), counts)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -148,9 +149,7 @@ def ungrouped(concepts: Iterable[Concept]) -> list[Concept]:
         for form, count in concept.forms.items():
             logit = concept.logit + _OWN_SHARE * math.log(count / concept.count)
             source = concept.source if form.casefold() == concept.source.casefold() else form
-            spellings.append(
-                Concept(source, concept.key, logit, {form: count}, concept.kind, concept.long_form, concept.acronym)
-            )
+            spellings.append(replace(concept, source=source, logit=logit, forms={form: count}, form_chance=1.0))
     return sorted(spellings, key=lambda concept: -concept.logit)
 
 

@@ -27,6 +27,7 @@ class Used(NamedTuple):
     translation: Translation
     share: float
     pair: int  # of its example; -1 if it has none
+    form_chance: float  # see `expressions.citing`
 
 
 def usage(focused: FocusedCorpora, candidates: Candidates) -> Array:
@@ -55,9 +56,12 @@ def translated(
     """
 
     def of_batch(results: Results) -> list[list[Used]]:
-        used, lists = np.asarray(results.rows["usage"]).tolist(), []
+        used, chances, lists = np.asarray(results.rows["usage"]).tolist(), results.form_chances.tolist(), []
         for start, translation in zip(results.offsets.tolist(), results.translations(), strict=False):
-            rows = (Used(found, used[at][0], int(used[at][1]) - 1) for at, found in enumerate(translation, start))
+            rows = (
+                Used(found, used[at][0], int(used[at][1]) - 1, chances[at])
+                for at, found in enumerate(translation, start)
+            )
             lists.append(then([row for row in rows if row.share or row.translation.rank == 1]))
         return lists
 

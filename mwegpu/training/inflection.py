@@ -15,17 +15,16 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL, Array, Ragged, owners
+from mwegpu_kernels.arrays import NULL, Array, Ragged
 from mwegpu_kernels.groups import distinct, paired
 from mwegpu_kernels.host import text
-from mwegpu_kernels.host.links import unpack
 from mwegpu_kernels.lazy import cached_property
 
-from ..corpus.codes import form_of, is_spaced
+from ..corpus.codes import is_spaced
 from ..corpus.numbering import Ids
 from ..language import morphology as m
 from ..language.affixes import Affixes
@@ -33,9 +32,8 @@ from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
 from ..language.lemmas import LEARNT, LISTS, STEMS
 from ..language.segmenters import ICU
 from ..words.text import Text
+from .usage import FirmLinks, Tokens, pairs_looked_at
 
-_MOST_TOKENS = 1_000_000  # of a side, that are looked at
-_FIRM = 0.5  # a link's lesser posterior
 _AFFIX_PRIOR = 4  # forms, that count as the mean of all
 _TOKENS_OF_A_FORM = 3  # the most that it counts for, so that no frequent word speaks for its affix
 _MOSTLY_PLURAL = 0.6
@@ -44,21 +42,14 @@ _VARIES_MORE, _FEWEST_VARIANTS = 2.0, 20
 _SURE_GENDER = 2.0  # ln of the odds
 
 
-class _Links(NamedTuple):
-    """The firm ones, as one side sees them."""
-
-    here: Array  # positions of tokens
-    other: Array
-
-
 class _Side:
     """The first pairs of a text, by forms."""
 
     def __init__(self, corpus: Text, pairs: int) -> None:
         assert corpus.analysis is not None
         self.corpus, self.grammar, self.analysis, forms = corpus, corpus.grammar, corpus.analysis, corpus.forms
-        self.words = corpus.side.tokens[: corpus.side.offsets[pairs]]
-        self.forms, self.word_of = form_of(corpus.spellings.codes[: len(self.words)]), forms.word
+        self._tokens = tokens = Tokens(corpus, pairs)
+        self.words, self.forms, self.word_of = tokens.words, tokens.forms, forms.word
         self.roles, self.stand_ins, self.genders = forms.roles.copy(), forms.stand_ins.copy(), forms.gender.copy()
         self.facts: dict[str, Any] = {}
 
@@ -89,16 +80,9 @@ class _Side:
 
     @cached_property
     def governed(self) -> Array:
-        """For each token, whether its run of content words follows a preposition; or precedes one, in a language
-        whose phrases end with their head.
-        """
-        step = -1 if self.facts.get("head", self.grammar.head) == "end" else 1
-        words, roles = self.words[::step], self.roles[self.forms][::step]
-        ends_run = ((self.corpus.classes[words] != CONTENT) & (roles & m.ARTICLE == 0)) | (words == NULL)
-        last_end = np.maximum.accumulate(np.arange(len(words)) * ends_run)
-        return (roles[np.append(0, last_end[:-1])] & m.LINK > 0)[::step]
+        return self._tokens.governed(self.facts.get("head", self.grammar.head))
 
-    def _case(self, other: _Side, links: _Links) -> Array:
+    def _case(self, other: _Side, links: FirmLinks) -> Array:
         """For each form, how far its affixes show a case: from -1 to 1."""
         classes = self.corpus.classes[self.words]
         is_mark = np.append((classes == PUNCTUATION) | (self.words == NULL), True)
@@ -107,7 +91,7 @@ class _Side:
         beside_mark = self._by_affix(self.forms[at], is_mark[at - 1 if prefixing else at + 1])
         return self._by_affix(self.forms[links.here], other.governed[links.other]) - beside_mark
 
-    def plurals(self, other: _Side, links: _Links) -> Array:
+    def plurals(self, other: _Side, links: FirmLinks) -> Array:
         """For each form, whether it is one. Words of the other side that have no plural say nothing."""
         partners = other.forms[links.other]
         tells = other.stand_ins[partners, m.AS_PLURAL] > 0
@@ -115,7 +99,7 @@ class _Side:
             self._by_affix(self.forms[links.here[tells]], other.roles[partners[tells]] & m.PLURAL > 0) >= _MOSTLY_PLURAL
         )
 
-    def cite(self, other: _Side, links: _Links, is_plural: Array | None) -> None:
+    def cite(self, other: _Side, links: FirmLinks, is_plural: Array | None) -> None:
         """is_plural: None where that is known already, or cannot be told."""
         has_lemmas = self.analysis.lemmatiser.name not in (STEMS, LEARNT)
         if has_lemmas and is_plural is None:
@@ -159,6 +143,28 @@ class _Side:
         if max(first, last) >= max(_VARIES_MORE * min(first, last), _FEWEST_VARIANTS):
             self.facts["head"] = "first" if first > last else "end"
 
+    @cached_property
+    def _genders_allowed(self) -> Array:
+        """[forms, genders]: those that it may be an article of."""
+        allowed = np.zeros((self.corpus.exact.side.size, m.SEVERAL), np.bool_)
+        for gender, articles in enumerate(self.grammar.articles_of_genders):
+            ids = self.corpus.exact.ids
+            allowed[[ids[article] for article in articles.split() if article in ids], gender] = True
+        return allowed[self.corpus.forms.exact[: len(self.roles)]]
+
+    def _odds_by_articles(self) -> Array:
+        """[words, genders]. Each article before a noun's singular speaks against the genders that it cannot have."""
+        roles, odds = self.roles[self.forms], np.zeros((self.corpus.side.size, m.SEVERAL))
+        articles = np.flatnonzero(self._genders_allowed[self.forms[:-2]].any(1))
+        nouns = articles + 1 + (roles[articles + 1] & m.MODIFIER > 0)
+        is_singular = roles[nouns] & m.PLAIN > 0
+        articles, nouns = self.forms[articles[is_singular]], self.words[nouns[is_singular]]
+        uses = paired(nouns, self.corpus.forms.exact[articles])
+        _, first, counts = np.unique(uses, return_index=True, return_counts=True)
+        weights = _SURE_GENDER + np.log(counts)
+        np.subtract.at(odds, nouns[first], ~self._genders_allowed[articles[first]] * weights[:, None])
+        return odds
+
     def check_agreement(self) -> None:
         """The ending of a noun only suggests its gender, and that it has a plural."""
         step = -1 if self.grammar.modifiers_follow else 1
@@ -169,6 +175,7 @@ class _Side:
             & (self.corpus.classes[self.words[at + step]] == CONTENT)
             & (self.words[at + step] > 0)
         ]
+        at = at[~self._genders_allowed[self.forms[at - 1]].any(1)]
         modifiers, nouns = self.forms[at], self.forms[at + step]
         as_plural = self.stand_ins[modifiers, m.AS_AGREEING + m.SEVERAL] == modifiers
         endings = Ids().of([spelling[-2:].lower() for spelling in self._spellings])[modifiers]
@@ -178,7 +185,7 @@ class _Side:
         np.add.at(counts, (endings[known], guessed[known]), 1)
         odds, seen = np.zeros((self.corpus.side.size, m.SEVERAL)), distinct(paired(self.word_of[nouns], endings))
         np.add.at(odds, seen >> 32, np.log(counts / counts.sum(0))[seen & 0xFFFFFFFF])
-        odds = odds[self.word_of]
+        odds = (odds + self._odds_by_articles())[self.word_of]
         odds[np.flatnonzero(self.genders < m.SEVERAL), self.genders[self.genders < m.SEVERAL]] += _SURE_GENDER / 2
         second, best = np.sort(odds, 1)[:, -2:].T
         contradicted = (self.genders != m.SEVERAL) & (odds.argmax(1) != self.genders) & (best > second)
@@ -212,19 +219,9 @@ class _Side:
         return forms.arrays() | words.arrays() | {"learnt": text.encode([json.dumps(self.facts)]).values}
 
 
-def _seen_from(side: int, texts: Sequence[Text], links: Ragged) -> _Links:
-    cells = unpack(links.values)
-    firm = np.minimum(cells.forward, cells.reverse) > _FIRM
-    pairs = owners(links.offsets)[firm]
-    places = [
-        text.side.offsets[pairs] + 1 + at[firm] for text, at in zip(texts, (cells.source, cells.target), strict=True)
-    ]
-    return _Links(places[side], places[1 - side])
-
-
 def learn_inflection(texts: Sequence[Text], links: Ragged | None) -> list[dict[str, Array]]:
     """The arrays of each pooled text that change. links: None for a model that has none."""
-    pairs = min(int(np.searchsorted(text.side.offsets[:-1], _MOST_TOKENS)) for text in texts)
+    pairs = pairs_looked_at(texts)
     first = Ragged(np.zeros(0, np.int64), np.zeros(1, np.int64)) if links is None else links.slice(0, pairs)
     sides = [_Side(text, pairs) for text in texts]
     for side in sides:
@@ -236,6 +233,7 @@ def learn_inflection(texts: Sequence[Text], links: Ragged | None) -> list[dict[s
             side.check_agreement()
         asks_other = not grammar.plural and bool(other.grammar.plural) and name in (STEMS, LEARNT, LISTS)
         if asks_other or name in (STEMS, LEARNT):
-            seen = _seen_from(number, texts, first)
+            seen = FirmLinks.of(texts, first)
+            seen = seen.turned() if number else seen
             side.cite(other, seen, side.plurals(other, seen) if asks_other else None)
     return [side.arrays() for side in sides]

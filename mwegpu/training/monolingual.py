@@ -37,7 +37,7 @@ def text_of(sentences: Iterable[str], language: str | None, resources: Resources
         blocks = iter(lambda: list(islice(stream, _BLOCK)), [])
         for encoded in workers.process_map(encode, blocks, workers.affordable(resources, WORKER_BYTES)):
             read.append(encoded)()
-        assembly.number([read], [language], lambda forms: None)
+        assembly.number([read], [language])
         [corpus] = assembly.texts()
     index = indexing.build(corpus.side.tokens, corpus.side.size, resources)
     corpus.add({"index.order": index.order, "index.starts": index.starts})

@@ -26,25 +26,29 @@ from ..formats.read.corpora.pairs import Corpus, corpus_name, paths_of, share_re
 from ..formats.read.units import Reading
 from ..language import function_words
 from ..language.subwords import Subwords
-from ..runtime import store
+from ..runtime import store, workers
 from ..runtime.choice import TRAIN
 from ..runtime.devices import Runtime
 from ..runtime.joining import Joiner
 from ..runtime.journal import CORPUS, Journal
 from ..runtime.store import prefixed, section
 from ..words.assembly import Assembly
+from ..words.citing.network import shipped
+from ..words.codecs import open_text
 from ..words.index import character_index, word_indexes
 from ..words.text import Text
 from ..words.vocabulary import EXACT, POOLED
 from .inflection import learn_inflection
 from .languages import say_languages
 from .needs import Needs
+from .options import find_evidence
 from .priors import Outside, followed_by
 from .reading import Assignment, assign
 from .settings import Knowledge, Training
 
 SIDES = ("source", "target")
 
+_OPTIONS_BYTES = 2**27  # of a process that lists the options of words
 _GRAIN = 64  # pairs of a large corpus that go to one rank together
 
 
@@ -118,7 +122,7 @@ class TrainingRun:
             sum(cluster.all_gather(sum(side.codes.length for side in reader.sides))),
         )
         cluster.lead(lambda: needs.check_disk(tokens))
-        self._assembly.number(reader.sides, self.reading.languages.wanted, needs.check_words)
+        self._assembly.number(reader.sides, self.reading.languages.wanted, needs.check_words, trusted=True)
         pairs = {"pairs": self._assembly.sides()[0].pairs, "kept": report.kept, "skipped": report.skipped}
         cleaned = {"cleaned": dict(sorted(report.cleaned.items()))} if report.cleaned else {}
         return pairs | {"warnings": report.warnings} | cleaned
@@ -201,13 +205,24 @@ class TrainingRun:
             )
             arrays |= prefixed({**text.arrays, "classes": classes}, name)
         if texts[0].has_lemmas:
-            links = section(arrays, "links")
-            for name, learnt in zip(SIDES, learn_inflection(texts, Ragged(**links) if links else None), strict=True):
-                arrays |= prefixed(learnt, name)
+            arrays |= self._with_forms(arrays)
         if self.settings.model == "hmm" and all(self.settings.flags):
             blended = for_ranking(texts, Ragged(**section(arrays, "links")), self.backend)
             arrays |= prefixed(blended._asdict(), "blended") if blended else {}
         return arrays
+
+    def _with_forms(self, arrays: dict[str, Array]) -> dict[str, Array]:
+        """What is learnt of the forms of texts with lemmas. Their options are weighed by links, so `ibm1` has none."""
+        links, languages = section(arrays, "links"), [text.language for text in self._texts]
+        learnt = learn_inflection(self._texts, Ragged(**links) if links else None)
+        if links:
+            both = zip(SIDES, learnt, languages, strict=True)
+            texts = [open_text(section(arrays, name) | more, language) for name, more, language in both]
+            processes = workers.affordable(self._on_all_cores, _OPTIONS_BYTES)
+            for side, more in enumerate(learnt):
+                if evidence := find_evidence(texts, Ragged(**links), side, processes):
+                    more |= evidence.arrays(shipped())
+        return prefixed(learnt[0], SIDES[0]) | prefixed(learnt[1], SIDES[1])
 
 
 def _even_bounds(source: Side, target: Side, ranks: int) -> list[int]:

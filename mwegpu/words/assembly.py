@@ -13,6 +13,7 @@ import numpy as np
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side
 from mwegpu_kernels.resources import Resources
 
+from ..corpus.codes import form_of
 from ..corpus.encoder import Collector
 from ..corpus.reader import Opening, PairReader, open_corpus
 from ..corpus.report import CorpusReport
@@ -21,7 +22,8 @@ from ..runtime import workers
 from ..runtime.joining import Joiner
 from .codecs import open_text
 from .forms import Splits
-from .separable import Separator
+from .senses import SAMPLED_TOKENS, Sample
+from .separable import Separator, SplitRules
 from .text import Text
 from .vocabulary import FORM_BYTES, Numbered, Vocabulary, WordFacts
 
@@ -96,9 +98,17 @@ class Assembly:
         return next(answer for answers in self._cluster.all_gather(received) for answer in answers)
 
     def number(
-        self, read: Sequence[Collector], languages: Sequence[str | None], check: Callable[[int], object]
+        self,
+        read: Sequence[Collector],
+        languages: Sequence[str | None],
+        check: Callable[[int], object] = lambda forms: None,
+        trusted: bool = False,
     ) -> None:
-        """Makes `words` and `arrays`. check: is told the number of forms before they are analysed, and may raise."""
+        """Makes `words` and `arrays`.
+
+        check: is told the number of forms before they are analysed, and may raise.
+        trusted: the sides translate each other, so that each may overrule the other's lemmatiser; see `senses`.
+        """
         own_codes, sides, memory = [self._merge(side) for side in read], range(len(read)), self._resources.memory
 
         def forms() -> tuple[list[tuple[Ragged, Array, str | None]], bool]:
@@ -112,12 +122,10 @@ class Assembly:
         for side in sides:
             self._answer(side)  # it is prepared
             asked.append(self._ask(side, Vocabulary.words, *arguments[side]))
-        for side in sides:
-            self.words.append(asked[side].result())
-            if self.words[side].split_rules is None:
-                self._asked_facts[side] = self._ask(side, Vocabulary.facts)
-        for side, (collector, codes) in enumerate(zip(read, own_codes, strict=True)):
-            self.arrays.append(self._token_arrays(side, collector, self.words[side].recode[codes]))
+        self.words = [call.result() for call in asked]
+        coded = [_coded(read[side], self.words[side].recode[own_codes[side]]) for side in sides]
+        split_rules = self._decide(coded, trusted)
+        self.arrays = [self._token_arrays(side, coded[side], split_rules[side]) for side in sides]
         if crowded:
             self._end_helpers()
 
@@ -127,18 +135,36 @@ class Assembly:
         others = self._cluster.gather((read.forms, read.counts))[1:]
         return self._cluster.scatter([own_codes, *(read.add(*forms) for forms in others)])
 
-    def _token_arrays(self, side: int, read: Collector, recode: Array) -> dict[str, Array]:
-        words, joiner = self.words[side], self._joiner
-        read.starts.append(np.array([read.codes.length]))
-        read.codes.append(np.array([NULL]))
-        codes, offsets = read.codes.finish(recode), read.starts.finish()
+    def _first_forms(self, coded: Sequence[Ragged]) -> list[Array]:
+        """Of each side: those of the corpus's first pairs, on every rank."""
+        room = [SAMPLED_TOKENS - self._joiner.before(int(side.offsets[-1])) for side in coded]
+        pairs = min(int(np.searchsorted(side.offsets[:-1], left)) for side, left in zip(coded, room, strict=True))
+        parts = self._cluster.all_gather([form_of(side.values[: side.offsets[pairs]]) for side in coded])
+        return [np.concatenate(of_side) for of_side in zip(*parts, strict=True)]
+
+    def _decide(self, coded: Sequence[Ragged], trusted: bool) -> list[SplitRules | None]:
+        """Settles the words that are only proposed. A side without separable verbs goes on to its facts."""
+        proposals = [words.proposed for words in self.words if words.proposed]
+        samples: Sequence[Sample | None] = [None] * len(proposals)
+        if trusted and proposals:
+            forms = self._first_forms(coded)
+            samples = [Sample(forms[side], forms[1 - side], proposals[1 - side]) for side in range(2)]
+        asked = [self._ask(side, Vocabulary.decide, sample) for side, sample in enumerate(samples)]
+        split_rules: list[SplitRules | None] = [None] * len(coded)
+        for side, words in enumerate(self.words):
+            if asked:
+                of_codes, sizes, split_rules[side] = asked[side].result()
+                self.words[side] = words._replace(of_codes=of_codes, sizes=sizes, proposed=None)
+            if split_rules[side] is None:
+                self._asked_facts[side] = self._ask(side, Vocabulary.facts)
+        return split_rules
+
+    def _token_arrays(self, side: int, coded: Ragged, rules: SplitRules | None) -> dict[str, Array]:
+        words, joiner, (codes, offsets) = self.words[side], self._joiner, coded
         arrays = {name: self._resources.looked_up(table, codes) for name, table in words.of_codes.items()}
         arrays["forms" if words.of_codes else "tokens"] = codes
-        splits = (
-            self._separate(side, Side(arrays["tokens"], offsets, words.sizes["tokens"]), codes)
-            if words.split_rules
-            else {}
-        )
+        text = Side(arrays["tokens"], offsets, words.sizes["tokens"])
+        splits = self._separate(side, text, codes, rules) if rules else {}
         first = joiner.before(int(offsets[-1]))
         return (
             {name: joiner.join_tokens(tokens) for name, tokens in arrays.items()}
@@ -146,10 +172,8 @@ class Assembly:
             | {"offsets": joiner.join_offsets(offsets)}
         )
 
-    def _separate(self, side: int, text: Side, codes: Array) -> dict[str, Array]:
+    def _separate(self, side: int, text: Side, codes: Array, rules: SplitRules) -> dict[str, Array]:
         """Changes the tokens. Returns where the verbs and their particles stand."""
-        rules = self.words[side].split_rules
-        assert rules is not None
         separator = Separator(text, codes, rules, self._resources)
         tried = np.unique(np.concatenate(self._cluster.all_gather(separator.tried())))
         joining = tried[self._ask(side, Vocabulary.joining, tried).result()]
@@ -177,6 +201,13 @@ class Assembly:
         return [open_text(arrays | side.arrays, words.language, side.counts) for arrays, words, side in all_three]
 
 
+def _coded(read: Collector, recode: Array) -> Ragged:
+    """Its sentences in their final codes."""
+    read.starts.append(np.array([read.codes.length]))
+    read.codes.append(np.array([NULL]))
+    return Ragged(read.codes.finish(recode), read.starts.finish())
+
+
 def _call(vocabulary: Vocabulary, call: Call) -> Any:
     method, arguments, keywords = call
     return method(vocabulary, *arguments, **keywords)
@@ -201,5 +232,5 @@ def read_texts(
     with assembly.running():
         reader.read(passages)
         report = reader.finish()
-        assembly.number(reader.sides, languages, lambda forms: None)
+        assembly.number(reader.sides, languages)
         return assembly.texts(), report

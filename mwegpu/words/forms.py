@@ -62,6 +62,12 @@ class Spellings(Record):
         return text.decode(self.bytes)
 
 
+def word_of_forms(word_of_code: Array) -> Array:
+    """What each is after a space, if it ever stands so."""
+    unspaced, spaced = by_form(word_of_code).T
+    return np.where(spaced > NULL, spaced, unspaced)
+
+
 @dataclass(frozen=True)
 class Forms(Record):
     """Of a text with lemmas: an item for each form that the corpus has."""
@@ -77,9 +83,7 @@ class Forms(Record):
 
     @cached_property
     def word(self) -> Array:
-        """What it is after a space, if it ever stands so."""
-        unspaced, spaced = by_form(self.word_of_code).T
-        return np.where(spaced > NULL, spaced, unspaced)
+        return word_of_forms(self.word_of_code)
 
     def cited(self, forms: Array) -> Array:
         """As a dictionary has them. An added form is so already."""

@@ -39,13 +39,15 @@ def word_indexes(
     return indexes
 
 
-def character_index(corpus: Text, backend: Backend, joiner: Joiner) -> dict[str, Array]:
+def character_index(
+    corpus: Text, backend: Backend, joiner: Joiner | None = None, least_share: float = _UNSPACED_SHARE
+) -> dict[str, Array]:
     """Nothing for a text with spaces."""
-    spelled = corpus.exact
+    spelled, joiner = corpus.exact, joiner or Joiner(backend.resources)
     if corpus.is_verbatim:
         return {}
     unspaced = np.array([*map(corpus.is_unspaced, spelled.vocabulary)])
-    if not unspaced.any() or spelled.counts[unspaced].sum() < _UNSPACED_SHARE * len(spelled.side.tokens):
+    if not unspaced.any() or spelled.counts[unspaced].sum() < least_share * len(spelled.side.tokens):
         return {}
     return prefixed(_by_character(spelled, unspaced, backend, joiner), "exact." * corpus.has_lemmas + "characters")
 

@@ -17,12 +17,14 @@ from mwegpu_kernels.lazy import cached_property
 from ..corpus.codes import by_form, code_of, per_code, without_space
 from ..corpus.numbering import Ids, by_count, numbered, texts
 from ..language import morphology as m
-from ..language.lemmas import Lemmatiser
+from ..language.lemmas import NONE, Lemmatiser
 from ..language.marks import BRACKETS, WORD_JOINERS
 from ..language.morphology import LEANING, Morphology
 from ..language.spelling import Spelling
+from ..language.stems import first_of_stems
 from ..runtime.store import prefixed
-from .forms import LEANS, NOT_FIRST, NOT_LAST, Forms, Words
+from .forms import LEANS, NOT_FIRST, NOT_LAST, Forms, Words, word_of_forms
+from .senses import STEM, Sample, overrule
 from .separable import Clauses, SplitRules
 
 
@@ -43,7 +45,7 @@ def _edges(word: str) -> int:
 
 
 class Pooler:
-    """`of_codes` is ready at once. `arrays` gives the rest, which takes as long again."""
+    """`of_codes` is ready at once, as the lemmatiser proposes it. `arrays` takes as long again."""
 
     def __init__(
         self, spellings: list[str], counts: Array, lemmatiser: Lemmatiser, pooled: bool, processes: int
@@ -53,14 +55,31 @@ class Pooler:
         totals = by_form(counts).sum(1)
         self._morphology = Morphology(spellings, totals.tolist(), lemmatiser, pooled, processes)
         self._grammar, self._exact = self._morphology.grammar, by_count(self._morphology.exact, totals)
-        self._ids, self._particles = self._exact, dict[str, str]()  # the latter of each separable verb
-        self.of_codes = {"tokens": per_code(self._exact.of(self._morphology.exact))}
-        if pooled:
+        self._particles = dict[str, str]()  # of each separable verb
+        self._exact_of = self._exact.of(self._morphology.exact)
+        self._number()
+
+    def _number(self) -> None:
+        self._ids, self.of_codes = self._exact, {"tokens": per_code(self._exact_of)}
+        if self._pooled:
             keys = self._keys()
-            self._ids = by_count(keys, counts)
+            self._ids = by_count(keys, self._code_counts)
             words = np.fromiter(map(self._ids.get, keys, repeat(NULL)), np.int32, len(keys))
             self.of_codes = {"exact.tokens": self.of_codes["tokens"], "tokens": words}
-        self.counts = np.bincount(self.of_codes["tokens"], counts, len(self._ids)).astype(np.int64)
+        self.counts = np.bincount(self.of_codes["tokens"], self._code_counts, len(self._ids)).astype(np.int64)
+
+    @property
+    def _word_of(self) -> Array:
+        """Of each form."""
+        return word_of_forms(self.of_codes["tokens"])
+
+    def stems(self) -> Array:
+        """Of each form's word, as a number."""
+        return np.array(first_of_stems(word[:STEM] for word in self._ids), np.int32)[self._word_of]
+
+    def decide(self, sample: Sample) -> None:
+        if self._lemmatiser.name != NONE and overrule(self._morphology, self._word_of, self._exact_of, sample):
+            self._number()
 
     @property
     def sizes(self) -> dict[str, int]:

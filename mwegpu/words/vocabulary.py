@@ -21,12 +21,14 @@ from ..corpus.numbering import by_count, by_frequency, texts
 from ..corpus.reader import Opening
 from ..language import detection, function_words, segmenters
 from ..language.folding import fold
+from ..language.general import general_frequency
 from ..language.lemmas import NONE, Lemmatiser
 from ..language.stems import first_of_stems, look_inflected
 from ..language.subwords import as_word
 from ..runtime import store, workers
 from .forms import Forms, Words
 from .pooling import Pooler
+from .senses import Proposed, Sample
 from .separable import SplitRules
 
 # What makes two forms of raw text one word: case and width alone; that and a language's spelling rules; the lemma.
@@ -48,7 +50,15 @@ class Numbered(NamedTuple):
     language: str | None
     analysis: dict[str, Any]  # the lemmatiser and the segmenter
     checksum: str  # of the forms
-    split_rules: SplitRules | None = None
+    proposed: Proposed | None = None  # with lemmas; the other side may yet change the words
+
+
+class Decided(NamedTuple):
+    """The first two take the place of those in `Numbered`."""
+
+    of_codes: dict[str, Array]
+    sizes: dict[str, int]
+    split_rules: SplitRules | None
 
 
 class WordFacts(NamedTuple):
@@ -77,6 +87,7 @@ class Vocabulary:
         if self.matching == POOLED and self.opening.sentences >= _WHOLE_DICTIONARY and roomy:
             self._held = Lemmatiser.of(likely, self.opening.tokenizer.segmenter)
             self._held.unpack()
+            general_frequency(likely)
 
     def words(self, read: Ragged, counts: Array, language: str | None) -> Numbered:
         """Forms and words are numbered from 1 by falling count and then by spelling, so the order of reading is of no
@@ -106,7 +117,8 @@ class Vocabulary:
             )
         self.language = language or self._detected(totals)
         pooler, analysis = self._analysed(self.opening.tokenizer.segmenter)
-        return Numbered(recode, pooler.of_codes, pooler.sizes, self.language, analysis, checksum, pooler.split_rules())
+        proposed = Proposed(Ragged(*spelled.values()), pooler.stems()) if self.matching == POOLED else None
+        return Numbered(recode, pooler.of_codes, pooler.sizes, self.language, analysis, checksum, proposed)
 
     def _folded(self, totals: Array) -> Array:
         """The word of each code."""
@@ -135,6 +147,13 @@ class Vocabulary:
         }
         self._arrays["analysis"] = text.encode([json.dumps(analysis)]).values
         return self._pooler, analysis
+
+    def decide(self, sample: Sample | None) -> Decided:
+        """Of proposed words. Without a sample they stay."""
+        assert self._pooler is not None
+        if sample is not None:
+            self._pooler.decide(sample)
+        return Decided(self._pooler.of_codes, self._pooler.sizes, self._pooler.split_rules())
 
     def joining(self, keys: Array) -> Array:
         """See `Pooler`, as for the next."""

@@ -198,7 +198,7 @@ def test_a_budget_sizes_batches_alike_on_every_device_and_yields_to_a_smaller_ca
 
 def test_a_card_that_is_too_small_is_refused_with_the_size_needed(run, folder, monkeypatch, tmp_path):
     monkeypatch.setattr(device, "free_bytes", lambda _: 10_000)
-    run("translate", folder, "ministre", "--backend", "torch").refused("this model: it needs 72M", "--backend cpu")
+    run("translate", folder, "ministre", "--backend", "torch").refused("this model: it needs 73M", "--backend cpu")
 
 
 def test_tables_that_do_not_fit_the_card_stay_on_the_host(monkeypatch):

@@ -20,7 +20,7 @@ from mwegpu_kernels.arrays import WIDTH
 from mwegpu_kernels.checks import training
 from mwegpu_kernels.device import launch
 from mwegpu_kernels.words.fused import over_words
-from tests.helpers import noisy_pairs
+from tests.helpers import GERMAN, noisy_pairs
 
 FUSED = {"backend": "fused", "device": "cpu"}
 needs_compiler = pytest.mark.skipif(not importlib.util.find_spec("numba_cuda"), reason="needs the extra `cuda`")
@@ -32,6 +32,8 @@ def use_every_kernel():
     short = {"iterations": 2, "align_iterations": 2, **FUSED}
     raw, diagonal = mwegpu.train(pairs, **short), mwegpu.train(pairs, pretokenized=True, model="diagonal", **short)
     rows = [list(raw.translate_many(expressions, method=method)) for method in ("fitted", "ncf")]
+    inflected = mwegpu.train(GERMAN, src_lang="de", tgt_lang="en", **short)
+    rows.append(list(inflected.translate_many(["Sitzung", "Wahl"])))
     assert all(any(row) for row in rows)
     links = [str(links) for model in (raw, diagonal) for links in model.align()]
     return raw.table().probs.tobytes(), links, rows, list(training.triples(Runtime(**FUSED).open(), 0))

@@ -7,6 +7,8 @@ from hypothesis import given
 
 import mwegpu
 from mwegpu import lexicon
+from mwegpu.expressions.given import Pair
+from mwegpu.lexicon import multiword_units
 from mwegpu.lexicon.multiword_units import pairs_of_words, prefer_longer
 from mwegpu_kernels.host import local_bests
 from tests.helpers import id_corpora
@@ -84,11 +86,41 @@ def test_longer_units_are_preferred():
 def test_units(run, folder):
     rows = run("lexicon", "units", folder, "--reverse", "--level", 4).rows
     assert list(rows[0])[:4] == ["source", "rank", "target", "score"] and {row["level"] for row in rows} == {"4"}
-    rows = run("lexicon", "units", folder, "--reverse", "--min-count", 5).rows
+    rows = run("lexicon", "units", folder, "--reverse", "--min-count", 5, "--level", 0).rows
     assert {"climate": "changement climatique", "bathroom": "salle de bain"}.items() <= {
         row["source"]: row["target"] for row in rows if row["rank"] == "1"
     }.items()
     totals = Counter()
-    for row in lexicon.units(mwegpu.load(folder)):
+    for row in lexicon.units(mwegpu.load(folder), 0):
         totals[row["source"]] += row["score"]
     assert list(totals.values()) == pytest.approx([1] * len(totals))
+
+
+def test_by_default_an_entry_stands_twice_and_the_ranker_confirms_it(run, folder, model):
+    rows = run("lexicon", "units", folder, "--reverse").rows
+    found = {row["source"]: row["target"] for row in rows}
+    assert found["bathroom"] == "salle de bain" and "climate" not in found
+    for row in rows:
+        scored = model.score(row["source"], row["target"], reverse=True)
+        assert float(row["score"]) == pytest.approx(scored.score, abs=1e-5) and scored.score >= 0.5
+        assert int(row["joint_count"]) >= 2 and row["rank"] == "1"
+    assert len(lexicon.units(model, reverse=True, min_score=0)) > len(rows)
+    assert not lexicon.units(model, reverse=True, min_score=1)
+
+
+def test_a_word_that_translates_a_constant_companion_is_no_part_of_a_unit():
+    acts = [("a", "sing"), ("b", "read"), ("c", "sleep")]
+    places = [(f"place{k}", f"P{k}") for k in range(12)]
+    pairs = [(f"{who} sit in {place}", f"{who.upper()} SIT {other} INSIDE") for who in "abc" for place, other in places]
+    pairs += [(f"{who} like {place}", f"{who.upper()} LIKE {other}") for who in "ab" for place, other in places]
+    pairs += [(f"{who} {verb} in bathtub", f"{who.upper()} {verb.upper()} TUB INSIDE") for who, verb in acts]
+    pairs += [(f"{who} {verb} couch", f"{who.upper()} {verb.upper()} LONG SOFA") for who, verb in acts]
+    model = mwegpu.train(pairs, pretokenized=True)
+    companions = multiword_units._Companions(model._core.loaded(model._core.host, reverse=False))
+    assert companions.claim_an_edge(Pair("bathtub", "TUB INSIDE"))
+    assert not companions.claim_an_edge(Pair("couch", "LONG SOFA"))
+
+
+def test_what_a_companion_claims_is_not_listed(model, monkeypatch):
+    monkeypatch.setattr(multiword_units._Companions, "claim_an_edge", lambda _, pair: pair.source != "bathroom")
+    assert [row["source"] for row in lexicon.units(model, reverse=True)] == ["bathroom"]

@@ -78,7 +78,9 @@ def test_the_command_reads_a_text_a_folder_or_a_model_and_feeds_translate(run, m
     listed = [
         run("terms", text, "--src-lang", "en", "--min-count", 4).rows for text in ("texts/a.txt", "texts", "model")
     ]
-    assert listed[0] == listed[1] and {row["source"] for row in listed[0]} == {row["source"] for row in listed[2]}
+    assert listed[0] == listed[1]
+    # In the model, their translations tell `braking` from `brake`.
+    assert {row["source"] for row in listed[0]} | {"braking"} == {row["source"] for row in listed[2]}
     run("terms", "model", "--top", 3, "-o", "terms.tsv")
     assert [row["rank"] for row in run("translate", "model", "--from", "terms.tsv", "--top", 1).rows] == ["1"] * 3
 

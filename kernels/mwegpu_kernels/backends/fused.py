@@ -7,9 +7,11 @@ from typing import Any
 
 from torch import Tensor
 
+from .. import forms
 from ..arrays import Array, Candidates, Focus, Table
 from ..device.formulas import Formula, Rows, settle
 from ..device.ops import Device
+from ..forms.fused import choose
 from ..gathering.fused import gather
 from ..hmm.fused import Aligner
 from ..lazy import cached_property
@@ -45,6 +47,13 @@ class FusedDevice(Device):
 
     def over_words(self, how: str, table: Tensor, rows: Tensor) -> Tensor:
         return words.over_words(how, table, rows)
+
+    def inclusions(self, stems: Tensor, rows: Tensor, other_rows: Tensor, numbers: Tensor) -> Tensor:
+        return words.inclusions(stems, rows, other_rows, numbers)
+
+    def choose_forms(self, table: forms.Options, weights: forms.Weights, phrases: forms.Phrases) -> forms.Chosen:
+        table, weights = forms.Options(*map(self.resident, table)), forms.Weights(*map(self.resident, weights))
+        return choose(table, weights, phrases)
 
 
 class FusedFocused(TorchFocused):

@@ -12,13 +12,16 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..arrays import GAP, NULL, WIDTH, Array, Candidates, Ragged, Table
+from .. import forms
+from ..arrays import GAP, NULL, Array, Candidates, Ragged, Table
 from ..backend import DeviceFull
+from ..forms.tensor import choose
 from ..lazy import cached_property
 from ..ops import Ops
 from ..resources import keep_freed_memory
 from ..tables.tensor import DeviceTable
 from ..threads import BLOCK
+from ..words import HOLDS_OTHER, IN_OTHER
 from .segments import chosen, offsets_of, owners, segment_reduce, spread
 
 T = TypeVar("T")
@@ -76,6 +79,10 @@ class Device(Ops):
 
     def table(self, table: Table) -> DeviceTable:
         return self.once(table, lambda: DeviceTable.of(*map(self.put, table)))
+
+    def choose_forms(self, table: forms.Options, weights: forms.Weights, phrases: forms.Phrases) -> forms.Chosen:
+        table, weights = forms.Options(*map(self.resident, table)), forms.Weights(*map(self.resident, weights))
+        return choose(table, weights, phrases)
 
     def release(self) -> None:
         self._resident.clear()
@@ -201,13 +208,18 @@ class Device(Ops):
         if how in ("max", "min"):
             values = table[torch.where(rows > NULL, rows, rows[:, :1])]
             return values.amax(1) if how == "max" else values.amin(1)
-        values = table[rows] * (rows > NULL)
-        if how == "sum":
-            return values.sum(1)
-        values = torch.nn.functional.pad(values, (0, 16 - WIDTH))
-        while values.shape[1] > 1:
-            values = torch.bitwise_or(*values.chunk(2, 1))
-        return values[:, 0]
+        return (table[rows] * (rows > NULL)).sum(1)
+
+    def inclusions(self, stems: Tensor, rows: Tensor, other_rows: Tensor, numbers: Tensor) -> Tensor:
+        own, other = stems[rows.clamp(min=NULL)], stems[other_rows[numbers].clamp(min=NULL)]
+        by_content = (own[..., 0] > 0).any(1, keepdim=True) & (other[..., 0] > 0).any(1, keepdim=True)
+        own, other = (torch.where(by_content, both[..., 0], both[..., 1]) for both in (own, other))
+        same = own[:, :, None] == other[:, None, :]
+        inside, holds = (same.any(2) | (own == 0)).all(1), (same.any(1) | (other == 0)).all(1)
+        return (IN_OTHER * inside + HOLDS_OTHER * holds).to(torch.uint8)
+
+    def product(self, weights: Tensor, matrix: Tensor) -> Tensor:
+        return weights @ matrix
 
     def rows_of(self, rows: Tensor, numbers: Tensor) -> Tensor:
         return rows[numbers]

@@ -6,17 +6,21 @@ import numpy as np
 
 from ..arrays import GAP, NULL, WIDTH, Array
 from ..jit import atomic_add, inner, leaf, prefetch, unsigned
+from . import HOLDS_OTHER, IN_OTHER
 
 HOW = ("sum", "max", "min")
 
 
 def over_words(how: str, table: Array, rows: Array) -> Array:
-    """table: float32, or int64 for `or`."""
+    """table: float32."""
     out = np.empty(len(rows), table.dtype)
-    if how == "or":
-        _unite(table, np.ascontiguousarray(rows), out)
-    else:
-        _reduce(table, np.ascontiguousarray(rows), HOW.index(how), out)
+    _reduce(table, np.ascontiguousarray(rows), HOW.index(how), out)
+    return out
+
+
+def inclusions(stems: Array, rows: Array, other_rows: Array, numbers: Array) -> Array:
+    out = np.empty(len(rows), np.uint8)
+    _include(stems, np.ascontiguousarray(rows), np.ascontiguousarray(other_rows), numbers.astype(np.int64), out)
     return out
 
 
@@ -47,11 +51,31 @@ def reduce_row(table: Array, rows: Array, row: int, how: int) -> float:
 
 
 @inner
-def unite_row(table: Array, rows: Array, row: int) -> int:
-    bits = 0
+def _has_content(stems: Array, rows: Array, row: int) -> bool:
+    found = False
     for column in range(WIDTH):
-        bits |= table[unsigned(max(rows[row, column], NULL))] * (rows[row, column] > NULL)
-    return bits
+        found |= stems[unsigned(max(rows[row, column], NULL)), 0] > 0
+    return found
+
+
+@inner
+def _is_in(stems: Array, kind: int, rows: Array, row: int, other_rows: Array, other: int) -> bool:
+    for column in range(WIDTH):
+        if rows[row, column] == NULL:
+            break
+        stem, place = stems[unsigned(max(rows[row, column], NULL)), kind], 0
+        while stem and stems[unsigned(max(other_rows[other, place], NULL)), kind] != stem:
+            place += 1
+            if place == WIDTH or other_rows[other, place] == NULL:
+                return False
+    return True
+
+
+@inner
+def include_row(stems: Array, rows: Array, row: int, other_rows: Array, other: int) -> int:
+    kind = 0 if _has_content(stems, rows, row) and _has_content(stems, other_rows, other) else 1
+    inside = _is_in(stems, kind, rows, row, other_rows, other)
+    return IN_OTHER * inside | HOLDS_OTHER * _is_in(stems, kind, other_rows, other, rows, row)
 
 
 @leaf
@@ -61,9 +85,9 @@ def _reduce(table: Array, rows: Array, how: int, out: Array) -> None:
 
 
 @leaf
-def _unite(table: Array, rows: Array, out: Array) -> None:
+def _include(stems: Array, rows: Array, other_rows: Array, numbers: Array, out: Array) -> None:
     for row in range(len(out)):
-        out[row] = unite_row(table, rows, row)
+        out[row] = include_row(stems, rows, row, other_rows, numbers[row])
 
 
 @leaf

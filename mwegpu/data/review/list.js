@@ -5,13 +5,15 @@ let shown = [], at = 0;
 
 const current = () => shown[at];
 const isInconsistent = (term) => (term.flags ?? "").includes("inconsistent");
+const isDoubtful = (term) => (term.flags ?? "").includes("doubtful-form");
 const isNew = (term) => term.decision === "new" && statusOf(term) === "open";
 
 function tagsOf(term) {
   const edited = statusOf(term) === "accepted" && !term.rows.some((row) => row.target === targetsOf(term)[0]);
   return [
     isNew(term) && "new", edited && (term.added ? "added" : "edited"), commentOf(term) && "comment",
-    term.verdict, isInconsistent(term) && "inconsistent", term.kind !== "term" && term.kind,
+    term.verdict, isInconsistent(term) && "inconsistent", isDoubtful(term) && "form?",
+    term.kind !== "term" && term.kind,
   ].filter(Boolean);
 }
 
@@ -60,7 +62,7 @@ function moveTo(place) {
   drawDetail(current());
 }
 
-const FILTERS = { all: () => true, new: isNew, commented: commentOf, inconsistent: isInconsistent };
+const FILTERS = { all: () => true, new: isNew, commented: commentOf, inconsistent: isInconsistent, doubtful: isDoubtful };
 const collator = new Intl.Collator();
 const ORDERS = {
   number: (a, b) => (isScored && byVerdict(a, b)) || a.number - b.number,

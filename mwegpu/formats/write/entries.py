@@ -9,7 +9,8 @@ from typing import Any
 
 from .rows import Rows, python_rows
 
-DO_NOT_TRANSLATE, INCONSISTENT = "do-not-translate", "inconsistent"  # in the column `flags`
+# In the column `flags`.
+DO_NOT_TRANSLATE, INCONSISTENT, DOUBTFUL_FORM = "do-not-translate", "inconsistent", "doubtful-form"
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
@@ -53,5 +54,6 @@ def remark(entry: dict[str, Any]) -> str:
         "do not translate" * (DO_NOT_TRANSLATE in flags),
         f"short for {entry.get('long_form')}" * bool(entry.get("long_form")),
         f"translated inconsistently, also as {entry.get('rivals')}" * (INCONSISTENT in flags),
+        "check the form" * (DOUBTFUL_FORM in flags),
     ]
     return "; ".join(filter(None, (*parts, entry.get("comment"))))

@@ -29,6 +29,7 @@ class Attested(NamedTuple):
     words: BackendArray  # [forms, columns]: the candidate's
     codes: BackendArray  # as they are spelled; see `corpus.codes`
     counts: BackendArray
+    telling: BackendArray  # [forms, 3]: those of the other kinds that `mwegpu_kernels.forms.COUNTS` names
 
 
 class AskedForms(NamedTuple):
@@ -36,6 +37,19 @@ class AskedForms(NamedTuple):
 
     form: BackendArray  # see `variants`
     spelled_alike: BackendArray  # whether its expression was found only as it is spelled
+
+
+class Proposal(NamedTuple):
+    """All but `used` have an item for each phrase."""
+
+    codes: BackendArray
+    based_on: BackendArray  # the attested form
+    head: BackendArray  # a mask of its columns, as the next
+    run: BackendArray  # see `Heads`
+    is_verb: BackendArray
+    was_as_wanted: BackendArray
+    is_as_wanted: BackendArray
+    used: BackendArray  # the codes of each attested form, with the particles of separated verbs
 
 
 class _Citer:
@@ -50,6 +64,7 @@ class _Citer:
         self._leaning = xp.resident(target.words.leans)[self._words]
         self._content = is_content(self._roles, classes[self._words]) & ~self._leaning
         self._wanted, self._spelled_alike = asked
+        self.heads = find_heads(xp, self._grammar, self._used, self._content, self._roles)
 
     def _replaced(self, mask: BackendArray, forms: BackendArray) -> BackendArray:
         return self._xp.where(mask, code_of(forms, is_spaced(self._codes)), self._codes)
@@ -72,7 +87,7 @@ class _Citer:
             self._roles,
             self._xp.resident(self._target.forms.stand_ins),
         )
-        heads = find_heads(xp, grammar, self._used, self._content, roles)
+        heads = self.heads
         head, head_roles = (self._forms * heads.head).sum(1), (roles * heads.head).sum(1)
         # Where the expression as it is spelled has the other number in translation, that is no accident.
         plural, is_plural = (self._wanted & q.PLURAL > 0) & grammar.has_plural, head_roles & m.PLURAL > 0
@@ -125,8 +140,10 @@ class _Citer:
         if not self._grammar.verb_last:
             codes = self._replaced(verb, infinitive[:, None]) * ~marker
             return xp.concatenate([codes, codes[:, :1] * 0], 1), made, was
-        codes = self._codes * (self._used & ~verb & ~marker & ~self._leaning & (roles & m.SUBJECT == 0))
-        return xp.concatenate([codes, code_of(infinitive[:, None])], 1), made, was
+        alone = self._used.sum(1) == 1
+        others = self._codes * (self._used & ~verb & ~marker & ~self._leaning & (roles & m.SUBJECT == 0))
+        codes = xp.where(alone[:, None], self._replaced(verb, infinitive[:, None]), others)
+        return xp.concatenate([codes, (code_of(infinitive) * ~alone)[:, None]], 1), made, was
 
     def plain_share(self) -> BackendArray:
         plain = (self._roles & m.PLAIN > 0) & self._used
@@ -138,10 +155,7 @@ def widened(xp: Ops, codes: BackendArray) -> BackendArray:
     return xp.concatenate([codes, xp.zeros(len(codes) * missing).reshape(len(codes), missing)], 1)
 
 
-def best_forms(
-    xp: Ops, target: Text, classes: BackendArray, forms: Attested, asked: AskedForms
-) -> tuple[BackendArray, BackendArray]:
-    """The codes of each phrase as it is wanted, and those of each of its forms as it is used."""
+def propose(xp: Ops, target: Text, classes: BackendArray, forms: Attested, asked: AskedForms) -> Proposal:
     rows, citer = xp.owners(forms.offsets, len(forms.counts)), _Citer(xp, target, classes, forms, asked)
     used, (nominal, made, was), (verbal, is_verb, was_verb) = citer.as_used(), citer.nominal(), citer.verbal()
     merit = xp.where(xp.where(is_verb, was_verb, was), _AS_WANTED, (made | is_verb) * _MADE_SO)
@@ -151,4 +165,6 @@ def best_forms(
         None, len(rows) - 1
     )
     as_nominal, as_used, as_verbal = (widened(xp, xp.rows_of(forms, best)) for forms in (nominal, used, verbal))
-    return xp.where(is_verb[best, None], as_verbal, xp.where(made[best, None], as_nominal, as_used)), used
+    codes = xp.where(is_verb[best, None], as_verbal, xp.where(made[best, None], as_nominal, as_used))
+    head, run = (xp.rows_of(mask, best) for mask in citer.heads[:2])
+    return Proposal(codes, best, head, run, is_verb[best], was[best], made[best], used)

@@ -70,7 +70,7 @@ class LemmaText(SpelledText):
 
     def _known_form(self, token: str, key: str) -> int:
         """NULL if the corpus lacks the spelling."""
-        as_spelled = self._form_numbers.get(token, NULL) if self.grammar.capital_nouns else NULL
+        as_spelled = self._form_numbers.get(token) or self._form_numbers.get(token.lower(), NULL) * token.isupper()
         return as_spelled or int(form_of(self.exact.spellings.commonest[self.exact.ids.get(key, NULL)]))
 
     def analyse(self, token: str, spaced: bool = True) -> FoundWord:

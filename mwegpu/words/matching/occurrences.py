@@ -12,7 +12,9 @@ from mwegpu_kernels.groups import per_group
 from mwegpu_kernels.lazy import cached_property
 from mwegpu_kernels.ops import BackendArray, Ops
 
+from ...corpus.codes import form_of
 from ...language.marks import CLAUSE_ENDS
+from ...language.morphology import DERIVED
 from ..codecs.lemmas import LemmaText
 from ..text import Text
 from .moving import ANY_WIDTH
@@ -153,6 +155,11 @@ class OccurrenceFinder:
         between = xp.spans(xp.resident(self._corpus.side.tokens), first, widths, widest * len(first))
         return xp.reduce("max", self._ends_clause[between.values], between.offsets) > 0
 
+    def _lack_derived(self, positions: BackendArray, offsets: BackendArray) -> BackendArray:
+        xp, corpus = self._xp, self._corpus
+        roles = xp.resident(corpus.forms.roles)[form_of(xp.resident(corpus.spellings.codes)[positions])]
+        return xp.reduce("max", xp.cast(roles & DERIVED, "int64"), offsets) == 0
+
     def _merged(
         self, spelled: Ragged, counts: Array, varied: Ragged, variant_counts: Array, variants: Variants
     ) -> tuple[Ragged, BackendArray, Array, Array]:
@@ -180,6 +187,9 @@ class OccurrenceFinder:
             bound, widest = reaches != ANY_WIDTH, int((variants.patterns.lengths() + variants.reaches).max())
             parted = self._parted(first, (last - first) * (bound & (inside > 0) & (inside <= reaches)), widest)
             merit = xp.where(bound & ((inside > reaches) | parted), _REFUSED, merit)
+        if variants.is_derived.any():
+            lacking = xp.concatenate([xp.zeros(spelled.rows, "bool"), self._lack_derived(*varied)])
+            merit = xp.where(lacking & xp.put(variants.is_derived)[expressions], _REFUSED, merit)
         anchored = values[starts + xp.where(anchors < 0, anchors + lengths, anchors).clip(0)]
         keys = expressions << _POSITION_BITS | anchored
         order = xp.lexsort([keys << _MERIT_BITS | merit])

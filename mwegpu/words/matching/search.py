@@ -32,7 +32,11 @@ def focus_of(xp: Ops, corpus: Text, positions: Ragged, counts: Array) -> Focus:
 
 
 class Searcher:
-    def __init__(self, corpus: Text, max_gap: int, backend: Backend, gaps: bool = True) -> None:
+    def __init__(
+        self, corpus: Text, max_gap: int, backend: Backend, gaps: bool = True, whole_tokens: bool = False
+    ) -> None:
+        """whole_tokens: no occurrence may begin or end inside one."""
+        self._whole_tokens = whole_tokens
         self.corpus, self._max_gap, self._xp, index = corpus, max_gap, backend.ops, corpus.index
         self._characters = characters = corpus.characters
         if characters:
@@ -79,9 +83,9 @@ class Searcher:
         tokens = xp.searchsorted(bounds, units.values, "right") - 1
         first, last = units.offsets[:-1], units.offsets[1:] - 1
         kept = (bounds[tokens[first]] == units.values[first]) & (bounds[tokens[last] + 1] == units.values[last] + 1)
-        kept |= self.corpus.cuts_anywhere
-        whole = xp.offsets_of(kept)[groups]
-        kept |= (whole[1:] == whole[:-1])[xp.owners(groups, len(kept))]
+        if not self._whole_tokens:
+            whole = xp.offsets_of(kept)[groups]
+            kept |= (whole[1:] == whole[:-1])[xp.owners(groups, len(kept))] | self.corpus.cuts_anywhere
         counts = np.diff(xp.get(xp.offsets_of(kept)[groups])[0])
 
         rows = xp.owners(units.offsets, len(tokens))

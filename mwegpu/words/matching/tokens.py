@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import GAP, Ragged, offsets_of, owners, ragged
+from mwegpu_kernels.arrays import GAP, Array, Ragged, offsets_of, owners, ragged
 from mwegpu_kernels.host.chunks import split_chunks
 
 from ...corpus.encoder import expand
@@ -27,6 +27,18 @@ class Tokens(NamedTuple):
         return _tidied(
             expand(self.numbers, ragged((GAP,) if token is None else units(token) for token in self.distinct))
         )
+
+
+class Analysed(NamedTuple):
+    """The same in a text with lemmas. The arrays are [expressions, WIDTH], and hold the first tokens."""
+
+    numbers: Ragged  # into `spellings`
+    spellings: list[str]
+    patterns: Ragged
+    used: Array
+    roles: Array
+    content: Array
+    verbs: Array
 
 
 class ExpressionSplitter:

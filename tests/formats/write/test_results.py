@@ -25,7 +25,7 @@ SAME = [
     (["markup", "M", SAMPLE[0]], lambda m: m.markup(Path(SAMPLE[0]).read_text("utf-8").splitlines())),
     (["fit", "M", REFERENCES, "--folds", 0], lambda m: mwegpu.fit(m, REFERENCES, folds=0)),
     (["evaluate", "translations", "M", REFERENCES], lambda m: evaluate.translations(m, REFERENCES)),
-    (["lexicon", "units", "M"], lambda m: lexicon.units(m)),
+    (["lexicon", "units", "M", "--reverse"], lambda m: lexicon.units(m, reverse=True)),
     (["lexicon", "comparable", DOCUMENTS], lambda _: lexicon.comparable(DOCUMENTS)),
     (["lexicon", "fragments", DOCUMENTS], lambda _: lexicon.fragments(DOCUMENTS)),
     (["lexicon", "coverage", DICTIONARY, SAMPLE[0]], lambda _: lexicon.coverage(DICTIONARY, SAMPLE[0], top=20)),

@@ -13,7 +13,9 @@ from ..tables.delimited import Row
 from .records import Record, Termbase, sides_among
 from .statuses import FORBIDDEN, is_status, lists_forbidden, status_of
 
-_REMARK = re.compile(r"((name|do not translate|short for .*|translated inconsistently.*)(; |$))+")  # ours, for OmegaT
+_REMARK = re.compile(
+    r"((name|do not translate|check the form|short for .*|translated inconsistently.*)(; |$))+"
+)  # ours, for OmegaT
 _LANGUAGE_COLUMNS = re.compile(r"(source|target|src|tgt) lang(uage)?( code)?")
 _LOOKED_AT = 20  # rows
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import regex
 
-from .grammar import Grammar
-from .tokenizers import is_code, is_unspaced
+from ...language.grammar import Grammar
+from ...language.tokenizers import is_code, is_unspaced
 
 _STEM, _LONG_WORD, _SURE_STEM = 4, 9, 5  # letters: of the shortest stem, a word that may lose three, a telling stem
 _ENDING = 3  # letters after a short stem, in a language that does not heap them up
@@ -65,11 +65,13 @@ class CheckedWord:
             if word.isalpha() or not word.isascii()
             else word
         )
+        start = " " * grammar.open_compounds
         self._whole = [f" {spelling} ", f" {lemma} "]
-        self._whole += [stem] * (len(stem) >= _SURE_STEM and not dense) + [word] * (
-            len(word) >= _STEM - (not word.isascii())
-        )
-        self._letters = word if dense or len(word) >= _RUN_TOGETHER else None
+        if len(stem) >= _SURE_STEM and not dense:
+            self._whole.append(start + stem)
+        if len(word) >= _STEM - (not word.isascii()) and not grammar.open_compounds:
+            self._whole.append(word)
+        self._letters = word if dense or (len(word) >= _RUN_TOGETHER and not grammar.open_compounds) else None
         ending = r"\S*" if grammar.head == "end" and len(stem) >= _STEM else rf"\S{{0,{min(_ENDING, len(word) - 1)}}}"
         self._start, self._inflected = f" {stem}", f" {re.escape(stem)}{ending} "
 
