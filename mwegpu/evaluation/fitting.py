@@ -47,8 +47,8 @@ _BACKWARD_SHARE, _BACKWARD_HITS = 0.3, 3
 _SET = {"incomplete": -14.0, "verb_missing": -3.0, "light_verb_missing": -2.0, "only_a_light_verb": -2.0}
 # Such a fragment's counts would lift it again. And among many equal translations, none is sure.
 _SET_CALIBRATION = {"incomplete": -3.0, "scattered": -4.0}
-# Alone, these favour a common fragment, and a phrase for a single word. A network weighs them against the others.
-_NOT_LINEAR = ("log_share_of_several", "reverse_share_of_several")
+# Alone it favours a common fragment, and a phrase for a single word. A network weighs it against the others.
+_NOT_LINEAR = "reverse_share_of_several"
 _UNDOUBTED = 0.9  # the chance of a form; one with less lowers the score by itself
 _SETTLED = 1e-6  # of the loss
 _NUMBERS = re.compile(r"\[[-+\d.e,\s]+\]")  # a list of them, which is to stand on one line
@@ -202,7 +202,7 @@ def _fit_choice(spans: DescribedSpans, right: Array, used: Array, base: Weights,
 
         return -np.log(mass).sum(), p - p * wanted / mass[owners(offsets)], hessian
 
-    free = {name: values[used] for name, values in spans.features.items() if name not in (*_SET, *_NOT_LINEAR, RARE)}
+    free = {name: values[used] for name, values in spans.features.items() if name not in (*_SET, _NOT_LINEAR, RARE)}
     return _newton(free, choose, prior)
 
 
