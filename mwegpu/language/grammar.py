@@ -35,7 +35,7 @@ class Grammar:
     respelled: Rules = ()  # pattern and replacement in a lemma, that give another country's spelling
     capital_nouns: bool = False  # whether a capital makes another word
     declined: str = ""  # there, the endings of an adjective, which has a capital in a name
-    open_compounds: bool = False  # they have spaces or hyphens, so a word does not stand inside another
+    open_compounds: bool = False  # they have spaces or hyphens, so a short word is no part of a longer one
     dotless_i: bool = False
     letters: Sequence[str] = ("", "")  # those that are typed for others, and the others
     distinct: str = ""  # words whose hyphen or mark is not optional

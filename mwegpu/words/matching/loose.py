@@ -65,13 +65,12 @@ class CheckedWord:
             if word.isalpha() or not word.isascii()
             else word
         )
-        start = " " * grammar.open_compounds
         self._whole = [f" {spelling} ", f" {lemma} "]
         if len(stem) >= _SURE_STEM and not dense:
-            self._whole.append(start + stem)
+            self._whole.append(stem)
         if len(word) >= _STEM - (not word.isascii()) and not grammar.open_compounds:
             self._whole.append(word)
-        self._letters = word if dense or (len(word) >= _RUN_TOGETHER and not grammar.open_compounds) else None
+        self._letters = word if dense or len(word) >= _RUN_TOGETHER else None
         ending = r"\S*" if grammar.head == "end" and len(stem) >= _STEM else rf"\S{{0,{min(_ENDING, len(word) - 1)}}}"
         self._start, self._inflected = f" {stem}", f" {re.escape(stem)}{ending} "
 
