@@ -107,7 +107,7 @@ def on_torch(model, **runtime):
 
 
 def test_an_iteration_of_model_1_never_waits(small):
-    sides = [text.side.take(np.arange(600) % text.side.pairs) for text in small.texts()]
+    sides = [text.side.take(np.arange(600) % text.side.pairs) for text in small._core.texts()]
     run = Runtime("torch", "cpu", memory="400K").open().model1(*sides)
     assert len(run._shards) > 1 and not run._paged
     totals = run.expect()[0]
@@ -121,10 +121,10 @@ def test_an_iteration_of_model_1_never_waits(small):
 
 @pytest.mark.parametrize("kind", [DIAGONAL, HMM])
 def test_the_posteriors_of_a_batch_never_wait(small, kind):
-    support, parameters = small.decoder.parameters
+    support, parameters = small._core.decoder.parameters
     with on_a_device_that_cannot_be_waited_for():
         aligner = Aligner(Device(META), Resources(), support.pairs)
-        _, batch = next(aligner._batches(*(text.side.slice(0, 2) for text in small.texts())))
+        _, batch = next(aligner._batches(*(text.side.slice(0, 2) for text in small._core.texts())))
         assert aligner._posteriors(batch, parameters._replace(kind=kind))[0].device == META
 
 
@@ -208,10 +208,10 @@ def test_tables_that_do_not_fit_the_card_stay_on_the_host(monkeypatch):
     monkeypatch.setattr(device, "free_bytes", lambda _: 2**14)
     monkeypatch.setattr(Aligner, "__init__", lambda *a: sizes.append(len(a[-1].values)) or open_page(*a))
     paged = mwegpu.train(pairs, **settings)
-    assert paged.backend.model1(paged.source.side, paged.target.side)._paged
-    assert len(sizes) > 9 and max(sizes) < len(paged.arrays["aligner.values"]) / 3
+    assert paged._core.backend.model1(paged._core.source.side, paged._core.target.side)._paged
+    assert len(sizes) > 9 and max(sizes) < len(paged._core.arrays["aligner.values"]) / 3
     assert np.array_equal(paged.table().probs, expected.table().probs)
-    assert np.allclose(paged.arrays["aligner.probs"], expected.arrays["aligner.probs"], atol=1e-5)
+    assert np.allclose(paged._core.arrays["aligner.probs"], expected._core.arrays["aligner.probs"], atol=1e-5)
     assert [str(links) for links in paged.align(pairs)] == [str(links) for links in expected.align()]
 
 
