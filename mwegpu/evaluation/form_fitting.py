@@ -27,12 +27,12 @@ from ..words.citing.choice import describe
 from ..words.citing.network import LOCAL, SITUATIONS, FormNetwork
 from ..words.citing.options import StoredOptions
 from ..words.citing.rules import propose
+from .networks import LEAST_SPREAD
 from .references import Reference
 
 _COLUMNS, _REFERENCES, _ANSWERS = 4, 2, 3  # the most that count: words of a phrase, and the other two of a term
 _UNITS, _JOINT_UNITS = 31, 16
 _BATCH, _EPOCHS, _RATE, _DECAY = 256, 40, 0.01, 0.3
-_LEAST_SPREAD = 0.05  # added to a feature's deviation, so that a rare one is not blown up
 _USES_LEFT_OUT = 0.3  # of each batch, since a corpus may have no labels, or a source without plurals
 # Too few of the references' languages have rules to teach how good those are, so this is set and not fitted.
 _TRUST_IN_RULES = 1.5
@@ -210,7 +210,7 @@ def _descend(features: Tensor, names: Sequence[str], groups: list[Examples]) -> 
 def fit_forms(sets: Sequence[LabelledForms]) -> FormNetwork:
     names, features = sets[0].names, torch.tensor(np.concatenate([labelled.features for labelled in sets]))
     mean = features.mean(0)
-    scale = torch.tensor([name != TRUST for name in names]) / (features.std(0) + _LEAST_SPREAD)
+    scale = torch.tensor([name != TRUST for name in names]) / (features.std(0) + LEAST_SPREAD)
     firsts = offsets_of(np.array([len(labelled.features) for labelled in sets])).tolist()
     renumbered = [
         _renumbered(examples, examples.lattice.options + first)

@@ -11,7 +11,7 @@ from mwegpu_kernels.arrays import Array
 
 from ..alignment.network import Network
 
-_LEAST_SPREAD = 0.05  # added to a feature's deviation, so that a rare one is not blown up
+LEAST_SPREAD = 0.05  # added to a feature's deviation, so that a rare one is not blown up
 _BATCH, _EPOCHS, _RATE, _DECAY = 256, 25, 0.01, 0.2  # of `fit_chooser`
 
 
@@ -27,7 +27,7 @@ def fit_network(names: Sequence[str], sets: Sequence[Examples], units: int, deca
     import torch
 
     features, labels, weights = (np.concatenate(columns) for columns in list(zip(*sets, strict=True))[:3])
-    mean, spread = features.mean(0), features.std(0) + _LEAST_SPREAD
+    mean, spread = features.mean(0), features.std(0) + LEAST_SPREAD
     kinds = np.concatenate(
         [np.full(len(examples.labels), 0 if examples.complete else at) for at, examples in enumerate(sets, 1)]
     )
@@ -73,7 +73,7 @@ def fit_chooser(names: Sequence[str], choices: Choices, units: int) -> Network:
     import torch
 
     existing = choices.features[np.isfinite(choices.logits)]
-    mean, spread = existing.mean(0), existing.std(0) + _LEAST_SPREAD
+    mean, spread = existing.mean(0), existing.std(0) + LEAST_SPREAD
     x, given, right, share = map(torch.tensor, choices._replace(features=(choices.features - mean) / spread))
     random = torch.Generator().manual_seed(0)
     matrix, out = 0.1 * torch.randn(len(names), 1 + units, generator=random), 0.1 * torch.randn(units, generator=random)

@@ -25,9 +25,9 @@ from ..language.function_words import CONTENT, PUNCTUATION
 from ..language.general import general_frequency
 from ..language.stems import shared_letters
 from ..words.citing.kin import ORIGINS, OWN, SAME_LEMMA, TRANSLATED_ALIKE, Family
+from ..words.senses import SAMPLED_TOKENS
 from ..words.text import Text
 
-_MOST_TOKENS = 1_000_000  # of a side, that are looked at
 _FIRM = 0.5  # a link's lesser posterior
 _LABEL = 3  # words, at most
 _TRANSITIVE = 0.03  # of a verb's tokens
@@ -67,7 +67,7 @@ class FirmLinks(NamedTuple):
 
 
 def pairs_looked_at(texts: Sequence[Text]) -> int:
-    return min(int(np.searchsorted(text.side.offsets[:-1], _MOST_TOKENS)) for text in texts)
+    return min(int(np.searchsorted(text.side.offsets[:-1], SAMPLED_TOKENS)) for text in texts)
 
 
 class Tokens:

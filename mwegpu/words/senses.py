@@ -76,8 +76,10 @@ class _Profiles:
     def together(self, units: Array, stems: Array) -> Array:
         """In how many of each unit's pairs that stem stands."""
         keys = paired(units, stems)
-        at = np.searchsorted(self._keys, keys)
-        return np.append(self._counts, 0)[at] * (np.append(self._keys, 0)[at] == keys)
+        if not len(self._keys):
+            return np.zeros(len(keys), np.int64)
+        at = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
+        return self._counts[at] * (self._keys[at] == keys)
 
     def lack_partner_of(self, units: Array, others: Array) -> Array:
         wanted = self.partners[others]
