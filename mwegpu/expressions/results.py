@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from itertools import pairwise
@@ -167,22 +166,6 @@ def written(target: Text, codes: Array) -> Ragged:
     return target.written(Ragged(codes[used], offsets_of(np.count_nonzero(used, axis=1))))
 
 
-def without_surplus(answers: Ragged, offsets: Array, surplus: Array) -> Ragged:
-    """For `nCoV`, which was found only in `2019-nCoV`, the answers lose their `2019-` too.
-
-    offsets: of each expression's answers. surplus: see `Variants`.
-    """
-    if not surplus.any():
-        return answers
-    spellings = text.decode(answers)
-    for row in np.flatnonzero(surplus).tolist():
-        rest = re.escape(surplus[row])
-        pattern = re.compile(rf"(?<=\w){rest}\b" if surplus[row][0] == "-" else rf"\b{rest}(?=\w)", re.IGNORECASE)
-        for at in range(offsets[row], offsets[row + 1]):
-            spellings[at] = pattern.sub("", spellings[at], 1)
-    return text.encode(spellings)
-
-
 def spelled_with_chances(focused: FocusedCorpora, candidates: Candidates) -> tuple[list[str], Array]:
     """As `translate` would write them, and how likely each is in the wanted form. On the host."""
     target = focused.direction.target
@@ -210,9 +193,7 @@ def lexical_weights(
     )
 
 
-def tabulate(
-    expressions: list[str], target: Text, finished: RankedColumns, forms: bool = False, surplus: Array | None = None
-) -> Results:
+def tabulate(expressions: list[str], target: Text, finished: RankedColumns, forms: bool = False) -> Results:
     found = finished.offsets
     rows, offsets = owners(found), offsets_of(np.maximum(np.diff(found), 1))
     at = offsets[rows] + places(found)
@@ -224,8 +205,6 @@ def tabulate(
 
     joint, counts, target_counts = finished.joint, finished.source_counts[rows], finished.target_counts
     targets = written(target, finished.codes)
-    if surplus is not None:
-        targets = without_surplus(targets, found, surplus)
     columns: list[Any] = [
         text.take(text_column(expressions), owners(offsets)),
         spread(places(found) + 1),

@@ -126,7 +126,7 @@ class Translator(Streamer[str, Results]):
         return partial(self._tabulated, batch, *self._finish(batch))
 
     def _tabulated(self, batch: ExpressionBatch, columns: RankedColumns, focused: FocusedCorpora | None) -> Results:
-        results = tabulate(batch.expressions, self.direction.target, columns, forms=True, surplus=batch.surplus)
+        results = tabulate(batch.expressions, self.direction.target, columns, forms=True)
         for name, column in self.extras.items():
             focused = focused or self.on_host.focus(batch)
             results.add(name, column(focused, Candidates(columns.offsets, columns.words)))

@@ -16,7 +16,7 @@ from ..language.folding import clean, fold
 from .association import dice
 from .focus import Direction
 from .given import Pair, PairBatch
-from .results import RankedColumns, Translation, without_surplus, written
+from .results import RankedColumns, Translation, written
 
 # From the worst to the best; after `supported` come those that are not judged.
 VERDICTS = CONTRADICTED, RARE, SUPPORTED, UNSEEN, EMPTY, TOO_LONG = (
@@ -138,7 +138,7 @@ def _verdicts(batch: PairBatch, rows: dict[str, Any], best_words: Array) -> Arra
 
 def tabulate_pairs(batch: PairBatch, direction: Direction, evidence: PairEvidence) -> ScoredRows:
     finished, sources, searchable = evidence.finished, owners(batch.offsets), batch.targets.searchable
-    answers = without_surplus(written(direction.target, finished.codes), finished.offsets, batch.part.surplus)
+    answers = written(direction.target, finished.codes)
     firsts = finished.offsets[sources]
     before = offsets_of(searchable)
     given_rows = firsts + evidence.answers[sources] + before[:-1] - before[batch.offsets[sources]]

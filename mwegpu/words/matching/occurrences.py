@@ -50,22 +50,17 @@ class ExpressionBatch(NamedTuple):
             return self.exact_counts
         return self.exact_counts + per_group(np.add, self.variant_counts, self.variants.offsets)
 
-    @property
-    def surplus(self) -> Array:
-        """See `Variants`. Empty for a text without lemmas."""
-        return np.zeros(0, object) if self.variants is None else self.variants.surplus
-
     def without_needless_resorts(self) -> ExpressionBatch:
         """An expression's last resort is made to match nothing if another variant may."""
         assert self.variants is not None
         rows = np.flatnonzero(self.variants.last_resort)
         varied = self.variants.offsets[rows + 1] - 1
         needless = self.counts[rows] > self.variant_counts[varied]
-        (words, offsets), counts, surplus = self.variants.patterns, self.variant_counts.copy(), self.surplus.copy()
+        (words, offsets), counts = self.variants.patterns, self.variant_counts.copy()
         patterns = Ragged(words.copy(), offsets)
         patterns.values[offsets[varied[needless]]] = UNKNOWN
-        counts[varied[needless]], surplus[rows[needless]] = 0, ""
-        return self._replace(variants=self.variants._replace(patterns=patterns, surplus=surplus), variant_counts=counts)
+        counts[varied[needless]] = 0
+        return self._replace(variants=self.variants._replace(patterns=patterns), variant_counts=counts)
 
     def slice(self, start: int, stop: int) -> ExpressionBatch:
         sliced = ExpressionBatch(

@@ -1,4 +1,4 @@
-"""The other ways to write an expression's words: joined, split, in another case, or inside a hyphenated word."""
+"""The other ways to write an expression's words: joined, split, in another case, or without its asides."""
 
 from __future__ import annotations
 
@@ -18,22 +18,17 @@ from .tokens import REMEMBERED, Analysed
 
 _SHORTEST_PART, _LONGEST_WHOLE = 3, 100  # letters, of a word that is written as two
 _MOST_CASINGS = 8  # of one expression
-_AS_A_PART = 0.2  # of a word's count, that a hyphenated word must have to stand for it
 
 
 class Respeller:
     def __init__(self, corpus: LemmaText, find: Callable[[str], FoundWord]) -> None:
         self._corpus, self._grammar, self._find, remembered = corpus, corpus.grammar, find, lru_cache(REMEMBERED)
         self._parts, self._casings = remembered(self._ways_to_split), remembered(self._casings_of)
-        self._bare, self._compound = remembered(corpus.bare_key), remembered(self._compound_of)
+        self._bare = remembered(corpus.bare_key)
 
     def variants(self, block: Analysed) -> Iterator[tuple[int, list[int]]]:
         """Each with its expression's number."""
         return chain(self._respelled(block), self._recased(block))
-
-    def last_resorts(self, block: Analysed) -> dict[int, tuple[list[int], str]]:
-        """For an expression that may stand nowhere else; see `Variants`."""
-        return self._inside_compounds(block) | self._without_asides(block)
 
     def _ways_to_split(self, spelling: str) -> list[list[int]]:
         """The ways to write a word as several."""
@@ -111,53 +106,19 @@ class Respeller:
         firsts = (block.numbers.values[block.numbers.offsets[rows] + at].tolist() for at in (0, 1))
         return rows[[(keys[a], keys[b]) in self._hyphenated_starts for a, b in zip(*firsts, strict=True)]]
 
-    @cached_property
-    def _compounds(self) -> dict[str, tuple[int, str]]:
-        """By the key of a part: the commonest hyphenated word that begins or ends with it, and the rest of that."""
-        corpus, found = self._corpus, dict[str, tuple[int, str]]()
-        for compound in reversed(
-            [word for word in corpus.exact.vocabulary if "-" in word[1:-1] and len(word) <= _LONGEST_WHOLE]
-        ):
-            word = corpus.find(compound)
-            for at in (at for at, letter in enumerate(compound) if letter == "-"):
-                found[compound[:at]], found[compound[at + 1 :]] = (word, compound[at:]), (word, compound[: at + 1])
-        return found
 
-    def _compound_of(self, spelling: str) -> tuple[int, str]:
-        """NULL for a word that mostly stands alone."""
-        key, counts = self._corpus.key(spelling), self._corpus.counts
-        compound, rest = self._compounds.get(key, (NULL, ""))
-        if len(key) < _SHORTEST_PART or not compound:
-            return NULL, ""
-        alone = self._find(spelling).word
-        return (compound, rest) if alone <= NULL or counts[compound] >= _AS_A_PART * counts[alone] else (NULL, "")
-
-    def _inside_compounds(self, block: Analysed) -> dict[int, tuple[list[int], str]]:
-        """By expression: its words with one replaced by a hyphenated word that holds it, and the rest of that."""
-        compounds = [*map(self._compound, block.spellings), (NULL, "")]
-        numbers, rows, columns = block.numbers.values, owners(block.numbers.offsets), places(block.numbers.offsets)
-        found: dict[int, tuple[list[int], str]] = {}
-        for at in np.flatnonzero(np.array([word for word, _ in compounds])[numbers]).tolist():
-            words = block.patterns.row(rows[at]).tolist()
-            words[columns[at]], rest = compounds[numbers[at]]
-            if UNKNOWN not in words:
-                found.setdefault(int(rows[at]), (words, rest))
-        return found
-
-    def _without_asides(self, block: Analysed) -> dict[int, tuple[list[int], str]]:
-        """The same for expressions as a dictionary writes them: `write (somebody) off` becomes `write ... off`."""
-        found: dict[int, tuple[list[int], str]] = {}
-        opens = np.array([*(spelling == "(" for spelling in block.spellings), False])[block.numbers.values]
-        for row in np.unique(owners(block.numbers.offsets)[opens]).tolist():
-            words, depth = list[int](), 0
-            for number, word in zip(block.numbers.row(row).tolist(), block.patterns.row(row).tolist(), strict=True):
-                spelling = "" if number == GAP else block.spellings[number]
-                depth += spelling == "("
-                if not (depth or word == GAP):
-                    words.append(word)
-                elif words and words[-1] != GAP:
-                    words.append(GAP)
-                depth -= spelling == ")" and depth > 0
-            if words and UNKNOWN not in words:
-                found[row] = words[:-1] if words[-1] == GAP else words, ""
-        return found
+def without_asides(block: Analysed) -> Iterator[tuple[int, list[int]]]:
+    """Expressions as a dictionary writes them, each with its number: `write (somebody) off` becomes `write ... off`."""
+    opens = np.array([*(spelling == "(" for spelling in block.spellings), False])[block.numbers.values]
+    for row in np.unique(owners(block.numbers.offsets)[opens]).tolist():
+        words, depth = list[int](), 0
+        for number, word in zip(block.numbers.row(row).tolist(), block.patterns.row(row).tolist(), strict=True):
+            spelling = "" if number == GAP else block.spellings[number]
+            depth += spelling == "("
+            if not (depth or word == GAP):
+                words.append(word)
+            elif words and words[-1] != GAP:
+                words.append(GAP)
+            depth -= spelling == ")" and depth > 0
+        if words and UNKNOWN not in words:
+            yield row, words[:-1] if words[-1] == GAP else words

@@ -54,17 +54,17 @@ class _Case:
 def _occurrences(
     source: Text, terms: Sequence[str], backend: Backend, exact: bool
 ) -> Iterator[tuple[str, int, tuple[int, ...]]]:
-    """A part of a hyphenated word is none: `add-on` is no use of `add`. Nor is an address or a piece of code."""
+    """An address or a piece of code is no use of a term."""
     finder, case = OccurrenceFinder(source, exact, GAP_WORDS, backend), _Case(source, terms)
     for start in range(0, len(terms), _TERMS):
         block = list(terms[start : start + _TERMS])
         if not (part := finder.count(finder.read(block))).counts.any():
             continue
-        focus, inside_words = finder.find(part).whole, set(np.flatnonzero(part.surplus).tolist())
+        focus = finder.find(part).whole
         words, bounds, pairs = focus.positions.tolist(), focus.position_offsets.tolist(), focus.pairs.tolist()
         for number, term in enumerate(block):
             is_cased = case.matters_to(term)
-            for at in () if number in inside_words or is_code(term) else range(*focus.offsets[number : number + 2]):
+            for at in () if is_code(term) else range(*focus.offsets[number : number + 2]):
                 positions = tuple(words[bounds[at] : bounds[at + 1]])
                 if not is_cased or case.agrees(term, pairs[at], positions):
                     yield term, pairs[at], positions

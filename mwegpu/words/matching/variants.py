@@ -19,7 +19,7 @@ from ..codecs.lemmas import LemmaText
 from ..heads import find_heads, is_content
 from ..text import Token, UnspacedRun
 from .moving import ANY_WIDTH, Variant, Verbal, moved
-from .respelling import Respeller
+from .respelling import Respeller, without_asides
 from .tokens import REMEMBERED, Analysed, Tokens
 
 # The form of the answer. VERB is a bit beside them: if the answer has a verb, it is in the infinitive. With
@@ -37,14 +37,11 @@ class Variants(NamedTuple):
     forms: Array  # per expression
     is_derived: Array  # per expression: it has a form such as `tracking`, which does not stand for its verb's others
     last_resort: Array  # per expression, whether its last variant counts only where the others stand nowhere
-    surplus: Array  # and if that variant has a hyphenated word in place of a part of it, the rest of that word
 
     def slice(self, start: int, stop: int) -> Variants:
         low, high = self.offsets[start], self.offsets[stop]
         variants = (self.patterns.slice(low, high), self.anchors[low:high], self.reaches[low:high])
-        of_expressions = (
-            column[start:stop] for column in (self.forms, self.is_derived, self.last_resort, self.surplus)
-        )
+        of_expressions = (column[start:stop] for column in (self.forms, self.is_derived, self.last_resort))
         return Variants._make([self.offsets[start : stop + 1] - low, *variants, *of_expressions])
 
 
@@ -155,9 +152,9 @@ class VariantMaker:
         for row in np.flatnonzero((verbs >= 0) & (lengths > 1)).tolist():
             more += [(row, variant) for variant in self._moving(block, row, verbs[row])]
         more = [(row, variant) for row, variant in more if UNKNOWN not in variant.words]
-        last_resort, surplus = np.zeros(size, np.bool_), np.full(size, "", object)
-        for row, (words, rest) in self._respeller.last_resorts(block).items():
-            last_resort[row], surplus[row] = True, rest
+        last_resort = np.zeros(size, np.bool_)
+        for row, words in without_asides(block):
+            last_resort[row] = True
             more.append((row, Variant(words, int(anchors[row]))))
         rows = np.append(np.arange(size), np.array([row for row, _ in more], np.int64))
         order = np.argsort(rows, kind="stable")
@@ -169,5 +166,4 @@ class VariantMaker:
             self._forms(block, verbs),
             (block.roles & m.DERIVED > 0).any(1) & ((verbs < 0) | (lengths == 1)),
             last_resort,
-            surplus,
         )

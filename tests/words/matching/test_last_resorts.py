@@ -21,13 +21,8 @@ def model(place):
     return mwegpu.train(framed(PAIRS), src_lang="en", tgt_lang="fr", **place)
 
 
-def test_an_expression_is_found_inside_a_hyphenated_word_and_its_answer_loses_the_same_part(model):
-    found = [answers[0] for answers in model.translate_many(["ncov", "covid"])]
-    assert [(answer.target, answer.source_count) for answer in found] == [("nCoV", 6), ("COVID", 6)]
-    assert model.score("ncov", "nCoV").rank == 1 and model.translate("ncov", exact=True) == []
-
-
-def test_but_only_if_it_stands_nowhere_else(model):
+def test_a_part_of_a_hyphenated_word_is_no_occurrence_in_any_command(model):
+    assert model.translate("ncov") == [] and model.concordance("ncov") == []
     assert [answer.source_count for answer in model.translate("virus", top=1)] == [3]
 
 
