@@ -17,6 +17,7 @@ from mwegpu.training.options import Evidence, find_evidence
 from mwegpu.training.pipeline import SIDES
 from mwegpu.words.citing.network import FormNetwork
 from mwegpu_kernels.arrays import Ragged
+from mwegpu_kernels.ops import HOST
 
 from .glossaries import SOFTWARE, Glossary, all_term_sets, dictionary_set
 from .harness import Bench
@@ -40,7 +41,11 @@ class FormSet:
     @cached_property
     def _evidence(self) -> Evidence | None:
         links = section(self.model.arrays, "links")
-        return find_evidence(self.model.texts(), Ragged(**links), int(not self.glossary.reverse), 1) if links else None
+        return (
+            find_evidence(HOST, self.model.texts(), Ragged(**links), int(not self.glossary.reverse), 1)
+            if links
+            else None
+        )
 
     @cached_property
     def labelled(self) -> list[LabelledForms]:

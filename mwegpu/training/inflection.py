@@ -23,6 +23,7 @@ from mwegpu_kernels.arrays import NULL, Array, Ragged
 from mwegpu_kernels.groups import distinct, paired
 from mwegpu_kernels.host import text
 from mwegpu_kernels.lazy import cached_property
+from mwegpu_kernels.ops import HOST
 
 from ..corpus.codes import is_spaced
 from ..corpus.numbering import Ids
@@ -32,7 +33,7 @@ from ..language.function_words import CONTENT, FUNCTION, PUNCTUATION
 from ..language.lemmas import LEARNT, LISTS, STEMS
 from ..language.segmenters import ICU
 from ..words.text import Text
-from .usage import FirmLinks, Tokens, pairs_looked_at
+from .uses import FirmLinks, Tokens, pairs_looked_at
 
 _AFFIX_PRIOR = 4  # forms, that count as the mean of all
 _TOKENS_OF_A_FORM = 3  # the most that it counts for, so that no frequent word speaks for its affix
@@ -48,7 +49,7 @@ class _Side:
     def __init__(self, corpus: Text, pairs: int) -> None:
         assert corpus.analysis is not None
         self.corpus, self.grammar, self.analysis, forms = corpus, corpus.grammar, corpus.analysis, corpus.forms
-        self._tokens = tokens = Tokens(corpus, pairs)
+        self._tokens = tokens = Tokens(HOST, corpus, pairs)
         self.words, self.forms, self.word_of = tokens.words, tokens.forms, forms.word
         self.roles, self.stand_ins, self.genders = forms.roles.copy(), forms.stand_ins.copy(), forms.gender.copy()
         self.facts: dict[str, Any] = {}
@@ -233,7 +234,7 @@ def learn_inflection(texts: Sequence[Text], links: Ragged | None) -> list[dict[s
             side.check_agreement()
         asks_other = not grammar.plural and bool(other.grammar.plural) and name in (STEMS, LEARNT, LISTS)
         if asks_other or name in (STEMS, LEARNT):
-            seen = FirmLinks.of(texts, first)
+            seen = FirmLinks.of(HOST, texts, first)
             seen = seen.turned() if number else seen
             side.cite(other, seen, side.plurals(other, seen) if asks_other else None)
     return [side.arrays() for side in sides]

@@ -10,6 +10,7 @@ import numpy as np
 
 from mwegpu_kernels.arrays import Array, Ragged, offsets_of
 from mwegpu_kernels.host import text
+from mwegpu_kernels.ops import Ops
 
 from ..corpus.numbering import Ids, numbered
 from ..language.lemmas import LEARNT, LISTS, STEMS
@@ -17,7 +18,8 @@ from ..words.citing.kin import Family, Kin, spelled_like
 from ..words.citing.network import FormNetwork
 from ..words.citing.options import StoredOptions
 from ..words.text import Text
-from .usage import Features, FirmLinks, Neighbours, Tokens, Usage, as_bytes, pairs_looked_at
+from .usage import Features, Neighbours, Usage, as_bytes
+from .uses import FirmLinks, Tokens, pairs_looked_at
 
 
 class Evidence(NamedTuple):
@@ -69,13 +71,13 @@ class Evidence(NamedTuple):
         return {name: array for record in records for name, array in record.arrays().items()}
 
 
-def find_evidence(texts: Sequence[Text], links: Ragged, side: int, processes: int) -> Evidence | None:
+def find_evidence(xp: Ops, texts: Sequence[Text], links: Ragged, side: int, processes: int) -> Evidence | None:
     """None for a side whose words do not inflect, or whose segmenter gives their dictionary forms."""
     if texts[side].lemmatiser.name not in (LISTS, STEMS, LEARNT):
         return None
     pairs, turned = pairs_looked_at(texts), side == 1
-    own, other = Tokens(texts[side], pairs), Tokens(texts[not turned], pairs)
-    firm = FirmLinks.of(texts, links.slice(0, pairs))
+    own, other = Tokens(xp, texts[side], pairs), Tokens(xp, texts[not turned], pairs)
+    firm = FirmLinks.of(xp, texts, links.slice(0, pairs))
     firm = firm.turned() if turned else firm
     if not (families := Kin(own.corpus, own.partners(other, firm)).families(processes)):
         return None

@@ -220,7 +220,7 @@ class TrainingRun:
             texts = [open_text(section(arrays, name) | more, language) for name, more, language in both]
             processes = workers.affordable(self._on_all_cores, _OPTIONS_BYTES)
             for side, more in enumerate(learnt):
-                if evidence := find_evidence(texts, Ragged(**links), side, processes):
+                if evidence := find_evidence(self.backend.ops, texts, Ragged(**links), side, processes):
                     more |= evidence.arrays(shipped())
         return prefixed(learnt[0], SIDES[0]) | prefixed(learnt[1], SIDES[1])
 

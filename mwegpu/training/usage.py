@@ -1,7 +1,6 @@
 """How a corpus uses each form and each ending: the evidence by which a form is chosen. None of it knows a language.
 
-A *use* is a fact about a token, such as that it opens a label, or that it is linked to a plural. A form's evidence is
-the lift of each use: for the form itself, for its last letters, and for its affix.
+A form's evidence is the lift of each of the `uses`: for the form itself, for its last letters, and for its affix.
 """
 
 from __future__ import annotations
@@ -12,25 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwegpu_kernels.arrays import NULL, Array, Ragged, offsets_of, owners
+from mwegpu_kernels.arrays import Array, offsets_of, owners
 from mwegpu_kernels.forms import LETTERS, SCALE
-from mwegpu_kernels.groups import paired, per_group, unpaired
-from mwegpu_kernels.host.links import unpack
+from mwegpu_kernels.groups import per_group
+from mwegpu_kernels.ops import BackendArray
 
-from ..corpus.codes import form_of
 from ..corpus.numbering import Ids
 from ..language import morphology as m
 from ..language.affixes import Affixes
-from ..language.function_words import CONTENT, PUNCTUATION
 from ..language.general import general_frequency
 from ..language.stems import shared_letters
 from ..words.citing.kin import ORIGINS, OWN, SAME_LEMMA, TRANSLATED_ALIKE, Family
-from ..words.senses import SAMPLED_TOKENS
-from ..words.text import Text
+from .uses import FirmLinks, Tokens, Uses
 
-_FIRM = 0.5  # a link's lesser posterior
-_LABEL = 3  # words, at most
-_TRANSITIVE = 0.03  # of a verb's tokens
 _PRIOR = 4.0  # tokens, that the share of a shorter ending counts for
 _TOKENS_OF_A_FORM = 8  # the most that it counts for among those with its ending
 _ENDINGS = 200  # classes of last two letters
@@ -49,120 +42,15 @@ LEVELS = ("2", "3", "affix", "cell", "form")  # at which a use is counted; the f
 Features = dict[str, Array]
 
 
-class FirmLinks(NamedTuple):
-    """As one side sees them."""
-
-    here: Array  # positions of tokens
-    other: Array
-
-    @classmethod
-    def of(cls, texts: Sequence[Text], links: Ragged) -> FirmLinks:
-        cells = unpack(links.values)
-        firm = np.minimum(cells.forward, cells.reverse) > _FIRM
-        pairs, places = owners(links.offsets)[firm], (cells.source, cells.target)
-        return cls(*(text.side.offsets[pairs] + 1 + at[firm] for text, at in zip(texts, places, strict=True)))
-
-    def turned(self) -> FirmLinks:
-        return FirmLinks(self.other, self.here)
-
-
-def pairs_looked_at(texts: Sequence[Text]) -> int:
-    return min(int(np.searchsorted(text.side.offsets[:-1], SAMPLED_TOKENS)) for text in texts)
-
-
-class Tokens:
-    """Those of a text's first pairs. Each array has an item for each."""
-
-    def __init__(self, corpus: Text, pairs: int) -> None:
-        self.corpus, offsets = corpus, corpus.side.offsets[: pairs + 1]
-        self.words = corpus.side.tokens[: offsets[-1]]
-        self.forms = form_of(corpus.spellings.codes[: offsets[-1]])
-        self.exact, self.roles = corpus.forms.exact[self.forms], corpus.forms.roles[self.forms]
-        classes, self._sentence = corpus.classes[self.words], owners(offsets)
-        self.is_word = (self.words > NULL) & (classes != PUNCTUATION)
-        self.is_content = (self.words > NULL) & (classes == CONTENT)
-        self._offsets = offsets
-        self.is_first = self._so_far(self.is_word) == 1
-
-    def _so_far(self, marked: Array) -> Array:
-        """How many of its sentence are marked, down to each token."""
-        running = offsets_of(marked)
-        return running[1:] - running[self._offsets[:-1]][self._sentence]
-
-    def _in_sentence(self, marked: Array) -> Array:
-        return np.diff(offsets_of(marked)[self._offsets])[self._sentence]
-
-    def _run_follows(self, marked: Array, head: str) -> Array:
-        """Whether its run of content words follows a marked token; or precedes one, where the head comes last."""
-        step = -1 if head == "end" else 1
-        ends_run = (~self.is_content & (self.roles & m.ARTICLE == 0)) | (self.words == NULL) | marked
-        last_end = np.maximum.accumulate(np.arange(len(marked)) * ends_run[::step])
-        return marked[::step][np.append(0, last_end[:-1])][::step]
-
-    def governed(self, head: str) -> Array:
-        return self._run_follows(self.roles & m.LINK > 0, head)
-
-    def _takes_object(self) -> Array:
-        """A verb in the infinitive or the imperative, which often has an article after it."""
-        size, kinds = self.corpus.side.size, self.corpus.words.verb[self.words]
-        before_article = np.bincount(self.words, np.roll(self.roles & m.ARTICLE > 0, -1), size)
-        is_transitive = before_article > _TRANSITIVE * np.bincount(self.words, minlength=size)
-        stands_first = self.is_first | np.roll(self.is_word & ~self.is_content & (self.roles & m.ARTICLE == 0), 1)
-        return (kinds > m.NO_VERB) & (self.roles & m.INFINITIVE > 0) & is_transitive[self.words] & stands_first
-
-    def own_uses(self) -> Features:
-        is_first, words = self.is_first, self._in_sentence(self.is_word)
-        is_minor = self.is_word & ~self.is_content
-        return {
-            "first": is_first,
-            "alone": words == 1,
-            "in a label": words <= _LABEL,
-            "opens a label": is_first & (words <= _LABEL),
-            "ends a label": (self._so_far(self.is_word) == words) & (words <= _LABEL),
-            "before a mark": ~np.roll(self.is_word, -1),
-            "after a function word": np.roll(is_minor, 1),
-            "after a content word": np.roll(self.is_content, 1),
-            "before a content word": np.roll(self.is_content, -1),
-        }
-
-    def telling_uses(self) -> Features:
-        """Those that say something of a token's translation."""
-        governed, is_plural = self.governed(self.corpus.grammar.head), self.roles & m.PLURAL > 0
-        is_link, modifies = self.roles & m.LINK > 0, np.roll(self.is_content, -1)
-        is_verb = self._takes_object()
-        is_bare = (self._in_sentence(self.is_word) <= _LABEL) & (self._in_sentence(is_link | is_verb) == 0)
-        opens = self._so_far(self.is_word & ~self.is_content & (self.roles & m.ARTICLE == 0)) == 0
-        return {
-            "plural": is_plural,
-            "inflected": self.roles & m.PLAIN == 0,
-            "governed": governed,
-            "object": self._run_follows(is_verb, self.corpus.grammar.head) & ~modifies,
-            "before an auxiliary": np.roll(self.corpus.words.verb[self.words] == m.LIGHT_VERB, -1) & ~governed,
-            "modifier": modifies,
-            "head of a label": is_bare & ~modifies,
-            "head of a subject": opens
-            & ~modifies
-            & (self._so_far(self.is_content) <= 2)
-            & (self._so_far(is_verb) == 0),
-            "plural and free": is_plural & ~governed & opens,
-            "verb": self.roles & m.INFLECTED_VERB > 0,
-        }
-
-    def partners(self, other: Tokens, links: FirmLinks) -> Array:
-        """For each word, the one that it is most often linked to; NULL if there is none."""
-        keys, counts = np.unique(paired(self.words[links.here], other.words[links.other]), return_counts=True)
-        words, linked = unpaired(keys[np.argsort(counts, kind="stable")])
-        partners = np.zeros(self.corpus.side.size, np.int64)
-        partners[words] = linked
-        return partners
-
-
 def as_bytes(values: Array) -> Array:
     return np.rint(values * SCALE).clip(-127, 127).astype(np.int8)
 
 
-def _lifts(counts: Array, chances: Array) -> Array:
-    return np.log((counts + 0.5) / (chances + 0.5)).astype(np.float32)
+def _lifts(rows: Array, columns: Array, counts: Array | None, shape: tuple[int, int]) -> Array:
+    """A table of how much more often each row goes with each column than by chance."""
+    cells = np.bincount(np.ravel_multi_index((rows, columns), shape), counts, shape[0] * shape[1]).reshape(shape)
+    by_chance = np.outer(cells.sum(1), cells.sum(0)) / max(cells.sum(), 1)
+    return np.log((cells + 0.5) / (by_chance + 0.5)).astype(np.float32)
 
 
 def _cells(family: Family) -> Iterator[tuple[str, str]]:
@@ -211,13 +99,13 @@ class Usage:
         of_keys[self._key_of[is_own]] = numbered[is_own]
         return of_keys
 
-    def _use_lifts(self, at: Array, uses: Features) -> Features:
+    def _use_lifts(self, at: BackendArray, uses: Uses) -> Features:
         """at: the tokens that the uses are of. A share is smoothed toward that of the next shorter ending."""
         exact, size, features = self._tokens.exact[at], len(self._keys), Features()
-        counts = np.bincount(exact, minlength=size)
+        counts = self._tokens.count(exact, at >= 0, size)
         weights = counts.clip(max=_TOKENS_OF_A_FORM) / counts.clip(1)
         for name, used in uses.items():
-            hits = np.bincount(exact, used, size)
+            hits = self._tokens.count(exact, used, size)
             usual = (hits @ weights + 1e-3) / (counts @ weights + 1)
 
             def share_in(groups: Array, prior: Array | float, hits: Array = hits) -> Array:
@@ -270,7 +158,7 @@ class Usage:
     def features(self, other: Tokens, links: FirmLinks) -> Features:
         """Of each option."""
         tokens = self._tokens
-        own, linked = np.flatnonzero(tokens.is_content), tokens.is_content[links.here]
+        own, linked = map(tokens.xp.nonzero, (tokens.is_content, tokens.is_content[links.here]))
         telling = {f"for {name}": used[links.other[linked]] for name, used in other.telling_uses().items()}
         features = self._of_spelling()
         features |= self._use_lifts(own, {name: used[own] for name, used in tokens.own_uses().items()})
@@ -279,35 +167,32 @@ class Usage:
 
     def _classes(self, endings: Array, most: int) -> Array:
         """Over keys: the commonest endings from 1, and 0 for all others."""
-        counts = np.bincount(endings[self._tokens.exact[self._tokens.is_word]], minlength=endings.max() + 1)
+        counts = np.bincount(endings, self._tokens.count(self._tokens.exact, self._tokens.is_word, len(endings)))
         commonest = np.argsort(-counts, kind="stable")[: min(most - 1, np.count_nonzero(counts))]
         classes = np.zeros(len(counts), np.uint8)
         classes[commonest] = np.arange(1, len(commonest) + 1)
         return classes[endings]
 
-    def neighbours(self) -> Neighbours:
+    def _side_by_side(self, firsts: BackendArray, seconds: BackendArray) -> tuple[Array, Array, Array]:
+        """The keys of two such tokens, and how often they stand so."""
         tokens = self._tokens
-        firsts = np.flatnonzero(tokens.is_word[:-1] & tokens.is_word[1:])
-        left, right = tokens.exact[firsts], tokens.exact[firsts + 1]
-        letter = self._classes(self._endings[0], LETTERS)
+        at = tokens.xp.nonzero(firsts[:-1] & seconds[1:])
+        return tokens.count_pairs(tokens.exact[at], tokens.exact[at + 1])
+
+    def neighbours(self) -> Neighbours:
+        tokens, letter = self._tokens, self._classes(self._endings[0], LETTERS)
         ending, affix = (self._classes(kinds, _ENDINGS) for kinds in (self._endings[1], self._affixes))
-
-        def lifts(rows: Array, columns: Array, shape: tuple[int, int]) -> Array:
-            cells = np.bincount(rows.astype(np.int64) * shape[1] + columns, minlength=shape[0] * shape[1]).reshape(
-                shape
-            )
-            return _lifts(cells, np.outer(cells.sum(1), cells.sum(0)) / max(len(rows), 1))
-
-        def among_different(classes: Array, counted: Array) -> Array:
-            """Two content words count once, however often they stand side by side."""
-            first, second = unpaired(np.unique(paired(left, right)[counted & tokens.is_content[firsts + 1]]))
-            return lifts(classes[first], classes[second], (size, size))
-
-        size, anywhere = int(max(letter.max(), ending.max(), affix.max())) + 1, tokens.is_content[firsts]
-        ways = ((letter, anywhere), (ending, anywhere), (affix, anywhere), (affix, anywhere & tokens.is_first[firsts]))
+        size = int(max(letter.max(), ending.max(), affix.max())) + 1
+        # Two content words count once, however often they stand side by side.
+        anywhere = self._side_by_side(tokens.is_content, tokens.is_content)
+        at_start = self._side_by_side(tokens.is_content & tokens.is_first, tokens.is_content)
+        ways = ((letter, anywhere), (ending, anywhere), (affix, anywhere), (affix, at_start))
+        left, right, counts = self._side_by_side(tokens.is_word, tokens.is_word)
         return Neighbours(
             np.stack([classes[self._key_of] for classes, _ in ways], 1),
-            as_bytes(lifts(right, letter[left], (len(self._keys), LETTERS))[self._key_of]),
-            as_bytes(lifts(left, letter[right], (len(self._keys), LETTERS))[self._key_of]),
-            np.stack([among_different(*way) for way in ways]),
+            as_bytes(_lifts(right, letter[left], counts, (len(self._keys), LETTERS))[self._key_of]),
+            as_bytes(_lifts(left, letter[right], counts, (len(self._keys), LETTERS))[self._key_of]),
+            np.stack(
+                [_lifts(classes[one], classes[next_one], None, (size, size)) for classes, (one, next_one, _) in ways]
+            ),
         )

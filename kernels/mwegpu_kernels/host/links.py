@@ -22,13 +22,18 @@ class UnpackedLinks(NamedTuple):
 
 
 def unpack(links: Array) -> UnpackedLinks:
-    forward, reverse = ((links >> shift & POSTERIOR).astype(np.float32) / POSTERIOR for shift in (17, 1))
+    forward, reverse = (posterior.astype(np.float32) / POSTERIOR for posterior in posteriors_of(links))
     return UnpackedLinks(*positions_of(links), forward, reverse, *flags_of(links))
 
 
 def positions_of(links: Array) -> tuple[Array, Array]:
     """The source and the target positions."""
     return links >> 48, links >> 32 & 0xFFFF
+
+
+def posteriors_of(links: Array) -> tuple[Array, Array]:
+    """The forward and the reverse ones, as shares of POSTERIOR."""
+    return links >> 17 & POSTERIOR, links >> 1 & POSTERIOR
 
 
 def flags_of(links: Array) -> tuple[Array, Array]:

@@ -16,6 +16,7 @@ from mwegpu.training.options import find_evidence
 from mwegpu.words.citing import choice, network
 from mwegpu.words.citing.options import StoredOptions
 from mwegpu_kernels.arrays import Ragged
+from mwegpu_kernels.ops import HOST
 
 _LETTERS = random.Random(0)
 NOUNS = ["".join(map(_LETTERS.choice, ["bdfghklmnprstv", "aeiou"] * 2 + ["dklmnprt"])) for _ in range(60)]
@@ -65,11 +66,18 @@ def test_the_choice_is_learnt_from_references():
     """Even the opposite of the shipped one, and it carries over to other words."""
     model = mwegpu.train(made_up_language(), src_lang="en", tgt_lang="qaa", backend="cpu")._core
     wanted = [Reference(english, [f"{noun}ai"]) for noun, english in ENGLISH.items()]
-    evidence = find_evidence(model.texts(), Ragged(**section(model.arrays, "links")), 1, 1)
+    evidence = find_evidence(model.backend.ops, model.texts(), Ragged(**section(model.arrays, "links")), 1, 1)
     fitted = fit_forms([label_forms(model.translator(Scoring()), evidence, wanted[::2])])
     options = prefixed(evidence.arrays(network.FormNetwork.parse(fitted.text())), "target")
     refitted = ModelCore(model.meta, {**model.arrays, **options})
     assert [share_right(one.translator(Scoring()), wanted[1::2]) for one in (model, refitted)] == [0, 1]
+
+
+def test_every_back_end_counts_the_same_evidence(made_up):
+    links = Ragged(**section(made_up.arrays, "links"))
+    found, on_host = (find_evidence(xp, made_up.texts(), links, 1, 1) for xp in (made_up.backend.ops, HOST))
+    assert all(np.array_equal(values, on_host.features[name]) for name, values in found.features.items())
+    assert all(map(np.array_equal, found.neighbours, on_host.neighbours))
 
 
 def test_a_model_keeps_the_weights_that_chose_its_forms(made_up, monkeypatch):
