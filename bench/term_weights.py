@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 from mwegpu.evaluation import fitting
 from mwegpu.evaluation.form_fitting import LabelledForms, fit_forms, label_forms
 from mwegpu.expressions.settings import Scoring
+from mwegpu.language import grammar
 from mwegpu.model import ModelCore
 from mwegpu.runtime.store import prefixed, section
 from mwegpu.training.options import Evidence, find_evidence
@@ -19,11 +22,12 @@ from mwegpu.words.citing.network import FormNetwork
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.ops import HOST
 
-from .glossaries import SOFTWARE, Glossary, all_term_sets, dictionary_set
+from .glossaries import CORE, SOFTWARE, Glossary, all_term_sets, dictionary_set
 from .harness import Bench
 
 VERBS = ("news.de-en.verbs", "news.en-de.verbs")
 RARE = ("mixed.zh-en.rare", "news.de-en.rare")
+ALSO_WITHOUT_GRAMMAR = (CORE, SOFTWARE)
 _ALSO_FITTED = ("mixed.zh-en", "mixed.zh-en.words", *RARE)
 
 _UNITS = 15  # of the ranker's network
@@ -62,8 +66,27 @@ def fitted_sets(bench: Bench) -> list[Glossary]:
     return [*all_term_sets(bench), *(dictionary_set(bench, name) for name in (*VERBS, *_ALSO_FITTED))]
 
 
-def forms_of(sets: Iterable[FormSet]) -> FormNetwork:
-    return fit_forms([labelled for form_set in sets for labelled in form_set.labelled])
+@contextmanager
+def without_grammar(bench: Bench) -> Iterator[Bench]:
+    """With a folder of its own for the models."""
+    (scratch := bench.scratch / "without-grammar").mkdir(exist_ok=True)
+    with mock.patch.object(grammar, "_tables", dict):
+        grammar.grammar_of.cache_clear()
+        yield Bench(bench.data, scratch)
+    grammar.grammar_of.cache_clear()
+
+
+def labelled_forms(bench: Bench, sets: Collection[FormSet]) -> dict[Glossary, list[LabelledForms]]:
+    """Most sets count twice: also with no grammar on either side, as two languages are that have no rules."""
+    examples = {form_set.glossary: form_set.labelled for form_set in sets}
+    with without_grammar(bench) as bare:
+        for glossary in (glossary for glossary in examples if glossary.group in ALSO_WITHOUT_GRAMMAR):
+            examples[glossary] = examples[glossary] + FormSet(glossary, glossary.core(bare)).labelled
+    return examples
+
+
+def forms_of(examples: Iterable[list[LabelledForms]]) -> FormNetwork:
+    return fit_forms([labelled for of_set in examples for labelled in of_set])
 
 
 def labelled(glossary: Glossary, model: ModelCore) -> list[fitting.Labelled]:
@@ -95,8 +118,8 @@ class HeldOut(NamedTuple):
 
 def held_out(bench: Bench) -> dict[Glossary, HeldOut]:
     sets = {glossary: FormSet(glossary, glossary.core(bench)) for glossary in fitted_sets(bench)}
-    fold_of = _folds(list(sets))
-    forms = [forms_of(sets[glossary] for glossary in sets if fold_of(glossary) != fold) for fold in range(_FOLDS)]
+    fold_of, examples = _folds(list(sets)), labelled_forms(bench, sets.values())
+    forms = [forms_of(examples[glossary] for glossary in sets if fold_of(glossary) != fold) for fold in range(_FOLDS)]
     models = {glossary: sets.pop(glossary).weighed_by(forms[fold_of(glossary)]) for glossary in list(sets)}
     parts = [(fold_of(glossary), part) for glossary, model in models.items() for part in labelled(glossary, model)]
     rankers = [bench.scratch / f"ranker-{fold}.json" for fold in range(_FOLDS)]

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
-from unittest import mock
 
 import numpy as np
 
@@ -15,7 +13,6 @@ from mwegpu import Translation
 from mwegpu.evaluation.references import Reference, letters
 from mwegpu.expressions.features import SPANS
 from mwegpu.expressions.settings import Scoring
-from mwegpu.language import grammar
 from mwegpu.model import ModelCore
 from mwegpu.words.text import Text
 
@@ -23,7 +20,7 @@ from .. import calibration
 from ..glossaries import CORE, GROUPS, SOFTWARE, WIDER, Glossary, eflomal_right, is_right, is_right_but_for_form
 from ..harness import Bench
 from ..results import Filled, Table
-from ..term_weights import FormSet, HeldOut, held_out
+from ..term_weights import ALSO_WITHOUT_GRAMMAR, FormSet, HeldOut, held_out, without_grammar
 
 OUTCOMES = RIGHT, FORM, EDGES, OTHER, MISSED, NONE = (
     "right", "wrong_form", "wrong_edges", "another_translation", "not_a_candidate", "no_answer",
@@ -83,16 +80,6 @@ def first_answers(glossary: Glossary, model: ModelCore, weights: Path) -> list[A
     return [answer(found, reference) if found else Answer(NONE) for found, reference in both]
 
 
-@contextmanager
-def _without_grammar(bench: Bench) -> Iterator[Bench]:
-    """With a folder of its own for the models."""
-    (scratch := bench.scratch / "without-grammar").mkdir(exist_ok=True)
-    with mock.patch.object(grammar, "_tables", dict):
-        grammar.grammar_of.cache_clear()
-        yield Bench(bench.data, scratch)
-    grammar.grammar_of.cache_clear()
-
-
 def _calibration(group: str, answers: list[Answer]) -> Iterator[list[object]]:
     scores = np.array([answer.score for answer in answers])
     right = np.array([answer.outcome == RIGHT for answer in answers])
@@ -107,9 +94,9 @@ def _right_without_grammar(bare: Bench, glossary: Glossary, weights: HeldOut) ->
 def run(bench: Bench) -> Iterator[Filled]:
     sets = {glossary: held for glossary, held in held_out(bench).items() if glossary.group in (*GROUPS, "verbs")}
     answers = {glossary: first_answers(glossary, held.model, held.ranker) for glossary, held in sets.items()}
-    with _without_grammar(bench) as bare:
-        tried = (glossary for glossary in sets if glossary.group in (CORE, SOFTWARE))
-        without_grammar = {glossary: _right_without_grammar(bare, glossary, sets[glossary]) for glossary in tried}
+    with without_grammar(bench) as bare:
+        tried = (glossary for glossary in sets if glossary.group in ALSO_WITHOUT_GRAMMAR)
+        right_without = {glossary: _right_without_grammar(bare, glossary, sets[glossary]) for glossary in tried}
 
     def row(glossary: Glossary) -> list[object]:
         found, group = answers[glossary], glossary.group
@@ -118,7 +105,7 @@ def run(bench: Bench) -> Iterator[Filled]:
         counts += [sum(one.but_for_form for one in found), len(sure), sum(one.but_for_form for one in sure)]
         peer = eflomal_right(bench, glossary) if group in (CORE, WIDER) else None
         set_aside = group == SOFTWARE and glossary.foreign <= _SET_ASIDE
-        return [glossary.name, group, set_aside, *counts, peer, without_grammar.get(glossary)]
+        return [glossary.name, group, set_aside, *counts, peer, right_without.get(glossary)]
 
     def answers_of(group: str) -> list[Answer]:
         return [answer for glossary in sets if glossary.group == group for answer in answers[glossary]]

@@ -15,7 +15,7 @@ from mwegpu.words.citing import network as form_network
 from ..glossaries import unblended
 from ..harness import Bench
 from ..links import Linked, linked_sets
-from ..term_weights import RARE, FormSet, fitted_sets, forms_of, labelled, ranker_of
+from ..term_weights import RARE, FormSet, fitted_sets, forms_of, labelled, labelled_forms, ranker_of
 from ..termhood import all_sets, fitted
 from . import rare
 
@@ -38,7 +38,7 @@ def write_ranker_of_spellings(bench: Bench) -> None:
 
 def write_forms_and_their_ranker(bench: Bench) -> None:
     sets = [FormSet(glossary, glossary.core(bench)) for glossary in fitted_sets(bench)]
-    (FOLDER / "forms.json").write_text((forms := forms_of(sets)).text())
+    (FOLDER / "forms.json").write_text((forms := forms_of(labelled_forms(bench, sets).values())).text())
     form_network.shipped.cache_clear()
     parts = []
     for form_set in sets:

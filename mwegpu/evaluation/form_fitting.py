@@ -32,7 +32,7 @@ from .references import Reference
 
 _COLUMNS, _REFERENCES, _ANSWERS = 4, 2, 3  # the most that count: words of a phrase, and the other two of a term
 _UNITS, _JOINT_UNITS = 31, 16
-_BATCH, _EPOCHS, _RATE, _DECAY = 256, 40, 0.01, 0.3
+_BATCH, _EPOCHS, _RATE, _DECAY = 256, 30, 0.01, 0.3
 _USES_LEFT_OUT = 0.3  # of each batch, since a corpus may have no labels, or a source without plurals
 # Too few of the references' languages have rules to teach how good those are, so this is set and not fitted.
 _TRUST_IN_RULES = 1.5

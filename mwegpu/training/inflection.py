@@ -2,7 +2,8 @@
 
     case        an affix whose words stand for words after a preposition, and seldom beside a mark. A word is cited in
                 the form that has the least of that: the one that stands where the other side is bare
-    number      an affix makes a plural if its words are mostly linked to plurals
+    number      an affix makes a plural if its words are mostly linked to plurals. Where neither language's are known,
+                the affix that most dominates one of them counts as such, and the other language mirrors it
     the head    the edge of a recurring phrase at which its forms vary
     gender      a noun has that of the nouns whose modifiers end as its own do
 
@@ -100,6 +101,13 @@ class _Side:
             self._by_affix(self.forms[links.here[tells]], other.roles[partners[tells]] & m.PLURAL > 0) >= _MOSTLY_PLURAL
         )
 
+    @cached_property
+    def commonest_affix(self) -> tuple[float, Array]:
+        """Its share of the inflected content forms; and for each form, whether it has it."""
+        is_inflected = np.array([*map(any, self._affixes)]) & (self.corpus.classes[self.word_of] == CONTENT)
+        has_it = is_inflected & (self._affix_of == np.bincount(self._affix_of, is_inflected).argmax())
+        return has_it.sum() / max(is_inflected.sum(), 1), has_it
+
     def cite(self, other: _Side, links: FirmLinks, is_plural: Array | None) -> None:
         """is_plural: None where that is known already, or cannot be told."""
         has_lemmas = self.analysis.lemmatiser.name not in (STEMS, LEARNT)
@@ -142,7 +150,12 @@ class _Side:
             len(distinct(paired(numbers, exact[self.forms[firsts + step]]))) - len(phrases) for step in (0, 1)
         )
         if max(first, last) >= max(_VARIES_MORE * min(first, last), _FEWEST_VARIANTS):
-            self.facts["head"] = "first" if first > last else "end"
+            self.facts["head"] = "first" if first > last else "end" if self._has_postpositions() else "last"
+
+    def _has_postpositions(self) -> bool:
+        """Those end a clause more often than they begin one."""
+        links, is_word = np.flatnonzero(self._tokens.roles & m.LINK), np.append(self._tokens.is_word, False)
+        return bool(is_word[links + 1].sum() <= is_word[links - 1].sum())
 
     @cached_property
     def _genders_allowed(self) -> Array:
@@ -228,13 +241,16 @@ def learn_inflection(texts: Sequence[Text], links: Ragged | None) -> list[dict[s
     for side in sides:
         if not side.grammar.head:
             side.find_head()
-    for number, (side, other) in enumerate((sides, sides[::-1])):
-        grammar, name = side.grammar, side.analysis.lemmatiser.name
-        if grammar.genders:
+        if side.grammar.genders:
             side.check_agreement()
-        asks_other = not grammar.plural and bool(other.grammar.plural) and name in (STEMS, LEARNT, LISTS)
-        if asks_other or name in (STEMS, LEARNT):
-            seen = FirmLinks.of(HOST, texts, first)
-            seen = seen.turned() if number else seen
-            side.cite(other, seen, side.plurals(other, seen) if asks_other else None)
+    firm = FirmLinks.of(HOST, texts, first)
+    views = [(sides[0], sides[1], firm), (sides[1], sides[0], firm.turned())]
+    inflecting = [view for view in views if view[0].analysis.lemmatiser.name in (STEMS, LEARNT, LISTS)]
+    # The side that knows its plurals best goes first, and tells the other.
+    inflecting.sort(key=lambda view: 2 if view[0].grammar.plural else view[0].commonest_affix[0], reverse=True)
+    for turn, (side, other, seen) in enumerate(inflecting):
+        if side.grammar.plural or len(inflecting) < 2:
+            side.cite(other, seen, None)
+        else:
+            side.cite(other, seen, side.plurals(other, seen) if turn else side.commonest_affix[1])
     return [side.arrays() for side in sides]

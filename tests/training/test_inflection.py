@@ -44,6 +44,15 @@ def test_a_word_is_cited_without_its_case_and_in_the_number_that_is_asked(affixe
         assert found == [pattern.format(STEMS[noun]) for pattern in affixes[:2]]
 
 
+def test_where_neither_language_has_rules_the_number_is_mirrored():
+    model = mwegpu.train(corpus(["{}", "{}haru", "{}ko", "{}ko", "{}ma", "{}ma"]), src_lang="qab", tgt_lang="qaa")
+    assert model._core.source.grammar.plural_is_learnt
+    assert [model.translate(term)[0].target for term in ("table", "tables")] == [
+        STEMS["table"],
+        STEMS["table"] + "haru",
+    ]
+
+
 def test_a_language_that_nothing_is_known_of_is_said_to_be_so_once(caplog):
     with caplog.at_level(logging.INFO, "mwegpu"):
         mwegpu.train(corpus(["{}"] * 6), src_lang="en", tgt_lang="qaa")

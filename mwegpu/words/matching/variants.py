@@ -102,8 +102,11 @@ class VariantMaker:
         grammar, end = self._grammar, (block.used.sum(1) - 1).clip(0)
         heads = find_heads(HOST, grammar, block.used, content, block.roles)
         roles = (block.roles * heads.head).sum(1)
-        if not grammar.head:
-            roles = np.where(end == 0, roles, m.PLAIN * ((block.roles & m.PLAIN > 0) | ~block.used).all(1))
+        if not grammar.head:  # any of the first content words may be the head
+            may_head = np.where(heads.run.any(1)[:, None], heads.run, block.used)
+            roles = np.bitwise_or.reduce(block.roles * may_head, 1)
+        if not grammar.plural:  # a glossary inflects a term for its number alone
+            roles |= m.PLURAL * (heads.run.any(1) & ~(heads.run & (block.roles & m.PLAIN > 0)).any(1))
         if grammar.modifiers_follow:  # `cas` does not show its number, but `confirmés` does
             roles |= m.PLURAL * (heads.run & (block.roles & (m.PLURAL | m.AGREES_AS_PLURAL) > 0)).any(1)
         whole = (block.roles[rows, end] & (m.LINK | m.ARTICLE) == 0) | (end == 0)
