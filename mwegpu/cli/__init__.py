@@ -2,39 +2,44 @@
 
 from __future__ import annotations
 
-import gc
+import signal
 import sys
-from typing import NoReturn
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
 
-from ..runtime.errors import MwegpuError
-from ..runtime.memory import is_device_full, too_small
-from .app import build
-from .console import silence_output
+_KILLED = 128  # with the signal's number, the exit code that a shell gives such a program
 
 
-def _fail(message: str) -> NoReturn:
-    print(f"mwegpu: error: {message}", file=sys.stderr)
-    sys.exit(2)
+@contextmanager
+def _ending_as_by_ctrl_c() -> Iterator[list[int]]:
+    """Slurm and `timeout` send SIGTERM, and a closed terminal SIGHUP. Yields the signals so far, from Ctrl-C's on."""
+    received: list[int] = [signal.SIGINT]
+
+    def interrupt(number: int, _frame: FrameType | None) -> None:
+        received.append(number)
+        if len(received) == 2:  # a second one would break off the cleaning up
+            raise KeyboardInterrupt
+
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    may_handle = threading.current_thread() is threading.main_thread()
+    handled = [number for number in numbers if may_handle and signal.getsignal(number) == signal.SIG_DFL]
+    for number in handled:
+        signal.signal(number, interrupt)
+    try:
+        yield received
+    finally:
+        for number in handled:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
-    gc.set_threshold(200_000, 50, 50)  # imports and readers make many objects, and next to no cycles
-    try:
-        build(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="mwegpu")
-    except MwegpuError as error:
-        _fail(str(error))
-    except MemoryError:
-        _fail("out of memory; set a budget with --memory, or use fewer --threads")
-    except RuntimeError as error:
-        if not is_device_full(error):
-            raise
-        _fail(str(too_small("this job", "set a lower --memory")))
-    except OSError as error:
-        silence_output()
-        _fail(f"{error.filename or 'the output'}: {error.strerror or error}; check the path and the free space")
-    finally:
-        if "torch" not in sys.modules:  # whose extensions want to be collected
-            gc.freeze()  # spares a short command the last collection
+    with _ending_as_by_ctrl_c() as received:
+        try:
+            from .running import run  # here, since Ctrl-C may come during the imports
+
+            run(arguments)
+        except KeyboardInterrupt:
+            print("mwegpu: interrupted; earlier files, models and checkpoints are whole", file=sys.stderr)
+            sys.exit(_KILLED + received[-1])

@@ -119,9 +119,6 @@ def runner(command: Command) -> Callable[..., None]:
             console.finish()
         except BrokenPipeError:  # a reader that closes the pipe has all it wants
             silence_output()
-        except KeyboardInterrupt:
-            print("mwegpu: interrupted; earlier files, models and checkpoints are whole", file=sys.stderr)
-            raise
 
     run.__dict__["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

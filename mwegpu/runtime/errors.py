@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 from collections.abc import Iterable
 from typing import Any
 
@@ -43,3 +44,12 @@ def check_range(name: str, value: float, low: float, high: float | None = None) 
     if not (low <= value and (high is None or value <= high)):
         allowed = f"at least {low}" if high is None else f"between {low} and {high}"
         raise SettingError(f"{name} cannot be {value}; make it {allowed}")
+
+
+def open_files_fault(error: BaseException | None) -> str | None:
+    """The message for an error that came of the limit on open files, whichever file met it."""
+    while error is not None:
+        if isinstance(error, OSError) and error.errno == errno.EMFILE:
+            return "this process may open too few files; raise the limit with `ulimit -n 1024`, or use fewer --threads"
+        error = error.__context__
+    return None

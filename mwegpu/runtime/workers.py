@@ -106,8 +106,8 @@ class _Worker(Generic[T, R]):
         self._function, self._first, self._other_end, self._pid = function, [first], other_end, 0
 
     def start(self) -> None:
-        # It stays blocked in the worker, which its parent ends.
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        # They stay blocked in the worker, which its parent ends.
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
         try:
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about other threads
                 self._pid = os.fork()

@@ -2,15 +2,32 @@
 
 from __future__ import annotations
 
+import errno
 import io
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from ...runtime.messages import log
+from ...runtime.scratch import writing_to
 from .entries import FORMULA, NOT_IN_XML, Languages, plain_rows
 from .rows import Rows
 
 _SHEET_ROWS, _CELL_CHARACTERS = 2**20, 32_767
+
+
+@contextmanager
+def _in_temporary_files() -> Iterator[None]:
+    """openpyxl keeps each sheet in one. If it writes with lxml, a full disk is that one's error `IO_ENOSPC`."""
+    with writing_to(None):
+        try:
+            yield
+        except Exception as error:
+            if type(error).__name__ != "SerialisationError":
+                raise
+            number = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+            raise OSError(number, os.strerror(number)) from None
 
 
 def write(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], _languages: Languages) -> None:
@@ -42,14 +59,19 @@ def write(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], _lang
             cell.quotePrefix = True
         return cell
 
-    sheet, used = new_sheet(), 1
+    packed, (sheet, used) = io.BytesIO(), (new_sheet(), 1)
     try:
-        for row in (row for rows in batches for row in plain_rows(rows)):
-            if used == _SHEET_ROWS:
-                sheet, used = new_sheet(), 1
-            sheet.append([text_cell(cell) if isinstance(cell, str) else cell for cell in row])
-            used += 1
-    finally:  # saving also closes the sheets' temporary files
-        packed = io.BytesIO()
-        book.save(packed)
+        for rows in batches:
+            with _in_temporary_files():
+                for row in plain_rows(rows):
+                    if used == _SHEET_ROWS:
+                        sheet, used = new_sheet(), 1
+                    sheet.append([text_cell(cell) if isinstance(cell, str) else cell for cell in row])
+                    used += 1
+        with _in_temporary_files():
+            book.save(packed)
+    finally:
+        for unsaved in (sheet for sheet in book.worksheets if not sheet.closed):
+            with suppress(Exception):  # else its temporary file is written to when it is collected
+                unsaved.close()
     file.write(packed.getbuffer())
