@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 @public(Runtime)
 def load(path: StrPath, *, verify: bool = True, **options: Unpack[keyword_types.Running]) -> Model:
-    """Open a model folder. verify: check every array against its checksum, which reads the folder once."""
+    """Open a model folder. verify: check every array against its checksum, unless it was and has not changed."""
     return Model._of(ModelCore.open(path, Runtime.of(options), verify))
 
 

@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 import xxhash
 
 from .messages import log
+from .paths import cache_folder
 from .version import __version__
 
 TRAIN, TRANSLATE = "train", "translate"
@@ -112,8 +113,7 @@ def _file(places: Sequence[Place], threads: int, card: str) -> Path:
 
     machine = [platform.node(), platform.machine(), threads, card, [place.backend for place in places]]
     versions = [__version__, package_stamp(), *map(_version, ("torch", "numba", "numba-cuda"))]
-    caches = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    return Path(caches, "mwegpu", f"auto-{xxhash.xxh3_64_hexdigest(json.dumps([machine, versions]).encode())}.json")
+    return cache_folder() / f"auto-{xxhash.xxh3_64_hexdigest(json.dumps([machine, versions]).encode())}.json"
 
 
 def _stored(file: Path, places: Sequence[Place]) -> list[Trial]:

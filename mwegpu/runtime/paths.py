@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from .errors import SettingError
 
@@ -17,6 +17,12 @@ else:
 StrPath = str | os.PathLike[str]
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
+
+
+def cache_folder() -> Path:
+    """For what may be lost at any time. It may not exist, and may not be writable."""
+    caches = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    return Path(caches, "mwegpu")
 
 
 def plain_name(name: str) -> str:

@@ -19,6 +19,7 @@ from numpy.typing import DTypeLike
 from mwegpu_kernels.arrays import Array
 
 from .errors import MwegpuError
+from .mapping import mapped_bytes
 from .memory import show_size
 
 # Of the budget: how much long arrays may take in memory, how much with the hot ones, and how much one of the others.
@@ -58,7 +59,7 @@ class Allocator:
             return array
         with writing_to(self._folder), tempfile.TemporaryFile(dir=self._folder) as file:
             reserve(file, size)
-            return np.frombuffer(mmap.mmap(file.fileno(), size), dtype)
+            return mapped_bytes(file, mmap.ACCESS_WRITE).view(dtype)
 
 
 def reserve(file: IO[bytes], size: int) -> None:

@@ -11,6 +11,7 @@ import filecmp
 import io
 import json
 import math
+import mmap
 import os
 import re
 import shutil
@@ -26,7 +27,9 @@ from mwegpu_kernels.arrays import Array
 from mwegpu_kernels.threads import run_all
 
 from .errors import ModelError
+from .mapping import mapped_bytes
 from .paths import StrPath
+from .verified import Verification
 from .version import __version__
 
 FORMAT_VERSION = 4
@@ -193,18 +196,24 @@ def read_manifest(path: StrPath) -> dict[str, Any]:
 
 
 def load(path: StrPath, kind: str, verify: bool = True) -> tuple[dict[str, Any], dict[str, Array]]:
-    """The `meta` and `arrays` that were saved. verify: read every array once, against its checksum."""
+    """The `meta` and `arrays` that were saved. verify: check every array, unless it was and has not changed."""
     manifest = read_manifest(path)
     if manifest["kind"] != kind:
         commands = "`mwegpu triples ...`" if manifest["kind"] == "triples" else "`mwegpu translate` and its kin"
         raise ModelError(f"{path} is a {manifest['kind']} model, not a {kind} model; it goes with {commands}")
     entries = manifest.pop("arrays")
-    largest_first = sorted(entries, key=lambda name: -math.prod(entries[name]["shape"]))
-    opened = dict(run_all(lambda name: (name, _open_array(Path(path), entries[name], verify)), largest_first, _AT_ONCE))
+    verification = Verification(Path(path), (entry["file"] for entry in entries.values()))
+    arrays = _open_arrays(Path(path), entries, is_checked := verify and not verification.is_done)
+    if is_checked:
+        verification.note_done()
     header = ("format", "format_version", "kind", "written_by")
-    return {key: value for key, value in manifest.items() if key not in header}, {
-        name: opened[name] for name in entries
-    }
+    return {key: value for key, value in manifest.items() if key not in header}, arrays
+
+
+def _open_arrays(folder: Path, entries: Mapping[str, Any], verify: bool) -> dict[str, Array]:
+    largest_first = sorted(entries, key=lambda name: -math.prod(entries[name]["shape"]))
+    opened = dict(run_all(lambda name: (name, _open_array(folder, entries[name], verify)), largest_first, _AT_ONCE))
+    return {name: opened[name] for name in entries}
 
 
 def _has_header(file: BinaryIO, shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
@@ -239,10 +248,12 @@ def _open_array(folder: Path, entry: Mapping[str, Any], verify: bool) -> Array:
 def mapped(path: Path, dtype: np.dtype[Any], start: int, shape: tuple[int, ...]) -> Array:
     if not np.prod(shape):
         return np.empty(shape, dtype)
-    try:  # copy on write, because numba compiles every kernel a second time for read-only arrays
-        return np.asarray(np.memmap(path, dtype, "c", start, shape))
-    except OSError:  # larger than the system will promise
-        return np.asarray(np.memmap(path, dtype, "r", start, shape))
+    with path.open("rb") as file:
+        try:  # copy on write, because numba compiles every kernel a second time for read-only arrays
+            whole = mapped_bytes(file, mmap.ACCESS_COPY)
+        except OSError:  # larger than the system will promise
+            whole = mapped_bytes(file, mmap.ACCESS_READ)
+    return np.ndarray(shape, dtype, whole, start)
 
 
 def section(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:
@@ -256,8 +267,8 @@ def prefixed(arrays: Mapping[str, Array], prefix: str) -> dict[str, Array]:
 def describe(path: StrPath) -> dict[str, Any]:
     """Checks a model folder of any kind. Returns its manifest, with the sizes of its tables and of its files."""
     manifest = read_manifest(path)
-    load(path, manifest["kind"])
     arrays = manifest.pop("arrays")
+    _open_arrays(Path(path), arrays, verify=True)
     del manifest["identity"]
     manifest["entries"] = {
         name.removesuffix(".probs"): entry["shape"][0] for name, entry in arrays.items() if name.endswith(".probs")

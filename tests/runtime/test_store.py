@@ -2,6 +2,7 @@ import gc
 import json
 import os
 import shutil
+import sys
 import time
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 
 import mwegpu
 from mwegpu import triples
-from mwegpu.runtime import store
+from mwegpu.runtime import store, verified
 from tests.helpers import SAMPLE, folder_bytes, noisy_pairs, spawn
 
 STORED = Path(__file__).parents[1] / "models"
@@ -83,6 +84,47 @@ def test_a_damaged_model_is_refused(run, folder, tmp_path, damage):
         file.unlink()
     for command in (["translate", "m", "x"], ["info", "m"]):
         run(*command).refused("damaged", file.name)
+
+
+def test_an_unchanged_model_is_checked_once_and_a_changed_one_again(run, folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr(verified, "_WORTH_A_NOTE", 0)
+    monkeypatch.setattr(verified, "_SETTLED", 0.05)
+    file, checked, open_array = (
+        next(shutil.copytree(folder, tmp_path / "m").glob("target.offsets.*")),
+        [],
+        store._open_array,
+    )
+    monkeypatch.setattr(store, "_open_array", lambda *given: checked.append(given[2]) or open_array(*given))
+
+    def is_checked(action):
+        time.sleep(0.1)
+        checked.clear()
+        action("m")
+        return all(checked)
+
+    assert [is_checked(action) for action in (mwegpu.load, mwegpu.load, mwegpu.info)] == [True, False, True]
+    before = file.stat()
+    with file.open("r+b") as opened:
+        opened.seek(-2, os.SEEK_END)
+        opened.write(b"\x7f")
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    for _ in range(2):
+        time.sleep(0.1)
+        run("translate", "m", "x").refused("damaged", file.name)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_an_open_model_holds_no_file_and_a_dropped_one_no_mapping(folder, tmp_path):
+    copy, files = shutil.copytree(folder, tmp_path / "m"), len(os.listdir("/proc/self/fd"))
+    models = [mwegpu.load(copy) for _ in range(12)]
+    assert len(os.listdir("/proc/self/fd")) <= files and str(copy) in Path("/proc/self/maps").read_text()
+    tokens = models[0]._core.source.side.tokens[1:]
+    del models
+    gc.collect()
+    assert tokens.any()
+    del tokens
+    assert str(copy) not in Path("/proc/self/maps").read_text()
 
 
 def test_a_newer_model_is_refused(run, folder, tmp_path):
