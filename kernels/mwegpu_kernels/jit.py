@@ -13,9 +13,11 @@ from numba.core import cgutils, event, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
-from .caching import keep_on_disk
+from .caching import is_install_read_only, keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_WHEN_READ_ONLY = "this install is read-only, so run `mwegpu doctor --compile` where it is built"
 
 _njit: Any = numba.njit  # its stubs lack the options that are used here
 # An unsigned index spares a hot loop numba's test for negative indexes.
@@ -34,7 +36,8 @@ class _Announcer(event.Listener):
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith(__package__):
             self.said, log = True, logging.getLogger("mwegpu")
             level = logging.INFO if log.hasHandlers() else logging.WARNING
-            log.log(level, "compiling kernels for this machine; later runs will not need to", extra={"aside": True})
+            outlook = _WHEN_READ_ONLY if is_install_read_only() else "later runs will not need to"
+            log.log(level, "compiling kernels for this machine; %s", outlook, extra={"aside": True})
             if self.then:
                 self.then()
 

@@ -72,8 +72,14 @@ def info(path: StrPath) -> dict[str, Any]:
 
 
 @public(Runtime)
-def doctor(pairs: int = Checking.pairs, **options: Unpack[keyword_types.Running]) -> Listed[Row]:
-    """Checks and times every back end. A row's `passed` is its verdict."""
+def doctor(
+    pairs: int = Checking.pairs, *, compile: bool = Checking.compile, **options: Unpack[keyword_types.Running]
+) -> Listed[Row]:
+    """Checks and times every back end. A row's `passed` is its verdict. compile: only compile kernels; no rows."""
     from ..evaluation.doctor import Row, checks
+    from .compiling import compile_kernels
 
-    return Listed(checks(Runtime.of(options), Checking(pairs=pairs).pairs), Layout(Row._fields))
+    runtime, settings = Runtime.of(options), Checking(pairs=pairs, compile=compile)
+    if settings.compile:
+        compile_kernels(**options)
+    return Listed(iter(()) if settings.compile else checks(runtime, settings.pairs), Layout(Row._fields))

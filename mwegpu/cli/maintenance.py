@@ -81,6 +81,9 @@ def doctor(
     """Check and time every back end. Exits with 1 if a check fails."""
     from ..evaluation.doctor import TOLERANCE, checks, versions
 
+    if Checking.of(checking).compile:
+        mwegpu.doctor(compile=True, **runtime)
+        return
     pairs, passed = Checking.of(checking).pairs, True
     rows = checks(Runtime.of(runtime), pairs)
     print(*(f"- {name}: {value}" for name, value in versions()), sep="\n")

@@ -41,3 +41,4 @@ class ShortlistUse(Way):
 @dataclass(frozen=True, kw_only=True)
 class Checking(Settings):
     pairs: int = flag(5000, "The size of the generated corpus that is timed; 0 only checks.", low=0)
+    compile: bool = switch("Only compile the kernels of the usual jobs into the install, as for a container's image.")

@@ -1,3 +1,4 @@
+import os
 import pkgutil
 import re
 import sys
@@ -8,6 +9,7 @@ import torch
 
 from mwegpu.evaluation import doctor, rank_check
 from mwegpu.runtime.devices import Runtime
+from tests.helpers import SAMPLE, spawn
 
 
 def test_doctor(run, monkeypatch):
@@ -93,3 +95,17 @@ def test_the_check_of_the_ranks(monkeypatch):
     rank_check.check("cpu", 2)
     with pytest.raises(RuntimeError, match="is not a device"):
         rank_check.check("card", 1)
+
+
+def test_after_compile_a_first_job_compiles_nothing(tmp_path):
+    fresh = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}}
+    assert spawn("doctor", "--compile", "--backend", "cpu", **fresh).code == 0
+    trained = spawn("extract", *SAMPLE, "--save-model", tmp_path / "m", "--backend", "cpu", **fresh)
+    translated = spawn("translate", tmp_path / "m", "ministre", "--backend", "cpu", **fresh)
+    assert "minister" in translated.out and "compiling" not in trained.err + translated.err
+
+
+def test_a_read_only_install_cannot_be_compiled_into(run, monkeypatch):
+    monkeypatch.setattr("mwegpu.api.compiling.is_install_read_only", lambda: True)
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    run("doctor", "--compile").refused("read-only", "NUMBA_CACHE_DIR")
