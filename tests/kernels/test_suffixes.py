@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 from mwegpu.runtime.devices import Runtime
 from mwegpu_kernels.arrays import GAP, NULL, WIDTH, Ragged, ragged
 from mwegpu_kernels.checks import training
+from mwegpu_kernels.search import cpu
 from mwegpu_kernels.search.plain import matches
 from tests.helpers import assert_right, sentences, side
 
@@ -49,3 +52,15 @@ def test_a_common_candidate_with_a_gap_is_counted_alike_each_time():
 @given(st.integers(0, 10**6))
 def test_every_back_end_builds_the_same_index(backend, seed):
     assert_right(training.index(backend, seed))
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(sentences(3, 30), min_size=1, max_size=8), st.lists(patterns, min_size=1, max_size=6), st.integers(0, 9)
+)
+def test_what_is_found_does_not_depend_on_what_counting_has_kept(corpus, wanted, room):
+    index, rows = Runtime("cpu").open().index(side(corpus, 4).tokens, 4), ragged(wanted * 2)
+    with mock.patch.object(cpu, "_MOST_SCANNED", room):
+        counts = (search := cpu.IndexSearch(index)).count(rows, 3)
+    assert counts.tolist() == [sum(len(matches(words, row, 3)) for words in corpus) for row in wanted * 2]
+    assert all(map(np.array_equal, search.find(rows, counts, 3), cpu.IndexSearch(index).find(rows, counts, 3)))

@@ -15,7 +15,7 @@ from ..host.text import spans
 from ..jit import inner, jit, leaf, prefetch, signed, unsigned
 
 DEPTH = 8
-_TOGETHER = 32
+_TOGETHER, _AHEAD = 32, 24  # searches that take turns; places that a scan fetches ahead
 _LOW, _HIGH, _BEGIN, _END, _BOUND, _AT = range(6)  # of a search that is under way
 
 
@@ -41,21 +41,27 @@ def _counted(index: Index, words: Array, begins: Array, ends: Array, max_gap: in
     _ranges(*index, words, begins, ends, bounds)
     counts, others = bounds[:, 1] - bounds[:, 0], np.flatnonzero(bounds[:, 0] < 0)
     if len(others):
-        patterns, scanned = spans(words, begins[others], (ends - begins)[others]), np.empty(len(others), np.int64)
-        _search(*index, *patterns.keep(patterns.values != NULL), max_gap, scanned, np.empty(0, np.int64))
-        counts[others] = scanned
+        patterns = spans(words, begins[others], (ends - begins)[others])
+        counts[others] = scan(index, patterns.keep(patterns.values != NULL), max_gap, room=0).lengths()
     return counts
+
+
+def scan(index: Index, patterns: Ragged, max_gap: int, room: int) -> Ragged:
+    """Where each pattern starts, in no order. The offsets count all occurrences, but only `room` are listed."""
+    counts, found = np.empty(patterns.rows, np.int64), np.empty(room, np.int64)
+    _search(*index, *patterns, max_gap, counts, found)
+    offsets = offsets_of(counts)
+    return Ragged(found[: offsets[-1]], offsets)
+
+
+def in_corpus_order(index: Index, found: Ragged) -> Ragged:
+    shift = np.repeat(np.arange(found.rows) * len(index.tokens), found.lengths())
+    return Ragged(np.sort(found.values + shift) - shift, found.offsets)
 
 
 def locate(index: Index, patterns: Ragged, counts: Array, max_gap: int) -> Ragged:
     """Where each pattern starts, in corpus order. `counts` is the result of `count`."""
-    offsets = offsets_of(counts)
-    found = np.empty(offsets[-1], np.int64)
-    if len(found):
-        _search(*index, *patterns, max_gap, np.empty_like(counts), found)
-        shift = np.repeat(np.arange(patterns.rows) * len(index.tokens), counts)
-        found = np.sort(found + shift) - shift
-    return Ragged(found, offsets)
+    return in_corpus_order(index, scan(index, patterns, max_gap, int(counts.sum())))
 
 
 def word_positions(tokens: Array, patterns: Ragged, found: Ragged, max_gap: int) -> Ragged:
@@ -195,6 +201,23 @@ def is_possible(words: Array, begin: int, end: int) -> bool:
 
 
 @inner
+def gaps_of(words: Array, begin: int, end: int) -> int:
+    gaps = 0
+    for k in range(begin, end):
+        gaps += words[k] == GAP
+    return gaps
+
+
+@inner
+def stands_between(tokens: Array, word: int, first: int, last: int) -> bool:
+    """With no branch on the text, so that a scan is through with most places at once."""
+    stands = False
+    for at in range(first, min(last + 1, len(tokens))):
+        stands |= tokens[unsigned(at)] == word
+    return stands
+
+
+@inner
 def rarest_part(tokens: Array, order: Array, starts: Array, words: Array, begin: int, end: int) -> tuple[int, ...]:
     """Its range in `order`, where it begins in `words`, and the number of gaps before it."""
     low, high, anchor, gaps_before, part, gaps = 0, len(order) + 1, begin, 0, begin, 0
@@ -232,7 +255,7 @@ def _search(
     counts: Array,
     found: Array,
 ) -> None:
-    """Count each pattern, and list its occurrences if `found` has room. Only its rarest part is scanned."""
+    """Count each pattern, and list its occurrences while `found` has room. Only its rarest part is scanned."""
     filled = 0
     for row in range(len(counts)):
         begin, end = offsets[row], offsets[row + 1]
@@ -240,19 +263,29 @@ def _search(
         if not is_possible(words, begin, end):
             continue
         low, high, anchor, gaps = rarest_part(tokens, order, starts, words, begin, end)
-        rigid, reach = part_end(words, begin, end) == end, gaps * (max_gap - 1)
-        if rigid and end - begin <= DEPTH and not len(found):
+        if part_end(words, begin, end) == end and end - begin <= DEPTH:  # the index alone answers
             counts[row] = high - low
+            for k in range(min(high - low, len(found) - filled)):
+                found[filled + k] = order[low + k]
+            filled += high - low
             continue
+        reach, first_word, last_word = gaps * (max_gap - 1), words[begin], words[end - 1]
+        farthest = end - anchor - 1 + (max_gap - 1) * (gaps_of(words, begin, end) - gaps)
         for k in range(low, high):
-            prefetch(tokens, order[min(k + 8, high - 1)])
-            nearest = order[k] - (anchor - begin)
+            prefetch(tokens, order[unsigned(min(k + _AHEAD, high - 1))])
+            place = signed(order[unsigned(k)])
+            if not stands_between(tokens, last_word, place + end - anchor - 1, place + farthest):
+                continue
+            nearest = place - (anchor - begin)
             for at in range(max(nearest - reach, 0), nearest + 1):
-                if tokens[at] == words[begin] and place_of(tokens, at, words, begin, end, max_gap, anchor) == order[k]:
-                    counts[row] += 1
-                    if len(found):
+                if (
+                    tokens[unsigned(at)] == first_word
+                    and place_of(tokens, at, words, begin, end, max_gap, anchor) == place
+                ):
+                    if filled < len(found):
                         found[filled] = at
-                        filled += 1
+                    counts[row] += 1
+                    filled += 1
 
 
 @jit

@@ -109,7 +109,7 @@ class OccurrenceFinder:
         batch = ExpressionBatch(encoded.expressions, encoded.patterns, self.searcher.count(encoded.patterns))
         if encoded.variants is None or self._pooled_searcher is None:
             return batch
-        counts = self._pooled_searcher.count(encoded.variants.patterns)
+        counts = self._pooled_searcher.count(encoded.variants.patterns, encoded.variants.widest)
         return batch._replace(variants=encoded.variants, variant_counts=counts).without_needless_resorts()
 
     def find(self, batch: ExpressionBatch) -> FoundOccurrences:
@@ -124,7 +124,7 @@ class OccurrenceFinder:
                 focus, counts, lengths, gapped, np.full(len(counts), AS_USED), None, counts, counts > 0
             )
         xp, variants = self._xp, batch.variants
-        varied = self._pooled_searcher.positions(variants.patterns, batch.variant_counts)[0]
+        varied = self._pooled_searcher.positions(variants.patterns, batch.variant_counts, variants.widest)[0]
         positions, exact, counts, exact_counts = self._merged(positions, counts, varied, batch.variant_counts, variants)
         lengths = np.maximum(lengths, per_group(np.maximum, variants.patterns.lengths(), variants.offsets))
         if len(self._corpus.splits) and counts.any():

@@ -63,7 +63,11 @@ class Respeller:
         seconds = np.flatnonzero((columns > 0) & (numbers != GAP) & (np.roll(numbers, 1) != GAP))
         pairs, kinds = np.unique(paired(numbers[seconds - 1], numbers[seconds]), return_inverse=True)
         both = zip(*(side.tolist() for side in unpaired(pairs)), strict=True)
-        joined = np.array([self._joined([block.spellings[a], block.spellings[b]]) for a, b in both], np.int64)[kinds]
+        spellings, keys, ids = block.spellings, [*map(self._bare, block.spellings)], self._corpus.ids
+        words_of_pairs = [
+            self._joined([spellings[a], spellings[b]]) if keys[a] + keys[b] in ids else NULL for a, b in both
+        ]
+        joined = np.array(words_of_pairs, np.int64)[kinds]
         for at, word in zip(seconds[joined > 0].tolist(), joined[joined > 0].tolist(), strict=True):
             words, column = block.patterns.row(rows[at]).tolist(), columns[at]
             yield rows[at], [*words[: column - 1], word, *words[column + 1 :]]

@@ -20,6 +20,7 @@ from mwegpu_kernels.search import suffixes
 from ...language.folding import fold
 from ..forms import Characters
 from ..text import Text, Token, UnspacedRun
+from .moving import ANY_WIDTH
 from .tokens import REMEMBERED, ExpressionSplitter, Tokens
 
 
@@ -62,13 +63,16 @@ class Searcher:
     def patterns(self, expressions: list[str]) -> Ragged:
         return self.patterns_of(self.splitter.split(expressions))
 
-    def count(self, patterns: Ragged) -> Array:
-        """How many occurrences `find` will look at."""
-        return self._search.count(patterns, self._max_gap)
+    def _gap_within(self, reach: int) -> int:
+        return self._max_gap if reach == ANY_WIDTH else min(reach, self._max_gap)
 
-    def positions(self, patterns: Ragged, counts: Array) -> tuple[Ragged, Array]:
+    def count(self, patterns: Ragged, reach: int = ANY_WIDTH) -> Array:
+        """How many occurrences `find` will look at. reach: the most words that any of their gaps needs to hold."""
+        return self._search.count(patterns, self._gap_within(reach))
+
+    def positions(self, patterns: Ragged, counts: Array, reach: int = ANY_WIDTH) -> tuple[Ragged, Array]:
         """A row for each occurrence, in the back end's arrays; and how many each pattern has, on the host."""
-        positions = self._search.find(patterns, counts, self._max_gap)
+        positions = self._search.find(patterns, counts, self._gap_within(reach))
         if self._characters and counts.any():
             counts, positions = self._as_tokens(self._characters, self._xp.put(offsets_of(counts)), positions)
         return positions, counts

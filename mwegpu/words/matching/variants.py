@@ -37,12 +37,13 @@ class Variants(NamedTuple):
     forms: Array  # per expression
     is_derived: Array  # per expression: it has a form such as `tracking`, which does not stand for its verb's others
     last_resort: Array  # per expression, whether its last variant counts only where the others stand nowhere
+    widest: int  # the reach that is enough for the gaps of all
 
     def slice(self, start: int, stop: int) -> Variants:
         low, high = self.offsets[start], self.offsets[stop]
         variants = (self.patterns.slice(low, high), self.anchors[low:high], self.reaches[low:high])
         of_expressions = (column[start:stop] for column in (self.forms, self.is_derived, self.last_resort))
-        return Variants._make([self.offsets[start : stop + 1] - low, *variants, *of_expressions])
+        return Variants._make([self.offsets[start : stop + 1] - low, *variants, *of_expressions, self.widest])
 
 
 class VariantMaker:
@@ -159,6 +160,7 @@ class VariantMaker:
         for row, words in without_asides(block):
             last_resort[row] = True
             more.append((row, Variant(words, int(anchors[row]))))
+        is_open = last_resort.any() or GAP in block.patterns.values  # a gap was asked for
         rows = np.append(np.arange(size), np.array([row for row, _ in more], np.int64))
         order = np.argsort(rows, kind="stable")
         return Variants(
@@ -169,4 +171,5 @@ class VariantMaker:
             self._forms(block, verbs),
             (block.roles & m.DERIVED > 0).any(1) & ((verbs < 0) | (lengths == 1)),
             last_resort,
+            ANY_WIDTH if is_open else max([1, *(variant.reach for _, variant in more)]),
         )
