@@ -36,7 +36,7 @@ class Ragged(NamedTuple):
         return len(self.offsets) - 1
 
     def lengths(self) -> Array:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     def row(self, k: int) -> Array:
         return self.values[self.offsets[k] : self.offsets[k + 1]]
@@ -131,19 +131,19 @@ class Candidates(NamedTuple):
 
 def offsets_of(lengths: Array) -> Array:
     offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
+    np.add.accumulate(lengths, out=offsets[1:], dtype=np.int64)
     return offsets
 
 
 def owners(offsets: Array) -> Array:
     """The row of each value."""
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    return np.arange(len(offsets) - 1).repeat(offsets[1:] - offsets[:-1])
 
 
 def ranges(starts: Array, lengths: Array) -> Array:
     """`arange(start, start + length)` for each start, concatenated."""
     offsets = offsets_of(lengths)
-    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
+    return np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(lengths)
 
 
 def ragged(rows: Iterable[Sequence[int]], dtype: DTypeLike = np.int32) -> Ragged:

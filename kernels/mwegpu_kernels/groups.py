@@ -47,7 +47,7 @@ def places(offsets: Array) -> Array:
 
 
 def per_group(operation: np.ufunc, values: Array, offsets: Array, empty: float = 0.0) -> Array:
-    filled = np.diff(offsets) > 0
+    filled = offsets[1:] > offsets[:-1]
     out = np.full((len(filled), *values.shape[1:]), empty, values.dtype)
     if len(values):
         out[filled] = operation.reduceat(values, offsets[:-1][filled])

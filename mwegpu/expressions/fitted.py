@@ -13,6 +13,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
+from functools import cache
 from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
@@ -109,10 +110,10 @@ def _calibration_features(
     } | {name: spans.features[name] for name in _OF_THE_FORM if name in spans.features}
 
 
-def _shipped(direction: Direction) -> str:
+def _shipped(has_lemmas: bool, trained_as: int) -> str:
     """A model keeps the weights of the release that trained it. Replaced ones are named for their last format."""
-    name, folder = "ranker" + "-lemmas" * direction.target.has_lemmas, resources.files("mwegpu") / "data"
-    until = (f"{name}-format-{version}.json" for version in range(direction.trained_as, FORMAT_VERSION))
+    name, folder = "ranker" + "-lemmas" * has_lemmas, resources.files("mwegpu") / "data"
+    until = (f"{name}-format-{version}.json" for version in range(trained_as, FORMAT_VERSION))
     return next((file for file in until if (folder / file).is_file()), f"{name}.json")
 
 
@@ -139,9 +140,15 @@ def read_weights(
     return Choice(choice, network), calibration
 
 
+@cache
+def _shipped_weights(kind: str, has_lemmas: bool, trained_as: int) -> tuple[Choice, Weights]:
+    return read_weights(None, kind, _shipped(has_lemmas, trained_as))
+
+
 class Ranker:
     def __init__(self, direction: Direction, path: str | os.PathLike[str] | None) -> None:
-        self._weights = read_weights(path, evidence_kind(direction), _shipped(direction))
+        kind, model = evidence_kind(direction), (direction.target.has_lemmas, direction.trained_as)
+        self._weights = _shipped_weights(kind, *model) if path is None else read_weights(path, kind)
 
     def judge(self, focused: FocusedCorpora) -> Judgement:
         return Judgement(focused.xp, describe(focused), focused.loaded.target.stems, *self._weights)

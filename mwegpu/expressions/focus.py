@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,13 +25,15 @@ from mwegpu_kernels.scoring import HITS, Corpus, Occurrences
 
 from ..language.function_words import CONTENT
 from ..language.morphology import MOSTLY_VERB
-from ..words.matching.occurrences import FoundOccurrences
+from ..words.matching.occurrences import FoundOccurrences, OccurrenceFinder
 from ..words.matching.variants import SURELY_VERB
 from ..words.text import Text
 from .settings import Scoring
 from .words import WordProperties
 
 BLENDED = "hmm+links"  # the HMM, corrected by the link model
+
+_FINDERS = 4  # that are kept, for as many settings
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,11 @@ class LoadedDirection:
         self.source, self.target = WordProperties(direction.source, self.xp), WordProperties(direction.target, self.xp)
         sides, content = (direction.source.side, direction.target.side), direction.source.classes == CONTENT
         self.corpus = Corpus(*sides, direction.normalisers, direction.links, direction.reverse, content)
+        self.finder = lru_cache(_FINDERS)(self._finder)
+
+    def _finder(self, exact: bool, max_gap: int) -> OccurrenceFinder:
+        """It keeps what it has learnt of the vocabulary, so that one call after another is quick."""
+        return OccurrenceFinder(self.direction.source, exact, max_gap, self.backend)
 
     @cached_property
     def target_search(self) -> IndexSearch:

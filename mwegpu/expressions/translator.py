@@ -49,9 +49,9 @@ class Translator(Streamer[str, Results]):
             baselines.check(self.direction, settings)
             self._rank = baselines.rank
 
-    @cached_property
+    @property
     def finder(self) -> OccurrenceFinder:
-        return OccurrenceFinder(self.direction.source, self.settings.exact, self.settings.max_gap, self.loaded.backend)
+        return self.loaded.finder(self.settings.exact, self.settings.max_gap)
 
     @cached_property
     def on_host(self) -> Translator:
