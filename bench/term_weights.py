@@ -21,6 +21,7 @@ from mwegpu.training.pipeline import SIDES
 from mwegpu.words.citing.network import FormNetwork
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.ops import HOST
+from mwegpu_kernels.resources import Resources
 
 from .glossaries import CORE, SOFTWARE, Glossary, all_term_sets, dictionary_set
 from .harness import Bench
@@ -46,7 +47,7 @@ class FormSet:
     def _evidence(self) -> Evidence | None:
         links = section(self.model.arrays, "links")
         return (
-            find_evidence(HOST, self.model.texts(), Ragged(**links), int(not self.glossary.reverse), 1)
+            find_evidence(HOST, self.model.texts(), Ragged(**links), int(not self.glossary.reverse), Resources())
             if links
             else None
         )

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .encoders import Encoder
 
 _MOST_TOKENS = 3_500_000  # of a side
+_HABIT_BYTES, _MOST_HABIT_BYTES = 230, 400 * 2**20  # for each token, and in all
 _BLOCK = {False: 2**10, True: 60_000}  # pairs, on the host and on a device
 
 Lines = Callable[[], Sequence[Sequence[str]]]  # gives the sentences of both sides
@@ -63,6 +64,11 @@ class FittedLinks:
             known = zip(self._texts, sides, self._xp.get(*self._habits.signatures), lines(), strict=True)
             pairs = pairs._replace(signatures=[_new_signatures(*arguments) for arguments in known])
         return self._model.links(pairs)
+
+
+def habit_bytes(tokens: int) -> int:
+    """The memory that `for_ranking` takes for a corpus with so many on both sides."""
+    return min(_HABIT_BYTES * tokens, _MOST_HABIT_BYTES) * (tokens <= 2 * _MOST_TOKENS)
 
 
 def for_ranking(texts: Sequence[Text], links: Ragged, backend: Backend) -> Ragged | None:

@@ -17,7 +17,14 @@ Features = dict[str, BackendArray]
 
 SIDES = ("source", "target")
 _FIRM = 0.3  # a cell's mean posterior, from which its neighbours are looked at
+_MOST_FREE_CELLS = 2**14  # of a pair; one with more is no translation, and would take much memory
 _LOOSE, _FREE = 0.85, 0.45  # a word's links add up to less: it may join a neighbour's link; or any other such word
+
+
+def _per_pair(grid: Grid, side: int, tokens: BackendArray) -> tuple[BackendArray, BackendArray]:
+    """Where each pair's begin among those rising tokens, and how many they are."""
+    starts = grid.xp.searchsorted(tokens, grid.firsts[side])
+    return starts, grid.xp.searchsorted(tokens, grid.firsts[side] + grid.lengths[side]) - starts
 
 
 def find_cells(grid: Grid, opinions: Sequence[Links]) -> GridCells:
@@ -33,8 +40,8 @@ def find_cells(grid: Grid, opinions: Sequence[Links]) -> GridCells:
     words = zip(first.mass, grid.tokens, grid.unknown, strict=True)
     sources, targets = (xp.nonzero((mass < _FREE) & (word > 0) | (word == unknown)) for mass, word, unknown in words)
     pairs = xp.searchsorted(grid.firsts[0], sources, "right") - 1
-    starts = xp.searchsorted(targets, grid.firsts[1])
-    counts = xp.searchsorted(targets, grid.firsts[1] + grid.lengths[1]) - starts
+    (_, source_counts), (starts, counts) = (_per_pair(grid, side, at) for side, at in enumerate((sources, targets)))
+    counts = counts * (counts * source_counts <= _MOST_FREE_CELLS)
     offsets = xp.offsets_of(counts[pairs])
     total = int(xp.get(offsets[-1:])[0][0])
     rows = xp.defer(xp.owners(offsets, total))

@@ -24,6 +24,7 @@ from .habits import LinkHabits
 from .network import Network, one_blas_thread
 
 _HOST_CELLS, _DEVICE_CELLS = 2**19, 2**26  # of a batch's grid; on the host it should stay in the cache
+_CELL_BYTES = 800  # at most: where nothing is surely linked, as in a line of dots, every cell is a candidate
 
 WORKER_BYTES = 2**8 * _HOST_CELLS  # what a process needs to link a block of pairs
 
@@ -67,6 +68,9 @@ class LinkModel:
     def __init__(self, backend: Backend, habits: LinkHabits, networks: Sequence[Network]) -> None:
         self._backend, self._xp, self._habits, self._networks = backend, backend.ops, habits, networks
         self._cells = min(_DEVICE_CELLS, self._xp.block // 2) if self._xp.on_device else _HOST_CELLS
+        self._threads = backend.resources.threads_within(WORKER_BYTES)
+        if (budget := backend.resources.memory) and not self._xp.on_device:
+            self._cells = min(self._cells, budget // 4 // self._threads // _CELL_BYTES)
 
     def describe(self, pairs: LinkedPairs) -> Described:
         xp, grid = self._xp, Grid(self._xp, *pairs.sides)
@@ -112,4 +116,4 @@ class LinkModel:
         """As the aligners give them, with the probability as both directions' posterior."""
         batches = (pairs.slice(*bounds) for bounds in slices(sizes(*pairs.sides), self._cells))
         with one_blas_thread():
-            return concatenate(list(ordered_map(self._fitting, batches, self._backend.resources.threads)))
+            return concatenate(list(ordered_map(self._fitting, batches, self._threads)))

@@ -23,6 +23,15 @@ def _listed(code: str) -> Mapping[str, float] | None:
     return wordfreq.get_frequency_dict(code) if code in wordfreq.available_languages() else None
 
 
+def forget_lists() -> None:
+    """Each takes up to 100 MB, and half a second to read again."""
+    if _listed.cache_info().currsize:
+        import wordfreq
+
+        for remembering in (_listed, wordfreq.get_frequency_dict, wordfreq.get_frequency_list):
+            remembering.cache_clear()
+
+
 def _list_of(language: str | None) -> Mapping[str, float] | None:
     code = primary(language or "")
     return _listed(_CODES.get(code, code))

@@ -19,6 +19,7 @@ LISTS, STEMS, LEARNT, NONE = "simplemma", "PyStemmer", "learnt", "none"
 
 WORTH_A_PROCESS = 6000  # words
 
+_DICTIONARY_BYTES = 2**29  # of the largest, unpacked
 _CODES = {"no": "nb", "hr": "hbs", "bs": "hbs", "sr": "hbs", "sh": "hbs", "fil": "tl"}  # simplemma's
 _UNINFLECTED = {"zh", "yue", "vi", "th", "km", "lo", "my", "bo"}
 _ALIKE, _SURELY_ALIKE = 3, 7  # last letters that an unknown word has in common with known ones
@@ -68,9 +69,9 @@ class Lemmatiser(NamedTuple):
             return True
         return is_in_general_use(fold(word), self.language)
 
-    def unpack(self) -> None:
-        """Until `release`, its list is held as a dict: up to 500 MB, and five times as fast."""
-        if self.name == LISTS:
+    def unpack(self, memory: int | None) -> None:
+        """Until `release`, its list is held as a dict, which is five times as fast. memory: the budget for it."""
+        if self.name == LISTS and (memory is None or memory >= 4 * _DICTIONARY_BYTES):
             from simplemma.strategies import DefaultDictionaryFactory, DefaultStrategy
 
             _unpacked[_listed_code(self.language)] = DefaultStrategy(dictionary_factory=DefaultDictionaryFactory(1))

@@ -5,12 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..alignment.fitted_links import habit_bytes
 from ..runtime.devices import Runtime
 from ..runtime.scratch import held_bytes, require_room
+from ..words.senses import SAMPLED_TOKENS
 from ..words.vocabulary import FORM_BYTES
 from .settings import Training
 
 _WORD_BYTES = 300  # of text that is tokenised already
+_ANALYSERS_BYTES = 160 * 2**20  # of raw text: telling its languages, and their word lists
+_FORM_TOKEN_BYTES = 200  # of a token that is evidence for forms
 _SURE_AFTER = 10**7  # tokens; of a smaller corpus the exact need is told
 
 
@@ -37,7 +41,14 @@ class Needs:
         if share_read < 0.5 and tokens / share_read > _SURE_AFTER:
             self.check_disk(tokens / share_read - tokens, "this corpus, as far as its start shows,")
 
-    def check_words(self, forms: int) -> None:
-        """The vocabularies are all that must be in memory."""
-        each = _WORD_BYTES if self.settings.takes_tokens_as_given else FORM_BYTES
-        self.runtime.spare(each * forms, f"this corpus's {forms:,} different words", 0)
+    def _sample_bytes(self, tokens: int) -> int:
+        """What the steps take that look at the corpus's start, or at all of a small one. They run one after another."""
+        has_lemmas = not (self.settings.takes_tokens_as_given or self.settings.exact)
+        for_forms = _FORM_TOKEN_BYTES * min(tokens, 2 * SAMPLED_TOKENS) * has_lemmas
+        return max(for_forms, habit_bytes(tokens) * (self.settings.model == "hmm"))
+
+    def check_words(self, forms: int, tokens: int) -> None:
+        """tokens: of both sides."""
+        is_raw = not self.settings.takes_tokens_as_given
+        words = _ANALYSERS_BYTES + FORM_BYTES * forms if is_raw else _WORD_BYTES * forms
+        self.runtime.spare(words + self._sample_bytes(tokens), f"this corpus, with its {forms:,} different words", 0)

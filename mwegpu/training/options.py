@@ -11,6 +11,7 @@ import numpy as np
 from mwegpu_kernels.arrays import Array, Ragged, offsets_of
 from mwegpu_kernels.host import text
 from mwegpu_kernels.ops import Ops
+from mwegpu_kernels.resources import Resources
 
 from ..corpus.numbering import Ids, numbered
 from ..language.lemmas import LEARNT, LISTS, STEMS
@@ -71,7 +72,7 @@ class Evidence(NamedTuple):
         return {name: array for record in records for name, array in record.arrays().items()}
 
 
-def find_evidence(xp: Ops, texts: Sequence[Text], links: Ragged, side: int, processes: int) -> Evidence | None:
+def find_evidence(xp: Ops, texts: Sequence[Text], links: Ragged, side: int, resources: Resources) -> Evidence | None:
     """None for a side whose words do not inflect, or whose segmenter gives their dictionary forms."""
     if texts[side].lemmatiser.name not in (LISTS, STEMS, LEARNT):
         return None
@@ -79,7 +80,7 @@ def find_evidence(xp: Ops, texts: Sequence[Text], links: Ragged, side: int, proc
     own, other = Tokens(xp, texts[side], pairs), Tokens(xp, texts[not turned], pairs)
     firm = FirmLinks.of(xp, texts, links.slice(0, pairs))
     firm = firm.turned() if turned else firm
-    if not (families := Kin(own.corpus, own.partners(other, firm)).families(processes)):
+    if not (families := Kin(own.corpus, own.partners(other, firm)).families(resources)):
         return None
     usage = Usage(own, families)
     return Evidence(own.corpus, families, usage.features(other, firm), usage.neighbours())

@@ -25,6 +25,7 @@ from ..documents.corpus import Aligning
 from ..formats.read.corpora.pairs import Corpus, corpus_name, paths_of, share_read
 from ..formats.read.units import Reading
 from ..language import function_words
+from ..language.general import forget_lists
 from ..language.subwords import Subwords
 from ..runtime import store, workers
 from ..runtime.choice import TRAIN
@@ -48,7 +49,7 @@ from .settings import Knowledge, Training
 
 SIDES = ("source", "target")
 
-_OPTIONS_BYTES = 2**27  # of a process that lists the options of words
+_OPTIONS_BYTES = 2**29  # of a process that weighs the options of one side's words
 _GRAIN = 64  # pairs of a large corpus that go to one rank together
 
 
@@ -122,7 +123,8 @@ class TrainingRun:
             sum(cluster.all_gather(sum(side.codes.length for side in reader.sides))),
         )
         cluster.lead(lambda: needs.check_disk(tokens))
-        self._assembly.number(reader.sides, self.reading.languages.wanted, needs.check_words, trusted=True)
+        check = partial(needs.check_words, tokens=tokens)
+        self._assembly.number(reader.sides, self.reading.languages.wanted, check, trusted=True)
         pairs = {"pairs": self._assembly.sides()[0].pairs, "kept": report.kept, "skipped": report.skipped}
         cleaned = {"cleaned": dict(sorted(report.cleaned.items()))} if report.cleaned else {}
         return pairs | {"warnings": report.warnings} | cleaned
@@ -131,8 +133,14 @@ class TrainingRun:
     def _texts(self) -> list[Text]:
         """Collective. Model 1 does not need them, so their facts are worked out while it trains."""
         texts = self._assembly.texts()
+        self._make_room()
         say_languages(texts, self.reading.languages.wanted, [facts.language for facts in self._assembly.facts])
         return texts
+
+    def _make_room(self) -> None:
+        """Under a budget, the next step has the memory of the word lists that the last one used."""
+        if self.runtime.budget():
+            forget_lists()
 
     def _made_up_pairs(self) -> list[Side]:
         if self.knowledge.dictionary is None and self.knowledge.prior is None:
@@ -218,11 +226,22 @@ class TrainingRun:
         if links:
             both = zip(SIDES, learnt, languages, strict=True)
             texts = [open_text(section(arrays, name) | more, language) for name, more, language in both]
-            processes = workers.affordable(self._on_all_cores, _OPTIONS_BYTES)
-            for side, more in enumerate(learnt):
-                if evidence := find_evidence(self.backend.ops, texts, Ragged(**links), side, processes):
-                    more |= evidence.arrays(shipped())
+            for more, options in zip(learnt, self._options(texts, Ragged(**links)), strict=True):
+                more |= options
         return prefixed(learnt[0], SIDES[0]) | prefixed(learnt[1], SIDES[1])
+
+    def _options(self, texts: list[Text], links: Ragged) -> Iterator[dict[str, Array]]:
+        """Of each side. On a CPU, each has a process and half of the memory."""
+        xp, resources = self.backend.ops, self._on_all_cores
+        processes = min(2, workers.affordable(resources, _OPTIONS_BYTES)) if not xp.on_device else 1
+        for_each = replace(resources, memory=resources.memory and resources.memory // processes)
+
+        def of_side(side: int) -> dict[str, Array]:
+            evidence = find_evidence(xp, texts, links, side, for_each)
+            self._make_room()
+            return evidence.arrays(shipped()) if evidence else {}
+
+        return workers.process_map(of_side, range(2), processes)
 
 
 def _even_bounds(source: Side, target: Side, ranks: int) -> list[int]:

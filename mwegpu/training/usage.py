@@ -117,7 +117,7 @@ class Usage:
             of_form = (hits + _PRIOR * three) / (counts + _PRIOR)
             shares = (two, three, share_in(self._affixes, usual), share_in(self._cells, two), of_form)
             for level, share in zip(LEVELS, shares, strict=True):
-                features[f"{name}: {level}"] = np.log(share[self._key_of] / usual + 0.02)
+                features[f"{name}: {level}"] = np.log(share[self._key_of] / usual + 0.02).astype(np.float32)
         return features
 
     def _below_family(self, values: Array) -> Array:
@@ -163,7 +163,7 @@ class Usage:
         features = self._of_spelling()
         features |= self._use_lifts(own, {name: used[own] for name, used in tokens.own_uses().items()})
         features |= self._use_lifts(links.here[linked], telling)
-        return {name: values.astype(np.float32) for name, values in features.items()}
+        return {name: values.astype(np.float32, copy=False) for name, values in features.items()}
 
     def _classes(self, endings: Array, most: int) -> Array:
         """Over keys: the commonest endings from 1, and 0 for all others."""

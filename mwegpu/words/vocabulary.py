@@ -37,7 +37,6 @@ FOLDED, EXACT, POOLED = "folded", "exact", "pooled"
 FORM_BYTES = 1500  # what the analysis of a form of raw text takes at most
 
 _WHOLE_DICTIONARY = 2000  # sentences, from which it pays to unpack the lemmatiser's list
-_DICTIONARY_BYTES = 2**29  # of the largest, unpacked
 _COMMONEST = 1000  # words that help to tell the language
 
 
@@ -83,10 +82,9 @@ class Vocabulary:
             return
         self._identified = None if self.language else detection.identify(self.opening.sample)
         likely = self.language or (self._identified and self._identified.language)
-        roomy = self.resources.memory is None or self.resources.memory >= 4 * _DICTIONARY_BYTES
-        if self.matching == POOLED and self.opening.sentences >= _WHOLE_DICTIONARY and roomy:
+        if self.matching == POOLED and self.opening.sentences >= _WHOLE_DICTIONARY:
             self._held = Lemmatiser.of(likely, self.opening.tokenizer.segmenter)
-            self._held.unpack()
+            self._held.unpack(self.resources.memory)
             general_frequency(likely)
 
     def words(self, read: Ragged, counts: Array, language: str | None) -> Numbered:

@@ -1,20 +1,22 @@
 import errno
-import mmap
 import os
 import shutil
+import sys
 import tracemalloc
 
 import numpy as np
 import pytest
 
 import mwegpu
+from bench import harness
 from mwegpu.runtime import devices, scratch
+from mwegpu.runtime.memory import parse_size
 from mwegpu.runtime.scratch import Allocator
-from tests.helpers import folder_bytes, joined_file
+from tests.helpers import folder_bytes, joined_file, noisy_pairs
 
 
 def is_mapped(array):
-    return isinstance(getattr(array.base, "obj", None), mmap.mmap)
+    return not array.flags.owndata
 
 
 def test_arrays_go_to_nameless_files_once_they_take_their_share_of_the_budget(tmp_path):
@@ -66,3 +68,38 @@ def test_memory_does_not_grow_with_the_corpus(tmp_path, monkeypatch):
         model = model or mwegpu.train(tmp_path / "corpus", memory="20M", **settings)  # the kernels are loaded untraced
         tokens.append(model._core.source.side.words + model._core.target.side.words)
     assert peaks[2] - peaks[1] < 1.5 * (tokens[2] - tokens[1]), (peaks, tokens)
+
+
+def _long_pairs():
+    words = np.random.default_rng(0).integers(3000, size=(2, 4, 1000))
+    return [
+        (" ".join(f"s{k}" for k in source), " ".join(f"t{k}" for k in target))
+        for source, target in zip(*words, strict=True)
+    ]
+
+
+def _dotted_lines():
+    return noisy_pairs(200) + [(f"s{k} {'. ' * 300}{k}", f"t{k} {'. ' * 300}{k}") for k in range(12)]
+
+
+def _private_peak(tmp_path, pairs, budget, *flags):
+    corpus = harness.write_lines(tmp_path / "corpus", map(" ||| ".join, pairs))
+    arguments = ("train", corpus, "--align-iterations", 1, "--backend", "cpu", "--threads", 2, *flags)
+    return harness.mwegpu(*arguments, "--memory", budget, "-o", tmp_path / "m").private
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a process's private memory")
+@pytest.mark.parametrize("pairs", [_long_pairs, _dotted_lines])
+def test_very_long_pairs_stay_within_the_budget(tmp_path, pairs):
+    mwegpu.train(noisy_pairs(50), pretokenized=True, backend="cpu")  # compiling takes memory too
+    assert 0 < _private_peak(tmp_path, pairs(), "450M", "--pretokenized") < parse_size("450M")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a process's private memory")
+def test_the_budget_that_a_refusal_advises_holds(tmp_path):
+    pairs, languages = noisy_pairs(30_000, words=8000), ("--src-lang", "fr", "--tgt-lang", "en")
+    mwegpu.train(pairs[:50], src_lang="fr", tgt_lang="en", backend="cpu")
+    with pytest.raises(mwegpu.SettingError, match="too small") as refusal:
+        mwegpu.train(pairs, src_lang="fr", tgt_lang="en", memory="256M")
+    advised = str(refusal.value).split()[-1]
+    assert 0 < _private_peak(tmp_path, pairs, advised, *languages) < parse_size(advised)

@@ -25,6 +25,8 @@ from .slots import SlotIndex, slot_of
 _TASK_CELLS = (2**19, 2**23)  # fewest and most
 _STRETCH_PAIRS = (2**12, 2**19)  # fewest and most; the more are sorted together, the less padding they need
 _PAIR_BYTES = 2**13  # of the budget, for each pair of a stretch
+_GRIDS, _GRIDS_SHARE = 5, 1 / 16  # arrays of a task with a vector per cell; of the budget, for those of all threads
+_LINE = 64  # bytes, of the cache
 _INDEPENDENT, _AGREEING, _DECODING = range(3)
 
 
@@ -63,6 +65,14 @@ class Aligner:
         groups = reversed(list(_growing(offsets_of(cells), self._resources.threads)))
         return [stretch.start + pairs[first * LANES : last * LANES] for first, last in groups]
 
+    def _grids(self, cells: int) -> Array:
+        """[_GRIDS, cells * LANES] zeros that start on a cache line. Those of very long pairs may be in a file."""
+        resources, size = self._resources, _GRIDS * cells * LANES
+        fits = resources.memory is None or 4 * size * resources.threads <= _GRIDS_SHARE * resources.memory
+        room = np.zeros(size + LANES, np.float32) if fits else resources.zeros(size + LANES, np.float32)
+        start = -room.ctypes.data % _LINE // 4
+        return room[start : start + size].reshape(_GRIDS, -1)
+
     def _run(
         self, source: Side, target: Side, parameters: Parameters, mode: int, pairs: Array, counts: Array
     ) -> _Aligned:
@@ -71,14 +81,12 @@ class Aligner:
             np.zeros((len(pairs), 2)),
             np.zeros(len(pairs) + 1, np.int64),
         )
-        room = 0
+        room, (first, second) = 0, (side.offsets[pairs + 1] - side.offsets[pairs] for side in (source, target))
         if mode == _DECODING:
-            first, second = (side.offsets[pairs + 1] - side.offsets[pairs] for side in (source, target))
             room = np.minimum(first * second, int(1 / SMALLEST_POSTERIOR + 2) * (first + second)).sum()
         links = np.empty(room, np.int64)
-        _align(
-            source, target, pairs, self._lookup, parameters, mode, counts, _Aligned(sums, scores, Ragged(links, ends))
-        )
+        grids, aligned = self._grids(int(first.max() * second.max())), _Aligned(sums, scores, Ragged(links, ends))
+        _align(source, target, pairs, self._lookup, parameters, mode, counts, grids, aligned)
         return _Aligned(sums, scores, Ragged(links[: ends[-1]].copy(), ends))
 
     def expect(self, source: Side, target: Side, parameters: Parameters, agree: bool) -> Counts:
@@ -240,7 +248,7 @@ def _list_links(group: _Group, lane: int, cells: tuple[Array, Array], best: Arra
 def _vectors(count: int) -> Array:
     """Zeros that start on a cache line, so that no vector straddles two."""
     room = np.zeros((count + 1) * LANES, np.float32)
-    start = signed(-room.ctypes.data % unsigned(64)) // 4
+    start = signed(-room.ctypes.data % unsigned(_LINE)) // 4
     return room[start : start + count * LANES]
 
 
@@ -253,6 +261,7 @@ def _align(
     parameters: Parameters,
     mode: int,
     counts: Array,
+    grids: Array,
     out: _Aligned,
 ) -> None:
     source_offsets, target_offsets, probs = source.offsets, target.offsets, parameters.probs
@@ -261,11 +270,11 @@ def _align(
     for pair in pairs:
         tallest = max(tallest, source_offsets[pair + 1] - source_offsets[pair])
         widest = max(widest, target_offsets[pair + 1] - target_offsets[pair])
-    area, longest = tallest * widest, max(tallest, widest)
+    longest = max(tallest, widest)
     row = longest + 2 * hmm.MARGIN
-    slots, starts = np.empty(area * LANES, np.int32), np.zeros((2, LANES), np.int64)
-    cells, active = (_vectors(area), _vectors(area)), _vectors(longest)
-    scratch = Scratch(_vectors(hmm.WORK_ROWS * row), row, _vectors(area), _vectors(area))
+    slots, starts = grids[0].view(np.int32), np.zeros((2, LANES), np.int64)
+    cells, active = (grids[1], grids[2]), _vectors(longest)
+    scratch = Scratch(_vectors(hmm.WORK_ROWS * row), row, grids[3], grids[4])
     lengths, best = np.zeros((2, LANES), np.int64), np.zeros((2, longest), np.int64)
     lane_sums, likelihood = _vectors(signed(SUMS)), np.empty(LANES, np.float64)
     (forward, reverse), totals = cells, LaneTotals(lane_sums, likelihood)

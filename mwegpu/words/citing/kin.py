@@ -16,12 +16,13 @@ import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array
 from mwegpu_kernels.forms import OPTIONS
+from mwegpu_kernels.resources import Resources
 
 from ...language import morphology as m
 from ...language.function_words import CONTENT, FUNCTION
 from ...language.general import general_frequency
 from ...language.stems import shared_letters
-from ...runtime.workers import map_shared
+from ...runtime.workers import affordable, map_shared
 from ..heads import is_content
 from ..text import Text
 
@@ -40,7 +41,8 @@ _STEM, _ENDING, _LONGEST = 3, 4, 40  # letters: of a stem at least; of an ending
 _PAIRED, _CHANGED = 6, 2  # of a word's commonest forms: those that show changes, and those that undergo them
 _FEWEST_WORDS, _TRIED = 3, 12  # that must show a change; changes that are tried on a form
 _MOST_CHANGED = 12_000  # words, from the commonest. A corpus with more shows more forms by itself
-_WORTH_A_PROCESS = 3000  # words
+_WORTH_A_PROCESS, _WORTH_UNPACKING = 3000, 10_000  # words; the latter of the lemmatiser's list
+_WORKER_BYTES = 2**27  # of a process that lists options
 
 
 class Option(NamedTuple):
@@ -165,10 +167,16 @@ class Kin:
         plain, capital = (next((one for one in spellings if one[:1].isupper() == upper), "") for upper in (False, True))
         return Family(word, kept, plain, capital)
 
-    def families(self, processes: int) -> list[Family]:
+    def families(self, resources: Resources) -> list[Family]:
         """By rising word."""
-        self._corpus.lemmatiser.lemma("a")  # the workers then find it loaded
-        return map_shared(self._family, list(self._own), processes, _WORTH_A_PROCESS)
+        lemmatiser = self._corpus.lemmatiser
+        if len(self._own) >= _WORTH_UNPACKING:
+            lemmatiser.unpack(resources.memory)
+        try:
+            lemmatiser.lemma("a")  # the workers then find it loaded
+            return map_shared(self._family, list(self._own), affordable(resources, _WORKER_BYTES), _WORTH_A_PROCESS)
+        finally:
+            lemmatiser.release()
 
 
 def spelled_like(model: str, option: Option) -> str:

@@ -17,6 +17,7 @@ from mwegpu.words.citing import choice, network
 from mwegpu.words.citing.options import StoredOptions
 from mwegpu_kernels.arrays import Ragged
 from mwegpu_kernels.ops import HOST
+from mwegpu_kernels.resources import Resources
 
 _LETTERS = random.Random(0)
 NOUNS = ["".join(map(_LETTERS.choice, ["bdfghklmnprstv", "aeiou"] * 2 + ["dklmnprt"])) for _ in range(60)]
@@ -66,7 +67,7 @@ def test_the_choice_is_learnt_from_references():
     """Even the opposite of the shipped one, and it carries over to other words."""
     model = mwegpu.train(made_up_language(), src_lang="en", tgt_lang="qaa", backend="cpu")._core
     wanted = [Reference(english, [f"{noun}ai"]) for noun, english in ENGLISH.items()]
-    evidence = find_evidence(model.backend.ops, model.texts(), Ragged(**section(model.arrays, "links")), 1, 1)
+    evidence = find_evidence(model.backend.ops, model.texts(), Ragged(**section(model.arrays, "links")), 1, Resources())
     fitted = fit_forms([label_forms(model.translator(Scoring()), evidence, wanted[::2])])
     options = prefixed(evidence.arrays(network.FormNetwork.parse(fitted.text())), "target")
     refitted = ModelCore(model.meta, {**model.arrays, **options})
@@ -75,7 +76,7 @@ def test_the_choice_is_learnt_from_references():
 
 def test_every_back_end_counts_the_same_evidence(made_up):
     links = Ragged(**section(made_up.arrays, "links"))
-    found, on_host = (find_evidence(xp, made_up.texts(), links, 1, 1) for xp in (made_up.backend.ops, HOST))
+    found, on_host = (find_evidence(xp, made_up.texts(), links, 1, Resources()) for xp in (made_up.backend.ops, HOST))
     assert all(np.array_equal(values, on_host.features[name]) for name, values in found.features.items())
     assert all(map(np.array_equal, found.neighbours, on_host.neighbours))
 
