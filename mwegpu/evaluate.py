@@ -152,7 +152,7 @@ def shortlist(
     splits: list[Split] = [pieces_or_words(file) for file in (spm, tgt_spm or spm)]
     listed, commonest = read_shortlist(path, top), []
     if model is not None:
-        texts = core_of(model).texts(reverse)
+        texts = core_of(model).vocabularies(reverse)
         splits = splits if spm else [corpus.split for corpus in texts]
         commonest = texts[1].spell_words()[1 : 1 + (100 if frequent is None else frequent)] * listed.is_table
     units = read_units(source, target, Input(encoding=encoding).reading())

@@ -25,7 +25,7 @@ from .runtime import store
 from .runtime.choice import TRAIN, TRANSLATE
 from .runtime.cluster import ALONE, Cluster
 from .runtime.devices import Runtime
-from .runtime.errors import SettingError
+from .runtime.errors import SettingError, lacks_corpus
 from .runtime.memory import within_memory
 from .runtime.messages import log
 from .runtime.paths import StrPath
@@ -97,11 +97,20 @@ class ModelCore:
         for text, flag, name in ((self.source, "--src-lang", source), (self.target, "--tgt-lang", target)):
             text.language = from_flag(flag, name) or text.language
 
-    def texts(self, reverse: bool = False) -> tuple[Text, Text]:
+    def vocabularies(self, reverse: bool = False) -> tuple[Text, Text]:
+        """`texts`, for what needs their words but not their sentences."""
         return (self.target, self.source) if reverse else (self.source, self.target)
 
-    def direction(self, reverse: bool = False, blended: bool = False) -> Direction:
-        """blended: with the links that the link model has corrected, if the model holds those."""
+    def require_corpus(self) -> None:
+        if self.settings.tables_only:
+            raise lacks_corpus()
+
+    def texts(self, reverse: bool = False) -> tuple[Text, Text]:
+        self.require_corpus()
+        return self.vocabularies(reverse)
+
+    def tables(self, reverse: bool = False) -> tuple[Table, Table | None]:
+        """Model 1's of that direction, and that of the other."""
         this, other = ("reverse", "forward") if reverse else ("forward", "reverse")
         if this not in self.settings.directions:
             raise SettingError(
@@ -109,12 +118,17 @@ class ModelCore:
                 f"{'leave out' if reverse else 'add'} --reverse, or train it with --direction both"
             )
         table, back = (section(self.arrays, f"{name}.table") for name in (this, other))
+        return Table(**table), Table(**back) if back else None
+
+    def direction(self, reverse: bool = False, blended: bool = False) -> Direction:
+        """blended: with the links that the link model has corrected, if the model holds those."""
+        texts, (table, back_table) = self.texts(reverse), self.tables(reverse)
         links = section(self.arrays, "blended" if blended else "links") or section(self.arrays, "links")
         return Direction(
-            *self.texts(reverse),
-            Table(**table),
-            self.arrays[f"{this}.normalisers"],
-            Table(**back) if back else None,
+            *texts,
+            table,
+            self.arrays["reverse.normalisers" if reverse else "forward.normalisers"],
+            back_table,
             Ragged(**links) if links else None,
             reverse,
             BLENDED if blended and "blended.values" in self.arrays else self.settings.model,
@@ -125,7 +139,7 @@ class ModelCore:
         """The bytes of the budget that the model's words, and `also` that many, leave for batches. Its arrays are
         mapped files, or have the budget's share for long arrays.
         """
-        words = sum(text.exact.side.size for text in self.texts())
+        words = sum(text.exact.side.size for text in self.vocabularies())
         return self.runtime.spare(also + _WORD_BYTES * words, "this model", default)
 
     @cached_property
@@ -154,7 +168,7 @@ class ModelCore:
 
     def word_table(self, reverse: bool = False, aligner: bool = False) -> Table:
         """Model 1's table, or the aligner's, with a row per given word. Words are numbered as in `vocabulary`."""
-        table = self.direction(reverse).table
+        table = self.tables(reverse)[0]
         if not aligner or self.settings.model == "ibm1":
             return table
         support, parameters = self.decoder.parameters
@@ -164,7 +178,7 @@ class ModelCore:
         from .alignment.decoding import Decoder
 
         return Decoder(
-            self.texts(), self.arrays, self.settings.model, self.settings.flags, backend, self._trained_as > 1
+            self.vocabularies(), self.arrays, self.settings.model, self.settings.flags, backend, self._trained_as > 1
         )
 
     @cached_property
@@ -179,7 +193,7 @@ class ModelCore:
         return self.decoder if backend is self.backend else self._decoder_on(backend)
 
     def languages(self, reverse: bool = False) -> Languages:
-        return languages_of(*self.texts(reverse))
+        return languages_of(*self.vocabularies(reverse))
 
 
 class BaseModel:

@@ -119,7 +119,8 @@ class Decoder:
 
     @cached_property
     def habits(self) -> LinkHabits:
-        return LinkHabits(self._backend, self.texts, Ragged(**section(self._arrays, "links")))
+        links = section(self._arrays, "habits") or Ragged(**section(self._arrays, "links"))
+        return LinkHabits(self._backend, self.texts, links)
 
     def cells(self, start: int, stop: int) -> tuple[Ragged, Array]:
         """Both directions' links and log-likelihoods for a range of the training corpus."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from ..alignment.settings import LinkFields, Linking, WhichTable
@@ -42,6 +41,7 @@ if TYPE_CHECKING:  # the methods import what only they need, which keeps one tra
     from ..alignment.decoding import Alignment, Decoder, NewText
     from ..expressions.concordance import Line
     from ..expressions.verdicts import ScoredPair
+    from ..formats.write.settings import Pruning
     from ..mt.groups import Groups
     from ..mt.scored_pairs import ScoredPairs
     from ..terminology.entries import Glossary
@@ -221,8 +221,12 @@ class Model(WithInnerNames):
         """Model 1's table, or the aligner's, with a row per given word. Its `spell()` lists each side's words."""
         from ..mt.vocabulary_map import vocabulary_map
 
-        table, texts = self._core.word_table(reverse, aligner), self._core.texts(reverse)
-        as_map, has_own_tokens = partial(vocabulary_map, *texts, table), self._core.source.is_verbatim
+        table, texts = self._core.word_table(reverse, aligner), self._core.vocabularies(reverse)
+        has_own_tokens = self._core.source.is_verbatim
+
+        def as_map(pruning: Pruning) -> Iterable[bytes]:
+            return vocabulary_map(*self._core.texts(reverse), table, pruning)
+
         return WordTable.of(table, lambda: [text.spell_words() for text in texts], as_map, has_own_tokens)
 
     def _aligning(
@@ -264,6 +268,7 @@ class Model(WithInnerNames):
         """The alignment matrix of the training corpus's pair of that number, from 1."""
         from ..alignment.drawing import draw
 
+        self._core.require_corpus()
         return Report(draw(self._core.decoder, pair))
 
     @public()
@@ -289,4 +294,5 @@ class Model(WithInnerNames):
         """Finds bilingual multiword expressions, groups them, and aligns again (Lambert and Banchs 2006)."""
         from ..mt.groups import find_groups
 
+        self._core.require_corpus()
         return find_groups(self._core, Grouping.of(options), Tagging.of(options))

@@ -66,7 +66,9 @@ def train(
     return Model._of(trained or ModelCore.open(output or "", runtime))
 
 
-@public(Input, Flags(Training, without=("direction",)), Knowledge, Runtime, Discovery, Termhood, Extraction)
+@public(
+    Input, Flags(Training, without=("direction", "tables_only")), Knowledge, Runtime, Discovery, Termhood, Extraction
+)
 def extract(
     source: Corpus,
     target: Corpus | None = None,

@@ -36,7 +36,7 @@ def extract(
         Keywords,
         Flags(Extraction, only=("expressions", "decisions")),
         Flags(Input, o.READING),
-        Flags(Training, o.TRAINING, without=("direction",)),
+        Flags(Training, o.TRAINING, without=("direction", "tables_only")),
         Flags(Knowledge, o.TRAINING),
         Flags(Termhood, _TERMS),
         Flags(Extraction, _PHRASES, only=("phrases",)),

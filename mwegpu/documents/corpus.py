@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formats.read.corpora.pairs import Corpus, corpus_name, read_items
+from ..formats.read.corpora.pairs import Corpus, corpus_name
 from ..formats.read.documents.blocks import Document, on_one_line
 from ..formats.read.passages import passages
 from ..formats.read.units import DOUBTFUL, OMITTED, UNRELATED, UNTRANSLATED, Passage, Reading, Unit
@@ -17,6 +17,7 @@ from ..language.sentences import SentenceSplitter, learn_abbreviations
 from ..runtime.devices import Runtime
 from ..runtime.errors import SettingError
 from ..runtime.messages import counted, listed, log
+from .models import read_with_models
 from .pairing import Named, pair_documents
 from .sides import RUNS_ON, Beads, Sentence
 
@@ -160,5 +161,5 @@ def _with_documents_aligned(
 def read_passages(
     source: Corpus, target: Corpus | None, reading: Reading, aligning: Aligning | None = None
 ) -> Iterator[Passage]:
-    items = read_items(source, target, reading)
+    items = read_with_models(source, target, reading)
     return passages(_with_documents_aligned(corpus_name(source), items, reading, aligning or Aligning()))

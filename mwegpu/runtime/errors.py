@@ -46,6 +46,13 @@ def check_range(name: str, value: float, low: float, high: float | None = None) 
         raise SettingError(f"{name} cannot be {value}; make it {allowed}")
 
 
+def lacks_corpus(name: str = "this model") -> ModelError:
+    return ModelError(
+        f"{name} was trained with --tables-only, so it lacks the corpus that this needs; it serves `align` with "
+        "new text, `table` and --prior. Train it without that flag"
+    )
+
+
 def open_files_fault(error: BaseException | None) -> str | None:
     """The message for an error that came of the limit on open files, whichever file met it."""
     while error is not None:

@@ -135,6 +135,8 @@ class Journal:
     def _identity_of(self, manifest: Mapping[str, Any]) -> dict[str, Any]:
         """An earlier release's model names its corpus by one checksum, but lists those of its arrays too."""
         identity = dict(manifest["identity"])
+        if "--tables-only" in self._identity:
+            identity.setdefault("--tables-only", False)
         if isinstance(identity.get(CORPUS), str) and isinstance(self._identity.get(CORPUS), dict):
             identity[CORPUS] = {
                 name: manifest["arrays"].get(name, {}).get("xxh3_64") for name in self._identity[CORPUS]

@@ -274,6 +274,7 @@ class Train(TypedDict, total=False):
     sheet: str | Iterable[str]
     spm: StrPath | None
     src_lang: str | None
+    tables_only: bool
     tgt_lang: str | None
     tgt_spm: StrPath | None
     threads: int | None

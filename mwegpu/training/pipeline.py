@@ -22,6 +22,7 @@ from ..alignment import aligner, model1
 from ..alignment.fitted_links import for_ranking
 from ..corpus.reader import PRETOKENIZED, PairReader
 from ..documents.corpus import Aligning
+from ..documents.models import models_among
 from ..formats.read.corpora.pairs import Corpus, corpus_name, paths_of, share_read
 from ..formats.read.units import Reading
 from ..language import function_words
@@ -39,6 +40,7 @@ from ..words.codecs import open_text
 from ..words.index import character_index, word_indexes
 from ..words.text import Text
 from ..words.vocabulary import EXACT, POOLED
+from .earlier import check_tokens, starts_from
 from .inflection import learn_inflection
 from .languages import say_languages
 from .needs import Needs
@@ -46,6 +48,7 @@ from .options import find_evidence
 from .priors import Outside, followed_by
 from .reading import Assignment, assign
 from .settings import Knowledge, Training
+from .tables_only import without_corpus
 
 SIDES = ("source", "target")
 
@@ -69,6 +72,8 @@ class TrainingRun:
         settings, cluster = self.settings, self.journal.cluster
         self.runtime.spare(0, "any corpus", 0)
         cluster.lead(lambda: self._outside and None)  # a fault in its files shows before the corpus is read
+        models = self._models
+        cluster.lead(lambda: check_tokens(models, settings))
         tokenizer = PRETOKENIZED if settings.takes_tokens_as_given else settings.tokenizer
         files = (settings.spm, settings.tgt_spm or settings.spm)
         subwords = cluster.lead(lambda: [Subwords.read(file) if file else None for file in files])
@@ -148,6 +153,17 @@ class TrainingRun:
         texts = self._texts
         return self.journal.cluster.lead(lambda: self._outside.pairs(texts))
 
+    @cached_property
+    def _models(self) -> list[str]:
+        """Those among the corpus's files. Collective."""
+        return self.journal.cluster.lead(lambda: models_among(self.source, self.target))
+
+    def _starts(self) -> dict[str, model1.Start]:
+        if not (paths := self._models):
+            return {}
+        texts = self._texts
+        return self.journal.cluster.lead(lambda: starts_from(paths, texts))
+
     def _identity(self, made_up: list[Side]) -> dict[str, Any]:
         """All that the result depends on, by the name that a message should give it."""
         identity = {f"--{name.replace('_', '-')}": value for name, value in self.settings.stored().items()}
@@ -175,9 +191,10 @@ class TrainingRun:
     def _train(self, made_up: list[Side]) -> None:
         settings, backend, journal, share = self.settings, self.backend, self.journal, self._share()
         counted = [followed_by(*both, backend.resources) for both in zip(share, made_up, strict=False)] or share
+        starts = self._starts()
         for direction in settings.directions:
             given, generated = counted if direction == "forward" else counted[::-1]
-            model1.train(direction, given, generated, settings.iterations, backend, journal)
+            model1.train(direction, given, generated, settings.iterations, backend, journal, starts.get(direction))
         texts = self._texts
         if settings.model != "ibm1":
             aligner.train(
@@ -214,7 +231,11 @@ class TrainingRun:
             arrays |= prefixed({**text.arrays, "classes": classes}, name)
         if texts[0].has_lemmas:
             arrays |= self._with_forms(arrays)
-        if self.settings.model == "hmm" and all(self.settings.flags):
+        has_link_model = self.settings.model == "hmm" and all(self.settings.flags)
+        if self.settings.tables_only:
+            whole = [open_text(section(arrays, name), text.language) for name, text in zip(SIDES, texts, strict=True)]
+            return without_corpus(whole, arrays, self.backend, has_link_model)
+        if has_link_model:
             blended = for_ranking(texts, Ragged(**section(arrays, "links")), self.backend)
             arrays |= prefixed(blended._asdict(), "blended") if blended else {}
         return arrays
@@ -223,7 +244,7 @@ class TrainingRun:
         """What is learnt of the forms of texts with lemmas. Their options are weighed by links, so `ibm1` has none."""
         links, languages = section(arrays, "links"), [text.language for text in self._texts]
         learnt = learn_inflection(self._texts, Ragged(**links) if links else None)
-        if links:
+        if links and not self.settings.tables_only:
             both = zip(SIDES, learnt, languages, strict=True)
             texts = [open_text(section(arrays, name) | more, language) for name, more, language in both]
             for more, options in zip(learnt, self._options(texts, Ragged(**links)), strict=True):

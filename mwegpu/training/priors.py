@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from mwegpu_kernels.arrays import NULL, Array, Ragged, Side, concatenate, owners, ranges
-from mwegpu_kernels.groups import paired, unpaired
-from mwegpu_kernels.host import links as packing
 from mwegpu_kernels.resources import Resources
 
+from ..alignment.word_links import WordLinks
 from ..corpus.encoder import as_side
+from ..documents.models import texts_of
 from ..formats.read.glossaries.records import Termbase, translations_of
 from ..formats.read.glossaries.termbases import read_termbase
 from ..formats.read.languages import english_name, primary
@@ -24,7 +24,6 @@ from ..runtime import store
 from ..runtime.errors import InputError, ModelError
 from ..runtime.messages import counted, log
 from ..runtime.store import section
-from ..words.codecs import open_text
 from ..words.text import Text
 from .settings import Knowledge
 
@@ -69,7 +68,7 @@ def from_dictionary(
     return [side.take(copies) for side in straight]
 
 
-def _as_words_of(corpus: Text, other: Text) -> Array:
+def as_words_of(corpus: Text, other: Text) -> Array:
     """Each of the first text's words as one of the second's; NULL if that lacks it."""
     words = corpus.spell_words() if corpus.has_lemmas and not other.has_lemmas else corpus.vocabulary
     found = (
@@ -88,23 +87,15 @@ def _share_known(texts: Sequence[Text], maps: Sequence[Array]) -> float:
 
 def _linked_words(theirs: Sequence[Text], arrays: Mapping[str, Array]) -> tuple[Array, Array, Array]:
     """The pairs of a model's words, each with how often it is linked."""
+    if counted_already := section(arrays, "linked"):
+        return WordLinks(**counted_already)
     if links := section(arrays, "links"):
-        cells, pairs = packing.unpack(links["values"]), owners(links["offsets"])
-        words = [
-            corpus.side.tokens[corpus.side.offsets[pairs] + 1 + at]
-            for corpus, at in zip(theirs, cells[:2], strict=True)
-        ]
-        keys, kinds = np.unique(paired(*words), return_inverse=True)
-        return *unpaired(keys), np.bincount(kinds, (cells.forward + cells.reverse) / 2)
+        return WordLinks.of([corpus.side for corpus in theirs], Ragged(**links))
     side = 0 if section(arrays, "forward.table") else 1
     table = section(arrays, f"{('forward', 'reverse')[side]}.table")
     given = owners(table["offsets"])
     source, target = (given, table["words"])[:: 1 - 2 * side]
     return source, target, table["probs"] * theirs[side].counts[given] * (given > NULL)
-
-
-def _texts_of(meta: Mapping[str, Any], arrays: Mapping[str, Array]) -> list[Text]:
-    return [open_text(section(arrays, side), meta[side]["language"]) for side in ("source", "target")]
 
 
 def _weighed_links(theirs: Sequence[Text], arrays: Mapping[str, Array], weight: float) -> tuple[list[Array], Array]:
@@ -115,8 +106,8 @@ def _weighed_links(theirs: Sequence[Text], arrays: Mapping[str, Array], weight: 
 
 
 def from_prior(name: str, meta: Mapping[str, Any], arrays: Mapping[str, Array], texts: Sequence[Text]) -> list[Ragged]:
-    theirs = _texts_of(meta, arrays)
-    maps, turned = ([*map(_as_words_of, texts, sides)] for sides in (theirs, theirs[::-1]))
+    theirs = texts_of(meta, arrays)
+    maps, turned = ([*map(as_words_of, texts, sides)] for sides in (theirs, theirs[::-1]))
     step = -1 if _share_known(texts, turned) > _share_known(texts, maps) else 1
     maps = turned if step < 0 else maps
     codes = [[side.language and primary(side.language) for side in sides] for sides in (texts, theirs[::step])]
@@ -158,7 +149,7 @@ class Outside:
             entries = translations_of(self._termbase(languages))
             pairs += [(source, target) for source, targets in entries.items() for target in targets] * ENTRY_WEIGHT
         if self._prior is not None:
-            theirs = _texts_of(*self._prior)
+            theirs = texts_of(*self._prior)
             words, copies = _weighed_links(theirs, self._prior[1], _ALIGNING_WEIGHT)
             sources, targets = (
                 np.array(corpus.spell_words(), object)[np.repeat(ids, copies)]

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..corpus.reader import Opening, open_corpus
 from ..documents.corpus import Aligning, read_passages
+from ..documents.models import models_among
 from ..formats.read.corpora import shares
 from ..formats.read.corpora.pairs import Corpus, paths_of
 from ..formats.read.documents.formats import TITLES
@@ -51,7 +52,7 @@ def _own_share(
 ) -> Assignment | None:
     paths, share = cluster.together(lambda: paths_of(source, target)), Share(cluster.rank, cluster.size)
     signatures = cluster.all_gather(shares.signature(paths))
-    if None in signatures or len(set(signatures)) > 1:
+    if None in signatures or len(set(signatures)) > 1 or models_among(source, target):
         return None
 
     def open_start() -> list[Opening]:

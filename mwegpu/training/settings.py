@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..language.settings import Matching, Tokenizing
-from ..runtime.flags import Settings, flag
+from ..runtime.flags import Settings, flag, switch
 from ..runtime.paths import StrPath
 
 MODELS = ("ibm1", "diagonal", "hmm")
@@ -20,6 +20,7 @@ class Training(Matching, Tokenizing):
     direction: str = flag("both", "Forward is p(target word | source word).", choices=DIRECTIONS)
     iterations: int = flag(5, "Updates of Model 1.", low=1)
     align_iterations: int | None = flag(None, "Updates of the diagonal model or the HMM. Default: 4 or 5.", low=1)
+    tables_only: bool = switch("Leave the corpus out of the model, which then serves only align, table and --prior.")
 
     def stored(self) -> dict[str, Any]:
         """A SentencePiece model is stored whole, so the name of its file is enough."""

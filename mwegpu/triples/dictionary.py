@@ -31,16 +31,12 @@ _USELESS, _WRONG_SCRIPT, _MIXED_SCRIPT = 0.05, 0.2, 0.05
 def _from_model(path: StrPath) -> Weighted:
     model = ModelCore.open(path, Runtime("cpu"))
     reverse = not model.settings.flags[0]
-    direction = model.direction(reverse)
-    kept = np.flatnonzero(direction.table.probs >= _LEAST_PROBABILITY)
-    given, words, weights = (
-        owners(direction.table.offsets)[kept],
-        direction.table.words[kept],
-        direction.table.probs[kept],
-    )
-    if direction.back_table is not None:
-        weights = np.minimum(weights, tables.lookup(direction.back_table, words, given))
-    sources, targets = (text.spell_words() for text in model.texts())
+    table, back_table = model.tables(reverse)
+    kept = np.flatnonzero(table.probs >= _LEAST_PROBABILITY)
+    given, words, weights = owners(table.offsets)[kept], table.words[kept], table.probs[kept]
+    if back_table is not None:
+        weights = np.minimum(weights, tables.lookup(back_table, words, given))
+    sources, targets = (text.spell_words() for text in model.vocabularies())
     rows = zip(*((words, given) if reverse else (given, words)), weights.tolist(), strict=True)
     return {
         (normal(sources[c]), normal(targets[e])): p

@@ -127,6 +127,14 @@ class Splits(Record):
 
 
 @dataclass(frozen=True)
+class Separable(Record):
+    """The verbs and particles that a corpus has apart. Only a model without its corpus stores them."""
+
+    keys: Array = stored("separable.keys")  # the two words, `paired`; rising
+    words: Array = stored("separable.words")  # [2, keys]: those that they are then
+
+
+@dataclass(frozen=True)
 class Characters(Record):
     """A text without spaces once more, with an id for each character, and its index."""
 

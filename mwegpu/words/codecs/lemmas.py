@@ -21,7 +21,7 @@ from ...language.grammar import Grammar
 from ...language.morphology import LEANING, LINK, roles_of
 from ...language.spelling import contradict
 from ...runtime.store import section
-from ..forms import strings
+from ..forms import Separable, strings
 from ..separable import Clauses, among, find_splits
 from ..text import Text
 from .spelled import OF_TOKENIZER, SpelledText
@@ -107,25 +107,27 @@ class LemmaText(SpelledText):
 
     def encode(self, lines: list[str]) -> Ragged:
         sentences = super().encode(lines)
-        return self._rejoined(sentences) if len(self.splits) else sentences
+        return self._rejoined(sentences) if len(self.separable.keys) else sentences
 
     @cached_property
-    def _separable(self) -> tuple[Array, Array]:
-        """The `paired` verbs and particles that the corpus has apart, and the words that they are then."""
+    def separable(self) -> Separable:
+        if Separable.is_in(self.arrays):
+            return Separable.of(self.arrays)
         keys, words = np.zeros(0, np.int64), np.zeros((2, 0), np.int32)
         for block in blocks(len(self.splits)):
             places = np.stack([self.splits.verbs[block], self.splits.particles[block]])
             more = paired(*self.forms.word_of_code[self.spellings.codes[places]])
             keys, first = np.unique(np.append(keys, more), return_index=True)
             words = np.append(words, self.side.tokens[places], 1)[:, first]
-        return keys, words
+        return Separable(keys, words)
 
     @cached_property
     def _clauses(self) -> Clauses:
         return Clauses.of(numbered(self.vocabulary), self.ids, self.grammar)
 
     def _rejoined(self, sentences: Ragged) -> Ragged:
-        (keys, joined), tokens = self._separable, as_side(sentences, np.ones(sentences.rows, np.bool_)).tokens
+        keys, joined = self.separable.keys, self.separable.words
+        tokens = as_side(sentences, np.ones(sentences.rows, np.bool_)).tokens
         at = np.stack(find_splits(tokens, tokens > 0, self._clauses, among(keys)))
         tokens[at] = joined[:, np.searchsorted(keys, paired(*tokens[at]))]
         return Ragged(tokens[tokens > 0], sentences.offsets)
