@@ -62,5 +62,5 @@ def test_unnamed_sheets_of_different_languages_are_refused(tmp_path):
 
 def test_a_vocabulary_that_cannot_fit_is_refused_before_it_is_analysed():
     pairs = [(f"a{number}", f"b{number}") for number in range(5000)]
-    with pytest.raises(mwegpu.MwegpuError, match=r"10,002 different words; give it at least --memory 27\dM"):
+    with pytest.raises(mwegpu.MwegpuError, match=r"10,002 different words; give it at least --memory 43\dM"):
         mwegpu.train(pairs, memory="260M", backend="cpu")
