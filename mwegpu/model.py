@@ -31,7 +31,7 @@ from .runtime.messages import log
 from .runtime.paths import StrPath
 from .runtime.store import section
 from .training.settings import Knowledge, Training
-from .words.codecs import open_text
+from .words.codecs import texts_of
 from .words.text import Text
 
 if TYPE_CHECKING:
@@ -50,8 +50,7 @@ class ModelCore:
         self.settings = Training(**meta["settings"])
         # The format that it was trained as decides how it answers, also once it is saved again.
         self._trained_as: int = meta.get("trained_as", 2 if "exact" in meta["settings"] else 1)
-        self.source = open_text(section(arrays, "source"), meta["source"]["language"])
-        self.target = open_text(section(arrays, "target"), meta["target"]["language"])
+        self.source, self.target = texts_of(meta, arrays)
         self.backend: Backend = self.runtime.open()
         self._loaded_directions: dict[tuple[Backend, bool, bool], LoadedDirection] = {}
 

@@ -81,10 +81,11 @@ def doctor(
     """Check and time every back end. Exits with 1 if a check fails."""
     from ..evaluation.doctor import TOLERANCE, checks, versions
 
-    if Checking.of(checking).compile:
+    settings = Checking.of(checking)
+    if settings.compile:
         mwegpu.doctor(compile=True, **runtime)
         return
-    pairs, passed = Checking.of(checking).pairs, True
+    pairs, passed = settings.pairs, True
     rows = checks(Runtime.of(runtime), pairs)
     print(*(f"- {name}: {value}" for name, value in versions()), sep="\n")
     header = ["back end", "device", "job", f"error (at most {TOLERANCE:g})", f"seconds, {pairs:,} pairs", "result"]

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mwegpu_kernels.arrays import Array
 from mwegpu_kernels.threads import blocks
 
 from ..formats.read.corpora.archives import Item
@@ -18,16 +16,12 @@ from ..formats.read.passages import PASSAGE_PAIRS
 from ..formats.read.units import Reading, Unit
 from ..runtime import store
 from ..runtime.errors import ModelError, lacks_corpus
-from ..words.codecs import open_text
+from ..words.codecs import texts_of
 from ..words.text import Text
 
 
 def models_among(source: Corpus, target: Corpus | None) -> list[str]:
     return [path for path in paths_of(source, target) if store.is_model(path)]
-
-
-def texts_of(meta: Mapping[str, Any], arrays: Mapping[str, Array]) -> list[Text]:
-    return [open_text(store.section(arrays, side), meta[side]["language"]) for side in ("source", "target")]
 
 
 def is_turned(path: str, texts: Sequence[Text], languages: Sequence[str | None]) -> bool:

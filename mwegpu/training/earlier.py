@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from mwegpu_kernels.arrays import Table
 
 from ..alignment.model1 import Start
-from ..documents.models import is_turned, texts_of
+from ..documents.models import is_turned
 from ..runtime import store
 from ..runtime.errors import SettingError
+from ..words.codecs import texts_of
 from ..words.text import Text
 from .priors import as_words_of
 from .settings import DIRECTIONS, Training

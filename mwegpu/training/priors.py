@@ -16,7 +16,6 @@ from mwegpu_kernels.resources import Resources
 
 from ..alignment.word_links import WordLinks
 from ..corpus.encoder import as_side
-from ..documents.models import texts_of
 from ..formats.read.glossaries.records import Termbase, translations_of
 from ..formats.read.glossaries.termbases import read_termbase
 from ..formats.read.languages import english_name, primary
@@ -24,6 +23,7 @@ from ..runtime import store
 from ..runtime.errors import InputError, ModelError
 from ..runtime.messages import counted, log
 from ..runtime.store import section
+from ..words.codecs import texts_of
 from ..words.text import Text
 from .settings import Knowledge
 

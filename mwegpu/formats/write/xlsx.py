@@ -59,7 +59,7 @@ def write(file: IO[bytes], header: Sequence[str], batches: Iterable[Rows], _lang
             cell.quotePrefix = True
         return cell
 
-    packed, (sheet, used) = io.BytesIO(), (new_sheet(), 1)
+    sheet, used, packed = new_sheet(), 1, io.BytesIO()
     try:
         for rows in batches:
             with _in_temporary_files():
